@@ -1,0 +1,21 @@
+/* Whole files. Errors name the path. */
+#pragma once
+
+#include <stdint.h>
+#include <stdio.h>
+
+#include "common/error.h"
+#include "common/memory.h"
+
+typedef SM_ARRAY(uint8_t) sm_bytes;
+
+void sm_bytes_append(sm_bytes *bytes, const void *more, size_t size);
+
+/* Fills an empty `bytes`, and puts a 0 after the end. Works on pipes too. */
+bool sm_file_read(const char *path, size_t limit, sm_bytes *bytes, sm_error *error);
+
+/* Replaces the file only once the new one is whole, so that a full disk loses nothing. */
+bool sm_file_write(const char *path, const void *data, size_t size, sm_error *error);
+
+/* Whether both names lead to one file that exists. */
+bool sm_file_is_same(const char *a, const char *b);

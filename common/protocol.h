@@ -1,0 +1,37 @@
+/* The generated messages under short names, and the constants that both ends must agree on. */
+#pragma once
+
+#include "common/arena.h"
+#include "proto/spheremap.pb-c.h"
+
+enum {
+    SM_PROTOCOL_VERSION = 1,
+    SM_MAX_GOALS = 20000,
+    SM_MAX_REQUEST_SIZE = 32 << 20,
+};
+
+typedef Spheremap__V1__Header pb_header;
+typedef Spheremap__V1__Request pb_request;
+typedef Spheremap__V1__Reply pb_reply;
+typedef Spheremap__V1__Error pb_error;
+typedef Spheremap__V1__Error__Code pb_error_code;
+typedef Spheremap__V1__Point pb_point;
+typedef Spheremap__V1__Costs pb_costs;
+typedef Spheremap__V1__StatusReply pb_status_reply;
+typedef Spheremap__V1__PlanRequest pb_plan_request;
+typedef Spheremap__V1__PlanReply pb_plan_reply;
+typedef Spheremap__V1__Path pb_path;
+typedef Spheremap__V1__Path__Status pb_path_status;
+typedef Spheremap__V1__GraphReply pb_graph_reply;
+
+#define PB(constant) SPHEREMAP__V1__##constant
+#define PB_TYPE(message) (&spheremap__v1__##message##__descriptor)
+#define PB_NEW(arena, message) sm_arena_message(arena, PB_TYPE(message))
+
+pb_point *sm_pb_point(sm_arena *arena, double x, double y, double z);
+
+/* NaN leaves a field out. */
+pb_costs *sm_pb_costs(sm_arena *arena, double r_min, double d_max, double xi);
+
+/* Where daemon and clients meet when nobody says. Free the result. */
+char *sm_default_endpoint(void);

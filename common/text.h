@@ -1,0 +1,18 @@
+/* Text from users and files. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+
+/* The length of the UTF-8 character at `text`, or 0 if the bytes there are not one. */
+size_t sm_text_character_size(const char *text);
+
+/* Turns control characters and broken UTF-8 into '?', so that the text is safe in a terminal, a
+ * log line, JSON and a protobuf string. */
+void sm_text_mend(char *text);
+
+/* Reads a finite number that fills the whole text but for spaces around it. */
+bool sm_text_to_number(const char *text, double *number);
+
+/* Cuts white space from both ends, in place, and returns the new beginning. */
+char *sm_text_trim(char *text);

@@ -1,0 +1,187 @@
+#include "daemon/map/field.h"
+
+#include "daemon/map/occupancy.h"
+
+struct sm_field_builder {
+    const sm_kernels *kernels;
+    int horizon;
+    int halo;            /* the horizon in whole blocks */
+    uint16_t *free_rows; /* [y][z], for one column of blocks */
+    uint16_t *along_z;   /* [z][y with halo][x], for one slab of blocks */
+    uint16_t *along_zy;  /* [z][y][x with halo] */
+    sm_field_block fresh;
+    /* Stands in for every block that lies beyond the horizon from all walls. */
+    const sm_field_block *open_block;
+};
+
+static const sm_field_block tight_block;
+
+static ptrdiff_t padded_side(const sm_field_builder *builder)
+{
+    return (ptrdiff_t)(2 * builder->halo + 1) * SM_BLOCK_SIDE;
+}
+
+sm_field_builder *sm_field_builder_create(const sm_model *model, const sm_kernels *kernels)
+{
+    sm_field_builder *builder = SM_NEW(sm_field_builder);
+    builder->kernels = kernels;
+    builder->horizon = model->horizon;
+    builder->halo = (model->horizon + SM_BLOCK_SIDE - 1) / SM_BLOCK_SIDE;
+    const size_t side = (size_t)padded_side(builder);
+    builder->free_rows = sm_alloc(SM_BLOCK_SIDE * side, sizeof(uint16_t));
+    builder->along_z = sm_alloc(SM_BLOCK_ROWS * side, sizeof(uint16_t));
+    builder->along_zy = sm_alloc(SM_BLOCK_ROWS * side, sizeof(uint16_t));
+    return builder;
+}
+
+void sm_field_builder_destroy(sm_field_builder *builder)
+{
+    free(builder->free_rows);
+    free(builder->along_z);
+    free(builder->along_zy);
+    free(builder);
+}
+
+static int gap_between(int low_a, int high_a, int low_b, int high_b)
+{
+    return sm_max_int(0, 2 * sm_max_int(low_a - high_b, low_b - high_a) - 1);
+}
+
+/* The least field value that a cube of one box can give a voxel of the other. */
+static int least_value_between(sm_box a, sm_box b)
+{
+    const int x = gap_between(a.low.x, a.high.x, b.low.x, b.high.x);
+    const int y = gap_between(a.low.y, a.high.y, b.low.y, b.high.y);
+    const int z = gap_between(a.low.z, a.high.z, b.low.z, b.high.z);
+    return x * x + y * y + z * z;
+}
+
+/* A new solid matters only to voxels whose nearest was further away, and a solid that has gone only
+ * to those whose nearest it was. Either way it lies within the voxel's old clearance. */
+void sm_field_find_stale(const sm_map *map, const sm_changes *occupancy_changes, sm_cell_set *stale)
+{
+    const int unstored = sm_field_value_for(sm_field_floor(&map->model));
+    SM_EACH (box, occupancy_changes->boxes) {
+        const sm_box places =
+            sm_box_coarsen(sm_box_widen(*box, map->model.horizon), SM_BLOCK_SHIFT);
+        SM_EACH_IN_BOX (place, places) {
+            const sm_field_block *block = sm_field_block_at(map, place);
+            const int greatest = block ? block->greatest : unstored;
+            if (least_value_between(*box, sm_block_box(place)) <= greatest &&
+                (block || sm_occupancy_block(map, place)))
+                sm_cell_set_add(stale, place);
+        }
+    }
+}
+
+static void clear_rows(uint16_t *rows, int count, ptrdiff_t step)
+{
+    for (int i = 0; i < count; i++)
+        memset(rows + i * step, 0, SM_BLOCK_SIDE * sizeof *rows);
+}
+
+static void gather_column(sm_field_builder *builder, const sm_map *map, sm_cell place)
+{
+    static const sm_voxel_block unknown;
+    const ptrdiff_t side = padded_side(builder);
+    for (int level = 0; level <= 2 * builder->halo; level++) {
+        const sm_cell at = {place.x, place.y, place.z + level - builder->halo};
+        const sm_voxel_block *block = sm_occupancy_block(map, at);
+        const uint16_t *rows = (block ? block : &unknown)->free.rows;
+        uint16_t *out = builder->free_rows + (ptrdiff_t)level * SM_BLOCK_SIDE;
+        for (int y = 0; y < SM_BLOCK_SIDE; y++)
+            for (int z = 0; z < SM_BLOCK_SIDE; z++)
+                out[y * side + z] = rows[z * SM_BLOCK_SIDE + y];
+    }
+}
+
+/* The first pass for one block, written `out` with layers `layer_step` apart. */
+static void sweep_block(sm_field_builder *builder, const sm_map *map, sm_cell place, uint16_t *out,
+                        ptrdiff_t layer_step)
+{
+    if (!sm_occupancy_block(map, place)) {
+        for (int z = 0; z < SM_BLOCK_SIDE; z++)
+            memset(out + z * layer_step, 0, SM_BLOCK_ROWS * sizeof *out);
+        return;
+    }
+    gather_column(builder, map, place);
+    const ptrdiff_t side = padded_side(builder);
+    const uint16_t *rows = builder->free_rows + builder->halo * SM_BLOCK_SIDE - builder->horizon;
+    for (ptrdiff_t y = 0; y < SM_BLOCK_SIDE; y++)
+        builder->kernels->sweep(rows + y * side, builder->horizon, out + y * SM_BLOCK_SIDE,
+                                layer_step);
+}
+
+/* The first two passes for one block, written `out` with rows a padded side apart. */
+static void sweep_and_spread(sm_field_builder *builder, const sm_map *map, sm_cell place,
+                             uint16_t *out)
+{
+    const ptrdiff_t side = padded_side(builder);
+    const ptrdiff_t layer = side * SM_BLOCK_SIDE;
+    if (!sm_occupancy_block(map, place)) {
+        clear_rows(out, SM_BLOCK_ROWS, side);
+        return;
+    }
+    uint16_t *middle = builder->along_z + (ptrdiff_t)builder->halo * SM_BLOCK_ROWS;
+    for (int dy = -builder->halo; dy <= builder->halo; dy++)
+        sweep_block(builder, map, (sm_cell){place.x, place.y + dy, place.z},
+                    middle + (ptrdiff_t)dy * SM_BLOCK_ROWS, layer);
+    for (ptrdiff_t z = 0; z < SM_BLOCK_SIDE; z++)
+        builder->kernels->spread(middle + z * layer, SM_BLOCK_SIDE, SM_BLOCK_SIDE, builder->horizon,
+                                 out + z * layer, side);
+}
+
+static void measure(sm_field_builder *builder, const sm_map *map, sm_cell place)
+{
+    const ptrdiff_t side = padded_side(builder);
+    uint16_t *middle = builder->along_zy + (ptrdiff_t)builder->halo * SM_BLOCK_SIDE;
+    for (int dx = -builder->halo; dx <= builder->halo; dx++)
+        sweep_and_spread(builder, map, (sm_cell){place.x + dx, place.y, place.z},
+                         middle + (ptrdiff_t)dx * SM_BLOCK_SIDE);
+    for (ptrdiff_t z = 0; z < SM_BLOCK_SIDE; z++)
+        builder->kernels->spread(middle + z * side * SM_BLOCK_SIDE, side, 1, builder->horizon,
+                                 builder->fresh.values + z * SM_BLOCK_ROWS, SM_BLOCK_SIDE);
+
+    sm_block_bits all;
+    memset(&all, 0xff, sizeof all);
+    const int widest = builder->kernels->widest(builder->fresh.values, &all);
+    builder->fresh.greatest = widest < 0 ? 0 : builder->fresh.values[widest];
+}
+
+static bool is_open(const sm_field_builder *builder, const sm_field_block *block)
+{
+    /* Comparing the values with themselves, one place on, tells whether all are alike. */
+    return block->values[0] == sm_field_value_for(builder->horizon) &&
+           memcmp(block->values, block->values + 1, sizeof block->values - sizeof(uint16_t)) == 0;
+}
+
+static const sm_field_block *keep_fresh(sm_field_builder *builder, sm_ledger *ledger)
+{
+    if (!is_open(builder, &builder->fresh))
+        return sm_ledger_copy(ledger, &builder->fresh, sizeof builder->fresh);
+    if (!builder->open_block)
+        builder->open_block = sm_ledger_copy(ledger, &builder->fresh, sizeof builder->fresh);
+    return builder->open_block;
+}
+
+void sm_field_refresh(sm_field_builder *builder, sm_draft *draft, sm_cell place,
+                      sm_changes *changes)
+{
+    measure(builder, &draft->map, place);
+    const bool is_tight =
+        builder->fresh.greatest < sm_field_value_for(sm_field_floor(&draft->map.model));
+    const sm_field_block *old = sm_field_block_at(&draft->map, place);
+
+    sm_block_bits different;
+    builder->kernels->mark_different((old ? old : &tight_block)->values,
+                                     (is_tight ? &tight_block : &builder->fresh)->values,
+                                     &different);
+    const sm_box changed = sm_block_bits_bounds(&different, place);
+    if (sm_box_is_empty(changed))
+        return;
+    sm_changes_add(changes, changed);
+    sm_grid_set(&draft->map.field, &draft->ledger, place,
+                is_tight ? NULL : keep_fresh(builder, &draft->ledger));
+    if (old != builder->open_block)
+        sm_ledger_drop(&draft->ledger, old);
+}

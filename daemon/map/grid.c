@@ -1,0 +1,61 @@
+#include "daemon/map/grid.h"
+
+static void double_directory(sm_grid *grid, sm_ledger *ledger)
+{
+    const sm_grid old = *grid;
+    grid->mask = old.slots ? old.mask * 2 + 1 : 15;
+    sm_grid_slot *slots = sm_ledger_new(ledger, ((size_t)grid->mask + 1) * sizeof *slots);
+    grid->slots = slots;
+    for (uint32_t i = 0; old.slots && i <= old.mask; i++)
+        if (old.slots[i].key)
+            slots[sm_grid_slot_for(grid, old.slots[i].key)] = old.slots[i];
+    sm_ledger_drop(ledger, old.slots);
+}
+
+static sm_grid_chunk *edit_chunk(sm_grid *grid, sm_ledger *ledger, sm_cell place)
+{
+    if (grid->chunks * 2 >= grid->mask)
+        double_directory(grid, ledger);
+    sm_grid_slot *slots = sm_ledger_edit(ledger, grid->slots);
+    grid->slots = slots;
+    sm_grid_slot *slot = &slots[sm_grid_slot_for(grid, sm_cell_key(place))];
+    grid->chunks += !slot->chunk;
+    sm_grid_chunk *chunk =
+        slot->chunk ? sm_ledger_edit(ledger, slot->chunk) : sm_ledger_new(ledger, sizeof *chunk);
+    chunk->place = place;
+    *slot = (sm_grid_slot){sm_cell_key(place), chunk};
+    return chunk;
+}
+
+void sm_grid_set(sm_grid *grid, sm_ledger *ledger, sm_cell cell, const void *value)
+{
+    const void *old = sm_grid_get(grid, cell);
+    if (old == value)
+        return;
+    grid->count += (uint32_t)((value != NULL) - (old != NULL));
+    edit_chunk(grid, ledger, sm_cell_coarsen(cell, 3))->values[sm_grid_place_in_chunk(cell)] =
+        value;
+}
+
+void *sm_grid_edit(sm_grid *grid, sm_ledger *ledger, sm_cell cell, size_t size)
+{
+    const void *old = sm_grid_get(grid, cell);
+    void *value = old ? sm_ledger_edit(ledger, old) : sm_ledger_new(ledger, size);
+    sm_grid_set(grid, ledger, cell, value);
+    return value;
+}
+
+const void *sm_grid_next(const sm_grid *grid, size_t *cursor, sm_cell *cell)
+{
+    while (grid->slots && *cursor / 512 <= grid->mask) {
+        const sm_grid_chunk *chunk = grid->slots[*cursor / 512].chunk;
+        const int at = (int)(*cursor % 512);
+        *cursor += chunk ? 1 : 512;
+        if (chunk && chunk->values[at]) {
+            *cell = (sm_cell){chunk->place.x * 8 + (at & 7), chunk->place.y * 8 + (at >> 3 & 7),
+                              chunk->place.z * 8 + (at >> 6)};
+            return chunk->values[at];
+        }
+    }
+    return NULL;
+}

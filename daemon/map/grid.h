@@ -1,0 +1,54 @@
+/* A sparse, copy-on-write map from cells to pointers. Copying the struct takes a snapshot.
+ * All zeroes is an empty grid. */
+#pragma once
+
+#include "common/geometry.h"
+#include "daemon/map/ledger.h"
+
+/* Cells are grouped 8 x 8 x 8, so that an edit copies one chunk and a short directory. */
+typedef struct {
+    sm_cell place;
+    const void *values[512];
+} sm_grid_chunk;
+
+typedef struct {
+    uint64_t key; /* 0 is vacant */
+    const sm_grid_chunk *chunk;
+} sm_grid_slot;
+
+typedef struct {
+    const sm_grid_slot *slots;
+    uint32_t mask, chunks;
+    uint32_t count; /* cells that hold a value */
+} sm_grid;
+
+static inline uint32_t sm_grid_slot_for(const sm_grid *grid, uint64_t key)
+{
+    uint32_t at = sm_key_hash(key) & grid->mask;
+    while (grid->slots[at].key && grid->slots[at].key != key)
+        at = (at + 1) & grid->mask;
+    return at;
+}
+
+static inline int sm_grid_place_in_chunk(sm_cell cell)
+{
+    return (cell.z & 7) << 6 | (cell.y & 7) << 3 | (cell.x & 7);
+}
+
+static inline const void *sm_grid_get(const sm_grid *grid, sm_cell cell)
+{
+    if (!grid->slots)
+        return NULL;
+    const uint64_t key = sm_cell_key(sm_cell_coarsen(cell, 3));
+    const sm_grid_chunk *chunk = grid->slots[sm_grid_slot_for(grid, key)].chunk;
+    return chunk ? chunk->values[sm_grid_place_in_chunk(cell)] : NULL;
+}
+
+/* The value that was there remains the caller's to drop. NULL empties the cell. */
+void sm_grid_set(sm_grid *grid, sm_ledger *ledger, sm_cell cell, const void *value);
+
+/* For values that are ledger objects of one size: the cell's, writable, zeroed if new. */
+void *sm_grid_edit(sm_grid *grid, sm_ledger *ledger, sm_cell cell, size_t size);
+
+/* Visits the cells that hold a value. Start `cursor` at 0; NULL ends the walk. */
+const void *sm_grid_next(const sm_grid *grid, size_t *cursor, sm_cell *cell);

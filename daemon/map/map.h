@@ -1,0 +1,151 @@
+/* All the layers of one version of the map. The mapper edits a draft of this struct; a snapshot is
+ * a copy of it, and nothing that a snapshot can reach is ever written again. Units are voxels. */
+#pragma once
+
+#include "common/voxels.h"
+#include "daemon/map/grid.h"
+#include "daemon/map/model.h"
+#include "daemon/map/table.h"
+
+enum {
+    SM_EDGE_SAMPLES = 4
+};
+
+typedef struct {
+    uint32_t to;
+    float cost;
+    float clearance; /* proven for the whole line, and at least r_min */
+    /* Clearances along the line, in 255ths of the horizon, to price it for other costs. */
+    uint8_t samples[SM_EDGE_SAMPLES];
+} sm_edge;
+
+typedef struct {
+    float x, y, z;
+    float radius; /* the clearance at the centre, rounded down; 0 if the record is unused */
+} sm_ball;
+
+typedef struct {
+    sm_ball ball;
+    uint32_t segment; /* or SM_NONE, during an update */
+    uint32_t node;    /* its place in the segment's nodes */
+    uint32_t edge_count;
+    const sm_edge *edges; /* sorted by `to` */
+} sm_sphere;
+
+/* A sphere through which cached paths pass between two segments. It is a member of one of them, and
+ * a guest of the other. */
+typedef struct {
+    float x, y, z;
+    uint32_t sphere;
+    uint32_t segments[2];
+    uint32_t doors[2]; /* its place among each segment's doors */
+} sm_portal;
+
+/* A portal as one of its segments sees it. */
+typedef struct {
+    uint32_t portal;
+    uint32_t node;
+} sm_door;
+
+/* The first step on the cheapest way from a node to a door. */
+typedef struct {
+    float cost; /* all the way to the door */
+    uint16_t next;
+    uint16_t clearance; /* of this step, in 1/512 voxel, rounded down */
+} sm_step;
+
+#define SM_STEP_CLEARANCE_UNIT (1.0 / 512)
+
+/* A connected, roughly convex group of spheres, with its cached paths. */
+typedef struct {
+    uint32_t name;         /* never used twice, unlike its index; 0 if the record is unused */
+    uint32_t member_count; /* the first nodes; the guests follow */
+    uint32_t node_count;
+    uint32_t door_count;
+    const uint32_t *spheres; /* [node] */
+    const sm_ball *balls;    /* [node] */
+    const sm_door *doors;
+    const sm_step *steps;   /* [door][node] */
+    const float *crossings; /* [door][door]: costs */
+} sm_segment;
+
+typedef struct {
+    sm_model model;
+    uint64_t version;
+    sm_grid occupancy;    /* of sm_voxel_block */
+    sm_grid field;        /* of sm_field_block */
+    sm_grid sphere_index; /* see sphere_index.h */
+    sm_table spheres, segments, portals;
+    uint64_t free_voxels, occupied_voxels;
+    uint64_t edge_ends; /* two for each edge */
+} sm_map;
+
+static inline sm_vec sm_ball_centre(const sm_ball *ball)
+{
+    return (sm_vec){ball->x, ball->y, ball->z};
+}
+
+static inline const sm_sphere *sm_map_sphere(const sm_map *map, uint32_t id)
+{
+    return sm_table_get(&map->spheres, id, sizeof(sm_sphere));
+}
+
+static inline sm_vec sm_map_centre(const sm_map *map, uint32_t sphere)
+{
+    return sm_ball_centre(&sm_map_sphere(map, sphere)->ball);
+}
+
+static inline const sm_segment *sm_map_segment(const sm_map *map, uint32_t id)
+{
+    return sm_table_get(&map->segments, id, sizeof(sm_segment));
+}
+
+static inline const sm_portal *sm_map_portal(const sm_map *map, uint32_t id)
+{
+    return sm_table_get(&map->portals, id, sizeof(sm_portal));
+}
+
+static inline bool sm_portal_is_open(const sm_portal *portal)
+{
+    return portal->segments[0] != portal->segments[1];
+}
+
+/* The segment on the other side. */
+static inline uint32_t sm_portal_beyond(const sm_portal *portal, uint32_t segment)
+{
+    return portal->segments[portal->segments[0] == segment];
+}
+
+#define SM_EACH_EDGE(edge, sphere)                                                                 \
+    for (const sm_edge *edge = (sphere)->edges,                                                    \
+                       *edge##_end = edge ? edge + (sphere)->edge_count : NULL;                    \
+         edge != edge##_end; edge++)
+
+/* A float that is no more than `value`, so that a proven bound stays one. */
+static inline float sm_round_down(double value)
+{
+    const float rounded = (float)value;
+    return rounded > value ? nextafterf(rounded, -INFINITY) : rounded;
+}
+
+/* The map as the mapper's thread holds it. */
+typedef struct {
+    sm_map map;
+    sm_ledger ledger;
+    sm_spare_ids spare_spheres, spare_segments, spare_portals;
+} sm_draft;
+
+static inline sm_sphere *sm_draft_sphere(sm_draft *draft, uint32_t id)
+{
+    return sm_table_edit(&draft->map.spheres, &draft->ledger, id, sizeof(sm_sphere));
+}
+
+static inline sm_segment *sm_draft_segment(sm_draft *draft, uint32_t id)
+{
+    return sm_table_edit(&draft->map.segments, &draft->ledger, id, sizeof(sm_segment));
+}
+
+static inline sm_portal *sm_draft_portal(sm_draft *draft, uint32_t id)
+{
+    return sm_table_edit(&draft->map.portals, &draft->ledger, id, sizeof(sm_portal));
+}

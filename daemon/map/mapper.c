@@ -1,0 +1,162 @@
+#include "daemon/map/mapper.h"
+
+#include "daemon/map/cache.h"
+#include "daemon/map/edges.h"
+#include "daemon/map/occupancy.h"
+
+struct sm_mapper {
+    sm_draft draft;
+    sm_snapshot *latest;
+    sm_update_work work;
+
+    sm_field_builder *field;
+    sm_sphere_placer *placer;
+    sm_linker *linker;
+    sm_segmenter *segmenter;
+    sm_portal_chooser *chooser;
+    sm_local_graph local_graph;
+
+    /* What each layer has yet to hear of. */
+    sm_changes changes;
+    sm_graph_changes graph;
+    sm_id_set dirty_segments;
+};
+
+const char *sm_stage_name(sm_stage stage)
+{
+    static const char *const names[SM_STAGE_COUNT] = {"clearance", "spheres", "edges",
+                                                      "segments",  "portals", "cache"};
+    return names[stage];
+}
+
+sm_mapper *sm_mapper_create(const sm_model *model, const sm_kernels *kernels)
+{
+    sm_mapper *mapper = SM_NEW(sm_mapper);
+    mapper->draft.map.model = *model;
+    mapper->field = sm_field_builder_create(model, kernels);
+    mapper->placer = sm_sphere_placer_create(kernels);
+    mapper->linker = sm_linker_create();
+    mapper->segmenter = sm_segmenter_create();
+    mapper->chooser = sm_portal_chooser_create();
+    mapper->latest = sm_snapshot_publish(&mapper->draft, NULL);
+    return mapper;
+}
+
+void sm_mapper_destroy(sm_mapper *mapper)
+{
+    sm_snapshot_bequeath(&mapper->draft, mapper->latest);
+    sm_spare_ids_free(&mapper->draft.spare_spheres);
+    sm_spare_ids_free(&mapper->draft.spare_segments);
+    sm_spare_ids_free(&mapper->draft.spare_portals);
+    sm_field_builder_destroy(mapper->field);
+    sm_sphere_placer_destroy(mapper->placer);
+    sm_linker_destroy(mapper->linker);
+    sm_segmenter_destroy(mapper->segmenter);
+    sm_portal_chooser_destroy(mapper->chooser);
+    sm_local_graph_free(&mapper->local_graph);
+    sm_changes_free(&mapper->changes);
+    sm_id_set_free(&mapper->graph.touched);
+    sm_id_set_free(&mapper->graph.relinked);
+    SM_FREE(mapper->graph.removed);
+    sm_id_set_free(&mapper->dirty_segments);
+    free(mapper);
+}
+
+void sm_mapper_put_block(sm_mapper *mapper, sm_cell place, const sm_voxel_block *block)
+{
+    sm_occupancy_put(&mapper->draft, place, block, &mapper->changes);
+}
+
+void sm_mapper_put_voxels(sm_mapper *mapper, const sm_voxels *voxels)
+{
+    for (size_t i = 0; i < voxels->blocks.count; i++)
+        sm_mapper_put_block(mapper, voxels->places.cells.items[i], &voxels->blocks.items[i]);
+}
+
+static bool report(const sm_observer *observer, sm_stage stage, double done)
+{
+    return !observer || observer->report(observer->context, stage, done);
+}
+
+static bool update_field(sm_mapper *mapper, const sm_observer *observer)
+{
+    sm_cell_set stale = {0};
+    bool going = report(observer, SM_STAGE_CLEARANCE, 0);
+    sm_field_find_stale(&mapper->draft.map, &mapper->changes, &stale);
+    for (size_t i = 0; going && i < stale.cells.count; i++) {
+        sm_field_refresh(mapper->field, &mapper->draft, stale.cells.items[i], &mapper->changes);
+        if (i % 256 == 255)
+            going = report(observer, SM_STAGE_CLEARANCE, (double)i / (double)stale.cells.count);
+    }
+    mapper->work.blocks_measured = stale.cells.count;
+    sm_cell_set_free(&stale);
+    return going;
+}
+
+static bool update_graph(sm_mapper *mapper, const sm_observer *observer)
+{
+    if (!report(observer, SM_STAGE_SPHERES, 0))
+        return false;
+    sm_spheres_update(mapper->placer, &mapper->draft, &mapper->changes, &mapper->graph);
+    if (!report(observer, SM_STAGE_EDGES, 0))
+        return false;
+    sm_edges_update(mapper->linker, &mapper->draft, &mapper->graph);
+    mapper->work.spheres_touched = mapper->graph.touched.ids.count;
+    mapper->work.spheres_added = mapper->graph.added;
+    mapper->work.spheres_removed = mapper->graph.removed.count;
+    return true;
+}
+
+static bool update_segments(sm_mapper *mapper, const sm_observer *observer)
+{
+    const sm_ids *dirty = &mapper->dirty_segments.ids;
+    if (!report(observer, SM_STAGE_SEGMENTS, 0))
+        return false;
+    sm_segments_update(mapper->segmenter, &mapper->draft, &mapper->graph, &mapper->dirty_segments);
+    if (!report(observer, SM_STAGE_PORTALS, 0))
+        return false;
+    sm_portals_update(mapper->chooser, &mapper->draft, mapper->segmenter, &mapper->dirty_segments);
+    for (size_t i = 0; i < dirty->count; i++) {
+        if (i % 64 == 0 && !report(observer, SM_STAGE_CACHE, (double)i / (double)dirty->count))
+            return false;
+        const uint32_t segment = dirty->items[i];
+        sm_cache_rebuild(&mapper->draft, segment, sm_segment_members(mapper->segmenter, segment),
+                         sm_segment_portals(mapper->chooser, segment), &mapper->local_graph);
+    }
+    mapper->work.segments_cached = dirty->count;
+    return true;
+}
+
+static void forget_changes(sm_mapper *mapper)
+{
+    sm_changes_free(&mapper->changes);
+    sm_id_set_clear(&mapper->graph.touched);
+    sm_id_set_clear(&mapper->graph.relinked);
+    mapper->graph.removed.count = 0;
+    mapper->graph.added = 0;
+    sm_id_set_clear(&mapper->dirty_segments);
+    sm_spare_ids_wake(&mapper->draft.spare_spheres);
+    sm_spare_ids_wake(&mapper->draft.spare_segments);
+    sm_spare_ids_wake(&mapper->draft.spare_portals);
+}
+
+bool sm_mapper_update(sm_mapper *mapper, const sm_observer *observer)
+{
+    if (!update_field(mapper, observer) || !update_graph(mapper, observer) ||
+        !update_segments(mapper, observer))
+        return false;
+    forget_changes(mapper);
+    mapper->draft.map.version++;
+    mapper->latest = sm_snapshot_publish(&mapper->draft, mapper->latest);
+    return true;
+}
+
+const sm_update_work *sm_mapper_last_work(const sm_mapper *mapper)
+{
+    return &mapper->work;
+}
+
+sm_snapshot *sm_mapper_snapshot(const sm_mapper *mapper)
+{
+    return mapper->latest;
+}

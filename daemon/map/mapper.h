@@ -1,0 +1,48 @@
+/* Keeps every layer of the map in line with its occupancy. There is no separate build: a map from a
+ * file is one update in which every block changed. A mapper belongs to one thread. */
+#pragma once
+
+#include "daemon/map/kernels.h"
+#include "daemon/map/snapshot.h"
+
+typedef enum {
+    SM_STAGE_CLEARANCE,
+    SM_STAGE_SPHERES,
+    SM_STAGE_EDGES,
+    SM_STAGE_SEGMENTS,
+    SM_STAGE_PORTALS,
+    SM_STAGE_CACHE,
+    SM_STAGE_COUNT,
+} sm_stage;
+
+const char *sm_stage_name(sm_stage stage);
+
+/* Called as each stage begins and now and then within it, with the share of the stage that is done.
+ * Returning false abandons the update, after which the mapper can only be destroyed. */
+typedef struct {
+    bool (*report)(void *context, sm_stage stage, double done);
+    void *context;
+} sm_observer;
+
+/* The work that one update did. */
+typedef struct {
+    size_t blocks_measured, spheres_touched, spheres_added, spheres_removed, segments_cached;
+} sm_update_work;
+
+typedef struct sm_mapper sm_mapper;
+
+/* Starts with an empty map, as version 0. */
+sm_mapper *sm_mapper_create(const sm_model *model, const sm_kernels *kernels);
+void sm_mapper_destroy(sm_mapper *mapper);
+
+/* These replace whole blocks in the draft. Readers see nothing until the next update. */
+void sm_mapper_put_block(sm_mapper *mapper, sm_cell place, const sm_voxel_block *block);
+void sm_mapper_put_voxels(sm_mapper *mapper, const sm_voxels *voxels);
+
+/* Repairs the layers and publishes the next version. `observer` may be NULL. False if abandoned. */
+bool sm_mapper_update(sm_mapper *mapper, const sm_observer *observer);
+
+const sm_update_work *sm_mapper_last_work(const sm_mapper *mapper);
+
+/* The latest version, borrowed until the next update. */
+sm_snapshot *sm_mapper_snapshot(const sm_mapper *mapper);

@@ -1,0 +1,285 @@
+#include "daemon/map/portals.h"
+
+#include "daemon/map/local_graph.h"
+
+enum {
+    SCOUTS = 8,
+    TRIPS = SCOUTS * SCOUTS
+};
+
+/* How much dearer the scouts' trips may be through the portals, in all. */
+#define TOLERANCE 0.01F
+
+typedef struct {
+    float from[SCOUTS];
+} scout_costs;
+
+typedef struct {
+    SM_ARRAY(scout_costs) nodes;
+    sm_ids portals;
+} survey;
+
+/* A sphere on a border, and what it costs to reach from the scouts on each side. */
+typedef struct {
+    uint32_t sphere;
+    scout_costs sides[2];
+} candidate;
+
+typedef struct {
+    uint32_t near, far;
+    float cost;
+    uint32_t far_segment;
+} crossing;
+
+struct sm_portal_chooser {
+    SM_ARRAY(survey) surveys; /* by segment */
+
+    /* For one update. */
+    sm_draft *draft;
+    sm_id_set *dirty;
+    sm_local_graph graph;
+    SM_ARRAY(sm_step) steps;
+    SM_ARRAY(crossing) crossings;
+    sm_id_set neighbours, border;
+    SM_ARRAY(candidate) candidates; /* in the order of `border` */
+    sm_id_set wanted;               /* spheres */
+};
+
+sm_portal_chooser *sm_portal_chooser_create(void)
+{
+    return SM_NEW(sm_portal_chooser);
+}
+
+void sm_portal_chooser_destroy(sm_portal_chooser *chooser)
+{
+    SM_EACH (each, chooser->surveys) {
+        SM_FREE(each->nodes);
+        SM_FREE(each->portals);
+    }
+    SM_FREE(chooser->surveys);
+    sm_local_graph_free(&chooser->graph);
+    SM_FREE(chooser->steps);
+    SM_FREE(chooser->crossings);
+    SM_FREE(chooser->candidates);
+    sm_id_set_free(&chooser->neighbours);
+    sm_id_set_free(&chooser->border);
+    sm_id_set_free(&chooser->wanted);
+    free(chooser);
+}
+
+const sm_ids *sm_segment_portals(const sm_portal_chooser *chooser, uint32_t segment)
+{
+    return &chooser->surveys.items[segment].portals;
+}
+
+static float least(float a, float b)
+{
+    return a < b ? a : b;
+}
+
+/* The member furthest from the scouts so far. Distance counts for less where risk is high, since
+ * few paths go there. */
+static uint32_t next_scout(const sm_map *map, const sm_ids *members, const sm_vec *scouts,
+                           int count)
+{
+    uint32_t best = 0;
+    double best_score = -1;
+    for (uint32_t node = 0; node < members->count; node++) {
+        const sm_ball *ball = &sm_map_sphere(map, members->items[node])->ball;
+        double nearest = count ? INFINITY : ball->radius;
+        for (int i = 0; i < count; i++)
+            nearest = sm_min(nearest, sm_distance_squared(scouts[i], sm_ball_centre(ball)));
+        const double score = nearest / sm_cost_rate(&map->model.costs, ball->radius);
+        if (score > best_score) {
+            best_score = score;
+            best = node;
+        }
+    }
+    return best;
+}
+
+static void send_scouts(sm_portal_chooser *chooser, survey *segment, const sm_ids *members)
+{
+    const sm_map *map = &chooser->draft->map;
+    SM_RESIZE(segment->nodes, members->count);
+    SM_RESIZE(chooser->steps, members->count);
+    sm_local_graph_reset(&chooser->graph, members);
+    sm_local_graph_link(&chooser->graph, map);
+    sm_vec scouts[SCOUTS];
+    for (int i = 0; i < SCOUTS && members->count; i++) {
+        const uint32_t scout = next_scout(map, members, scouts, i);
+        scouts[i] = sm_map_centre(map, members->items[scout]);
+        sm_local_graph_search(&chooser->graph, scout, chooser->steps.items);
+        for (size_t node = 0; node < members->count; node++)
+            segment->nodes.items[node].from[i] = chooser->steps.items[node].cost;
+    }
+}
+
+static const scout_costs *costs_to(const sm_portal_chooser *chooser, uint32_t id)
+{
+    const sm_sphere *sphere = sm_map_sphere(&chooser->draft->map, id);
+    return &chooser->surveys.items[sphere->segment].nodes.items[sphere->node];
+}
+
+/* `sphere`, a member of `side`, can be reached from the other side's `source` at `cost`. */
+static void offer(sm_portal_chooser *chooser, uint32_t sphere, int side, uint32_t source,
+                  float cost)
+{
+    if (sm_id_set_add(&chooser->border, sphere)) {
+        candidate fresh = {.sphere = sphere};
+        fresh.sides[side] = *costs_to(chooser, sphere);
+        for (int i = 0; i < SCOUTS; i++)
+            fresh.sides[!side].from[i] = INFINITY;
+        SM_PUSH(chooser->candidates, fresh);
+    }
+    scout_costs *across =
+        &chooser->candidates.items[sm_id_set_place(&chooser->border, sphere)].sides[!side];
+    const scout_costs *at_source = costs_to(chooser, source);
+    for (int i = 0; i < SCOUTS; i++)
+        across->from[i] = least(across->from[i], at_source->from[i] + cost);
+}
+
+/* Writes what each trip costs if it may also use `through`, and returns the sum. */
+static float trips_with(const float *trips, const candidate *through, float *improved)
+{
+    float sums[SCOUTS] = {0};
+    for (int a = 0; a < SCOUTS; a++)
+        for (int b = 0; b < SCOUTS; b++) {
+            const float cost = through->sides[0].from[a] + through->sides[1].from[b];
+            sums[b] += improved[a * SCOUTS + b] = least(trips[a * SCOUTS + b], cost);
+        }
+    float sum = 0;
+    for (int b = 0; b < SCOUTS; b++)
+        sum += sums[b];
+    return sum;
+}
+
+static void choose_among_candidates(sm_portal_chooser *chooser)
+{
+    float ideal[TRIPS];
+    float trips[TRIPS];
+    float trial[TRIPS];
+    for (int i = 0; i < TRIPS; i++)
+        ideal[i] = trips[i] = INFINITY;
+    float ideal_sum = 0;
+    SM_EACH (each, chooser->candidates)
+        ideal_sum = trips_with(ideal, each, ideal);
+
+    for (float sum = INFINITY; sum > ideal_sum * (1 + TOLERANCE);) {
+        const candidate *best = NULL;
+        SM_EACH (each, chooser->candidates) {
+            const float with_each = trips_with(trips, each, trial);
+            if (with_each < sum) {
+                sum = with_each;
+                best = each;
+            }
+        }
+        if (!best)
+            break;
+        trips_with(trips, best, trips);
+        sm_id_set_add(&chooser->wanted, best->sphere);
+    }
+}
+
+static void strike(sm_ids *portals, uint32_t id)
+{
+    size_t at = 0;
+    while (portals->items[at] != id)
+        at++;
+    portals->items[at] = portals->items[--portals->count];
+}
+
+static void close_portal(sm_portal_chooser *chooser, uint32_t id)
+{
+    sm_draft *draft = chooser->draft;
+    const sm_portal portal = *sm_map_portal(&draft->map, id);
+    for (int side = 0; side < 2; side++) {
+        strike(&chooser->surveys.items[portal.segments[side]].portals, id);
+        sm_id_set_add(chooser->dirty, portal.segments[side]);
+    }
+    sm_table_remove(&draft->map.portals, &draft->ledger, &draft->spare_portals, id, sizeof portal);
+}
+
+static void open_portal(sm_portal_chooser *chooser, uint32_t sphere, uint32_t a, uint32_t b)
+{
+    sm_draft *draft = chooser->draft;
+    const uint32_t id =
+        sm_table_add(&draft->map.portals, &draft->ledger, &draft->spare_portals, sizeof(sm_portal));
+    const sm_ball ball = sm_map_sphere(&draft->map, sphere)->ball;
+    *sm_draft_portal(draft, id) = (sm_portal){ball.x, ball.y, ball.z, sphere, {a, b}, {0, 0}};
+    SM_PUSH(chooser->surveys.items[a].portals, id);
+    SM_PUSH(chooser->surveys.items[b].portals, id);
+    sm_id_set_add(chooser->dirty, b);
+}
+
+/* Makes the portals between two segments the wanted ones, sparing those that already are. */
+static void install_wanted(sm_portal_chooser *chooser, uint32_t segment, uint32_t other)
+{
+    const sm_ids *portals = &chooser->surveys.items[segment].portals;
+    sm_id_set *kept = &chooser->border;
+    sm_id_set_clear(kept);
+    for (size_t i = portals->count; i-- > 0;) {
+        const sm_portal *portal = sm_map_portal(&chooser->draft->map, portals->items[i]);
+        if (sm_portal_beyond(portal, segment) != other)
+            continue;
+        if (sm_id_set_has(&chooser->wanted, portal->sphere))
+            sm_id_set_add(kept, portal->sphere);
+        else
+            close_portal(chooser, portals->items[i]);
+    }
+    SM_EACH (sphere, chooser->wanted.ids)
+        if (!sm_id_set_has(kept, *sphere))
+            open_portal(chooser, *sphere, segment, other);
+}
+
+static void choose_on_border(sm_portal_chooser *chooser, uint32_t segment, uint32_t other)
+{
+    sm_id_set_clear(&chooser->border);
+    sm_id_set_clear(&chooser->wanted);
+    chooser->candidates.count = 0;
+    SM_EACH (edge, chooser->crossings)
+        if (edge->far_segment == other) {
+            offer(chooser, edge->near, 0, edge->far, edge->cost);
+            offer(chooser, edge->far, 1, edge->near, edge->cost);
+        }
+    choose_among_candidates(chooser);
+    install_wanted(chooser, segment, other);
+}
+
+/* Present neighbours, and former ones that still have a portal to it. */
+static void find_neighbours(sm_portal_chooser *chooser, uint32_t segment, const sm_ids *members)
+{
+    const sm_map *map = &chooser->draft->map;
+    sm_id_set_clear(&chooser->neighbours);
+    chooser->crossings.count = 0;
+    SM_EACH (id, *members)
+        SM_EACH_EDGE (edge, sm_map_sphere(map, *id)) {
+            const uint32_t other = sm_map_sphere(map, edge->to)->segment;
+            if (other == segment)
+                continue;
+            sm_id_set_add(&chooser->neighbours, other);
+            SM_PUSH(chooser->crossings, (crossing){*id, edge->to, edge->cost, other});
+        }
+    SM_EACH (id, chooser->surveys.items[segment].portals)
+        sm_id_set_add(&chooser->neighbours, sm_portal_beyond(sm_map_portal(map, *id), segment));
+}
+
+void sm_portals_update(sm_portal_chooser *chooser, sm_draft *draft, const sm_segmenter *segmenter,
+                       sm_id_set *dirty)
+{
+    chooser->draft = draft;
+    chooser->dirty = dirty;
+    SM_EXTEND(chooser->surveys, draft->map.segments.end);
+    SM_EACH (segment, dirty->ids)
+        send_scouts(chooser, &chooser->surveys.items[*segment],
+                    sm_segment_members(segmenter, *segment));
+
+    const size_t changed = dirty->ids.count;
+    for (size_t i = 0; i < changed; i++) {
+        const uint32_t segment = dirty->ids.items[i];
+        find_neighbours(chooser, segment, sm_segment_members(segmenter, segment));
+        SM_EACH (other, chooser->neighbours.ids)
+            if (!sm_id_set_has(dirty, *other) || sm_id_set_place(dirty, *other) > i)
+                choose_on_border(chooser, segment, *other);
+    }
+}

@@ -1,0 +1,46 @@
+/* Reads the clearance field between voxel centres: at a point, and along a line. */
+#pragma once
+
+#include "daemon/map/field.h"
+
+/* Remembers the blocks last read. Make a new one when the map's field changes. */
+typedef struct {
+    const sm_map *map;
+    sm_costs costs;
+    sm_cell corner;            /* the first voxel of a window of 2 x 2 x 2 blocks */
+    const uint16_t *window[8]; /* their values */
+    size_t samples;            /* work done so far */
+} sm_probe;
+
+typedef struct {
+    double proven_squared; /* the clearance squared is at least this, which may be negative */
+    double estimate;       /* for prices only */
+} sm_sample;
+
+typedef struct {
+    sm_vec at;
+    sm_sample sample;
+} sm_point;
+
+typedef struct {
+    double cost;
+    double clearance; /* proven for the whole line */
+} sm_leg;
+
+sm_probe sm_probe_on(const sm_map *map, sm_costs costs);
+sm_sample sm_probe_sample(sm_probe *probe, sm_vec at);
+
+/* Prices a straight line. False unless it is proven to keep r_min and costs less than `limit`. */
+bool sm_probe_leg(sm_probe *probe, const sm_point *from, const sm_point *to, double limit,
+                  sm_leg *leg);
+
+/* A point whose clearance is known. */
+static inline sm_point sm_point_known(sm_vec at, double clearance)
+{
+    return (sm_point){at, {sm_square(clearance), clearance}};
+}
+
+static inline sm_point sm_point_of_ball(const sm_ball *ball)
+{
+    return sm_point_known(sm_ball_centre(ball), ball->radius);
+}

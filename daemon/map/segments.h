@@ -1,0 +1,19 @@
+/* Groups spheres into segments: connected, at most the merge radius from their centre, and roughly
+ * convex. A segment keeps its name while it grows, shrinks, swallows a smaller one or loses a part.
+ */
+#pragma once
+
+#include "daemon/map/spheres.h"
+
+typedef struct sm_segmenter sm_segmenter;
+
+sm_segmenter *sm_segmenter_create(void);
+void sm_segmenter_destroy(sm_segmenter *segmenter);
+
+/* Gives every sphere a segment, and adds to `dirty` the segments whose members or edges changed.
+ * Among them are those now left with no members; the cache removes their records. */
+void sm_segments_update(sm_segmenter *segmenter, sm_draft *draft, const sm_graph_changes *graph,
+                        sm_id_set *dirty);
+
+/* A member's `node` is its place in this list. */
+const sm_ids *sm_segment_members(const sm_segmenter *segmenter, uint32_t segment);

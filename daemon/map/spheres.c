@@ -1,0 +1,316 @@
+#include "daemon/map/spheres.h"
+
+#include "common/heap.h"
+#include "daemon/map/occupancy.h"
+#include "daemon/map/probe.h"
+#include "daemon/map/sphere_index.h"
+
+/* A sphere rules out centres nearer than this share of its radius... */
+#define SPACING 0.6
+/* ...and in all its core, those with less than this share of its clearance: paths have little use
+ * for such a fringe, so it gets no more spheres than completeness needs. */
+#define FRINGE 0.75
+/* A standing sphere yields only to a voxel this much wider, so that noise does not stir the graph.
+ */
+#define INCUMBENCY 1.08
+
+/* An edge's samples read voxels up to this far outside its two spheres. */
+#define EDGE_READ_MARGIN 3.5
+
+typedef enum {
+    RULE_OUT_NEAR,
+    RULE_OUT_CORE,
+    SEED_BLOCK,
+} task_kind;
+
+typedef struct {
+    task_kind kind;
+    uint32_t subject; /* a sphere, or for SEED_BLOCK a block's number */
+} task;
+
+typedef struct {
+    const sm_field_block *field;
+    sm_block_bits open; /* passable voxels that no sphere has ruled out yet */
+} open_block;
+
+struct sm_sphere_placer {
+    const sm_kernels *kernels;
+    SM_ARRAY(sm_cell) seeds; /* by sphere: the voxel for whose sake it was placed */
+
+    /* For one update. */
+    sm_draft *draft;
+    sm_graph_changes *graph;
+    sm_cell_set reopened; /* blocks that may have lost cover */
+    sm_cell_set places;
+    SM_ARRAY(open_block) blocks;
+    SM_ARRAY(task) tasks;
+    sm_heap queue;
+    sm_id_set standing;
+    sm_found_spheres found;
+};
+
+sm_sphere_placer *sm_sphere_placer_create(const sm_kernels *kernels)
+{
+    sm_sphere_placer *placer = SM_NEW(sm_sphere_placer);
+    placer->kernels = kernels;
+    return placer;
+}
+
+void sm_sphere_placer_destroy(sm_sphere_placer *placer)
+{
+    SM_FREE(placer->seeds);
+    SM_FREE(placer->queue);
+    SM_FREE(placer->found);
+    sm_id_set_free(&placer->standing);
+    free(placer);
+}
+
+static float measure_radius(const sm_map *map, sm_vec centre)
+{
+    const double at_most = sm_field_clearance(sm_field_value_at(map, sm_cell_at(centre))) + 0.87;
+    return sm_round_down(sm_occupancy_clearance(map, centre, sm_min(at_most, map->model.horizon)));
+}
+
+static bool is_wide_enough(const sm_map *map, float radius)
+{
+    /* Allows for the rounding to single precision. */
+    return radius >= sm_passable_clearance(&map->model.costs) - 1e-5;
+}
+
+static void reopen_core(sm_sphere_placer *placer, const sm_ball *ball)
+{
+    const double core = sm_core_radius(&placer->draft->map.model.costs, ball->radius);
+    const sm_box places = sm_box_coarsen(sm_box_around(sm_ball_centre(ball), core), SM_BLOCK_SHIFT);
+    SM_EACH_IN_BOX (place, places)
+        sm_cell_set_add(&placer->reopened, place);
+}
+
+static void remove_sphere(sm_sphere_placer *placer, uint32_t id)
+{
+    sm_draft *draft = placer->draft;
+    const sm_sphere sphere = *sm_map_sphere(&draft->map, id);
+    SM_PUSH(placer->graph->removed, sphere);
+    reopen_core(placer, &sphere.ball);
+    sm_sphere_index_remove(draft, id, sphere.ball);
+    sm_table_remove(&draft->map.spheres, &draft->ledger, &draft->spare_spheres, id, sizeof sphere);
+}
+
+static void resize_or_drop(sm_sphere_placer *placer, const sm_changes *changes)
+{
+    sm_draft *draft = placer->draft;
+    SM_EACH (box, changes->boxes) {
+        sm_sphere_index_find_at_box(&draft->map, *box, EDGE_READ_MARGIN, &placer->found);
+        SM_EACH (near, placer->found) {
+            if (!sm_id_set_add(&placer->graph->touched, near->id))
+                continue;
+            const float radius = measure_radius(&draft->map, sm_ball_centre(&near->ball));
+            if (!is_wide_enough(&draft->map, radius)) {
+                remove_sphere(placer, near->id);
+            } else if (radius != near->ball.radius) {
+                if (radius < near->ball.radius)
+                    reopen_core(placer, &near->ball);
+                sm_ball *ball = &sm_draft_sphere(draft, near->id)->ball;
+                ball->radius = radius;
+                sm_sphere_index_put(draft, near->id, *ball);
+                sm_id_set_add(&placer->graph->relinked, near->id);
+            }
+        }
+    }
+}
+
+static void rule_out_in_block(sm_block_bits *open, sm_box inside, sm_vec centre, double radius)
+{
+    for (int z = inside.low.z; z <= inside.high.z; z++) {
+        const double disc = sm_square(radius) - sm_square(z + 0.5 - centre.z);
+        for (int y = inside.low.y; y <= inside.high.y; y++) {
+            uint16_t *row = &open->rows[sm_block_row(y, z)];
+            const double half_squared = disc - sm_square(y + 0.5 - centre.y);
+            if (!*row || half_squared < 0)
+                continue;
+            const double half = sqrt(half_squared);
+            const int low = sm_max_int(inside.low.x, -sm_floor(0.5 + half - centre.x));
+            const int high = sm_min_int(inside.high.x, sm_floor(centre.x + half - 0.5));
+            if (low <= high)
+                *row &= (uint16_t)~sm_row_span(low, high);
+        }
+    }
+}
+
+static void rule_out(sm_sphere_placer *placer, sm_vec centre, double radius)
+{
+    const sm_box box = sm_box_around(centre, radius);
+    const sm_box places = sm_box_coarsen(box, SM_BLOCK_SHIFT);
+    SM_EACH_IN_BOX (place, places) {
+        const uint32_t number = sm_cell_set_find(&placer->places, place);
+        if (number != SM_NONE)
+            rule_out_in_block(&placer->blocks.items[number].open,
+                              sm_box_overlap(box, sm_block_box(place)), centre, radius);
+    }
+}
+
+/* The queue serves the least first, and we want the widest. */
+static float turn_of(double clearance)
+{
+    return (float)(2 * SM_MAX_HORIZON - clearance);
+}
+
+static void schedule(sm_sphere_placer *placer, task_kind kind, uint32_t subject, double clearance)
+{
+    sm_heap_push(&placer->queue, turn_of(clearance), (uint32_t)placer->tasks.count);
+    SM_PUSH(placer->tasks, (task){kind, subject});
+}
+
+static double near_radius(const sm_costs *costs, double radius)
+{
+    return sm_min(SPACING * radius, sm_core_radius(costs, radius));
+}
+
+static double seed_clearance(const sm_sphere_placer *placer, uint32_t sphere)
+{
+    return sm_field_clearance(sm_field_value_at(&placer->draft->map, placer->seeds.items[sphere]));
+}
+
+static void claim_surroundings(sm_sphere_placer *placer, uint32_t id, double clearance)
+{
+    const sm_map *map = &placer->draft->map;
+    const sm_ball *ball = &sm_map_sphere(map, id)->ball;
+    const double near = near_radius(&map->model.costs, ball->radius);
+    rule_out(placer, sm_ball_centre(ball), near);
+    if (near < sm_core_radius(&map->model.costs, ball->radius))
+        schedule(placer, RULE_OUT_CORE, id, FRINGE * clearance);
+}
+
+/* Tries the half-voxel steps round the seed: a ridge of clearance often runs between centres. */
+static sm_ball widest_ball_near(const sm_map *map, sm_cell seed)
+{
+    const sm_vec origin = sm_cell_centre(seed);
+    const double clearance = sm_field_clearance(sm_field_value_at(map, seed));
+    const sm_ball on_grid = {(float)origin.x, (float)origin.y, (float)origin.z,
+                             sm_round_down(clearance)};
+    if (clearance > map->model.costs.d_max + 1)
+        return on_grid;
+
+    sm_probe probe = sm_probe_on(map, map->model.costs);
+    sm_vec best = origin;
+    double best_score = clearance;
+    SM_EACH_IN_BOX (offset, SM_NEIGHBOURHOOD) {
+        const sm_vec step = sm_scale(sm_cell_corner(offset), 0.5);
+        const double score =
+            sm_probe_sample(&probe, sm_add(origin, step)).estimate - 0.1 * sm_norm(step);
+        if (score > best_score) {
+            best_score = score;
+            best = sm_add(origin, step);
+        }
+    }
+    const float radius = measure_radius(map, best);
+    const bool covers_seed =
+        sm_distance(best, origin) + 1e-3 < near_radius(&map->model.costs, radius);
+    if (radius > on_grid.radius && covers_seed)
+        return (sm_ball){(float)best.x, (float)best.y, (float)best.z, radius};
+    return on_grid;
+}
+
+static uint32_t add_sphere(sm_sphere_placer *placer, sm_cell seed)
+{
+    sm_draft *draft = placer->draft;
+    const sm_ball ball = widest_ball_near(&draft->map, seed);
+    const uint32_t id =
+        sm_table_add(&draft->map.spheres, &draft->ledger, &draft->spare_spheres, sizeof(sm_sphere));
+    *sm_draft_sphere(draft, id) = (sm_sphere){.ball = ball, .segment = SM_NONE};
+    sm_sphere_index_put(draft, id, ball);
+    SM_EXTEND(placer->seeds, (size_t)id + 1);
+    placer->seeds.items[id] = seed;
+    sm_id_set_add(&placer->graph->touched, id);
+    sm_id_set_add(&placer->graph->relinked, id);
+    placer->graph->added++;
+    return id;
+}
+
+/* Gives the block's widest open voxel a sphere if its turn has come, and queues the block again. */
+static void seed_block(sm_sphere_placer *placer, uint32_t task_id, float turn)
+{
+    const uint32_t number = placer->tasks.items[task_id].subject;
+    const open_block *block = &placer->blocks.items[number];
+    const int slot = placer->kernels->widest(block->field->values, &block->open);
+    if (slot < 0)
+        return;
+    const double clearance = sm_field_clearance(block->field->values[slot]);
+    if (turn_of(clearance) <= turn) {
+        const sm_cell seed = sm_block_voxel(placer->places.cells.items[number], slot);
+        claim_surroundings(placer, add_sphere(placer, seed), clearance);
+    }
+    sm_heap_push(&placer->queue, turn_of(clearance), task_id);
+}
+
+static bool is_seed_ruled_out(const sm_sphere_placer *placer, uint32_t id)
+{
+    const sm_cell seed = placer->seeds.items[id];
+    const uint32_t number = sm_cell_set_find(&placer->places, sm_block_of(seed));
+    return number != SM_NONE && !sm_block_bit(&placer->blocks.items[number].open, seed);
+}
+
+static void open_reopened_blocks(sm_sphere_placer *placer)
+{
+    const sm_map *map = &placer->draft->map;
+    const uint16_t passable = sm_field_value_for(sm_passable_clearance(&map->model.costs));
+    SM_EACH (place, placer->reopened.cells) {
+        open_block block = {.field = sm_field_block_at(map, *place)};
+        if (!block.field || block.field->greatest < passable)
+            continue;
+        placer->kernels->mark_at_least(block.field->values, passable, &block.open);
+        sm_cell_set_add(&placer->places, *place);
+        SM_PUSH(placer->blocks, block);
+        sm_sphere_index_find_at_box(map, sm_block_bits_bounds(&block.open, *place), 0,
+                                    &placer->found);
+        SM_EACH (near, placer->found)
+            if (sm_id_set_add(&placer->standing, near->id))
+                schedule(placer, RULE_OUT_NEAR, near->id,
+                         INCUMBENCY * seed_clearance(placer, near->id));
+    }
+    for (uint32_t number = 0; number < placer->blocks.count; number++)
+        schedule(placer, SEED_BLOCK, number,
+                 sm_field_clearance(placer->blocks.items[number].field->greatest));
+    sm_cell_set_free(&placer->reopened);
+}
+
+/* Covers the reopened blocks, widest first. Spheres that already stand take their turns among the
+ * voxels, and with `prune` one whose seed is ruled out before its turn is removed. Whatever only it
+ * covered is then still open, so a sphere that bridges is at once replaced. */
+static void cover(sm_sphere_placer *placer, bool prune)
+{
+    const sm_map *map = &placer->draft->map;
+    open_reopened_blocks(placer);
+    while (placer->queue.count) {
+        const float turn = sm_heap_least(&placer->queue);
+        const uint32_t task_id = sm_heap_pop(&placer->queue);
+        const task next = placer->tasks.items[task_id];
+        if (next.kind == SEED_BLOCK) {
+            seed_block(placer, task_id, turn);
+        } else if (next.kind == RULE_OUT_CORE) {
+            const sm_ball *ball = &sm_map_sphere(map, next.subject)->ball;
+            rule_out(placer, sm_ball_centre(ball), sm_core_radius(&map->model.costs, ball->radius));
+        } else if (prune && is_seed_ruled_out(placer, next.subject)) {
+            remove_sphere(placer, next.subject);
+        } else {
+            claim_surroundings(placer, next.subject,
+                               INCUMBENCY * seed_clearance(placer, next.subject));
+        }
+    }
+    sm_cell_set_free(&placer->places);
+    SM_FREE(placer->blocks);
+    SM_FREE(placer->tasks);
+    sm_id_set_clear(&placer->standing);
+}
+
+void sm_spheres_update(sm_sphere_placer *placer, sm_draft *draft, const sm_changes *changes,
+                       sm_graph_changes *graph)
+{
+    placer->draft = draft;
+    placer->graph = graph;
+    resize_or_drop(placer, changes);
+    SM_EACH (place, changes->places.cells)
+        sm_cell_set_add(&placer->reopened, *place);
+    cover(placer, true);
+    /* Pruned spheres also covered voxels outside those blocks. */
+    cover(placer, false);
+}

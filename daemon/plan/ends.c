@@ -1,0 +1,101 @@
+#include "daemon/plan/ends.h"
+
+#include "daemon/map/occupancy.h"
+
+enum {
+    MAX_CLIMB_STEPS = 24
+};
+
+/* What turning metres into voxels may lose: a point at exactly r_min must not be refused. */
+#define ROUNDING 1e-9
+
+sm_end_state sm_end_place(sm_end *end, sm_probe *probe, sm_vec at, double *clearance)
+{
+    const sm_map *map = probe->map;
+    const double r_min = probe->costs.r_min;
+    *clearance = 0;
+    if (sm_extent(at) > SM_MAX_VOXEL)
+        return SM_END_UNKNOWN;
+    sm_point point = {at, sm_probe_sample(probe, at)};
+    if (point.sample.proven_squared < sm_square(r_min + 0.5)) {
+        const sm_voxel_state state = sm_occupancy_at(map, sm_cell_at(at));
+        if (state != SM_FREE)
+            return state == SM_OCCUPIED ? SM_END_OCCUPIED : SM_END_UNKNOWN;
+        *clearance = sm_occupancy_clearance(map, at, sm_min(r_min + 2, map->model.horizon));
+        if (*clearance < r_min - ROUNDING)
+            return SM_END_TOO_TIGHT;
+        point = sm_point_known(at, sm_max(*clearance, r_min));
+    }
+    sm_path_begin(&end->lead, &point);
+    return SM_END_FREE;
+}
+
+/* Simpson's rule, as if the clearance changed evenly along the line. */
+static double guess_cost(const sm_costs *costs, double from, double to, double length)
+{
+    return length / 6 *
+           (sm_cost_rate(costs, from) + 4 * sm_cost_rate(costs, (from + to) / 2) +
+            sm_cost_rate(costs, to));
+}
+
+void sm_end_link(sm_end *end, const sm_probe *probe)
+{
+    const sm_point *point = sm_end_point(end);
+    const sm_costs *costs = &probe->costs;
+    const double reach = sm_reach(costs, sqrt(point->sample.proven_squared));
+    /* In the open, spheres further than those that hold the point add little but work. */
+    sm_sphere_index_find(probe->map, point->at, point->at, sm_min(reach, 0.5 * costs->r_min),
+                         &end->found);
+    end->links.count = 0;
+    SM_EACH (near, end->found) {
+        const double length_squared = sm_distance_squared(point->at, sm_ball_centre(&near->ball));
+        const double proven = sm_ball_rule_squared(point->sample.proven_squared,
+                                                   sm_square(near->ball.radius), length_squared);
+        if (proven < sm_square(costs->r_min))
+            continue;
+        const sm_sphere *sphere = sm_map_sphere(probe->map, near->id);
+        const double cost =
+            guess_cost(costs, point->sample.estimate, near->ball.radius, sqrt(length_squared));
+        SM_PUSH(end->links,
+                (sm_link){near->id, sphere->segment, sphere->node, {cost, sqrt(proven)}});
+    }
+}
+
+static bool step_away(sm_end *end, const sm_probe *probe)
+{
+    const sm_point here = *sm_end_point(end);
+    sm_waypoint best = {here, {0, 0}};
+    SM_EACH_IN_BOX (offset, SM_NEIGHBOURHOOD) {
+        const sm_vec at = sm_add(here.at, sm_scale(sm_cell_corner(offset), 0.25));
+        const double clearance = sm_occupancy_clearance(probe->map, at, probe->costs.r_min + 3);
+        const double length = sm_distance(here.at, at);
+        const double proven = sm_ball_rule_squared(here.sample.proven_squared, sm_square(clearance),
+                                                   sm_square(length));
+        if (clearance > best.point.sample.estimate && proven >= sm_square(probe->costs.r_min))
+            best = (sm_waypoint){
+                sm_point_known(at, clearance),
+                {guess_cost(&probe->costs, here.sample.estimate, clearance, length), sqrt(proven)}};
+    }
+    if (best.leg.cost > 0)
+        SM_PUSH(end->lead, best);
+    return best.leg.cost > 0;
+}
+
+bool sm_end_climb(sm_end *end, const sm_probe *probe)
+{
+    const uint16_t passable = sm_field_value_for(sm_passable_clearance(&probe->costs));
+    const size_t before = end->lead.count;
+    while (end->lead.count <= MAX_CLIMB_STEPS &&
+           sm_field_value_at(probe->map, sm_cell_at(sm_end_point(end)->at)) < passable &&
+           step_away(end, probe))
+        continue;
+    sm_end_link(end, probe);
+    return end->lead.count > before;
+}
+
+void sm_end_free(sm_end *end)
+{
+    SM_FREE(end->lead);
+    SM_FREE(end->links);
+    SM_FREE(end->found);
+}

@@ -1,0 +1,42 @@
+/* The start or the goal of a query, and the lines that join it to the sphere graph. */
+#pragma once
+
+#include "daemon/map/sphere_index.h"
+#include "daemon/plan/path.h"
+
+typedef enum {
+    SM_END_FREE,
+    SM_END_OCCUPIED,
+    SM_END_UNKNOWN,
+    SM_END_TOO_TIGHT,
+} sm_end_state;
+
+/* A line to a sphere. Its clearance is proven; its cost is a first guess. */
+typedef struct {
+    uint32_t sphere, segment, node;
+    sm_leg leg;
+} sm_link;
+
+/* All zeroes is ready for use, and may be used again and again. */
+typedef struct {
+    /* From the given point to the one where the links begin, which is nearly always the same. */
+    sm_path lead;
+    SM_ARRAY(sm_link) links;
+    sm_found_spheres found;
+} sm_end;
+
+/* Judges a point. Unless it is free, `clearance` is exact and the end is not usable. */
+sm_end_state sm_end_place(sm_end *end, sm_probe *probe, sm_vec at, double *clearance);
+
+void sm_end_link(sm_end *end, const sm_probe *probe);
+
+/* For a point nearer the wall than any sphere need cover: leads away from the wall in short proven
+ * steps, and links again from there. False if that changes nothing. */
+bool sm_end_climb(sm_end *end, const sm_probe *probe);
+
+static inline const sm_point *sm_end_point(const sm_end *end)
+{
+    return &SM_LAST(end->lead).point;
+}
+
+void sm_end_free(sm_end *end);

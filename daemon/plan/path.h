@@ -1,0 +1,37 @@
+/* A path as the planner holds it, in voxels. */
+#pragma once
+
+#include "daemon/map/probe.h"
+
+typedef struct {
+    sm_point point;
+    sm_leg
+        leg; /* the line that arrives here; for the first waypoint, no cost and its own clearance */
+} sm_waypoint;
+
+typedef SM_ARRAY(sm_waypoint) sm_path;
+
+static inline void sm_path_begin(sm_path *path, const sm_point *start)
+{
+    path->count = 0;
+    SM_PUSH(*path, (sm_waypoint){*start, {0, sqrt(start->sample.proven_squared)}});
+}
+
+static inline void sm_path_add_ball(sm_path *path, const sm_ball *ball, sm_leg leg)
+{
+    SM_PUSH(*path, (sm_waypoint){sm_point_of_ball(ball), leg});
+}
+
+/* Turns round the part from waypoint `first` on, as if it had been walked the other way. Its first
+ * leg stays in place. */
+static inline void sm_path_reverse_from(sm_path *path, size_t first)
+{
+    for (size_t a = first, b = path->count - 1; a < b; a++, b--) {
+        const sm_point point = path->items[a].point;
+        path->items[a].point = path->items[b].point;
+        path->items[b].point = point;
+        const sm_leg leg = path->items[a + 1].leg;
+        path->items[a + 1].leg = path->items[b].leg;
+        path->items[b].leg = leg;
+    }
+}

@@ -1,0 +1,33 @@
+#include "daemon/plan/search_core.h"
+
+static const sm_label blank = {.cost = INFINITY, .to_goal = -1, .exit_cost = INFINITY};
+
+void sm_search_begin(sm_search *search, size_t count, const sm_end *goal)
+{
+    SM_EACH (id, search->written)
+        search->labels.items[*id] = blank;
+    while (search->labels.count < count)
+        SM_PUSH(search->labels, blank);
+    search->written.count = 0;
+    search->queue.count = 0;
+    search->goal = sm_end_point(goal)->at;
+}
+
+void sm_search_trace(sm_search *search, uint32_t last)
+{
+    size_t length = 0;
+    for (uint32_t id = last; id != SM_NONE; id = search->labels.items[id].parent)
+        length++;
+    SM_RESIZE(search->trail, length);
+    for (uint32_t id = last; id != SM_NONE; id = search->labels.items[id].parent)
+        search->trail.items[--length] = id;
+}
+
+void sm_search_free(sm_search *search)
+{
+    SM_FREE(search->labels);
+    SM_FREE(search->written);
+    SM_FREE(search->queue);
+    SM_FREE(search->trail);
+    sm_id_set_free(&search->segments);
+}

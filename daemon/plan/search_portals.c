@@ -1,0 +1,134 @@
+#include "daemon/plan/search_core.h"
+
+static sm_label *label_portal(sm_search *search, const sm_map *map, uint32_t id)
+{
+    const sm_portal *portal = sm_map_portal(map, id);
+    return sm_search_label(search, id, portal->x, portal->y, portal->z);
+}
+
+static const sm_step *steps_to(const sm_segment *segment, uint32_t door)
+{
+    return segment->steps + (size_t)door * segment->node_count;
+}
+
+static uint32_t door_in(const sm_map *map, uint32_t portal_id, uint32_t segment)
+{
+    const sm_portal *portal = sm_map_portal(map, portal_id);
+    return portal->doors[portal->segments[1] == segment];
+}
+
+static void attach_goal(sm_search *search, const sm_map *map, const sm_end *goal)
+{
+    SM_EACH (link, goal->links) {
+        const sm_segment *segment = sm_map_segment(map, link->segment);
+        for (uint32_t door = 0; door < segment->door_count; door++) {
+            const float cost = (float)link->leg.cost + steps_to(segment, door)[link->node].cost;
+            sm_label *label = label_portal(search, map, segment->doors[door].portal);
+            if (cost < label->exit_cost) {
+                label->exit_cost = cost;
+                label->goal_link = (uint16_t)(link - goal->links.items);
+            }
+        }
+    }
+}
+
+static void attach_start(sm_search *search, const sm_map *map, const sm_end *start)
+{
+    SM_EACH (link, start->links) {
+        const sm_segment *segment = sm_map_segment(map, link->segment);
+        for (uint32_t door = 0; door < segment->door_count; door++) {
+            const float cost = (float)link->leg.cost + steps_to(segment, door)[link->node].cost;
+            sm_label *label = label_portal(search, map, segment->doors[door].portal);
+            if (cost < label->cost) {
+                label->cost = cost;
+                label->parent = SM_NONE;
+                label->segment = link->segment;
+                label->start_link = (uint16_t)(link - start->links.items);
+            }
+        }
+    }
+    SM_EACH (id, search->written) {
+        const sm_label *label = &search->labels.items[*id];
+        if (label->cost < INFINITY)
+            sm_heap_push(&search->queue, label->cost + label->to_goal, *id);
+    }
+}
+
+/* Only the far side: whatever led here has already offered every door of the near side. */
+static void expand(sm_search *search, const sm_map *map, uint32_t id)
+{
+    sm_label *labels = search->labels.items;
+    const float cost = labels[id].cost;
+    const uint32_t beyond = sm_portal_beyond(sm_map_portal(map, id), labels[id].segment);
+    const sm_segment *segment = sm_map_segment(map, beyond);
+    const uint32_t doors = segment->door_count;
+    const float *crossings = segment->crossings + (size_t)door_in(map, id, beyond) * doors;
+    for (uint32_t door = 0; door < doors; door++) {
+        const uint32_t next = segment->doors[door].portal;
+        if (cost + crossings[door] >= labels[next].cost)
+            continue;
+        sm_label *label = label_portal(search, map, next);
+        label->cost = cost + crossings[door];
+        label->parent = id;
+        label->segment = beyond;
+        sm_heap_push(&search->queue, label->cost + label->to_goal, next);
+    }
+}
+
+/* Appends the cached way from a node, which the path has already reached, to a portal. */
+static void follow(sm_path *path, const sm_map *map, uint32_t segment_id, uint32_t node,
+                   uint32_t portal)
+{
+    const sm_segment *segment = sm_map_segment(map, segment_id);
+    const sm_step *steps = steps_to(segment, door_in(map, portal, segment_id));
+    for (; steps[node].next != node; node = steps[node].next) {
+        const sm_step step = steps[node];
+        sm_path_add_ball(
+            path, &segment->balls[step.next],
+            (sm_leg){step.cost - steps[step.next].cost, step.clearance * SM_STEP_CLEARANCE_UNIT});
+    }
+}
+
+static void follow_link(sm_path *path, const sm_map *map, const sm_link *link, uint32_t portal)
+{
+    sm_path_add_ball(path, &sm_map_segment(map, link->segment)->balls[link->node], link->leg);
+    follow(path, map, link->segment, link->node, portal);
+}
+
+static void unpack(sm_search *search, const sm_map *map, const sm_end *start, const sm_end *goal,
+                   sm_path *path)
+{
+    const sm_label *labels = search->labels.items;
+    const uint32_t *trail = search->trail.items;
+    sm_path_begin(path, sm_end_point(start));
+    follow_link(path, map, &start->links.items[labels[trail[0]].start_link], trail[0]);
+    for (size_t i = 1; i < search->trail.count; i++) {
+        const uint32_t segment = labels[trail[i]].segment;
+        const sm_door *doors = sm_map_segment(map, segment)->doors;
+        follow(path, map, segment, doors[door_in(map, trail[i - 1], segment)].node, trail[i]);
+    }
+
+    /* Cached ways lead to portals, so the last stretch is walked from the goal and turned round. */
+    const uint32_t last = SM_LAST(search->trail);
+    const size_t turn = path->count - 1;
+    SM_LAST(*path).point = *sm_end_point(goal);
+    follow_link(path, map, &goal->links.items[labels[last].goal_link], last);
+    sm_path_reverse_from(path, turn);
+}
+
+bool sm_search_portals(sm_search *search, const sm_map *map, const sm_end *start,
+                       const sm_end *goal, double *cost, sm_path *path)
+{
+    sm_search_begin(search, map->portals.end, goal);
+    attach_goal(search, map, goal);
+    attach_start(search, map, start);
+    sm_finish finish = {(float)*cost, SM_NONE};
+    for (uint32_t id; (id = sm_search_next(search, &finish)) != SM_NONE;)
+        expand(search, map, id);
+    if (finish.last == SM_NONE)
+        return false;
+    *cost = finish.cost;
+    sm_search_trace(search, finish.last);
+    unpack(search, map, start, goal, path);
+    return true;
+}

@@ -1,0 +1,44 @@
+project(
+  'spheremap',
+  'c',
+  version: '0.1.0',
+  meson_version: '>= 1.0',
+  default_options: ['c_std=c11', 'warning_level=2', 'optimization=3', 'debug=true'],
+)
+
+cc = meson.get_compiler('c')
+add_project_arguments(
+  '-D_GNU_SOURCE',
+  '-DSM_VERSION="@0@"'.format(meson.project_version()),
+  '-Wshadow',
+  '-Wstrict-prototypes',
+  '-Wmissing-prototypes',
+  '-Wvla',
+  # Lets sqrt be one instruction. No other liberty is taken with floating point: proofs rest on it.
+  '-fno-math-errno',
+  language: 'c',
+)
+
+root = include_directories('.')
+libm = cc.find_library('m')
+threads = dependency('threads')
+zmq = dependency('libzmq')
+protobuf_c = dependency('libprotobuf-c')
+
+subdir('proto')
+subdir('common')
+subdir('daemon')
+subdir('client')
+
+# Both at the top of the build folder, since the command looks for the daemon beside itself.
+spheremapd = executable('spheremapd', service_sources, dependencies: service_needs, install: true)
+spheremap = executable(
+  'spheremap',
+  'client/cli/main.c',
+  dependencies: cli,
+  install: true,
+  install_rpath: '$ORIGIN/..' / get_option('libdir'),
+)
+
+subdir('deploy')
+subdir('tests')

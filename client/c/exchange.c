@@ -1,0 +1,216 @@
+#include "client/c/exchange.h"
+
+#include <errno.h>
+#include <stdalign.h>
+#include <zmq.h>
+
+#include "common/clock.h"
+#include "common/memory.h"
+#include "common/text.h"
+
+typedef struct {
+    sm_arena arena;
+    alignas(max_align_t) char result[];
+} owned_result;
+
+static void set_option(void *socket, int name, int value)
+{
+    zmq_setsockopt(socket, name, &value, sizeof value);
+}
+
+static spheremap_result open_socket(spheremap_client *client)
+{
+    const char *endpoint = client->endpoint;
+    if (strncmp(endpoint, "ipc://", 6) != 0 && strncmp(endpoint, "tcp://", 6) != 0)
+        return SM_CLIENT_FAIL(client, SPHEREMAP_INVALID,
+                              "`%s` is not an endpoint; write ipc://PATH or tcp://HOST:PORT",
+                              endpoint);
+    void *socket = client->zmq ? zmq_socket(client->zmq, ZMQ_REQ) : NULL;
+    if (socket) {
+        set_option(socket, ZMQ_LINGER, 0);
+        /* Queue nothing for a daemon that is not there, so that its absence shows at once. */
+        set_option(socket, ZMQ_IMMEDIATE, 1);
+        set_option(socket, ZMQ_RECONNECT_IVL, 10);
+        set_option(socket, ZMQ_IPV6, strchr(endpoint, '[') != NULL);
+    }
+    if (socket && zmq_connect(socket, endpoint) == 0) {
+        client->socket = socket;
+        return SPHEREMAP_DONE;
+    }
+    sm_error_set(&client->error, "cannot use the endpoint `%s`: %s", endpoint, zmq_strerror(errno));
+    if (socket)
+        zmq_close(socket);
+    return SPHEREMAP_INVALID;
+}
+
+static void close_socket(spheremap_client *client)
+{
+    if (client->socket)
+        zmq_close(client->socket);
+    client->socket = NULL;
+}
+
+spheremap_result spheremap_connect(const char *endpoint, spheremap_client **client)
+{
+    *client = SM_NEW(spheremap_client);
+    **client = (spheremap_client){
+        .zmq = zmq_ctx_new(),
+        .endpoint = endpoint ? sm_copy_text(endpoint) : sm_default_endpoint(),
+        .connect_timeout = 0.5,
+        .reply_timeout = 10,
+    };
+    return open_socket(*client);
+}
+
+void spheremap_close(spheremap_client *client)
+{
+    if (!client)
+        return;
+    close_socket(client);
+    while (client->zmq && zmq_ctx_term(client->zmq) != 0 && errno == EINTR)
+        continue;
+    free(client->endpoint);
+    free(client);
+}
+
+spheremap_result spheremap_set_timeouts(spheremap_client *client, double connect, double reply)
+{
+    if (!(connect > 0 && reply > 0))
+        return SM_CLIENT_FAIL(client, SPHEREMAP_INVALID,
+                              "the time-outs are %g and %g s; both must be above 0", connect,
+                              reply);
+    client->connect_timeout = connect;
+    client->reply_timeout = reply;
+    return SPHEREMAP_DONE;
+}
+
+const char *spheremap_error(const spheremap_client *client)
+{
+    return client->error.text;
+}
+
+/* Sends or receives within the time, whatever signals the program gets meanwhile. */
+static bool transfer(void *socket, zmq_msg_t *message, bool sending, double timeout)
+{
+    const double deadline = sm_now() + timeout;
+    double left = timeout;
+    while (left > 0) {
+        set_option(socket, sending ? ZMQ_SNDTIMEO : ZMQ_RCVTIMEO,
+                   (int)fmin(ceil(left * 1000), 1e9));
+        if ((sending ? zmq_msg_send(message, socket, 0) : zmq_msg_recv(message, socket, 0)) >= 0)
+            return true;
+        if (errno != EINTR && errno != EAGAIN)
+            break;
+        left = deadline - sm_now();
+    }
+    return false;
+}
+
+static spheremap_result round_trip(spheremap_client *client, zmq_msg_t *message)
+{
+    if (!client->socket && open_socket(client) != SPHEREMAP_DONE)
+        return SPHEREMAP_INVALID;
+    if (!transfer(client->socket, message, true, client->connect_timeout))
+        return SM_CLIENT_FAIL(client, SPHEREMAP_NO_DAEMON, "no daemon is listening at %s",
+                              client->endpoint);
+    const bool replied = transfer(client->socket, message, false, client->reply_timeout);
+    /* A REQ socket is stuck after a lost reply. A new one also cannot receive a late reply, and
+     * does not wait on a connection whose other end has lost power. */
+    if (!replied || zmq_msg_more(message))
+        close_socket(client);
+    return replied ? SPHEREMAP_DONE
+                   : SM_CLIENT_FAIL(client, SPHEREMAP_TIMED_OUT,
+                                    "the daemon at %s did not reply within %g s", client->endpoint,
+                                    client->reply_timeout);
+}
+
+static spheremap_result result_of(pb_error_code code)
+{
+    switch (code) {
+    case PB(ERROR__CODE__UNSUPPORTED):
+        return SPHEREMAP_UNSUPPORTED;
+    case PB(ERROR__CODE__TOO_LARGE):
+        return SPHEREMAP_TOO_LARGE;
+    case PB(ERROR__CODE__BUSY):
+        return SPHEREMAP_BUSY;
+    default:
+        return SPHEREMAP_INVALID;
+    }
+}
+
+sm_exchange sm_exchange_begin(spheremap_client *client)
+{
+    sm_exchange exchange = {.client = client};
+    exchange.request = PB_NEW(&exchange.arena, request);
+    exchange.request->protocol_version = SM_PROTOCOL_VERSION;
+    return exchange;
+}
+
+static spheremap_result send_and_unpack(sm_exchange *exchange)
+{
+    const size_t size = protobuf_c_message_get_packed_size(&exchange->request->base);
+    zmq_msg_t message;
+    if (size > SM_MAX_REQUEST_SIZE || zmq_msg_init_size(&message, size) != 0)
+        return SM_CLIENT_FAIL(exchange->client, SPHEREMAP_TOO_LARGE,
+                              "the request has %zu bytes; the limit is %d", size,
+                              SM_MAX_REQUEST_SIZE);
+    protobuf_c_message_pack(&exchange->request->base, zmq_msg_data(&message));
+    const spheremap_result result = round_trip(exchange->client, &message);
+    if (result == SPHEREMAP_DONE)
+        exchange->reply = sm_arena_unpack(&exchange->arena, PB_TYPE(reply), zmq_msg_data(&message),
+                                          zmq_msg_size(&message), SIZE_MAX / 2);
+    zmq_msg_close(&message);
+    return result;
+}
+
+spheremap_result sm_exchange_run(sm_exchange *exchange, Spheremap__V1__Reply__BodyCase expected)
+{
+    spheremap_result result = send_and_unpack(exchange);
+    const pb_reply *reply = exchange->reply;
+    if (reply && reply->body_case == PB(REPLY__BODY_ERROR))
+        result = SM_CLIENT_FAIL(exchange->client, result_of(reply->error->code), "%s",
+                                reply->error->message);
+    if (result != SPHEREMAP_DONE) {
+        sm_arena_free(&exchange->arena);
+        return result;
+    }
+    return reply && reply->body_case == expected ? SPHEREMAP_DONE : sm_exchange_reject(exchange);
+}
+
+spheremap_result sm_exchange_reject(sm_exchange *exchange)
+{
+    sm_arena_free(&exchange->arena);
+    return SM_CLIENT_FAIL(exchange->client, SPHEREMAP_BAD_REPLY,
+                          "what answers at %s is not a SphereMap daemon: its reply makes no sense",
+                          exchange->client->endpoint);
+}
+
+const void *sm_exchange_finish(sm_exchange *exchange, const void *result, size_t size)
+{
+    owned_result *owned = sm_arena_alloc(&exchange->arena, 1, sizeof *owned + size);
+    owned->arena = exchange->arena;
+    return memcpy(owned->result, result, size);
+}
+
+void spheremap_free(const void *result)
+{
+    if (!result)
+        return;
+    /* A copy, since the arena's own record lies in the memory that it frees. */
+    sm_arena arena = ((const owned_result *)result - 1)->arena;
+    sm_arena_free(&arena);
+}
+
+spheremap_result sm_read_options(spheremap_client *client, const void *given, void *options)
+{
+    if (!given)
+        return SPHEREMAP_DONE;
+    const size_t size = *(const size_t *)given;
+    if (size <= sizeof(size_t) || size > *(const size_t *)options)
+        return SM_CLIENT_FAIL(client, SPHEREMAP_INVALID,
+                              "the options' size is %zu: begin them with their _INIT value, from a "
+                              "header no newer than this library",
+                              size);
+    memcpy(options, given, size);
+    return SPHEREMAP_DONE;
+}

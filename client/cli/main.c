@@ -1,0 +1,87 @@
+/* spheremap: the command line's door to the client library. */
+#include <errno.h>
+
+#include "client/cli/output.h"
+#include "client/cli/verbs.h"
+
+typedef struct {
+    const char *name, *usage, *summary;
+    sm_verb id;
+    bool takes_operands;
+    sm_exit (*run)(sm_session *session);
+} verb;
+
+static const verb verbs[] = {
+    {"status", "", "Tell what the daemon holds", SM_VERB_STATUS, false, sm_verb_status},
+    {"plan", "(--from X,Y,Z --to X,Y,Z... | --queries FILE)", "Plan safe paths", SM_VERB_PLAN,
+     false, sm_verb_plan},
+    {"export", "graph OUT.json", "Write the map to a file", SM_VERB_EXPORT, true, sm_verb_export},
+    {"demo", "", "Draw the safe path beside the shortest, in a generated cave or on --map",
+     SM_VERB_DEMO, false, sm_verb_demo},
+};
+
+static void print_verbs(FILE *out)
+{
+    fputs("Usage: spheremap VERB [--connect ENDPOINT | --map FILE] [--json] ...\n\n", out);
+    for (size_t i = 0; i < SM_COUNT(verbs); i++)
+        fprintf(out, "  %-10s %s\n", verbs[i].name, verbs[i].summary);
+    fputs("\n`spheremap VERB --help` lists a verb's flags.\n"
+          "Exit status: 0 done, 1 the answer is no, 2 bad usage or input, 3 no daemon.\n",
+          out);
+}
+
+static sm_exit run(const verb *chosen, int count, char **words, sm_error *error)
+{
+    const sm_option_table table = sm_arguments_table(chosen->id);
+    sm_arguments arguments = {0};
+    sm_exit status = SM_EXIT_DONE;
+    if (!sm_options_parse(table, count, words, &arguments,
+                          chosen->takes_operands ? &arguments.operands : NULL, error)) {
+        status = SM_EXIT_BAD_INPUT;
+    } else if (arguments.help) {
+        printf("Usage: spheremap %s %s [FLAGS]\n\n%s.\n\n", chosen->name, chosen->usage,
+               chosen->summary);
+        sm_options_print_help(table, stdout);
+    } else {
+        sm_session session = {.arguments = &arguments, .error = error};
+        status = chosen->run(&session);
+        sm_session_close(&session);
+    }
+    sm_options_free(table, &arguments);
+    SM_FREE(arguments.operands);
+    return status;
+}
+
+static sm_exit choose_and_run(int argc, char **argv, sm_error *error)
+{
+    if (argc < 2) {
+        print_verbs(stderr);
+        return SM_EXIT_BAD_INPUT;
+    }
+    for (size_t i = 0; i < SM_COUNT(verbs); i++)
+        if (strcmp(argv[1], verbs[i].name) == 0)
+            return run(&verbs[i], argc - 2, argv + 2, error);
+    if (strcmp(argv[1], "--version") == 0) {
+        puts("spheremap " SM_VERSION);
+    } else if (strcmp(argv[1], "--help") == 0 || strcmp(argv[1], "-h") == 0 ||
+               strcmp(argv[1], "help") == 0) {
+        print_verbs(stdout);
+    } else {
+        sm_error_set(error, "`%s` is not a verb; `spheremap --help` lists them", argv[1]);
+        return SM_EXIT_BAD_INPUT;
+    }
+    return SM_EXIT_DONE;
+}
+
+int main(int argc, char **argv)
+{
+    sm_error error = {""};
+    sm_exit status = choose_and_run(argc, argv, &error);
+    if ((fflush(stdout) != 0 || ferror(stdout)) && !error.text[0]) {
+        sm_error_set(&error, "cannot write to standard output: %s", strerror(errno));
+        status = SM_EXIT_BAD_INPUT;
+    }
+    if (error.text[0])
+        fprintf(stderr, "spheremap: %s\n", error.text);
+    return (int)status;
+}

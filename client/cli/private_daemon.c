@@ -1,0 +1,132 @@
+#include "client/cli/private_daemon.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <signal.h>
+#include <spawn.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "common/text.h"
+
+/* For the signal handler, which can take no argument and format no text. */
+static struct {
+    char folder[96], socket[112], lock[128];
+} leftovers;
+
+static void remove_leftovers(void)
+{
+    unlink(leftovers.socket);
+    unlink(leftovers.lock);
+    rmdir(leftovers.folder);
+}
+
+static void clean_up_and_die(int number)
+{
+    remove_leftovers();
+    signal(number, SIG_DFL);
+    raise(number);
+}
+
+static bool make_folder(sm_error *error)
+{
+    static const int fatal_signals[] = {SIGINT, SIGTERM, SIGHUP, SIGPIPE};
+    const char *base = getenv("TMPDIR");
+    /* A socket's path ends at 107 bytes. */
+    if (!base || !*base || strlen(base) > 70)
+        base = "/tmp";
+    snprintf(leftovers.folder, sizeof leftovers.folder, "%s/spheremap-XXXXXX", base);
+    if (!mkdtemp(leftovers.folder))
+        return SM_FAIL(error, "cannot make a folder in %s: %s", base, strerror(errno));
+    snprintf(leftovers.socket, sizeof leftovers.socket, "%s/socket", leftovers.folder);
+    snprintf(leftovers.lock, sizeof leftovers.lock, "%s.lock", leftovers.socket);
+    for (size_t i = 0; i < SM_COUNT(fatal_signals); i++)
+        if (signal(fatal_signals[i], clean_up_and_die) == SIG_IGN)
+            signal(fatal_signals[i], SIG_IGN);
+    return true;
+}
+
+static void find_program(char *path, size_t room)
+{
+    static const char name[] = "spheremapd";
+    const ssize_t length = readlink("/proc/self/exe", path, room - sizeof name);
+    char *slash = length > 0 ? memrchr(path, '/', (size_t)length) : NULL;
+    if (slash)
+        memcpy(slash + 1, name, sizeof name);
+    if (!slash || access(path, X_OK) != 0)
+        memcpy(path, name, sizeof name);
+}
+
+/* Returns an errno value. */
+static int spawn(sm_private_daemon *daemon, const sm_texts *words)
+{
+    int input[2];
+    int log[2];
+    if (pipe2(input, O_CLOEXEC) != 0 || pipe2(log, O_CLOEXEC) != 0)
+        return errno;
+    posix_spawn_file_actions_t actions;
+    posix_spawn_file_actions_init(&actions);
+    posix_spawn_file_actions_adddup2(&actions, input[0], STDIN_FILENO);
+    posix_spawn_file_actions_adddup2(&actions, log[1], STDERR_FILENO);
+    const int result =
+        posix_spawnp(&daemon->pid, words->items[0], &actions, NULL, (char **)words->items, environ);
+    posix_spawn_file_actions_destroy(&actions);
+    close(input[0]);
+    close(log[1]);
+    daemon->lifeline = input[1];
+    daemon->log = log[0];
+    return result;
+}
+
+bool sm_private_daemon_start(sm_private_daemon *daemon, const sm_texts *flags, sm_error *error)
+{
+    *daemon = (sm_private_daemon){.lifeline = -1, .log = -1};
+    if (!make_folder(error))
+        return false;
+    snprintf(daemon->endpoint, sizeof daemon->endpoint, "ipc://%s", leftovers.socket);
+    char program[PATH_MAX];
+    find_program(program, sizeof program);
+    const char *const always[] = {program, "--listen", daemon->endpoint, "--exit-on-eof",
+                                  "--quiet"};
+    sm_texts words = {0};
+    for (size_t i = 0; i < SM_COUNT(always); i++)
+        SM_PUSH(words, always[i]);
+    SM_EACH (flag, *flags)
+        SM_PUSH(words, *flag);
+    SM_PUSH(words, NULL);
+    const int result = spawn(daemon, &words);
+    SM_FREE(words);
+    if (result != 0)
+        daemon->pid = 0;
+    return result == 0 || SM_FAIL(error, "cannot start %s: %s", program, strerror(result));
+}
+
+bool sm_private_daemon_has_ended(sm_private_daemon *daemon, sm_error *error)
+{
+    static const char prefix[] = "spheremapd: ";
+    int status = 0;
+    if (!daemon->pid || waitpid(daemon->pid, &status, WNOHANG) != daemon->pid)
+        return false;
+    daemon->pid = 0;
+    char words[sizeof error->text] = "";
+    if (read(daemon->log, words, sizeof words - 1) > 0)
+        sm_error_set(error, "%s",
+                     sm_text_trim(words + (strstr(words, prefix) == words ? strlen(prefix) : 0)));
+    else
+        sm_error_set(error, "the private daemon ended: %s",
+                     WIFSIGNALED(status) ? strsignal(WTERMSIG(status)) : "it gave no reason");
+    return true;
+}
+
+void sm_private_daemon_stop(sm_private_daemon *daemon)
+{
+    if (!daemon->endpoint[0])
+        return;
+    close(daemon->lifeline);
+    close(daemon->log);
+    if (daemon->pid)
+        waitpid(daemon->pid, NULL, 0);
+    remove_leftovers();
+    *daemon = (sm_private_daemon){0};
+}

@@ -1,0 +1,118 @@
+#include "client/cli/session.h"
+
+#include "client/cli/output.h"
+#include "common/clock.h"
+#include "common/file.h"
+
+/* Seconds. A private daemon is polled often, to notice soon that it is ready or has failed. */
+#define CONNECT_TIMEOUT 0.5
+#define POLL_INTERVAL 0.005
+
+sm_exit sm_session_check(sm_session *session, spheremap_result result)
+{
+    if (result == SPHEREMAP_DONE)
+        return SM_EXIT_DONE;
+    const bool absent = result == SPHEREMAP_NO_DAEMON || result == SPHEREMAP_TIMED_OUT ||
+                        result == SPHEREMAP_BAD_REPLY || result == SPHEREMAP_BUSY;
+    if (!sm_private_daemon_has_ended(&session->daemon, session->error))
+        sm_error_set(session->error, "%s%s", spheremap_error(session->client),
+                     result == SPHEREMAP_NO_DAEMON ? "; start spheremapd, or give --map FILE" : "");
+    return absent ? SM_EXIT_NO_DAEMON : SM_EXIT_BAD_INPUT;
+}
+
+static sm_exit poll_until_ready(sm_session *session, sm_progress *bar)
+{
+    for (;; sm_sleep(POLL_INTERVAL)) {
+        const spheremap_status *status = NULL;
+        const spheremap_result result = spheremap_get_status(session->client, &status);
+        const bool ready = status && status->ready;
+        if (status)
+            sm_progress_show(bar, status->progress, status->stage);
+        spheremap_free(status);
+        if (ready)
+            return SM_EXIT_DONE;
+        if (sm_private_daemon_has_ended(&session->daemon, session->error))
+            return SM_EXIT_BAD_INPUT;
+        if (result != SPHEREMAP_DONE && !session->daemon.pid)
+            return sm_session_check(session, result);
+    }
+}
+
+static sm_exit wait_for_map(sm_session *session)
+{
+    sm_progress bar = sm_progress_begin("Loading the map");
+    if (session->daemon.pid)
+        spheremap_set_timeouts(session->client, 0.02, 0.1);
+    const sm_exit status = poll_until_ready(session, &bar);
+    spheremap_set_timeouts(session->client, CONNECT_TIMEOUT, session->arguments->timeout);
+    sm_progress_end(&bar);
+    return status;
+}
+
+static sm_exit connect_to(sm_session *session, const char *endpoint)
+{
+    const spheremap_result result = spheremap_connect(endpoint, &session->client);
+    spheremap_set_timeouts(session->client, CONNECT_TIMEOUT, session->arguments->timeout);
+    return sm_session_check(session, result);
+}
+
+sm_exit sm_session_start_daemon(sm_session *session, const char *map)
+{
+    const sm_arguments *arguments = session->arguments;
+    struct {
+        const char *name;
+        double value;
+        char word[48];
+    } numbers[] = {{"r-min", arguments->r_min, ""},
+                   {"d-max", arguments->d_max, ""},
+                   {"xi", arguments->xi, ""}};
+    sm_texts flags = {0};
+    for (size_t i = 0; i < SM_COUNT(numbers); i++) {
+        snprintf(numbers[i].word, sizeof numbers[i].word, "--%s=%.17g", numbers[i].name,
+                 numbers[i].value);
+        if (!isnan(numbers[i].value))
+            SM_PUSH(flags, numbers[i].word);
+    }
+    if (map) {
+        SM_PUSH(flags, "--map");
+        SM_PUSH(flags, map);
+    }
+    const bool started = sm_private_daemon_start(&session->daemon, &flags, session->error);
+    SM_FREE(flags);
+    if (!started)
+        return SM_EXIT_NO_DAEMON;
+    const sm_exit status = connect_to(session, session->daemon.endpoint);
+    return status ? status : wait_for_map(session);
+}
+
+sm_exit sm_session_connect(sm_session *session)
+{
+    const sm_arguments *arguments = session->arguments;
+    if (arguments->connect && arguments->map)
+        return SM_BAD_INPUT(session, "give --connect or --map, not both");
+    return arguments->map ? sm_session_start_daemon(session, arguments->map)
+                          : connect_to(session, arguments->connect);
+}
+
+sm_exit sm_session_open(sm_session *session)
+{
+    const sm_exit status = sm_session_connect(session);
+    return status || session->daemon.pid ? status : wait_for_map(session);
+}
+
+sm_exit sm_session_check_output(sm_session *session, const char *path)
+{
+    const char *const inputs[] = {session->arguments->map, session->arguments->queries};
+    for (size_t i = 0; i < SM_COUNT(inputs); i++)
+        if (inputs[i] && sm_file_is_same(path, inputs[i]))
+            return SM_BAD_INPUT(session, "%s is an input of this command; choose another name",
+                                path);
+    return SM_EXIT_DONE;
+}
+
+void sm_session_close(sm_session *session)
+{
+    spheremap_close(session->client);
+    session->client = NULL;
+    sm_private_daemon_stop(&session->daemon);
+}

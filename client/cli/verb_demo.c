@@ -1,0 +1,134 @@
+#include <errno.h>
+#include <limits.h>
+#include <sys/stat.h>
+
+#include "client/cli/far_ends.h"
+#include "client/cli/output.h"
+#include "client/cli/picture.h"
+#include "client/cli/verbs.h"
+#include "client/sim/cave.h"
+#include "common/clock.h"
+#include "common/octomap.h"
+
+#define CAVE_RESOLUTION 0.2
+
+typedef struct {
+    sm_session *session;
+    char cave_file[PATH_MAX], picture_file[PATH_MAX];
+    spheremap_point ends[2];
+} demo;
+
+#define NARRATE(show, ...) ((void)((show)->session->arguments->json || printf(__VA_ARGS__)))
+
+static sm_exit describe_map(const demo *show, double began)
+{
+    const spheremap_status *status = NULL;
+    const sm_exit outcome =
+        sm_session_check(show->session, spheremap_get_status(show->session->client, &status));
+    if (!outcome)
+        NARRATE(show,
+                "In %.1f s the daemon filled %.0f cubic metres with %ju spheres in %ju segments.\n",
+                sm_now() - began, (double)status->free_voxels * pow(status->resolution, 3),
+                (uintmax_t)status->spheres, (uintmax_t)status->segments);
+    spheremap_free(status);
+    return outcome;
+}
+
+static sm_exit open_generated_cave(demo *show)
+{
+    sm_session *session = show->session;
+    sm_cave cave;
+    sm_cave_generate(&cave, (uint64_t)session->arguments->seed, CAVE_RESOLUTION);
+    show->ends[0] = sm_point_from(cave.start);
+    show->ends[1] = sm_point_from(cave.goal);
+    const bool written = sm_octomap_write_file(&cave.voxels, show->cave_file, session->error);
+    sm_cave_free(&cave);
+    if (!written)
+        return SM_EXIT_BAD_INPUT;
+    NARRATE(show, "Generated cave %.0f, and saved it as %s.\n", session->arguments->seed,
+            show->cave_file);
+    const double began = sm_now();
+    const sm_exit status = sm_session_start_daemon(session, show->cave_file);
+    return status ? status : describe_map(show, began);
+}
+
+static sm_exit open_users_map(demo *show)
+{
+    sm_session *session = show->session;
+    const spheremap_graph *graph = NULL;
+    const double began = sm_now();
+    sm_exit status = sm_session_open(session);
+    if (!status)
+        status = describe_map(show, began);
+    if (!status)
+        status = sm_session_check(session, spheremap_get_graph(session->client, &graph));
+    if (!status && graph->sphere_count) {
+        sm_find_far_ends(graph, show->ends);
+    } else if (!status) {
+        sm_error_set(session->error,
+                     "%s has no free space with room for the robot; try a smaller --r-min",
+                     session->arguments->map);
+        status = SM_EXIT_NO;
+    }
+    spheremap_free(graph);
+    return status;
+}
+
+static sm_exit show_both(const demo *show, const spheremap_paths *answers[2])
+{
+    const bool json = show->session->arguments->json;
+    const sm_drawn_path drawn[] = {{"safe", answers[0]->paths[0]},
+                                   {"shortest", answers[1]->paths[0]}};
+    const int id_width = (int)strlen(drawn[1].name);
+    NARRATE(show, "From %.1f,%.1f,%.1f to %.1f,%.1f,%.1f:\n\n", show->ends[0].x, show->ends[0].y,
+            show->ends[0].z, show->ends[1].x, show->ends[1].y, show->ends[1].z);
+    if (!json)
+        sm_print_path_heading(id_width);
+    for (int i = 0; i < 2; i++)
+        sm_print_path(drawn[i].name, id_width, drawn[i].path, answers[i]->map_version, json);
+    if (drawn[0].path->status != SPHEREMAP_PATH_OK)
+        return SM_EXIT_NO;
+    NARRATE(show, "\nThe shortest path was planned with xi = 0, which puts no price on risk.\n");
+    const sm_exit status = sm_picture_write(show->session, show->picture_file, drawn, 2);
+    if (!status)
+        sm_print_written(show->picture_file, json);
+    return status;
+}
+
+static sm_exit plan_both(const demo *show)
+{
+    const spheremap_paths *answers[2] = {NULL, NULL};
+    spheremap_plan_options options[2] = {SPHEREMAP_PLAN_OPTIONS_INIT, SPHEREMAP_PLAN_OPTIONS_INIT};
+    options[1].xi = 0;
+    options[1].smooth = true;
+    sm_exit status = SM_EXIT_DONE;
+    for (int i = 0; i < 2 && !status; i++)
+        status = sm_session_check(show->session,
+                                  spheremap_plan(show->session->client, show->ends[0],
+                                                 &show->ends[1], 1, &options[i], &answers[i]));
+    if (!status)
+        status = show_both(show, answers);
+    spheremap_free(answers[0]);
+    spheremap_free(answers[1]);
+    return status;
+}
+
+sm_exit sm_verb_demo(sm_session *session)
+{
+    const sm_arguments *arguments = session->arguments;
+    const char *folder = arguments->out ? arguments->out : "spheremap-demo";
+    if (arguments->from.count > 1 || arguments->to.count > 1)
+        return SM_BAD_INPUT(session, "the demo takes one --from and one --to");
+    if (mkdir(folder, 0777) != 0 && errno != EEXIST)
+        return SM_BAD_INPUT(session, "%s: %s", folder, strerror(errno));
+    demo show = {.session = session};
+    snprintf(show.cave_file, sizeof show.cave_file, "%s/generated-cave.bt", folder);
+    snprintf(show.picture_file, sizeof show.picture_file, "%s/paths.svg", folder);
+
+    const sm_exit status = arguments->map ? open_users_map(&show) : open_generated_cave(&show);
+    if (arguments->from.count)
+        show.ends[0] = sm_point_from(arguments->from.items[0]);
+    if (arguments->to.count)
+        show.ends[1] = sm_point_from(arguments->to.items[0]);
+    return status ? status : plan_both(&show);
+}

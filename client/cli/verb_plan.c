@@ -1,0 +1,135 @@
+#include "client/cli/output.h"
+#include "client/cli/picture.h"
+#include "client/cli/sheet.h"
+#include "client/cli/verbs.h"
+
+/* One request: a start, and its goals. */
+typedef struct {
+    spheremap_point start;
+    size_t first_goal, goal_count;
+} query;
+
+typedef struct {
+    SM_ARRAY(query) queries;
+    SM_ARRAY(spheremap_point) goals;
+    SM_ARRAY(char *) ids; /* by goal */
+    int id_width;
+    SM_ARRAY(const spheremap_paths *) answers; /* kept only for a picture */
+} errand;
+
+/* Without an id a goal is known by its number, from 1. */
+static void add_goal(errand *work, const char *id, spheremap_point goal)
+{
+    char number[24];
+    snprintf(number, sizeof number, "%zu", work->goals.count + 1);
+    SM_PUSH(work->ids, sm_copy_text(id && *id ? id : number));
+    SM_PUSH(work->goals, goal);
+    work->id_width = sm_max_int(work->id_width, sm_min_int((int)strlen(SM_LAST(work->ids)), 40));
+}
+
+static bool read_queries(errand *work, const char *path, sm_error *error)
+{
+    static const sm_column columns[] = {{"id", SM_COLUMN_TEXT},   {"sx", SM_COLUMN_NUMBER},
+                                        {"sy", SM_COLUMN_NUMBER}, {"sz", SM_COLUMN_NUMBER},
+                                        {"gx", SM_COLUMN_NUMBER}, {"gy", SM_COLUMN_NUMBER},
+                                        {"gz", SM_COLUMN_NUMBER}};
+    sm_sheet sheet;
+    bool good = sm_sheet_read(&sheet, path, columns, SM_COUNT(columns), error);
+    for (size_t row = 0; good && row < sheet.row_count; row++) {
+        const sm_sheet_cell *cells = sm_sheet_row(&sheet, row);
+        SM_PUSH(work->queries,
+                (query){{cells[1].number, cells[2].number, cells[3].number}, work->goals.count, 1});
+        add_goal(work, cells[0].text,
+                 (spheremap_point){cells[4].number, cells[5].number, cells[6].number});
+    }
+    sm_sheet_free(&sheet);
+    return good;
+}
+
+static bool gather(errand *work, const sm_arguments *arguments, sm_error *error)
+{
+    if (arguments->queries && (arguments->from.count || arguments->to.count))
+        return SM_FAIL(error, "give --queries, or --from and --to, not both");
+    if (arguments->queries)
+        return read_queries(work, arguments->queries, error);
+    if (arguments->from.count != 1 || !arguments->to.count)
+        return SM_FAIL(error,
+                       "give one --from X,Y,Z and at least one --to X,Y,Z, or --queries FILE");
+    SM_PUSH(work->queries,
+            (query){sm_point_from(arguments->from.items[0]), 0, arguments->to.count});
+    SM_EACH (goal, arguments->to)
+        add_goal(work, NULL, sm_point_from(*goal));
+    return true;
+}
+
+static sm_exit ask(sm_session *session, errand *work, const query *next)
+{
+    const sm_arguments *arguments = session->arguments;
+    spheremap_plan_options options = SPHEREMAP_PLAN_OPTIONS_INIT;
+    options.r_min = arguments->r_min;
+    options.d_max = arguments->d_max;
+    options.xi = arguments->xi;
+    options.full_graph = arguments->full_graph;
+    options.smooth = arguments->smooth;
+    const spheremap_paths *answer = NULL;
+    sm_exit status = sm_session_check(session, spheremap_plan(session->client, next->start,
+                                                              work->goals.items + next->first_goal,
+                                                              next->goal_count, &options, &answer));
+    if (status)
+        return status;
+    if (next->first_goal == 0 && !arguments->json)
+        sm_print_path_heading(work->id_width);
+    for (size_t i = 0; i < answer->count; i++) {
+        sm_print_path(work->ids.items[next->first_goal + i], work->id_width, answer->paths[i],
+                      answer->map_version, arguments->json);
+        if (answer->paths[i]->status != SPHEREMAP_PATH_OK)
+            status = SM_EXIT_NO;
+    }
+    if (arguments->picture)
+        SM_PUSH(work->answers, answer);
+    else
+        spheremap_free(answer);
+    return status;
+}
+
+static sm_exit draw(sm_session *session, const errand *work)
+{
+    SM_ARRAY(sm_drawn_path) drawn = {0};
+    size_t goal = 0;
+    SM_EACH (answer, work->answers)
+        for (size_t i = 0; i < (*answer)->count; i++)
+            SM_PUSH(drawn, (sm_drawn_path){work->ids.items[goal++], (*answer)->paths[i]});
+    const sm_exit status =
+        sm_picture_write(session, session->arguments->picture, drawn.items, drawn.count);
+    SM_FREE(drawn);
+    return status;
+}
+
+static sm_exit run_errand(sm_session *session, errand *work)
+{
+    sm_exit worst = sm_session_open(session);
+    for (size_t i = 0; i < work->queries.count && worst <= SM_EXIT_NO; i++) {
+        const sm_exit status = ask(session, work, &work->queries.items[i]);
+        worst = status > worst ? status : worst;
+    }
+    const sm_exit drawing =
+        worst <= SM_EXIT_NO && session->arguments->picture ? draw(session, work) : SM_EXIT_DONE;
+    return drawing ? drawing : worst;
+}
+
+sm_exit sm_verb_plan(sm_session *session)
+{
+    errand work = {.id_width = 2};
+    const sm_exit status = gather(&work, session->arguments, session->error)
+                               ? run_errand(session, &work)
+                               : SM_EXIT_BAD_INPUT;
+    SM_EACH (id, work.ids)
+        free(*id);
+    SM_EACH (answer, work.answers)
+        spheremap_free(*answer);
+    SM_FREE(work.queries);
+    SM_FREE(work.goals);
+    SM_FREE(work.ids);
+    SM_FREE(work.answers);
+    return status;
+}

@@ -1,0 +1,42 @@
+#include "client/cli/output.h"
+#include "client/cli/verbs.h"
+
+static json_t *status_as_json(const spheremap_status *status)
+{
+    json_t *fields = json_pack("{sb sI}", "ready", status->ready, "map_version",
+                               (json_int_t)status->map_version);
+    const struct {
+        const char *name;
+        json_t *value;
+    } more[] = {
+        {"progress", json_real(status->progress)},
+        {"spheres", json_integer((json_int_t)status->spheres)},
+        {"edges", json_integer((json_int_t)status->edges)},
+        {"segments", json_integer((json_int_t)status->segments)},
+        {"portals", json_integer((json_int_t)status->portals)},
+        {"free_voxels", json_integer((json_int_t)status->free_voxels)},
+        {"occupied_voxels", json_integer((json_int_t)status->occupied_voxels)},
+        {"resolution", json_real(status->resolution)},
+        {"r_min", json_real(status->r_min)},
+        {"d_max", json_real(status->d_max)},
+        {"xi", json_real(status->xi)},
+        {"kernels", json_string(status->kernels)},
+        {"daemon_version", json_string(status->daemon_version)},
+    };
+    for (size_t i = 0; i < SM_COUNT(more); i++)
+        json_object_set_new(fields, more[i].name, more[i].value);
+    return fields;
+}
+
+sm_exit sm_verb_status(sm_session *session)
+{
+    const spheremap_status *status = NULL;
+    sm_exit outcome = sm_session_connect(session);
+    if (!outcome)
+        outcome = sm_session_check(session, spheremap_get_status(session->client, &status));
+    if (outcome)
+        return outcome;
+    (session->arguments->json ? sm_print_json : sm_print_fields)(status_as_json(status));
+    spheremap_free(status);
+    return SM_EXIT_DONE;
+}

@@ -1,0 +1,45 @@
+libspheremap = shared_library(
+  'spheremap',
+  'c/exchange.c',
+  'c/inspect.c',
+  'c/plan.c',
+  dependencies: [protocol, zmq],
+  gnu_symbol_visibility: 'hidden',
+  version: meson.project_version(),
+  install: true,
+)
+client = declare_dependency(link_with: libspheremap, include_directories: 'c')
+install_headers('c/spheremap.h')
+import('pkgconfig').generate(
+  name: 'spheremap',
+  description: 'Client of the SphereMap path planning daemon',
+  libraries: ['-L${libdir}', '-lspheremap'],
+  install_dir: get_option('libdir') / 'pkgconfig',
+)
+executable('example-plan', 'c/examples/plan.c', dependencies: client)
+
+sim = declare_dependency(
+  dependencies: common,
+  link_with: static_library('sim', 'sim/carve.c', 'sim/cave.c', dependencies: common),
+)
+
+cli_needs = [client, sim, dependency('jansson'), cc.find_library('csv', has_headers: 'csv.h')]
+cli = declare_dependency(
+  dependencies: cli_needs,
+  link_with: static_library(
+    'cli',
+    'cli/arguments.c',
+    'cli/far_ends.c',
+    'cli/output.c',
+    'cli/picture.c',
+    'cli/private_daemon.c',
+    'cli/session.c',
+    'cli/sheet.c',
+    'cli/text_file.c',
+    'cli/verb_demo.c',
+    'cli/verb_export.c',
+    'cli/verb_plan.c',
+    'cli/verb_status.c',
+    dependencies: cli_needs,
+  ),
+)

@@ -1,0 +1,118 @@
+"""One request out, one reply back."""
+
+from __future__ import annotations
+
+import math
+import os
+
+import zmq
+from google.protobuf.message import DecodeError
+
+from . import errors
+from . import spheremap_pb2 as pb
+
+PROTOCOL_VERSION = 1
+MAX_REQUEST_SIZE = 32 << 20
+
+_ERRORS: dict[int, type[errors.SphereMapError]] = {
+    pb.Error.UNSUPPORTED: errors.UnsupportedError,
+    pb.Error.TOO_LARGE: errors.TooLargeError,
+    pb.Error.BUSY: errors.BusyError,
+}
+
+
+def default_endpoint() -> str:
+    """The same choice as the daemon's."""
+    if given := os.environ.get("SPHEREMAP_ENDPOINT"):
+        return given
+    if os.path.exists("/run/spheremap"):
+        return "ipc:///run/spheremap/spheremap.sock"
+    if runtime := os.environ.get("XDG_RUNTIME_DIR"):
+        return f"ipc://{runtime}/spheremap.sock"
+    return f"ipc:///tmp/spheremap-{os.getuid()}.sock"
+
+
+def _milliseconds(seconds: float) -> int:
+    return math.ceil(min(seconds * 1000, 1e9))
+
+
+class Connection:
+    def __init__(self, endpoint: str, connect_timeout: float, timeout: float) -> None:
+        if not endpoint.startswith(("ipc://", "tcp://")):
+            raise errors.InvalidRequestError(
+                f"{endpoint!r} is not an endpoint; write ipc://PATH or tcp://HOST:PORT"
+            )
+        if not (connect_timeout > 0 and timeout > 0):
+            raise errors.InvalidRequestError(
+                f"the time-outs are {connect_timeout} and {timeout} s; both must be above 0"
+            )
+        self.endpoint = endpoint
+        self._connect_timeout = connect_timeout
+        self._timeout = timeout
+        self._socket: zmq.Socket[bytes] | None = self._open()
+
+    def _open(self) -> zmq.Socket[bytes]:
+        socket: zmq.Socket[bytes] = zmq.Context.instance().socket(zmq.REQ)
+        socket.setsockopt(zmq.LINGER, 0)
+        # Queue nothing for a daemon that is not there, so that its absence shows at once.
+        socket.setsockopt(zmq.IMMEDIATE, 1)
+        socket.setsockopt(zmq.RECONNECT_IVL, 10)
+        socket.setsockopt(zmq.IPV6, "[" in self.endpoint)
+        socket.setsockopt(zmq.SNDTIMEO, _milliseconds(self._connect_timeout))
+        socket.setsockopt(zmq.RCVTIMEO, _milliseconds(self._timeout))
+        try:
+            socket.connect(self.endpoint)
+        except zmq.ZMQError as error:
+            socket.close()
+            raise errors.InvalidRequestError(
+                f"cannot use the endpoint {self.endpoint!r}: {error}"
+            ) from None
+        return socket
+
+    def close(self) -> None:
+        if self._socket is not None:
+            self._socket.close()
+        self._socket = None
+
+    def _round_trip(self, data: bytes) -> bytes:
+        if self._socket is None:
+            self._socket = self._open()
+        try:
+            self._socket.send(data)
+        except zmq.Again:
+            raise errors.NoDaemonError(f"no daemon is listening at {self.endpoint}") from None
+        frames: list[bytes] = []
+        try:
+            frames = self._socket.recv_multipart()
+        except zmq.Again:
+            raise errors.ReplyTimeoutError(
+                f"the daemon at {self.endpoint} did not reply within {self._timeout:g} s"
+            ) from None
+        finally:
+            # A REQ socket is stuck without its reply, after Ctrl-C too. A new one is not, and
+            # cannot receive the late reply.
+            if not frames:
+                self.close()
+        return frames[0]
+
+    def ask(self, request: pb.Request, expected: str) -> pb.Reply:
+        """Returns a reply whose body is the expected one, or raises."""
+        request.protocol_version = PROTOCOL_VERSION
+        data = request.SerializeToString()
+        if len(data) > MAX_REQUEST_SIZE:
+            raise errors.TooLargeError(
+                f"the request has {len(data)} bytes; the limit is {MAX_REQUEST_SIZE}"
+            )
+        try:
+            reply: pb.Reply = pb.Reply.FromString(self._round_trip(data))
+        except DecodeError:
+            reply = pb.Reply()
+        body = reply.WhichOneof("body")
+        if body == "error":
+            raise _ERRORS.get(reply.error.code, errors.InvalidRequestError)(reply.error.message)
+        if body != expected:
+            raise errors.BadReplyError(
+                f"what answers at {self.endpoint} is not a SphereMap daemon: "
+                "its reply makes no sense"
+            )
+        return reply

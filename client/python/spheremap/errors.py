@@ -1,0 +1,92 @@
+"""Every exception that the package raises. The class names the cause; the text has the numbers."""
+
+
+class SphereMapError(Exception):
+    """The base of them all."""
+
+
+class NoDaemonError(SphereMapError, ConnectionError):
+    """Nothing listens at the endpoint. The request was not sent."""
+
+
+class ReplyTimeoutError(SphereMapError, TimeoutError):
+    """The request was sent, and no reply came in time."""
+
+
+class BadReplyError(SphereMapError):
+    """What answered does not speak the protocol."""
+
+
+class DaemonStartError(SphereMapError):
+    """A private daemon could not start, or refused its map or settings."""
+
+
+class InvalidRequestError(SphereMapError, ValueError):
+    """An argument is wrong."""
+
+
+class TooLargeError(InvalidRequestError):
+    """The request passes one of the daemon's limits."""
+
+
+class UnsupportedError(SphereMapError):
+    """The daemon is too old for the request."""
+
+
+class BusyError(SphereMapError):
+    """Nothing was done; try again."""
+
+
+class NoPathError(SphereMapError):
+    """A well-formed question whose answer is no. The clearances are those of a refused end."""
+
+    def __init__(
+        self, message: str, clearance_found: float = 0.0, clearance_needed: float = 0.0
+    ) -> None:
+        super().__init__(message)
+        self.clearance_found = clearance_found
+        self.clearance_needed = clearance_needed
+
+
+class UnreachableError(NoPathError):
+    """Both ends have room, but no safe path joins them."""
+
+
+class NoMapError(NoPathError):
+    """The map is empty, or still loading."""
+
+
+class StartOccupiedError(NoPathError):
+    """The start lies in an occupied voxel."""
+
+
+class StartUnknownError(NoPathError):
+    """The start lies in unknown space."""
+
+
+class StartTooTightError(NoPathError):
+    """The start is free, but nearer than r_min to a wall or to unknown space."""
+
+
+class GoalOccupiedError(NoPathError):
+    """The goal lies in an occupied voxel."""
+
+
+class GoalUnknownError(NoPathError):
+    """The goal lies in unknown space."""
+
+
+class GoalTooTightError(NoPathError):
+    """The goal is free, but nearer than r_min to a wall or to unknown space."""
+
+
+REFUSALS: dict[str, type[NoPathError]] = {
+    "unreachable": UnreachableError,
+    "no_map": NoMapError,
+    "start_occupied": StartOccupiedError,
+    "start_unknown": StartUnknownError,
+    "start_too_tight": StartTooTightError,
+    "goal_occupied": GoalOccupiedError,
+    "goal_unknown": GoalUnknownError,
+    "goal_too_tight": GoalTooTightError,
+}

@@ -1,0 +1,139 @@
+"""What the daemon's answers look like in Python."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import spheremap_pb2 as pb
+from .errors import REFUSALS, NoPathError
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.int64]
+
+_STATUS_NAMES = {number: name.lower() for name, number in pb.Path.Status.items()}
+
+
+@dataclass(frozen=True)
+class Status:
+    """The daemon's state. While it loads its map, `ready` is false and the map's figures are 0."""
+
+    ready: bool
+    progress: float
+    stage: str
+    daemon_version: str
+    kernels: str
+    map_version: int
+    resolution: float
+    r_min: float
+    d_max: float
+    xi: float
+    free_voxels: int
+    occupied_voxels: int
+    spheres: int
+    edges: int
+    segments: int
+    portals: int
+
+
+def read_status(reply: pb.Reply) -> Status:
+    status = reply.status
+    return Status(
+        ready=status.ready,
+        progress=status.progress,
+        stage=status.stage,
+        daemon_version=status.daemon_version,
+        kernels=status.kernels,
+        map_version=reply.map_version,
+        resolution=status.resolution,
+        r_min=status.costs.r_min,
+        d_max=status.costs.d_max,
+        xi=status.costs.xi,
+        free_voxels=status.free_voxels,
+        occupied_voxels=status.occupied_voxels,
+        spheres=status.spheres,
+        edges=status.edges,
+        segments=status.segments,
+        portals=status.portals,
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Path:
+    """The answer for one goal. Without a path, length, risk and cost are infinite."""
+
+    status: str
+    message: str
+    points: Floats
+    """Shape (n, 3), from the exact start to the exact goal."""
+    length: float
+    risk: float
+    cost: float
+    min_clearance: float
+    """Proven for every point of the path, between waypoints too."""
+    map_version: int
+    plan_us: float
+    clearance_found: float
+    clearance_needed: float
+
+    @property
+    def ok(self) -> bool:
+        return self.status == "ok"
+
+    def raise_for_status(self) -> None:
+        """Raises the NoPathError that names the cause, unless there is a path."""
+        if not self.ok:
+            refusal = REFUSALS.get(self.status, NoPathError)
+            raise refusal(self.message, self.clearance_found, self.clearance_needed)
+
+
+def read_path(path: pb.Path, reply: pb.Reply) -> Path:
+    found = path.status == pb.Path.OK
+    return Path(
+        # A newer daemon may know more ways to say no.
+        status=_STATUS_NAMES.get(path.status, "refused"),
+        message=path.message,
+        points=np.array(path.points[:], dtype=np.float64).reshape(-1, 3),
+        length=path.length if found else math.inf,
+        risk=path.risk if found else math.inf,
+        cost=path.cost if found else math.inf,
+        min_clearance=path.min_clearance,
+        map_version=reply.map_version,
+        plan_us=path.plan_us,
+        clearance_found=path.clearance_found,
+        clearance_needed=path.clearance_needed,
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Graph:
+    """The spheres and what joins them. Spheres are numbered by their rows in `centres`."""
+
+    map_version: int
+    centres: Floats
+    radii: Floats
+    segments: Indices
+    """Each sphere's segment id."""
+    edges: Indices
+    """Shape (n, 2)."""
+    edge_costs: Floats
+    edge_clearances: Floats
+    portals: Indices
+    """Shape (n, 3): a sphere, and the two segments that it joins."""
+
+
+def read_graph(reply: pb.Reply) -> Graph:
+    graph = reply.graph
+    return Graph(
+        map_version=reply.map_version,
+        centres=np.array(graph.centres[:], dtype=np.float64).reshape(-1, 3),
+        radii=np.array(graph.radii[:], dtype=np.float64),
+        segments=np.array(graph.segments[:], dtype=np.int64),
+        edges=np.array(graph.edges[:], dtype=np.int64).reshape(-1, 2),
+        edge_costs=np.array(graph.edge_costs[:], dtype=np.float64),
+        edge_clearances=np.array(graph.edge_clearances[:], dtype=np.float64),
+        portals=np.array(graph.portals[:], dtype=np.int64).reshape(-1, 3),
+    )

@@ -1,0 +1,30 @@
+cmocka = dependency('cmocka', required: get_option('tests'))
+if get_option('tests').disabled() or not cmocka.found()
+  subdir_done()
+endif
+
+# cmocka gives every test a `state`, which few need.
+test_flags = ['-Wno-unused-parameter']
+support = declare_dependency(
+  compile_args: test_flags,
+  dependencies: [core, sim, cmocka],
+  link_with: static_library(
+    'support',
+    'unit/judge.c',
+    'unit/validate.c',
+    'unit/worlds.c',
+    dependencies: [core, cmocka],
+  ),
+)
+
+foreach name : ['clearance', 'octomap', 'planner', 'promises', 'updates']
+  test(name, executable('test_' + name, f'unit/test_@name@.c', dependencies: support), timeout: 600)
+endforeach
+
+test(
+  'c_client',
+  executable('test_c_client', 'system/test_c_client.c', dependencies: [support, client]),
+  env: {'SPHEREMAPD': spheremapd.full_path()},
+  depends: spheremapd,
+  timeout: 120,
+)

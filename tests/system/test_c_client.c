@@ -1,0 +1,164 @@
+/* The C library against real daemons. */
+#include <signal.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "client/c/spheremap.h"
+#include "common/octomap.h"
+#include "tests/unit/scene.h"
+
+typedef struct {
+    char folder[32], map[64], endpoint[64];
+    pid_t daemon;
+    spheremap_client *client;
+} fixture;
+
+static const spheremap_point start = {-15, -17, -2.5};
+static const spheremap_point goal = {-5, -17, -2.5};
+
+static void start_daemon(fixture *test)
+{
+    test->daemon = fork();
+    if (test->daemon == 0) {
+        const char *program = getenv("SPHEREMAPD");
+        if (program)
+            execl(program, program, "--map", test->map, "--listen", test->endpoint, "--quiet",
+                  NULL);
+        _exit(127);
+    }
+    assert_int_equal(spheremap_wait_ready(test->client, 30), SPHEREMAP_DONE);
+}
+
+static int stop_daemon(const fixture *test, int signal)
+{
+    int status = -1;
+    kill(test->daemon, signal);
+    waitpid(test->daemon, &status, 0);
+    return status;
+}
+
+static int set_up(void **state)
+{
+    fixture *test = *state = SM_NEW(fixture);
+    snprintf(test->folder, sizeof test->folder, "/tmp/spheremap-test-XXXXXX");
+    assert_non_null(mkdtemp(test->folder));
+    snprintf(test->map, sizeof test->map, "%s/map.bt", test->folder);
+    snprintf(test->endpoint, sizeof test->endpoint, "ipc://%s/socket", test->folder);
+    scene story = two_rooms();
+    sm_error error;
+    scene_fill(&story, doorway(-16, 12), SM_FREE);
+    assert_true(sm_octomap_write_file(&story.place.voxels, test->map, &error));
+    scene_free(&story);
+    assert_int_equal(spheremap_connect(test->endpoint, &test->client), SPHEREMAP_DONE);
+    start_daemon(test);
+    return 0;
+}
+
+static int tear_down(void **state)
+{
+    fixture *test = *state;
+    spheremap_close(test->client);
+    assert_int_equal(stop_daemon(test, SIGTERM), 0);
+    unlink(test->map);
+    assert_int_equal(rmdir(test->folder), 0);
+    free(test);
+    return 0;
+}
+
+static void it_plans_and_explains(void **state)
+{
+    const fixture *test = *state;
+    const spheremap_point goals[] = {goal, {-10.5, -17, -2.5}};
+    const spheremap_paths *plan = NULL;
+    assert_int_equal(spheremap_plan(test->client, start, goals, 2, NULL, &plan), SPHEREMAP_DONE);
+    const spheremap_path *found = plan->paths[0];
+    assert_int_equal(found->status, SPHEREMAP_PATH_OK);
+    assert_memory_equal(&found->points[0], &start, sizeof start);
+    assert_memory_equal(&found->points[found->point_count - 1], &goal, sizeof goal);
+    assert_true(found->length > 28 && found->min_clearance >= 0.8 && plan->map_version == 1);
+    assert_string_equal(spheremap_path_status_name(plan->paths[1]->status), "goal_too_tight");
+    assert_mentions(plan->paths[1]->message, "0.250 m, and 0.8 m is needed");
+    spheremap_free(plan);
+}
+
+static void the_graph_agrees_with_the_status(void **state)
+{
+    const fixture *test = *state;
+    const spheremap_status *status = NULL;
+    const spheremap_graph *graph = NULL;
+    assert_int_equal(spheremap_get_status(test->client, &status), SPHEREMAP_DONE);
+    assert_int_equal(spheremap_get_graph(test->client, &graph), SPHEREMAP_DONE);
+    assert_true(status->ready && status->resolution == VOXEL && status->spheres > 0);
+    assert_int_equal(graph->sphere_count, status->spheres);
+    assert_int_equal(graph->edge_count, status->edges);
+    assert_int_equal(graph->portal_count, status->portals);
+    spheremap_free(status);
+    spheremap_free(graph);
+}
+
+static void bad_arguments_are_named(void **state)
+{
+    const fixture *test = *state;
+    const spheremap_paths *plan = NULL;
+    assert_int_equal(
+        spheremap_plan(test->client, (spheremap_point){NAN, 0, 0}, &goal, 1, NULL, &plan),
+        SPHEREMAP_INVALID);
+    assert_mentions(spheremap_error(test->client), "finite");
+    assert_int_equal(
+        spheremap_plan(test->client, start, &goal, 1, &(spheremap_plan_options){0}, &plan),
+        SPHEREMAP_INVALID);
+    assert_mentions(spheremap_error(test->client), "_INIT");
+    assert_null(plan);
+
+    spheremap_client *other = NULL;
+    assert_int_equal(spheremap_connect("localhost:5555", &other), SPHEREMAP_INVALID);
+    assert_mentions(spheremap_error(other), "tcp://HOST:PORT");
+    spheremap_close(other);
+}
+
+static void it_recovers_after_the_daemon_is_killed(void **state)
+{
+    fixture *test = *state;
+    const spheremap_paths *plan = NULL;
+    stop_daemon(test, SIGKILL);
+    spheremap_set_timeouts(test->client, 0.1, 0.3);
+    /* The first request may leave before ZeroMQ has noticed the loss. */
+    assert_int_not_equal(spheremap_plan(test->client, start, &goal, 1, NULL, &plan),
+                         SPHEREMAP_DONE);
+    assert_int_equal(spheremap_plan(test->client, start, &goal, 1, NULL, &plan),
+                     SPHEREMAP_NO_DAEMON);
+    assert_mentions(spheremap_error(test->client), test->endpoint);
+    spheremap_set_timeouts(test->client, 0.5, 10);
+    start_daemon(test);
+    assert_int_equal(spheremap_plan(test->client, start, &goal, 1, NULL, &plan), SPHEREMAP_DONE);
+    spheremap_free(plan);
+}
+
+static void a_late_reply_is_never_taken_for_the_next(void **state)
+{
+    const fixture *test = *state;
+    const spheremap_paths *plan = NULL;
+    kill(test->daemon, SIGSTOP);
+    waitpid(test->daemon, NULL, WUNTRACED);
+    spheremap_set_timeouts(test->client, 5, 0.05);
+    assert_int_equal(spheremap_plan(test->client, start, &goal, 1, NULL, &plan),
+                     SPHEREMAP_TIMED_OUT);
+    kill(test->daemon, SIGCONT);
+    spheremap_set_timeouts(test->client, 5, 10);
+    assert_int_equal(spheremap_plan(test->client, start, &start, 1, NULL, &plan), SPHEREMAP_DONE);
+    assert_true(plan->paths[0]->length == 0);
+    spheremap_free(plan);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test_setup_teardown(it_plans_and_explains, set_up, tear_down),
+        cmocka_unit_test_setup_teardown(the_graph_agrees_with_the_status, set_up, tear_down),
+        cmocka_unit_test_setup_teardown(bad_arguments_are_named, set_up, tear_down),
+        cmocka_unit_test_setup_teardown(it_recovers_after_the_daemon_is_killed, set_up, tear_down),
+        cmocka_unit_test_setup_teardown(a_late_reply_is_never_taken_for_the_next, set_up,
+                                        tear_down),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -1,0 +1,123 @@
+"""The Python package."""
+
+import os
+import signal
+import sys
+import threading
+
+import numpy as np
+import pytest
+import spheremap
+import worlds
+import zmq
+from harness import BUILD, DAEMON, ROOT, Daemon, run, xyz
+
+
+def test_numpy_in_and_out(daemon):
+    path = daemon.client.plan(np.float32(worlds.WEST), np.array([15, 3, 2]))
+    assert path.ok and path.points.dtype == np.float64
+    assert path.points[[0, -1]].tolist() == [list(worlds.WEST), [15, 3, 2]]
+    assert np.linalg.norm(np.diff(path.points, axis=0), axis=1).sum() == pytest.approx(path.length)
+
+
+@pytest.mark.parametrize(
+    "point, as_start, as_goal, clearance",
+    [
+        (worlds.IN_THE_WALL, spheremap.StartOccupiedError, spheremap.GoalOccupiedError, 0),
+        (worlds.OUTSIDE, spheremap.StartUnknownError, spheremap.GoalUnknownError, 0),
+        (worlds.NEAR_THE_WALL, spheremap.StartTooTightError, spheremap.GoalTooTightError, 0.3),
+        (worlds.IN_THE_VAULT, spheremap.UnreachableError, spheremap.UnreachableError, 0),
+    ],
+)
+def test_the_exception_names_the_cause(daemon, point, as_start, as_goal, clearance):
+    with pytest.raises(as_start):
+        daemon.client.plan(point, worlds.WEST)
+    with pytest.raises(as_goal, match="0.8 m") as caught:
+        daemon.client.plan(worlds.WEST, point)
+    assert caught.value.clearance_found == pytest.approx(clearance)
+    assert caught.value.clearance_needed == 0.8
+
+
+def test_a_goal_without_a_path_is_never_the_cheapest(daemon):
+    paths = daemon.client.plan_many(worlds.WEST, [worlds.IN_THE_VAULT, worlds.EAST])
+    assert min(paths, key=lambda path: path.cost).ok and paths[0].points.shape == (0, 3)
+
+
+@pytest.mark.parametrize(
+    "start, cause", [((1, 2), "x, y, z"), ("abc", "numbers"), ((0, np.nan, 0), "finite")]
+)
+def test_a_bad_point_is_a_value_error(daemon, start, cause):
+    with pytest.raises(ValueError, match=cause):
+        daemon.client.plan(start, worlds.EAST)
+
+
+def test_every_edge_of_the_graph_costs_at_least_its_length(daemon):
+    graph = daemon.client.graph()
+    ends = graph.centres[graph.edges]
+    assert len(graph.radii) == daemon.client.status().spheres
+    assert (graph.edge_costs >= np.linalg.norm(ends[:, 0] - ends[:, 1], axis=1) - 1e-4).all()
+    assert (graph.edge_clearances >= 0.8).all()
+
+
+def test_a_private_daemon_takes_settings_and_goes_away(rooms_file):
+    with spheremap.private_daemon(rooms_file, program=DAEMON, r_min=0.5) as client:
+        assert client.status().r_min == 0.5
+        assert client.plan(worlds.WEST, worlds.EAST).ok
+    assert not os.path.exists(os.path.dirname(client.endpoint.removeprefix("ipc://")))
+
+
+def test_a_daemon_without_a_map_says_so():
+    with spheremap.private_daemon(program=DAEMON) as client, pytest.raises(spheremap.NoMapError):
+        client.plan(worlds.WEST, worlds.EAST)
+
+
+@pytest.mark.parametrize(
+    "options, cause",
+    [
+        ({"map_file": __file__}, "not an OctoMap"),
+        ({"r_min": -1}, "out of range"),
+        ({"program": "no-such-program"}, "PATH"),
+    ],
+)
+def test_a_private_daemon_that_cannot_start_says_why(options, cause):
+    with pytest.raises(spheremap.DaemonStartError, match=cause):
+        with spheremap.private_daemon(**{"program": DAEMON, **options}):
+            pass
+
+
+def test_the_client_outlives_a_freeze_a_stop_and_a_restart(rooms_file):
+    with Daemon("--map", rooms_file) as own, spheremap.Client(own.endpoint, timeout=1) as client:
+        client.wait_ready()
+        own.process.send_signal(signal.SIGSTOP)
+        os.waitpid(own.process.pid, os.WUNTRACED)
+        with pytest.raises(spheremap.ReplyTimeoutError):
+            client.plan(worlds.WEST, worlds.EAST)
+        own.process.send_signal(signal.SIGCONT)
+        assert client.plan(worlds.WEST, worlds.WEST).length == 0
+        own.stop()
+        with pytest.raises(spheremap.NoDaemonError):
+            client.status()
+        own.start()
+        assert client.plan(worlds.WEST, worlds.EAST).ok
+
+
+def test_another_kind_of_server_is_recognised(tmp_path):
+    endpoint = f"ipc://{tmp_path}/s"
+    with zmq.Context.instance().socket(zmq.REP) as stranger, spheremap.Client(endpoint) as client:
+        stranger.bind(endpoint)
+        server = threading.Thread(
+            target=lambda: [stranger.send(b"no " + stranger.recv()) for _ in range(2)], daemon=True
+        )
+        server.start()
+        with pytest.raises(spheremap.BadReplyError):
+            client.status()
+        assert "not a SphereMap daemon" in run("status", "--connect", endpoint).stderr
+        server.join()
+
+
+def test_the_example(rooms_file):
+    example = ROOT / "client/python/examples/plan.py"
+    paths = {"PATH": f"{BUILD}:{os.environ['PATH']}", "PYTHONPATH": str(ROOT / "client/python")}
+    words = [example, rooms_file, xyz(worlds.WEST), xyz(worlds.EAST)]
+    result = run(*words, program=sys.executable, env={**os.environ, **paths})
+    assert "from every wall" in result.stdout, result.stderr

@@ -1,0 +1,54 @@
+"""Query files as people save them."""
+
+import pytest
+from harness import run, run_json
+
+CLEAN = "id,sx,sy,sz,gx,gy,gz\ncafé,5.5,3,2.5,15,3.125,2.5\nb,5,4,2,6,9,2.5\n"
+GERMAN = CLEAN.replace(",", ";").replace(".", ",")
+
+SAME = {
+    "clean": CLEAN.encode(),
+    "byte-order mark and CRLF": CLEAN.replace("\n", "\r\n").encode("utf-8-sig"),
+    "old Mac": CLEAN.replace("\n", "\r").encode(),
+    "Windows-1252": CLEAN.encode("cp1252"),
+    "Unicode text": CLEAN.replace(",", "\t").encode("utf-16"),
+    "decimal commas": GERMAN.encode(),
+    "Excel's hint": f"sep=;\n{GERMAN}".encode(),
+    "quoted decimal commas": ('"' + GERMAN.replace(";", '","').replace("\n", '"\n"')[:-1]).encode(),
+    "title and empty rows": f"Survey, day 2\n\n{CLEAN},,,,,,\n\n# the end".encode(),
+    "spaces and capitals": CLEAN.replace("sx", "SX (m)").replace(",", " , ").encode(),
+    "another order": 'gz,note,gy,gx,sz,sy,sx,id\n2.5,"a,\nb",3.125,15,2.5,3,5.5,café\n'
+    "2.5,,9,6,2,4,5,b".encode(),
+}
+
+
+@pytest.mark.parametrize("name", SAME)
+def test_it_reads_as_the_clean_file(daemon, tmp_path, name):
+    (tmp_path / "q.csv").write_bytes(SAME[name])
+    paths = run_json("plan", "--connect", daemon.endpoint, "--queries", tmp_path / "q.csv")
+    assert [(path["id"], path["points"][0], path["points"][-1]) for path in paths] == [
+        ("café", [5.5, 3, 2.5], [15, 3.125, 2.5]),
+        ("b", [5, 4, 2], [6, 9, 2.5]),
+    ]
+
+
+@pytest.mark.parametrize(
+    "text, cause",
+    [
+        ("", "begin with the line `id,sx,sy,sz,gx,gy,gz`"),
+        ("id,sx,sy,sz,gx,gy,gz\n", "no row"),
+        (CLEAN.replace("gy", "y"), "no column `gy`"),
+        (CLEAN.replace("id", "sx"), "two columns are named `sx`"),
+        (CLEAN.replace("sx", "sx (ft)"), "no column `sx`"),
+        (CLEAN.replace(".", ","), "line 2 has 11 fields"),
+        (CLEAN.replace(",9,", ",nan,"), "line 3, column gy: `nan` is not a finite number"),
+        (CLEAN[:-5], "line 3, column gz: the number is missing"),
+        (CLEAN.replace(",15,", ',"1,500",'), "line 2, column gx: in `1,500` the mark may be"),
+        (GERMAN.replace(";15;", ";1.500;"), "line 2, column gx: in `1.500` the mark may be"),
+        ("PK\3\4\0\0\0", "not a text file"),
+    ],
+)
+def test_what_cannot_be_read_names_its_line(tmp_path, text, cause):
+    (tmp_path / "q.csv").write_text(text)
+    result = run("plan", "--queries", tmp_path / "q.csv")
+    assert result.returncode == 2 and "q.csv" in result.stderr and cause in result.stderr

@@ -1,0 +1,157 @@
+#include "client/sim/cave.h"
+#include "tests/unit/scene.h"
+
+static void a_wall_of_one_voxel_blocks(void **state)
+{
+    scene story = two_rooms();
+    assert_int_equal(scene_plan(&story, west, east).status, SM_PLAN_UNREACHABLE);
+    assert_int_equal(
+        scene_plan_with(&story, west, east, (sm_plan_options){.full_graph = true}).status,
+        SM_PLAN_UNREACHABLE);
+    scene_fill(&story, dividing_wall, SM_UNKNOWN);
+    assert_int_equal(scene_plan(&story, west, east).status, SM_PLAN_UNREACHABLE);
+    scene_free(&story);
+}
+
+/* r_min is 2.5 voxels. A gap of 7 has one centre with exactly a voxel to spare; 4 is too narrow. */
+static void a_gap_just_wide_enough_is_found_wherever_it_lies(void **state)
+{
+    scene story = two_rooms();
+    for (int y = -50; y < -32; y++) {
+        scene_fill(&story, doorway(y, 4), SM_FREE);
+        assert_int_equal(scene_plan(&story, west, east).status, SM_PLAN_UNREACHABLE);
+        scene_fill(&story, doorway(y, 7), SM_FREE);
+        assert_int_equal(scene_plan(&story, west, east).status, SM_PLAN_OK);
+        scene_fill(&story, dividing_wall, SM_OCCUPIED);
+    }
+    scene_free(&story);
+}
+
+static void a_gap_a_millimetre_too_narrow_blocks(void **state)
+{
+    world place = world_room((sm_box){{-81, -80, -20}, {-1, -1, -1}});
+    sm_voxels_fill(&place.voxels, dividing_wall, SM_OCCUPIED);
+    sm_voxels_fill(&place.voxels, doorway(-71, 6), SM_FREE);
+    scene story = scene_of(place, settings_for(0.751, 1.5, 7));
+    assert_int_equal(scene_plan(&story, west, east).status, SM_PLAN_UNREACHABLE);
+    scene_free(&story);
+}
+
+static void an_empty_map_says_so(void **state)
+{
+    scene story = scene_of(world_room(SM_EMPTY_BOX), settings_for(0.5, 1, 7));
+    assert_int_equal(scene_plan(&story, west, east).status, SM_PLAN_NO_MAP);
+    scene_free(&story);
+}
+
+static void start_may_equal_goal(void **state)
+{
+    scene story = two_rooms();
+    const sm_vec against_the_wall = {-10.875, -17, -2.5};
+    for (int smooth = 0; smooth < 2; smooth++) {
+        const sm_vec at = smooth ? west : against_the_wall;
+        const sm_plan plan = scene_plan_with(&story, at, at, (sm_plan_options){.smooth = smooth});
+        assert_int_equal(plan.status, SM_PLAN_OK);
+        assert_int_equal(plan.point_count, 2);
+        assert_true(plan.cost == 0);
+    }
+    scene_free(&story);
+}
+
+static void refusals_name_the_end_and_its_clearance(void **state)
+{
+    scene story = two_rooms();
+    const struct {
+        sm_vec at;
+        sm_plan_status as_start, as_goal;
+        double clearance;
+    } cases[] = {
+        {{-10.1, -17, -2.5}, SM_PLAN_START_OCCUPIED, SM_PLAN_GOAL_OCCUPIED, 0},
+        {{3, -17, -2.5}, SM_PLAN_START_UNKNOWN, SM_PLAN_GOAL_UNKNOWN, 0},
+        {{1e300, -1e300, 0}, SM_PLAN_START_UNKNOWN, SM_PLAN_GOAL_UNKNOWN, 0},
+        {{-10.85, -17, -2.5}, SM_PLAN_START_TOO_TIGHT, SM_PLAN_GOAL_TOO_TIGHT, 0.6},
+    };
+    for (size_t i = 0; i < SM_COUNT(cases); i++) {
+        assert_int_equal(scene_plan(&story, cases[i].at, west).status, cases[i].as_start);
+        const sm_plan plan = scene_plan(&story, west, cases[i].at);
+        assert_int_equal(plan.status, cases[i].as_goal);
+        assert_near(plan.clearance, cases[i].clearance, 1e-9);
+    }
+    scene_free(&story);
+}
+
+static void a_robot_exactly_r_min_from_three_walls_can_leave_and_arrive(void **state)
+{
+    scene story = two_rooms();
+    scene_fill(&story, doorway(-20, 10), SM_FREE);
+    const sm_vec corner = {-0.625, -0.625, -0.625};
+    assert_int_equal(scene_plan(&story, corner, west).status, SM_PLAN_OK);
+    assert_int_equal(scene_plan(&story, west, corner).status, SM_PLAN_OK);
+    scene_free(&story);
+}
+
+static void open_space_gets_a_straight_line(void **state)
+{
+    scene story = two_rooms();
+    const sm_plan plan = scene_plan(&story, west, (sm_vec){-14, -3, -2.2});
+    assert_int_equal(plan.point_count, 2);
+    assert_near(plan.risk, 0, 1e-9);
+    scene_free(&story);
+}
+
+static void the_cache_saves_work_and_costs_little(void **state)
+{
+    sm_cave cave;
+    sm_cave_generate(&cave, 3, VOXEL);
+    scene story =
+        scene_of((world){.voxels = cave.voxels}, (sm_map_settings){VOXEL, {0.8, 2, 7}, 5, 10});
+    const sm_plan cached = scene_plan(&story, cave.start, cave.goal);
+    const sm_plan full =
+        scene_plan_with(&story, cave.start, cave.goal, (sm_plan_options){.full_graph = true});
+    const sm_plan smooth =
+        scene_plan_with(&story, cave.start, cave.goal, (sm_plan_options){.smooth = true});
+    assert_at_most(cached.cost, 1.01 * full.cost);
+    assert_at_most(5 * cached.nodes_settled, full.nodes_settled);
+    assert_at_most(cached.field_samples, 600);
+    assert_at_most(smooth.cost, 0.995 * cached.cost);
+    SM_FREE(cave.tour);
+    scene_free(&story);
+}
+
+static void risk_buys_the_wide_detour_in_every_generated_cave(void **state)
+{
+    for (uint64_t seed = 1; seed <= 4; seed++) {
+        sm_cave cave;
+        sm_cave_generate(&cave, seed, VOXEL);
+        scene story =
+            scene_of((world){.voxels = cave.voxels}, (sm_map_settings){VOXEL, {0.8, 2, 7}, 5, 10});
+        const sm_plan shortest = scene_plan_with(
+            &story, cave.start, cave.goal, (sm_plan_options){.costs = &(sm_costs){0.8, 2, 0}});
+        const sm_plan safe = scene_plan(&story, cave.start, cave.goal);
+        assert_at_most(shortest.length + 15, safe.length);
+        assert_at_most(shortest.clearance, 1.3);
+        assert_at_most(1.5, safe.clearance);
+        assert_near(safe.cost / assert_safe(&story.place, &safe, cave.start, cave.goal,
+                                            &story.settings.costs),
+                    1, 0.01);
+        SM_FREE(cave.tour);
+        scene_free(&story);
+    }
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_wall_of_one_voxel_blocks),
+        cmocka_unit_test(a_gap_just_wide_enough_is_found_wherever_it_lies),
+        cmocka_unit_test(a_gap_a_millimetre_too_narrow_blocks),
+        cmocka_unit_test(an_empty_map_says_so),
+        cmocka_unit_test(start_may_equal_goal),
+        cmocka_unit_test(refusals_name_the_end_and_its_clearance),
+        cmocka_unit_test(a_robot_exactly_r_min_from_three_walls_can_leave_and_arrive),
+        cmocka_unit_test(open_space_gets_a_straight_line),
+        cmocka_unit_test(the_cache_saves_work_and_costs_little),
+        cmocka_unit_test(risk_buys_the_wide_detour_in_every_generated_cave),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -1,6 +1,7 @@
 libspheremap = shared_library(
   'spheremap',
   'c/exchange.c',
+  'c/inputs.c',
   'c/inspect.c',
   'c/plan.c',
   dependencies: [protocol, zmq],
@@ -20,17 +21,20 @@ executable('example-plan', 'c/examples/plan.c', dependencies: client)
 
 sim = declare_dependency(
   dependencies: common,
-  link_with: static_library('sim', 'sim/carve.c', 'sim/cave.c', dependencies: common),
+  link_with: static_library('sim', 'sim/carve.c', 'sim/cave.c', 'sim/lidar.c', dependencies: common),
 )
 
-cli_needs = [client, sim, dependency('jansson'), cc.find_library('csv', has_headers: 'csv.h')]
+cli_needs = [client, sim, dependency('jansson'), dependency('liblzf'), cc.find_library('csv', has_headers: 'csv.h')]
 cli = declare_dependency(
   dependencies: cli_needs,
   link_with: static_library(
     'cli',
     'cli/arguments.c',
     'cli/far_ends.c',
+    'cli/flight.c',
     'cli/output.c',
+    'cli/pcd.c',
+    'cli/pose_file.c',
     'cli/picture.c',
     'cli/private_daemon.c',
     'cli/session.c',
@@ -38,6 +42,9 @@ cli = declare_dependency(
     'cli/text_file.c',
     'cli/verb_demo.c',
     'cli/verb_export.c',
+    'cli/verb_feed.c',
+    'cli/verb_fly.c',
+    'cli/verb_inputs.c',
     'cli/verb_plan.c',
     'cli/verb_status.c',
     dependencies: cli_needs,

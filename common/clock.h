@@ -10,9 +10,14 @@ static inline double sm_now(void)
     return (double)now.tv_sec + (double)now.tv_nsec * 1e-9;
 }
 
-static inline void sm_sleep(double seconds)
+static inline struct timespec sm_timespec(double seconds)
 {
     const time_t whole = (time_t)seconds;
-    if (seconds > 0)
-        nanosleep(&(struct timespec){whole, (long)((seconds - (double)whole) * 1e9)}, NULL);
+    return (struct timespec){whole, (long)((seconds - (double)whole) * 1e9)};
+}
+
+static inline void sm_sleep(double seconds)
+{
+    const struct timespec span = sm_timespec(seconds > 0 ? seconds : 0);
+    nanosleep(&span, NULL);
 }

@@ -165,6 +165,12 @@ static inline bool sm_box_is_empty(sm_box box)
     return box.low.x > box.high.x || box.low.y > box.high.y || box.low.z > box.high.z;
 }
 
+static inline bool sm_box_holds(sm_box box, sm_cell cell)
+{
+    return cell.x >= box.low.x && cell.x <= box.high.x && cell.y >= box.low.y &&
+           cell.y <= box.high.y && cell.z >= box.low.z && cell.z <= box.high.z;
+}
+
 static inline sm_box sm_box_union(sm_box a, sm_box b)
 {
     return (sm_box){

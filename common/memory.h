@@ -27,6 +27,8 @@ void *sm_grow(void *items, size_t *capacity, size_t wanted, size_t size)
         size_t count, capacity;                                                                    \
     }
 
+typedef SM_ARRAY(float) sm_floats;
+
 #define SM_RESERVE(array, wanted)                                                                  \
     ((void)((!(array).items || (wanted) > (array).capacity) &&                                     \
             ((array).items = sm_grow((array).items, &(array).capacity, (wanted),                   \

@@ -39,14 +39,8 @@ static bool read_number(const sm_option *option, const char *text, double *numbe
 
 static bool read_point(const char *text, sm_vecs *points, sm_error *error)
 {
-    char *copy = sm_copy_text(text);
-    char *rest = copy;
     double xyz[3];
-    bool good = true;
-    for (int axis = 0; axis < 3 && good; axis++)
-        good = rest && sm_text_to_number(strsep(&rest, ","), &xyz[axis]);
-    good = good && !rest;
-    free(copy);
+    const bool good = sm_text_to_numbers(text, xyz, 3);
     if (good)
         SM_PUSH(*points, (sm_vec){xyz[0], xyz[1], xyz[2]});
     return good || SM_FAIL(error, "`%s` is not three finite numbers, as in 1.5,-2,0.8", text);

@@ -7,6 +7,7 @@
 enum {
     SM_PROTOCOL_VERSION = 1,
     SM_MAX_GOALS = 20000,
+    SM_MAX_POINTS = 2000000,
     SM_MAX_REQUEST_SIZE = 32 << 20,
 };
 
@@ -23,6 +24,14 @@ typedef Spheremap__V1__PlanReply pb_plan_reply;
 typedef Spheremap__V1__Path pb_path;
 typedef Spheremap__V1__Path__Status pb_path_status;
 typedef Spheremap__V1__GraphReply pb_graph_reply;
+typedef Spheremap__V1__Pose pb_pose;
+typedef Spheremap__V1__OccupancyReply pb_occupancy_reply;
+typedef Spheremap__V1__InputRequest pb_input_request;
+typedef Spheremap__V1__InputReply pb_input_reply;
+typedef Spheremap__V1__ScanInput pb_scan_input;
+typedef Spheremap__V1__OctomapInput pb_octomap_input;
+typedef Spheremap__V1__BoxInput pb_box_input;
+typedef Spheremap__V1__ClearInput pb_clear_input;
 
 #define PB(constant) SPHEREMAP__V1__##constant
 #define PB_TYPE(message) (&spheremap__v1__##message##__descriptor)

@@ -38,9 +38,21 @@ void sm_text_mend(char *text)
 
 bool sm_text_to_number(const char *text, double *number)
 {
-    char *end = NULL;
-    *number = strtod(text, &end);
-    return end != text && end[strspn(end, " \t\r")] == '\0' && isfinite(*number);
+    return sm_text_to_numbers(text, number, 1);
+}
+
+bool sm_text_to_numbers(const char *text, double *numbers, int count)
+{
+    for (int i = 0; i < count; i++) {
+        char *end = NULL;
+        numbers[i] = strtod(text, &end);
+        if (end == text || !isfinite(numbers[i]))
+            return false;
+        text = end + strspn(end, " \t\r");
+        if (*text++ != (i + 1 < count ? ',' : '\0'))
+            return false;
+    }
+    return true;
 }
 
 char *sm_text_trim(char *text)

@@ -14,5 +14,8 @@ void sm_text_mend(char *text);
 /* Reads a finite number that fills the whole text but for spaces around it. */
 bool sm_text_to_number(const char *text, double *number);
 
+/* Reads exactly `count` finite numbers with commas between them. */
+bool sm_text_to_numbers(const char *text, double *numbers, int count);
+
 /* Cuts white space from both ends, in place, and returns the new beginning. */
 char *sm_text_trim(char *text);

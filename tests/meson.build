@@ -17,7 +17,7 @@ support = declare_dependency(
   ),
 )
 
-foreach name : ['clearance', 'octomap', 'planner', 'promises', 'updates']
+foreach name : ['clearance', 'intake', 'octomap', 'planner', 'promises', 'updates']
   test(name, executable('test_' + name, f'unit/test_@name@.c', dependencies: support), timeout: 600)
 endforeach
 
@@ -28,3 +28,10 @@ test(
   depends: spheremapd,
   timeout: 120,
 )
+
+executable('bench_long_flight', 'bench/long_flight.c', dependencies: [core, sim])
+octomap = dependency('octomap', required: get_option('tests'))
+if octomap.found() and add_languages('cpp', native: false, required: get_option('tests'))
+  # Built with the flags of OctoMap's own release builds.
+  executable('octomap_peer', 'bench/octomap_peer.cpp', dependencies: octomap, cpp_args: '-DNDEBUG')
+endif

@@ -70,6 +70,7 @@ void spheremap_close(spheremap_client *client)
     while (client->zmq && zmq_ctx_term(client->zmq) != 0 && errno == EINTR)
         continue;
     free(client->endpoint);
+    free(client->frame_id);
     free(client);
 }
 
@@ -82,6 +83,12 @@ spheremap_result spheremap_set_timeouts(spheremap_client *client, double connect
     client->connect_timeout = connect;
     client->reply_timeout = reply;
     return SPHEREMAP_DONE;
+}
+
+void spheremap_use_frame(spheremap_client *client, const char *frame_id)
+{
+    free(client->frame_id);
+    client->frame_id = frame_id ? sm_copy_text(frame_id) : NULL;
 }
 
 const char *spheremap_error(const spheremap_client *client)
@@ -133,6 +140,8 @@ static spheremap_result result_of(pb_error_code code)
         return SPHEREMAP_TOO_LARGE;
     case PB(ERROR__CODE__BUSY):
         return SPHEREMAP_BUSY;
+    case PB(ERROR__CODE__UNKNOWN_FRAME):
+        return SPHEREMAP_UNKNOWN_FRAME;
     default:
         return SPHEREMAP_INVALID;
     }
@@ -143,7 +152,21 @@ sm_exchange sm_exchange_begin(spheremap_client *client)
     sm_exchange exchange = {.client = client};
     exchange.request = PB_NEW(&exchange.arena, request);
     exchange.request->protocol_version = SM_PROTOCOL_VERSION;
+    if (client->frame_id)
+        exchange.request->frame_id = client->frame_id;
     return exchange;
+}
+
+pb_pose *sm_exchange_pose(sm_exchange *exchange, const spheremap_pose *pose)
+{
+    pb_pose *message = PB_NEW(&exchange->arena, pose);
+    message->position = sm_exchange_point(exchange, pose->position);
+    message->rotation = PB_NEW(&exchange->arena, quaternion);
+    message->rotation->x = pose->qx;
+    message->rotation->y = pose->qy;
+    message->rotation->z = pose->qz;
+    message->rotation->w = pose->qw;
+    return message;
 }
 
 static spheremap_result send_and_unpack(sm_exchange *exchange)

@@ -7,7 +7,8 @@
 
 struct spheremap_client {
     void *zmq, *socket;
-    char *endpoint;
+    char *endpoint, *frame_id;
+    bool waits;
     double connect_timeout, reply_timeout;
     sm_error error;
 };
@@ -37,5 +38,18 @@ const void *sm_exchange_finish(sm_exchange *exchange, const void *result, size_t
 
 /* Lays the caller's options, which begin with their size, over the defaults in `options`. */
 spheremap_result sm_read_options(spheremap_client *client, const void *given, void *options);
+
+static inline pb_point *sm_exchange_point(sm_exchange *exchange, spheremap_point point)
+{
+    return sm_pb_point(&exchange->arena, point.x, point.y, point.z);
+}
+
+pb_pose *sm_exchange_pose(sm_exchange *exchange, const spheremap_pose *pose);
+
+/* An absent point is zero. */
+static inline spheremap_point sm_read_point(const pb_point *point)
+{
+    return point ? (spheremap_point){point->x, point->y, point->z} : (spheremap_point){0, 0, 0};
+}
 
 #define SM_CLIENT_FAIL(client, result, ...) (sm_error_set(&(client)->error, __VA_ARGS__), result)

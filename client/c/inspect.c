@@ -12,6 +12,7 @@ spheremap_result spheremap_get_status(spheremap_client *client, const spheremap_
         return result;
     const pb_status_reply *reply = exchange.reply->status;
     const pb_costs *costs = reply->costs ? reply->costs : PB_NEW(&exchange.arena, costs);
+    const spheremap_point robot = sm_read_point(reply->robot);
     const spheremap_status read = {
         .ready = reply->ready,
         .progress = reply->progress,
@@ -29,6 +30,19 @@ spheremap_result spheremap_get_status(spheremap_client *client, const spheremap_
         .edges = reply->edges,
         .segments = reply->segments,
         .portals = reply->portals,
+        .map_age = exchange.reply->map_age,
+        .frame_id = reply->frame_id,
+        .origin = sm_read_point(reply->origin),
+        .robot = reply->robot ? sm_arena_copy(&exchange.arena, &robot, 1, sizeof robot) : NULL,
+        .fill_gaps = reply->fill_gaps,
+        .accepted_sequence = reply->accepted_sequence,
+        .applied_sequence = reply->applied_sequence,
+        .queued_inputs = reply->queued_inputs,
+        .waiting_blocks = reply->waiting_blocks,
+        .inputs_turned_away = reply->inputs_turned_away,
+        .points_dropped = reply->points_dropped,
+        .pose_jumps = reply->pose_jumps,
+        .blocks_refused = reply->blocks_refused,
     };
     *status = sm_exchange_finish(&exchange, &read, sizeof read);
     return SPHEREMAP_DONE;
@@ -49,6 +63,32 @@ spheremap_result spheremap_wait_ready(spheremap_client *client, double timeout)
             return result;
         sm_sleep(0.01);
     }
+}
+
+spheremap_result spheremap_wait_for(spheremap_client *client, uint64_t sequence)
+{
+    sm_exchange exchange = sm_exchange_begin(client);
+    SM_ASK(&exchange, status, STATUS, status_request);
+    exchange.request->after_sequence = sequence;
+    const spheremap_result result = sm_exchange_run(&exchange, PB(REPLY__BODY_STATUS));
+    sm_arena_free(&exchange.arena);
+    return result;
+}
+
+spheremap_result spheremap_get_occupancy(spheremap_client *client,
+                                         const spheremap_occupancy **occupancy)
+{
+    *occupancy = NULL;
+    sm_exchange exchange = sm_exchange_begin(client);
+    SM_ASK(&exchange, occupancy, OCCUPANCY, occupancy_request);
+    const spheremap_result result = sm_exchange_run(&exchange, PB(REPLY__BODY_OCCUPANCY));
+    if (result != SPHEREMAP_DONE)
+        return result;
+    const pb_occupancy_reply *reply = exchange.reply->occupancy;
+    const spheremap_occupancy read = {exchange.reply->map_version, reply->octomap.data,
+                                      reply->octomap.len, sm_read_point(reply->origin)};
+    *occupancy = sm_exchange_finish(&exchange, &read, sizeof read);
+    return SPHEREMAP_DONE;
 }
 
 static bool is_consistent(const pb_graph_reply *graph)

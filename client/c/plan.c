@@ -14,6 +14,7 @@ const char *spheremap_path_status_name(spheremap_path_status status)
         [SPHEREMAP_PATH_GOAL_OCCUPIED] = "goal_occupied",
         [SPHEREMAP_PATH_GOAL_UNKNOWN] = "goal_unknown",
         [SPHEREMAP_PATH_GOAL_TOO_TIGHT] = "goal_too_tight",
+        [SPHEREMAP_PATH_STALE_MAP] = "stale_map",
     };
     /* A newer daemon may know more ways to say no. */
     return (size_t)status < SM_COUNT(names) && names[status] ? names[status] : "refused";
@@ -43,14 +44,16 @@ static void write_request(sm_exchange *exchange, spheremap_point start,
 {
     sm_arena *arena = &exchange->arena;
     pb_plan_request *request = SM_ASK(exchange, plan, PLAN, plan_request);
-    request->start = sm_pb_point(arena, start.x, start.y, start.z);
+    request->start = sm_exchange_point(exchange, start);
     request->goals = SM_ARENA_ARRAY(arena, pb_point *, goal_count);
     request->n_goals = goal_count;
     for (size_t i = 0; i < goal_count; i++)
-        request->goals[i] = sm_pb_point(arena, goals[i].x, goals[i].y, goals[i].z);
+        request->goals[i] = sm_exchange_point(exchange, goals[i]);
     request->costs = sm_pb_costs(arena, options->r_min, options->d_max, options->xi);
     request->full_graph = options->full_graph;
     request->smooth = options->smooth;
+    exchange->request->after_sequence = options->after_sequence;
+    exchange->request->max_map_age = options->max_map_age;
 }
 
 spheremap_result spheremap_plan(spheremap_client *client, spheremap_point start,
@@ -78,7 +81,8 @@ spheremap_result spheremap_plan(spheremap_client *client, spheremap_point start,
         SM_ARENA_ARRAY(&exchange.arena, const spheremap_path *, goal_count);
     for (size_t i = 0; i < goal_count; i++)
         each[i] = read_path(&exchange.arena, reply->paths[i]);
-    const spheremap_paths read = {exchange.reply->map_version, each, goal_count};
+    const spheremap_paths read = {exchange.reply->map_version, each, goal_count,
+                                  exchange.reply->map_age};
     *paths = sm_exchange_finish(&exchange, &read, sizeof read);
     return SPHEREMAP_DONE;
 }

@@ -22,18 +22,24 @@ extern "C" {
 /* How a call went. "There is no path" is an answer, and so SPHEREMAP_DONE. */
 typedef enum {
     SPHEREMAP_DONE = 0,
-    SPHEREMAP_NO_DAEMON = 1,   /* nothing listens at the endpoint; the request was not sent */
-    SPHEREMAP_TIMED_OUT = 2,   /* the request was sent, and no reply came in time */
-    SPHEREMAP_INVALID = 3,     /* an argument is wrong */
-    SPHEREMAP_TOO_LARGE = 4,   /* the request passes one of the daemon's limits */
-    SPHEREMAP_UNSUPPORTED = 5, /* the daemon is too old for the request */
-    SPHEREMAP_BUSY = 6,        /* nothing was done; try again */
-    SPHEREMAP_BAD_REPLY = 7,   /* what answered does not speak the protocol */
+    SPHEREMAP_NO_DAEMON = 1,     /* nothing listens at the endpoint; the request was not sent */
+    SPHEREMAP_TIMED_OUT = 2,     /* the request was sent, and no reply came in time */
+    SPHEREMAP_INVALID = 3,       /* an argument is wrong */
+    SPHEREMAP_TOO_LARGE = 4,     /* the request passes one of the daemon's limits */
+    SPHEREMAP_UNSUPPORTED = 5,   /* the daemon is too old for the request */
+    SPHEREMAP_BUSY = 6,          /* nothing was done; try again */
+    SPHEREMAP_BAD_REPLY = 7,     /* what answered does not speak the protocol */
+    SPHEREMAP_UNKNOWN_FRAME = 8, /* the map is in another frame; see spheremap_place_frame */
 } spheremap_result;
 
 typedef struct {
     double x, y, z;
 } spheremap_point;
+
+typedef struct {
+    spheremap_point position;
+    double qx, qy, qz, qw; /* a quaternion of length 1 */
+} spheremap_pose;
 
 typedef struct spheremap_client spheremap_client;
 
@@ -45,6 +51,10 @@ void spheremap_close(spheremap_client *client);
 
 /* How long a call waits for a connection (0.5 s at first) and then for the reply (10 s). */
 spheremap_result spheremap_set_timeouts(spheremap_client *client, double connect, double reply);
+
+/* The frame of this client's coordinates from now on. The first input names the map's frame, and
+ * an input in any other is refused. At first it is "", which in a query means the map's. */
+void spheremap_use_frame(spheremap_client *client, const char *frame_id);
 
 /* Why the last call that failed did so. Valid until the next call. */
 const char *spheremap_error(const spheremap_client *client);
@@ -64,12 +74,137 @@ typedef struct {
     double resolution, r_min, d_max, xi;
     uint64_t free_voxels, occupied_voxels;
     uint64_t spheres, edges, segments, portals;
+
+    double map_age; /* since the newest scan or patch in the map arrived; infinite if none has */
+    const char *frame_id;
+    spheremap_point origin;       /* of the voxel grid; not zero only for far coordinates */
+    const spheremap_point *robot; /* in the map's frame; NULL until a pose or scan has come */
+    double fill_gaps;             /* unknown gaps up to this thick count as free; 0 is off */
+    uint64_t accepted_sequence;
+    uint64_t applied_sequence; /* every input up to this one is in the map */
+    uint64_t queued_inputs;
+    uint64_t waiting_blocks;     /* of new free space, left for later updates */
+    uint64_t inputs_turned_away; /* since the queue was full */
+    uint64_t points_dropped;     /* NaN, infinite or zero */
+    uint64_t pose_jumps;
+    uint64_t blocks_refused; /* since the map was full */
 } spheremap_status;
 
 spheremap_result spheremap_get_status(spheremap_client *client, const spheremap_status **status);
 
 /* Waits for the daemon to start and to load its map. */
 spheremap_result spheremap_wait_ready(spheremap_client *client, double timeout);
+
+/* ---- Changing the map ----
+ *
+ * An input is checked, queued and given a sequence number; it is in the map after the next update.
+ * One that fails changes nothing, and SPHEREMAP_BUSY means that the queue is full. `receipt` may
+ * always be NULL. */
+
+typedef struct {
+    uint64_t sequence;
+    uint64_t queued_inputs;
+    uint64_t points_dropped;  /* NaN, infinite or zero */
+    uint64_t points_too_near; /* within min_range */
+    double pose_jump;         /* how far the pose moved, if that was past the daemon's limit */
+    /* If the call waited: the time to insert it, and that of each update until it was in the map.
+     */
+    double insert_ms;
+    const double *update_ms;
+    size_t update_count;
+} spheremap_receipt;
+
+/* Whether this client's inputs return only once they are in the map. At first they do not. */
+void spheremap_set_waiting(spheremap_client *client, bool wait);
+
+/* Returns once this input, and all before it, are in the map. */
+spheremap_result spheremap_wait_for(spheremap_client *client, uint64_t sequence);
+
+typedef struct {
+    size_t size; /* of this struct */
+    spheremap_pose sensor;
+    const float *points; /* x, y, z in the sensor's frame */
+    size_t point_count;
+    const float *misses; /* likewise, the ends of rays that hit nothing */
+    size_t miss_count;
+    size_t stride;               /* bytes from one point to the next; 0 if they are packed */
+    double min_range, max_range; /* NaN for the daemon's */
+} spheremap_scan;
+
+#define SPHEREMAP_SCAN_INIT                                                                        \
+    {                                                                                              \
+        .size = sizeof(spheremap_scan), .min_range = NAN, .max_range = NAN                         \
+    }
+
+spheremap_result spheremap_insert_scan(spheremap_client *client, const spheremap_scan *scan,
+                                       const spheremap_receipt **receipt);
+
+typedef enum {
+    SPHEREMAP_OCTOMAP_FILE = 0, /* the bytes of a .bt or .ot file */
+    /* The data of an octomap_msgs/Octomap, which has no header. */
+    SPHEREMAP_OCTOMAP_BINARY = 1,
+    SPHEREMAP_OCTOMAP_FULL = 2,
+    SPHEREMAP_OCTOMAP_FULL_COLOR = 3,
+} spheremap_octomap_layout;
+
+typedef struct {
+    size_t size; /* of this struct */
+    const void *data;
+    size_t data_size;
+    spheremap_octomap_layout layout;
+    double resolution;          /* for data with no header */
+    bool whole;                 /* forget what it does not know, instead of keeping that */
+    const spheremap_pose *pose; /* of the tree's origin; NULL for the frame's */
+} spheremap_octomap;
+
+#define SPHEREMAP_OCTOMAP_INIT                                                                     \
+    {                                                                                              \
+        .size = sizeof(spheremap_octomap)                                                          \
+    }
+
+spheremap_result spheremap_insert_octomap(spheremap_client *client,
+                                          const spheremap_octomap *octomap,
+                                          const spheremap_receipt **receipt);
+
+enum {
+    SPHEREMAP_UNKNOWN = 0,
+    SPHEREMAP_FREE = 1,
+    SPHEREMAP_OCCUPIED = 2,
+};
+
+typedef struct {
+    size_t size;            /* of this struct */
+    spheremap_point corner; /* the low corner of the first voxel */
+    double resolution;
+    uint32_t size_x, size_y, size_z;
+    const uint8_t *voxels; /* x fastest, then y */
+    bool merge;            /* its unknown voxels leave ours as they are */
+} spheremap_box;
+
+#define SPHEREMAP_BOX_INIT                                                                         \
+    {                                                                                              \
+        .size = sizeof(spheremap_box)                                                              \
+    }
+
+spheremap_result spheremap_insert_box(spheremap_client *client, const spheremap_box *box,
+                                      const spheremap_receipt **receipt);
+
+/* The robot's body frees the unknown voxels round it. */
+spheremap_result spheremap_set_robot_pose(spheremap_client *client, spheremap_pose pose,
+                                          const spheremap_receipt **receipt);
+
+/* Forgets every voxel that the region touches, or with `as_free`, frees those wholly inside it. */
+spheremap_result spheremap_clear(spheremap_client *client, spheremap_point low,
+                                 spheremap_point high, bool as_free,
+                                 const spheremap_receipt **receipt);
+
+/* Tells where this client's frame lies in the map's, as after a restart of its SLAM. Always waits.
+ */
+spheremap_result spheremap_place_frame(spheremap_client *client, spheremap_pose in_map,
+                                       const spheremap_receipt **receipt);
+
+/* Starts a new mission: an empty map, whose frame the next input names. Always waits. */
+spheremap_result spheremap_reset(spheremap_client *client, const spheremap_receipt **receipt);
 
 /* ---- Planning ---- */
 
@@ -83,6 +218,7 @@ typedef enum {
     SPHEREMAP_PATH_GOAL_OCCUPIED = 7,
     SPHEREMAP_PATH_GOAL_UNKNOWN = 8,
     SPHEREMAP_PATH_GOAL_TOO_TIGHT = 9,
+    SPHEREMAP_PATH_STALE_MAP = 10,
 } spheremap_path_status;
 
 /* "ok", "unreachable", "start_too_tight" and so on. */
@@ -93,6 +229,8 @@ typedef struct {
     double r_min, d_max, xi; /* NaN for the daemon's */
     bool full_graph;         /* search every sphere instead of the cached paths */
     bool smooth;             /* spend milliseconds on a cheaper path */
+    uint64_t after_sequence; /* plan only once this input is in the map */
+    double max_map_age;      /* if above 0, paths on an older map are STALE_MAP */
 } spheremap_plan_options;
 
 #define SPHEREMAP_PLAN_OPTIONS_INIT                                                                \
@@ -115,6 +253,7 @@ typedef struct {
     uint64_t map_version;
     const spheremap_path *const *paths; /* one for each goal, in order */
     size_t count;
+    double map_age;
 } spheremap_paths;
 
 /* `options` may be NULL. */
@@ -123,7 +262,7 @@ spheremap_result spheremap_plan(spheremap_client *client, spheremap_point start,
                                 const spheremap_plan_options *options,
                                 const spheremap_paths **paths);
 
-/* ---- The sphere graph ---- */
+/* ---- Reading the map ---- */
 
 typedef struct {
     uint64_t map_version;
@@ -137,6 +276,17 @@ typedef struct {
 } spheremap_graph;
 
 spheremap_result spheremap_get_graph(spheremap_client *client, const spheremap_graph **graph);
+
+/* The voxels that the planner sees, in the map's frame less `origin`. */
+typedef struct {
+    uint64_t map_version;
+    const void *data; /* a .bt file */
+    size_t data_size;
+    spheremap_point origin;
+} spheremap_occupancy;
+
+spheremap_result spheremap_get_occupancy(spheremap_client *client,
+                                         const spheremap_occupancy **occupancy);
 
 #pragma GCC visibility pop
 #ifdef __cplusplus

@@ -50,17 +50,24 @@ void sm_print_fields(json_t *object)
     json_decref(object);
 }
 
-void sm_print_written(const char *path, bool json)
+void sm_print_written(const char *path, json_t *more, bool json)
 {
     char *safe = sm_copy_text(path);
     sm_text_mend(safe);
     json_t *exact = json_string(path); /* NULL unless the name is UTF-8 */
+    json_t *line = json_pack("{so}", "path", exact ? exact : json_string(safe));
+    json_object_update_new(line, more);
     if (json)
-        sm_print_json(exact ? json_pack("{sO}", "path", exact) : json_pack("{ss}", "path", safe));
+        sm_print_json(json_incref(line));
     else
         printf("Wrote %s\n", safe);
-    json_decref(exact);
+    json_decref(line);
     free(safe);
+}
+
+json_t *sm_json_number(double number)
+{
+    return isfinite(number) ? json_real(number) : json_null();
 }
 
 json_t *sm_json_point(spheremap_point point)
@@ -68,7 +75,8 @@ json_t *sm_json_point(spheremap_point point)
     return json_pack("[fff]", point.x, point.y, point.z);
 }
 
-static json_t *path_as_json(const char *id, const spheremap_path *path, uint64_t map_version)
+static json_t *path_as_json(const char *id, const spheremap_path *path,
+                            const spheremap_paths *answer)
 {
     json_t *points = json_array();
     for (size_t i = 0; i < path->point_count; i++)
@@ -88,7 +96,8 @@ static json_t *path_as_json(const char *id, const spheremap_path *path, uint64_t
         json_object_set_new(line, figures[i].name,
                             path->status == SPHEREMAP_PATH_OK ? json_real(figures[i].value)
                                                               : json_null());
-    json_object_set_new(line, "map_version", json_integer((json_int_t)map_version));
+    json_object_set_new(line, "map_version", json_integer((json_int_t)answer->map_version));
+    json_object_set_new(line, "map_age", sm_json_number(answer->map_age));
     json_object_set_new(line, "plan_us", json_real(round(path->plan_us * 100) / 100));
     if (path->status >= SPHEREMAP_PATH_START_OCCUPIED &&
         path->status <= SPHEREMAP_PATH_GOAL_TOO_TIGHT) {
@@ -104,11 +113,11 @@ void sm_print_path_heading(int id_width)
            "cost", "clearance/m", "points", "time/us");
 }
 
-void sm_print_path(const char *id, int id_width, const spheremap_path *path, uint64_t map_version,
-                   bool json)
+void sm_print_path(const char *id, int id_width, const spheremap_path *path,
+                   const spheremap_paths *answer, bool json)
 {
     if (json) {
-        sm_print_json(path_as_json(id, path, map_version));
+        sm_print_json(path_as_json(id, path, answer));
         return;
     }
     print_text(id, id_width);

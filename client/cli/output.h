@@ -15,15 +15,17 @@ void sm_print_json(json_t *value);
 /* Prints an object as a table of names and values, and releases it. */
 void sm_print_fields(json_t *object);
 
-/* Tells of a file that the command wrote. */
-void sm_print_written(const char *path, bool json);
+/* Tells of a file that the command wrote. Releases `more`, further JSON fields or NULL. */
+void sm_print_written(const char *path, json_t *more, bool json);
 
+/* JSON has no infinity or NaN, so they become null. */
+json_t *sm_json_number(double number);
 json_t *sm_json_point(spheremap_point point);
 
 /* Prints the path as a JSON line or a table row. `id` is UTF-8. */
 void sm_print_path_heading(int id_width);
-void sm_print_path(const char *id, int id_width, const spheremap_path *path, uint64_t map_version,
-                   bool json);
+void sm_print_path(const char *id, int id_width, const spheremap_path *path,
+                   const spheremap_paths *answer, bool json);
 
 /* A bar on standard error, shown only on a terminal and only once the work has proved slow. */
 typedef struct {

@@ -53,6 +53,9 @@ static sm_exit connect_to(sm_session *session, const char *endpoint)
 {
     const spheremap_result result = spheremap_connect(endpoint, &session->client);
     spheremap_set_timeouts(session->client, CONNECT_TIMEOUT, session->arguments->timeout);
+    spheremap_use_frame(session->client, session->arguments->frame_id);
+    /* So that the next command sees what this one did. */
+    spheremap_set_waiting(session->client, true);
     return sm_session_check(session, result);
 }
 

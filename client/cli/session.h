@@ -4,6 +4,7 @@
 #include "client/c/spheremap.h"
 #include "client/cli/arguments.h"
 #include "client/cli/private_daemon.h"
+#include "common/pose.h"
 
 typedef enum {
     SM_EXIT_DONE = 0,
@@ -40,6 +41,12 @@ void sm_session_close(sm_session *session);
 static inline spheremap_point sm_point_from(sm_vec vec)
 {
     return (spheremap_point){vec.x, vec.y, vec.z};
+}
+
+static inline spheremap_pose sm_pose_from(const sm_pose *pose)
+{
+    const sm_quaternion q = pose->rotation;
+    return (spheremap_pose){sm_point_from(pose->position), q.x, q.y, q.z, q.w};
 }
 
 static inline sm_vec sm_vec_from(spheremap_point point)

@@ -3,14 +3,10 @@
 #include <sys/stat.h>
 
 #include "client/cli/far_ends.h"
-#include "client/cli/output.h"
+#include "client/cli/flight.h"
 #include "client/cli/picture.h"
 #include "client/cli/verbs.h"
-#include "client/sim/cave.h"
-#include "common/clock.h"
 #include "common/octomap.h"
-
-#define CAVE_RESOLUTION 0.2
 
 typedef struct {
     sm_session *session;
@@ -20,46 +16,60 @@ typedef struct {
 
 #define NARRATE(show, ...) ((void)((show)->session->arguments->json || printf(__VA_ARGS__)))
 
-static sm_exit describe_map(const demo *show, double began)
+static sm_exit describe_map(const demo *show)
 {
     const spheremap_status *status = NULL;
     const sm_exit outcome =
         sm_session_check(show->session, spheremap_get_status(show->session->client, &status));
     if (!outcome)
-        NARRATE(show,
-                "In %.1f s the daemon filled %.0f cubic metres with %ju spheres in %ju segments.\n",
-                sm_now() - began, (double)status->free_voxels * pow(status->resolution, 3),
+        NARRATE(show, "The daemon filled %.0f cubic metres with %ju spheres in %ju segments.\n",
+                (double)status->free_voxels * pow(status->resolution, 3),
                 (uintmax_t)status->spheres, (uintmax_t)status->segments);
     spheremap_free(status);
     return outcome;
+}
+
+static sm_exit fly_through(const demo *show, const sm_cave *cave)
+{
+    sm_route route = sm_route_of_tour(cave);
+    sm_flight flight = sm_flight_begin(show->session, "Mapping it in flight", route.count);
+    const sm_exit status = sm_flight_simulate(&flight, &SM_DEFAULT_LIDAR, &cave->voxels, &route);
+    const sm_flight_times times = sm_flight_end(&flight);
+    if (!status)
+        NARRATE(show,
+                "Flew a simulated lidar through it: %zu scans, each %.1f ms to insert and %.1f ms "
+                "to update.\n",
+                route.count, times.insert_median, times.update_mean);
+    SM_FREE(route);
+    return status;
 }
 
 static sm_exit open_generated_cave(demo *show)
 {
     sm_session *session = show->session;
     sm_cave cave;
-    sm_cave_generate(&cave, (uint64_t)session->arguments->seed, CAVE_RESOLUTION);
+    sm_cave_generate(&cave, (uint64_t)session->arguments->seed, SM_CAVE_RESOLUTION);
     show->ends[0] = sm_point_from(cave.start);
     show->ends[1] = sm_point_from(cave.goal);
-    const bool written = sm_octomap_write_file(&cave.voxels, show->cave_file, session->error);
+    sm_exit status = SM_EXIT_BAD_INPUT;
+    if (sm_octomap_write_file(&cave.voxels, show->cave_file, session->error)) {
+        NARRATE(show, "Generated cave %.0f, and saved it as %s.\n", session->arguments->seed,
+                show->cave_file);
+        status = sm_session_start_daemon(session, NULL);
+    }
+    if (!status)
+        status = fly_through(show, &cave);
     sm_cave_free(&cave);
-    if (!written)
-        return SM_EXIT_BAD_INPUT;
-    NARRATE(show, "Generated cave %.0f, and saved it as %s.\n", session->arguments->seed,
-            show->cave_file);
-    const double began = sm_now();
-    const sm_exit status = sm_session_start_daemon(session, show->cave_file);
-    return status ? status : describe_map(show, began);
+    return status ? status : describe_map(show);
 }
 
 static sm_exit open_users_map(demo *show)
 {
     sm_session *session = show->session;
     const spheremap_graph *graph = NULL;
-    const double began = sm_now();
     sm_exit status = sm_session_open(session);
     if (!status)
-        status = describe_map(show, began);
+        status = describe_map(show);
     if (!status)
         status = sm_session_check(session, spheremap_get_graph(session->client, &graph));
     if (!status && graph->sphere_count) {
@@ -85,13 +95,13 @@ static sm_exit show_both(const demo *show, const spheremap_paths *answers[2])
     if (!json)
         sm_print_path_heading(id_width);
     for (int i = 0; i < 2; i++)
-        sm_print_path(drawn[i].name, id_width, drawn[i].path, answers[i]->map_version, json);
+        sm_print_path(drawn[i].name, id_width, drawn[i].path, answers[i], json);
     if (drawn[0].path->status != SPHEREMAP_PATH_OK)
         return SM_EXIT_NO;
     NARRATE(show, "\nThe shortest path was planned with xi = 0, which puts no price on risk.\n");
     const sm_exit status = sm_picture_write(show->session, show->picture_file, drawn, 2);
     if (!status)
-        sm_print_written(show->picture_file, json);
+        sm_print_written(show->picture_file, NULL, json);
     return status;
 }
 

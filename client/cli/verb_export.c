@@ -34,24 +34,44 @@ static sm_exit export_graph(sm_session *session, const char *path)
     char *text = json_dumps(document, SM_JSON_FORMAT);
     const bool written = text ? sm_file_write(path, text, strlen(text), session->error)
                               : SM_FAIL(session->error, "the graph does not fit in memory");
+    if (written)
+        sm_print_written(path, NULL, session->arguments->json);
     free(text);
     json_decref(document);
     spheremap_free(graph);
     return written ? SM_EXIT_DONE : SM_EXIT_BAD_INPUT;
 }
 
+static sm_exit export_occupancy(sm_session *session, const char *path)
+{
+    const spheremap_occupancy *map = NULL;
+    const sm_exit status =
+        sm_session_check(session, spheremap_get_occupancy(session->client, &map));
+    if (status)
+        return status;
+    const spheremap_point origin = map->origin;
+    const bool written = sm_file_write(path, map->data, map->data_size, session->error);
+    if (written)
+        sm_print_written(path, json_pack("{so}", "origin", sm_json_point(origin)),
+                         session->arguments->json);
+    if (written && !session->arguments->json && sm_extent(sm_vec_from(origin)) > 0)
+        printf("Its coordinates are local. Load it with --origin %.15g,%.15g,%.15g\n", origin.x,
+               origin.y, origin.z);
+    spheremap_free(map);
+    return written ? SM_EXIT_DONE : SM_EXIT_BAD_INPUT;
+}
+
 sm_exit sm_verb_export(sm_session *session)
 {
     const sm_texts *operands = &session->arguments->operands;
-    if (operands->count != 2 || strcmp(operands->items[0], "graph") != 0)
-        return SM_BAD_INPUT(session, "write `spheremap export graph OUT.json`");
+    const bool is_graph = operands->count == 2 && strcmp(operands->items[0], "graph") == 0;
+    if (!is_graph && (operands->count != 2 || strcmp(operands->items[0], "occupancy") != 0))
+        return SM_BAD_INPUT(
+            session,
+            "write `spheremap export graph OUT.json` or `spheremap export occupancy OUT.bt`");
     const char *path = operands->items[1];
     sm_exit status = sm_session_check_output(session, path);
     if (!status)
         status = sm_session_open(session);
-    if (!status)
-        status = export_graph(session, path);
-    if (!status)
-        sm_print_written(path, session->arguments->json);
-    return status;
+    return status ? status : (is_graph ? export_graph : export_occupancy)(session, path);
 }

@@ -71,6 +71,8 @@ static sm_exit ask(sm_session *session, errand *work, const query *next)
     options.xi = arguments->xi;
     options.full_graph = arguments->full_graph;
     options.smooth = arguments->smooth;
+    options.after_sequence = isnan(arguments->after) ? 0 : (uint64_t)arguments->after;
+    options.max_map_age = isnan(arguments->max_map_age) ? 0 : arguments->max_map_age;
     const spheremap_paths *answer = NULL;
     sm_exit status = sm_session_check(session, spheremap_plan(session->client, next->start,
                                                               work->goals.items + next->first_goal,
@@ -81,7 +83,7 @@ static sm_exit ask(sm_session *session, errand *work, const query *next)
         sm_print_path_heading(work->id_width);
     for (size_t i = 0; i < answer->count; i++) {
         sm_print_path(work->ids.items[next->first_goal + i], work->id_width, answer->paths[i],
-                      answer->map_version, arguments->json);
+                      answer, arguments->json);
         if (answer->paths[i]->status != SPHEREMAP_PATH_OK)
             status = SM_EXIT_NO;
     }

@@ -16,7 +16,7 @@ enum {
 #define SPACING 34.0
 #define LEVEL_HEIGHT 13.0
 #define STRIDE 0.5
-#define SHORT_CUT_RADIUS 1.3
+#define SHORT_CUT_RADIUS 1.5
 
 typedef SM_ARRAY(sm_vec) line;
 

@@ -4,6 +4,8 @@
 
 #include "common/voxels.h"
 
+#define SM_CAVE_RESOLUTION 0.2
+
 typedef struct {
     sm_voxels voxels;
     sm_vec start, goal; /* metres; chambers at the far ends of the two wings */

@@ -17,6 +17,7 @@ struct sm_mapper {
     sm_local_graph local_graph;
 
     /* What each layer has yet to hear of. */
+    bool has_news;
     sm_changes changes;
     sm_graph_changes graph;
     sm_id_set dirty_segments;
@@ -29,10 +30,11 @@ const char *sm_stage_name(sm_stage stage)
     return names[stage];
 }
 
-sm_mapper *sm_mapper_create(const sm_model *model, const sm_kernels *kernels)
+sm_mapper *sm_mapper_create(const sm_model *model, const sm_kernels *kernels, uint64_t version)
 {
     sm_mapper *mapper = SM_NEW(sm_mapper);
     mapper->draft.map.model = *model;
+    mapper->draft.map.version = version;
     mapper->field = sm_field_builder_create(model, kernels);
     mapper->placer = sm_sphere_placer_create(kernels);
     mapper->linker = sm_linker_create();
@@ -64,7 +66,7 @@ void sm_mapper_destroy(sm_mapper *mapper)
 
 void sm_mapper_put_block(sm_mapper *mapper, sm_cell place, const sm_voxel_block *block)
 {
-    sm_occupancy_put(&mapper->draft, place, block, &mapper->changes);
+    mapper->has_news |= sm_occupancy_put(&mapper->draft, place, block, &mapper->changes);
 }
 
 void sm_mapper_put_voxels(sm_mapper *mapper, const sm_voxels *voxels)
@@ -129,6 +131,7 @@ static bool update_segments(sm_mapper *mapper, const sm_observer *observer)
 
 static void forget_changes(sm_mapper *mapper)
 {
+    mapper->has_news = false;
     sm_changes_free(&mapper->changes);
     sm_id_set_clear(&mapper->graph.touched);
     sm_id_set_clear(&mapper->graph.relinked);
@@ -142,6 +145,9 @@ static void forget_changes(sm_mapper *mapper)
 
 bool sm_mapper_update(sm_mapper *mapper, const sm_observer *observer)
 {
+    mapper->work = (sm_update_work){0};
+    if (!mapper->has_news)
+        return true;
     if (!update_field(mapper, observer) || !update_graph(mapper, observer) ||
         !update_segments(mapper, observer))
         return false;

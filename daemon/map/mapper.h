@@ -31,15 +31,16 @@ typedef struct {
 
 typedef struct sm_mapper sm_mapper;
 
-/* Starts with an empty map, as version 0. */
-sm_mapper *sm_mapper_create(const sm_model *model, const sm_kernels *kernels);
+/* Starts with an empty map, as this version. */
+sm_mapper *sm_mapper_create(const sm_model *model, const sm_kernels *kernels, uint64_t version);
 void sm_mapper_destroy(sm_mapper *mapper);
 
 /* These replace whole blocks in the draft. Readers see nothing until the next update. */
 void sm_mapper_put_block(sm_mapper *mapper, sm_cell place, const sm_voxel_block *block);
 void sm_mapper_put_voxels(sm_mapper *mapper, const sm_voxels *voxels);
 
-/* Repairs the layers and publishes the next version. `observer` may be NULL. False if abandoned. */
+/* If any block changed, repairs the layers and publishes the next version. `observer` may be NULL.
+ * False if abandoned. */
 bool sm_mapper_update(sm_mapper *mapper, const sm_observer *observer);
 
 const sm_update_work *sm_mapper_last_work(const sm_mapper *mapper);

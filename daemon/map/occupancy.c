@@ -2,14 +2,14 @@
 
 static const sm_voxel_block unknown_block;
 
-void sm_occupancy_put(sm_draft *draft, sm_cell place, const sm_voxel_block *block,
+bool sm_occupancy_put(sm_draft *draft, sm_cell place, const sm_voxel_block *block,
                       sm_changes *changes)
 {
     sm_map *map = &draft->map;
     const sm_voxel_block *stored = sm_occupancy_block(map, place);
     const sm_voxel_block *old = stored ? stored : &unknown_block;
     if (memcmp(old, block, sizeof *block) == 0)
-        return;
+        return false;
 
     sm_block_bits flipped;
     for (int row = 0; row < SM_BLOCK_ROWS; row++)
@@ -24,6 +24,7 @@ void sm_occupancy_put(sm_draft *draft, sm_cell place, const sm_voxel_block *bloc
     sm_grid_set(&map->occupancy, &draft->ledger, place,
                 is_known ? sm_ledger_copy(&draft->ledger, block, sizeof *block) : NULL);
     sm_ledger_drop(&draft->ledger, stored);
+    return true;
 }
 
 /* Lowers `best`, a squared distance, to the block's nearest solid cube if that is nearer. */
@@ -78,4 +79,14 @@ bool sm_occupancy_in_sight(const sm_map *map, sm_vec from, sm_vec to)
         if (sm_occupancy_at(map, sm_cell_at(sm_lerp(from, to, (double)step / steps))) != SM_FREE)
             return false;
     return true;
+}
+
+sm_voxels sm_occupancy_copy(const sm_map *map)
+{
+    sm_voxels voxels = {.resolution = map->model.settings.resolution};
+    size_t cursor = 0;
+    sm_cell place;
+    for (const sm_voxel_block *block; (block = sm_grid_next(&map->occupancy, &cursor, &place));)
+        *sm_voxels_edit(&voxels, place) = *block;
+    return voxels;
 }

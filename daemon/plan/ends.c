@@ -14,7 +14,7 @@ sm_end_state sm_end_place(sm_end *end, sm_probe *probe, sm_vec at, double *clear
     const sm_map *map = probe->map;
     const double r_min = probe->costs.r_min;
     *clearance = 0;
-    if (sm_extent(at) > SM_MAX_VOXEL)
+    if (!sm_vec_is_finite(at) || sm_extent(at) > SM_MAX_VOXEL)
         return SM_END_UNKNOWN;
     sm_point point = {at, sm_probe_sample(probe, at)};
     if (point.sample.proven_squared < sm_square(r_min + 0.5)) {

@@ -39,6 +39,5 @@ typedef struct sm_planner sm_planner;
 sm_planner *sm_planner_create(void);
 void sm_planner_destroy(sm_planner *planner);
 
-/* The points must be finite. */
 sm_plan sm_planner_plan(sm_planner *planner, const sm_map *map, sm_vec start, sm_vec goal,
                         const sm_plan_options *options);

@@ -33,6 +33,50 @@ bool sm_call_read_point(sm_call *call, const pb_point *point, const char *name, 
                           point->x, point->y, point->z);
 }
 
+bool sm_call_read_pose(sm_call *call, const pb_pose *pose, const char *name, sm_pose *out)
+{
+    *out = SM_IDENTITY;
+    if (!sm_call_read_point(call, pose ? pose->position : NULL, name, &out->position))
+        return false;
+    if (pose->rotation)
+        out->rotation = (sm_quaternion){pose->rotation->x, pose->rotation->y, pose->rotation->z,
+                                        pose->rotation->w};
+    const sm_quaternion q = out->rotation;
+    return sm_quaternion_normalise(&out->rotation) ||
+           sm_call_refuse(
+               call, SM_INVALID,
+               "the quaternion of %s, (%g, %g, %g, %g), is not a rotation: its length is %g, not 1",
+               name, q.x, q.y, q.z, q.w, sm_quaternion_norm(q));
+}
+
+bool sm_call_check_ready(sm_call *call)
+{
+    return sm_call_map(call) ||
+           sm_call_refuse(call, PB(ERROR__CODE__BUSY), "the map is still loading");
+}
+
+bool sm_call_find_frame(sm_call *call)
+{
+    sm_error error;
+    if (!sm_call_check_ready(call))
+        return false;
+    return sm_frames_for_query(&call->view.frames, call->request->frame_id, &call->frame, &error) ||
+           sm_call_refuse(call, PB(ERROR__CODE__UNKNOWN_FRAME), "%s", error.text);
+}
+
+static bool check_context(sm_call *call)
+{
+    const pb_request *request = call->request;
+    char *mended = sm_arena_text(&call->arena, request->frame_id);
+    sm_text_mend(mended);
+    if (strlen(mended) > SM_MAX_FRAME_ID || strcmp(mended, request->frame_id) != 0)
+        return sm_call_refuse(call, SM_INVALID, "a frame id is at most %d bytes of printable UTF-8",
+                              SM_MAX_FRAME_ID);
+    return request->max_map_age >= 0 ||
+           sm_call_refuse(call, SM_INVALID, "max_map_age is %g s; it must not be negative",
+                          request->max_map_age);
+}
+
 /* A newer client's option may be one that its safety depends on, so none is passed over. */
 static bool check_fields_known(sm_call *call, const ProtobufCMessage *message)
 {
@@ -87,5 +131,5 @@ bool sm_call_decode(sm_call *call, const void *data, size_t size)
         return sm_call_refuse(
             call, PB(ERROR__CODE__MALFORMED),
             "these %zu bytes are not a spheremap.v1.Request with a protocol_version", size);
-    return check_fields_known(call, &call->request->base);
+    return check_fields_known(call, &call->request->base) && check_context(call);
 }

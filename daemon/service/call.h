@@ -13,8 +13,14 @@ typedef struct {
     pb_reply *reply;
     /* Lent by the server for the answer. */
     sm_view view;
+    sm_mapping *mapping;
+    const sm_settings *settings;
     sm_planner *planner;
     const atomic_bool *stopping;
+    /* Set by a query's handler: the request's frame, in the voxel grid's. */
+    sm_pose frame;
+    /* Set by an input's handler: the reply is to be held until this input is in the map. */
+    uint64_t hold_for;
 } sm_call;
 
 /* Begins a zeroed call. False if the bytes are refused, and the reply already says why. */
@@ -26,6 +32,31 @@ bool sm_call_refuse(sm_call *call, pb_error_code code, const char *format, ...)
 
 /* Refuses the call if the point is missing or not finite. */
 bool sm_call_read_point(sm_call *call, const pb_point *point, const char *name, sm_vec *out);
+
+/* The same for a pose, whose rotation it makes exact. */
+bool sm_call_read_pose(sm_call *call, const pb_pose *pose, const char *name, sm_pose *out);
+
+/* Refuses the call while the map is loading. */
+bool sm_call_check_ready(sm_call *call);
+
+/* Sets `frame`, or refuses the call if the map is loading or the frame is unknown. */
+bool sm_call_find_frame(sm_call *call);
+
+/* Between the request's frame and the voxel grid's, both in metres. */
+static inline sm_vec sm_call_to_grid(const sm_call *call, sm_vec point)
+{
+    return sm_pose_apply(&call->frame, point);
+}
+
+static inline sm_vec sm_call_from_grid(const sm_call *call, sm_vec point)
+{
+    return sm_pose_undo(&call->frame, point);
+}
+
+static inline pb_point *sm_call_point(sm_call *call, sm_vec point)
+{
+    return sm_pb_point(&call->arena, point.x, point.y, point.z);
+}
 
 /* NULL while the first map is loading. */
 static inline const sm_map *sm_call_map(const sm_call *call)

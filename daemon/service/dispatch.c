@@ -3,22 +3,27 @@
 #include "daemon/service/handlers.h"
 
 enum {
-    MAX_SLOW_CALLS = 256
+    MAX_OPEN_CALLS = 256,
+    MAX_OPEN_BYTES = 256 << 20,
 };
 
-typedef struct {
+typedef struct sm_job {
     sm_dispatcher *dispatcher;
     sm_envelope envelope;
     sm_call call;
     zmq_msg_t packed;
     uv_work_t work;
+    size_t open_bytes; /* 0 unless it counts as open */
 } job;
 
 void sm_dispatcher_init(sm_dispatcher *dispatcher, uv_loop_t *loop, sm_router *router,
-                        sm_mapping *mapping)
+                        sm_mapping *mapping, const sm_settings *settings)
 {
-    *dispatcher = (sm_dispatcher){
-        .loop = loop, .router = router, .mapping = mapping, .planner = sm_planner_create()};
+    *dispatcher = (sm_dispatcher){.loop = loop,
+                                  .router = router,
+                                  .mapping = mapping,
+                                  .settings = settings,
+                                  .planner = sm_planner_create()};
     pthread_mutex_init(&dispatcher->mutex, NULL);
 }
 
@@ -32,6 +37,8 @@ static void pack(job *done)
 
 static void send_and_free(job *done)
 {
+    done->dispatcher->open_calls -= done->open_bytes > 0;
+    done->dispatcher->open_bytes -= done->open_bytes;
     sm_router_reply(done->dispatcher->router, &done->envelope, &done->packed);
     sm_snapshot_release(done->call.view.snapshot);
     sm_arena_free(&done->call.arena);
@@ -49,19 +56,12 @@ static void answer_on_worker(uv_work_t *work)
     pthread_mutex_unlock(&dispatcher->mutex);
 
     sm_handle(&slow->call);
-    pack(slow);
+    if (!slow->call.hold_for)
+        pack(slow);
 
     pthread_mutex_lock(&dispatcher->mutex);
     SM_PUSH(dispatcher->idle_planners, slow->call.planner);
     pthread_mutex_unlock(&dispatcher->mutex);
-}
-
-static void after_worker(uv_work_t *work, int status)
-{
-    (void)status;
-    job *slow = work->data;
-    slow->dispatcher->slow_calls--;
-    send_and_free(slow);
 }
 
 static void finish(job *done)
@@ -70,30 +70,101 @@ static void finish(job *done)
     send_and_free(done);
 }
 
-static void answer(job *next)
+static void count_as_open(job *next)
 {
-    sm_dispatcher *dispatcher = next->dispatcher;
+    if (next->open_bytes)
+        return;
+    next->open_bytes = sizeof *next + next->call.arena.used;
+    next->dispatcher->open_calls++;
+    next->dispatcher->open_bytes += next->open_bytes;
+}
+
+static bool make_room_for(job *next)
+{
+    const sm_dispatcher *dispatcher = next->dispatcher;
+    if (!next->open_bytes &&
+        (dispatcher->open_calls >= MAX_OPEN_CALLS || dispatcher->open_bytes >= MAX_OPEN_BYTES))
+        return sm_call_refuse(&next->call, PB(ERROR__CODE__BUSY),
+                              "%zu requests of %zu MB are already waiting", dispatcher->open_calls,
+                              dispatcher->open_bytes >> 20);
+    count_as_open(next);
+    return true;
+}
+
+static void wait_for(job *next, uint64_t sequence)
+{
     sm_call *call = &next->call;
-    call->view = sm_mapping_view(dispatcher->mapping);
-    if (!sm_handler_is_slow(call)) {
-        call->planner = dispatcher->planner;
-        sm_handle(call);
-        finish(next);
-    } else if (dispatcher->slow_calls == MAX_SLOW_CALLS) {
-        sm_call_refuse(call, PB(ERROR__CODE__BUSY), "%d slow requests are already waiting",
-                       MAX_SLOW_CALLS);
-        finish(next);
-    } else {
-        dispatcher->slow_calls++;
-        next->work.data = next;
-        uv_queue_work(dispatcher->loop, &next->work, answer_on_worker, after_worker);
+    sm_inbox *inbox = sm_mapping_inbox(call->mapping);
+    const uint64_t last = sm_inbox_count(inbox).last_sequence;
+    /* A waiting call must not keep old versions of the map alive. */
+    sm_snapshot_release(call->view.snapshot);
+    call->view.snapshot = NULL;
+    /* An input that has been accepted is past turning away. */
+    if (call->hold_for)
+        count_as_open(next);
+    if (next->dispatcher->stopping) {
+        sm_call_refuse(call, PB(ERROR__CODE__BUSY), "the daemon is stopping");
+    } else if (sequence > last) {
+        sm_call_refuse(
+            call, SM_INVALID,
+            "there is no input %ju to wait for: the last was %ju; has the daemon restarted?",
+            (uintmax_t)sequence, (uintmax_t)last);
+    } else if (make_room_for(next)) {
+        SM_PUSH(next->dispatcher->waiting, next);
+        sm_inbox_hurry(inbox, sequence);
+        return;
     }
+    finish(next);
+}
+
+static void after_worker(uv_work_t *work, int status);
+
+/* Takes a call as far as it can go: to its reply, to a worker, or to wait for the map. */
+static void advance(job *next)
+{
+    sm_call *call = &next->call;
+    const uint64_t needed = call->hold_for ? call->hold_for : call->request->after_sequence;
+    sm_snapshot_release(call->view.snapshot);
+    sm_mapping_view(call->mapping, &call->view);
+    if (needed > call->view.intake.sequence) {
+        wait_for(next, needed);
+    } else if (call->hold_for) {
+        sm_handle_release(call);
+        finish(next);
+    } else if (!sm_handler_is_slow(call)) {
+        call->planner = next->dispatcher->planner;
+        sm_handle(call);
+        (call->hold_for ? advance : finish)(next);
+    } else if (make_room_for(next)) {
+        next->work.data = next;
+        uv_queue_work(next->dispatcher->loop, &next->work, answer_on_worker, after_worker);
+    } else {
+        finish(next);
+    }
+}
+
+static void after_worker(uv_work_t *work, int status)
+{
+    (void)status;
+    job *slow = work->data;
+    (slow->call.hold_for ? advance : send_and_free)(slow);
+}
+
+void sm_dispatcher_wake(sm_dispatcher *dispatcher)
+{
+    __typeof__(dispatcher->waiting) waited = dispatcher->waiting;
+    memset(&dispatcher->waiting, 0, sizeof dispatcher->waiting);
+    SM_EACH (next, waited)
+        advance(*next);
+    SM_FREE(waited);
 }
 
 void sm_dispatch(void *context, sm_envelope *envelope, zmq_msg_t *body, int parts)
 {
     job *next = SM_NEW(job);
     next->dispatcher = context;
+    next->call.mapping = next->dispatcher->mapping;
+    next->call.settings = next->dispatcher->settings;
     next->call.stopping = &next->dispatcher->stopping;
     sm_envelope_move(&next->envelope, envelope);
     bool good = sm_call_decode(&next->call, zmq_msg_data(body), zmq_msg_size(body));
@@ -101,7 +172,7 @@ void sm_dispatch(void *context, sm_envelope *envelope, zmq_msg_t *body, int part
         good = sm_call_refuse(&next->call, PB(ERROR__CODE__MALFORMED),
                               "a request is one frame, and this has %d", parts);
     if (good)
-        answer(next);
+        advance(next);
     else
         finish(next);
 }
@@ -109,6 +180,7 @@ void sm_dispatch(void *context, sm_envelope *envelope, zmq_msg_t *body, int part
 void sm_dispatcher_stop(sm_dispatcher *dispatcher)
 {
     dispatcher->stopping = true;
+    sm_dispatcher_wake(dispatcher);
 }
 
 void sm_dispatcher_free(sm_dispatcher *dispatcher)
@@ -117,5 +189,6 @@ void sm_dispatcher_free(sm_dispatcher *dispatcher)
     SM_EACH (planner, dispatcher->idle_planners)
         sm_planner_destroy(*planner);
     SM_FREE(dispatcher->idle_planners);
+    SM_FREE(dispatcher->waiting);
     pthread_mutex_destroy(&dispatcher->mutex);
 }

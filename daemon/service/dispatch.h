@@ -9,18 +9,23 @@ typedef struct {
     uv_loop_t *loop;
     sm_router *router;
     sm_mapping *mapping;
+    const sm_settings *settings;
 
     atomic_bool stopping;
-    size_t slow_calls;
-    sm_planner *planner; /* the loop's own */
+    size_t open_calls, open_bytes;     /* of those with a worker, or waiting */
+    SM_ARRAY(struct sm_job *) waiting; /* for an input to be in the map */
+    sm_planner *planner;               /* the loop's own */
     pthread_mutex_t mutex;
     SM_ARRAY(sm_planner *) idle_planners; /* the workers', guarded by `mutex` */
 } sm_dispatcher;
 
 void sm_dispatcher_init(sm_dispatcher *dispatcher, uv_loop_t *loop, sm_router *router,
-                        sm_mapping *mapping);
+                        sm_mapping *mapping, const sm_settings *settings);
 sm_on_request sm_dispatch;
 
-/* Asks slow calls to end early. Once the loop has ended, `free`. */
+/* Call after each update of the map. */
+void sm_dispatcher_wake(sm_dispatcher *dispatcher);
+
+/* Refuses the calls that wait, and asks slow ones to end early. Once the loop has ended, `free`. */
 void sm_dispatcher_stop(sm_dispatcher *dispatcher);
 void sm_dispatcher_free(sm_dispatcher *dispatcher);

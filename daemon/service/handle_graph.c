@@ -2,9 +2,9 @@
 #include "daemon/service/handlers.h"
 
 /* Fills `numbers`, by sphere id, with each sphere's number in the reply. */
-static void list_spheres(pb_graph_reply *graph, sm_arena *arena, const sm_map *map,
-                         uint32_t *numbers)
+static void list_spheres(pb_graph_reply *graph, sm_call *call, const sm_map *map, uint32_t *numbers)
 {
+    sm_arena *arena = &call->arena;
     const double voxel = map->model.settings.resolution;
     graph->centres = SM_ARENA_ARRAY(arena, double, 3 * (size_t)map->spheres.count);
     graph->radii = SM_ARENA_ARRAY(arena, double, map->spheres.count);
@@ -13,7 +13,8 @@ static void list_spheres(pb_graph_reply *graph, sm_arena *arena, const sm_map *m
         const sm_sphere *sphere = sm_map_sphere(map, id);
         if (!sm_sphere_is_alive(sphere))
             continue;
-        const sm_vec centre = sm_scale(sm_ball_centre(&sphere->ball), voxel);
+        const sm_vec centre =
+            sm_call_from_grid(call, sm_scale(sm_ball_centre(&sphere->ball), voxel));
         numbers[id] = (uint32_t)graph->n_radii;
         memcpy(graph->centres + graph->n_centres, &centre, sizeof centre);
         graph->n_centres += 3;
@@ -58,13 +59,11 @@ static void list_portals(pb_graph_reply *graph, sm_arena *arena, const sm_map *m
 void sm_handle_graph(sm_call *call)
 {
     const sm_map *map = sm_call_map(call);
-    if (!map) {
-        sm_call_refuse(call, PB(ERROR__CODE__BUSY), "the map is still loading");
+    if (!sm_call_find_frame(call))
         return;
-    }
     pb_graph_reply *graph = SM_REPLY(call, graph, GRAPH, graph_reply);
     uint32_t *numbers = SM_ARENA_ARRAY(&call->arena, uint32_t, map->spheres.end);
-    list_spheres(graph, &call->arena, map, numbers);
+    list_spheres(graph, call, map, numbers);
     list_edges(graph, &call->arena, map, numbers);
     list_portals(graph, &call->arena, map, numbers);
 }

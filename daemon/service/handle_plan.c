@@ -62,7 +62,8 @@ static pb_path *plan_one(sm_call *call, sm_vec start, sm_vec goal, const sm_plan
                    "the planner's statuses stand in the protocol's order");
     const sm_map *map = sm_call_map(call);
     const double began = sm_now();
-    const sm_plan plan = map ? sm_planner_plan(call->planner, map, start, goal, options)
+    const sm_plan plan = map ? sm_planner_plan(call->planner, map, sm_call_to_grid(call, start),
+                                               sm_call_to_grid(call, goal), options)
                              : (sm_plan){.status = SM_PLAN_NO_MAP};
     const double took = sm_now() - began;
 
@@ -75,12 +76,37 @@ static pb_path *plan_one(sm_call *call, sm_vec start, sm_vec goal, const sm_plan
         path->message = explain(call, path, plan.status, start, goal);
         return path;
     }
-    path->points = sm_arena_copy(&call->arena, plan.points, plan.point_count, sizeof(sm_vec));
+    sm_vec *points = SM_ARENA_ARRAY(&call->arena, sm_vec, plan.point_count);
+    for (size_t i = 0; i < plan.point_count; i++)
+        points[i] = sm_call_from_grid(call, plan.points[i]);
+    points[0] = start;
+    points[plan.point_count - 1] = goal;
+    path->points = &points->x;
     path->n_points = 3 * plan.point_count;
     path->length = plan.length;
     path->risk = plan.risk;
     path->cost = plan.cost;
     path->min_clearance = plan.clearance;
+    return path;
+}
+
+/* NULL if the map is fresh enough, or has yet to load. */
+static pb_path *stale_path(sm_call *call)
+{
+    const double limit = call->request->max_map_age;
+    if (limit == 0 || call->reply->map_age <= limit || !sm_call_map(call))
+        return NULL;
+    sm_error why;
+    if (isinf(call->reply->map_age))
+        sm_error_set(&why, "no scan or patch has come, and the map may be at most %g s old", limit);
+    else
+        sm_error_set(&why,
+                     "the map's newest input is %.2f s old, and at most %g s is allowed; has the "
+                     "sensor stopped?",
+                     call->reply->map_age, limit);
+    pb_path *path = PB_NEW(&call->arena, path);
+    path->status = PB(PATH__STATUS__STALE_MAP);
+    path->message = sm_arena_text(&call->arena, why.text);
     return path;
 }
 
@@ -109,6 +135,8 @@ void sm_handle_plan(sm_call *call)
         sm_call_refuse(call, SM_INVALID, "%s", error.text);
         return;
     }
+    if (map && !sm_call_find_frame(call))
+        return;
     sm_vec start;
     const sm_vec *goals = sm_call_read_point(call, request->start, "the start", &start)
                               ? read_goals(call, request)
@@ -117,6 +145,7 @@ void sm_handle_plan(sm_call *call)
         return;
 
     const sm_plan_options options = {request->full_graph, request->smooth, &costs};
+    pb_path *stale = stale_path(call);
     pb_plan_reply *reply = SM_REPLY(call, plan, PLAN, plan_reply);
     reply->paths = SM_ARENA_ARRAY(&call->arena, pb_path *, request->n_goals);
     for (; reply->n_paths < request->n_goals; reply->n_paths++) {
@@ -124,6 +153,7 @@ void sm_handle_plan(sm_call *call)
             sm_call_refuse(call, PB(ERROR__CODE__BUSY), "the daemon is stopping");
             return;
         }
-        reply->paths[reply->n_paths] = plan_one(call, start, goals[reply->n_paths], &options);
+        reply->paths[reply->n_paths] =
+            stale ? stale : plan_one(call, start, goals[reply->n_paths], &options);
     }
 }

@@ -1,6 +1,25 @@
 #include "daemon/map/kernels.h"
 #include "daemon/service/handlers.h"
 
+static void report_inputs(sm_call *call, pb_status_reply *status)
+{
+    const sm_view *view = &call->view;
+    const sm_inbox_counts counts = sm_inbox_count(sm_mapping_inbox(call->mapping));
+    status->frame_id = sm_arena_text(&call->arena, view->frames.known[0].id);
+    status->origin = sm_call_point(call, view->frames.origin);
+    if (view->intake.has_robot)
+        status->robot = sm_call_point(call, sm_add(view->intake.robot, view->frames.origin));
+    status->fill_gaps = call->settings->intake.fill_gaps;
+    status->accepted_sequence = counts.last_sequence;
+    status->applied_sequence = view->intake.sequence;
+    status->queued_inputs = (uint32_t)counts.queued;
+    status->waiting_blocks = view->intake.waiting_blocks;
+    status->inputs_turned_away = counts.turned_away;
+    status->points_dropped = counts.points_dropped;
+    status->pose_jumps = counts.pose_jumps;
+    status->blocks_refused = view->intake.refused_blocks;
+}
+
 void sm_handle_status(sm_call *call)
 {
     pb_status_reply *status = SM_REPLY(call, status, STATUS, status_reply);
@@ -21,4 +40,5 @@ void sm_handle_status(sm_call *call)
     status->edges = map->edge_ends / 2;
     status->segments = map->segments.count;
     status->portals = map->portals.count;
+    report_inputs(call, status);
 }

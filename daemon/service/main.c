@@ -33,8 +33,8 @@ static void stop(service *daemon)
 {
     sm_router_stop(&daemon->router);
     if (daemon->mapping) {
-        sm_dispatcher_stop(&daemon->dispatcher);
         sm_mapping_stop(daemon->mapping);
+        sm_dispatcher_stop(&daemon->dispatcher);
     }
     uv_walk(&daemon->loop, close_handle, NULL);
 }
@@ -68,6 +68,8 @@ static void on_map_changed(uv_async_t *async)
     sm_error error;
     if (sm_mapping_has_failed(daemon->mapping, &error))
         fail(daemon, &error);
+    else
+        sm_dispatcher_wake(&daemon->dispatcher);
 }
 
 static void wake_loop(void *async)
@@ -121,14 +123,17 @@ static int serve(const sm_settings *settings)
     const bool started = watch_for_the_end(&daemon, &error) && listen_everywhere(&daemon, &error);
     if (started) {
         daemon.mapping = sm_mapping_start(settings, wake_loop, &daemon.map_changed);
-        sm_dispatcher_init(&daemon.dispatcher, &daemon.loop, &daemon.router, daemon.mapping);
+        sm_dispatcher_init(&daemon.dispatcher, &daemon.loop, &daemon.router, daemon.mapping,
+                           settings);
     } else {
         fail(&daemon, &error);
     }
     uv_run(&daemon.loop, UV_RUN_DEFAULT);
 
-    if (started)
+    if (started) {
         sm_dispatcher_free(&daemon.dispatcher);
+        sm_mapping_destroy(daemon.mapping);
+    }
     sm_router_close(&daemon.router);
     zmq_ctx_term(zmq);
     uv_loop_close(&daemon.loop);

@@ -1,27 +1,41 @@
 /* The mapper's thread, and the door through which other threads see its work. */
 #pragma once
 
-#include "daemon/map/snapshot.h"
+#include "daemon/service/inbox.h"
 #include "daemon/service/settings.h"
 
 /* One moment's state. */
 typedef struct {
-    sm_snapshot *snapshot; /* NULL until ready */
-    double progress;
+    sm_snapshot *snapshot; /* NULL until the map given at start is loaded */
+    double progress;       /* of that load */
     const char *stage;
+    double sensed_at; /* when the newest scan or patch in the map arrived; minus infinity if none */
+    sm_intake_state intake;
+    sm_frames frames;
 } sm_view;
 
 typedef struct sm_mapping sm_mapping;
 
-/* `changed` is called on the mapper's thread after each new version, and on failure. The settings
- * must outlive the mapping. */
+/* `changed` is called on the mapper's thread after each update, and on failure. The settings must
+ * outlive the mapping. */
 sm_mapping *sm_mapping_start(const sm_settings *settings, void (*changed)(void *), void *context);
 
-/* Abandons any update under way, and waits for the thread. */
+/* `stop` abandons any update under way and waits for the thread. Views go on until `destroy`. */
 void sm_mapping_stop(sm_mapping *mapping);
+void sm_mapping_destroy(sm_mapping *mapping);
 
 /* Never waits for an update. Release the view's snapshot when done. */
-sm_view sm_mapping_view(sm_mapping *mapping);
+void sm_mapping_view(sm_mapping *mapping, sm_view *view);
+
+sm_inbox *sm_mapping_inbox(sm_mapping *mapping);
 
 /* True if the map given at start could not be loaded. */
 bool sm_mapping_has_failed(sm_mapping *mapping, sm_error *error);
+
+enum {
+    SM_TIMINGS_KEPT = 512
+};
+
+/* How long a recent input took to insert, and each update since. Returns the number of updates. */
+size_t sm_mapping_timings(sm_mapping *mapping, uint64_t sequence, double *insert_ms,
+                          double update_ms[SM_TIMINGS_KEPT]);

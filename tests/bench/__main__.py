@@ -6,9 +6,15 @@ from pathlib import Path
 
 from harness import SHARED, shared_cases
 
-from . import plan
+from . import flight, plan, scans
 
-BENCHMARKS = {"plan": plan.run}
+BENCHMARKS = {
+    "plan": plan.run,
+    "scans": scans.run,
+    "flight": flight.run,
+    "long-flight": flight.run_long,
+    "latency": flight.run_latency,
+}
 
 
 def main():

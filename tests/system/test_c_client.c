@@ -150,11 +150,61 @@ static void a_late_reply_is_never_taken_for_the_next(void **state)
     spheremap_free(plan);
 }
 
+static bool is_reachable(const fixture *test, uint64_t after, double shortest)
+{
+    spheremap_plan_options options = SPHEREMAP_PLAN_OPTIONS_INIT;
+    options.after_sequence = after;
+    const spheremap_paths *plan = NULL;
+    assert_int_equal(spheremap_plan(test->client, start, &goal, 1, &options, &plan),
+                     SPHEREMAP_DONE);
+    const bool reachable =
+        plan->paths[0]->status == SPHEREMAP_PATH_OK && plan->paths[0]->length < shortest + 1;
+    spheremap_free(plan);
+    return reachable;
+}
+
+static void inputs_change_the_next_plan(void **state)
+{
+    const fixture *test = *state;
+    uint8_t door[12 * 12];
+    memset(door, SPHEREMAP_FREE, sizeof door);
+    spheremap_box box = SPHEREMAP_BOX_INIT;
+    box.corner = (spheremap_point){-10.25, -18.5, -4};
+    box.resolution = VOXEL;
+    box.size_x = 1;
+    box.size_y = box.size_z = 12;
+    box.voxels = door;
+    const spheremap_receipt *receipt = NULL;
+    assert_int_equal(spheremap_insert_box(test->client, &box, &receipt), SPHEREMAP_DONE);
+    assert_true(is_reachable(test, receipt->sequence, 10));
+    spheremap_free(receipt);
+
+    /* Points with an intensity, which the stride passes over. */
+    const float points[][4] = {{4.9F, 0, 0, 99}, {NAN, 0, 0, 99}};
+    spheremap_scan scan = SPHEREMAP_SCAN_INIT;
+    scan.sensor = (spheremap_pose){start, 0, 0, 0, 1};
+    scan.points = points[0];
+    scan.point_count = 2;
+    scan.stride = sizeof points[0];
+    for (int i = 0; i < 2; i++)
+        assert_int_equal(spheremap_insert_scan(test->client, &scan, NULL), SPHEREMAP_DONE);
+    assert_int_equal(spheremap_insert_scan(test->client, &scan, &receipt), SPHEREMAP_DONE);
+    assert_int_equal(receipt->points_dropped, 1);
+    assert_int_equal(spheremap_wait_for(test->client, receipt->sequence), SPHEREMAP_DONE);
+    assert_false(is_reachable(test, 0, 20));
+    spheremap_free(receipt);
+
+    spheremap_use_frame(test->client, "restarted");
+    assert_int_equal(spheremap_insert_scan(test->client, &scan, &receipt), SPHEREMAP_UNKNOWN_FRAME);
+    assert_null(receipt);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test_setup_teardown(it_plans_and_explains, set_up, tear_down),
         cmocka_unit_test_setup_teardown(the_graph_agrees_with_the_status, set_up, tear_down),
+        cmocka_unit_test_setup_teardown(inputs_change_the_next_plan, set_up, tear_down),
         cmocka_unit_test_setup_teardown(bad_arguments_are_named, set_up, tear_down),
         cmocka_unit_test_setup_teardown(it_recovers_after_the_daemon_is_killed, set_up, tear_down),
         cmocka_unit_test_setup_teardown(a_late_reply_is_never_taken_for_the_next, set_up,

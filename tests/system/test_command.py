@@ -85,10 +85,11 @@ def test_export_does_not_overwrite_the_map(rooms_file):
     assert rooms_file.read_bytes() == before
 
 
+@pytest.mark.release_build
 def test_the_demo_shows_a_safe_path_beside_a_shorter_one(tmp_path):
     safe, shortest, written = run_json("demo", "--seed", "5", "--out", tmp_path)
     assert shortest["length"] < safe["length"] - 15
-    assert 0.8 <= shortest["min_clearance"] < 1.3 < safe["min_clearance"]
+    assert 0.8 <= shortest["min_clearance"] < 1.4 < safe["min_clearance"]
     assert len(xml.parse(written["path"]).findall(f"{SVG}polyline")) == 4
 
 

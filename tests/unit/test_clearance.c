@@ -61,7 +61,7 @@ static void vector_and_plain_kernels_build_the_same_map(void **state)
         sm_mapper *vector =
             mapper_for(&place, seed % 2 ? settings_random(seed) : settings_for(0.5, 4, 1));
         const sm_map *a = map_of(vector);
-        sm_mapper *plain = sm_mapper_create(&a->model, &sm_plain_kernels);
+        sm_mapper *plain = sm_mapper_create(&a->model, &sm_plain_kernels, 0);
         mapper_follow(plain, &place);
         const sm_map *b = map_of(plain);
         SM_EACH_IN_BOX (voxel, place.bounds)

@@ -129,7 +129,7 @@ static void risk_buys_the_wide_detour_in_every_generated_cave(void **state)
             &story, cave.start, cave.goal, (sm_plan_options){.costs = &(sm_costs){0.8, 2, 0}});
         const sm_plan safe = scene_plan(&story, cave.start, cave.goal);
         assert_at_most(shortest.length + 15, safe.length);
-        assert_at_most(shortest.clearance, 1.3);
+        assert_at_most(shortest.clearance, 1.45);
         assert_at_most(1.5, safe.clearance);
         assert_near(safe.cost / assert_safe(&story.place, &safe, cave.start, cave.goal,
                                             &story.settings.costs),

@@ -78,7 +78,7 @@ sm_mapper *mapper_for(const world *place, sm_map_settings settings)
     sm_model model;
     sm_error error;
     assert_true(sm_model_init(&model, &settings, &error));
-    sm_mapper *mapper = sm_mapper_create(&model, sm_best_kernels());
+    sm_mapper *mapper = sm_mapper_create(&model, sm_best_kernels(), 0);
     mapper_follow(mapper, place);
     return mapper;
 }

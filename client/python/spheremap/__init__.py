@@ -15,16 +15,22 @@ from .errors import (
     NoPathError,
     ReplyTimeoutError,
     SphereMapError,
+    StaleMapError,
     StartOccupiedError,
     StartTooTightError,
     StartUnknownError,
     TooLargeError,
+    UnknownFrameError,
     UnreachableError,
     UnsupportedError,
 )
-from .results import Graph, Path, Status
+from .inputs import FREE, OCCUPIED, UNKNOWN
+from .results import Graph, Occupancy, Path, Receipt, Status
 
 __all__ = [
+    "FREE",
+    "OCCUPIED",
+    "UNKNOWN",
     "BadReplyError",
     "BusyError",
     "Client",
@@ -37,14 +43,18 @@ __all__ = [
     "NoDaemonError",
     "NoMapError",
     "NoPathError",
+    "Occupancy",
     "Path",
+    "Receipt",
     "ReplyTimeoutError",
     "SphereMapError",
+    "StaleMapError",
     "StartOccupiedError",
     "StartTooTightError",
     "StartUnknownError",
     "Status",
     "TooLargeError",
+    "UnknownFrameError",
     "UnreachableError",
     "UnsupportedError",
     "private_daemon",

@@ -45,3 +45,44 @@ def costs(r_min: float | None, d_max: float | None, xi: float | None) -> pb.Cost
     if xi is not None:
         message.xi = xi
     return message
+
+
+def _quaternion(matrix: Floats, name: str) -> Floats:
+    if not (np.allclose(matrix @ matrix.T, np.eye(3), atol=0.01) and np.linalg.det(matrix) > 0):
+        raise InvalidRequestError(f"{name} is not a rotation: its matrix scales, shears or mirrors")
+    # Four times the quaternion's outer product; its largest row is the best conditioned.
+    products = np.empty((4, 4))
+    products[:3, :3] = matrix + matrix.T + (1 - np.trace(matrix)) * np.eye(3)
+    products[3, :3] = products[:3, 3] = (matrix - matrix.T)[[2, 0, 1], [1, 2, 0]]
+    products[3, 3] = 1 + np.trace(matrix)
+    best: Floats = products[np.argmax(np.diag(products))]
+    return best / float(np.linalg.norm(best))
+
+
+def pose(value: ArrayLike, name: str) -> pb.Pose:
+    array = floats(value, name)
+    if array.shape == (4, 4) and not np.allclose(array[3], [0, 0, 0, 1]):
+        raise InvalidRequestError(f"the last row of {name} is not 0, 0, 0, 1; is it transposed?")
+    if array.shape in ((4, 4), (3, 4)):
+        array = np.concatenate([array[:3, 3], _quaternion(array[:3, :3], name)])
+    if array.shape == (3,):
+        return pb.Pose(position=point(array, name))
+    if array.shape != (7,):
+        raise InvalidRequestError(
+            f"{name} must be x y z, or x y z qx qy qz qw, or a 4 x 4 matrix, not {array.shape}"
+        )
+    x, y, z, w = array[3:].tolist()
+    return pb.Pose(position=point(array[:3], name), rotation=pb.Quaternion(x=x, y=y, z=z, w=w))
+
+
+def cloud(value: ArrayLike, name: str) -> bytes:
+    if isinstance(value, np.ndarray) and {"x", "y", "z"} <= set(value.dtype.names or ()):
+        value = np.stack([value["x"], value["y"], value["z"]], axis=-1)
+    array = floats(value, name)
+    if array.size == 0:
+        return b""
+    # A transposed cloud would otherwise pass for three points with many further columns.
+    if array.ndim < 2 or not 3 <= array.shape[-1] <= 16:
+        raise InvalidRequestError(f"{name} must have the shape (n, 3), not {array.shape}")
+    with np.errstate(over="ignore"):
+        return array[..., :3].astype("<f4").tobytes()

@@ -18,6 +18,7 @@ _ERRORS: dict[int, type[errors.SphereMapError]] = {
     pb.Error.UNSUPPORTED: errors.UnsupportedError,
     pb.Error.TOO_LARGE: errors.TooLargeError,
     pb.Error.BUSY: errors.BusyError,
+    pb.Error.UNKNOWN_FRAME: errors.UnknownFrameError,
 }
 
 
@@ -47,6 +48,7 @@ class Connection:
                 f"the time-outs are {connect_timeout} and {timeout} s; both must be above 0"
             )
         self.endpoint = endpoint
+        self.frame_id = ""
         self._connect_timeout = connect_timeout
         self._timeout = timeout
         self._socket: zmq.Socket[bytes] | None = self._open()
@@ -98,6 +100,7 @@ class Connection:
     def ask(self, request: pb.Request, expected: str) -> pb.Reply:
         """Returns a reply whose body is the expected one, or raises."""
         request.protocol_version = PROTOCOL_VERSION
+        request.frame_id = self.frame_id
         data = request.SerializeToString()
         if len(data) > MAX_REQUEST_SIZE:
             raise errors.TooLargeError(

@@ -33,6 +33,10 @@ class UnsupportedError(SphereMapError):
     """The daemon is too old for the request."""
 
 
+class UnknownFrameError(InvalidRequestError):
+    """The map is in another frame. Call `place_frame`, or `reset`."""
+
+
 class BusyError(SphereMapError):
     """Nothing was done; try again."""
 
@@ -54,6 +58,10 @@ class UnreachableError(NoPathError):
 
 class NoMapError(NoPathError):
     """The map is empty, or still loading."""
+
+
+class StaleMapError(NoPathError):
+    """The map is older than `max_map_age`."""
 
 
 class StartOccupiedError(NoPathError):
@@ -83,6 +91,7 @@ class GoalTooTightError(NoPathError):
 REFUSALS: dict[str, type[NoPathError]] = {
     "unreachable": UnreachableError,
     "no_map": NoMapError,
+    "stale_map": StaleMapError,
     "start_occupied": StartOccupiedError,
     "start_unknown": StartUnknownError,
     "start_too_tight": StartTooTightError,

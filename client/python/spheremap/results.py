@@ -17,7 +17,11 @@ Indices = NDArray[np.int64]
 _STATUS_NAMES = {number: name.lower() for name, number in pb.Path.Status.items()}
 
 
-@dataclass(frozen=True)
+def read_point(point: pb.Point) -> Floats:
+    return np.array([point.x, point.y, point.z])
+
+
+@dataclass(frozen=True, eq=False)
 class Status:
     """The daemon's state. While it loads its map, `ready` is false and the map's figures are 0."""
 
@@ -37,6 +41,20 @@ class Status:
     edges: int
     segments: int
     portals: int
+    map_age: float
+    """Since the newest scan or patch in the map arrived; infinite if none has."""
+    frame_id: str
+    origin: Floats
+    robot: Floats | None
+    fill_gaps: float
+    accepted_sequence: int
+    applied_sequence: int
+    queued_inputs: int
+    waiting_blocks: int
+    inputs_turned_away: int
+    points_dropped: int
+    pose_jumps: int
+    blocks_refused: int
 
 
 def read_status(reply: pb.Reply) -> Status:
@@ -58,6 +76,19 @@ def read_status(reply: pb.Reply) -> Status:
         edges=status.edges,
         segments=status.segments,
         portals=status.portals,
+        map_age=reply.map_age,
+        origin=read_point(status.origin),
+        robot=read_point(status.robot) if status.HasField("robot") else None,
+        frame_id=status.frame_id,
+        fill_gaps=status.fill_gaps,
+        accepted_sequence=status.accepted_sequence,
+        applied_sequence=status.applied_sequence,
+        queued_inputs=status.queued_inputs,
+        waiting_blocks=status.waiting_blocks,
+        inputs_turned_away=status.inputs_turned_away,
+        points_dropped=status.points_dropped,
+        pose_jumps=status.pose_jumps,
+        blocks_refused=status.blocks_refused,
     )
 
 
@@ -75,6 +106,7 @@ class Path:
     min_clearance: float
     """Proven for every point of the path, between waypoints too."""
     map_version: int
+    map_age: float
     plan_us: float
     clearance_found: float
     clearance_needed: float
@@ -102,6 +134,7 @@ def read_path(path: pb.Path, reply: pb.Reply) -> Path:
         cost=path.cost if found else math.inf,
         min_clearance=path.min_clearance,
         map_version=reply.map_version,
+        map_age=reply.map_age,
         plan_us=path.plan_us,
         clearance_found=path.clearance_found,
         clearance_needed=path.clearance_needed,
@@ -136,4 +169,43 @@ def read_graph(reply: pb.Reply) -> Graph:
         edge_costs=np.array(graph.edge_costs[:], dtype=np.float64),
         edge_clearances=np.array(graph.edge_clearances[:], dtype=np.float64),
         portals=np.array(graph.portals[:], dtype=np.int64).reshape(-1, 3),
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Occupancy:
+    """The voxels that the planner sees, in the map's frame less `origin`."""
+
+    map_version: int
+    octomap: bytes
+    """The contents of a .bt file."""
+    origin: Floats
+
+
+@dataclass(frozen=True)
+class Receipt:
+    """An input was accepted. Its `sequence` is what `wait_for` and `after` take."""
+
+    sequence: int
+    queued_inputs: int
+    points_dropped: int
+    """NaN, infinite or zero."""
+    points_too_near: int
+    pose_jump: float
+    """How far the pose moved, if that was past the daemon's limit; otherwise 0."""
+    insert_ms: float
+    """This and `update_ms` are known only if the call waited."""
+    update_ms: tuple[float, ...]
+
+
+def read_receipt(reply: pb.Reply) -> Receipt:
+    receipt = reply.input
+    return Receipt(
+        sequence=receipt.sequence,
+        queued_inputs=receipt.queued_inputs,
+        points_dropped=receipt.points_dropped,
+        points_too_near=receipt.points_too_near,
+        pose_jump=receipt.pose_jump,
+        insert_ms=receipt.insert_ms,
+        update_ms=tuple(receipt.update_ms),
     )

@@ -27,11 +27,27 @@ global___Header = Header
 class Request(google.protobuf.message.Message):
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     PROTOCOL_VERSION_FIELD_NUMBER: builtins.int
+    FRAME_ID_FIELD_NUMBER: builtins.int
+    AFTER_SEQUENCE_FIELD_NUMBER: builtins.int
+    MAX_MAP_AGE_FIELD_NUMBER: builtins.int
     STATUS_FIELD_NUMBER: builtins.int
     PLAN_FIELD_NUMBER: builtins.int
     GRAPH_FIELD_NUMBER: builtins.int
+    INPUT_FIELD_NUMBER: builtins.int
+    OCCUPANCY_FIELD_NUMBER: builtins.int
     protocol_version: builtins.int
     """1"""
+
+    frame_id: typing.Text
+    """The frame of the request's coordinates, and of the reply's. The first input names the map's
+    frame; any other must have been placed by a FrameInput. In a query, empty means the map's.
+    """
+
+    after_sequence: builtins.int
+    """answer only once this input is in the map"""
+
+    max_map_age: builtins.float
+    """if above 0, paths on an older map are STALE_MAP"""
 
     @property
     def status(self) -> global___StatusRequest: ...
@@ -39,29 +55,44 @@ class Request(google.protobuf.message.Message):
     def plan(self) -> global___PlanRequest: ...
     @property
     def graph(self) -> global___GraphRequest: ...
+    @property
+    def input(self) -> global___InputRequest: ...
+    @property
+    def occupancy(self) -> global___OccupancyRequest: ...
     def __init__(self,
         *,
         protocol_version: builtins.int = ...,
+        frame_id: typing.Text = ...,
+        after_sequence: builtins.int = ...,
+        max_map_age: builtins.float = ...,
         status: typing.Optional[global___StatusRequest] = ...,
         plan: typing.Optional[global___PlanRequest] = ...,
         graph: typing.Optional[global___GraphRequest] = ...,
+        input: typing.Optional[global___InputRequest] = ...,
+        occupancy: typing.Optional[global___OccupancyRequest] = ...,
         ) -> None: ...
-    def HasField(self, field_name: typing_extensions.Literal["body",b"body","graph",b"graph","plan",b"plan","status",b"status"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["body",b"body","graph",b"graph","plan",b"plan","protocol_version",b"protocol_version","status",b"status"]) -> None: ...
-    def WhichOneof(self, oneof_group: typing_extensions.Literal["body",b"body"]) -> typing.Optional[typing_extensions.Literal["status","plan","graph"]]: ...
+    def HasField(self, field_name: typing_extensions.Literal["body",b"body","graph",b"graph","input",b"input","occupancy",b"occupancy","plan",b"plan","status",b"status"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["after_sequence",b"after_sequence","body",b"body","frame_id",b"frame_id","graph",b"graph","input",b"input","max_map_age",b"max_map_age","occupancy",b"occupancy","plan",b"plan","protocol_version",b"protocol_version","status",b"status"]) -> None: ...
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["body",b"body"]) -> typing.Optional[typing_extensions.Literal["status","plan","graph","input","occupancy"]]: ...
 global___Request = Request
 
 class Reply(google.protobuf.message.Message):
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     PROTOCOL_VERSION_FIELD_NUMBER: builtins.int
     MAP_VERSION_FIELD_NUMBER: builtins.int
+    MAP_AGE_FIELD_NUMBER: builtins.int
     ERROR_FIELD_NUMBER: builtins.int
     STATUS_FIELD_NUMBER: builtins.int
     PLAN_FIELD_NUMBER: builtins.int
     GRAPH_FIELD_NUMBER: builtins.int
+    INPUT_FIELD_NUMBER: builtins.int
+    OCCUPANCY_FIELD_NUMBER: builtins.int
     protocol_version: builtins.int
     map_version: builtins.int
     """the version that the answer holds for; 0 before the first map"""
+
+    map_age: builtins.float
+    """since the newest scan or patch in that map arrived; infinite if none has"""
 
     @property
     def error(self) -> global___Error: ...
@@ -71,18 +102,25 @@ class Reply(google.protobuf.message.Message):
     def plan(self) -> global___PlanReply: ...
     @property
     def graph(self) -> global___GraphReply: ...
+    @property
+    def input(self) -> global___InputReply: ...
+    @property
+    def occupancy(self) -> global___OccupancyReply: ...
     def __init__(self,
         *,
         protocol_version: builtins.int = ...,
         map_version: builtins.int = ...,
+        map_age: builtins.float = ...,
         error: typing.Optional[global___Error] = ...,
         status: typing.Optional[global___StatusReply] = ...,
         plan: typing.Optional[global___PlanReply] = ...,
         graph: typing.Optional[global___GraphReply] = ...,
+        input: typing.Optional[global___InputReply] = ...,
+        occupancy: typing.Optional[global___OccupancyReply] = ...,
         ) -> None: ...
-    def HasField(self, field_name: typing_extensions.Literal["body",b"body","error",b"error","graph",b"graph","plan",b"plan","status",b"status"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["body",b"body","error",b"error","graph",b"graph","map_version",b"map_version","plan",b"plan","protocol_version",b"protocol_version","status",b"status"]) -> None: ...
-    def WhichOneof(self, oneof_group: typing_extensions.Literal["body",b"body"]) -> typing.Optional[typing_extensions.Literal["error","status","plan","graph"]]: ...
+    def HasField(self, field_name: typing_extensions.Literal["body",b"body","error",b"error","graph",b"graph","input",b"input","occupancy",b"occupancy","plan",b"plan","status",b"status"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["body",b"body","error",b"error","graph",b"graph","input",b"input","map_age",b"map_age","map_version",b"map_version","occupancy",b"occupancy","plan",b"plan","protocol_version",b"protocol_version","status",b"status"]) -> None: ...
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["body",b"body"]) -> typing.Optional[typing_extensions.Literal["error","status","plan","graph","input","occupancy"]]: ...
 global___Reply = Reply
 
 class Error(google.protobuf.message.Message):
@@ -103,6 +141,7 @@ class Error(google.protobuf.message.Message):
         BUSY: Error._Code.ValueType  # 5
         """nothing was done; try again"""
 
+        UNKNOWN_FRAME: Error._Code.ValueType  # 6
     class Code(_Code, metaclass=_CodeEnumTypeWrapper):
         pass
 
@@ -116,6 +155,7 @@ class Error(google.protobuf.message.Message):
     BUSY: Error.Code.ValueType  # 5
     """nothing was done; try again"""
 
+    UNKNOWN_FRAME: Error.Code.ValueType  # 6
 
     CODE_FIELD_NUMBER: builtins.int
     MESSAGE_FIELD_NUMBER: builtins.int
@@ -145,6 +185,45 @@ class Point(google.protobuf.message.Message):
         ) -> None: ...
     def ClearField(self, field_name: typing_extensions.Literal["x",b"x","y",b"y","z",b"z"]) -> None: ...
 global___Point = Point
+
+class Quaternion(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    X_FIELD_NUMBER: builtins.int
+    Y_FIELD_NUMBER: builtins.int
+    Z_FIELD_NUMBER: builtins.int
+    W_FIELD_NUMBER: builtins.int
+    x: builtins.float
+    y: builtins.float
+    z: builtins.float
+    w: builtins.float
+    def __init__(self,
+        *,
+        x: builtins.float = ...,
+        y: builtins.float = ...,
+        z: builtins.float = ...,
+        w: builtins.float = ...,
+        ) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["w",b"w","x",b"x","y",b"y","z",b"z"]) -> None: ...
+global___Quaternion = Quaternion
+
+class Pose(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    POSITION_FIELD_NUMBER: builtins.int
+    ROTATION_FIELD_NUMBER: builtins.int
+    @property
+    def position(self) -> global___Point: ...
+    @property
+    def rotation(self) -> global___Quaternion:
+        """absent for none"""
+        pass
+    def __init__(self,
+        *,
+        position: typing.Optional[global___Point] = ...,
+        rotation: typing.Optional[global___Quaternion] = ...,
+        ) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["position",b"position","rotation",b"rotation"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["position",b"position","rotation",b"rotation"]) -> None: ...
+global___Pose = Pose
 
 class Costs(google.protobuf.message.Message):
     """A path's cost is its length plus xi times the integral of max(0, d_max - clearance)^2.
@@ -194,6 +273,18 @@ class StatusReply(google.protobuf.message.Message):
     EDGES_FIELD_NUMBER: builtins.int
     SEGMENTS_FIELD_NUMBER: builtins.int
     PORTALS_FIELD_NUMBER: builtins.int
+    FRAME_ID_FIELD_NUMBER: builtins.int
+    ORIGIN_FIELD_NUMBER: builtins.int
+    ROBOT_FIELD_NUMBER: builtins.int
+    FILL_GAPS_FIELD_NUMBER: builtins.int
+    ACCEPTED_SEQUENCE_FIELD_NUMBER: builtins.int
+    APPLIED_SEQUENCE_FIELD_NUMBER: builtins.int
+    QUEUED_INPUTS_FIELD_NUMBER: builtins.int
+    WAITING_BLOCKS_FIELD_NUMBER: builtins.int
+    INPUTS_TURNED_AWAY_FIELD_NUMBER: builtins.int
+    POINTS_DROPPED_FIELD_NUMBER: builtins.int
+    POSE_JUMPS_FIELD_NUMBER: builtins.int
+    BLOCKS_REFUSED_FIELD_NUMBER: builtins.int
     ready: builtins.bool
     """false while the map given at start is loading"""
 
@@ -216,6 +307,36 @@ class StatusReply(google.protobuf.message.Message):
     edges: builtins.int
     segments: builtins.int
     portals: builtins.int
+    frame_id: typing.Text
+    @property
+    def origin(self) -> global___Point:
+        """of the voxel grid, in the map's frame; not zero only for far coordinates"""
+        pass
+    @property
+    def robot(self) -> global___Point:
+        """absent until a pose or scan has come"""
+        pass
+    fill_gaps: builtins.float
+    """unknown gaps up to this thick count as free; 0 is off"""
+
+    accepted_sequence: builtins.int
+    applied_sequence: builtins.int
+    """every input up to this one is in the map"""
+
+    queued_inputs: builtins.int
+    waiting_blocks: builtins.int
+    """of new free space, left for later updates"""
+
+    inputs_turned_away: builtins.int
+    """since the queue was full"""
+
+    points_dropped: builtins.int
+    """NaN, infinite or zero"""
+
+    pose_jumps: builtins.int
+    blocks_refused: builtins.int
+    """since the map was full"""
+
     def __init__(self,
         *,
         ready: builtins.bool = ...,
@@ -231,9 +352,21 @@ class StatusReply(google.protobuf.message.Message):
         edges: builtins.int = ...,
         segments: builtins.int = ...,
         portals: builtins.int = ...,
+        frame_id: typing.Text = ...,
+        origin: typing.Optional[global___Point] = ...,
+        robot: typing.Optional[global___Point] = ...,
+        fill_gaps: builtins.float = ...,
+        accepted_sequence: builtins.int = ...,
+        applied_sequence: builtins.int = ...,
+        queued_inputs: builtins.int = ...,
+        waiting_blocks: builtins.int = ...,
+        inputs_turned_away: builtins.int = ...,
+        points_dropped: builtins.int = ...,
+        pose_jumps: builtins.int = ...,
+        blocks_refused: builtins.int = ...,
         ) -> None: ...
-    def HasField(self, field_name: typing_extensions.Literal["costs",b"costs"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["costs",b"costs","daemon_version",b"daemon_version","edges",b"edges","free_voxels",b"free_voxels","kernels",b"kernels","occupied_voxels",b"occupied_voxels","portals",b"portals","progress",b"progress","ready",b"ready","resolution",b"resolution","segments",b"segments","spheres",b"spheres","stage",b"stage"]) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["costs",b"costs","origin",b"origin","robot",b"robot"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["accepted_sequence",b"accepted_sequence","applied_sequence",b"applied_sequence","blocks_refused",b"blocks_refused","costs",b"costs","daemon_version",b"daemon_version","edges",b"edges","fill_gaps",b"fill_gaps","frame_id",b"frame_id","free_voxels",b"free_voxels","inputs_turned_away",b"inputs_turned_away","kernels",b"kernels","occupied_voxels",b"occupied_voxels","origin",b"origin","points_dropped",b"points_dropped","portals",b"portals","pose_jumps",b"pose_jumps","progress",b"progress","queued_inputs",b"queued_inputs","ready",b"ready","resolution",b"resolution","robot",b"robot","segments",b"segments","spheres",b"spheres","stage",b"stage","waiting_blocks",b"waiting_blocks"]) -> None: ...
 global___StatusReply = StatusReply
 
 class PlanRequest(google.protobuf.message.Message):
@@ -300,6 +433,7 @@ class Path(google.protobuf.message.Message):
         GOAL_OCCUPIED: Path._Status.ValueType  # 7
         GOAL_UNKNOWN: Path._Status.ValueType  # 8
         GOAL_TOO_TIGHT: Path._Status.ValueType  # 9
+        STALE_MAP: Path._Status.ValueType  # 10
     class Status(_Status, metaclass=_StatusEnumTypeWrapper):
         pass
 
@@ -313,6 +447,7 @@ class Path(google.protobuf.message.Message):
     GOAL_OCCUPIED: Path.Status.ValueType  # 7
     GOAL_UNKNOWN: Path.Status.ValueType  # 8
     GOAL_TOO_TIGHT: Path.Status.ValueType  # 9
+    STALE_MAP: Path.Status.ValueType  # 10
 
     STATUS_FIELD_NUMBER: builtins.int
     MESSAGE_FIELD_NUMBER: builtins.int
@@ -409,3 +544,270 @@ class GraphReply(google.protobuf.message.Message):
         ) -> None: ...
     def ClearField(self, field_name: typing_extensions.Literal["centres",b"centres","edge_clearances",b"edge_clearances","edge_costs",b"edge_costs","edges",b"edges","portals",b"portals","radii",b"radii","segments",b"segments"]) -> None: ...
 global___GraphReply = GraphReply
+
+class OccupancyRequest(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    def __init__(self,
+        ) -> None: ...
+global___OccupancyRequest = OccupancyRequest
+
+class OccupancyReply(google.protobuf.message.Message):
+    """The voxels that the planner sees, in the map's frame less `origin`."""
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    OCTOMAP_FIELD_NUMBER: builtins.int
+    ORIGIN_FIELD_NUMBER: builtins.int
+    octomap: builtins.bytes
+    """a .bt file"""
+
+    @property
+    def origin(self) -> global___Point: ...
+    def __init__(self,
+        *,
+        octomap: builtins.bytes = ...,
+        origin: typing.Optional[global___Point] = ...,
+        ) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["origin",b"origin"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["octomap",b"octomap","origin",b"origin"]) -> None: ...
+global___OccupancyReply = OccupancyReply
+
+class InputRequest(google.protobuf.message.Message):
+    """Changes the map. An input that is refused changes nothing."""
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    WAIT_FIELD_NUMBER: builtins.int
+    SCAN_FIELD_NUMBER: builtins.int
+    OCTOMAP_FIELD_NUMBER: builtins.int
+    BOX_FIELD_NUMBER: builtins.int
+    ROBOT_FIELD_NUMBER: builtins.int
+    CLEAR_FIELD_NUMBER: builtins.int
+    FRAME_FIELD_NUMBER: builtins.int
+    RESET_FIELD_NUMBER: builtins.int
+    wait: builtins.bool
+    """reply only once it is in the map; frames and resets always do"""
+
+    @property
+    def scan(self) -> global___ScanInput: ...
+    @property
+    def octomap(self) -> global___OctomapInput: ...
+    @property
+    def box(self) -> global___BoxInput: ...
+    @property
+    def robot(self) -> global___Pose: ...
+    @property
+    def clear(self) -> global___ClearInput: ...
+    @property
+    def frame(self) -> global___FrameInput: ...
+    @property
+    def reset(self) -> global___ResetInput: ...
+    def __init__(self,
+        *,
+        wait: builtins.bool = ...,
+        scan: typing.Optional[global___ScanInput] = ...,
+        octomap: typing.Optional[global___OctomapInput] = ...,
+        box: typing.Optional[global___BoxInput] = ...,
+        robot: typing.Optional[global___Pose] = ...,
+        clear: typing.Optional[global___ClearInput] = ...,
+        frame: typing.Optional[global___FrameInput] = ...,
+        reset: typing.Optional[global___ResetInput] = ...,
+        ) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["box",b"box","clear",b"clear","frame",b"frame","kind",b"kind","octomap",b"octomap","reset",b"reset","robot",b"robot","scan",b"scan"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["box",b"box","clear",b"clear","frame",b"frame","kind",b"kind","octomap",b"octomap","reset",b"reset","robot",b"robot","scan",b"scan","wait",b"wait"]) -> None: ...
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["kind",b"kind"]) -> typing.Optional[typing_extensions.Literal["scan","octomap","box","robot","clear","frame","reset"]]: ...
+global___InputRequest = InputRequest
+
+class InputReply(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    SEQUENCE_FIELD_NUMBER: builtins.int
+    QUEUED_INPUTS_FIELD_NUMBER: builtins.int
+    POINTS_DROPPED_FIELD_NUMBER: builtins.int
+    POINTS_TOO_NEAR_FIELD_NUMBER: builtins.int
+    POSE_JUMP_FIELD_NUMBER: builtins.int
+    INSERT_MS_FIELD_NUMBER: builtins.int
+    UPDATE_MS_FIELD_NUMBER: builtins.int
+    sequence: builtins.int
+    queued_inputs: builtins.int
+    points_dropped: builtins.int
+    """NaN, infinite or zero"""
+
+    points_too_near: builtins.int
+    """within min_range"""
+
+    pose_jump: builtins.float
+    """how far the pose moved, if that was past the daemon's limit"""
+
+    insert_ms: builtins.float
+    """With `wait`: the time to insert it, and that of each update until it was all in the map."""
+
+    @property
+    def update_ms(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]: ...
+    def __init__(self,
+        *,
+        sequence: builtins.int = ...,
+        queued_inputs: builtins.int = ...,
+        points_dropped: builtins.int = ...,
+        points_too_near: builtins.int = ...,
+        pose_jump: builtins.float = ...,
+        insert_ms: builtins.float = ...,
+        update_ms: typing.Optional[typing.Iterable[builtins.float]] = ...,
+        ) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["insert_ms",b"insert_ms","points_dropped",b"points_dropped","points_too_near",b"points_too_near","pose_jump",b"pose_jump","queued_inputs",b"queued_inputs","sequence",b"sequence","update_ms",b"update_ms"]) -> None: ...
+global___InputReply = InputReply
+
+class ScanInput(google.protobuf.message.Message):
+    """Points are x, y, z as little-endian 32-bit floats, in the sensor's frame; 2,000,000 at most."""
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    SENSOR_FIELD_NUMBER: builtins.int
+    POINTS_FIELD_NUMBER: builtins.int
+    MISSES_FIELD_NUMBER: builtins.int
+    MIN_RANGE_FIELD_NUMBER: builtins.int
+    MAX_RANGE_FIELD_NUMBER: builtins.int
+    @property
+    def sensor(self) -> global___Pose: ...
+    points: builtins.bytes
+    misses: builtins.bytes
+    """the ends of rays that hit nothing"""
+
+    min_range: builtins.float
+    max_range: builtins.float
+    def __init__(self,
+        *,
+        sensor: typing.Optional[global___Pose] = ...,
+        points: builtins.bytes = ...,
+        misses: builtins.bytes = ...,
+        min_range: builtins.float = ...,
+        max_range: builtins.float = ...,
+        ) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["max_range",b"max_range","max_range_given",b"max_range_given","min_range",b"min_range","min_range_given",b"min_range_given","sensor",b"sensor"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["max_range",b"max_range","max_range_given",b"max_range_given","min_range",b"min_range","min_range_given",b"min_range_given","misses",b"misses","points",b"points","sensor",b"sensor"]) -> None: ...
+    @typing.overload
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["max_range_given",b"max_range_given"]) -> typing.Optional[typing_extensions.Literal["max_range"]]: ...
+    @typing.overload
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["min_range_given",b"min_range_given"]) -> typing.Optional[typing_extensions.Literal["min_range"]]: ...
+global___ScanInput = ScanInput
+
+class OctomapInput(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    class _Layout:
+        ValueType = typing.NewType('ValueType', builtins.int)
+        V: typing_extensions.TypeAlias = ValueType
+    class _LayoutEnumTypeWrapper(google.protobuf.internal.enum_type_wrapper._EnumTypeWrapper[OctomapInput._Layout.ValueType], builtins.type):
+        DESCRIPTOR: google.protobuf.descriptor.EnumDescriptor
+        FILE: OctomapInput._Layout.ValueType  # 0
+        BINARY: OctomapInput._Layout.ValueType  # 1
+        FULL: OctomapInput._Layout.ValueType  # 2
+        FULL_COLOR: OctomapInput._Layout.ValueType  # 3
+    class Layout(_Layout, metaclass=_LayoutEnumTypeWrapper):
+        """For data with no file header, as in octomap_msgs/Octomap."""
+        pass
+
+    FILE: OctomapInput.Layout.ValueType  # 0
+    BINARY: OctomapInput.Layout.ValueType  # 1
+    FULL: OctomapInput.Layout.ValueType  # 2
+    FULL_COLOR: OctomapInput.Layout.ValueType  # 3
+
+    DATA_FIELD_NUMBER: builtins.int
+    LAYOUT_FIELD_NUMBER: builtins.int
+    RESOLUTION_FIELD_NUMBER: builtins.int
+    WHOLE_FIELD_NUMBER: builtins.int
+    POSE_FIELD_NUMBER: builtins.int
+    data: builtins.bytes
+    layout: global___OctomapInput.Layout.ValueType
+    resolution: builtins.float
+    """for data with no file header"""
+
+    whole: builtins.bool
+    """It is the whole map: what it does not know, we forget. Otherwise that stays as it is."""
+
+    @property
+    def pose(self) -> global___Pose:
+        """of the tree's origin; absent for the frame's"""
+        pass
+    def __init__(self,
+        *,
+        data: builtins.bytes = ...,
+        layout: global___OctomapInput.Layout.ValueType = ...,
+        resolution: builtins.float = ...,
+        whole: builtins.bool = ...,
+        pose: typing.Optional[global___Pose] = ...,
+        ) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["pose",b"pose"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["data",b"data","layout",b"layout","pose",b"pose","resolution",b"resolution","whole",b"whole"]) -> None: ...
+global___OctomapInput = OctomapInput
+
+class BoxInput(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    CORNER_FIELD_NUMBER: builtins.int
+    RESOLUTION_FIELD_NUMBER: builtins.int
+    SIZE_X_FIELD_NUMBER: builtins.int
+    SIZE_Y_FIELD_NUMBER: builtins.int
+    SIZE_Z_FIELD_NUMBER: builtins.int
+    VOXELS_FIELD_NUMBER: builtins.int
+    MERGE_FIELD_NUMBER: builtins.int
+    @property
+    def corner(self) -> global___Point:
+        """the low corner of the first voxel"""
+        pass
+    resolution: builtins.float
+    size_x: builtins.int
+    size_y: builtins.int
+    size_z: builtins.int
+    voxels: builtins.bytes
+    """one each, x fastest, then y: 0 unknown, 1 free, 2 occupied"""
+
+    merge: builtins.bool
+    """its unknown voxels leave ours as they are"""
+
+    def __init__(self,
+        *,
+        corner: typing.Optional[global___Point] = ...,
+        resolution: builtins.float = ...,
+        size_x: builtins.int = ...,
+        size_y: builtins.int = ...,
+        size_z: builtins.int = ...,
+        voxels: builtins.bytes = ...,
+        merge: builtins.bool = ...,
+        ) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["corner",b"corner"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["corner",b"corner","merge",b"merge","resolution",b"resolution","size_x",b"size_x","size_y",b"size_y","size_z",b"size_z","voxels",b"voxels"]) -> None: ...
+global___BoxInput = BoxInput
+
+class ClearInput(google.protobuf.message.Message):
+    """Forgets every voxel that the region touches, or with `as_free`, frees those wholly inside it."""
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    LOW_FIELD_NUMBER: builtins.int
+    HIGH_FIELD_NUMBER: builtins.int
+    AS_FREE_FIELD_NUMBER: builtins.int
+    @property
+    def low(self) -> global___Point: ...
+    @property
+    def high(self) -> global___Point: ...
+    as_free: builtins.bool
+    def __init__(self,
+        *,
+        low: typing.Optional[global___Point] = ...,
+        high: typing.Optional[global___Point] = ...,
+        as_free: builtins.bool = ...,
+        ) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["high",b"high","low",b"low"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["as_free",b"as_free","high",b"high","low",b"low"]) -> None: ...
+global___ClearInput = ClearInput
+
+class FrameInput(google.protobuf.message.Message):
+    """Places the request's frame_id in the map's frame, as after a restart of the client's SLAM."""
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    POSE_FIELD_NUMBER: builtins.int
+    @property
+    def pose(self) -> global___Pose: ...
+    def __init__(self,
+        *,
+        pose: typing.Optional[global___Pose] = ...,
+        ) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["pose",b"pose"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["pose",b"pose"]) -> None: ...
+global___FrameInput = FrameInput
+
+class ResetInput(google.protobuf.message.Message):
+    """Starts a new mission: an empty map, whose frame the next input names."""
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    def __init__(self,
+        ) -> None: ...
+global___ResetInput = ResetInput

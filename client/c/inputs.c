@@ -1,0 +1,187 @@
+/* Calls that change the map. */
+#include <string.h>
+
+#include "client/c/exchange.h"
+
+/* Makes the request an input of one kind, and is that kind's message. */
+#define ASK_INPUT(exchange, field, KIND, type)                                                     \
+    (begin_input(exchange)->kind_case = PB(INPUT_REQUEST__KIND_##KIND),                            \
+     (exchange)->request->input->field = PB_NEW(&(exchange)->arena, type))
+
+void spheremap_set_waiting(spheremap_client *client, bool wait)
+{
+    client->waits = wait;
+}
+
+static pb_input_request *begin_input(sm_exchange *exchange)
+{
+    pb_input_request *input = SM_ASK(exchange, input, INPUT, input_request);
+    input->wait = exchange->client->waits;
+    return input;
+}
+
+static spheremap_result without_receipt(spheremap_result result, const spheremap_receipt **receipt)
+{
+    if (receipt)
+        *receipt = NULL;
+    return result;
+}
+
+static spheremap_result send_input(sm_exchange *exchange, const spheremap_receipt **receipt)
+{
+    const spheremap_result result = sm_exchange_run(exchange, PB(REPLY__BODY_INPUT));
+    if (result != SPHEREMAP_DONE || !receipt) {
+        sm_arena_free(&exchange->arena);
+        return without_receipt(result, receipt);
+    }
+    const pb_input_reply *reply = exchange->reply->input;
+    const spheremap_receipt read = {
+        .sequence = reply->sequence,
+        .queued_inputs = reply->queued_inputs,
+        .points_dropped = reply->points_dropped,
+        .points_too_near = reply->points_too_near,
+        .pose_jump = reply->pose_jump,
+        .insert_ms = reply->insert_ms,
+        .update_ms = reply->update_ms,
+        .update_count = reply->n_update_ms,
+    };
+    *receipt = sm_exchange_finish(exchange, &read, sizeof read);
+    return SPHEREMAP_DONE;
+}
+
+static ProtobufCBinaryData borrow(const void *data, size_t size)
+{
+    return (ProtobufCBinaryData){size, (uint8_t *)data};
+}
+
+static ProtobufCBinaryData pack_points(sm_arena *arena, const float *points, size_t count,
+                                       size_t stride)
+{
+    const size_t each = 3 * sizeof(float);
+    if (stride == 0 || stride == each)
+        return borrow(points, count * each);
+    uint8_t *packed = sm_arena_alloc(arena, count, each);
+    for (size_t i = 0; i < count; i++)
+        memcpy(packed + i * each, (const char *)points + i * stride, each);
+    return borrow(packed, count * each);
+}
+
+static spheremap_result check_scan(spheremap_client *client, const spheremap_scan *scan)
+{
+    if (scan->point_count > SM_MAX_POINTS || scan->miss_count > SM_MAX_POINTS - scan->point_count)
+        return SM_CLIENT_FAIL(client, SPHEREMAP_TOO_LARGE,
+                              "the cloud has %zu points and %zu misses; the limit is %d in all",
+                              scan->point_count, scan->miss_count, SM_MAX_POINTS);
+    if ((scan->point_count && !scan->points) || (scan->miss_count && !scan->misses))
+        return SM_CLIENT_FAIL(client, SPHEREMAP_INVALID,
+                              "the scan counts points, but they are NULL");
+    if (scan->stride && scan->stride < 3 * sizeof(float))
+        return SM_CLIENT_FAIL(client, SPHEREMAP_INVALID,
+                              "the stride is %zu; it is in bytes, and a point takes 12",
+                              scan->stride);
+    return SPHEREMAP_DONE;
+}
+
+spheremap_result spheremap_insert_scan(spheremap_client *client, const spheremap_scan *scan,
+                                       const spheremap_receipt **receipt)
+{
+    spheremap_scan given = SPHEREMAP_SCAN_INIT;
+    spheremap_result result = sm_read_options(client, scan, &given);
+    if (result == SPHEREMAP_DONE)
+        result = check_scan(client, &given);
+    if (result != SPHEREMAP_DONE)
+        return without_receipt(result, receipt);
+    sm_exchange exchange = sm_exchange_begin(client);
+    pb_scan_input *input = ASK_INPUT(&exchange, scan, SCAN, scan_input);
+    input->sensor = sm_exchange_pose(&exchange, &given.sensor);
+    input->points = pack_points(&exchange.arena, given.points, given.point_count, given.stride);
+    input->misses = pack_points(&exchange.arena, given.misses, given.miss_count, given.stride);
+    input->min_range = given.min_range;
+    input->max_range = given.max_range;
+    if (!isnan(given.min_range))
+        input->min_range_given_case = PB(SCAN_INPUT__MIN_RANGE_GIVEN_MIN_RANGE);
+    if (!isnan(given.max_range))
+        input->max_range_given_case = PB(SCAN_INPUT__MAX_RANGE_GIVEN_MAX_RANGE);
+    return send_input(&exchange, receipt);
+}
+
+spheremap_result spheremap_insert_octomap(spheremap_client *client,
+                                          const spheremap_octomap *octomap,
+                                          const spheremap_receipt **receipt)
+{
+    spheremap_octomap given = SPHEREMAP_OCTOMAP_INIT;
+    if (sm_read_options(client, octomap, &given) != SPHEREMAP_DONE)
+        return without_receipt(SPHEREMAP_INVALID, receipt);
+    if (given.data_size && !given.data)
+        return without_receipt(
+            SM_CLIENT_FAIL(client, SPHEREMAP_INVALID, "the OctoMap's data is NULL"), receipt);
+    sm_exchange exchange = sm_exchange_begin(client);
+    pb_octomap_input *input = ASK_INPUT(&exchange, octomap, OCTOMAP, octomap_input);
+    input->data = borrow(given.data, given.data_size);
+    input->layout = (Spheremap__V1__OctomapInput__Layout)given.layout;
+    input->resolution = given.resolution;
+    input->whole = given.whole;
+    input->pose = given.pose ? sm_exchange_pose(&exchange, given.pose) : NULL;
+    return send_input(&exchange, receipt);
+}
+
+spheremap_result spheremap_insert_box(spheremap_client *client, const spheremap_box *box,
+                                      const spheremap_receipt **receipt)
+{
+    spheremap_box given = SPHEREMAP_BOX_INIT;
+    if (sm_read_options(client, box, &given) != SPHEREMAP_DONE)
+        return without_receipt(SPHEREMAP_INVALID, receipt);
+    const double count = (double)given.size_x * given.size_y * given.size_z;
+    if (count > SM_MAX_REQUEST_SIZE)
+        return without_receipt(SM_CLIENT_FAIL(client, SPHEREMAP_TOO_LARGE,
+                                              "the box has %.0f voxels; the limit is %d", count,
+                                              SM_MAX_REQUEST_SIZE),
+                               receipt);
+    sm_exchange exchange = sm_exchange_begin(client);
+    pb_box_input *input = ASK_INPUT(&exchange, box, BOX, box_input);
+    input->corner = sm_exchange_point(&exchange, given.corner);
+    input->resolution = given.resolution;
+    input->size_x = given.size_x;
+    input->size_y = given.size_y;
+    input->size_z = given.size_z;
+    input->voxels = borrow(given.voxels, given.voxels ? (size_t)count : 0);
+    input->merge = given.merge;
+    return send_input(&exchange, receipt);
+}
+
+spheremap_result spheremap_set_robot_pose(spheremap_client *client, spheremap_pose pose,
+                                          const spheremap_receipt **receipt)
+{
+    sm_exchange exchange = sm_exchange_begin(client);
+    pb_pose *input = ASK_INPUT(&exchange, robot, ROBOT, pose);
+    *input = *sm_exchange_pose(&exchange, &pose);
+    return send_input(&exchange, receipt);
+}
+
+spheremap_result spheremap_clear(spheremap_client *client, spheremap_point low,
+                                 spheremap_point high, bool as_free,
+                                 const spheremap_receipt **receipt)
+{
+    sm_exchange exchange = sm_exchange_begin(client);
+    pb_clear_input *input = ASK_INPUT(&exchange, clear, CLEAR, clear_input);
+    input->low = sm_exchange_point(&exchange, low);
+    input->high = sm_exchange_point(&exchange, high);
+    input->as_free = as_free;
+    return send_input(&exchange, receipt);
+}
+
+spheremap_result spheremap_place_frame(spheremap_client *client, spheremap_pose in_map,
+                                       const spheremap_receipt **receipt)
+{
+    sm_exchange exchange = sm_exchange_begin(client);
+    Spheremap__V1__FrameInput *input = ASK_INPUT(&exchange, frame, FRAME, frame_input);
+    input->pose = sm_exchange_pose(&exchange, &in_map);
+    return send_input(&exchange, receipt);
+}
+
+spheremap_result spheremap_reset(spheremap_client *client, const spheremap_receipt **receipt)
+{
+    sm_exchange exchange = sm_exchange_begin(client);
+    ASK_INPUT(&exchange, reset, RESET, reset_input);
+    return send_input(&exchange, receipt);
+}

@@ -1,0 +1,126 @@
+#include "client/cli/flight.h"
+
+#include "common/clock.h"
+
+/* Metres between scans, and metres a second. */
+#define TOUR_STRIDE 1.2
+#define TOUR_SPEED 2.4
+
+sm_flight sm_flight_begin(sm_session *session, const char *title, size_t scans)
+{
+    return (sm_flight){
+        .session = session, .bar = sm_progress_begin(title), .planned = scans, .began = sm_now()};
+}
+
+static void keep_pace(sm_flight *flight, double time)
+{
+    if (!flight->inserts.count)
+        flight->first_time = time;
+    const double due =
+        flight->began + (time - flight->first_time) / flight->session->arguments->speed;
+    if (isfinite(due))
+        sm_sleep(due - sm_now());
+}
+
+sm_exit sm_flight_send(sm_flight *flight, const sm_timed_pose *sensor, const sm_floats *points,
+                       const sm_floats *misses)
+{
+    sm_session *session = flight->session;
+    spheremap_scan scan = SPHEREMAP_SCAN_INIT;
+    scan.sensor = sm_pose_from(&sensor->pose);
+    scan.points = points->items;
+    scan.point_count = points->count / 3;
+    scan.misses = misses ? misses->items : NULL;
+    scan.miss_count = misses ? misses->count / 3 : 0;
+    scan.min_range = session->arguments->min_range;
+    scan.max_range = session->arguments->max_range;
+    keep_pace(flight, sensor->time);
+    const spheremap_receipt *receipt = NULL;
+    const sm_exit status =
+        sm_session_check(session, spheremap_insert_scan(session->client, &scan, &receipt));
+    if (status)
+        return status;
+    SM_PUSH(flight->inserts, receipt->insert_ms);
+    for (size_t i = 0; i < receipt->update_count; i++)
+        SM_PUSH(flight->updates, receipt->update_ms[i]);
+    flight->points_dropped += receipt->points_dropped;
+    flight->pose_jumps += receipt->pose_jump > 0;
+    spheremap_free(receipt);
+    sm_progress_show(&flight->bar, (double)flight->inserts.count / (double)flight->planned, "");
+    return SM_EXIT_DONE;
+}
+
+sm_exit sm_flight_simulate(sm_flight *flight, const sm_lidar *lidar, const sm_voxels *world,
+                           const sm_route *route)
+{
+    sm_random random = {(uint64_t)flight->session->arguments->seed};
+    sm_sweep sweep = {0};
+    sm_exit status = SM_EXIT_DONE;
+    for (size_t i = 0; i < route->count && !status; i++) {
+        sm_lidar_sweep(lidar, world, &route->items[i].pose, &random, &sweep);
+        status = sm_flight_send(flight, &route->items[i], &sweep.hits, &sweep.misses);
+    }
+    sm_sweep_free(&sweep);
+    return status;
+}
+
+static int ascending(const void *a, const void *b)
+{
+    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+static double quantile(sm_durations *values, double share)
+{
+    SM_SORT(*values, ascending);
+    return values->count ? values->items[(size_t)round(share * (double)(values->count - 1))] : NAN;
+}
+
+static double mean(const sm_durations *values)
+{
+    double sum = 0;
+    SM_EACH (value, *values)
+        sum += *value;
+    return sum / (double)values->count;
+}
+
+sm_flight_times sm_flight_end(sm_flight *flight)
+{
+    const sm_flight_times times = {quantile(&flight->inserts, 0.5), mean(&flight->inserts),
+                                   mean(&flight->updates), quantile(&flight->updates, 0.99)};
+    sm_progress_end(&flight->bar);
+    SM_FREE(flight->inserts);
+    SM_FREE(flight->updates);
+    return times;
+}
+
+sm_exit sm_flight_report(sm_flight *flight, sm_exit status)
+{
+    const json_int_t scans = (json_int_t)flight->inserts.count;
+    const json_int_t updates = (json_int_t)flight->updates.count;
+    const sm_flight_times times = sm_flight_end(flight);
+    if (!status)
+        (flight->session->arguments->json ? sm_print_json : sm_print_fields)(json_pack(
+            "{sI so so sI so so sI sI}", "scans", scans, "insert_ms_median",
+            sm_json_number(times.insert_median), "insert_ms_mean",
+            sm_json_number(times.insert_mean), "updates", updates, "update_ms_mean",
+            sm_json_number(times.update_mean), "update_ms_p99", sm_json_number(times.update_p99),
+            "points_dropped", (json_int_t)flight->points_dropped, "pose_jumps",
+            (json_int_t)flight->pose_jumps));
+    return status;
+}
+
+void sm_route_add(sm_route *route, double time, sm_vec position)
+{
+    const sm_vec step =
+        route->count ? sm_sub(position, SM_LAST(*route).pose.position) : (sm_vec){1, 0, 0};
+    SM_PUSH(*route, (sm_timed_pose){time, {position, sm_rotation_about_z(atan2(step.y, step.x))}});
+}
+
+sm_route sm_route_of_tour(const sm_cave *cave)
+{
+    sm_route route = {0};
+    SM_EACH (at, cave->tour)
+        if (!route.count || sm_distance(*at, SM_LAST(route).pose.position) >= TOUR_STRIDE)
+            sm_route_add(&route, (double)route.count * TOUR_STRIDE / TOUR_SPEED, *at);
+    return route;
+}

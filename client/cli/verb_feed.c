@@ -1,0 +1,113 @@
+#include <ctype.h>
+#include <dirent.h>
+#include <errno.h>
+#include <limits.h>
+#include <strings.h>
+
+#include "client/cli/flight.h"
+#include "client/cli/pcd.h"
+#include "client/cli/verbs.h"
+
+typedef struct {
+    const char *folder;
+    struct dirent **names;
+    int count;
+} scan_files;
+
+/* Not hidden ones: macOS leaves a ._ file beside each that it copies. */
+static int is_scan(const struct dirent *entry)
+{
+    const char *dot = strrchr(entry->d_name, '.');
+    return entry->d_name[0] != '.' && dot && strcasecmp(dot, ".pcd") == 0;
+}
+
+/* The first number in which two names differ decides, by its value: 9 comes before 10, and as
+ * times, 1.25 before 1.5. */
+static int in_order_taken(const struct dirent **first, const struct dirent **second)
+{
+    const char *a = (*first)->d_name;
+    const char *b = (*second)->d_name;
+    while (*a && *b) {
+        if (isdigit((unsigned char)*a) && isdigit((unsigned char)*b)) {
+            char *ends[2];
+            const long double values[2] = {strtold(a, &ends[0]), strtold(b, &ends[1])};
+            if (values[0] != values[1])
+                return values[0] < values[1] ? -1 : 1;
+            a = ends[0];
+            b = ends[1];
+        } else if (*a == *b) {
+            a++;
+            b++;
+        } else {
+            break;
+        }
+    }
+    return *a != *b ? strcmp(a, b) : strcmp((*first)->d_name, (*second)->d_name);
+}
+
+static bool read_scan(const scan_files *files, int index, sm_cloud *cloud, sm_error *error)
+{
+    char path[PATH_MAX];
+    snprintf(path, sizeof path, "%s/%s", files->folder, files->names[index]->d_name);
+    return sm_pcd_read(path, cloud, error);
+}
+
+/* Every file is read once before any is sent, so that a bad one leaves the map as it was. */
+static bool check_all(const sm_arguments *arguments, scan_files *files, sm_route *route,
+                      sm_cloud *cloud, sm_error *error)
+{
+    if (arguments->operands.count != 1 || !arguments->poses)
+        return SM_FAIL(error, "write `spheremap feed DIR --poses FILE`");
+    files->folder = arguments->operands.items[0];
+    files->count = scandir(files->folder, &files->names, is_scan, in_order_taken);
+    if (files->count <= 0)
+        return SM_FAIL(error, "%s: %s", files->folder,
+                       files->count ? strerror(errno) : "it holds no .pcd file");
+    if (!sm_pose_file_read(arguments->poses, route, error))
+        return false;
+    if (route->count != (size_t)files->count)
+        return SM_FAIL(error, "%s holds %d scans, and %s %zu poses; each scan needs one",
+                       files->folder, files->count, arguments->poses, route->count);
+    for (int i = 0; i < files->count; i++)
+        if (!read_scan(files, i, cloud, error))
+            return false;
+    return true;
+}
+
+static sm_exit send_all(sm_flight *flight, const scan_files *files, const sm_route *route,
+                        sm_cloud *cloud)
+{
+    sm_error *error = flight->session->error;
+    for (int i = 0; i < files->count; i++) {
+        if (!read_scan(files, i, cloud, error))
+            return SM_EXIT_BAD_INPUT;
+        const sm_timed_pose sensor = {route->items[i].time,
+                                      sm_pose_compose(&route->items[i].pose, &cloud->viewpoint)};
+        const sm_exit status = sm_flight_send(flight, &sensor, &cloud->points, NULL);
+        if (status) {
+            sm_error_prefix(error, "%s", files->names[i]->d_name);
+            return status;
+        }
+    }
+    return SM_EXIT_DONE;
+}
+
+sm_exit sm_verb_feed(sm_session *session)
+{
+    scan_files files = {0};
+    sm_route route = {0};
+    sm_cloud cloud = {0};
+    sm_exit status = check_all(session->arguments, &files, &route, &cloud, session->error)
+                         ? sm_session_open(session)
+                         : SM_EXIT_BAD_INPUT;
+    if (!status) {
+        sm_flight flight = sm_flight_begin(session, "Feeding scans", route.count);
+        status = sm_flight_report(&flight, send_all(&flight, &files, &route, &cloud));
+    }
+    for (int i = 0; i < files.count; i++)
+        free(files.names[i]);
+    free(files.names);
+    SM_FREE(route);
+    SM_FREE(cloud.points);
+    return status;
+}

@@ -1,0 +1,62 @@
+#include "client/cli/flight.h"
+#include "client/cli/sheet.h"
+#include "client/cli/verbs.h"
+#include "common/octomap.h"
+
+static bool read_route(const char *path, const sm_voxels *world, sm_route *route, sm_error *error)
+{
+    static const sm_column columns[] = {{"t", SM_COLUMN_OPTIONAL_NUMBER},
+                                        {"x", SM_COLUMN_NUMBER},
+                                        {"y", SM_COLUMN_NUMBER},
+                                        {"z", SM_COLUMN_NUMBER}};
+    sm_sheet sheet;
+    bool good = sm_sheet_read(&sheet, path, columns, SM_COUNT(columns), error);
+    for (size_t row = 0; good && row < sheet.row_count; row++) {
+        const sm_sheet_cell *cells = sm_sheet_row(&sheet, row);
+        const sm_vec at = {cells[1].number, cells[2].number, cells[3].number};
+        const sm_vec in_voxels = sm_scale(at, 1 / world->resolution);
+        if (sm_extent(in_voxels) > SM_OCTOMAP_REACH ||
+            sm_voxels_get(world, sm_cell_at(in_voxels)) == SM_OCCUPIED)
+            good = SM_FAIL(
+                error, "%s: line %zu: (%g, %g, %g) lies in a wall, or beyond what a .bt can hold",
+                path, cells[0].line, at.x, at.y, at.z);
+        sm_route_add(route, cells[0].number, at);
+    }
+    sm_sheet_free(&sheet);
+    return good;
+}
+
+static bool prepare(const sm_arguments *arguments, sm_cave *place, sm_route *route, sm_error *error)
+{
+    if (arguments->world && !arguments->route)
+        return SM_FAIL(error, "--world needs a --route to fly through it");
+    if (!arguments->world)
+        sm_cave_generate(place, (uint64_t)arguments->seed, SM_CAVE_RESOLUTION);
+    else if (!sm_octomap_read_file(arguments->world, &place->voxels, error))
+        return false;
+    if (arguments->route)
+        return read_route(arguments->route, &place->voxels, route, error);
+    *route = sm_route_of_tour(place);
+    return true;
+}
+
+sm_exit sm_verb_fly(sm_session *session)
+{
+    const sm_arguments *arguments = session->arguments;
+    const sm_lidar lidar = {
+        (int)arguments->beams, (int)arguments->columns, arguments->fov * M_PI / 180,
+        isnan(arguments->max_range) ? SM_DEFAULT_LIDAR.range : arguments->max_range,
+        arguments->noise};
+    sm_cave place = {0};
+    sm_route route = {0};
+    sm_exit status = prepare(arguments, &place, &route, session->error) ? sm_session_open(session)
+                                                                        : SM_EXIT_BAD_INPUT;
+    if (!status) {
+        sm_flight flight = sm_flight_begin(session, "Flying", route.count);
+        status =
+            sm_flight_report(&flight, sm_flight_simulate(&flight, &lidar, &place.voxels, &route));
+    }
+    SM_FREE(route);
+    sm_cave_free(&place);
+    return status;
+}

@@ -1,0 +1,154 @@
+#include "daemon/intake/intake.h"
+
+#include "common/heap.h"
+#include "daemon/intake/gaps.h"
+#include "daemon/map/occupancy.h"
+
+struct sm_intake {
+    sm_intake_settings settings;
+    sm_sensed sensed;
+    sm_intake_state state;
+    bool has_own_position;
+    uint64_t last_sequence;
+
+    sm_id_set waiting;        /* blocks, by number, that the mapper may not have as they now are */
+    SM_ARRAY(uint64_t) since; /* by number: the first input that it has waited with */
+};
+
+sm_intake *sm_intake_create(const sm_intake_settings *settings, sm_voxels *prior)
+{
+    sm_intake *intake = SM_NEW(sm_intake);
+    intake->settings = *settings;
+    sm_sensed_init(&intake->sensed, prior, &settings->sensor);
+    sm_intake_commit(intake, 0);
+    return intake;
+}
+
+void sm_intake_destroy(sm_intake *intake)
+{
+    sm_sensed_free(&intake->sensed);
+    sm_id_set_free(&intake->waiting);
+    SM_FREE(intake->since);
+    free(intake);
+}
+
+const sm_intake_state *sm_intake_state_of(const sm_intake *intake)
+{
+    return &intake->state;
+}
+
+int sm_intake_gap_voxels(const sm_intake_settings *settings, double resolution)
+{
+    return (int)(settings->fill_gaps / resolution + 1e-6);
+}
+
+static void assume_free(sm_intake *intake, sm_vec centre, double radius)
+{
+    const double voxel = intake->sensed.voxels.resolution;
+    if (radius > 0)
+        sm_sensed_assume_free(&intake->sensed, sm_scale(centre, 1 / voxel), radius / voxel);
+}
+
+static void move_robot(sm_intake *intake, sm_vec position)
+{
+    if (!intake->state.has_robot) {
+        intake->state.takeoff = position;
+        assume_free(intake, position, intake->settings.takeoff_radius);
+    }
+    intake->state.has_robot = true;
+    intake->state.robot = position;
+    assume_free(intake, position, intake->settings.body_radius);
+}
+
+void sm_intake_scan(sm_intake *intake, const sm_scan *scan, const sm_pose *sensor)
+{
+    sm_scan_insert(&intake->sensed, scan, sensor);
+    if (!intake->has_own_position)
+        move_robot(intake, sensor->position);
+}
+
+void sm_intake_robot(sm_intake *intake, sm_vec position)
+{
+    intake->has_own_position = true;
+    move_robot(intake, position);
+}
+
+void sm_intake_patch(sm_intake *intake, const sm_patch *patch, const sm_pose *pose, bool keep_body)
+{
+    sm_patch_apply(&intake->sensed, patch, pose);
+    if (keep_body && intake->state.has_robot) {
+        assume_free(intake, intake->state.takeoff, intake->settings.takeoff_radius);
+        assume_free(intake, intake->state.robot, intake->settings.body_radius);
+    }
+}
+
+static void add_waiting(sm_intake *intake, uint32_t number)
+{
+    if (number != SM_NONE && sm_id_set_add(&intake->waiting, number))
+        intake->since.items[number] = intake->last_sequence;
+}
+
+void sm_intake_commit(sm_intake *intake, uint64_t sequence)
+{
+    static const sm_cell faces[] = {{-1, 0, 0}, {1, 0, 0},  {0, -1, 0},
+                                    {0, 1, 0},  {0, 0, -1}, {0, 0, 1}};
+    const sm_cell_set *places = &intake->sensed.voxels.places;
+    intake->last_sequence = sequence;
+    SM_EXTEND(intake->since, places->cells.count);
+    SM_EACH (number, intake->sensed.changed.ids) {
+        add_waiting(intake, *number);
+        for (size_t face = 0; face < SM_COUNT(faces) && intake->settings.fill_gaps > 0; face++)
+            add_waiting(intake, sm_cell_set_find(places, sm_cell_add(places->cells.items[*number],
+                                                                     faces[face])));
+    }
+    sm_id_set_clear(&intake->sensed.changed);
+}
+
+/* False if the block's new free space has to wait. */
+static bool hand_over_block(const sm_intake *intake, sm_mapper *mapper, uint32_t number,
+                            size_t *budget)
+{
+    const sm_voxels *voxels = &intake->sensed.voxels;
+    const sm_cell place = voxels->places.cells.items[number];
+    sm_voxel_block block = voxels->blocks.items[number];
+    sm_gaps_fill(voxels, place, sm_intake_gap_voxels(&intake->settings, voxels->resolution),
+                 &block);
+
+    const sm_voxel_block *old =
+        sm_occupancy_block(sm_snapshot_map(sm_mapper_snapshot(mapper)), place);
+    sm_block_bits gained;
+    for (int row = 0; row < SM_BLOCK_ROWS; row++)
+        gained.rows[row] = block.free.rows[row] & (uint16_t) ~(old ? old->free.rows[row] : 0);
+    const size_t gain = (size_t)sm_block_bits_count(&gained);
+    const bool must_wait = gain > 0 && *budget == 0;
+    for (int row = 0; must_wait && row < SM_BLOCK_ROWS; row++)
+        block.free.rows[row] ^= gained.rows[row];
+    *budget -= gain < *budget ? gain : *budget;
+    sm_mapper_put_block(mapper, place, &block);
+    return !must_wait;
+}
+
+void sm_intake_hand_over(sm_intake *intake, sm_mapper *mapper, size_t budget)
+{
+    const sm_voxels *voxels = &intake->sensed.voxels;
+    const sm_vec robot = sm_scale(intake->state.robot, 1 / voxels->resolution);
+    sm_heap nearest = {0};
+    SM_EACH (number, intake->waiting.ids) {
+        const sm_box box = sm_block_box(voxels->places.cells.items[*number]);
+        sm_heap_push(&nearest, (float)sm_box_distance_squared(box, robot), *number);
+    }
+    sm_id_set_clear(&intake->waiting);
+    uint64_t first_unfinished = intake->last_sequence + 1;
+    while (nearest.count) {
+        const uint32_t number = sm_heap_pop(&nearest);
+        if (hand_over_block(intake, mapper, number, &budget))
+            continue;
+        sm_id_set_add(&intake->waiting, number);
+        if (intake->since.items[number] < first_unfinished)
+            first_unfinished = intake->since.items[number];
+    }
+    SM_FREE(nearest);
+    intake->state.sequence = first_unfinished ? first_unfinished - 1 : 0;
+    intake->state.waiting_blocks = intake->waiting.ids.count;
+    intake->state.refused_blocks = intake->sensed.blocks_refused;
+}

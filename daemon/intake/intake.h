@@ -1,0 +1,48 @@
+/* Takes in what robots send, and hands it to the mapper at a pace that keeps updates short.
+ * Positions are in metres, in the grid's frame. An intake belongs to the mapper's thread. */
+#pragma once
+
+#include "daemon/intake/patch.h"
+#include "daemon/intake/scan.h"
+#include "daemon/map/mapper.h"
+
+typedef struct {
+    sm_sensor_model sensor;
+    double body_radius;    /* unknown voxels this near the robot are free */
+    double takeoff_radius; /* and so are those this near its first position */
+    double fill_gaps;      /* unknown gaps up to this thick are free; at most SM_MAX_GAP voxels */
+} sm_intake_settings;
+
+typedef struct sm_intake sm_intake;
+
+/* Takes over `prior`, which may hold nothing but the resolution. */
+sm_intake *sm_intake_create(const sm_intake_settings *settings, sm_voxels *prior);
+void sm_intake_destroy(sm_intake *intake);
+
+/* Until the robot's own position is given, it is taken to be where its sensor is. */
+void sm_intake_scan(sm_intake *intake, const sm_scan *scan, const sm_pose *sensor);
+void sm_intake_robot(sm_intake *intake, sm_vec position);
+
+/* With `keep_body`, what the robot's body and take-off freed is freed again afterwards: another
+ * mapper knows nothing of them. */
+void sm_intake_patch(sm_intake *intake, const sm_patch *patch, const sm_pose *pose, bool keep_body);
+
+/* Ends the input with this sequence number. Numbers must rise. */
+void sm_intake_commit(sm_intake *intake, uint64_t sequence);
+
+/* Gives the mapper all that shrinks free space, and about `budget` newly free voxels, nearest the
+ * robot first. The rest waits for the next call. */
+void sm_intake_hand_over(sm_intake *intake, sm_mapper *mapper, size_t budget);
+
+typedef struct {
+    uint64_t sequence; /* every input up to this one has been handed over in full */
+    size_t waiting_blocks;
+    size_t refused_blocks; /* since the map was full */
+    bool has_robot;
+    sm_vec robot, takeoff;
+} sm_intake_state;
+
+const sm_intake_state *sm_intake_state_of(const sm_intake *intake);
+
+/* The setting in whole voxels. */
+int sm_intake_gap_voxels(const sm_intake_settings *settings, double resolution);

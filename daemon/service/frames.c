@@ -1,0 +1,85 @@
+#include "daemon/service/frames.h"
+
+#include <stdio.h>
+
+#include "common/octomap.h"
+
+static const sm_frame *find(const sm_frames *frames, const char *id)
+{
+    for (int i = 0; i < frames->count; i++)
+        if (strcmp(frames->known[i].id, id) == 0)
+            return &frames->known[i];
+    return NULL;
+}
+
+static void append(sm_frames *frames, const char *id, const sm_pose *in_map)
+{
+    sm_frame *frame = &frames->known[frames->count++];
+    snprintf(frame->id, sizeof frame->id, "%s", id);
+    frame->in_map = *in_map;
+}
+
+static bool fail_unknown(const sm_frames *frames, const char *id, sm_error *error)
+{
+    return SM_FAIL(error,
+                   "the frame `%s` is unknown: the map's is `%s`; give the transform between them, "
+                   "or start a new mission",
+                   id, frames->known[0].id);
+}
+
+static sm_pose less_origin(const sm_frames *frames, sm_pose in_map)
+{
+    return (sm_pose){sm_sub(in_map.position, frames->origin), in_map.rotation};
+}
+
+bool sm_frames_for_query(const sm_frames *frames, const char *id, sm_pose *in_grid, sm_error *error)
+{
+    const sm_frame *frame = find(frames, id);
+    *in_grid = less_origin(frames, frame ? frame->in_map : SM_IDENTITY);
+    return frame || !*id || !frames->count || fail_unknown(frames, id, error);
+}
+
+/* Zero wherever a .bt file could hold the mission as it is. Otherwise a whole number of blocks, so
+ * that voxels lie where they would have lain. */
+static double origin_near(double at, double resolution)
+{
+    const double step = 1024 * resolution;
+    return fabs(at) < SM_OCTOMAP_REACH * resolution / 2 ? 0 : round(at / step) * step;
+}
+
+bool sm_frames_for_input(sm_frames *frames, const char *id, sm_vec position, double resolution,
+                         sm_pose *in_grid, sm_error *error)
+{
+    if (!frames->count)
+        append(frames, id, &SM_IDENTITY);
+    const sm_frame *frame = find(frames, id);
+    if (!frame)
+        return fail_unknown(frames, id, error);
+    if (!frames->has_origin) {
+        const sm_vec at = sm_pose_apply(&frame->in_map, position);
+        frames->origin = (sm_vec){origin_near(at.x, resolution), origin_near(at.y, resolution),
+                                  origin_near(at.z, resolution)};
+        frames->has_origin = true;
+    }
+    *in_grid = less_origin(frames, frame->in_map);
+    return true;
+}
+
+bool sm_frames_place(sm_frames *frames, const char *id, const sm_pose *in_map, sm_error *error)
+{
+    /* A map from a file has a frame, though no input has named it. */
+    if (!frames->count)
+        append(frames, "", &SM_IDENTITY);
+    const sm_frame *old = find(frames, id);
+    if (old == frames->known || !*id)
+        return SM_FAIL(error, "`%s` stands for the map's own frame; give the new frame another id",
+                       id);
+    if (old || frames->count == SM_MAX_FRAMES) {
+        const int gone = old ? (int)(old - frames->known) : 1;
+        frames->count--;
+        memmove(&frames->known[gone], &frames->known[gone + 1],
+                (size_t)(frames->count - gone) * sizeof *old);
+    }
+    append(frames, id, in_map);
+    return true;
+}

@@ -1,0 +1,33 @@
+/* The frames that clients may speak in. The voxel grid has a frame of its own: the map's, less an
+ * origin that keeps far coordinates such as UTM's small. All zeroes is a new mission. */
+#pragma once
+
+#include "common/error.h"
+#include "common/pose.h"
+
+enum {
+    SM_MAX_FRAME_ID = 63,
+    SM_MAX_FRAMES = 8,
+};
+
+typedef struct {
+    char id[SM_MAX_FRAME_ID + 1];
+    sm_pose in_map;
+} sm_frame;
+
+typedef struct {
+    int count;
+    sm_frame known[SM_MAX_FRAMES]; /* the map's own, then the others, oldest first */
+    bool has_origin;
+    sm_vec origin; /* in the map's frame */
+} sm_frames;
+
+/* Both give the frame's pose in the grid's frame, and fail if the frame is unknown. An input names
+ * the map's frame if it has none, and fixes the origin near `position` if there is none. */
+bool sm_frames_for_query(const sm_frames *frames, const char *id, sm_pose *in_grid,
+                         sm_error *error);
+bool sm_frames_for_input(sm_frames *frames, const char *id, sm_vec position, double resolution,
+                         sm_pose *in_grid, sm_error *error);
+
+/* Adds a frame or moves it. If there are too many, the oldest is forgotten. */
+bool sm_frames_place(sm_frames *frames, const char *id, const sm_pose *in_map, sm_error *error);

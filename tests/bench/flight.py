@@ -1,0 +1,119 @@
+"""Maps built in flight: the cost of updates, the paths afterwards, and what a client waits for."""
+
+import json
+import subprocess
+import time
+
+import harness
+import numpy as np
+
+from . import plan, report
+
+MAPS = harness.SHARED / "maps"
+
+
+def flights(options):
+    return [name for name in options.maps if (MAPS / f"{name}.route.csv").exists()]
+
+
+def fly_words(name, daemon):
+    route = MAPS / f"{name}.route.csv"
+    return ["fly", "--world", MAPS / f"{name}.bt", "--route", route, "--connect", daemon.endpoint]
+
+
+def measure(name, options, folder):
+    flags = harness.shared_cases()[name]
+    flown, queries = folder / "flown.bt", folder / "queries.csv"
+    with harness.Daemon(*flags) as daemon:
+        there = ["--connect", daemon.endpoint]
+        (times,) = harness.run_json(*fly_words(name, daemon))
+        harness.run_json("export", "occupancy", flown, *there)
+        plan.fresh_queries(flown, flags, options, queries)
+        answers = harness.json_lines(
+            harness.run("plan", "--queries", queries, "--json", *there).stdout
+        )
+        spheres = daemon.client.status().spheres
+    (fresh,) = harness.run_json("status", "--map", flown, *flags)
+    report.row(
+        name,
+        times["scans"],
+        f"{times['insert_ms_median']:.1f} ms",
+        f"{times['update_ms_mean']:.1f} / {times['update_ms_p99']:.1f} ms",
+        *plan.quality(harness.judge(flown, queries, answers, flags)),
+        f"{spheres / fresh['spheres']:.2f}",
+    )
+
+
+def run(options, folder):
+    report.heading(
+        "Simulated flights",
+        *["Map", "Scans", "Insertion, median", "Update, mean / p99", "Answered", "Unsafe"],
+        *["Cost / grid's, median / p95", "Spheres / a fresh build's"],
+    )
+    for name in flights(options):
+        measure(name, options, folder)
+
+
+def run_long(options, folder):
+    times = json.loads(harness.run(program=harness.BUILD / "tests" / "bench_long_flight").stdout)
+    report.heading("A flight of 10 km", "Update, first tenth", "Last tenth", "Ratio", "Spheres")
+    first, last = times["first_ms"], times["last_ms"]
+    report.row(f"{first:.2f} ms", f"{last:.2f} ms", f"{last / first:.2f}", times["spheres"])
+
+
+def round_trips_in_flight(name):
+    """Plans between places already flown through, while scans come at 20 a second."""
+    route = np.loadtxt(MAPS / f"{name}.route.csv", delimiter=",", skiprows=1)[:, 1:]
+    chance = np.random.default_rng(1)
+    took = []
+    with harness.Daemon() as daemon:
+        words = [harness.COMMAND, *fly_words(name, daemon), "--speed", "10"]
+        with subprocess.Popen(words, stdout=subprocess.DEVNULL) as flying:
+            while flying.poll() is None:
+                time.sleep(0.01)
+                ends = route[
+                    chance.integers(daemon.client.status().applied_sequence + 1, size=2)
+                    % len(route)
+                ]
+                began = time.perf_counter()
+                (path,) = daemon.client.plan_many(ends[0], ends[1:])
+                if path.ok:
+                    took.append(time.perf_counter() - began)
+        assert flying.returncode == 0
+    return 1000 * np.quantile(took, [0.5, 0.99])
+
+
+def delay_until_blocked(rate, period=0.1):
+    """A 10 Hz lidar sees a wall appear across a passage that was known to be free. Returns the
+    milliseconds from sending its first scan of the wall until a plan is refused."""
+    across = np.mgrid[-1.95:2:0.025, -1.95:2:0.025].reshape(2, -1).T
+    sensor, goal = (2.1, 2, 2), (18, 2, 2)
+    with harness.Daemon("--update-rate", rate) as daemon:
+        client = daemon.client
+        client.insert_box(np.ones((100, 20, 20)), (0, 0, 0), 0.2, wait=True)
+        clouds = [np.insert(across, 0, distance, axis=1) for distance in (25, 6)]
+        delays = []
+        for trial in range(10):
+            client.clear((0, 0, 0), (20, 4, 4), as_free=True, wait=True)
+            for _ in range(5 + trial % 5):
+                client.insert_scan(clouds[0], sensor, max_range=17)
+                time.sleep(period)
+            began = due = time.perf_counter()
+            while client.plan_many(sensor, [goal])[0].ok:
+                if time.perf_counter() >= due:
+                    client.insert_scan(clouds[1], sensor)
+                    due += period
+                time.sleep(0.001)
+            delays.append(1000 * (time.perf_counter() - began))
+    return np.median(delays), max(delays)
+
+
+def run_latency(options, folder):
+    report.heading("A plan's round trip from Python, in flight", "Map", "Median", "p99")
+    for name in flights(options):
+        report.row(name, *(f"{ms:.2f} ms" for ms in round_trips_in_flight(name)))
+    report.heading(
+        "From the first scan of a new wall until it blocks plans", "--update-rate", "Median", "Most"
+    )
+    for rate in 2, 0:
+        report.row(rate, *(f"{ms:.0f} ms" for ms in delay_until_blocked(rate)))

@@ -1,9 +1,13 @@
 libspheremap = shared_library(
   'spheremap',
+  'c/events.c',
   'c/exchange.c',
+  'c/explore.c',
+  'c/follow.c',
   'c/inputs.c',
   'c/inspect.c',
   'c/plan.c',
+  'c/zones.c',
   dependencies: [protocol, zmq],
   gnu_symbol_visibility: 'hidden',
   version: meson.project_version(),
@@ -17,7 +21,9 @@ import('pkgconfig').generate(
   libraries: ['-L${libdir}', '-lspheremap'],
   install_dir: get_option('libdir') / 'pkgconfig',
 )
-executable('example-plan', 'c/examples/plan.c', dependencies: client)
+foreach name : ['plan', 'choose']
+  executable('example-' + name, f'c/examples/@name@.c', dependencies: client)
+endforeach
 
 sim = declare_dependency(
   dependencies: common,
@@ -33,20 +39,25 @@ cli = declare_dependency(
     'cli/far_ends.c',
     'cli/flight.c',
     'cli/output.c',
+    'cli/path_output.c',
     'cli/pcd.c',
-    'cli/pose_file.c',
     'cli/picture.c',
+    'cli/point_list.c',
+    'cli/pose_file.c',
     'cli/private_daemon.c',
     'cli/session.c',
     'cli/sheet.c',
     'cli/text_file.c',
     'cli/verb_demo.c',
+    'cli/verb_explore.c',
     'cli/verb_export.c',
     'cli/verb_feed.c',
     'cli/verb_fly.c',
     'cli/verb_inputs.c',
     'cli/verb_plan.c',
+    'cli/verb_points.c',
     'cli/verb_status.c',
+    'cli/verb_zone.c',
     dependencies: cli_needs,
   ),
 )

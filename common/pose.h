@@ -68,3 +68,13 @@ static inline bool sm_quaternion_normalise(sm_quaternion *q)
     *q = (sm_quaternion){q->x / norm, q->y / norm, q->z / norm, q->w / norm};
     return true;
 }
+
+/* Half the sides of the upright box round a turned one. */
+static inline sm_vec sm_turned_half_sides(sm_quaternion rotation, sm_vec half)
+{
+    const sm_vec x = sm_rotate(rotation, (sm_vec){half.x, 0, 0});
+    const sm_vec y = sm_rotate(rotation, (sm_vec){0, half.y, 0});
+    const sm_vec z = sm_rotate(rotation, (sm_vec){0, 0, half.z});
+    return (sm_vec){fabs(x.x) + fabs(y.x) + fabs(z.x), fabs(x.y) + fabs(y.y) + fabs(z.y),
+                    fabs(x.z) + fabs(y.z) + fabs(z.z)};
+}

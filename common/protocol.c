@@ -16,6 +16,18 @@ pb_point *sm_pb_point(sm_arena *arena, double x, double y, double z)
     return point;
 }
 
+pb_pose *sm_pb_pose(sm_arena *arena, const sm_pose *pose)
+{
+    pb_pose *message = PB_NEW(arena, pose);
+    message->position = sm_pb_point(arena, pose->position.x, pose->position.y, pose->position.z);
+    message->rotation = PB_NEW(arena, quaternion);
+    message->rotation->x = pose->rotation.x;
+    message->rotation->y = pose->rotation.y;
+    message->rotation->z = pose->rotation.z;
+    message->rotation->w = pose->rotation.w;
+    return message;
+}
+
 pb_costs *sm_pb_costs(sm_arena *arena, double r_min, double d_max, double xi)
 {
     pb_costs *costs = PB_NEW(arena, costs);

@@ -2,11 +2,14 @@
 #pragma once
 
 #include "common/arena.h"
+#include "common/pose.h"
 #include "proto/spheremap.pb-c.h"
 
 enum {
     SM_PROTOCOL_VERSION = 1,
     SM_MAX_GOALS = 20000,
+    SM_MAX_MATRIX_POINTS = 1000,
+    SM_MAX_BATCH_POINTS = 1000000,
     SM_MAX_POINTS = 2000000,
     SM_MAX_REQUEST_SIZE = 32 << 20,
 };
@@ -32,12 +35,28 @@ typedef Spheremap__V1__ScanInput pb_scan_input;
 typedef Spheremap__V1__OctomapInput pb_octomap_input;
 typedef Spheremap__V1__BoxInput pb_box_input;
 typedef Spheremap__V1__ClearInput pb_clear_input;
+typedef Spheremap__V1__MatrixRequest pb_matrix_request;
+typedef Spheremap__V1__MatrixReply pb_matrix_reply;
+typedef Spheremap__V1__ClearanceReply pb_clearance_reply;
+typedef Spheremap__V1__CheckRequest pb_check_request;
+typedef Spheremap__V1__PathCheck pb_path_check;
+typedef Spheremap__V1__Zone pb_zone;
+typedef Spheremap__V1__ZonesReply pb_zones_reply;
+typedef Spheremap__V1__CameraInput pb_camera_input;
+typedef Spheremap__V1__Event pb_event;
+typedef Spheremap__V1__FrontiersRequest pb_frontiers_request;
+typedef Spheremap__V1__FrontiersReply pb_frontiers_reply;
+typedef Spheremap__V1__Frontier pb_frontier;
+typedef Spheremap__V1__CoverageReply pb_coverage_reply;
+typedef Spheremap__V1__SegmentCoverage pb_segment_coverage;
 
 #define PB(constant) SPHEREMAP__V1__##constant
 #define PB_TYPE(message) (&spheremap__v1__##message##__descriptor)
 #define PB_NEW(arena, message) sm_arena_message(arena, PB_TYPE(message))
 
 pb_point *sm_pb_point(sm_arena *arena, double x, double y, double z);
+
+pb_pose *sm_pb_pose(sm_arena *arena, const sm_pose *pose);
 
 /* NaN leaves a field out. */
 pb_costs *sm_pb_costs(sm_arena *arena, double r_min, double d_max, double xi);

@@ -25,15 +25,25 @@ size_t sm_text_character_size(const char *text)
     return code < least_code[size] || code > 0x10ffff || surrogate ? 0 : size;
 }
 
+static size_t printable_size(const char *text)
+{
+    return (unsigned char)*text < ' ' || *text == 0x7f ? 0 : sm_text_character_size(text);
+}
+
 void sm_text_mend(char *text)
 {
     while (*text) {
-        const size_t size = sm_text_character_size(text);
-        if (size == 0 || (unsigned char)*text < ' ' || *text == 0x7f)
-            *text++ = '?';
-        else
-            text += size;
+        if (!printable_size(text))
+            *text = '?';
+        text += printable_size(text);
     }
+}
+
+bool sm_text_is_printable(const char *text)
+{
+    while (printable_size(text))
+        text += printable_size(text);
+    return !*text;
 }
 
 bool sm_text_to_number(const char *text, double *number)

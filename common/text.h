@@ -11,6 +11,9 @@ size_t sm_text_character_size(const char *text);
  * log line, JSON and a protobuf string. */
 void sm_text_mend(char *text);
 
+/* Whether mending would leave the text as it is. */
+bool sm_text_is_printable(const char *text);
+
 /* Reads a finite number that fills the whole text but for spaces around it. */
 bool sm_text_to_number(const char *text, double *number);
 

@@ -42,6 +42,17 @@ static inline sm_box sm_block_box(sm_cell block)
     return (sm_box){low, {low.x + 15, low.y + 15, low.z + 15}};
 }
 
+static inline sm_vec sm_block_middle(sm_cell block)
+{
+    return sm_add(sm_cell_corner(sm_block_box(block).low), (sm_vec){8, 8, 8});
+}
+
+/* Whether a point, in voxels, is near enough to the origin to be in a map. False for NaN. */
+static inline bool sm_is_on_grid(sm_vec at)
+{
+    return fabs(at.x) <= SM_MAX_VOXEL && fabs(at.y) <= SM_MAX_VOXEL && fabs(at.z) <= SM_MAX_VOXEL;
+}
+
 static inline int sm_block_row(int y, int z)
 {
     return (z & 15) << 4 | (y & 15);
@@ -67,6 +78,11 @@ static inline uint16_t sm_row_span(int low, int high)
 static inline bool sm_block_bit(const sm_block_bits *bits, sm_cell voxel)
 {
     return bits->rows[sm_block_row(voxel.y, voxel.z)] >> (voxel.x & 15) & 1;
+}
+
+static inline bool sm_block_slot_bit(const sm_block_bits *bits, int slot)
+{
+    return bits->rows[slot >> 4] >> (slot & 15) & 1;
 }
 
 /* A missing block is unknown. */

@@ -67,6 +67,7 @@ void spheremap_close(spheremap_client *client)
     if (!client)
         return;
     close_socket(client);
+    sm_subscription_free(&client->events);
     while (client->zmq && zmq_ctx_term(client->zmq) != 0 && errno == EINTR)
         continue;
     free(client->endpoint);
@@ -83,6 +84,11 @@ spheremap_result spheremap_set_timeouts(spheremap_client *client, double connect
     client->connect_timeout = connect;
     client->reply_timeout = reply;
     return SPHEREMAP_DONE;
+}
+
+void spheremap_set_deadline(spheremap_client *client, double seconds)
+{
+    client->deadline = seconds;
 }
 
 void spheremap_use_frame(spheremap_client *client, const char *frame_id)
@@ -140,6 +146,8 @@ static spheremap_result result_of(pb_error_code code)
         return SPHEREMAP_TOO_LARGE;
     case PB(ERROR__CODE__BUSY):
         return SPHEREMAP_BUSY;
+    case PB(ERROR__CODE__DEADLINE_PASSED):
+        return SPHEREMAP_DEADLINE_PASSED;
     case PB(ERROR__CODE__UNKNOWN_FRAME):
         return SPHEREMAP_UNKNOWN_FRAME;
     default:
@@ -152,6 +160,7 @@ sm_exchange sm_exchange_begin(spheremap_client *client)
     sm_exchange exchange = {.client = client};
     exchange.request = PB_NEW(&exchange.arena, request);
     exchange.request->protocol_version = SM_PROTOCOL_VERSION;
+    exchange.request->deadline = client->deadline != 0 ? client->deadline : client->reply_timeout;
     if (client->frame_id)
         exchange.request->frame_id = client->frame_id;
     return exchange;
@@ -159,14 +168,9 @@ sm_exchange sm_exchange_begin(spheremap_client *client)
 
 pb_pose *sm_exchange_pose(sm_exchange *exchange, const spheremap_pose *pose)
 {
-    pb_pose *message = PB_NEW(&exchange->arena, pose);
-    message->position = sm_exchange_point(exchange, pose->position);
-    message->rotation = PB_NEW(&exchange->arena, quaternion);
-    message->rotation->x = pose->qx;
-    message->rotation->y = pose->qy;
-    message->rotation->z = pose->qz;
-    message->rotation->w = pose->qw;
-    return message;
+    const spheremap_point at = pose->position;
+    return sm_pb_pose(&exchange->arena,
+                      &(sm_pose){{at.x, at.y, at.z}, {pose->qx, pose->qy, pose->qz, pose->qw}});
 }
 
 static spheremap_result send_and_unpack(sm_exchange *exchange)
@@ -236,4 +240,28 @@ spheremap_result sm_read_options(spheremap_client *client, const void *given, vo
                               size);
     memcpy(options, given, size);
     return SPHEREMAP_DONE;
+}
+
+spheremap_result sm_query_begin(spheremap_client *client, const spheremap_plan_options *options,
+                                spheremap_plan_options *chosen, sm_exchange *exchange,
+                                pb_costs **costs)
+{
+    *chosen = (spheremap_plan_options)SPHEREMAP_PLAN_OPTIONS_INIT;
+    if (sm_read_options(client, options, chosen) != SPHEREMAP_DONE)
+        return SPHEREMAP_INVALID;
+    *exchange = sm_exchange_begin(client);
+    exchange->request->after_sequence = chosen->after_sequence;
+    exchange->request->max_map_age = chosen->max_map_age;
+    *costs = sm_pb_costs(&exchange->arena, chosen->r_min, chosen->d_max, chosen->xi);
+    return SPHEREMAP_DONE;
+}
+
+spheremap_result sm_check_points(spheremap_client *client, const void *points, size_t count,
+                                 size_t most)
+{
+    if (count > most)
+        return SM_CLIENT_FAIL(client, SPHEREMAP_TOO_LARGE, "there are %zu points; the limit is %zu",
+                              count, most);
+    return count && !points ? SM_CLIENT_FAIL(client, SPHEREMAP_INVALID, "the points are NULL")
+                            : SPHEREMAP_DONE;
 }

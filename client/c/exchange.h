@@ -3,13 +3,25 @@
 
 #include "client/c/spheremap.h"
 #include "common/error.h"
+#include "common/memory.h"
 #include "common/protocol.h"
+
+typedef struct {
+    void *socket;
+    double last_heard;
+    sm_arena arena;
+    const pb_event *latest; /* in `arena` */
+    bool has_version;
+    uint64_t version; /* the last that was reported */
+    SM_ARRAY(uint64_t) watches;
+} sm_subscription;
 
 struct spheremap_client {
     void *zmq, *socket;
     char *endpoint, *frame_id;
     bool waits;
-    double connect_timeout, reply_timeout;
+    double connect_timeout, reply_timeout, deadline;
+    sm_subscription events;
     sm_error error;
 };
 
@@ -39,6 +51,29 @@ const void *sm_exchange_finish(sm_exchange *exchange, const void *result, size_t
 /* Lays the caller's options, which begin with their size, over the defaults in `options`. */
 spheremap_result sm_read_options(spheremap_client *client, const void *given, void *options);
 
+/* Begins an exchange with what every query takes from its options, which it copies to `chosen`. */
+spheremap_result sm_query_begin(spheremap_client *client, const spheremap_plan_options *options,
+                                spheremap_plan_options *chosen, sm_exchange *exchange,
+                                pb_costs **costs);
+
+/* Before anything is copied: the daemon has its own limits, and this one keeps sizes from wrapping.
+ */
+spheremap_result sm_check_points(spheremap_client *client, const void *points, size_t count,
+                                 size_t most);
+
+/* Makes the request an input of one kind, and is the field for it. */
+#define SM_INPUT(exchange, field, KIND)                                                            \
+    (sm_input_begin(exchange, PB(INPUT_REQUEST__KIND_##KIND))->field)
+
+pb_input_request *sm_input_begin(sm_exchange *exchange, Spheremap__V1__InputRequest__KindCase kind);
+spheremap_result sm_input_send(sm_exchange *exchange, const spheremap_receipt **receipt);
+spheremap_result sm_without_receipt(spheremap_result result, const spheremap_receipt **receipt);
+
+/* Opens the event socket if it is not open. */
+spheremap_result sm_subscribe(spheremap_client *client);
+void sm_subscription_free(sm_subscription *events);
+spheremap_check sm_read_check(const pb_path_check *check, uint64_t map_version);
+
 static inline pb_point *sm_exchange_point(sm_exchange *exchange, spheremap_point point)
 {
     return sm_pb_point(&exchange->arena, point.x, point.y, point.z);
@@ -50,6 +85,12 @@ pb_pose *sm_exchange_pose(sm_exchange *exchange, const spheremap_pose *pose);
 static inline spheremap_point sm_read_point(const pb_point *point)
 {
     return point ? (spheremap_point){point->x, point->y, point->z} : (spheremap_point){0, 0, 0};
+}
+
+static inline const spheremap_point *sm_read_optional_point(sm_arena *arena, const pb_point *point)
+{
+    const spheremap_point read = sm_read_point(point);
+    return point ? sm_arena_copy(arena, &read, 1, sizeof read) : NULL;
 }
 
 #define SM_CLIENT_FAIL(client, result, ...) (sm_error_set(&(client)->error, __VA_ARGS__), result)

@@ -3,36 +3,32 @@
 
 #include "client/c/exchange.h"
 
-/* Makes the request an input of one kind, and is that kind's message. */
-#define ASK_INPUT(exchange, field, KIND, type)                                                     \
-    (begin_input(exchange)->kind_case = PB(INPUT_REQUEST__KIND_##KIND),                            \
-     (exchange)->request->input->field = PB_NEW(&(exchange)->arena, type))
-
 void spheremap_set_waiting(spheremap_client *client, bool wait)
 {
     client->waits = wait;
 }
 
-static pb_input_request *begin_input(sm_exchange *exchange)
+pb_input_request *sm_input_begin(sm_exchange *exchange, Spheremap__V1__InputRequest__KindCase kind)
 {
     pb_input_request *input = SM_ASK(exchange, input, INPUT, input_request);
+    input->kind_case = kind;
     input->wait = exchange->client->waits;
     return input;
 }
 
-static spheremap_result without_receipt(spheremap_result result, const spheremap_receipt **receipt)
+spheremap_result sm_without_receipt(spheremap_result result, const spheremap_receipt **receipt)
 {
     if (receipt)
         *receipt = NULL;
     return result;
 }
 
-static spheremap_result send_input(sm_exchange *exchange, const spheremap_receipt **receipt)
+spheremap_result sm_input_send(sm_exchange *exchange, const spheremap_receipt **receipt)
 {
     const spheremap_result result = sm_exchange_run(exchange, PB(REPLY__BODY_INPUT));
     if (result != SPHEREMAP_DONE || !receipt) {
         sm_arena_free(&exchange->arena);
-        return without_receipt(result, receipt);
+        return sm_without_receipt(result, receipt);
     }
     const pb_input_reply *reply = exchange->reply->input;
     const spheremap_receipt read = {
@@ -90,9 +86,9 @@ spheremap_result spheremap_insert_scan(spheremap_client *client, const spheremap
     if (result == SPHEREMAP_DONE)
         result = check_scan(client, &given);
     if (result != SPHEREMAP_DONE)
-        return without_receipt(result, receipt);
+        return sm_without_receipt(result, receipt);
     sm_exchange exchange = sm_exchange_begin(client);
-    pb_scan_input *input = ASK_INPUT(&exchange, scan, SCAN, scan_input);
+    pb_scan_input *input = SM_INPUT(&exchange, scan, SCAN) = PB_NEW(&exchange.arena, scan_input);
     input->sensor = sm_exchange_pose(&exchange, &given.sensor);
     input->points = pack_points(&exchange.arena, given.points, given.point_count, given.stride);
     input->misses = pack_points(&exchange.arena, given.misses, given.miss_count, given.stride);
@@ -102,7 +98,7 @@ spheremap_result spheremap_insert_scan(spheremap_client *client, const spheremap
         input->min_range_given_case = PB(SCAN_INPUT__MIN_RANGE_GIVEN_MIN_RANGE);
     if (!isnan(given.max_range))
         input->max_range_given_case = PB(SCAN_INPUT__MAX_RANGE_GIVEN_MAX_RANGE);
-    return send_input(&exchange, receipt);
+    return sm_input_send(&exchange, receipt);
 }
 
 spheremap_result spheremap_insert_octomap(spheremap_client *client,
@@ -111,18 +107,19 @@ spheremap_result spheremap_insert_octomap(spheremap_client *client,
 {
     spheremap_octomap given = SPHEREMAP_OCTOMAP_INIT;
     if (sm_read_options(client, octomap, &given) != SPHEREMAP_DONE)
-        return without_receipt(SPHEREMAP_INVALID, receipt);
+        return sm_without_receipt(SPHEREMAP_INVALID, receipt);
     if (given.data_size && !given.data)
-        return without_receipt(
+        return sm_without_receipt(
             SM_CLIENT_FAIL(client, SPHEREMAP_INVALID, "the OctoMap's data is NULL"), receipt);
     sm_exchange exchange = sm_exchange_begin(client);
-    pb_octomap_input *input = ASK_INPUT(&exchange, octomap, OCTOMAP, octomap_input);
+    pb_octomap_input *input = SM_INPUT(&exchange, octomap, OCTOMAP) =
+        PB_NEW(&exchange.arena, octomap_input);
     input->data = borrow(given.data, given.data_size);
     input->layout = (Spheremap__V1__OctomapInput__Layout)given.layout;
     input->resolution = given.resolution;
     input->whole = given.whole;
     input->pose = given.pose ? sm_exchange_pose(&exchange, given.pose) : NULL;
-    return send_input(&exchange, receipt);
+    return sm_input_send(&exchange, receipt);
 }
 
 spheremap_result spheremap_insert_box(spheremap_client *client, const spheremap_box *box,
@@ -130,15 +127,15 @@ spheremap_result spheremap_insert_box(spheremap_client *client, const spheremap_
 {
     spheremap_box given = SPHEREMAP_BOX_INIT;
     if (sm_read_options(client, box, &given) != SPHEREMAP_DONE)
-        return without_receipt(SPHEREMAP_INVALID, receipt);
+        return sm_without_receipt(SPHEREMAP_INVALID, receipt);
     const double count = (double)given.size_x * given.size_y * given.size_z;
     if (count > SM_MAX_REQUEST_SIZE)
-        return without_receipt(SM_CLIENT_FAIL(client, SPHEREMAP_TOO_LARGE,
-                                              "the box has %.0f voxels; the limit is %d", count,
-                                              SM_MAX_REQUEST_SIZE),
-                               receipt);
+        return sm_without_receipt(SM_CLIENT_FAIL(client, SPHEREMAP_TOO_LARGE,
+                                                 "the box has %.0f voxels; the limit is %d", count,
+                                                 SM_MAX_REQUEST_SIZE),
+                                  receipt);
     sm_exchange exchange = sm_exchange_begin(client);
-    pb_box_input *input = ASK_INPUT(&exchange, box, BOX, box_input);
+    pb_box_input *input = SM_INPUT(&exchange, box, BOX) = PB_NEW(&exchange.arena, box_input);
     input->corner = sm_exchange_point(&exchange, given.corner);
     input->resolution = given.resolution;
     input->size_x = given.size_x;
@@ -146,16 +143,15 @@ spheremap_result spheremap_insert_box(spheremap_client *client, const spheremap_
     input->size_z = given.size_z;
     input->voxels = borrow(given.voxels, given.voxels ? (size_t)count : 0);
     input->merge = given.merge;
-    return send_input(&exchange, receipt);
+    return sm_input_send(&exchange, receipt);
 }
 
 spheremap_result spheremap_set_robot_pose(spheremap_client *client, spheremap_pose pose,
                                           const spheremap_receipt **receipt)
 {
     sm_exchange exchange = sm_exchange_begin(client);
-    pb_pose *input = ASK_INPUT(&exchange, robot, ROBOT, pose);
-    *input = *sm_exchange_pose(&exchange, &pose);
-    return send_input(&exchange, receipt);
+    SM_INPUT(&exchange, robot, ROBOT) = sm_exchange_pose(&exchange, &pose);
+    return sm_input_send(&exchange, receipt);
 }
 
 spheremap_result spheremap_clear(spheremap_client *client, spheremap_point low,
@@ -163,25 +159,43 @@ spheremap_result spheremap_clear(spheremap_client *client, spheremap_point low,
                                  const spheremap_receipt **receipt)
 {
     sm_exchange exchange = sm_exchange_begin(client);
-    pb_clear_input *input = ASK_INPUT(&exchange, clear, CLEAR, clear_input);
+    pb_clear_input *input = SM_INPUT(&exchange, clear, CLEAR) =
+        PB_NEW(&exchange.arena, clear_input);
     input->low = sm_exchange_point(&exchange, low);
     input->high = sm_exchange_point(&exchange, high);
     input->as_free = as_free;
-    return send_input(&exchange, receipt);
+    return sm_input_send(&exchange, receipt);
 }
 
 spheremap_result spheremap_place_frame(spheremap_client *client, spheremap_pose in_map,
                                        const spheremap_receipt **receipt)
 {
     sm_exchange exchange = sm_exchange_begin(client);
-    Spheremap__V1__FrameInput *input = ASK_INPUT(&exchange, frame, FRAME, frame_input);
+    Spheremap__V1__FrameInput *input = SM_INPUT(&exchange, frame, FRAME) =
+        PB_NEW(&exchange.arena, frame_input);
     input->pose = sm_exchange_pose(&exchange, &in_map);
-    return send_input(&exchange, receipt);
+    return sm_input_send(&exchange, receipt);
 }
 
 spheremap_result spheremap_reset(spheremap_client *client, const spheremap_receipt **receipt)
 {
     sm_exchange exchange = sm_exchange_begin(client);
-    ASK_INPUT(&exchange, reset, RESET, reset_input);
-    return send_input(&exchange, receipt);
+    SM_INPUT(&exchange, reset, RESET) = PB_NEW(&exchange.arena, reset_input);
+    return sm_input_send(&exchange, receipt);
+}
+
+spheremap_result spheremap_set_home(spheremap_client *client, spheremap_point home,
+                                    const spheremap_receipt **receipt)
+{
+    sm_exchange exchange = sm_exchange_begin(client);
+    SM_INPUT(&exchange, home, HOME) = sm_exchange_point(&exchange, home);
+    return sm_input_send(&exchange, receipt);
+}
+
+spheremap_result spheremap_set_defaults(spheremap_client *client, double r_min, double d_max,
+                                        double xi, const spheremap_receipt **receipt)
+{
+    sm_exchange exchange = sm_exchange_begin(client);
+    SM_INPUT(&exchange, defaults, DEFAULTS) = sm_pb_costs(&exchange.arena, r_min, d_max, xi);
+    return sm_input_send(&exchange, receipt);
 }

@@ -12,7 +12,6 @@ spheremap_result spheremap_get_status(spheremap_client *client, const spheremap_
         return result;
     const pb_status_reply *reply = exchange.reply->status;
     const pb_costs *costs = reply->costs ? reply->costs : PB_NEW(&exchange.arena, costs);
-    const spheremap_point robot = sm_read_point(reply->robot);
     const spheremap_status read = {
         .ready = reply->ready,
         .progress = reply->progress,
@@ -33,7 +32,7 @@ spheremap_result spheremap_get_status(spheremap_client *client, const spheremap_
         .map_age = exchange.reply->map_age,
         .frame_id = reply->frame_id,
         .origin = sm_read_point(reply->origin),
-        .robot = reply->robot ? sm_arena_copy(&exchange.arena, &robot, 1, sizeof robot) : NULL,
+        .robot = sm_read_optional_point(&exchange.arena, reply->robot),
         .fill_gaps = reply->fill_gaps,
         .accepted_sequence = reply->accepted_sequence,
         .applied_sequence = reply->applied_sequence,
@@ -43,6 +42,11 @@ spheremap_result spheremap_get_status(spheremap_client *client, const spheremap_
         .points_dropped = reply->points_dropped,
         .pose_jumps = reply->pose_jumps,
         .blocks_refused = reply->blocks_refused,
+        .home = sm_read_optional_point(&exchange.arena, reply->home),
+        .least_r_min = reply->least_r_min,
+        .horizon = reply->horizon,
+        .event_endpoints = (const char *const *)reply->event_endpoints,
+        .event_endpoint_count = reply->n_event_endpoints,
     };
     *status = sm_exchange_finish(&exchange, &read, sizeof read);
     return SPHEREMAP_DONE;

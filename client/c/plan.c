@@ -15,45 +15,106 @@ const char *spheremap_path_status_name(spheremap_path_status status)
         [SPHEREMAP_PATH_GOAL_UNKNOWN] = "goal_unknown",
         [SPHEREMAP_PATH_GOAL_TOO_TIGHT] = "goal_too_tight",
         [SPHEREMAP_PATH_STALE_MAP] = "stale_map",
+        [SPHEREMAP_PATH_START_OUTSIDE_BAND] = "start_outside_band",
+        [SPHEREMAP_PATH_GOAL_OUTSIDE_BAND] = "goal_outside_band",
+        [SPHEREMAP_PATH_GOAL_INVALID] = "goal_invalid",
     };
     /* A newer daemon may know more ways to say no. */
     return (size_t)status < SM_COUNT(names) && names[status] ? names[status] : "refused";
 }
 
+static const spheremap_narrows *read_narrows(sm_arena *arena, const Spheremap__V1__Narrows *narrows)
+{
+    if (!narrows)
+        return NULL;
+    const spheremap_narrows read = {sm_read_point(narrows->at), narrows->clearance,
+                                    narrows->largest_r_min};
+    return sm_arena_copy(arena, &read, 1, sizeof read);
+}
+
 static const spheremap_path *read_path(sm_arena *arena, const pb_path *path)
 {
+    const bool found = path->status == PB(PATH__STATUS__OK);
     const spheremap_path read = {
         .status = (spheremap_path_status)path->status,
         .message = path->message,
         .points = (const spheremap_point *)path->points,
         .point_count = path->n_points / 3,
-        .length = path->length,
-        .risk = path->risk,
-        .cost = path->cost,
+        .length = found ? path->length : INFINITY,
+        .risk = found ? path->risk : INFINITY,
+        .cost = found ? path->cost : INFINITY,
         .min_clearance = path->min_clearance,
         .plan_us = path->plan_us,
         .clearance_found = path->clearance_found,
         .clearance_needed = path->clearance_needed,
+        .zone = path->zone,
+        .narrows = read_narrows(arena, path->narrows),
+        .escaped = path->escaped,
+        .moved = path->moved,
+        .partial = path->partial,
+        .end = sm_read_point(path->end),
+        .clearances = path->n_clearances == path->n_points / 3 ? path->clearances : NULL,
+        .corridor = (const spheremap_sphere *)path->corridor,
+        .corridor_count = path->n_corridor / 4,
     };
     return sm_arena_copy(arena, &read, 1, sizeof read);
 }
 
-static void write_request(sm_exchange *exchange, spheremap_point start,
-                          const spheremap_point *goals, size_t goal_count,
-                          const spheremap_plan_options *options)
+static pb_point **write_points(sm_exchange *exchange, const spheremap_point *points, size_t count)
 {
-    sm_arena *arena = &exchange->arena;
+    pb_point **messages = SM_ARENA_ARRAY(&exchange->arena, pb_point *, count);
+    for (size_t i = 0; i < count; i++)
+        messages[i] = sm_exchange_point(exchange, points[i]);
+    return messages;
+}
+
+static spheremap_result begin_plan(spheremap_client *client, const spheremap_plan_options *options,
+                                   sm_exchange *exchange)
+{
+    spheremap_plan_options chosen;
+    pb_costs *costs = NULL;
+    if (sm_query_begin(client, options, &chosen, exchange, &costs) != SPHEREMAP_DONE)
+        return SPHEREMAP_INVALID;
     pb_plan_request *request = SM_ASK(exchange, plan, PLAN, plan_request);
-    request->start = sm_exchange_point(exchange, start);
-    request->goals = SM_ARENA_ARRAY(arena, pb_point *, goal_count);
-    request->n_goals = goal_count;
-    for (size_t i = 0; i < goal_count; i++)
-        request->goals[i] = sm_exchange_point(exchange, goals[i]);
-    request->costs = sm_pb_costs(arena, options->r_min, options->d_max, options->xi);
-    request->full_graph = options->full_graph;
-    request->smooth = options->smooth;
-    exchange->request->after_sequence = options->after_sequence;
-    exchange->request->max_map_age = options->max_map_age;
+    request->costs = costs;
+    request->full_graph = chosen.full_graph;
+    request->smooth = chosen.smooth;
+    request->from_robot = chosen.from_robot;
+    request->costs_only = chosen.costs_only;
+    request->best = chosen.best;
+    request->escape = chosen.escape;
+    request->snap = chosen.snap;
+    request->partial = chosen.partial;
+    request->narrows = chosen.narrows;
+    request->spacing = chosen.spacing;
+    request->clearances = chosen.clearances;
+    request->corridor = chosen.corridor;
+    return SPHEREMAP_DONE;
+}
+
+static spheremap_result run_plan(sm_exchange *exchange, size_t count, const spheremap_paths **paths)
+{
+    const spheremap_result result = sm_exchange_run(exchange, PB(REPLY__BODY_PLAN));
+    if (result != SPHEREMAP_DONE)
+        return result;
+    const pb_plan_reply *reply = exchange->reply->plan;
+    bool is_consistent = reply->n_paths == count;
+    for (size_t i = 0; i < reply->n_ranking; i++)
+        is_consistent &= reply->ranking[i] < count;
+    if (!is_consistent)
+        return sm_exchange_reject(exchange);
+    const spheremap_path **each = SM_ARENA_ARRAY(&exchange->arena, const spheremap_path *, count);
+    for (size_t i = 0; i < count; i++)
+        each[i] = read_path(&exchange->arena, reply->paths[i]);
+    const spheremap_paths read = {exchange->reply->map_version,
+                                  each,
+                                  count,
+                                  exchange->reply->map_age,
+                                  reply->ranking,
+                                  reply->n_ranking,
+                                  reply->plan_us};
+    *paths = sm_exchange_finish(exchange, &read, sizeof read);
+    return SPHEREMAP_DONE;
 }
 
 spheremap_result spheremap_plan(spheremap_client *client, spheremap_point start,
@@ -62,27 +123,58 @@ spheremap_result spheremap_plan(spheremap_client *client, spheremap_point start,
                                 const spheremap_paths **paths)
 {
     *paths = NULL;
-    spheremap_plan_options chosen = SPHEREMAP_PLAN_OPTIONS_INIT;
-    if (sm_read_options(client, options, &chosen) != SPHEREMAP_DONE)
-        return SPHEREMAP_INVALID;
-    if (goal_count > SM_MAX_GOALS)
-        return SM_CLIENT_FAIL(client, SPHEREMAP_TOO_LARGE, "there are %zu goals; the limit is %d",
-                              goal_count, SM_MAX_GOALS);
-    sm_exchange exchange = sm_exchange_begin(client);
-    write_request(&exchange, start, goals, goal_count, &chosen);
-    const spheremap_result result = sm_exchange_run(&exchange, PB(REPLY__BODY_PLAN));
+    sm_exchange exchange;
+    spheremap_result result = sm_check_points(client, goals, goal_count, SM_MAX_GOALS);
+    if (result == SPHEREMAP_DONE)
+        result = begin_plan(client, options, &exchange);
     if (result != SPHEREMAP_DONE)
         return result;
+    pb_plan_request *request = exchange.request->plan;
+    request->start = request->from_robot ? NULL : sm_exchange_point(&exchange, start);
+    request->goals = write_points(&exchange, goals, goal_count);
+    request->n_goals = goal_count;
+    return run_plan(&exchange, goal_count, paths);
+}
 
-    const pb_plan_reply *reply = exchange.reply->plan;
-    if (reply->n_paths != goal_count)
+spheremap_result spheremap_plan_home(spheremap_client *client,
+                                     const spheremap_plan_options *options,
+                                     const spheremap_paths **paths)
+{
+    *paths = NULL;
+    sm_exchange exchange;
+    if (begin_plan(client, options, &exchange) != SPHEREMAP_DONE)
+        return SPHEREMAP_INVALID;
+    exchange.request->plan->from_robot = exchange.request->plan->to_home = true;
+    return run_plan(&exchange, 1, paths);
+}
+
+spheremap_result spheremap_cost_matrix(spheremap_client *client, const spheremap_point *points,
+                                       size_t count, const spheremap_plan_options *options,
+                                       const spheremap_matrix **matrix)
+{
+    _Static_assert(sizeof(spheremap_path_status) == sizeof(pb_path_status),
+                   "statuses are lent as they are");
+    *matrix = NULL;
+    sm_exchange exchange;
+    spheremap_plan_options chosen;
+    pb_costs *costs = NULL;
+    spheremap_result result = sm_check_points(client, points, count, SM_MAX_MATRIX_POINTS);
+    if (result == SPHEREMAP_DONE)
+        result = sm_query_begin(client, options, &chosen, &exchange, &costs);
+    if (result != SPHEREMAP_DONE)
+        return result;
+    pb_matrix_request *request = SM_ASK(&exchange, matrix, MATRIX, matrix_request);
+    request->points = write_points(&exchange, points, count);
+    request->n_points = count;
+    request->costs = costs;
+    result = sm_exchange_run(&exchange, PB(REPLY__BODY_MATRIX));
+    if (result != SPHEREMAP_DONE)
+        return result;
+    const pb_matrix_reply *reply = exchange.reply->matrix;
+    if (reply->n_statuses != count || reply->n_costs != count * count)
         return sm_exchange_reject(&exchange);
-    const spheremap_path **each =
-        SM_ARENA_ARRAY(&exchange.arena, const spheremap_path *, goal_count);
-    for (size_t i = 0; i < goal_count; i++)
-        each[i] = read_path(&exchange.arena, reply->paths[i]);
-    const spheremap_paths read = {exchange.reply->map_version, each, goal_count,
-                                  exchange.reply->map_age};
-    *paths = sm_exchange_finish(&exchange, &read, sizeof read);
+    const spheremap_matrix read = {exchange.reply->map_version, count, reply->costs,
+                                   (const spheremap_path_status *)reply->statuses};
+    *matrix = sm_exchange_finish(&exchange, &read, sizeof read);
     return SPHEREMAP_DONE;
 }

@@ -22,14 +22,15 @@ extern "C" {
 /* How a call went. "There is no path" is an answer, and so SPHEREMAP_DONE. */
 typedef enum {
     SPHEREMAP_DONE = 0,
-    SPHEREMAP_NO_DAEMON = 1,     /* nothing listens at the endpoint; the request was not sent */
-    SPHEREMAP_TIMED_OUT = 2,     /* the request was sent, and no reply came in time */
-    SPHEREMAP_INVALID = 3,       /* an argument is wrong */
-    SPHEREMAP_TOO_LARGE = 4,     /* the request passes one of the daemon's limits */
-    SPHEREMAP_UNSUPPORTED = 5,   /* the daemon is too old for the request */
-    SPHEREMAP_BUSY = 6,          /* nothing was done; try again */
-    SPHEREMAP_BAD_REPLY = 7,     /* what answered does not speak the protocol */
-    SPHEREMAP_UNKNOWN_FRAME = 8, /* the map is in another frame; see spheremap_place_frame */
+    SPHEREMAP_NO_DAEMON = 1,       /* nothing listens at the endpoint; the request was not sent */
+    SPHEREMAP_TIMED_OUT = 2,       /* the request was sent, and no reply came in time */
+    SPHEREMAP_INVALID = 3,         /* an argument is wrong */
+    SPHEREMAP_TOO_LARGE = 4,       /* the request passes one of the daemon's limits */
+    SPHEREMAP_UNSUPPORTED = 5,     /* the daemon is too old for the request */
+    SPHEREMAP_BUSY = 6,            /* nothing was done; try again */
+    SPHEREMAP_BAD_REPLY = 7,       /* what answered does not speak the protocol */
+    SPHEREMAP_UNKNOWN_FRAME = 8,   /* the map is in another frame; see spheremap_place_frame */
+    SPHEREMAP_DEADLINE_PASSED = 9, /* the daemon gave up */
 } spheremap_result;
 
 typedef struct {
@@ -51,6 +52,10 @@ void spheremap_close(spheremap_client *client);
 
 /* How long a call waits for a connection (0.5 s at first) and then for the reply (10 s). */
 spheremap_result spheremap_set_timeouts(spheremap_client *client, double connect, double reply);
+
+/* The daemon gives up on a request this long after it arrives. At first, and with 0, that is the
+ * time-out for the reply, so that it does no work that nobody waits for. */
+void spheremap_set_deadline(spheremap_client *client, double seconds);
 
 /* The frame of this client's coordinates from now on. The first input names the map's frame, and
  * an input in any other is refused. At first it is "", which in a query means the map's. */
@@ -88,6 +93,12 @@ typedef struct {
     uint64_t points_dropped;     /* NaN, infinite or zero */
     uint64_t pose_jumps;
     uint64_t blocks_refused; /* since the map was full */
+
+    const spheremap_point *home; /* in the map's frame; NULL until there is one */
+    double least_r_min;          /* what the map was built for */
+    double horizon;              /* clearance is measured up to this */
+    const char *const *event_endpoints;
+    size_t event_endpoint_count;
 } spheremap_status;
 
 spheremap_result spheremap_get_status(spheremap_client *client, const spheremap_status **status);
@@ -206,6 +217,53 @@ spheremap_result spheremap_place_frame(spheremap_client *client, spheremap_pose 
 /* Starts a new mission: an empty map, whose frame the next input names. Always waits. */
 spheremap_result spheremap_reset(spheremap_client *client, const spheremap_receipt **receipt);
 
+/* Home is the robot's first position until this is called. Always waits. */
+spheremap_result spheremap_set_home(spheremap_client *client, spheremap_point home,
+                                    const spheremap_receipt **receipt);
+
+/* For every client's queries from now on. NaN leaves a value as it is. Always waits. */
+spheremap_result spheremap_set_defaults(spheremap_client *client, double r_min, double d_max,
+                                        double xi, const spheremap_receipt **receipt);
+
+/* ---- Zones ---- */
+
+typedef enum {
+    /* These count as obstacles. */
+    SPHEREMAP_ZONE_BOX = 1,      /* `pose` and `sides` */
+    SPHEREMAP_ZONE_SPHERE = 2,   /* `pose` and `radius` */
+    SPHEREMAP_ZONE_CYLINDER = 3, /* `pose`, `radius` and `height` */
+    /* This limits the path itself, and adds no risk. */
+    SPHEREMAP_ZONE_BAND = 4, /* `min_z` and `max_z`, one of which may be infinite */
+} spheremap_zone_shape;
+
+typedef struct {
+    size_t size; /* of this struct */
+    const char *name;
+    spheremap_zone_shape shape;
+    spheremap_pose pose; /* of its centre */
+    spheremap_point sides;
+    double radius, height;
+    double min_z, max_z;
+    double lifetime; /* seconds left; 0 for no end */
+} spheremap_zone;
+
+#define SPHEREMAP_ZONE_INIT                                                                        \
+    {                                                                                              \
+        .size = sizeof(spheremap_zone), .pose = {.qw = 1 }                                         \
+    }
+
+typedef struct {
+    const spheremap_zone *const *zones;
+    size_t count;
+} spheremap_zones;
+
+/* Adding replaces a zone of the same name. Both return once the next plan will heed the change. */
+spheremap_result spheremap_add_zone(spheremap_client *client, const spheremap_zone *zone,
+                                    const spheremap_receipt **receipt);
+spheremap_result spheremap_remove_zone(spheremap_client *client, const char *name,
+                                       const spheremap_receipt **receipt);
+spheremap_result spheremap_get_zones(spheremap_client *client, const spheremap_zones **zones);
+
 /* ---- Planning ---- */
 
 typedef enum {
@@ -219,6 +277,9 @@ typedef enum {
     SPHEREMAP_PATH_GOAL_UNKNOWN = 8,
     SPHEREMAP_PATH_GOAL_TOO_TIGHT = 9,
     SPHEREMAP_PATH_STALE_MAP = 10,
+    SPHEREMAP_PATH_START_OUTSIDE_BAND = 11,
+    SPHEREMAP_PATH_GOAL_OUTSIDE_BAND = 12,
+    SPHEREMAP_PATH_GOAL_INVALID = 13, /* not finite, and one of several */
 } spheremap_path_status;
 
 /* "ok", "unreachable", "start_too_tight" and so on. */
@@ -231,6 +292,20 @@ typedef struct {
     bool smooth;             /* spend milliseconds on a cheaper path */
     uint64_t after_sequence; /* plan only once this input is in the map */
     double max_map_age;      /* if above 0, paths on an older map are STALE_MAP */
+
+    bool from_robot; /* start where the robot is, whatever `start` says */
+    bool costs_only; /* paths have a status and a cost, and no more */
+    uint32_t best;   /* if above 0, only this many of the cheapest get more than that */
+
+    double escape; /* how far a start without room may fly, unproven, to a place with room */
+    double snap;   /* how far a refused goal may be moved to a place that can be reached */
+    bool partial;  /* go as near as can be to a goal that is unknown or unreachable */
+    bool narrows;  /* for an unreachable goal, find the narrowest place on the widest way */
+
+    bool clearances, corridor;
+    double spacing; /* if above 0, divide the legs so that none is longer */
+
+    double view_range; /* for frontiers: how far a viewpoint may be from one; 0 for 15 m */
 } spheremap_plan_options;
 
 #define SPHEREMAP_PLAN_OPTIONS_INIT                                                                \
@@ -239,14 +314,37 @@ typedef struct {
     }
 
 typedef struct {
+    spheremap_point centre;
+    double radius;
+} spheremap_sphere;
+
+typedef struct {
+    spheremap_point at;
+    double clearance;
+    double largest_r_min; /* for which a path is promised */
+} spheremap_narrows;
+
+typedef struct {
     spheremap_path_status status;
     const char *message;           /* why not, with the numbers; empty if OK */
     const spheremap_point *points; /* from the exact start to the exact goal */
     size_t point_count;
-    double length, risk, cost;
-    double min_clearance; /* proven for every point of the path, between waypoints too */
+    double length, risk, cost; /* infinite if there is no path */
+    double min_clearance;      /* proven for every point of the path, between waypoints too */
     double plan_us;
     double clearance_found, clearance_needed; /* at a start or goal that was refused */
+    const char *zone;                         /* the zone or band that is the cause, or empty */
+    const spheremap_narrows *narrows; /* NULL unless asked for, and some robot would get through */
+
+    bool escaped;        /* the first leg is not proven, and min_clearance leaves it out */
+    bool moved, partial; /* the path ends at `end`, which is not the goal */
+    spheremap_point end;
+
+    const double *clearances; /* exact, at each waypoint; NULL unless asked for */
+    /* Free spheres along the proven path. A robot can move from each centre to the next without
+     * leaving that sphere, except where the path has under a quarter of a voxel to spare. */
+    const spheremap_sphere *corridor;
+    size_t corridor_count;
 } spheremap_path;
 
 typedef struct {
@@ -254,13 +352,135 @@ typedef struct {
     const spheremap_path *const *paths; /* one for each goal, in order */
     size_t count;
     double map_age;
+    const uint32_t *ranking; /* the goals that have a path, cheapest first */
+    size_t ranking_count;
+    double plan_us; /* for them all */
 } spheremap_paths;
 
-/* `options` may be NULL. */
+/* One search serves all the goals. Here and below, `options` may be NULL. */
 spheremap_result spheremap_plan(spheremap_client *client, spheremap_point start,
                                 const spheremap_point *goals, size_t goal_count,
                                 const spheremap_plan_options *options,
                                 const spheremap_paths **paths);
+
+/* From the robot to its home. */
+spheremap_result spheremap_plan_home(spheremap_client *client,
+                                     const spheremap_plan_options *options,
+                                     const spheremap_paths **paths);
+
+typedef struct {
+    uint64_t map_version;
+    size_t count;
+    const double *costs; /* from i to j at [i * count + j]; infinite where there is no path */
+    const spheremap_path_status *statuses; /* of each point, as a start */
+} spheremap_matrix;
+
+/* Of the options, this and a check heed r_min, d_max, xi, after_sequence and max_map_age. */
+spheremap_result spheremap_cost_matrix(spheremap_client *client, const spheremap_point *points,
+                                       size_t count, const spheremap_plan_options *options,
+                                       const spheremap_matrix **matrix);
+
+/* ---- Following a path ---- */
+
+typedef struct {
+    uint64_t map_version;
+    size_t count;
+    const double *clearances; /* exact, up to the map's horizon */
+    const uint8_t *states;    /* SPHEREMAP_FREE and so on; what a zone bars is occupied */
+} spheremap_clearances;
+
+spheremap_result spheremap_get_clearances(spheremap_client *client, const spheremap_point *points,
+                                          size_t count, const spheremap_clearances **clearances);
+
+typedef struct {
+    uint64_t map_version;
+    bool safe;
+    uint64_t watch_id; /* 0 unless it is watched */
+    /* If it is safe. */
+    double length, risk, cost, min_clearance;
+    /* If not: the last place that is safe, or the start if even that is not. */
+    const char *message;
+    spheremap_point unsafe_from;
+    size_t unsafe_leg;      /* from this waypoint to the next */
+    double unsafe_distance; /* along the path */
+    const char *zone;       /* the zone or band that is the cause, or empty */
+} spheremap_check;
+
+spheremap_result spheremap_check_path(spheremap_client *client, const spheremap_point *points,
+                                      size_t count, const spheremap_plan_options *options,
+                                      const spheremap_check **check);
+
+/* The same, and if the path is safe, an event will tell if it stops being so within `seconds`. */
+spheremap_result spheremap_watch_path(spheremap_client *client, const spheremap_point *points,
+                                      size_t count, const spheremap_plan_options *options,
+                                      double seconds, const spheremap_check **check);
+spheremap_result spheremap_unwatch(spheremap_client *client, uint64_t watch_id);
+
+typedef enum {
+    SPHEREMAP_EVENT_MAP_CHANGED = 1,
+    /* Either of these ends the watch. */
+    SPHEREMAP_EVENT_PATH_BLOCKED = 2,
+    SPHEREMAP_EVENT_WATCH_ENDED = 3, /* its time is up, or the daemon has restarted */
+} spheremap_event_kind;
+
+typedef struct {
+    spheremap_event_kind kind;
+    uint64_t map_version;
+    double map_age;
+    uint64_t watch_id;
+    const spheremap_check *check; /* of a blocked path */
+} spheremap_event;
+
+/* Waits up to `timeout`, which may be 0; `*event` is NULL if none came. Only this client's watches
+ * are reported, and of several new versions only the last. A daemon that has been silent for three
+ * seconds is asked for its status, so a dead one is an error and not a quiet map. */
+spheremap_result spheremap_next_event(spheremap_client *client, double timeout,
+                                      const spheremap_event **event);
+
+/* ---- Exploring ---- */
+
+typedef struct {
+    uint32_t id;              /* lasts while any of the frontier does */
+    spheremap_point position; /* a free voxel on the border */
+    double area;
+    double gain; /* the volume of unknown space in sight of it, were all of that open */
+    spheremap_point viewpoint; /* has room for the robot, and no known wall hides the frontier */
+    double cost;               /* to the viewpoint; infinite if none can be reached */
+} spheremap_frontier;
+
+typedef struct {
+    uint64_t map_version;
+    spheremap_path_status start_status; /* unless OK, why every cost is infinite */
+    const char *message;
+    const spheremap_frontier *const *frontiers; /* cheapest first */
+    size_t count;
+} spheremap_frontiers;
+
+/* `start` is NULL for the robot. Heeds the options of a check, and escape and view_range. */
+spheremap_result spheremap_get_frontiers(spheremap_client *client, const spheremap_point *start,
+                                         const spheremap_plan_options *options,
+                                         const spheremap_frontiers **frontiers);
+
+/* Marks the walls that a camera sees. It looks along its pose's x axis, with z up. */
+spheremap_result spheremap_insert_camera(spheremap_client *client, spheremap_pose pose,
+                                         double horizontal_fov, double vertical_fov, double range,
+                                         const spheremap_receipt **receipt);
+
+typedef struct {
+    uint32_t id;
+    spheremap_point centre;
+    uint64_t wall_voxels, seen_voxels;
+    double fraction; /* 1 where there is no wall */
+} spheremap_segment_coverage;
+
+typedef struct {
+    uint64_t map_version;
+    const spheremap_segment_coverage *const *segments;
+    size_t count;
+} spheremap_coverage;
+
+spheremap_result spheremap_get_coverage(spheremap_client *client,
+                                        const spheremap_coverage **coverage);
 
 /* ---- Reading the map ---- */
 

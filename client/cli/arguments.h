@@ -14,13 +14,24 @@ typedef enum {
     SM_VERB_POSE = 1 << 7, /* and `frame` */
     SM_VERB_CLEAR = 1 << 8,
     SM_VERB_RESET = 1 << 9,
+    SM_VERB_MATRIX = 1 << 10,
+    SM_VERB_CLEARANCE = 1 << 11,
+    SM_VERB_CHECK = 1 << 12,
+    SM_VERB_EVENTS = 1 << 13,
+    SM_VERB_ZONE = 1 << 14,
+    SM_VERB_FRONTIERS = 1 << 15,
+    SM_VERB_CAMERA = 1 << 16,
+    SM_VERB_COVERAGE = 1 << 17,
+    SM_VERB_HOME = 1 << 18,
+    SM_VERB_DEFAULTS = 1 << 19,
+    SM_VERB_SENSE = 1 << 20,
 } sm_verb;
 
 /* A number that was not given is NaN. */
 typedef struct {
     sm_texts operands;
     const char *connect, *map, *frame_id;
-    double timeout;
+    double timeout, deadline;
     double r_min, d_max, xi;
     bool json, help;
 
@@ -28,6 +39,12 @@ typedef struct {
     const char *queries, *picture;
     bool full_graph, smooth;
     double after, max_map_age;
+    const char *goals, *points;
+    bool home, costs_only, partial, narrows, clearances, corridor;
+    double best, escape, snap, spacing, view_range, watch, count;
+
+    double radius, height, min_z, max_z, lifetime;
+    double horizontal_fov, vertical_fov, range;
 
     const char *poses, *world, *route;
     double min_range, max_range, speed;
@@ -43,3 +60,8 @@ typedef struct {
 } sm_arguments;
 
 sm_option_table sm_arguments_table(sm_verb verb);
+
+static inline double sm_given_or(double value, double otherwise)
+{
+    return isnan(value) ? otherwise : value;
+}

@@ -99,13 +99,14 @@ sm_exit sm_flight_report(sm_flight *flight, sm_exit status)
     const json_int_t updates = (json_int_t)flight->updates.count;
     const sm_flight_times times = sm_flight_end(flight);
     if (!status)
-        (flight->session->arguments->json ? sm_print_json : sm_print_fields)(json_pack(
-            "{sI so so sI so so sI sI}", "scans", scans, "insert_ms_median",
-            sm_json_number(times.insert_median), "insert_ms_mean",
-            sm_json_number(times.insert_mean), "updates", updates, "update_ms_mean",
-            sm_json_number(times.update_mean), "update_ms_p99", sm_json_number(times.update_p99),
-            "points_dropped", (json_int_t)flight->points_dropped, "pose_jumps",
-            (json_int_t)flight->pose_jumps));
+        sm_print_object(json_pack("{sI so so sI so so sI sI}", "scans", scans, "insert_ms_median",
+                                  sm_json_number(times.insert_median), "insert_ms_mean",
+                                  sm_json_number(times.insert_mean), "updates", updates,
+                                  "update_ms_mean", sm_json_number(times.update_mean),
+                                  "update_ms_p99", sm_json_number(times.update_p99),
+                                  "points_dropped", (json_int_t)flight->points_dropped,
+                                  "pose_jumps", (json_int_t)flight->pose_jumps),
+                        flight->session->arguments->json);
     return status;
 }
 

@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include "common/clock.h"
+#include "common/geometry.h"
 #include "common/memory.h"
 #include "common/text.h"
 
@@ -13,41 +14,96 @@ void sm_print_json(json_t *value)
     json_decref(value);
 }
 
-/* No byte of a user's text may steer the terminal. Pads to `width` characters. */
-static void print_text(const char *text, int width)
+static int width_of(const char *printable)
+{
+    int width = 0;
+    for (; *printable; printable += sm_text_character_size(printable))
+        width++;
+    return width;
+}
+
+void sm_print_text(const char *text, int width)
 {
     char *safe = sm_copy_text(text);
     sm_text_mend(safe);
-    for (const char *at = safe; *at; at += sm_text_character_size(at))
-        width--;
-    printf("%s%*s", safe, width > 0 ? width : 0, "");
+    printf("%s%*s", safe, sm_max_int(width - width_of(safe), 0), "");
     free(safe);
 }
 
-static void print_fields(json_t *object, int indent)
+static void write_for_people(FILE *out, const json_t *value)
 {
-    for (void *at = json_object_iter(object); at; at = json_object_iter_next(object, at)) {
-        json_t *value = json_object_iter_value(at);
-        printf("%*s%-*s ", indent, "", 22 - indent, json_object_iter_key(at));
-        if (json_is_string(value))
-            print_text(json_string_value(value), 0);
-        else if (json_is_boolean(value))
-            fputs(json_is_true(value) ? "yes" : "no", stdout);
-        else if (json_is_null(value))
-            putchar('-');
-        else if (!json_is_object(value))
-            json_dumpf(value, stdout,
-                       JSON_ENCODE_ANY | JSON_REAL_PRECISION(json_is_array(value) ? 10 : 4));
-        putchar('\n');
-        if (json_is_object(value))
-            print_fields(value, indent + 2);
+    if (json_is_string(value))
+        fputs(json_string_value(value), out);
+    else if (json_is_boolean(value))
+        fputs(json_is_true(value) ? "yes" : "no", out);
+    else if (json_is_integer(value))
+        fprintf(out, "%" JSON_INTEGER_FORMAT, json_integer_value(value));
+    else if (json_is_real(value))
+        fprintf(out, "%.12g", round(json_real_value(value) * 1000) / 1000 + 0.0);
+    else if (!json_array_size(value))
+        fputc('-', out);
+    /* Points come out as the flags take them. */
+    for (size_t i = 0; i < json_array_size(value); i++) {
+        fputs(i ? "," : "", out);
+        write_for_people(out, json_array_get(value, i));
     }
 }
 
-void sm_print_fields(json_t *object)
+/* Free the result. */
+static char *for_people(const json_t *value)
 {
-    print_fields(object, 0);
+    char *text = NULL;
+    size_t size = 0;
+    FILE *out = open_memstream(&text, &size);
+    write_for_people(out, value);
+    fclose(out);
+    sm_text_mend(text);
+    return text;
+}
+
+void sm_print_object(json_t *object, bool json)
+{
+    if (json) {
+        sm_print_json(object);
+        return;
+    }
+    for (void *at = json_object_iter(object); at; at = json_object_iter_next(object, at)) {
+        char *text = for_people(json_object_iter_value(at));
+        printf("%-22s %s\n", json_object_iter_key(at), text);
+        free(text);
+    }
     json_decref(object);
+}
+
+/* With no `row`, the names. Widens `widths` to fit, or with `print` uses them. */
+static void lay_out_row(json_t *names, const json_t *row, int *widths, bool print)
+{
+    for (void *at = json_object_iter(names); at; at = json_object_iter_next(names, at), widths++) {
+        const char *name = json_object_iter_key(at);
+        char *text = row ? for_people(json_object_get(row, name)) : sm_copy_text(name);
+        *widths = sm_max_int(*widths, width_of(text));
+        if (print)
+            sm_print_text(text, json_object_iter_next(names, at) ? *widths + 2 : 0);
+        free(text);
+    }
+    if (print)
+        putchar('\n');
+}
+
+void sm_print_rows(json_t *rows, bool json)
+{
+    const size_t count = json_array_size(rows);
+    json_t *first = json_array_get(rows, 0);
+    int *widths = sm_alloc(json_object_size(first), sizeof *widths);
+    for (size_t i = 0; json && i < count; i++)
+        sm_print_json(json_incref(json_array_get(rows, i)));
+    for (int print = 0; !json && count && print < 2; print++)
+        for (size_t i = 0; i <= count; i++)
+            lay_out_row(first, i ? json_array_get(rows, i - 1) : NULL, widths, print);
+    if (!json && !count)
+        puts("None.");
+    free(widths);
+    json_decref(rows);
 }
 
 void sm_print_written(const char *path, json_t *more, bool json)
@@ -70,63 +126,17 @@ json_t *sm_json_number(double number)
     return isfinite(number) ? json_real(number) : json_null();
 }
 
+json_t *sm_json_numbers(const double *numbers, size_t count)
+{
+    json_t *array = json_array();
+    for (size_t i = 0; i < count; i++)
+        json_array_append_new(array, sm_json_number(numbers[i]));
+    return array;
+}
+
 json_t *sm_json_point(spheremap_point point)
 {
     return json_pack("[fff]", point.x, point.y, point.z);
-}
-
-static json_t *path_as_json(const char *id, const spheremap_path *path,
-                            const spheremap_paths *answer)
-{
-    json_t *points = json_array();
-    for (size_t i = 0; i < path->point_count; i++)
-        json_array_append_new(points, sm_json_point(path->points[i]));
-    json_t *line =
-        json_pack("{ss ss ss so}", "id", id, "status", spheremap_path_status_name(path->status),
-                  "message", path->message, "points", points);
-    const struct {
-        const char *name;
-        double value;
-    } figures[] = {{"length", path->length},
-                   {"risk", path->risk},
-                   {"cost", path->cost},
-                   {"min_clearance", path->min_clearance}};
-    /* Null, not 0: a goal with no path must not sort as the cheapest. */
-    for (size_t i = 0; i < SM_COUNT(figures); i++)
-        json_object_set_new(line, figures[i].name,
-                            path->status == SPHEREMAP_PATH_OK ? json_real(figures[i].value)
-                                                              : json_null());
-    json_object_set_new(line, "map_version", json_integer((json_int_t)answer->map_version));
-    json_object_set_new(line, "map_age", sm_json_number(answer->map_age));
-    json_object_set_new(line, "plan_us", json_real(round(path->plan_us * 100) / 100));
-    if (path->status >= SPHEREMAP_PATH_START_OCCUPIED &&
-        path->status <= SPHEREMAP_PATH_GOAL_TOO_TIGHT) {
-        json_object_set_new(line, "clearance_found", json_real(path->clearance_found));
-        json_object_set_new(line, "clearance_needed", json_real(path->clearance_needed));
-    }
-    return line;
-}
-
-void sm_print_path_heading(int id_width)
-{
-    printf("%-*s  %-15s %9s %9s %9s %12s %7s %9s\n", id_width, "id", "status", "length/m", "risk",
-           "cost", "clearance/m", "points", "time/us");
-}
-
-void sm_print_path(const char *id, int id_width, const spheremap_path *path,
-                   const spheremap_paths *answer, bool json)
-{
-    if (json) {
-        sm_print_json(path_as_json(id, path, answer));
-        return;
-    }
-    print_text(id, id_width);
-    printf("  %-15s ", spheremap_path_status_name(path->status));
-    if (path->status == SPHEREMAP_PATH_OK)
-        printf("%9.1f %9.1f %9.1f %12.2f %7zu %9.0f", path->length, path->risk, path->cost,
-               floor(path->min_clearance * 100 + 1e-9) / 100, path->point_count, path->plan_us);
-    print_text(path->message, 0);
-    putchar('\n');
 }
 
 sm_progress sm_progress_begin(const char *title)

@@ -12,20 +12,22 @@
 /* Prints one line, and releases `value`. */
 void sm_print_json(json_t *value);
 
-/* Prints an object as a table of names and values, and releases it. */
-void sm_print_fields(json_t *object);
+/* Prints a JSON line, or a table of names and values, and releases the object. */
+void sm_print_object(json_t *object, bool json);
+
+/* Prints objects that have the same names as JSON Lines, or as a table, and releases the array. */
+void sm_print_rows(json_t *rows, bool json);
 
 /* Tells of a file that the command wrote. Releases `more`, further JSON fields or NULL. */
 void sm_print_written(const char *path, json_t *more, bool json);
 
 /* JSON has no infinity or NaN, so they become null. */
 json_t *sm_json_number(double number);
+json_t *sm_json_numbers(const double *numbers, size_t count);
 json_t *sm_json_point(spheremap_point point);
 
-/* Prints the path as a JSON line or a table row. `id` is UTF-8. */
-void sm_print_path_heading(int id_width);
-void sm_print_path(const char *id, int id_width, const spheremap_path *path,
-                   const spheremap_paths *answer, bool json);
+/* Pads to `width` characters. No byte of a user's text may steer the terminal. */
+void sm_print_text(const char *text, int width);
 
 /* A bar on standard error, shown only on a terminal and only once the work has proved slow. */
 typedef struct {

@@ -132,7 +132,7 @@ static void draw_legend_row(const canvas *page, size_t index)
     write_stroke(page->svg, index);
     fprintf(page->svg, "/><text x='%d' y='%zu'><tspan font-weight='bold'>", MARGIN + 46, y);
     write_escaped(page->svg, page->paths[index].name);
-    if (path->status == SPHEREMAP_PATH_OK)
+    if (path->point_count)
         fprintf(page->svg, "</tspan>: %.0f m long, at least %.2f m from the walls</text>\n",
                 path->length, floor(path->min_clearance * 100 + 1e-9) / 100);
     else

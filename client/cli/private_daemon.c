@@ -12,13 +12,13 @@
 
 /* For the signal handler, which can take no argument and format no text. */
 static struct {
-    char folder[96], socket[112], lock[128];
+    char folder[96], files[4][128];
 } leftovers;
 
 static void remove_leftovers(void)
 {
-    unlink(leftovers.socket);
-    unlink(leftovers.lock);
+    for (size_t i = 0; i < SM_COUNT(leftovers.files); i++)
+        unlink(leftovers.files[i]);
     rmdir(leftovers.folder);
 }
 
@@ -32,6 +32,7 @@ static void clean_up_and_die(int number)
 static bool make_folder(sm_error *error)
 {
     static const int fatal_signals[] = {SIGINT, SIGTERM, SIGHUP, SIGPIPE};
+    static const char *const endings[] = {"", ".lock", ".events", ".events.lock"};
     const char *base = getenv("TMPDIR");
     /* A socket's path ends at 107 bytes. */
     if (!base || !*base || strlen(base) > 70)
@@ -39,8 +40,9 @@ static bool make_folder(sm_error *error)
     snprintf(leftovers.folder, sizeof leftovers.folder, "%s/spheremap-XXXXXX", base);
     if (!mkdtemp(leftovers.folder))
         return SM_FAIL(error, "cannot make a folder in %s: %s", base, strerror(errno));
-    snprintf(leftovers.socket, sizeof leftovers.socket, "%s/socket", leftovers.folder);
-    snprintf(leftovers.lock, sizeof leftovers.lock, "%s.lock", leftovers.socket);
+    for (size_t i = 0; i < SM_COUNT(endings); i++)
+        snprintf(leftovers.files[i], sizeof leftovers.files[i], "%s/socket%s", leftovers.folder,
+                 endings[i]);
     for (size_t i = 0; i < SM_COUNT(fatal_signals); i++)
         if (signal(fatal_signals[i], clean_up_and_die) == SIG_IGN)
             signal(fatal_signals[i], SIG_IGN);
@@ -84,7 +86,7 @@ bool sm_private_daemon_start(sm_private_daemon *daemon, const sm_texts *flags, s
     *daemon = (sm_private_daemon){.lifeline = -1, .log = -1};
     if (!make_folder(error))
         return false;
-    snprintf(daemon->endpoint, sizeof daemon->endpoint, "ipc://%s", leftovers.socket);
+    snprintf(daemon->endpoint, sizeof daemon->endpoint, "ipc://%s", leftovers.files[0]);
     char program[PATH_MAX];
     find_program(program, sizeof program);
     const char *const always[] = {program, "--listen", daemon->endpoint, "--exit-on-eof",

@@ -13,7 +13,8 @@ sm_exit sm_session_check(sm_session *session, spheremap_result result)
     if (result == SPHEREMAP_DONE)
         return SM_EXIT_DONE;
     const bool absent = result == SPHEREMAP_NO_DAEMON || result == SPHEREMAP_TIMED_OUT ||
-                        result == SPHEREMAP_BAD_REPLY || result == SPHEREMAP_BUSY;
+                        result == SPHEREMAP_BAD_REPLY || result == SPHEREMAP_BUSY ||
+                        result == SPHEREMAP_DEADLINE_PASSED;
     if (!sm_private_daemon_has_ended(&session->daemon, session->error))
         sm_error_set(session->error, "%s%s", spheremap_error(session->client),
                      result == SPHEREMAP_NO_DAEMON ? "; start spheremapd, or give --map FILE" : "");
@@ -100,12 +101,54 @@ sm_exit sm_session_connect(sm_session *session)
 sm_exit sm_session_open(sm_session *session)
 {
     const sm_exit status = sm_session_connect(session);
-    return status || session->daemon.pid ? status : wait_for_map(session);
+    const sm_exit ready = status || session->daemon.pid ? status : wait_for_map(session);
+    if (!ready)
+        spheremap_set_deadline(session->client, sm_given_or(session->arguments->deadline, 0));
+    return ready;
+}
+
+spheremap_plan_options sm_session_options(const sm_session *session)
+{
+    const sm_arguments *given = session->arguments;
+    return (spheremap_plan_options){
+        .size = sizeof(spheremap_plan_options),
+        .r_min = given->r_min,
+        .d_max = given->d_max,
+        .xi = given->xi,
+        .full_graph = given->full_graph,
+        .smooth = given->smooth,
+        .costs_only = given->costs_only,
+        .partial = given->partial,
+        .narrows = given->narrows,
+        .clearances = given->clearances,
+        .corridor = given->corridor,
+        .max_map_age = sm_given_or(given->max_map_age, 0),
+        .escape = sm_given_or(given->escape, 0),
+        .snap = sm_given_or(given->snap, 0),
+        .spacing = sm_given_or(given->spacing, 0),
+        .view_range = sm_given_or(given->view_range, 0),
+        .after_sequence = (uint64_t)sm_given_or(given->after, 0),
+        .best = (uint32_t)sm_given_or(given->best, 0),
+        .from_robot = !given->from.count && !given->queries,
+    };
+}
+
+sm_exit sm_session_report(sm_session *session, spheremap_result result,
+                          const spheremap_receipt **receipt)
+{
+    const sm_exit status = sm_session_check(session, result);
+    if (!status)
+        sm_print_object(json_pack("{sI sf}", "sequence", (json_int_t)(*receipt)->sequence,
+                                  "pose_jump", (*receipt)->pose_jump),
+                        session->arguments->json);
+    spheremap_free(*receipt);
+    return status;
 }
 
 sm_exit sm_session_check_output(sm_session *session, const char *path)
 {
-    const char *const inputs[] = {session->arguments->map, session->arguments->queries};
+    const char *const inputs[] = {session->arguments->map, session->arguments->queries,
+                                  session->arguments->goals};
     for (size_t i = 0; i < SM_COUNT(inputs); i++)
         if (inputs[i] && sm_file_is_same(path, inputs[i]))
             return SM_BAD_INPUT(session, "%s is an input of this command; choose another name",

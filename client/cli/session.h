@@ -31,6 +31,14 @@ sm_exit sm_session_start_daemon(sm_session *session, const char *map);
 /* Turns a library call's result into an exit status, and keeps its message. */
 sm_exit sm_session_check(sm_session *session, spheremap_result result);
 
+/* The plan options that the flags give. */
+spheremap_plan_options sm_session_options(const sm_session *session);
+
+/* Prints an input's receipt and frees it. Takes its address, since the call that gives `result`
+ * sets it. */
+sm_exit sm_session_report(sm_session *session, spheremap_result result,
+                          const spheremap_receipt **receipt);
+
 /* Refuses to write over one of the command's own inputs. */
 sm_exit sm_session_check_output(sm_session *session, const char *path);
 

@@ -231,6 +231,13 @@ static bool read_text(reader *in, const char *text)
     return SM_FAIL(in->error, "no header names the columns; begin with the line `%s`", names);
 }
 
+bool sm_sheet_parse(sm_sheet *sheet, const char *text, const sm_column *columns,
+                    size_t column_count, sm_error *error)
+{
+    *sheet = (sm_sheet){.column_count = column_count};
+    return read_text(&(reader){.sheet = sheet, .columns = columns, .error = error}, text);
+}
+
 bool sm_sheet_read(sm_sheet *sheet, const char *path, const sm_column *columns, size_t column_count,
                    sm_error *error)
 {
@@ -238,8 +245,7 @@ bool sm_sheet_read(sm_sheet *sheet, const char *path, const sm_column *columns, 
     char *text = sm_text_file_read(path, error);
     if (!text)
         return false;
-    reader in = {.sheet = sheet, .columns = columns, .error = error};
-    const bool good = read_text(&in, text);
+    const bool good = sm_sheet_parse(sheet, text, columns, column_count, error);
     free(text);
     return good || SM_FAIL_IN(error, "%s", path);
 }

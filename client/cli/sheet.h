@@ -31,6 +31,11 @@ typedef struct {
 /* Reads the named columns of at least one row. Free the sheet whatever the outcome. */
 bool sm_sheet_read(sm_sheet *sheet, const char *path, const sm_column *columns, size_t column_count,
                    sm_error *error);
+
+/* The same, from the text of a file. */
+bool sm_sheet_parse(sm_sheet *sheet, const char *text, const sm_column *columns,
+                    size_t column_count, sm_error *error);
+
 void sm_sheet_free(sm_sheet *sheet);
 
 /* In the order of the columns that were asked for. */

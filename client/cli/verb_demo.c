@@ -4,6 +4,7 @@
 
 #include "client/cli/far_ends.h"
 #include "client/cli/flight.h"
+#include "client/cli/path_output.h"
 #include "client/cli/picture.h"
 #include "client/cli/verbs.h"
 #include "common/octomap.h"
@@ -84,11 +85,26 @@ static sm_exit open_users_map(demo *show)
     return status;
 }
 
+/* It was planned with xi = 0, by which it has no risk. */
+static spheremap_path priced_with_risk(const demo *show, const spheremap_path *path)
+{
+    spheremap_path priced = *path;
+    const spheremap_check *check = NULL;
+    if (path->point_count &&
+        spheremap_check_path(show->session->client, path->points, path->point_count, NULL,
+                             &check) == SPHEREMAP_DONE) {
+        priced.risk = check->risk;
+        priced.cost = check->cost;
+    }
+    spheremap_free(check);
+    return priced;
+}
+
 static sm_exit show_both(const demo *show, const spheremap_paths *answers[2])
 {
     const bool json = show->session->arguments->json;
-    const sm_drawn_path drawn[] = {{"safe", answers[0]->paths[0]},
-                                   {"shortest", answers[1]->paths[0]}};
+    const spheremap_path shortest = priced_with_risk(show, answers[1]->paths[0]);
+    const sm_drawn_path drawn[] = {{"safe", answers[0]->paths[0]}, {"shortest", &shortest}};
     const int id_width = (int)strlen(drawn[1].name);
     NARRATE(show, "From %.1f,%.1f,%.1f to %.1f,%.1f,%.1f:\n\n", show->ends[0].x, show->ends[0].y,
             show->ends[0].z, show->ends[1].x, show->ends[1].y, show->ends[1].z);
@@ -98,7 +114,7 @@ static sm_exit show_both(const demo *show, const spheremap_paths *answers[2])
         sm_print_path(drawn[i].name, id_width, drawn[i].path, answers[i], json);
     if (drawn[0].path->status != SPHEREMAP_PATH_OK)
         return SM_EXIT_NO;
-    NARRATE(show, "\nThe shortest path was planned with xi = 0, which puts no price on risk.\n");
+    NARRATE(show, "\n");
     const sm_exit status = sm_picture_write(show->session, show->picture_file, drawn, 2);
     if (!status)
         sm_print_written(show->picture_file, NULL, json);

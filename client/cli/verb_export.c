@@ -1,6 +1,7 @@
 #include "client/cli/output.h"
 #include "client/cli/verbs.h"
-#include "common/file.h"
+#include "client/sim/cave.h"
+#include "common/octomap.h"
 
 static json_t *graph_as_json(const spheremap_graph *graph)
 {
@@ -61,14 +62,34 @@ static sm_exit export_occupancy(sm_session *session, const char *path)
     return written ? SM_EXIT_DONE : SM_EXIT_BAD_INPUT;
 }
 
+static sm_exit export_cave(sm_session *session, const char *path)
+{
+    sm_cave cave;
+    sm_cave_generate(&cave, (uint64_t)session->arguments->seed, SM_CAVE_RESOLUTION);
+    const bool written = sm_octomap_write_file(&cave.voxels, path, session->error);
+    if (written)
+        sm_print_written(path,
+                         json_pack("{so so}", "start", sm_json_point(sm_point_from(cave.start)),
+                                   "goal", sm_json_point(sm_point_from(cave.goal))),
+                         session->arguments->json);
+    if (written && !session->arguments->json)
+        printf("A chamber to start in is at %.1f,%.1f,%.1f\n", cave.start.x, cave.start.y,
+               cave.start.z);
+    sm_cave_free(&cave);
+    return written ? SM_EXIT_DONE : SM_EXIT_BAD_INPUT;
+}
+
 sm_exit sm_verb_export(sm_session *session)
 {
     const sm_texts *operands = &session->arguments->operands;
-    const bool is_graph = operands->count == 2 && strcmp(operands->items[0], "graph") == 0;
-    if (!is_graph && (operands->count != 2 || strcmp(operands->items[0], "occupancy") != 0))
+    const char *what = operands->count == 2 ? operands->items[0] : "";
+    const bool is_graph = strcmp(what, "graph") == 0;
+    if (strcmp(what, "cave") == 0)
+        return export_cave(session, operands->items[1]);
+    if (!is_graph && strcmp(what, "occupancy") != 0)
         return SM_BAD_INPUT(
             session,
-            "write `spheremap export graph OUT.json` or `spheremap export occupancy OUT.bt`");
+            "write `spheremap export graph OUT.json`, `occupancy OUT.bt` or `cave OUT.bt`");
     const char *path = operands->items[1];
     sm_exit status = sm_session_check_output(session, path);
     if (!status)

@@ -1,7 +1,9 @@
+/* The verbs that simulate a lidar. */
 #include "client/cli/flight.h"
 #include "client/cli/sheet.h"
 #include "client/cli/verbs.h"
 #include "common/octomap.h"
+#include "common/text.h"
 
 static bool read_route(const char *path, const sm_voxels *world, sm_route *route, sm_error *error)
 {
@@ -26,13 +28,25 @@ static bool read_route(const char *path, const sm_voxels *world, sm_route *route
     return good;
 }
 
+static bool make_world(const sm_arguments *arguments, sm_cave *place, sm_error *error)
+{
+    if (arguments->world)
+        return sm_octomap_read_file(arguments->world, &place->voxels, error);
+    sm_cave_generate(place, (uint64_t)arguments->seed, SM_CAVE_RESOLUTION);
+    return true;
+}
+
+static sm_lidar lidar_of(const sm_arguments *arguments)
+{
+    return (sm_lidar){(int)arguments->beams, (int)arguments->columns, arguments->fov * M_PI / 180,
+                      sm_given_or(arguments->max_range, SM_DEFAULT_LIDAR.range), arguments->noise};
+}
+
 static bool prepare(const sm_arguments *arguments, sm_cave *place, sm_route *route, sm_error *error)
 {
     if (arguments->world && !arguments->route)
         return SM_FAIL(error, "--world needs a --route to fly through it");
-    if (!arguments->world)
-        sm_cave_generate(place, (uint64_t)arguments->seed, SM_CAVE_RESOLUTION);
-    else if (!sm_octomap_read_file(arguments->world, &place->voxels, error))
+    if (!make_world(arguments, place, error))
         return false;
     if (arguments->route)
         return read_route(arguments->route, &place->voxels, route, error);
@@ -43,10 +57,7 @@ static bool prepare(const sm_arguments *arguments, sm_cave *place, sm_route *rou
 sm_exit sm_verb_fly(sm_session *session)
 {
     const sm_arguments *arguments = session->arguments;
-    const sm_lidar lidar = {
-        (int)arguments->beams, (int)arguments->columns, arguments->fov * M_PI / 180,
-        isnan(arguments->max_range) ? SM_DEFAULT_LIDAR.range : arguments->max_range,
-        arguments->noise};
+    const sm_lidar lidar = lidar_of(arguments);
     sm_cave place = {0};
     sm_route route = {0};
     sm_exit status = prepare(arguments, &place, &route, session->error) ? sm_session_open(session)
@@ -59,4 +70,45 @@ sm_exit sm_verb_fly(sm_session *session)
     SM_FREE(route);
     sm_cave_free(&place);
     return status;
+}
+
+static bool read_pose_line(char *line, const sm_voxels *world, sm_pose *pose, sm_error *error)
+{
+    double n[7] = {0};
+    const bool is_numbers = sm_text_to_numbers(sm_text_trim(line), n, SM_COUNT(n));
+    *pose = (sm_pose){{n[0], n[1], n[2]}, {n[3], n[4], n[5], n[6]}};
+    return (is_numbers && sm_quaternion_normalise(&pose->rotation) &&
+            sm_is_on_grid(sm_scale(pose->position, 1 / world->resolution))) ||
+           SM_FAIL(error, "`%s` is not a pose in this world: write x,y,z,qx,qy,qz,qw", line);
+}
+
+static void write_floats(const sm_floats *floats)
+{
+    if (floats->count)
+        fwrite(floats->items, sizeof(float), floats->count, stdout);
+}
+
+/* For each line of standard input: a line with the numbers of hits and misses, then their floats.
+ */
+sm_exit sm_verb_sense(sm_session *session)
+{
+    const sm_lidar lidar = lidar_of(session->arguments);
+    sm_random random = {(uint64_t)session->arguments->seed};
+    sm_cave place = {0};
+    sm_sweep sweep = {0};
+    bool good = make_world(session->arguments, &place, session->error);
+    for (char line[512]; good && fgets(line, sizeof line, stdin);) {
+        sm_pose pose;
+        good = read_pose_line(line, &place.voxels, &pose, session->error);
+        if (!good)
+            break;
+        sm_lidar_sweep(&lidar, &place.voxels, &pose, &random, &sweep);
+        printf("%zu %zu\n", sweep.hits.count / 3, sweep.misses.count / 3);
+        write_floats(&sweep.hits);
+        write_floats(&sweep.misses);
+        fflush(stdout);
+    }
+    sm_sweep_free(&sweep);
+    sm_cave_free(&place);
+    return good ? SM_EXIT_DONE : SM_EXIT_BAD_INPUT;
 }

@@ -5,19 +5,6 @@
 #include "common/octomap.h"
 #include "common/text.h"
 
-/* Takes the receipt's address, since it is only set by the call that gives `result`. */
-static sm_exit report(sm_session *session, spheremap_result result,
-                      const spheremap_receipt **receipt)
-{
-    const sm_exit status = sm_session_check(session, result);
-    if (!status)
-        (session->arguments->json ? sm_print_json : sm_print_fields)(
-            json_pack("{sI sf}", "sequence", (json_int_t)(*receipt)->sequence, "pose_jump",
-                      (*receipt)->pose_jump));
-    spheremap_free(*receipt);
-    return status;
-}
-
 static sm_exit read_pose(sm_session *session, spheremap_pose *pose)
 {
     const sm_arguments *arguments = session->arguments;
@@ -53,8 +40,9 @@ static sm_exit insert_octomap(sm_session *session, const sm_bytes *file)
         status = sm_session_open(session);
     const spheremap_receipt *receipt = NULL;
     return status ? status
-                  : report(session, spheremap_insert_octomap(session->client, &octomap, &receipt),
-                           &receipt);
+                  : sm_session_report(session,
+                                      spheremap_insert_octomap(session->client, &octomap, &receipt),
+                                      &receipt);
 }
 
 static sm_exit insert_box(sm_session *session, const sm_bytes *file)
@@ -81,9 +69,9 @@ static sm_exit insert_box(sm_session *session, const sm_bytes *file)
     box.merge = arguments->merge;
     const spheremap_receipt *receipt = NULL;
     const sm_exit status = sm_session_open(session);
-    return status
-               ? status
-               : report(session, spheremap_insert_box(session->client, &box, &receipt), &receipt);
+    return status ? status
+                  : sm_session_report(
+                        session, spheremap_insert_box(session->client, &box, &receipt), &receipt);
 }
 
 sm_exit sm_verb_insert(sm_session *session)
@@ -103,14 +91,19 @@ sm_exit sm_verb_insert(sm_session *session)
     return status;
 }
 
+static sm_exit open_with_pose(sm_session *session, spheremap_pose *pose)
+{
+    const sm_exit status = read_pose(session, pose);
+    return status ? status : sm_session_open(session);
+}
+
 static sm_exit send_pose(sm_session *session, __typeof__(spheremap_place_frame) *send)
 {
     spheremap_pose pose;
     const spheremap_receipt *receipt = NULL;
-    sm_exit status = read_pose(session, &pose);
-    if (!status)
-        status = sm_session_open(session);
-    return status ? status : report(session, send(session->client, pose, &receipt), &receipt);
+    const sm_exit status = open_with_pose(session, &pose);
+    return status ? status
+                  : sm_session_report(session, send(session->client, pose, &receipt), &receipt);
 }
 
 sm_exit sm_verb_pose(sm_session *session)
@@ -135,9 +128,9 @@ sm_exit sm_verb_clear(sm_session *session)
     const spheremap_point high = sm_point_from(arguments->to.items[0]);
     const spheremap_receipt *receipt = NULL;
     const sm_exit status = sm_session_open(session);
-    return status
-               ? status
-               : report(session,
+    return status ? status
+                  : sm_session_report(
+                        session,
                         spheremap_clear(session->client, low, high, arguments->as_free, &receipt),
                         &receipt);
 }
@@ -146,5 +139,47 @@ sm_exit sm_verb_reset(sm_session *session)
 {
     const spheremap_receipt *receipt = NULL;
     const sm_exit status = sm_session_open(session);
-    return status ? status : report(session, spheremap_reset(session->client, &receipt), &receipt);
+    return status
+               ? status
+               : sm_session_report(session, spheremap_reset(session->client, &receipt), &receipt);
+}
+
+sm_exit sm_verb_home(sm_session *session)
+{
+    spheremap_pose pose;
+    const spheremap_receipt *receipt = NULL;
+    const sm_exit status = open_with_pose(session, &pose);
+    return status ? status
+                  : sm_session_report(session,
+                                      spheremap_set_home(session->client, pose.position, &receipt),
+                                      &receipt);
+}
+
+sm_exit sm_verb_camera(sm_session *session)
+{
+    const sm_arguments *given = session->arguments;
+    spheremap_pose pose;
+    const spheremap_receipt *receipt = NULL;
+    const sm_exit status = open_with_pose(session, &pose);
+    return status ? status
+                  : sm_session_report(session,
+                                      spheremap_insert_camera(
+                                          session->client, pose, given->horizontal_fov * M_PI / 180,
+                                          given->vertical_fov * M_PI / 180, given->range, &receipt),
+                                      &receipt);
+}
+
+sm_exit sm_verb_defaults(sm_session *session)
+{
+    const sm_arguments *given = session->arguments;
+    if (isnan(given->r_min) && isnan(given->d_max) && isnan(given->xi))
+        return SM_BAD_INPUT(session,
+                            "give --r-min, --d-max or --xi; `spheremap status` shows them");
+    const spheremap_receipt *receipt = NULL;
+    const sm_exit status = sm_session_open(session);
+    return status ? status
+                  : sm_session_report(session,
+                                      spheremap_set_defaults(session->client, given->r_min,
+                                                             given->d_max, given->xi, &receipt),
+                                      &receipt);
 }

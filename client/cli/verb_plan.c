@@ -1,4 +1,4 @@
-#include "client/cli/output.h"
+#include "client/cli/path_output.h"
 #include "client/cli/picture.h"
 #include "client/cli/sheet.h"
 #include "client/cli/verbs.h"
@@ -46,48 +46,76 @@ static bool read_queries(errand *work, const char *path, sm_error *error)
     return good;
 }
 
+static bool read_goals(errand *work, const char *path, sm_error *error)
+{
+    static const sm_column columns[] = {{"id", SM_COLUMN_TEXT},
+                                        {"x", SM_COLUMN_NUMBER},
+                                        {"y", SM_COLUMN_NUMBER},
+                                        {"z", SM_COLUMN_NUMBER}};
+    sm_sheet sheet;
+    const bool good = sm_sheet_read(&sheet, path, columns, SM_COUNT(columns), error);
+    for (size_t row = 0; good && row < sheet.row_count; row++) {
+        const sm_sheet_cell *cells = sm_sheet_row(&sheet, row);
+        add_goal(work, cells[0].text,
+                 (spheremap_point){cells[1].number, cells[2].number, cells[3].number});
+    }
+    sm_sheet_free(&sheet);
+    return good;
+}
+
 static bool gather(errand *work, const sm_arguments *arguments, sm_error *error)
 {
-    if (arguments->queries && (arguments->from.count || arguments->to.count))
-        return SM_FAIL(error, "give --queries, or --from and --to, not both");
+    const bool has_own_start = arguments->queries || arguments->home;
+    if ((arguments->to.count > 0) + !!arguments->goals + !!arguments->queries + arguments->home !=
+        1)
+        return SM_FAIL(error, "give one of --to X,Y,Z, --goals FILE, --home and --queries FILE");
+    if (arguments->from.count > (has_own_start ? 0 : 1))
+        return SM_FAIL(error, "give at most one --from, and none with --home or --queries");
     if (arguments->queries)
         return read_queries(work, arguments->queries, error);
-    if (arguments->from.count != 1 || !arguments->to.count)
-        return SM_FAIL(error,
-                       "give one --from X,Y,Z and at least one --to X,Y,Z, or --queries FILE");
-    SM_PUSH(work->queries,
-            (query){sm_point_from(arguments->from.items[0]), 0, arguments->to.count});
+    if (arguments->goals && !read_goals(work, arguments->goals, error))
+        return false;
+    const spheremap_point known_to_the_daemon = {0, 0, 0};
+    if (arguments->home)
+        add_goal(work, "home", known_to_the_daemon);
     SM_EACH (goal, arguments->to)
         add_goal(work, NULL, sm_point_from(*goal));
+    SM_PUSH(work->queries, (query){arguments->from.count ? sm_point_from(arguments->from.items[0])
+                                                         : known_to_the_daemon,
+                                   0, work->goals.count});
     return true;
+}
+
+/* With --best, only those; but if no goal has a path, every reason. */
+static sm_exit print_answer(const sm_arguments *arguments, const errand *work, const query *asked,
+                            const spheremap_paths *answer)
+{
+    const bool is_ranked = arguments->best > 0 && answer->ranking_count;
+    const size_t count =
+        is_ranked ? (size_t)sm_min(arguments->best, (double)answer->ranking_count) : answer->count;
+    if (asked->first_goal == 0 && !arguments->json)
+        sm_print_path_heading(work->id_width);
+    for (size_t i = 0; i < count; i++) {
+        const size_t goal = is_ranked ? answer->ranking[i] : i;
+        sm_print_path(work->ids.items[asked->first_goal + goal], work->id_width,
+                      answer->paths[goal], answer, arguments->json);
+    }
+    return is_ranked || answer->ranking_count == answer->count ? SM_EXIT_DONE : SM_EXIT_NO;
 }
 
 static sm_exit ask(sm_session *session, errand *work, const query *next)
 {
-    const sm_arguments *arguments = session->arguments;
-    spheremap_plan_options options = SPHEREMAP_PLAN_OPTIONS_INIT;
-    options.r_min = arguments->r_min;
-    options.d_max = arguments->d_max;
-    options.xi = arguments->xi;
-    options.full_graph = arguments->full_graph;
-    options.smooth = arguments->smooth;
-    options.after_sequence = isnan(arguments->after) ? 0 : (uint64_t)arguments->after;
-    options.max_map_age = isnan(arguments->max_map_age) ? 0 : arguments->max_map_age;
+    const spheremap_plan_options options = sm_session_options(session);
     const spheremap_paths *answer = NULL;
-    sm_exit status = sm_session_check(session, spheremap_plan(session->client, next->start,
-                                                              work->goals.items + next->first_goal,
-                                                              next->goal_count, &options, &answer));
+    sm_exit status = sm_session_check(
+        session, session->arguments->home ? spheremap_plan_home(session->client, &options, &answer)
+                                          : spheremap_plan(session->client, next->start,
+                                                           work->goals.items + next->first_goal,
+                                                           next->goal_count, &options, &answer));
     if (status)
         return status;
-    if (next->first_goal == 0 && !arguments->json)
-        sm_print_path_heading(work->id_width);
-    for (size_t i = 0; i < answer->count; i++) {
-        sm_print_path(work->ids.items[next->first_goal + i], work->id_width, answer->paths[i],
-                      answer, arguments->json);
-        if (answer->paths[i]->status != SPHEREMAP_PATH_OK)
-            status = SM_EXIT_NO;
-    }
-    if (arguments->picture)
+    status = print_answer(session->arguments, work, next, answer);
+    if (session->arguments->picture)
         SM_PUSH(work->answers, answer);
     else
         spheremap_free(answer);

@@ -14,8 +14,7 @@ static double cast(const sm_voxels *world, sm_vec from, sm_vec to)
         const sm_ray before = ray;
         if (sm_ray_advance(&ray, &place, &block_place))
             block = sm_voxels_block(world, block_place);
-        const int slot = sm_ray_slot(place);
-        if (block && block->occupied.rows[slot >> 4] >> (slot & 15) & 1)
+        if (block && sm_block_slot_bit(&block->occupied, sm_ray_slot(place)))
             return (sm_ray_exit(&before) + sm_min(sm_ray_exit(&ray), 1)) / 2;
     }
     return -1;

@@ -49,8 +49,25 @@ static void assume_free(sm_intake *intake, sm_vec centre, double radius)
         sm_sensed_assume_free(&intake->sensed, sm_scale(centre, 1 / voxel), radius / voxel);
 }
 
+void sm_intake_home(sm_intake *intake, sm_vec position)
+{
+    intake->state.has_home = true;
+    intake->state.home = position;
+}
+
+void sm_intake_camera(const sm_intake *intake, const sm_camera *camera, const sm_pose *pose,
+                      sm_mapper *mapper)
+{
+    sm_voxels seen = {0};
+    sm_camera_look(camera, pose, &intake->sensed.voxels, &seen);
+    sm_mapper_put_seen(mapper, &seen);
+    sm_voxels_free(&seen);
+}
+
 static void move_robot(sm_intake *intake, sm_vec position)
 {
+    if (!intake->state.has_home)
+        sm_intake_home(intake, position);
     if (!intake->state.has_robot) {
         intake->state.takeoff = position;
         assume_free(intake, position, intake->settings.takeoff_radius);
@@ -114,11 +131,11 @@ static bool hand_over_block(const sm_intake *intake, sm_mapper *mapper, uint32_t
     sm_gaps_fill(voxels, place, sm_intake_gap_voxels(&intake->settings, voxels->resolution),
                  &block);
 
-    const sm_voxel_block *old =
-        sm_occupancy_block(sm_snapshot_map(sm_mapper_snapshot(mapper)), place);
+    sm_voxel_block old;
+    sm_occupancy_without_zones(sm_mapper_draft(mapper), place, &old);
     sm_block_bits gained;
     for (int row = 0; row < SM_BLOCK_ROWS; row++)
-        gained.rows[row] = block.free.rows[row] & (uint16_t) ~(old ? old->free.rows[row] : 0);
+        gained.rows[row] = block.free.rows[row] & (uint16_t)~old.free.rows[row];
     const size_t gain = (size_t)sm_block_bits_count(&gained);
     const bool must_wait = gain > 0 && *budget == 0;
     for (int row = 0; must_wait && row < SM_BLOCK_ROWS; row++)

@@ -2,6 +2,7 @@
  * Positions are in metres, in the grid's frame. An intake belongs to the mapper's thread. */
 #pragma once
 
+#include "daemon/intake/camera.h"
 #include "daemon/intake/patch.h"
 #include "daemon/intake/scan.h"
 #include "daemon/map/mapper.h"
@@ -27,6 +28,13 @@ void sm_intake_robot(sm_intake *intake, sm_vec position);
  * mapper knows nothing of them. */
 void sm_intake_patch(sm_intake *intake, const sm_patch *patch, const sm_pose *pose, bool keep_body);
 
+/* Home is the robot's first position until this is called. */
+void sm_intake_home(sm_intake *intake, sm_vec position);
+
+/* Tells the mapper which of the walls sensed so far the camera sees. */
+void sm_intake_camera(const sm_intake *intake, const sm_camera *camera, const sm_pose *pose,
+                      sm_mapper *mapper);
+
 /* Ends the input with this sequence number. Numbers must rise. */
 void sm_intake_commit(sm_intake *intake, uint64_t sequence);
 
@@ -38,8 +46,8 @@ typedef struct {
     uint64_t sequence; /* every input up to this one has been handed over in full */
     size_t waiting_blocks;
     size_t refused_blocks; /* since the map was full */
-    bool has_robot;
-    sm_vec robot, takeoff;
+    bool has_robot, has_home;
+    sm_vec robot, takeoff, home;
 } sm_intake_state;
 
 const sm_intake_state *sm_intake_state_of(const sm_intake *intake);

@@ -17,19 +17,6 @@ typedef struct {
     sm_vec half_voxel; /* how far one of our voxels reaches along each of the patch's axes */
 } placement;
 
-static sm_vec absolute(sm_vec v)
-{
-    return (sm_vec){fabs(v.x), fabs(v.y), fabs(v.z)};
-}
-
-/* Half the sides of the upright box round a turned one. */
-static sm_vec turned_half_sides(sm_quaternion rotation, sm_vec half)
-{
-    return sm_add(absolute(sm_rotate(rotation, (sm_vec){half.x, 0, 0})),
-                  sm_add(absolute(sm_rotate(rotation, (sm_vec){0, half.y, 0})),
-                         absolute(sm_rotate(rotation, (sm_vec){0, 0, half.z}))));
-}
-
 static sm_box cells_under(sm_vec centre, sm_vec half)
 {
     half = sm_sub(half, (sm_vec){SLACK, SLACK, SLACK});
@@ -43,7 +30,7 @@ static placement place_patch(const sm_patch *patch, const sm_pose *pose, double 
     const sm_vec off_grid = sm_sub(at.pose.position, sm_cell_corner(sm_block_box(at.shift).low));
     const sm_quaternion q = pose->rotation;
     at.is_aligned = sm_extent(off_grid) < SLACK && sm_extent((sm_vec){q.x, q.y, q.z}) < 1e-9;
-    at.half_voxel = turned_half_sides(sm_rotation_inverse(q), (sm_vec){0.5, 0.5, 0.5});
+    at.half_voxel = sm_turned_half_sides(sm_rotation_inverse(q), (sm_vec){0.5, 0.5, 0.5});
     return at;
 }
 
@@ -52,8 +39,8 @@ static sm_box blocks_under(const placement *at, sm_box box)
 {
     const sm_vec centre = sm_lerp(sm_cell_centre(box.low), sm_cell_centre(box.high), 0.5);
     const sm_vec half = sm_sub(centre, sm_cell_corner(box.low));
-    const sm_box voxels =
-        cells_under(sm_pose_apply(&at->pose, centre), turned_half_sides(at->pose.rotation, half));
+    const sm_box voxels = cells_under(sm_pose_apply(&at->pose, centre),
+                                      sm_turned_half_sides(at->pose.rotation, half));
     return sm_box_coarsen(voxels, SM_BLOCK_SHIFT);
 }
 
@@ -95,7 +82,7 @@ static sm_block_bits *judge_voxel(const placement *at, const neighbourhood *near
 static void resample(const placement *at, sm_cell place, verdict *out)
 {
     const sm_box box = sm_block_box(place);
-    const sm_vec middle = sm_add(sm_cell_corner(box.low), (sm_vec){8, 8, 8});
+    const sm_vec middle = sm_block_middle(place);
     neighbourhood near = {.first =
                               sm_cell_sub(sm_block_of(sm_cell_at(sm_pose_undo(&at->pose, middle))),
                                           (sm_cell){1, 1, 1})};

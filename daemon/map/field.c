@@ -9,6 +9,8 @@ struct sm_field_builder {
     uint16_t *free_rows; /* [y][z], for one column of blocks */
     uint16_t *along_z;   /* [z][y with halo][x], for one slab of blocks */
     uint16_t *along_zy;  /* [z][y][x with halo] */
+    bool without_zones;
+    sm_voxel_block unzoned;
     sm_field_block fresh;
     /* Stands in for every block that lies beyond the horizon from all walls. */
     const sm_field_block *open_block;
@@ -80,13 +82,21 @@ static void clear_rows(uint16_t *rows, int count, ptrdiff_t step)
         memset(rows + i * step, 0, SM_BLOCK_SIDE * sizeof *rows);
 }
 
+/* NULL if it has no voxel that is known. The pointer lasts until the next call. */
+static const sm_voxel_block *voxels_at(sm_field_builder *builder, const sm_map *map, sm_cell place)
+{
+    if (!builder->without_zones)
+        return sm_occupancy_block(map, place);
+    return sm_occupancy_without_zones(map, place, &builder->unzoned) ? &builder->unzoned : NULL;
+}
+
 static void gather_column(sm_field_builder *builder, const sm_map *map, sm_cell place)
 {
     static const sm_voxel_block unknown;
     const ptrdiff_t side = padded_side(builder);
     for (int level = 0; level <= 2 * builder->halo; level++) {
         const sm_cell at = {place.x, place.y, place.z + level - builder->halo};
-        const sm_voxel_block *block = sm_occupancy_block(map, at);
+        const sm_voxel_block *block = voxels_at(builder, map, at);
         const uint16_t *rows = (block ? block : &unknown)->free.rows;
         uint16_t *out = builder->free_rows + (ptrdiff_t)level * SM_BLOCK_SIDE;
         for (int y = 0; y < SM_BLOCK_SIDE; y++)
@@ -99,7 +109,7 @@ static void gather_column(sm_field_builder *builder, const sm_map *map, sm_cell 
 static void sweep_block(sm_field_builder *builder, const sm_map *map, sm_cell place, uint16_t *out,
                         ptrdiff_t layer_step)
 {
-    if (!sm_occupancy_block(map, place)) {
+    if (!voxels_at(builder, map, place)) {
         for (int z = 0; z < SM_BLOCK_SIDE; z++)
             memset(out + z * layer_step, 0, SM_BLOCK_ROWS * sizeof *out);
         return;
@@ -118,7 +128,7 @@ static void sweep_and_spread(sm_field_builder *builder, const sm_map *map, sm_ce
 {
     const ptrdiff_t side = padded_side(builder);
     const ptrdiff_t layer = side * SM_BLOCK_SIDE;
-    if (!sm_occupancy_block(map, place)) {
+    if (!voxels_at(builder, map, place)) {
         clear_rows(out, SM_BLOCK_ROWS, side);
         return;
     }
@@ -131,8 +141,10 @@ static void sweep_and_spread(sm_field_builder *builder, const sm_map *map, sm_ce
                                  out + z * layer, side);
 }
 
-static void measure(sm_field_builder *builder, const sm_map *map, sm_cell place)
+const sm_field_block *sm_field_measure(sm_field_builder *builder, const sm_map *map, sm_cell place,
+                                       bool without_zones)
 {
+    builder->without_zones = without_zones;
     const ptrdiff_t side = padded_side(builder);
     uint16_t *middle = builder->along_zy + (ptrdiff_t)builder->halo * SM_BLOCK_SIDE;
     for (int dx = -builder->halo; dx <= builder->halo; dx++)
@@ -146,6 +158,7 @@ static void measure(sm_field_builder *builder, const sm_map *map, sm_cell place)
     memset(&all, 0xff, sizeof all);
     const int widest = builder->kernels->widest(builder->fresh.values, &all);
     builder->fresh.greatest = widest < 0 ? 0 : builder->fresh.values[widest];
+    return &builder->fresh;
 }
 
 static bool is_open(const sm_field_builder *builder, const sm_field_block *block)
@@ -167,7 +180,7 @@ static const sm_field_block *keep_fresh(sm_field_builder *builder, sm_ledger *le
 void sm_field_refresh(sm_field_builder *builder, sm_draft *draft, sm_cell place,
                       sm_changes *changes)
 {
-    measure(builder, &draft->map, place);
+    sm_field_measure(builder, &draft->map, place, false);
     const bool is_tight =
         builder->fresh.greatest < sm_field_value_for(sm_field_floor(&draft->map.model));
     const sm_field_block *old = sm_field_block_at(&draft->map, place);

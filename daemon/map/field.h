@@ -50,6 +50,11 @@ void sm_field_builder_destroy(sm_field_builder *builder);
 void sm_field_find_stale(const sm_map *map, const sm_changes *occupancy_changes,
                          sm_cell_set *stale);
 
+/* Measures one block, even one too tight to store. The builder owns the result until its next use.
+ */
+const sm_field_block *sm_field_measure(sm_field_builder *builder, const sm_map *map, sm_cell place,
+                                       bool without_zones);
+
 /* Measures one block afresh, and adds what differs to `changes`. */
 void sm_field_refresh(sm_field_builder *builder, sm_draft *draft, sm_cell place,
                       sm_changes *changes);

@@ -1,5 +1,7 @@
 #include "daemon/map/grid.h"
 
+#include <string.h>
+
 static void double_directory(sm_grid *grid, sm_ledger *ledger)
 {
     const sm_grid old = *grid;
@@ -43,6 +45,16 @@ void *sm_grid_edit(sm_grid *grid, sm_ledger *ledger, sm_cell cell, size_t size)
     void *value = old ? sm_ledger_edit(ledger, old) : sm_ledger_new(ledger, size);
     sm_grid_set(grid, ledger, cell, value);
     return value;
+}
+
+bool sm_grid_put(sm_grid *grid, sm_ledger *ledger, sm_cell cell, const void *value, size_t size)
+{
+    const void *old = sm_grid_get(grid, cell);
+    if (old && value ? memcmp(old, value, size) == 0 : old == value)
+        return false;
+    sm_grid_set(grid, ledger, cell, value ? sm_ledger_copy(ledger, value, size) : NULL);
+    sm_ledger_drop(ledger, old);
+    return true;
 }
 
 const void *sm_grid_next(const sm_grid *grid, size_t *cursor, sm_cell *cell)

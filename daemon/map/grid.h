@@ -50,5 +50,8 @@ void sm_grid_set(sm_grid *grid, sm_ledger *ledger, sm_cell cell, const void *val
 /* For values that are ledger objects of one size: the cell's, writable, zeroed if new. */
 void *sm_grid_edit(sm_grid *grid, sm_ledger *ledger, sm_cell cell, size_t size);
 
+/* The same kind of values: stores a copy, or with NULL empties the cell. False if it was so. */
+bool sm_grid_put(sm_grid *grid, sm_ledger *ledger, sm_cell cell, const void *value, size_t size);
+
 /* Visits the cells that hold a value. Start `cursor` at 0; NULL ends the walk. */
 const void *sm_grid_next(const sm_grid *grid, size_t *cursor, sm_cell *cell);

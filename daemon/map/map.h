@@ -6,6 +6,7 @@
 #include "daemon/map/grid.h"
 #include "daemon/map/model.h"
 #include "daemon/map/table.h"
+#include "daemon/map/zone.h"
 
 enum {
     SM_EDGE_SAMPLES = 4
@@ -75,10 +76,22 @@ typedef struct {
     sm_grid occupancy;    /* of sm_voxel_block */
     sm_grid field;        /* of sm_field_block */
     sm_grid sphere_index; /* see sphere_index.h */
+    sm_grid barred;       /* of sm_block_bits: free voxels that zones make solid */
+    sm_grid seen;         /* of sm_block_bits: voxels that a camera has seen */
+    sm_grid borders;      /* of sm_border_block */
+    const sm_zone *zones;
+    size_t zone_count;
+    sm_band band; /* every sphere's centre is within it, and so every edge */
     sm_table spheres, segments, portals;
     uint64_t free_voxels, occupied_voxels;
     uint64_t edge_ends; /* two for each edge */
 } sm_map;
+
+static inline sm_vec sm_in_voxels(const sm_map *map, sm_vec metres)
+{
+    const double voxel = map->model.settings.resolution;
+    return (sm_vec){metres.x / voxel, metres.y / voxel, metres.z / voxel};
+}
 
 static inline sm_vec sm_ball_centre(const sm_ball *ball)
 {
@@ -133,6 +146,7 @@ typedef struct {
     sm_map map;
     sm_ledger ledger;
     sm_spare_ids spare_spheres, spare_segments, spare_portals;
+    uint32_t last_frontier;
 } sm_draft;
 
 static inline sm_sphere *sm_draft_sphere(sm_draft *draft, uint32_t id)

@@ -1,8 +1,9 @@
 #include "daemon/map/mapper.h"
 
+#include "daemon/map/borders.h"
 #include "daemon/map/cache.h"
 #include "daemon/map/edges.h"
-#include "daemon/map/occupancy.h"
+#include "daemon/map/zoning.h"
 
 struct sm_mapper {
     sm_draft draft;
@@ -17,16 +18,16 @@ struct sm_mapper {
     sm_local_graph local_graph;
 
     /* What each layer has yet to hear of. */
-    bool has_news;
-    sm_changes changes;
+    bool zones_changed;
+    sm_occupancy_changes changes;
     sm_graph_changes graph;
     sm_id_set dirty_segments;
 };
 
 const char *sm_stage_name(sm_stage stage)
 {
-    static const char *const names[SM_STAGE_COUNT] = {"clearance", "spheres", "edges",
-                                                      "segments",  "portals", "cache"};
+    static const char *const names[SM_STAGE_COUNT] = {"clearance", "spheres", "edges",  "segments",
+                                                      "portals",   "cache",   "borders"};
     return names[stage];
 }
 
@@ -35,6 +36,7 @@ sm_mapper *sm_mapper_create(const sm_model *model, const sm_kernels *kernels, ui
     sm_mapper *mapper = SM_NEW(sm_mapper);
     mapper->draft.map.model = *model;
     mapper->draft.map.version = version;
+    mapper->draft.map.band = SM_ANY_HEIGHT;
     mapper->field = sm_field_builder_create(model, kernels);
     mapper->placer = sm_sphere_placer_create(kernels);
     mapper->linker = sm_linker_create();
@@ -56,7 +58,8 @@ void sm_mapper_destroy(sm_mapper *mapper)
     sm_segmenter_destroy(mapper->segmenter);
     sm_portal_chooser_destroy(mapper->chooser);
     sm_local_graph_free(&mapper->local_graph);
-    sm_changes_free(&mapper->changes);
+    sm_changes_free(&mapper->changes.solidity);
+    sm_changes_free(&mapper->changes.state);
     sm_id_set_free(&mapper->graph.touched);
     sm_id_set_free(&mapper->graph.relinked);
     SM_FREE(mapper->graph.removed);
@@ -66,13 +69,35 @@ void sm_mapper_destroy(sm_mapper *mapper)
 
 void sm_mapper_put_block(sm_mapper *mapper, sm_cell place, const sm_voxel_block *block)
 {
-    mapper->has_news |= sm_occupancy_put(&mapper->draft, place, block, &mapper->changes);
+    sm_occupancy_put(&mapper->draft, place, block, &mapper->changes);
 }
 
 void sm_mapper_put_voxels(sm_mapper *mapper, const sm_voxels *voxels)
 {
     for (size_t i = 0; i < voxels->blocks.count; i++)
         sm_mapper_put_block(mapper, voxels->places.cells.items[i], &voxels->blocks.items[i]);
+}
+
+void sm_mapper_put_seen(sm_mapper *mapper, const sm_voxels *seen)
+{
+    for (size_t i = 0; i < seen->blocks.count; i++)
+        sm_borders_mark_seen(&mapper->draft, seen->places.cells.items[i],
+                             &seen->blocks.items[i].occupied, &mapper->changes.state);
+}
+
+void sm_mapper_put_zone(sm_mapper *mapper, const sm_zone *zone)
+{
+    mapper->zones_changed |= sm_zoning_replace(&mapper->draft, zone->name, zone, &mapper->changes);
+}
+
+void sm_mapper_remove_zone(sm_mapper *mapper, const char *name)
+{
+    mapper->zones_changed |= sm_zoning_replace(&mapper->draft, name, NULL, &mapper->changes);
+}
+
+const sm_map *sm_mapper_draft(const sm_mapper *mapper)
+{
+    return &mapper->draft.map;
 }
 
 static bool report(const sm_observer *observer, sm_stage stage, double done)
@@ -84,9 +109,10 @@ static bool update_field(sm_mapper *mapper, const sm_observer *observer)
 {
     sm_cell_set stale = {0};
     bool going = report(observer, SM_STAGE_CLEARANCE, 0);
-    sm_field_find_stale(&mapper->draft.map, &mapper->changes, &stale);
+    sm_field_find_stale(&mapper->draft.map, &mapper->changes.solidity, &stale);
     for (size_t i = 0; going && i < stale.cells.count; i++) {
-        sm_field_refresh(mapper->field, &mapper->draft, stale.cells.items[i], &mapper->changes);
+        sm_field_refresh(mapper->field, &mapper->draft, stale.cells.items[i],
+                         &mapper->changes.solidity);
         if (i % 256 == 255)
             going = report(observer, SM_STAGE_CLEARANCE, (double)i / (double)stale.cells.count);
     }
@@ -99,7 +125,7 @@ static bool update_graph(sm_mapper *mapper, const sm_observer *observer)
 {
     if (!report(observer, SM_STAGE_SPHERES, 0))
         return false;
-    sm_spheres_update(mapper->placer, &mapper->draft, &mapper->changes, &mapper->graph);
+    sm_spheres_update(mapper->placer, &mapper->draft, &mapper->changes.solidity, &mapper->graph);
     if (!report(observer, SM_STAGE_EDGES, 0))
         return false;
     sm_edges_update(mapper->linker, &mapper->draft, &mapper->graph);
@@ -131,8 +157,9 @@ static bool update_segments(sm_mapper *mapper, const sm_observer *observer)
 
 static void forget_changes(sm_mapper *mapper)
 {
-    mapper->has_news = false;
-    sm_changes_free(&mapper->changes);
+    mapper->zones_changed = false;
+    sm_changes_free(&mapper->changes.solidity);
+    sm_changes_free(&mapper->changes.state);
     sm_id_set_clear(&mapper->graph.touched);
     sm_id_set_clear(&mapper->graph.relinked);
     mapper->graph.removed.count = 0;
@@ -146,11 +173,12 @@ static void forget_changes(sm_mapper *mapper)
 bool sm_mapper_update(sm_mapper *mapper, const sm_observer *observer)
 {
     mapper->work = (sm_update_work){0};
-    if (!mapper->has_news)
+    if (!mapper->changes.state.boxes.count && !mapper->zones_changed)
         return true;
     if (!update_field(mapper, observer) || !update_graph(mapper, observer) ||
-        !update_segments(mapper, observer))
+        !update_segments(mapper, observer) || !report(observer, SM_STAGE_BORDERS, 0))
         return false;
+    sm_borders_update(&mapper->draft, &mapper->changes.state);
     forget_changes(mapper);
     mapper->draft.map.version++;
     mapper->latest = sm_snapshot_publish(&mapper->draft, mapper->latest);

@@ -12,6 +12,7 @@ typedef enum {
     SM_STAGE_SEGMENTS,
     SM_STAGE_PORTALS,
     SM_STAGE_CACHE,
+    SM_STAGE_BORDERS,
     SM_STAGE_COUNT,
 } sm_stage;
 
@@ -39,7 +40,17 @@ void sm_mapper_destroy(sm_mapper *mapper);
 void sm_mapper_put_block(sm_mapper *mapper, sm_cell place, const sm_voxel_block *block);
 void sm_mapper_put_voxels(sm_mapper *mapper, const sm_voxels *voxels);
 
-/* If any block changed, repairs the layers and publishes the next version. `observer` may be NULL.
+/* Notes that a camera has seen the voxels that are occupied in `seen`. */
+void sm_mapper_put_seen(sm_mapper *mapper, const sm_voxels *seen);
+
+/* Adds a zone or replaces its namesake; there may be SM_MAX_ZONES. */
+void sm_mapper_put_zone(sm_mapper *mapper, const sm_zone *zone);
+void sm_mapper_remove_zone(sm_mapper *mapper, const char *name);
+
+/* The map with all that was put since the last update. Only its occupancy and zones are current. */
+const sm_map *sm_mapper_draft(const sm_mapper *mapper);
+
+/* If anything changed, repairs the layers and publishes the next version. `observer` may be NULL.
  * False if abandoned. */
 bool sm_mapper_update(sm_mapper *mapper, const sm_observer *observer);
 

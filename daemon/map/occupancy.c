@@ -1,30 +1,75 @@
 #include "daemon/map/occupancy.h"
 
+#include "common/ray.h"
+
 static const sm_voxel_block unknown_block;
 
-bool sm_occupancy_put(sm_draft *draft, sm_cell place, const sm_voxel_block *block,
-                      sm_changes *changes)
+static sm_box differences(const sm_block_bits *a, const sm_block_bits *b, sm_cell place)
 {
-    sm_map *map = &draft->map;
-    const sm_voxel_block *stored = sm_occupancy_block(map, place);
-    const sm_voxel_block *old = stored ? stored : &unknown_block;
-    if (memcmp(old, block, sizeof *block) == 0)
-        return false;
-
     sm_block_bits flipped;
     for (int row = 0; row < SM_BLOCK_ROWS; row++)
-        flipped.rows[row] = old->free.rows[row] ^ block->free.rows[row];
-    sm_changes_add(changes, sm_block_bits_bounds(&flipped, place));
-    map->free_voxels +=
-        (uint64_t)(sm_block_bits_count(&block->free) - sm_block_bits_count(&old->free));
-    map->occupied_voxels +=
-        (uint64_t)(sm_block_bits_count(&block->occupied) - sm_block_bits_count(&old->occupied));
+        flipped.rows[row] = a->rows[row] ^ b->rows[row];
+    return sm_block_bits_bounds(&flipped, place);
+}
 
-    const bool is_known = memcmp(block, &unknown_block, sizeof *block) != 0;
-    sm_grid_set(&map->occupancy, &draft->ledger, place,
-                is_known ? sm_ledger_copy(&draft->ledger, block, sizeof *block) : NULL);
-    sm_ledger_drop(&draft->ledger, stored);
-    return true;
+/* Returns the box round the voxels whose being barred changed. */
+static sm_box apply_zones(sm_draft *draft, sm_cell place, sm_voxel_block *block)
+{
+    sm_map *map = &draft->map;
+    const sm_block_bits *old = sm_grid_get(&map->barred, place);
+    if (!old && !map->zone_count)
+        return SM_EMPTY_BOX;
+    sm_block_bits barred = {0};
+    for (size_t i = 0; i < map->zone_count; i++)
+        sm_zone_bar(&map->zones[i], place, &block->free, &barred);
+    const sm_box changed = differences(old ? old : &unknown_block.free, &barred, place);
+    sm_grid_put(&map->barred, &draft->ledger, place, sm_block_bits_count(&barred) ? &barred : NULL,
+                sizeof barred);
+    return changed;
+}
+
+void sm_occupancy_put(sm_draft *draft, sm_cell place, const sm_voxel_block *block,
+                      sm_occupancy_changes *changes)
+{
+    sm_map *map = &draft->map;
+    sm_voxel_block zoned = *block;
+    sm_changes_add(&changes->state, apply_zones(draft, place, &zoned));
+    const sm_voxel_block *stored = sm_occupancy_block(map, place);
+    const sm_voxel_block *old = stored ? stored : &unknown_block;
+    if (memcmp(old, &zoned, sizeof zoned) == 0)
+        return;
+
+    const sm_box flipped = differences(&old->free, &zoned.free, place);
+    sm_changes_add(&changes->solidity, flipped);
+    sm_changes_add(&changes->state,
+                   sm_box_union(flipped, differences(&old->occupied, &zoned.occupied, place)));
+    map->free_voxels +=
+        (uint64_t)(sm_block_bits_count(&zoned.free) - sm_block_bits_count(&old->free));
+    map->occupied_voxels +=
+        (uint64_t)(sm_block_bits_count(&zoned.occupied) - sm_block_bits_count(&old->occupied));
+    const bool is_known = memcmp(&zoned, &unknown_block, sizeof zoned) != 0;
+    sm_grid_put(&map->occupancy, &draft->ledger, place, is_known ? &zoned : NULL, sizeof zoned);
+}
+
+bool sm_occupancy_without_zones(const sm_map *map, sm_cell place, sm_voxel_block *block)
+{
+    const sm_voxel_block *stored = sm_occupancy_block(map, place);
+    const sm_block_bits *barred = sm_grid_get(&map->barred, place);
+    *block = stored ? *stored : unknown_block;
+    for (int row = 0; barred && row < SM_BLOCK_ROWS; row++)
+        block->free.rows[row] |= barred->rows[row];
+    return stored || barred;
+}
+
+sm_voxels sm_occupancy_copy(const sm_map *map)
+{
+    sm_voxels voxels = {.resolution = map->model.settings.resolution};
+    const sm_grid *const grids[] = {&map->occupancy, &map->barred};
+    sm_cell place;
+    for (size_t i = 0; i < SM_COUNT(grids); i++)
+        for (size_t cursor = 0; sm_grid_next(grids[i], &cursor, &place);)
+            sm_occupancy_without_zones(map, place, sm_voxels_edit(&voxels, place));
+    return voxels;
 }
 
 /* Lowers `best`, a squared distance, to the block's nearest solid cube if that is nearer. */
@@ -72,21 +117,20 @@ double sm_occupancy_clearance(const sm_map *map, sm_vec point, double limit)
     return sqrt(best);
 }
 
-bool sm_occupancy_in_sight(const sm_map *map, sm_vec from, sm_vec to)
+unsigned sm_occupancy_along(const sm_map *map, sm_vec from, sm_vec to, unsigned stop_at)
 {
-    const int steps = 1 + (int)(2 * sm_distance(from, to));
-    for (int step = 0; step <= steps; step++)
-        if (sm_occupancy_at(map, sm_cell_at(sm_lerp(from, to, (double)step / steps))) != SM_FREE)
-            return false;
-    return true;
-}
-
-sm_voxels sm_occupancy_copy(const sm_map *map)
-{
-    sm_voxels voxels = {.resolution = map->model.settings.resolution};
-    size_t cursor = 0;
-    sm_cell place;
-    for (const sm_voxel_block *block; (block = sm_grid_next(&map->occupancy, &cursor, &place));)
-        *sm_voxels_edit(&voxels, place) = *block;
-    return voxels;
+    sm_ray ray = sm_ray_between(from, to);
+    sm_cell block_place = sm_block_of(sm_cell_at(from));
+    sm_ray_place place = sm_ray_place_of(sm_cell_at(from));
+    const sm_voxel_block *block = sm_occupancy_block(map, block_place);
+    unsigned met = 0;
+    for (int32_t left = ray.steps;; left--) {
+        const sm_cell voxel = sm_block_voxel(block_place, sm_ray_slot(place));
+        const sm_voxel_state state = sm_block_state(block, voxel);
+        met |= 1U << (state == SM_UNKNOWN && sm_occupancy_is_barred(map, voxel) ? SM_FREE : state);
+        if (left == 0 || met & stop_at)
+            return met;
+        if (sm_ray_advance(&ray, &place, &block_place))
+            block = sm_occupancy_block(map, block_place);
+    }
 }

@@ -104,7 +104,8 @@ static void resize_or_drop(sm_sphere_placer *placer, const sm_changes *changes)
             if (!sm_id_set_add(&placer->graph->touched, near->id))
                 continue;
             const float radius = measure_radius(&draft->map, sm_ball_centre(&near->ball));
-            if (!is_wide_enough(&draft->map, radius)) {
+            if (!is_wide_enough(&draft->map, radius) ||
+                !sm_band_holds(draft->map.band, near->ball.z)) {
                 remove_sphere(placer, near->id);
             } else if (radius != near->ball.radius) {
                 if (radius < near->ball.radius)
@@ -197,7 +198,7 @@ static sm_ball widest_ball_near(const sm_map *map, sm_cell seed)
         const sm_vec step = sm_scale(sm_cell_corner(offset), 0.5);
         const double score =
             sm_probe_sample(&probe, sm_add(origin, step)).estimate - 0.1 * sm_norm(step);
-        if (score > best_score) {
+        if (score > best_score && sm_band_holds(map->band, origin.z + step.z)) {
             best_score = score;
             best = sm_add(origin, step);
         }
@@ -258,10 +259,13 @@ static void open_reopened_blocks(sm_sphere_placer *placer)
         if (!block.field || block.field->greatest < passable)
             continue;
         placer->kernels->mark_at_least(block.field->values, passable, &block.open);
+        sm_band_mask(map->band, *place, &block.open);
+        const sm_box bounds = sm_block_bits_bounds(&block.open, *place);
+        if (sm_box_is_empty(bounds))
+            continue;
         sm_cell_set_add(&placer->places, *place);
         SM_PUSH(placer->blocks, block);
-        sm_sphere_index_find_at_box(map, sm_block_bits_bounds(&block.open, *place), 0,
-                                    &placer->found);
+        sm_sphere_index_find_at_box(map, bounds, 0, &placer->found);
         SM_EACH (near, placer->found)
             if (sm_id_set_add(&placer->standing, near->id))
                 schedule(placer, RULE_OUT_NEAR, near->id,

@@ -14,20 +14,42 @@ sm_end_state sm_end_place(sm_end *end, sm_probe *probe, sm_vec at, double *clear
     const sm_map *map = probe->map;
     const double r_min = probe->costs.r_min;
     *clearance = 0;
-    if (!sm_vec_is_finite(at) || sm_extent(at) > SM_MAX_VOXEL)
+    if (!sm_is_on_grid(at))
         return SM_END_UNKNOWN;
     sm_point point = {at, sm_probe_sample(probe, at)};
     if (point.sample.proven_squared < sm_square(r_min + 0.5)) {
         const sm_voxel_state state = sm_occupancy_at(map, sm_cell_at(at));
         if (state != SM_FREE)
-            return state == SM_OCCUPIED ? SM_END_OCCUPIED : SM_END_UNKNOWN;
+            return state == SM_OCCUPIED || sm_occupancy_is_barred(map, sm_cell_at(at))
+                       ? SM_END_OCCUPIED
+                       : SM_END_UNKNOWN;
         *clearance = sm_occupancy_clearance(map, at, sm_min(r_min + 2, map->model.horizon));
         if (*clearance < r_min - ROUNDING)
             return SM_END_TOO_TIGHT;
         point = sm_point_known(at, sm_max(*clearance, r_min));
     }
+    if (!sm_band_holds(map->band, at.z)) {
+        *clearance = sm_occupancy_clearance(map, at, map->model.horizon);
+        return SM_END_OUTSIDE_BAND;
+    }
     sm_path_begin(&end->lead, &point);
     return SM_END_FREE;
+}
+
+const sm_zone *sm_zone_to_blame(const sm_map *map, sm_vec at, sm_end_state state, double clearance)
+{
+    if (state == SM_END_OUTSIDE_BAND)
+        return sm_zones_excluding(map->zones, map->zone_count, at.z);
+    if (state == SM_END_UNKNOWN || !map->barred.count)
+        return NULL;
+    /* A zone is the cause only if the nearest solid voxel is one that it bars. */
+    const double within = clearance + 1e-6;
+    const sm_box near = sm_box_around(at, within);
+    SM_EACH_IN_BOX (voxel, near)
+        if (sm_box_distance_squared((sm_box){voxel, voxel}, at) <= sm_square(within) &&
+            sm_occupancy_is_barred(map, voxel))
+            return sm_zones_limiting(map->zones, map->zone_count, sm_cell_centre(voxel), 0);
+    return NULL;
 }
 
 /* Simpson's rule, as if the clearance changed evenly along the line. */
@@ -71,7 +93,8 @@ static bool step_away(sm_end *end, const sm_probe *probe)
         const double length = sm_distance(here.at, at);
         const double proven = sm_ball_rule_squared(here.sample.proven_squared, sm_square(clearance),
                                                    sm_square(length));
-        if (clearance > best.point.sample.estimate && proven >= sm_square(probe->costs.r_min))
+        if (sm_band_holds(probe->map->band, at.z) && clearance > best.point.sample.estimate &&
+            proven >= sm_square(probe->costs.r_min))
             best = (sm_waypoint){
                 sm_point_known(at, clearance),
                 {guess_cost(&probe->costs, here.sample.estimate, clearance, length), sqrt(proven)}};
@@ -89,7 +112,8 @@ bool sm_end_climb(sm_end *end, const sm_probe *probe)
            sm_field_value_at(probe->map, sm_cell_at(sm_end_point(end)->at)) < passable &&
            step_away(end, probe))
         continue;
-    sm_end_link(end, probe);
+    if (end->lead.count > before)
+        sm_end_link(end, probe);
     return end->lead.count > before;
 }
 

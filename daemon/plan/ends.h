@@ -9,6 +9,7 @@ typedef enum {
     SM_END_OCCUPIED,
     SM_END_UNKNOWN,
     SM_END_TOO_TIGHT,
+    SM_END_OUTSIDE_BAND,
 } sm_end_state;
 
 /* A line to a sphere. Its clearance is proven; its cost is a first guess. */
@@ -27,6 +28,9 @@ typedef struct {
 
 /* Judges a point. Unless it is free, `clearance` is exact and the end is not usable. */
 sm_end_state sm_end_place(sm_end *end, sm_probe *probe, sm_vec at, double *clearance);
+
+/* The zone or band that is why a point was refused, or NULL. */
+const sm_zone *sm_zone_to_blame(const sm_map *map, sm_vec at, sm_end_state state, double clearance);
 
 void sm_end_link(sm_end *end, const sm_probe *probe);
 

@@ -17,6 +17,14 @@ static inline void sm_path_begin(sm_path *path, const sm_point *start)
     SM_PUSH(*path, (sm_waypoint){*start, {0, sqrt(start->sample.proven_squared)}});
 }
 
+static inline double sm_path_cost(const sm_path *path)
+{
+    double cost = 0;
+    SM_EACH (waypoint, *path)
+        cost += waypoint->leg.cost;
+    return cost;
+}
+
 static inline void sm_path_add_ball(sm_path *path, const sm_ball *ball, sm_leg leg)
 {
     SM_PUSH(*path, (sm_waypoint){sm_point_of_ball(ball), leg});

@@ -1,17 +1,24 @@
 #include "daemon/plan/planner.h"
 
-#include "daemon/plan/search.h"
-#include "daemon/plan/smooth.h"
+#include "daemon/map/occupancy.h"
+#include "daemon/map/spheres.h"
+#include "daemon/plan/journey.h"
+#include "daemon/plan/nearest.h"
 
-/* A long straight line is worth sampling only if the graph's way costs less than this many times
- * it. */
-#define NEARLY_STRAIGHT 1.2
+enum {
+    /* The nearest room may be a closed pocket, so a few more places are tried. */
+    MAX_SNAP_TRIES = 8
+};
 
 struct sm_planner {
-    sm_end start, goal;
-    sm_search search;
-    sm_path middle; /* between the ends' leads */
-    sm_path path;
+    const sm_map *map;
+    const sm_plan_options *options;
+    double voxel;
+    sm_vec start;
+    sm_plan opening; /* what the start gives every answer: a refusal, or an escape */
+    sm_journey journey;
+    sm_nearest nearest;
+    sm_heap spheres;
     SM_ARRAY(sm_vec) points;
 };
 
@@ -22,147 +29,252 @@ sm_planner *sm_planner_create(void)
 
 void sm_planner_destroy(sm_planner *planner)
 {
-    sm_end_free(&planner->start);
-    sm_end_free(&planner->goal);
-    sm_search_free(&planner->search);
-    SM_FREE(planner->middle);
-    SM_FREE(planner->path);
+    sm_journey_free(&planner->journey);
+    sm_nearest_free(&planner->nearest);
+    SM_FREE(planner->spheres);
     SM_FREE(planner->points);
     free(planner);
 }
 
-static bool try_straight(sm_planner *planner, sm_probe *probe, double *cost)
+static const sm_costs *costs_in_metres(const sm_planner *planner)
 {
-    const sm_point *from = sm_end_point(&planner->start);
-    const sm_point *to = sm_end_point(&planner->goal);
-    sm_leg leg;
-    if (!sm_probe_leg(probe, from, to, *cost, &leg))
-        return false;
-    *cost = leg.cost;
-    sm_path_begin(&planner->middle, from);
-    SM_PUSH(planner->middle, (sm_waypoint){*to, leg});
-    return true;
+    return planner->options->costs ? planner->options->costs : &planner->map->model.settings.costs;
 }
 
-static bool find_middle(sm_planner *planner, sm_probe *probe, const sm_plan_options *options)
+/* `occupied` is the first of the end's refusals. */
+static sm_plan place_end(sm_planner *planner, sm_end *end, sm_vec at, sm_plan_status occupied)
 {
-    const sm_map *map = probe->map;
-    const sm_end *start = &planner->start;
-    const sm_end *goal = &planner->goal;
-    const double apart = sm_distance(sm_end_point(start)->at, sm_end_point(goal)->at);
-    /* Ends that may share a segment need not pass any portal. */
-    const bool nearby = apart < 2 * (map->model.merge_radius + map->model.horizon);
-    double cost = INFINITY;
-    bool found = nearby && try_straight(planner, probe, &cost);
-    const bool own_costs = sm_costs_equal(&probe->costs, &map->model.costs);
-    const bool cached = own_costs && !options->full_graph;
-    const sm_sphere_rules rules = {.nearby = cached, .costs = own_costs ? NULL : &probe->costs};
-    if (cached)
-        found |= sm_search_portals(&planner->search, map, start, goal, &cost, &planner->middle);
-    if (!cached || nearby)
-        found |=
-            sm_search_spheres(&planner->search, map, start, goal, rules, &cost, &planner->middle);
-    if (!nearby && cost < NEARLY_STRAIGHT * apart)
-        try_straight(planner, probe, &cost);
-    return found;
+    double clearance = 0;
+    const sm_end_state state = sm_end_place(end, &planner->journey.probe, at, &clearance);
+    if (state == SM_END_FREE)
+        return (sm_plan){.status = SM_PLAN_OK};
+    return (sm_plan){.status = occupied + (state - SM_END_OCCUPIED),
+                     .clearance = clearance * planner->voxel,
+                     .zone = sm_zone_to_blame(planner->map, at, state, clearance)};
 }
 
-static bool connect_ends(sm_planner *planner, sm_probe *probe, const sm_plan_options *options)
+static sm_plan escape(sm_planner *planner, sm_vec from, sm_plan refusal)
 {
-    sm_end_link(&planner->start, probe);
-    sm_end_link(&planner->goal, probe);
-    if (find_middle(planner, probe, options))
-        return true;
-    const bool start_climbed = sm_end_climb(&planner->start, probe);
-    const bool goal_climbed = sm_end_climb(&planner->goal, probe);
-    return (start_climbed || goal_climbed) && find_middle(planner, probe, options);
-}
-
-/* Links were priced by a guess. */
-static void reprice(sm_probe *probe, sm_waypoint *arrival)
-{
-    sm_leg leg;
-    if (sm_probe_leg(probe, &arrival[-1].point, &arrival->point, INFINITY, &leg))
-        arrival->leg = leg;
-}
-
-static void join_leads(sm_planner *planner, sm_probe *probe)
-{
-    sm_path *path = &planner->path;
-    const sm_path *middle = &planner->middle;
-    const sm_path *goal_lead = &planner->goal.lead;
-    reprice(probe, &middle->items[1]);
-    reprice(probe, &SM_LAST(*middle));
-    path->count = 0;
-    SM_EACH (waypoint, planner->start.lead)
-        SM_PUSH(*path, *waypoint);
-    for (size_t i = 1; i < middle->count; i++)
-        SM_PUSH(*path, middle->items[i]);
-    for (size_t i = goal_lead->count - 1; i > 0; i--)
-        SM_PUSH(*path, (sm_waypoint){goal_lead->items[i - 1].point, goal_lead->items[i].leg});
-}
-
-static sm_plan in_metres(sm_planner *planner, double voxel, double r_min, sm_vec start, sm_vec goal)
-{
-    const sm_path *path = &planner->path;
-    double length = 0;
-    double cost = 0;
-    double clearance = path->items[0].leg.clearance;
-    SM_RESIZE(planner->points, path->count);
-    for (size_t i = 1; i < path->count; i++) {
-        const sm_waypoint *waypoint = &path->items[i];
-        length += sm_distance(waypoint[-1].point.at, waypoint->point.at);
-        cost += waypoint->leg.cost;
-        clearance = sm_min(clearance, waypoint->leg.clearance);
-        planner->points.items[i] = sm_scale(waypoint->point.at, voxel);
-    }
-    planner->points.items[0] = start;
-    SM_LAST(planner->points) = goal;
-    sm_plan plan = {.status = SM_PLAN_OK,
-                    .points = planner->points.items,
-                    .point_count = path->count,
-                    .length = length * voxel,
-                    .risk = sm_max(0, cost - length) * voxel,
-                    /* Every leg was proven to keep r_min before its clearance was rounded down. */
-                    .clearance = sm_max(clearance * voxel, r_min)};
-    plan.cost = plan.length + plan.risk;
+    sm_journey *journey = &planner->journey;
+    const sm_costs *costs = &journey->probe.costs;
+    sm_vec to;
+    sm_nearest_find(&planner->nearest, planner->map, costs, from,
+                    planner->options->escape / planner->voxel);
+    if (!sm_nearest_escape(&planner->nearest, planner->map, from, &to))
+        return refusal;
+    sm_plan plan = place_end(planner, &journey->start, to, SM_PLAN_START_OCCUPIED);
+    const double half_way =
+        sm_occupancy_clearance(planner->map, sm_lerp(from, to, 0.5), planner->map->model.horizon);
+    plan.escaped = true;
+    plan.length = sm_distance(from, to) * planner->voxel;
+    plan.cost = plan.length * sm_cost_rate(costs, half_way);
     return plan;
 }
 
-/* `occupied` is the first of the end's three refusals, which stand in the order of sm_end_state. */
-static bool place_end(sm_end *end, sm_probe *probe, sm_vec metres, sm_plan_status occupied,
-                      sm_plan *refusal)
+static void begin(sm_planner *planner, const sm_map *map, sm_vec start,
+                  const sm_plan_options *options, const sm_vec *aim)
 {
-    const double voxel = probe->map->model.settings.resolution;
-    double clearance = 0;
-    const sm_vec at = {metres.x / voxel, metres.y / voxel, metres.z / voxel};
-    const sm_end_state state = sm_end_place(end, probe, at, &clearance);
-    if (state != SM_END_FREE)
-        *refusal = (sm_plan){.status = occupied + (state - SM_END_OCCUPIED),
-                             .clearance = clearance * voxel};
-    return state == SM_END_FREE;
+    sm_journey *journey = &planner->journey;
+    planner->map = map;
+    planner->options = options;
+    planner->voxel = map->model.settings.resolution;
+    planner->start = start;
+    journey->probe = sm_probe_on(map, sm_costs_in_voxels(costs_in_metres(planner), planner->voxel));
+    journey->full_graph = options->full_graph;
+    journey->interrupt = options->interrupt;
+    journey->tree.portals.settled = journey->tree.spheres.settled = 0;
+
+    const sm_vec at = sm_in_voxels(map, start);
+    planner->opening = (sm_plan){.status = SM_PLAN_NO_MAP};
+    if (!map->occupancy.count && !map->barred.count)
+        return;
+    planner->opening = place_end(planner, &journey->start, at, SM_PLAN_START_OCCUPIED);
+    if (planner->opening.status != SM_PLAN_OK && options->escape > 0)
+        planner->opening = escape(planner, at, planner->opening);
+    if (planner->opening.status == SM_PLAN_OK)
+        sm_journey_begin(journey, aim);
+}
+
+void sm_planner_begin(sm_planner *planner, const sm_map *map, sm_vec start,
+                      const sm_plan_options *options)
+{
+    begin(planner, map, start, options, NULL);
+}
+
+sm_plan sm_planner_opening(const sm_planner *planner)
+{
+    return planner->opening;
+}
+
+/* Its cost is in voxels, and leaves out any escape. */
+static sm_plan reach(sm_planner *planner, sm_vec at)
+{
+    sm_plan plan = place_end(planner, &planner->journey.goal, at, SM_PLAN_GOAL_OCCUPIED);
+    if (plan.status != SM_PLAN_OK)
+        return plan;
+    plan.cost = sm_journey_reach(&planner->journey);
+    plan.status = isinf(plan.cost) ? SM_PLAN_UNREACHABLE : SM_PLAN_OK;
+    plan.end = sm_scale(at, planner->voxel);
+    return plan;
+}
+
+static bool reach_nearby(sm_planner *planner, sm_vec goal, sm_plan *plan)
+{
+    const sm_costs *costs = &planner->journey.probe.costs;
+    sm_vec tried[MAX_SNAP_TRIES];
+    sm_nearest_find(&planner->nearest, planner->map, costs, goal,
+                    planner->options->snap / planner->voxel);
+    for (int tries = 0;
+         tries < MAX_SNAP_TRIES && sm_nearest_next(&planner->nearest, &tried[tries]);) {
+        bool is_new = true;
+        for (int i = 0; i < tries; i++)
+            is_new &= sm_distance(tried[i], tried[tries]) > 2 * costs->r_min;
+        if (!is_new)
+            continue;
+        const sm_plan moved = reach(planner, tried[tries++]);
+        if (moved.status == SM_PLAN_OK) {
+            *plan = moved;
+            return plan->moved = true;
+        }
+    }
+    return false;
+}
+
+static void reach_towards(sm_planner *planner, sm_vec goal, sm_plan *plan)
+{
+    const sm_map *map = planner->map;
+    const sm_vec start = planner->journey.start.lead.items[0].point.at;
+    planner->spheres.count = 0;
+    /* Keyed by how much nearer than the start they are, which a float holds however far the goal.
+     */
+    for (uint32_t id = 0; id < map->spheres.end; id++) {
+        const double gain = sm_distance(start, goal) - sm_distance(sm_map_centre(map, id), goal);
+        if (sm_sphere_is_alive(sm_map_sphere(map, id)) && gain > 0)
+            sm_heap_push(&planner->spheres, (float)(1 / gain), id);
+    }
+    while (planner->spheres.count && !sm_is_interrupted(planner->options->interrupt)) {
+        const sm_plan part = reach(planner, sm_map_centre(map, sm_heap_pop(&planner->spheres)));
+        if (part.status == SM_PLAN_OK) {
+            *plan = part;
+            plan->partial = true;
+            return;
+        }
+    }
+}
+
+static sm_plan reach_or_settle(sm_planner *planner, sm_vec goal)
+{
+    const sm_plan_options *options = planner->options;
+    const sm_vec at = sm_in_voxels(planner->map, goal);
+    sm_plan plan = reach(planner, at);
+    plan.end = goal;
+    if (plan.status == SM_PLAN_OK || (options->snap == 0 && !options->partial))
+        return plan;
+    if (options->snap > 0 && reach_nearby(planner, at, &plan))
+        return plan;
+    if (options->partial &&
+        (plan.status == SM_PLAN_GOAL_UNKNOWN || plan.status == SM_PLAN_UNREACHABLE))
+        reach_towards(planner, at, &plan);
+    /* So that a question about the refusal is a question about this goal. */
+    return plan.status == SM_PLAN_OK ? plan : reach(planner, at);
+}
+
+static void write_points(sm_planner *planner, sm_plan *plan)
+{
+    const sm_path *path = &planner->journey.path;
+    const size_t first = plan->escaped ? 1 : 0;
+    double length = 0;
+    double clearance = INFINITY;
+    SM_RESIZE(planner->points, first + path->count);
+    for (size_t i = 0; i < path->count; i++) {
+        const sm_waypoint *waypoint = &path->items[i];
+        length += i ? sm_distance(waypoint[-1].point.at, waypoint->point.at) : 0;
+        clearance = sm_min(clearance, waypoint->leg.clearance);
+        planner->points.items[first + i] = sm_scale(waypoint->point.at, planner->voxel);
+    }
+    planner->points.items[0] = planner->start;
+    SM_LAST(planner->points) = plan->end;
+    plan->points = planner->points.items;
+    plan->point_count = planner->points.count;
+    plan->length = planner->opening.length + length * planner->voxel;
+    plan->risk = sm_max(0, plan->cost - plan->length);
+    plan->cost = plan->length + plan->risk;
+    /* Every leg was proven to keep r_min before its clearance was rounded down. */
+    plan->clearance = sm_max(clearance * planner->voxel, costs_in_metres(planner)->r_min);
+}
+
+static sm_plan answer(sm_planner *planner, sm_vec goal, bool with_points)
+{
+    sm_journey *journey = &planner->journey;
+    sm_plan plan =
+        planner->opening.status == SM_PLAN_OK ? reach_or_settle(planner, goal) : planner->opening;
+    if (plan.status == SM_PLAN_OK) {
+        if (with_points || planner->options->smooth || !sm_journey_is_priced(journey, plan.cost)) {
+            sm_journey_finish(journey, plan.cost, planner->options->smooth);
+            plan.cost = sm_path_cost(&journey->path);
+        }
+        plan.escaped = planner->opening.escaped;
+        plan.cost = planner->opening.cost + plan.cost * planner->voxel;
+        if (with_points)
+            write_points(planner, &plan);
+    }
+    plan.nodes_settled = journey->tree.portals.settled + journey->tree.spheres.settled;
+    plan.field_samples = journey->probe.samples;
+    return plan;
+}
+
+sm_plan sm_planner_path_to(sm_planner *planner, sm_vec goal)
+{
+    return answer(planner, goal, true);
+}
+
+sm_plan sm_planner_cost_to(sm_planner *planner, sm_vec goal)
+{
+    return answer(planner, goal, false);
 }
 
 sm_plan sm_planner_plan(sm_planner *planner, const sm_map *map, sm_vec start, sm_vec goal,
                         const sm_plan_options *options)
 {
-    if (!map->occupancy.count)
-        return (sm_plan){.status = SM_PLAN_NO_MAP};
-    const sm_map_settings *settings = &map->model.settings;
-    const sm_costs *costs = options->costs ? options->costs : &settings->costs;
-    sm_probe probe = sm_probe_on(map, sm_costs_in_voxels(costs, settings->resolution));
-    sm_plan plan = {.status = SM_PLAN_UNREACHABLE};
-    planner->search.settled = 0;
-    if (place_end(&planner->start, &probe, start, SM_PLAN_START_OCCUPIED, &plan) &&
-        place_end(&planner->goal, &probe, goal, SM_PLAN_GOAL_OCCUPIED, &plan) &&
-        connect_ends(planner, &probe, options)) {
-        join_leads(planner, &probe);
-        sm_smooth_lightly(&probe, &planner->path);
-        if (options->smooth)
-            sm_smooth_fully(&probe, &planner->path, &planner->middle);
-        plan = in_metres(planner, settings->resolution, costs->r_min, start, goal);
-    }
-    plan.nodes_settled = planner->search.settled;
-    plan.field_samples = probe.samples;
-    return plan;
+    const sm_vec aim = sm_in_voxels(map, goal);
+    const bool is_only_goal = options->snap == 0 && !options->partial && sm_is_on_grid(aim);
+    begin(planner, map, start, options, is_only_goal ? &aim : NULL);
+    return answer(planner, goal, true);
+}
+
+void sm_planner_expect(const sm_planner *planner, sm_vec goal)
+{
+    const sm_vec at = sm_in_voxels(planner->map, goal);
+    if (sm_is_on_grid(at))
+        sm_probe_prefetch(planner->map, at);
+}
+
+const sm_zone *sm_planner_blocking_zone(sm_planner *planner)
+{
+    const sm_map *map = planner->map;
+    const sm_trail trail =
+        map->zone_count ? sm_journey_flood(&planner->journey, SM_FLOOD_PAST_ZONES) : (sm_trail){0};
+    if (!trail.count || trail.is_passable)
+        return NULL;
+    const sm_vec at = sm_cell_centre(trail.voxels[trail.narrowest]);
+    const sm_zone *band = sm_zones_excluding(map->zones, map->zone_count, at.z);
+    return band ? band
+                : sm_zones_limiting(map->zones, map->zone_count, at,
+                                    sm_passable_clearance(&planner->journey.probe.costs));
+}
+
+sm_narrows sm_planner_narrows(sm_planner *planner)
+{
+    const sm_trail trail = sm_journey_flood(&planner->journey, SM_FLOOD_NARROWS);
+    if (!trail.count)
+        return (sm_narrows){.exists = false};
+    const sm_vec at = sm_cell_centre(trail.voxels[trail.narrowest]);
+    const double clearance = sm_occupancy_clearance(planner->map, at, planner->map->model.horizon);
+    return (sm_narrows){true, sm_scale(at, planner->voxel), clearance * planner->voxel,
+                        (clearance - 1) * planner->voxel};
+}
+
+void sm_planner_end(sm_planner *planner)
+{
+    sm_journey_end(&planner->journey);
 }

@@ -1,37 +1,53 @@
-/* Paths between two points, in metres. A planner is working memory for one thread, and serves any
- * map; once it has grown to fit, a query allocates nothing. */
+/* Paths from one start to any number of goals, in metres, in the grid's frame. A planner is working
+ * memory for one thread, and serves any map; once it has grown to fit, a plain query allocates
+ * nothing. */
 #pragma once
 
-#include "daemon/map/map.h"
+#include "daemon/plan/flood.h"
 
 typedef enum {
     SM_PLAN_OK,
     SM_PLAN_UNREACHABLE,
     SM_PLAN_NO_MAP,
+    /* Each end's refusals stand in the order of sm_end_state. */
     SM_PLAN_START_OCCUPIED,
     SM_PLAN_START_UNKNOWN,
     SM_PLAN_START_TOO_TIGHT,
+    SM_PLAN_START_OUTSIDE_BAND,
     SM_PLAN_GOAL_OCCUPIED,
     SM_PLAN_GOAL_UNKNOWN,
     SM_PLAN_GOAL_TOO_TIGHT,
+    SM_PLAN_GOAL_OUTSIDE_BAND,
 } sm_plan_status;
 
+/* All zeroes is a plain query. */
 typedef struct {
     bool full_graph; /* search the spheres, not the cache */
-    bool smooth;     /* smooth fully, not lightly */
-    /* In metres; NULL for the map's own. Others must pass sm_model_allows, and bypass the cache. */
+    bool smooth;
+    /* NULL for the map's own. Others must pass sm_model_allows, and bypass the cache. */
     const sm_costs *costs;
+    /* How far a refused start may escape, and a refused goal be moved: at most
+     * SM_MAX_NEAREST_RADIUS voxels. */
+    double escape, snap;
+    bool partial; /* go as near as can be to a goal that is unknown or unreachable */
+    const sm_interrupt *interrupt; /* may be NULL; an interrupted answer is of no use */
 } sm_plan_options;
 
 typedef struct {
     sm_plan_status status;
-    /* From the exact start to the exact goal. The planner owns them until its next query. */
+    /* From the exact start to the exact goal, unless that was moved. The planner owns them until
+     * its next call. */
     const sm_vec *points;
     size_t point_count;
     double length, risk, cost;
-    /* With a path, a proven lower bound along it. With a refused end, the clearance there. */
+    /* With a path, a proven lower bound along all but an escape. With a refused end, the clearance
+     * there. */
     double clearance;
-    size_t nodes_settled, field_samples; /* the work done */
+    bool escaped;        /* the first leg is not proven */
+    bool moved, partial; /* the path ends at `end`, which is not the goal */
+    sm_vec end;
+    const sm_zone *zone;                 /* the cause of a refused end, if a zone is */
+    size_t nodes_settled, field_samples; /* the work done since `begin` */
 } sm_plan;
 
 typedef struct sm_planner sm_planner;
@@ -39,5 +55,38 @@ typedef struct sm_planner sm_planner;
 sm_planner *sm_planner_create(void);
 void sm_planner_destroy(sm_planner *planner);
 
+/* Begins one search for all the goals that follow. The map and options must outlive it. */
+void sm_planner_begin(sm_planner *planner, const sm_map *map, sm_vec start,
+                      const sm_plan_options *options);
+
+/* What the start gives every answer: its refusal, or whether it escapes. */
+sm_plan sm_planner_opening(const sm_planner *planner);
+
+/* `cost_to` leaves out the points, length, risk and clearance of a path, and is much quicker. */
+sm_plan sm_planner_path_to(sm_planner *planner, sm_vec goal);
+sm_plan sm_planner_cost_to(sm_planner *planner, sm_vec goal);
+
+/* Begins a search for one goal only, which it can head for. */
 sm_plan sm_planner_plan(sm_planner *planner, const sm_map *map, sm_vec start, sm_vec goal,
                         const sm_plan_options *options);
+
+/* Hints that this goal is coming soon, so that its part of the map can be fetched meanwhile. */
+void sm_planner_expect(const sm_planner *planner, sm_vec goal);
+
+/* These two tell why the last goal was unreachable. They flood voxels, and so are slow. */
+
+/* The first zone or band in the way of a path that there would otherwise be, or NULL. */
+const sm_zone *sm_planner_blocking_zone(sm_planner *planner);
+
+typedef struct {
+    bool exists; /* false if no gap has more than a voxel of clearance */
+    sm_vec at;
+    double clearance;
+    double largest_r_min; /* for which a path is promised */
+} sm_narrows;
+
+/* The narrowest place on the widest way. */
+sm_narrows sm_planner_narrows(sm_planner *planner);
+
+/* Gives back what floods have taken. */
+void sm_planner_end(sm_planner *planner);

@@ -1,4 +1,5 @@
-/* Cheapest ways between two ends: over the cached paths, or over the spheres themselves. */
+/* Cheapest ways from one start: over the cached paths, or over the spheres themselves. A search
+ * goes only as far as each goal needs, and the next goal takes it on from there. */
 #pragma once
 
 #include "common/heap.h"
@@ -7,36 +8,50 @@
 /* What a search knows of a portal or a sphere. */
 typedef struct {
     float cost;       /* from the start */
-    float to_goal;    /* a lower bound, or negative while the label is blank */
-    float exit_cost;  /* of leaving for the goal from here, or infinite */
+    float to_aim;     /* a lower bound, or negative while the label is blank */
+    float exit_cost;  /* of leaving for the present goal from here, or infinite */
     uint32_t parent;  /* SM_NONE where the start leads here directly */
     uint32_t segment; /* for portals: the one crossed on the way here */
     uint16_t start_link, goal_link;
 } sm_label;
 
-/* Working memory for one thread, which grows to fit the map. All zeroes is ready for use. */
 typedef struct {
-    SM_ARRAY(sm_label) labels;
-    sm_ids written;
-    sm_heap queue;
-    sm_ids trail;
-    sm_id_set segments;
-    sm_vec goal;
-    float rates[UINT8_MAX + 1]; /* cost of a unit of length, by an edge's sample */
-    size_t settled;             /* work done so far */
-} sm_search;
-
-/* Each search looks for a way that costs less than `*cost`. If there is one it lowers `*cost`,
- * replaces `path` with the way from one end's links to the other's, and returns true. */
-bool sm_search_portals(sm_search *search, const sm_map *map, const sm_end *start,
-                       const sm_end *goal, double *cost, sm_path *path);
-
-typedef struct {
-    bool nearby;           /* keep to the segments that the ends are linked to */
+    bool nearby;           /* keep to the segments that the start is linked to */
     const sm_costs *costs; /* to price edges anew; NULL for the map's own */
 } sm_sphere_rules;
 
-bool sm_search_spheres(sm_search *search, const sm_map *map, const sm_end *start,
-                       const sm_end *goal, sm_sphere_rules rules, double *cost, sm_path *path);
+/* Working memory for one thread, which grows to fit the map. All zeroes is ready for use. */
+typedef struct {
+    const sm_map *map;
+    const sm_end *start;
+    const sm_vec *aim;
+    SM_ARRAY(sm_label) labels;
+    sm_ids written, exits, trail;
+    sm_heap queue;
+    size_t settled; /* work done so far */
+
+    sm_sphere_rules rules;
+    sm_id_set segments;
+    float rates[UINT8_MAX + 1]; /* the cost of a unit of length, by an edge's sample */
+} sm_search;
+
+/* The cheapest way found to a goal. */
+typedef struct {
+    float cost;
+    uint32_t last; /* the label from which it leaves for the goal */
+} sm_finish;
+
+/* With an `aim` the search is A*, and serves only a goal at that place. All must outlive it. */
+void sm_portals_begin(sm_search *search, const sm_map *map, const sm_end *start, const sm_vec *aim);
+void sm_spheres_begin(sm_search *search, const sm_map *map, const sm_end *start, const sm_vec *aim,
+                      sm_sphere_rules rules);
+
+/* `last` is SM_NONE unless there is a way that costs less than `limit`. */
+sm_finish sm_portals_reach(sm_search *search, const sm_end *goal, float limit);
+sm_finish sm_spheres_reach(sm_search *search, const sm_end *goal, float limit);
+
+/* Replaces `path` with the way to the goal last reached, from one end's links to the other's. */
+void sm_portals_unpack(sm_search *search, const sm_end *goal, sm_finish finish, sm_path *path);
+void sm_spheres_unpack(sm_search *search, const sm_end *goal, sm_finish finish, sm_path *path);
 
 void sm_search_free(sm_search *search);

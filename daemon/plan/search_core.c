@@ -1,16 +1,20 @@
 #include "daemon/plan/search_core.h"
 
-static const sm_label blank = {.cost = INFINITY, .to_goal = -1, .exit_cost = INFINITY};
+static const sm_label blank = {.cost = INFINITY, .to_aim = -1, .exit_cost = INFINITY};
 
-void sm_search_begin(sm_search *search, size_t count, const sm_end *goal)
+void sm_search_begin(sm_search *search, const sm_map *map, const sm_end *start, const sm_vec *aim,
+                     size_t count)
 {
+    sm_search_forget_goal(search);
     SM_EACH (id, search->written)
         search->labels.items[*id] = blank;
     while (search->labels.count < count)
         SM_PUSH(search->labels, blank);
     search->written.count = 0;
     search->queue.count = 0;
-    search->goal = sm_end_point(goal)->at;
+    search->map = map;
+    search->start = start;
+    search->aim = aim;
 }
 
 void sm_search_trace(sm_search *search, uint32_t last)
@@ -27,6 +31,7 @@ void sm_search_free(sm_search *search)
 {
     SM_FREE(search->labels);
     SM_FREE(search->written);
+    SM_FREE(search->exits);
     SM_FREE(search->queue);
     SM_FREE(search->trail);
     sm_id_set_free(&search->segments);

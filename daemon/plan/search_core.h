@@ -1,10 +1,11 @@
-/* The A* bookkeeping that the two searches share. */
+/* The bookkeeping that the two searches share. */
 #pragma once
 
 #include "daemon/plan/search.h"
 
 /* Blanks the labels of the last search, and makes room for `count`. */
-void sm_search_begin(sm_search *search, size_t count, const sm_end *goal);
+void sm_search_begin(sm_search *search, const sm_map *map, const sm_end *start, const sm_vec *aim,
+                     size_t count);
 
 /* Fills `trail` with the labels from the start to `last`. */
 void sm_search_trace(sm_search *search, uint32_t last);
@@ -12,18 +13,32 @@ void sm_search_trace(sm_search *search, uint32_t last);
 static inline sm_label *sm_search_label(sm_search *search, uint32_t id, float x, float y, float z)
 {
     sm_label *label = &search->labels.items[id];
-    if (label->to_goal < 0) {
-        label->to_goal = (float)sm_distance(search->goal, (sm_vec){x, y, z});
+    if (label->to_aim < 0) {
+        label->to_aim = search->aim ? (float)sm_distance(*search->aim, (sm_vec){x, y, z}) : 0;
         SM_PUSH(search->written, id);
     }
     return label;
 }
 
-/* The cheapest finish found so far. */
-typedef struct {
-    float cost;
-    uint32_t last;
-} sm_finish;
+static inline void sm_search_forget_goal(sm_search *search)
+{
+    SM_EACH (id, search->exits)
+        search->labels.items[*id].exit_cost = INFINITY;
+    search->exits.count = 0;
+}
+
+static inline void sm_search_add_exit(sm_search *search, uint32_t id, float cost, size_t link,
+                                      sm_finish *finish)
+{
+    sm_label *label = &search->labels.items[id];
+    if (cost >= label->exit_cost)
+        return;
+    SM_PUSH(search->exits, id);
+    label->exit_cost = cost;
+    label->goal_link = (uint16_t)link;
+    if (label->cost + cost < finish->cost)
+        *finish = (sm_finish){label->cost + cost, id};
+}
 
 /* The next label to expand, or SM_NONE once none can improve on `finish`. */
 static inline uint32_t sm_search_next(sm_search *search, sm_finish *finish)
@@ -32,7 +47,7 @@ static inline uint32_t sm_search_next(sm_search *search, sm_finish *finish)
         const float priority = sm_heap_least(&search->queue);
         const uint32_t id = sm_heap_pop(&search->queue);
         const sm_label *label = &search->labels.items[id];
-        if (priority > label->cost + label->to_goal)
+        if (priority > label->cost + label->to_aim)
             continue;
         if (label->cost + label->exit_cost < finish->cost)
             *finish = (sm_finish){label->cost + label->exit_cost, id};

@@ -17,23 +17,9 @@ static uint32_t door_in(const sm_map *map, uint32_t portal_id, uint32_t segment)
     return portal->doors[portal->segments[1] == segment];
 }
 
-static void attach_goal(sm_search *search, const sm_map *map, const sm_end *goal)
+void sm_portals_begin(sm_search *search, const sm_map *map, const sm_end *start, const sm_vec *aim)
 {
-    SM_EACH (link, goal->links) {
-        const sm_segment *segment = sm_map_segment(map, link->segment);
-        for (uint32_t door = 0; door < segment->door_count; door++) {
-            const float cost = (float)link->leg.cost + steps_to(segment, door)[link->node].cost;
-            sm_label *label = label_portal(search, map, segment->doors[door].portal);
-            if (cost < label->exit_cost) {
-                label->exit_cost = cost;
-                label->goal_link = (uint16_t)(link - goal->links.items);
-            }
-        }
-    }
-}
-
-static void attach_start(sm_search *search, const sm_map *map, const sm_end *start)
-{
+    sm_search_begin(search, map, start, aim, map->portals.end);
     SM_EACH (link, start->links) {
         const sm_segment *segment = sm_map_segment(map, link->segment);
         for (uint32_t door = 0; door < segment->door_count; door++) {
@@ -49,8 +35,7 @@ static void attach_start(sm_search *search, const sm_map *map, const sm_end *sta
     }
     SM_EACH (id, search->written) {
         const sm_label *label = &search->labels.items[*id];
-        if (label->cost < INFINITY)
-            sm_heap_push(&search->queue, label->cost + label->to_goal, *id);
+        sm_heap_push(&search->queue, label->cost + label->to_aim, *id);
     }
 }
 
@@ -71,8 +56,25 @@ static void expand(sm_search *search, const sm_map *map, uint32_t id)
         label->cost = cost + crossings[door];
         label->parent = id;
         label->segment = beyond;
-        sm_heap_push(&search->queue, label->cost + label->to_goal, next);
+        sm_heap_push(&search->queue, label->cost + label->to_aim, next);
     }
+}
+
+sm_finish sm_portals_reach(sm_search *search, const sm_end *goal, float limit)
+{
+    sm_finish finish = {limit, SM_NONE};
+    sm_search_forget_goal(search);
+    for (size_t i = 0; i < goal->links.count; i++) {
+        const sm_link *link = &goal->links.items[i];
+        const sm_segment *segment = sm_map_segment(search->map, link->segment);
+        for (uint32_t door = 0; door < segment->door_count; door++)
+            sm_search_add_exit(search, segment->doors[door].portal,
+                               (float)link->leg.cost + steps_to(segment, door)[link->node].cost, i,
+                               &finish);
+    }
+    for (uint32_t id; search->exits.count && (id = sm_search_next(search, &finish)) != SM_NONE;)
+        expand(search, search->map, id);
+    return finish;
 }
 
 /* Appends the cached way from a node, which the path has already reached, to a portal. */
@@ -95,9 +97,11 @@ static void follow_link(sm_path *path, const sm_map *map, const sm_link *link, u
     follow(path, map, link->segment, link->node, portal);
 }
 
-static void unpack(sm_search *search, const sm_map *map, const sm_end *start, const sm_end *goal,
-                   sm_path *path)
+void sm_portals_unpack(sm_search *search, const sm_end *goal, sm_finish finish, sm_path *path)
 {
+    const sm_map *map = search->map;
+    const sm_end *start = search->start;
+    sm_search_trace(search, finish.last);
     const sm_label *labels = search->labels.items;
     const uint32_t *trail = search->trail.items;
     sm_path_begin(path, sm_end_point(start));
@@ -114,21 +118,4 @@ static void unpack(sm_search *search, const sm_map *map, const sm_end *start, co
     SM_LAST(*path).point = *sm_end_point(goal);
     follow_link(path, map, &goal->links.items[labels[last].goal_link], last);
     sm_path_reverse_from(path, turn);
-}
-
-bool sm_search_portals(sm_search *search, const sm_map *map, const sm_end *start,
-                       const sm_end *goal, double *cost, sm_path *path)
-{
-    sm_search_begin(search, map->portals.end, goal);
-    attach_goal(search, map, goal);
-    attach_start(search, map, start);
-    sm_finish finish = {(float)*cost, SM_NONE};
-    for (uint32_t id; (id = sm_search_next(search, &finish)) != SM_NONE;)
-        expand(search, map, id);
-    if (finish.last == SM_NONE)
-        return false;
-    *cost = finish.cost;
-    sm_search_trace(search, finish.last);
-    unpack(search, map, start, goal, path);
-    return true;
 }

@@ -6,31 +6,23 @@ static sm_label *label_sphere(sm_search *search, const sm_map *map, uint32_t id)
     return sm_search_label(search, id, ball->x, ball->y, ball->z);
 }
 
-static void attach_ends(sm_search *search, const sm_map *map, const sm_end *start,
-                        const sm_end *goal)
+void sm_spheres_begin(sm_search *search, const sm_map *map, const sm_end *start, const sm_vec *aim,
+                      sm_sphere_rules rules)
 {
+    sm_search_begin(search, map, start, aim, map->spheres.end);
+    search->rules = rules;
+    for (int sample = 0; rules.costs && sample <= UINT8_MAX; sample++)
+        search->rates[sample] =
+            (float)sm_cost_rate(rules.costs, (double)sample * map->model.horizon / UINT8_MAX);
     sm_id_set_clear(&search->segments);
-    SM_EACH (link, goal->links) {
-        sm_label *label = label_sphere(search, map, link->sphere);
-        label->exit_cost = (float)link->leg.cost;
-        label->goal_link = (uint16_t)(link - goal->links.items);
-        sm_id_set_add(&search->segments, link->segment);
-    }
     SM_EACH (link, start->links) {
         sm_label *label = label_sphere(search, map, link->sphere);
         label->cost = (float)link->leg.cost;
         label->parent = SM_NONE;
         label->start_link = (uint16_t)(link - start->links.items);
-        sm_heap_push(&search->queue, label->cost + label->to_goal, link->sphere);
+        sm_heap_push(&search->queue, label->cost + label->to_aim, link->sphere);
         sm_id_set_add(&search->segments, link->segment);
     }
-}
-
-static void tabulate_rates(sm_search *search, const sm_map *map, const sm_costs *costs)
-{
-    for (int sample = 0; sample <= UINT8_MAX; sample++)
-        search->rates[sample] =
-            (float)sm_cost_rate(costs, (double)sample * map->model.horizon / UINT8_MAX);
 }
 
 /* Infinite if the edge is too narrow. */
@@ -64,8 +56,20 @@ static void expand(sm_search *search, const sm_map *map, uint32_t id, sm_sphere_
         sm_label *label = label_sphere(search, map, edge->to);
         label->cost = through;
         label->parent = id;
-        sm_heap_push(&search->queue, label->cost + label->to_goal, edge->to);
+        sm_heap_push(&search->queue, label->cost + label->to_aim, edge->to);
     }
+}
+
+sm_finish sm_spheres_reach(sm_search *search, const sm_end *goal, float limit)
+{
+    sm_finish finish = {limit, SM_NONE};
+    sm_search_forget_goal(search);
+    for (size_t i = 0; i < goal->links.count; i++)
+        sm_search_add_exit(search, goal->links.items[i].sphere,
+                           (float)goal->links.items[i].leg.cost, i, &finish);
+    for (uint32_t id; (id = sm_search_next(search, &finish)) != SM_NONE;)
+        expand(search, search->map, id, search->rules);
+    return finish;
 }
 
 static sm_leg leg_between(const sm_search *search, const sm_map *map, uint32_t from, uint32_t to,
@@ -78,35 +82,19 @@ static sm_leg leg_between(const sm_search *search, const sm_map *map, uint32_t f
     return (sm_leg){price(search, map, sphere, edge, costs), edge->clearance};
 }
 
-static void unpack(sm_search *search, const sm_map *map, const sm_end *start, const sm_end *goal,
-                   const sm_costs *costs, sm_path *path)
+void sm_spheres_unpack(sm_search *search, const sm_end *goal, sm_finish finish, sm_path *path)
 {
+    const sm_map *map = search->map;
+    const sm_end *start = search->start;
+    sm_search_trace(search, finish.last);
     const uint32_t *trail = search->trail.items;
     sm_leg leg = start->links.items[search->labels.items[trail[0]].start_link].leg;
     sm_path_begin(path, sm_end_point(start));
     for (size_t i = 0; i < search->trail.count; i++) {
         if (i)
-            leg = leg_between(search, map, trail[i - 1], trail[i], costs);
+            leg = leg_between(search, map, trail[i - 1], trail[i], search->rules.costs);
         sm_path_add_ball(path, &sm_map_sphere(map, trail[i])->ball, leg);
     }
     leg = goal->links.items[search->labels.items[SM_LAST(search->trail)].goal_link].leg;
     SM_PUSH(*path, (sm_waypoint){*sm_end_point(goal), leg});
-}
-
-bool sm_search_spheres(sm_search *search, const sm_map *map, const sm_end *start,
-                       const sm_end *goal, sm_sphere_rules rules, double *cost, sm_path *path)
-{
-    sm_search_begin(search, map->spheres.end, goal);
-    if (rules.costs)
-        tabulate_rates(search, map, rules.costs);
-    attach_ends(search, map, start, goal);
-    sm_finish finish = {(float)*cost, SM_NONE};
-    for (uint32_t id; (id = sm_search_next(search, &finish)) != SM_NONE;)
-        expand(search, map, id, rules);
-    if (finish.last == SM_NONE)
-        return false;
-    *cost = finish.cost;
-    sm_search_trace(search, finish.last);
-    unpack(search, map, start, goal, rules.costs, path);
-    return true;
 }

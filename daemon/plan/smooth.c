@@ -1,7 +1,6 @@
 #include "daemon/plan/smooth.h"
 
-/* Light smoothing tries only corners whose detour is at least this share of the whole cost. A long
- * path has few, and needs none: it is short paths that suffer from the spacing of the spheres. */
+/* Light smoothing tries only corners whose detour is at least this share of the whole cost. */
 #define WORTHWHILE_SHARE 0.0025
 #define LIGHT_SAMPLES 400U
 
@@ -58,7 +57,8 @@ static bool try_move(sm_probe *probe, sm_waypoint *corner, sm_vec to)
     const double limit = corner->leg.cost + corner[1].leg.cost - TIE;
     sm_leg in;
     sm_leg out;
-    if (moved.sample.proven_squared < sm_square(probe->costs.r_min) ||
+    if (!sm_band_holds(probe->map->band, to.z) ||
+        moved.sample.proven_squared < sm_square(probe->costs.r_min) ||
         !sm_probe_leg(probe, &corner[-1].point, &moved, limit - sm_distance(to, corner[1].point.at),
                       &in) ||
         !sm_probe_leg(probe, &moved, &corner[1].point, limit - in.cost, &out))
@@ -90,10 +90,8 @@ static bool pull_corners(const effort *work, sm_path *path)
 
 void sm_smooth_lightly(sm_probe *probe, sm_path *path)
 {
-    double cost = 0;
-    SM_EACH (waypoint, *path)
-        cost += waypoint->leg.cost;
-    const effort work = {probe, WORTHWHILE_SHARE * cost, probe->samples + LIGHT_SAMPLES};
+    const effort work = {probe, WORTHWHILE_SHARE * sm_path_cost(path),
+                         probe->samples + LIGHT_SAMPLES};
     while (skip_corners(&work, path))
         continue;
     if (pull_corners(&work, path))

@@ -2,6 +2,7 @@
 
 #include <stdarg.h>
 
+#include "common/clock.h"
 #include "common/text.h"
 
 enum {
@@ -23,6 +24,72 @@ bool sm_call_refuse(sm_call *call, pb_error_code code, const char *format, ...)
     return false;
 }
 
+bool sm_call_is_overdue(const sm_call *call)
+{
+    const double deadline = call->request->deadline;
+    return *call->stopping || (deadline > 0 && sm_now() > call->arrival + deadline);
+}
+
+bool sm_call_give_up(sm_call *call)
+{
+    if (!sm_call_is_overdue(call))
+        return false;
+    if (*call->stopping)
+        sm_call_refuse(call, PB(ERROR__CODE__BUSY), "the daemon is stopping");
+    else
+        sm_call_refuse(call, PB(ERROR__CODE__DEADLINE_PASSED),
+                       "the request's deadline of %g s has passed", call->request->deadline);
+    return true;
+}
+
+static bool should_stop(void *call)
+{
+    return sm_call_is_overdue(call);
+}
+
+sm_costs sm_call_costs(const sm_call *call, const pb_costs *given)
+{
+    sm_costs costs = call->view.defaults;
+    if (given && given->r_min_given_case)
+        costs.r_min = given->r_min;
+    if (given && given->d_max_given_case)
+        costs.d_max = given->d_max;
+    if (given && given->xi_given_case)
+        costs.xi = given->xi;
+    return costs;
+}
+
+bool sm_call_read_costs(sm_call *call, const pb_costs *given, sm_costs *out)
+{
+    sm_error error;
+    *out = sm_call_costs(call, given);
+    return sm_model_allows(&sm_call_map(call)->model, out, &error) ||
+           sm_call_refuse(call, SM_INVALID, "%s", error.text);
+}
+
+bool sm_call_check_range(sm_call *call, const char *name, double value, double most)
+{
+    return (value >= 0 && value <= most) ||
+           sm_call_refuse(call, SM_INVALID, "%s is %g; it must be from 0 to %g", name, value, most);
+}
+
+bool sm_call_check_count(sm_call *call, const char *things, size_t count, size_t most)
+{
+    return (count > 0 && count <= most) ||
+           sm_call_refuse(call, count ? SM_TOO_LARGE : SM_INVALID,
+                          "the request has %zu %s; it must have from 1 to %zu", count, things,
+                          most);
+}
+
+bool sm_call_find_robot(sm_call *call, sm_vec *out)
+{
+    *out = sm_call_from_grid(call, call->view.intake.robot);
+    return call->view.intake.has_robot ||
+           sm_call_refuse(
+               call, SM_INVALID,
+               "the robot's position is not known yet: send its pose or a scan, or give a start");
+}
+
 bool sm_call_read_point(sm_call *call, const pb_point *point, const char *name, sm_vec *out)
 {
     if (!point)
@@ -36,7 +103,7 @@ bool sm_call_read_point(sm_call *call, const pb_point *point, const char *name, 
 bool sm_call_read_pose(sm_call *call, const pb_pose *pose, const char *name, sm_pose *out)
 {
     *out = SM_IDENTITY;
-    if (!sm_call_read_point(call, pose ? pose->position : NULL, name, &out->position))
+    if (!sm_call_read_point(call, pose ? pose->position : NULL, name, &out->position) || !pose)
         return false;
     if (pose->rotation)
         out->rotation = (sm_quaternion){pose->rotation->x, pose->rotation->y, pose->rotation->z,
@@ -67,14 +134,11 @@ bool sm_call_find_frame(sm_call *call)
 static bool check_context(sm_call *call)
 {
     const pb_request *request = call->request;
-    char *mended = sm_arena_text(&call->arena, request->frame_id);
-    sm_text_mend(mended);
-    if (strlen(mended) > SM_MAX_FRAME_ID || strcmp(mended, request->frame_id) != 0)
+    if (strlen(request->frame_id) > SM_MAX_FRAME_ID || !sm_text_is_printable(request->frame_id))
         return sm_call_refuse(call, SM_INVALID, "a frame id is at most %d bytes of printable UTF-8",
                               SM_MAX_FRAME_ID);
-    return request->max_map_age >= 0 ||
-           sm_call_refuse(call, SM_INVALID, "max_map_age is %g s; it must not be negative",
-                          request->max_map_age);
+    return sm_call_check_range(call, "max_map_age", request->max_map_age, INFINITY) &&
+           sm_call_check_range(call, "the deadline", request->deadline, INFINITY);
 }
 
 /* A newer client's option may be one that its safety depends on, so none is passed over. */
@@ -104,15 +168,16 @@ static bool check_fields_known(sm_call *call, const ProtobufCMessage *message)
 bool sm_call_decode(sm_call *call, const void *data, size_t size)
 {
     sm_arena *arena = &call->arena;
+    call->arrival = sm_now();
+    call->interrupt = (sm_interrupt){should_stop, call};
     call->reply = PB_NEW(arena, reply);
     call->reply->protocol_version = SM_PROTOCOL_VERSION;
     if (size > SM_MAX_REQUEST_SIZE)
-        return sm_call_refuse(call, PB(ERROR__CODE__TOO_LARGE),
-                              "the request has %zu bytes; the limit is %d", size,
-                              SM_MAX_REQUEST_SIZE);
+        return sm_call_refuse(call, SM_TOO_LARGE, "the request has %zu bytes; the limit is %d",
+                              size, SM_MAX_REQUEST_SIZE);
     call->request = sm_arena_unpack(arena, PB_TYPE(request), data, size, MAX_UNPACKED_SIZE);
     if (sm_arena_ran_out(arena))
-        return sm_call_refuse(call, PB(ERROR__CODE__TOO_LARGE),
+        return sm_call_refuse(call, SM_TOO_LARGE,
                               "the request has too many parts: it unpacks to more than %d bytes",
                               MAX_UNPACKED_SIZE);
 

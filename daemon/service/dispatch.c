@@ -5,6 +5,7 @@
 enum {
     MAX_OPEN_CALLS = 256,
     MAX_OPEN_BYTES = 256 << 20,
+    DEADLINE_CHECK_MS = 10,
 };
 
 typedef struct sm_job {
@@ -17,13 +18,16 @@ typedef struct sm_job {
 } job;
 
 void sm_dispatcher_init(sm_dispatcher *dispatcher, uv_loop_t *loop, sm_router *router,
-                        sm_mapping *mapping, const sm_settings *settings)
+                        sm_mapping *mapping, const sm_settings *settings, sm_events *events)
 {
     *dispatcher = (sm_dispatcher){.loop = loop,
                                   .router = router,
                                   .mapping = mapping,
                                   .settings = settings,
+                                  .events = events,
                                   .planner = sm_planner_create()};
+    uv_timer_init(loop, &dispatcher->deadlines);
+    dispatcher->deadlines.data = dispatcher;
     pthread_mutex_init(&dispatcher->mutex, NULL);
 }
 
@@ -40,6 +44,9 @@ static void send_and_free(job *done)
     done->dispatcher->open_calls -= done->open_bytes > 0;
     done->dispatcher->open_bytes -= done->open_bytes;
     sm_router_reply(done->dispatcher->router, &done->envelope, &done->packed);
+    /* The map may have moved on while a path to be watched was checked. */
+    if (done->call.reply->body_case == PB(REPLY__BODY_CHECK) && done->call.reply->check->watch_id)
+        sm_events_wake(done->dispatcher->events);
     sm_snapshot_release(done->call.view.snapshot);
     sm_arena_free(&done->call.arena);
     free(done);
@@ -55,6 +62,7 @@ static void answer_on_worker(uv_work_t *work)
                              : sm_planner_create();
     pthread_mutex_unlock(&dispatcher->mutex);
 
+    slow->call.on_worker = true;
     sm_handle(&slow->call);
     if (!slow->call.hold_for)
         pack(slow);
@@ -91,6 +99,11 @@ static bool make_room_for(job *next)
     return true;
 }
 
+static void on_deadline_check(uv_timer_t *timer)
+{
+    sm_dispatcher_wake(timer->data);
+}
+
 static void wait_for(job *next, uint64_t sequence)
 {
     sm_call *call = &next->call;
@@ -102,9 +115,11 @@ static void wait_for(job *next, uint64_t sequence)
     /* An input that has been accepted is past turning away. */
     if (call->hold_for)
         count_as_open(next);
-    if (next->dispatcher->stopping) {
-        sm_call_refuse(call, PB(ERROR__CODE__BUSY), "the daemon is stopping");
-    } else if (sequence > last) {
+    if ((!call->hold_for || next->dispatcher->stopping) && sm_call_give_up(call)) {
+        finish(next);
+        return;
+    }
+    if (sequence > last) {
         sm_call_refuse(
             call, SM_INVALID,
             "there is no input %ju to wait for: the last was %ju; has the daemon restarted?",
@@ -112,6 +127,8 @@ static void wait_for(job *next, uint64_t sequence)
     } else if (make_room_for(next)) {
         SM_PUSH(next->dispatcher->waiting, next);
         sm_inbox_hurry(inbox, sequence);
+        if (!call->hold_for)
+            uv_timer_start(&next->dispatcher->deadlines, on_deadline_check, DEADLINE_CHECK_MS, 0);
         return;
     }
     finish(next);
@@ -131,10 +148,10 @@ static void advance(job *next)
     } else if (call->hold_for) {
         sm_handle_release(call);
         finish(next);
-    } else if (!sm_handler_is_slow(call)) {
+    } else if (!call->needs_worker && !sm_handler_is_slow(call)) {
         call->planner = next->dispatcher->planner;
         sm_handle(call);
-        (call->hold_for ? advance : finish)(next);
+        (call->hold_for || call->needs_worker ? advance : finish)(next);
     } else if (make_room_for(next)) {
         next->work.data = next;
         uv_queue_work(next->dispatcher->loop, &next->work, answer_on_worker, after_worker);
@@ -164,6 +181,7 @@ void sm_dispatch(void *context, sm_envelope *envelope, zmq_msg_t *body, int part
     job *next = SM_NEW(job);
     next->dispatcher = context;
     next->call.mapping = next->dispatcher->mapping;
+    next->call.events = next->dispatcher->events;
     next->call.settings = next->dispatcher->settings;
     next->call.stopping = &next->dispatcher->stopping;
     sm_envelope_move(&next->envelope, envelope);

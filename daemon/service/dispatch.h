@@ -3,6 +3,7 @@
 #pragma once
 
 #include "daemon/service/call.h"
+#include "daemon/service/events.h"
 #include "daemon/service/router.h"
 
 typedef struct {
@@ -10,7 +11,9 @@ typedef struct {
     sm_router *router;
     sm_mapping *mapping;
     const sm_settings *settings;
+    sm_events *events;
 
+    uv_timer_t deadlines; /* runs while calls wait */
     atomic_bool stopping;
     size_t open_calls, open_bytes;     /* of those with a worker, or waiting */
     SM_ARRAY(struct sm_job *) waiting; /* for an input to be in the map */
@@ -20,7 +23,7 @@ typedef struct {
 } sm_dispatcher;
 
 void sm_dispatcher_init(sm_dispatcher *dispatcher, uv_loop_t *loop, sm_router *router,
-                        sm_mapping *mapping, const sm_settings *settings);
+                        sm_mapping *mapping, const sm_settings *settings, sm_events *events);
 sm_on_request sm_dispatch;
 
 /* Call after each update of the map. */

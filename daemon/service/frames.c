@@ -47,12 +47,14 @@ static double origin_near(double at, double resolution)
     return fabs(at) < SM_OCTOMAP_REACH * resolution / 2 ? 0 : round(at / step) * step;
 }
 
-bool sm_frames_for_input(sm_frames *frames, const char *id, sm_vec position, double resolution,
-                         sm_pose *in_grid, sm_error *error)
+bool sm_frames_for_input(sm_frames *frames, const char *id, bool is_sensing, sm_vec position,
+                         double resolution, sm_pose *in_grid, sm_error *error)
 {
-    if (!frames->count)
+    const sm_frame maps_own = {"", SM_IDENTITY};
+    const bool is_named = *id || is_sensing;
+    if (!frames->count && is_named)
         append(frames, id, &SM_IDENTITY);
-    const sm_frame *frame = find(frames, id);
+    const sm_frame *frame = is_named ? find(frames, id) : &maps_own;
     if (!frame)
         return fail_unknown(frames, id, error);
     if (!frames->has_origin) {

@@ -23,11 +23,12 @@ typedef struct {
 } sm_frames;
 
 /* Both give the frame's pose in the grid's frame, and fail if the frame is unknown. An input names
- * the map's frame if it has none, and fixes the origin near `position` if there is none. */
+ * the map's frame if it has none, and fixes the origin near `position` if there is none.
+ * Only from a sensor is an empty id a name like any other; from the rest it means the map's. */
 bool sm_frames_for_query(const sm_frames *frames, const char *id, sm_pose *in_grid,
                          sm_error *error);
-bool sm_frames_for_input(sm_frames *frames, const char *id, sm_vec position, double resolution,
-                         sm_pose *in_grid, sm_error *error);
+bool sm_frames_for_input(sm_frames *frames, const char *id, bool is_sensing, sm_vec position,
+                         double resolution, sm_pose *in_grid, sm_error *error);
 
 /* Adds a frame or moves it. If there are too many, the oldest is forgotten. */
 bool sm_frames_place(sm_frames *frames, const char *id, const sm_pose *in_map, sm_error *error);

@@ -3,8 +3,6 @@
 #include "daemon/service/handlers.h"
 #include "daemon/service/log.h"
 
-#define TOO_LARGE PB(ERROR__CODE__TOO_LARGE)
-
 static double resolution_of(const sm_call *call)
 {
     return sm_call_map(call)->model.settings.resolution;
@@ -25,8 +23,8 @@ static bool read_scan(sm_call *call, const pb_scan_input *scan, sm_input *input,
             "the cloud has %zu bytes of points and %zu of misses; each point is %zu",
             scan->points.len, scan->misses.len, each);
     if (count > SM_MAX_POINTS)
-        return sm_call_refuse(call, TOO_LARGE, "the cloud has %zu points; the limit is %d", count,
-                              SM_MAX_POINTS);
+        return sm_call_refuse(call, SM_TOO_LARGE, "the cloud has %zu points; the limit is %d",
+                              count, SM_MAX_POINTS);
     if (!(min_range >= 0 && min_range < max_range))
         return sm_call_refuse(
             call, SM_INVALID,
@@ -108,7 +106,8 @@ static bool read_box(sm_call *call, const pb_box_input *box, sm_input *input)
                               "each, and at least one",
                               box->size_x, box->size_y, box->size_z, box->voxels.len);
     if (blocks_in(size) > SM_MAX_BLOCKS)
-        return sm_call_refuse(call, TOO_LARGE, "the box spans more than %d blocks", SM_MAX_BLOCKS);
+        return sm_call_refuse(call, SM_TOO_LARGE, "the box spans more than %d blocks",
+                              SM_MAX_BLOCKS);
     const sm_box filled = lay_out(input, corner, size, resolution_of(call));
     size_t bad = 0;
     input->kind = SM_INPUT_PATCH;
@@ -144,7 +143,7 @@ static bool read_clear(sm_call *call, const pb_clear_input *clear, sm_input *inp
                               "the region holds no voxel: its sides are %g, %g and %g m",
                               high.x - low.x, high.y - low.y, high.z - low.z);
     if (sm_extent(size) > SM_MAX_VOXEL / 4.0 || (clear->as_free && blocks_in(size) > SM_MAX_BLOCKS))
-        return sm_call_refuse(call, TOO_LARGE,
+        return sm_call_refuse(call, SM_TOO_LARGE,
                               "the region, %g x %g x %g m, is larger than a map can be",
                               high.x - low.x, high.y - low.y, high.z - low.z);
     input->kind = SM_INPUT_CLEAR;
@@ -153,6 +152,25 @@ static bool read_clear(sm_call *call, const pb_clear_input *clear, sm_input *inp
     if (clear->as_free)
         sm_voxels_fill(&input->patch.voxels, region, SM_FREE);
     return true;
+}
+
+static bool read_camera(sm_call *call, const pb_camera_input *camera, sm_input *input)
+{
+    const double longest = SM_MAX_CAMERA_RANGE * resolution_of(call);
+    input->kind = SM_INPUT_CAMERA;
+    input->camera = (sm_camera){camera->horizontal_fov, camera->vertical_fov, camera->range};
+    input->reach = longest;
+    if (!(camera->horizontal_fov > 0 && camera->horizontal_fov < M_PI && camera->vertical_fov > 0 &&
+          camera->vertical_fov < M_PI))
+        return sm_call_refuse(
+            call, SM_INVALID,
+            "the camera's fields of view are %g and %g; each must be between 0 and pi radians",
+            camera->horizontal_fov, camera->vertical_fov);
+    if (!(camera->range > 0 && camera->range <= longest))
+        return sm_call_refuse(call, SM_INVALID,
+                              "the camera's range is %g m; it must be above 0 and at most %g m",
+                              camera->range, longest);
+    return sm_call_read_pose(call, camera->pose, "the camera's pose", &input->pose);
 }
 
 static bool read_input(sm_call *call, sm_input *input, sm_dropped_points *dropped)
@@ -177,6 +195,19 @@ static bool read_input(sm_call *call, sm_input *input, sm_dropped_points *droppe
     case PB(INPUT_REQUEST__KIND_RESET):
         input->kind = SM_INPUT_RESET;
         return true;
+    case PB(INPUT_REQUEST__KIND_CAMERA):
+        return read_camera(call, request->camera, input);
+    case PB(INPUT_REQUEST__KIND_ZONE):
+        return sm_read_zone(call, request->zone, input);
+    case PB(INPUT_REQUEST__KIND_REMOVE_ZONE):
+        input->kind = SM_INPUT_REMOVE_ZONE;
+        return sm_read_zone_name(call, request->remove_zone, &input->zone);
+    case PB(INPUT_REQUEST__KIND_HOME):
+        input->kind = SM_INPUT_HOME;
+        return sm_call_read_point(call, request->home, "home", &input->pose.position);
+    case PB(INPUT_REQUEST__KIND_DEFAULTS):
+        input->kind = SM_INPUT_DEFAULTS;
+        return sm_call_read_costs(call, request->defaults, &input->defaults);
     default:
         return sm_call_refuse(call, PB(ERROR__CODE__MALFORMED), "the input is of no kind");
     }
@@ -189,6 +220,18 @@ static void log_jump(sm_inbox *inbox, const sm_receipt *receipt)
     if ((jumps & (jumps - 1)) == 0)
         sm_log("the pose jumped by %.1f m at input %ju (jump %ju)", receipt->pose_jump,
                (uintmax_t)receipt->sequence, (uintmax_t)jumps);
+}
+
+/* A usual scan is checked in a fraction of a millisecond, and must not queue behind slow queries.
+ */
+bool sm_input_is_slow(const sm_call *call)
+{
+    const pb_input_request *request = call->request->input;
+    const bool may_swell = request->kind_case == PB(INPUT_REQUEST__KIND_OCTOMAP) ||
+                           request->kind_case == PB(INPUT_REQUEST__KIND_CLEAR);
+    return may_swell ||
+           call->arena.used >
+               (request->kind_case == PB(INPUT_REQUEST__KIND_BOX) ? 64 << 10 : 2 << 20);
 }
 
 void sm_handle_input(sm_call *call)
@@ -204,8 +247,7 @@ void sm_handle_input(sm_call *call)
         sm_input_destroy(input);
         return;
     }
-    /* Until these are in the map, queries would be read in the old frames. */
-    const bool must_wait = input->kind >= SM_INPUT_FRAME;
+    const bool must_wait = input->kind >= SM_INPUT_ZONE;
     sm_inbox *inbox = sm_mapping_inbox(call->mapping);
     sm_receipt receipt;
     sm_error error;

@@ -1,159 +1,257 @@
+/* Paths from one start to many goals. */
 #include "common/clock.h"
+#include "daemon/plan/nearest.h"
 #include "daemon/service/handlers.h"
+#include "daemon/service/report.h"
 
-static sm_costs costs_of(const pb_costs *given, const sm_map *map)
-{
-    sm_costs costs = map->model.settings.costs;
-    if (given && given->r_min_given_case)
-        costs.r_min = given->r_min;
-    if (given && given->d_max_given_case)
-        costs.d_max = given->d_max;
-    if (given && given->xi_given_case)
-        costs.xi = given->xi;
-    return costs;
-}
+enum {
+    /* This many cached paths take about as long as handing the request to a worker and back. */
+    MAX_QUICK_GOALS = 16,
+    /* Four million waypoints are 100 MB. */
+    MAX_REPLY_NUMBERS = 12000000,
+    GOALS_BETWEEN_CHECKS = 16,
+    GOALS_AHEAD = 3,
+};
+
+typedef struct {
+    sm_call *call;
+    const pb_plan_request *request;
+    pb_plan_reply *reply;
+    sm_costs costs;
+    sm_plan_options options;
+    sm_vec start;
+    sm_vec *goals;
+    size_t goal_count;
+    bool has_begun;
+    size_t numbers; /* in the reply so far */
+} errand;
 
 bool sm_plan_is_slow(const sm_call *call)
 {
     const pb_plan_request *request = call->request->plan;
-    const sm_map *map = sm_call_map(call);
-    if (!map)
+    const sm_costs costs = sm_call_costs(call, request->costs);
+    return request->n_goals > MAX_QUICK_GOALS || request->full_graph || request->smooth ||
+           request->escape > 0 || request->snap > 0 || request->partial || request->narrows ||
+           request->spacing > 0 || request->clearances || request->corridor ||
+           !sm_costs_equal(&costs, &sm_call_map(call)->model.settings.costs);
+}
+
+static bool read_start(errand *work)
+{
+    sm_call *call = work->call;
+    if (!work->request->from_robot)
+        return sm_call_read_point(call, work->request->start, "the start", &work->start);
+    if (work->request->start)
+        return sm_call_refuse(call, SM_INVALID, "the request has both a start and from_robot");
+    return sm_call_find_robot(call, &work->start);
+}
+
+static bool read_goals(errand *work)
+{
+    sm_call *call = work->call;
+    const pb_plan_request *request = work->request;
+    work->goal_count = request->to_home ? 1 : request->n_goals;
+    if (!sm_call_check_count(call, "goals", work->goal_count, SM_MAX_GOALS))
         return false;
-    const sm_costs costs = costs_of(request->costs, map);
-    return request->n_goals > 4 || request->full_graph || request->smooth ||
-           !sm_costs_equal(&costs, &map->model.settings.costs);
+    work->goals = SM_ARENA_ARRAY(&call->arena, sm_vec, work->goal_count);
+    if (request->to_home && request->n_goals)
+        return sm_call_refuse(call, SM_INVALID, "the request has both goals and to_home");
+    if (request->to_home) {
+        work->goals[0] = sm_call_from_grid(call, call->view.intake.home);
+        return call->view.intake.has_home ||
+               sm_call_refuse(call, SM_INVALID,
+                              "there is no home yet: set it, or send the robot's pose");
+    }
+    for (size_t i = 0; i < request->n_goals; i++)
+        work->goals[i] = (sm_vec){request->goals[i]->x, request->goals[i]->y, request->goals[i]->z};
+    return request->n_goals > 1 ||
+           sm_call_read_point(call, request->goals[0], "the goal", work->goals);
 }
 
-static void explain_end(sm_error *why, const char *name, sm_vec at, const char *problem,
-                        const pb_path *path)
+static bool read_options(errand *work)
 {
-    /* Rounded down, so that a refused point never seems to have enough. */
-    sm_error_set(why,
-                 "the %s (%.10g, %.10g, %.10g) is %s: its clearance is %.3f m, and %g m is needed",
-                 name, at.x, at.y, at.z, problem, floor(path->clearance_found * 1000 + 1e-6) / 1000,
-                 path->clearance_needed);
+    sm_call *call = work->call;
+    const pb_plan_request *request = work->request;
+    const double voxel = sm_call_map(call)->model.settings.resolution;
+    work->options =
+        (sm_plan_options){request->full_graph, request->smooth,  &work->costs,    request->escape,
+                          request->snap,       request->partial, &call->interrupt};
+    if (request->spacing != 0 && !(request->spacing >= voxel / 20))
+        return sm_call_refuse(call, SM_INVALID, "the spacing is %g m; it must be at least %g m",
+                              request->spacing, voxel / 20);
+    return sm_call_find_frame(call) && sm_call_read_costs(call, request->costs, &work->costs) &&
+           sm_call_check_range(call, "escape", request->escape, SM_MAX_NEAREST_RADIUS * voxel) &&
+           sm_call_check_range(call, "snap", request->snap, SM_MAX_NEAREST_RADIUS * voxel);
 }
 
-static char *explain(sm_call *call, const pb_path *path, sm_plan_status status, sm_vec start,
-                     sm_vec goal)
+static double *copy_points(errand *work, const sm_vec *points, size_t count, sm_vec goal,
+                           const pb_path *path)
 {
-    static const char *const problems[] = {"in an occupied voxel", "in unknown space",
-                                           "too near a wall or unknown space"};
-    sm_error why;
-    if (status >= SM_PLAN_GOAL_OCCUPIED)
-        explain_end(&why, "goal", goal, problems[status - SM_PLAN_GOAL_OCCUPIED], path);
-    else if (status >= SM_PLAN_START_OCCUPIED)
-        explain_end(&why, "start", start, problems[status - SM_PLAN_START_OCCUPIED], path);
-    else if (status == SM_PLAN_UNREACHABLE)
-        sm_error_set(&why,
-                     "no path that keeps %g m from walls and unknown space joins the start to the "
-                     "goal, %.1f m away",
-                     path->clearance_needed, sm_distance(start, goal));
-    else if (sm_call_map(call))
-        sm_error_set(&why, "the map is empty: no voxel is known");
-    else
-        sm_error_set(&why, "the map is still loading (%.0f%% done)", 100 * call->view.progress);
-    return sm_arena_text(&call->arena, why.text);
+    sm_vec *copy = SM_ARENA_ARRAY(&work->call->arena, sm_vec, count);
+    for (size_t i = 0; i < count; i++)
+        copy[i] = sm_call_from_grid(work->call, points[i]);
+    /* As they were given, whatever the change of frame has rounded. */
+    copy[0] = work->start;
+    if (!path->end)
+        copy[count - 1] = goal;
+    return &copy->x;
 }
 
-static pb_path *plan_one(sm_call *call, sm_vec start, sm_vec goal, const sm_plan_options *options)
+static void add_corridor(errand *work, const sm_vec *points, size_t count, pb_path *path)
 {
-    _Static_assert(SM_PLAN_GOAL_TOO_TIGHT + 1 == PB(PATH__STATUS__GOAL_TOO_TIGHT),
-                   "the planner's statuses stand in the protocol's order");
+    sm_corridor corridor = {0};
+    sm_corridor_along(sm_call_map(work->call), work->costs.r_min, points, count, &corridor);
+    SM_EACH (sphere, corridor)
+        sphere->centre = sm_call_from_grid(work->call, sphere->centre);
+    path->corridor =
+        sm_arena_copy(&work->call->arena, corridor.items, corridor.count, sizeof(sm_free_sphere));
+    path->n_corridor = 4 * corridor.count;
+    SM_FREE(corridor);
+}
+
+static void add_points(errand *work, const sm_plan *plan, sm_vec goal, pb_path *path)
+{
+    const pb_plan_request *request = work->request;
+    /* An escape stays one leg, so that "the first leg" keeps its meaning. */
+    const size_t unproven = plan->escaped ? 1 : 0;
+    const sm_vec *points = plan->points;
+    size_t count = plan->point_count;
+    sm_polyline resampled = {0};
+    if (request->corridor)
+        add_corridor(work, points + unproven, count - unproven, path);
+    if (request->spacing > 0) {
+        if (unproven)
+            SM_PUSH(resampled, points[0]);
+        sm_resample(points + unproven, count - unproven, request->spacing, &resampled);
+        points = resampled.items;
+        count = resampled.count;
+    }
+    path->points = copy_points(work, points, count, goal, path);
+    path->n_points = 3 * count;
+    if (request->clearances)
+        path->clearances = SM_ARENA_ARRAY(&work->call->arena, double, count);
+    for (; request->clearances && path->n_clearances < count; path->n_clearances++)
+        path->clearances[path->n_clearances] =
+            sm_clearance_at(sm_call_map(work->call), points[path->n_clearances]);
+    work->numbers += path->n_points + path->n_clearances + path->n_corridor;
+    SM_FREE(resampled);
+}
+
+static void add_cause(errand *work, pb_path *path)
+{
+    sm_call *call = work->call;
+    if (!sm_call_map(call)->zone_count && !work->request->narrows)
+        return;
+    call->needs_worker = !call->on_worker;
+    if (call->needs_worker)
+        return;
+    const sm_zone *zone = sm_planner_blocking_zone(call->planner);
+    const sm_narrows narrows =
+        work->request->narrows ? sm_planner_narrows(call->planner) : (sm_narrows){0};
+    sm_report_cause(call, path, zone, work->request->narrows ? &narrows : NULL);
+}
+
+static sm_plan search(errand *work, size_t index, bool with_points)
+{
+    sm_call *call = work->call;
     const sm_map *map = sm_call_map(call);
-    const double began = sm_now();
-    const sm_plan plan = map ? sm_planner_plan(call->planner, map, sm_call_to_grid(call, start),
-                                               sm_call_to_grid(call, goal), options)
-                             : (sm_plan){.status = SM_PLAN_NO_MAP};
-    const double took = sm_now() - began;
+    const sm_vec goal = sm_call_to_grid(call, work->goals[index]);
+    if (work->goal_count == 1 && with_points && !work->has_begun)
+        return sm_planner_plan(call->planner, map, sm_call_to_grid(call, work->start), goal,
+                               &work->options);
+    if (!work->has_begun)
+        sm_planner_begin(call->planner, map, sm_call_to_grid(call, work->start), &work->options);
+    work->has_begun = true;
+    if (index + GOALS_AHEAD < work->goal_count)
+        sm_planner_expect(call->planner, sm_call_to_grid(call, work->goals[index + GOALS_AHEAD]));
+    return (with_points ? sm_planner_path_to : sm_planner_cost_to)(call->planner, goal);
+}
 
-    pb_path *path = PB_NEW(&call->arena, path);
-    path->status = (pb_path_status)(plan.status + 1);
-    path->plan_us = took * 1e6;
-    if (plan.status != SM_PLAN_OK) {
-        path->clearance_found = plan.clearance;
-        path->clearance_needed = options->costs->r_min;
-        path->message = explain(call, path, plan.status, start, goal);
+static pb_path *answer(errand *work, size_t index, bool with_points)
+{
+    const sm_vec goal = work->goals[index];
+    if (!sm_vec_is_finite(goal)) {
+        pb_path *path = PB_NEW(&work->call->arena, path);
+        path->status = PB(PATH__STATUS__GOAL_INVALID);
+        path->message = sm_call_text(work->call, "the goal's coordinates must be finite");
         return path;
     }
-    sm_vec *points = SM_ARENA_ARRAY(&call->arena, sm_vec, plan.point_count);
-    for (size_t i = 0; i < plan.point_count; i++)
-        points[i] = sm_call_from_grid(call, plan.points[i]);
-    points[0] = start;
-    points[plan.point_count - 1] = goal;
-    path->points = &points->x;
-    path->n_points = 3 * plan.point_count;
-    path->length = plan.length;
-    path->risk = plan.risk;
-    path->cost = plan.cost;
-    path->min_clearance = plan.clearance;
+    const sm_plan plan = search(work, index, with_points);
+    pb_path *path = sm_report_plan(work->call, &plan, work->start, goal, work->costs.r_min);
+    if (plan.status == SM_PLAN_OK && with_points)
+        add_points(work, &plan, goal, path);
+    if (plan.status == SM_PLAN_UNREACHABLE)
+        add_cause(work, path);
     return path;
 }
 
-/* NULL if the map is fresh enough, or has yet to load. */
-static pb_path *stale_path(sm_call *call)
+/* Answers the goals listed, or with NULL the first `count`. False if the call is over. */
+static bool answer_all(errand *work, const uint32_t *indices, size_t count, bool with_points)
 {
-    const double limit = call->request->max_map_age;
-    if (limit == 0 || call->reply->map_age <= limit || !sm_call_map(call))
-        return NULL;
-    sm_error why;
-    if (isinf(call->reply->map_age))
-        sm_error_set(&why, "no scan or patch has come, and the map may be at most %g s old", limit);
-    else
-        sm_error_set(&why,
-                     "the map's newest input is %.2f s old, and at most %g s is allowed; has the "
-                     "sensor stopped?",
-                     call->reply->map_age, limit);
-    pb_path *path = PB_NEW(&call->arena, path);
-    path->status = PB(PATH__STATUS__STALE_MAP);
-    path->message = sm_arena_text(&call->arena, why.text);
-    return path;
-}
-
-static sm_vec *read_goals(sm_call *call, const pb_plan_request *request)
-{
-    if (request->n_goals == 0 || request->n_goals > SM_MAX_GOALS) {
-        sm_call_refuse(call, request->n_goals ? PB(ERROR__CODE__TOO_LARGE) : SM_INVALID,
-                       "the request has %zu goals; it must have from 1 to %d", request->n_goals,
-                       SM_MAX_GOALS);
-        return NULL;
+    sm_call *call = work->call;
+    double before = sm_now();
+    for (size_t i = 0; i < count; i++) {
+        const size_t index = indices ? indices[i] : i;
+        pb_path *path = work->reply->paths[index] = answer(work, index, with_points);
+        const double after = sm_now();
+        path->plan_us = (after - before) * 1e6;
+        before = after;
+        if (work->numbers > MAX_REPLY_NUMBERS)
+            return sm_call_refuse(call, SM_TOO_LARGE,
+                                  "the paths have more than %d numbers in all; ask for costs only, "
+                                  "for the best few, or for fewer goals",
+                                  MAX_REPLY_NUMBERS);
+        const bool is_time_to_check =
+            with_points || i % GOALS_BETWEEN_CHECKS == 0 || i + 1 == count;
+        if ((call->needs_worker && !call->on_worker) || (is_time_to_check && sm_call_give_up(call)))
+            return false;
     }
-    sm_vec *goals = SM_ARENA_ARRAY(&call->arena, sm_vec, request->n_goals);
-    for (size_t i = 0; i < request->n_goals; i++)
-        if (!sm_call_read_point(call, request->goals[i], "a goal", &goals[i]))
-            return NULL;
-    return goals;
+    return true;
+}
+
+static void rank(errand *work)
+{
+    pb_plan_reply *reply = work->reply;
+    sm_heap cheapest = {0};
+    for (uint32_t i = 0; i < reply->n_paths; i++)
+        if (reply->paths[i]->status == PB(PATH__STATUS__OK))
+            sm_heap_push(&cheapest, (float)reply->paths[i]->cost, i);
+    reply->ranking = SM_ARENA_ARRAY(&work->call->arena, uint32_t, cheapest.count);
+    while (cheapest.count)
+        reply->ranking[reply->n_ranking++] = sm_heap_pop(&cheapest);
+    SM_FREE(cheapest);
+}
+
+static void run(errand *work)
+{
+    const pb_plan_request *request = work->request;
+    pb_plan_reply *reply = work->reply;
+    const double began = sm_now();
+    if (!answer_all(work, NULL, work->goal_count, !request->costs_only && !request->best))
+        return;
+    rank(work);
+    if (!request->costs_only)
+        answer_all(work, reply->ranking,
+                   request->best < reply->n_ranking ? request->best : reply->n_ranking, true);
+    reply->plan_us = (sm_now() - began) * 1e6;
 }
 
 void sm_handle_plan(sm_call *call)
 {
-    const pb_plan_request *request = call->request->plan;
-    const sm_map *map = sm_call_map(call);
-    const sm_costs costs = map ? costs_of(request->costs, map) : (sm_costs){0};
-    sm_error error;
-    if (map && !sm_model_allows(&map->model, &costs, &error)) {
-        sm_call_refuse(call, SM_INVALID, "%s", error.text);
+    errand work = {.call = call, .request = call->request->plan};
+    const bool is_loading = !sm_call_map(call);
+    const bool needs_map = !is_loading || work.request->from_robot || work.request->to_home;
+    if ((needs_map && !(sm_call_check_ready(call) && read_options(&work))) || !read_start(&work) ||
+        !read_goals(&work))
         return;
-    }
-    if (map && !sm_call_find_frame(call))
-        return;
-    sm_vec start;
-    const sm_vec *goals = sm_call_read_point(call, request->start, "the start", &start)
-                              ? read_goals(call, request)
-                              : NULL;
-    if (!goals)
-        return;
-
-    const sm_plan_options options = {request->full_graph, request->smooth, &costs};
-    pb_path *stale = stale_path(call);
-    pb_plan_reply *reply = SM_REPLY(call, plan, PLAN, plan_reply);
-    reply->paths = SM_ARENA_ARRAY(&call->arena, pb_path *, request->n_goals);
-    for (; reply->n_paths < request->n_goals; reply->n_paths++) {
-        if (*call->stopping) {
-            sm_call_refuse(call, PB(ERROR__CODE__BUSY), "the daemon is stopping");
-            return;
-        }
-        reply->paths[reply->n_paths] =
-            stale ? stale : plan_one(call, start, goals[reply->n_paths], &options);
-    }
+    work.reply = SM_REPLY(call, plan, PLAN, plan_reply);
+    work.reply->paths = SM_ARENA_ARRAY(&call->arena, pb_path *, work.goal_count);
+    work.reply->n_paths = work.goal_count;
+    pb_path *refusal = is_loading ? sm_report_plan(call, &(sm_plan){.status = SM_PLAN_NO_MAP},
+                                                   work.start, work.start, 0)
+                                  : sm_report_staleness(call);
+    for (size_t i = 0; refusal && i < work.goal_count; i++)
+        work.reply->paths[i] = refusal;
+    if (!refusal)
+        run(&work);
 }

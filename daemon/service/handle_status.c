@@ -1,4 +1,5 @@
 #include "daemon/map/kernels.h"
+#include "daemon/service/events.h"
 #include "daemon/service/handlers.h"
 
 static void report_inputs(sm_call *call, pb_status_reply *status)
@@ -9,6 +10,8 @@ static void report_inputs(sm_call *call, pb_status_reply *status)
     status->origin = sm_call_point(call, view->frames.origin);
     if (view->intake.has_robot)
         status->robot = sm_call_point(call, sm_add(view->intake.robot, view->frames.origin));
+    if (view->intake.has_home)
+        status->home = sm_call_point(call, sm_add(view->intake.home, view->frames.origin));
     status->fill_gaps = call->settings->intake.fill_gaps;
     status->accepted_sequence = counts.last_sequence;
     status->applied_sequence = view->intake.sequence;
@@ -29,11 +32,15 @@ void sm_handle_status(sm_call *call)
     status->stage = sm_arena_text(&call->arena, call->view.stage);
     status->daemon_version = sm_arena_text(&call->arena, SM_VERSION);
     status->kernels = sm_arena_text(&call->arena, sm_best_kernels()->name);
+    status->event_endpoints =
+        sm_events_endpoints(call->events, &call->arena, &status->n_event_endpoints);
     if (!map)
         return;
-    const sm_costs *costs = &map->model.settings.costs;
+    const sm_costs *costs = &call->view.defaults;
     status->resolution = map->model.settings.resolution;
     status->costs = sm_pb_costs(&call->arena, costs->r_min, costs->d_max, costs->xi);
+    status->least_r_min = map->model.settings.costs.r_min;
+    status->horizon = map->model.horizon * status->resolution;
     status->free_voxels = map->free_voxels;
     status->occupied_voxels = map->occupied_voxels;
     status->spheres = map->spheres.count;

@@ -2,19 +2,42 @@
 
 #include "common/clock.h"
 
+typedef struct {
+    void (*handle)(sm_call *call);
+    bool (*is_slow)(const sm_call *call); /* NULL for never */
+} handler;
+
+static bool always(const sm_call *call)
+{
+    (void)call;
+    return true;
+}
+
+static void refuse_empty(sm_call *call)
+{
+    sm_call_refuse(call, PB(ERROR__CODE__MALFORMED), "the request has no body");
+}
+
+static const handler handlers[] = {
+    [PB(REQUEST__BODY__NOT_SET)] = {refuse_empty, NULL},
+    [PB(REQUEST__BODY_STATUS)] = {sm_handle_status, NULL},
+    [PB(REQUEST__BODY_PLAN)] = {sm_handle_plan, sm_plan_is_slow},
+    [PB(REQUEST__BODY_GRAPH)] = {sm_handle_graph, always},
+    [PB(REQUEST__BODY_INPUT)] = {sm_handle_input, sm_input_is_slow},
+    [PB(REQUEST__BODY_OCCUPANCY)] = {sm_handle_occupancy, always},
+    [PB(REQUEST__BODY_MATRIX)] = {sm_handle_matrix, always},
+    [PB(REQUEST__BODY_CLEARANCE)] = {sm_handle_clearance, sm_clearance_is_slow},
+    [PB(REQUEST__BODY_CHECK)] = {sm_handle_check, sm_check_is_slow},
+    [PB(REQUEST__BODY_UNWATCH)] = {sm_handle_unwatch, NULL},
+    [PB(REQUEST__BODY_ZONES)] = {sm_handle_zones, NULL},
+    [PB(REQUEST__BODY_FRONTIERS)] = {sm_handle_frontiers, always},
+    [PB(REQUEST__BODY_COVERAGE)] = {sm_handle_coverage, always},
+};
+
 bool sm_handler_is_slow(const sm_call *call)
 {
-    switch (call->request->body_case) {
-    case PB(REQUEST__BODY_PLAN):
-        return sm_plan_is_slow(call);
-    case PB(REQUEST__BODY_INPUT):
-        return call->request->input->kind_case != PB(INPUT_REQUEST__KIND_ROBOT);
-    case PB(REQUEST__BODY_GRAPH):
-    case PB(REQUEST__BODY_OCCUPANCY):
-        return true;
-    default:
-        return false;
-    }
+    const handler *chosen = &handlers[call->request->body_case];
+    return chosen->is_slow && sm_call_map(call) && chosen->is_slow(call);
 }
 
 static void name_the_map(sm_call *call)
@@ -36,23 +59,7 @@ void sm_handle_release(sm_call *call)
 void sm_handle(sm_call *call)
 {
     name_the_map(call);
-    switch (call->request->body_case) {
-    case PB(REQUEST__BODY_STATUS):
-        sm_handle_status(call);
-        break;
-    case PB(REQUEST__BODY_PLAN):
-        sm_handle_plan(call);
-        break;
-    case PB(REQUEST__BODY_GRAPH):
-        sm_handle_graph(call);
-        break;
-    case PB(REQUEST__BODY_OCCUPANCY):
-        sm_handle_occupancy(call);
-        break;
-    case PB(REQUEST__BODY_INPUT):
-        sm_handle_input(call);
-        break;
-    default:
-        sm_call_refuse(call, PB(ERROR__CODE__MALFORMED), "the request has no body");
-    }
+    if (!sm_call_give_up(call))
+        handlers[call->request->body_case].handle(call);
+    sm_planner_end(call->planner);
 }

@@ -15,4 +15,19 @@ void sm_handle_graph(sm_call *call);
 void sm_handle_occupancy(sm_call *call);
 void sm_handle_input(sm_call *call);
 void sm_handle_plan(sm_call *call);
+void sm_handle_matrix(sm_call *call);
+void sm_handle_clearance(sm_call *call);
+void sm_handle_check(sm_call *call);
+void sm_handle_unwatch(sm_call *call);
+void sm_handle_zones(sm_call *call);
+void sm_handle_frontiers(sm_call *call);
+void sm_handle_coverage(sm_call *call);
+
+bool sm_input_is_slow(const sm_call *call);
 bool sm_plan_is_slow(const sm_call *call);
+bool sm_clearance_is_slow(const sm_call *call);
+bool sm_check_is_slow(const sm_call *call);
+
+/* Parts of an input, which refuse the call if they fail. */
+bool sm_read_zone(sm_call *call, const pb_zone *zone, sm_input *input);
+bool sm_read_zone_name(sm_call *call, const char *name, sm_zone *zone);

@@ -27,6 +27,7 @@ struct sm_inbox {
     sm_frames frames;
     bool has_position;
     sm_vec position;
+    SM_ARRAY(sm_zone) zones; /* as they will be once the queue is empty */
 };
 
 void sm_input_destroy(sm_input *input)
@@ -57,6 +58,7 @@ void sm_inbox_destroy(sm_inbox *inbox)
         inbox->first = input->next;
         sm_input_destroy(input);
     }
+    SM_FREE(inbox->zones);
     pthread_cond_destroy(&inbox->news);
     pthread_mutex_destroy(&inbox->mutex);
     free(inbox);
@@ -72,7 +74,7 @@ void sm_inbox_open(sm_inbox *inbox, const sm_frames *frames, double resolution)
 
 static bool is_heavy(const sm_input *input)
 {
-    return input->kind <= SM_INPUT_CLEAR;
+    return input->kind <= SM_INPUT_CLEAR && input->kind != SM_INPUT_ROBOT;
 }
 
 static size_t size_of(const sm_input *input)
@@ -93,7 +95,7 @@ static sm_admission place(const sm_inbox *inbox, sm_input *input, const char *fr
                           sm_error *error)
 {
     input->frames = input->kind == SM_INPUT_RESET ? (sm_frames){0} : inbox->frames;
-    if (input->kind == SM_INPUT_RESET)
+    if (input->kind >= SM_INPUT_REMOVE_ZONE)
         return SM_ACCEPTED;
     const sm_vec given = input->pose.position;
     if (!(sm_extent(given) <= MAX_COORDINATE)) {
@@ -105,9 +107,20 @@ static sm_admission place(const sm_inbox *inbox, sm_input *input, const char *fr
         return sm_frames_place(&input->frames, frame_id, &input->pose, error) ? SM_ACCEPTED
                                                                               : SM_REFUSED_INVALID;
     sm_pose frame;
-    if (!sm_frames_for_input(&input->frames, frame_id, given, inbox->resolution, &frame, error))
+    if (!sm_frames_for_input(&input->frames, frame_id, input->kind <= SM_INPUT_ROBOT, given,
+                             inbox->resolution, &frame, error))
         return SM_REFUSED_FRAME;
+    const bool is_band = input->kind == SM_INPUT_ZONE && input->zone.shape == SM_ZONE_BAND;
+    if (is_band && fabs(frame.rotation.x) + fabs(frame.rotation.y) > 1e-6) {
+        sm_error_set(error,
+                     "the frame `%s` is tilted against the map's; give the band in the map's frame",
+                     frame_id);
+        return SM_REFUSED_INVALID;
+    }
     input->pose = sm_pose_compose(&frame, &input->pose);
+    if (is_band)
+        input->pose.position.x = input->pose.position.y = 0;
+
     /* Less the room that a robot's body and the horizon may add. */
     const double limit = (SM_MAX_VOXEL - 1024) * inbox->resolution;
     if (sm_extent(input->pose.position) + input->reach <= limit)
@@ -117,6 +130,43 @@ static sm_admission place(const sm_inbox *inbox, sm_input *input, const char *fr
         "the input at (%.10g, %.10g, %.10g) reaches more than %.0f km from where the map began",
         given.x, given.y, given.z, limit / 1000);
     return SM_REFUSED_INVALID;
+}
+
+static const sm_zone *find_zone(const sm_inbox *inbox, const char *name)
+{
+    SM_EACH (zone, inbox->zones)
+        if (strcmp(zone->name, name) == 0 && zone->expiry > sm_now())
+            return zone;
+    return NULL;
+}
+
+static bool check_zone(const sm_inbox *inbox, const sm_input *input, sm_error *error)
+{
+    size_t standing = 0;
+    if ((input->kind != SM_INPUT_ZONE && input->kind != SM_INPUT_REMOVE_ZONE) ||
+        find_zone(inbox, input->zone.name))
+        return true;
+    SM_EACH (zone, inbox->zones)
+        standing += zone->expiry > sm_now();
+    if (input->kind == SM_INPUT_REMOVE_ZONE)
+        return SM_FAIL(error, "there is no zone `%s`", input->zone.name);
+    return standing < SM_MAX_ZONES ||
+           SM_FAIL(error, "there are already %d zones, which is the limit", SM_MAX_ZONES);
+}
+
+static void follow_zones(sm_inbox *inbox, const sm_input *input)
+{
+    if (input->kind != SM_INPUT_ZONE && input->kind != SM_INPUT_REMOVE_ZONE &&
+        input->kind != SM_INPUT_RESET)
+        return;
+    size_t kept = 0;
+    SM_EACH (zone, inbox->zones)
+        if (input->kind != SM_INPUT_RESET && zone->expiry > sm_now() &&
+            strcmp(zone->name, input->zone.name) != 0)
+            inbox->zones.items[kept++] = *zone;
+    inbox->zones.count = kept;
+    if (input->kind == SM_INPUT_ZONE)
+        SM_PUSH(inbox->zones, input->zone);
 }
 
 static double follow_robot(sm_inbox *inbox, const sm_input *input)
@@ -136,6 +186,7 @@ static double follow_robot(sm_inbox *inbox, const sm_input *input)
 static sm_receipt enqueue(sm_inbox *inbox, sm_input *input)
 {
     inbox->frames = input->frames;
+    follow_zones(inbox, input);
     inbox->heavy += is_heavy(input);
     inbox->bytes += size_of(input);
     inbox->counts.points_dropped += input->points_dropped;
@@ -151,7 +202,8 @@ sm_admission sm_inbox_offer(sm_inbox *inbox, sm_input *input, const char *frame_
                             sm_receipt *receipt, sm_error *error)
 {
     pthread_mutex_lock(&inbox->mutex);
-    sm_admission admission = place(inbox, input, frame_id, error);
+    sm_admission admission =
+        check_zone(inbox, input, error) ? place(inbox, input, frame_id, error) : SM_REFUSED_INVALID;
     if (admission == SM_ACCEPTED && inbox->closed) {
         admission = SM_REFUSED_FULL;
         sm_error_set(error, "the daemon is stopping");

@@ -8,21 +8,32 @@
 typedef enum {
     SM_INPUT_SCAN,
     SM_INPUT_PATCH,
-    SM_INPUT_CLEAR,
+    SM_INPUT_CAMERA,
     SM_INPUT_ROBOT,
+    /* Those above come from sensors. */
+    SM_INPUT_CLEAR,
+    /* Those below change how queries are answered, so their senders always wait for them. */
+    SM_INPUT_ZONE,
+    SM_INPUT_HOME,
     SM_INPUT_FRAME,
+    /* Those below have no place. */
+    SM_INPUT_REMOVE_ZONE,
+    SM_INPUT_DEFAULTS,
     SM_INPUT_RESET,
 } sm_input_kind;
 
 typedef struct sm_input {
     sm_input_kind kind;
-    /* Of the sensor, patch or robot: in the client's frame, and once accepted, in the grid's. For a
-     * frame, in the map's. */
+    /* Of the sensor, patch, robot or zone: in the client's frame, and once accepted, in the grid's.
+     * For a frame, in the map's. */
     sm_pose pose;
     double reach; /* how far from the pose it may add voxels, in metres */
     sm_scan scan;
     sm_patch patch;
     size_t points_dropped;
+    sm_camera camera;
+    sm_zone zone; /* but for its pose */
+    sm_costs defaults;
 
     /* Set when it is accepted. */
     uint64_t sequence;

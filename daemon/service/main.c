@@ -17,6 +17,7 @@ typedef struct {
     uv_async_t map_changed;
     sm_router router;
     sm_dispatcher dispatcher;
+    sm_events *events;
     sm_mapping *mapping;
     int exit_status;
 } service;
@@ -32,6 +33,7 @@ static void close_handle(uv_handle_t *handle, void *unused)
 static void stop(service *daemon)
 {
     sm_router_stop(&daemon->router);
+    sm_events_stop(daemon->events);
     if (daemon->mapping) {
         sm_mapping_stop(daemon->mapping);
         sm_dispatcher_stop(&daemon->dispatcher);
@@ -66,10 +68,12 @@ static void on_map_changed(uv_async_t *async)
 {
     service *daemon = async->loop->data;
     sm_error error;
-    if (sm_mapping_has_failed(daemon->mapping, &error))
+    if (sm_mapping_has_failed(daemon->mapping, &error)) {
         fail(daemon, &error);
-    else
-        sm_dispatcher_wake(&daemon->dispatcher);
+        return;
+    }
+    sm_dispatcher_wake(&daemon->dispatcher);
+    sm_events_wake(daemon->events);
 }
 
 static void wake_loop(void *async)
@@ -104,6 +108,11 @@ static bool listen_everywhere(service *daemon, sm_error *error)
         good = sm_router_listen(&daemon->router, endpoint, settings->insecure, error);
         free(endpoint);
     }
+    SM_EACH (endpoint, settings->events)
+        good = good && sm_events_listen(daemon->events, *endpoint, settings->insecure, error);
+    SM_EACH (endpoint, daemon->router.endpoints)
+        good = good &&
+               (settings->events.count || sm_events_listen_beside(daemon->events, endpoint, error));
     if (good && !settings->quiet)
         SM_EACH (endpoint, daemon->router.endpoints)
             sm_log("listening on %s", endpoint->name);
@@ -113,18 +122,22 @@ static bool listen_everywhere(service *daemon, sm_error *error)
 static int serve(const sm_settings *settings)
 {
     service daemon = {.settings = settings};
+    /* More workers than cores: slow requests then share the processor instead of queueing. */
+    setenv("UV_THREADPOOL_SIZE", "16", false);
     void *zmq = zmq_ctx_new();
     uv_loop_init(&daemon.loop);
     daemon.loop.data = &daemon;
     uv_async_init(&daemon.loop, &daemon.map_changed, on_map_changed);
     sm_router_open(&daemon.router, zmq, &daemon.loop, sm_dispatch, &daemon.dispatcher);
+    daemon.events = sm_events_create(zmq, &daemon.loop);
 
     sm_error error;
     const bool started = watch_for_the_end(&daemon, &error) && listen_everywhere(&daemon, &error);
     if (started) {
         daemon.mapping = sm_mapping_start(settings, wake_loop, &daemon.map_changed);
         sm_dispatcher_init(&daemon.dispatcher, &daemon.loop, &daemon.router, daemon.mapping,
-                           settings);
+                           settings, daemon.events);
+        sm_events_start(daemon.events, daemon.mapping);
     } else {
         fail(&daemon, &error);
     }
@@ -134,6 +147,7 @@ static int serve(const sm_settings *settings)
         sm_dispatcher_free(&daemon.dispatcher);
         sm_mapping_destroy(daemon.mapping);
     }
+    sm_events_destroy(daemon.events);
     sm_router_close(&daemon.router);
     zmq_ctx_term(zmq);
     uv_loop_close(&daemon.loop);

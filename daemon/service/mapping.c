@@ -49,7 +49,7 @@ struct sm_mapping {
 static bool note_progress(void *context, sm_stage stage, double done)
 {
     /* Roughly where each stage begins in a load; reading the file comes first. */
-    static const double begins[SM_STAGE_COUNT + 1] = {0.2, 0.55, 0.78, 0.93, 0.95, 0.98, 1};
+    static const double begins[SM_STAGE_COUNT + 1] = {0.15, 0.4, 0.6, 0.78, 0.8, 0.82, 0.84, 1};
     sm_mapping *mapping = context;
     pthread_mutex_lock(&mapping->mutex);
     if (!mapping->view.snapshot) {
@@ -60,10 +60,29 @@ static bool note_progress(void *context, sm_stage stage, double done)
     return !sm_inbox_is_closed(mapping->inbox);
 }
 
+static const sm_zone *first_to_expire(const sm_mapping *mapping)
+{
+    const sm_map *map = sm_mapper_draft(mapping->mapper);
+    const sm_zone *first = NULL;
+    for (size_t i = 0; i < map->zone_count; i++)
+        if (!first || map->zones[i].expiry < first->expiry)
+            first = &map->zones[i];
+    return first;
+}
+
+static void expire_zones(sm_mapping *mapping)
+{
+    for (const sm_zone *first; (first = first_to_expire(mapping)) && first->expiry <= sm_now();) {
+        const sm_zone expired = *first;
+        sm_mapper_remove_zone(mapping->mapper, expired.name);
+    }
+}
+
 /* False if it was abandoned. */
 static bool update(sm_mapping *mapping, size_t budget)
 {
     const double began = sm_now();
+    expire_zones(mapping);
     sm_intake_hand_over(mapping->intake, mapping->mapper, budget);
     if (!sm_mapper_update(mapping->mapper, &(sm_observer){note_progress, mapping}))
         return false;
@@ -93,10 +112,13 @@ static void begin_mission(sm_mapping *mapping, sm_voxels *prior)
 {
     const uint64_t version =
         mapping->mapper ? sm_snapshot_map(sm_mapper_snapshot(mapping->mapper))->version + 1 : 0;
+    const sm_costs defaults =
+        mapping->mapper ? mapping->next_view.defaults : mapping->model.settings.costs;
     end_mission(mapping);
     mapping->intake = sm_intake_create(&mapping->settings->intake, prior);
     mapping->mapper = sm_mapper_create(&mapping->model, sm_best_kernels(), version);
-    mapping->next_view = (sm_view){.progress = 1, .stage = "", .sensed_at = -INFINITY};
+    mapping->next_view =
+        (sm_view){.progress = 1, .stage = "", .sensed_at = -INFINITY, .defaults = defaults};
 }
 
 static bool choose_model(sm_mapping *mapping, sm_voxels *prior, sm_error *error)
@@ -147,18 +169,50 @@ static bool load(sm_mapping *mapping)
     return true;
 }
 
+static void change_map(sm_mapping *mapping, sm_input *input)
+{
+    const double voxel = mapping->model.settings.resolution;
+    switch (input->kind) {
+    case SM_INPUT_SCAN:
+        sm_intake_scan(mapping->intake, &input->scan, &input->pose);
+        break;
+    case SM_INPUT_PATCH:
+    case SM_INPUT_CLEAR:
+        sm_intake_patch(mapping->intake, &input->patch, &input->pose,
+                        input->kind == SM_INPUT_PATCH);
+        break;
+    case SM_INPUT_CAMERA:
+        sm_intake_camera(mapping->intake, &input->camera, &input->pose, mapping->mapper);
+        break;
+    case SM_INPUT_ROBOT:
+        sm_intake_robot(mapping->intake, input->pose.position);
+        break;
+    case SM_INPUT_ZONE:
+        input->zone.pose =
+            (sm_pose){sm_scale(input->pose.position, 1 / voxel), input->pose.rotation};
+        sm_mapper_put_zone(mapping->mapper, &input->zone);
+        break;
+    case SM_INPUT_HOME:
+        sm_intake_home(mapping->intake, input->pose.position);
+        break;
+    case SM_INPUT_FRAME: /* every input carries the frames */
+        break;
+    case SM_INPUT_REMOVE_ZONE:
+        sm_mapper_remove_zone(mapping->mapper, input->zone.name);
+        break;
+    case SM_INPUT_DEFAULTS:
+        mapping->next_view.defaults = input->defaults;
+        break;
+    case SM_INPUT_RESET:
+        begin_mission(mapping, &(sm_voxels){.resolution = voxel});
+        break;
+    }
+}
+
 static void apply(sm_mapping *mapping, sm_input *input)
 {
     const double began = sm_now();
-    if (input->kind == SM_INPUT_SCAN)
-        sm_intake_scan(mapping->intake, &input->scan, &input->pose);
-    if (input->kind == SM_INPUT_PATCH || input->kind == SM_INPUT_CLEAR)
-        sm_intake_patch(mapping->intake, &input->patch, &input->pose,
-                        input->kind == SM_INPUT_PATCH);
-    if (input->kind == SM_INPUT_ROBOT)
-        sm_intake_robot(mapping->intake, input->pose.position);
-    if (input->kind == SM_INPUT_RESET)
-        begin_mission(mapping, &(sm_voxels){.resolution = mapping->model.settings.resolution});
+    change_map(mapping, input);
     /* A driver may go on sending empty clouds for a sensor that has died. */
     if (input->kind == SM_INPUT_PATCH || input->scan.points.count)
         mapping->next_view.sensed_at = input->arrival;
@@ -179,8 +233,10 @@ static bool gather(sm_mapping *mapping, double due)
     double latest = INFINITY;
     for (bool hurried = false; !hurried && sm_now() < latest;) {
         const bool has_news = mapping->last_sequence > applied;
-        sm_input *input =
-            sm_inbox_take(mapping->inbox, has_news ? due : INFINITY, applied, &hurried);
+        const sm_zone *expiring = first_to_expire(mapping);
+        const double until =
+            sm_min(has_news ? due : INFINITY, expiring ? expiring->expiry : INFINITY);
+        sm_input *input = sm_inbox_take(mapping->inbox, until, applied, &hurried);
         if (!input)
             break;
         if (isinf(latest))

@@ -12,6 +12,7 @@ typedef struct {
     double sensed_at; /* when the newest scan or patch in the map arrived; minus infinity if none */
     sm_intake_state intake;
     sm_frames frames;
+    sm_costs defaults;
 } sm_view;
 
 typedef struct sm_mapping sm_mapping;

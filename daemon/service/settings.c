@@ -15,6 +15,8 @@ static const sm_option options[] = {
     {"map", "FILE", SM_OPTION_TEXT, AT(map_file), .help = "an OctoMap to start from, .bt or .ot"},
     {"listen", "ENDPOINT", SM_OPTION_TEXTS, AT(listen),
      .help = "ipc://PATH or tcp://HOST:PORT; may be repeated"},
+    {"events", "ENDPOINT", SM_OPTION_TEXTS, AT(events),
+     .help = "where events are published (default: beside each --listen)"},
     {"insecure", NULL, SM_OPTION_SWITCH, AT(insecure),
      .help = "allow tcp beyond loopback, where anyone may connect"},
     {"resolution", "M", SM_OPTION_NUMBER, AT(map.resolution),

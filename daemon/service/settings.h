@@ -6,7 +6,7 @@
 
 typedef struct {
     const char *map_file;
-    sm_texts listen;
+    sm_texts listen, events;
     sm_map_settings map;       /* its resolution is NaN unless given */
     sm_intake_settings intake; /* its body radius is NaN unless given */
     sm_vecs origin;

@@ -128,7 +128,7 @@ def test_a_long_load_shows_progress_on_a_terminal(rooms_file, tmp_path):
     "words, cause",
     [
         (["swim"], "`swim` is not a verb"),
-        (["plan"], "give one --from"),
+        (["plan"], "give one of --to"),
         (["plan", "--from", "1,2", "--to", "1,2,3"], "--from: `1,2` is not three finite numbers"),
         (["plan", "--from", "1,2,3", "--to", "1,nan,3"], "finite"),
         (["plan", "--from", "1,2,3", "--to", "1e999,2,3"], "finite"),

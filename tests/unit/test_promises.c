@@ -40,7 +40,7 @@ static void smoothed_paths_keep_the_promises(void **state)
 /* Between r_min and r_min plus a voxel nothing is promised, but a robot does get there. */
 static void any_point_with_room_gets_a_safe_path_or_a_true_refusal(void **state)
 {
-    size_t counts[SM_PLAN_GOAL_TOO_TIGHT + 1] = {0};
+    size_t counts[SM_PLAN_GOAL_OUTSIDE_BAND + 1] = {0};
     for (uint64_t seed = 400; seed < 404; seed++) {
         world place = world_random(seed);
         const sm_map_settings settings = settings_random(seed);

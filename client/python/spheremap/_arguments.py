@@ -86,3 +86,11 @@ def cloud(value: ArrayLike, name: str) -> bytes:
         raise InvalidRequestError(f"{name} must have the shape (n, 3), not {array.shape}")
     with np.errstate(over="ignore"):
         return array[..., :3].astype("<f4").tobytes()
+
+
+def coordinates(value: ArrayLike, name: str) -> list[float]:
+    return list(rows(value, name).ravel().tolist())
+
+
+def query(after: int, max_map_age: float | None, deadline: float | None) -> pb.Request:
+    return pb.Request(after_sequence=after, max_map_age=max_map_age or 0, deadline=deadline or 0)

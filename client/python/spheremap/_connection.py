@@ -18,6 +18,7 @@ _ERRORS: dict[int, type[errors.SphereMapError]] = {
     pb.Error.UNSUPPORTED: errors.UnsupportedError,
     pb.Error.TOO_LARGE: errors.TooLargeError,
     pb.Error.BUSY: errors.BusyError,
+    pb.Error.DEADLINE_PASSED: errors.DeadlineError,
     pb.Error.UNKNOWN_FRAME: errors.UnknownFrameError,
 }
 
@@ -101,6 +102,7 @@ class Connection:
         """Returns a reply whose body is the expected one, or raises."""
         request.protocol_version = PROTOCOL_VERSION
         request.frame_id = self.frame_id
+        request.deadline = request.deadline or self._timeout
         data = request.SerializeToString()
         if len(data) > MAX_REQUEST_SIZE:
             raise errors.TooLargeError(

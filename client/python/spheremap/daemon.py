@@ -16,7 +16,7 @@ from .errors import BusyError, DaemonStartError, NoDaemonError, ReplyTimeoutErro
 _LONGEST_TEMPORARY_FOLDER = 70
 
 
-def _flags(settings: dict[str, object]) -> list[str]:
+def as_flags(settings: dict[str, object]) -> list[str]:
     return [
         f"--{name.replace('_', '-')}" + ("" if value is True else f"={value}")
         for name, value in settings.items()
@@ -57,7 +57,7 @@ def private_daemon(
     ):
         endpoint = f"ipc://{folder}/socket"
         own = {"listen": endpoint, "exit_on_eof": True, "quiet": True}
-        flags = _flags(
+        flags = as_flags(
             {"map": None if map_file is None else os.fspath(map_file), **settings, **own}
         )
         try:

@@ -41,15 +41,25 @@ class BusyError(SphereMapError):
     """Nothing was done; try again."""
 
 
+class DeadlineError(SphereMapError, TimeoutError):
+    """The daemon gave up, since the request's deadline had passed."""
+
+
 class NoPathError(SphereMapError):
-    """A well-formed question whose answer is no. The clearances are those of a refused end."""
+    """A well-formed question whose answer is no. The clearances are those of a refused end, and
+    `zone` names the zone or band that is the cause, if one is."""
 
     def __init__(
-        self, message: str, clearance_found: float = 0.0, clearance_needed: float = 0.0
+        self,
+        message: str,
+        clearance_found: float = 0.0,
+        clearance_needed: float = 0.0,
+        zone: str = "",
     ) -> None:
         super().__init__(message)
         self.clearance_found = clearance_found
         self.clearance_needed = clearance_needed
+        self.zone = zone
 
 
 class UnreachableError(NoPathError):
@@ -65,7 +75,7 @@ class StaleMapError(NoPathError):
 
 
 class StartOccupiedError(NoPathError):
-    """The start lies in an occupied voxel."""
+    """The start lies in an occupied voxel, or in a zone."""
 
 
 class StartUnknownError(NoPathError):
@@ -77,7 +87,7 @@ class StartTooTightError(NoPathError):
 
 
 class GoalOccupiedError(NoPathError):
-    """The goal lies in an occupied voxel."""
+    """The goal lies in an occupied voxel, or in a zone."""
 
 
 class GoalUnknownError(NoPathError):
@@ -86,6 +96,14 @@ class GoalUnknownError(NoPathError):
 
 class GoalTooTightError(NoPathError):
     """The goal is free, but nearer than r_min to a wall or to unknown space."""
+
+
+class StartOutsideBandError(NoPathError):
+    """The start lies above or below an altitude band."""
+
+
+class GoalOutsideBandError(NoPathError):
+    """The goal lies above or below an altitude band."""
 
 
 REFUSALS: dict[str, type[NoPathError]] = {
@@ -98,4 +116,6 @@ REFUSALS: dict[str, type[NoPathError]] = {
     "goal_occupied": GoalOccupiedError,
     "goal_unknown": GoalUnknownError,
     "goal_too_tight": GoalTooTightError,
+    "start_outside_band": StartOutsideBandError,
+    "goal_outside_band": GoalOutsideBandError,
 }

@@ -151,3 +151,13 @@ class Inputs:
     def reset(self) -> Receipt:
         """Starts a new mission: an empty map, whose frame the next input names."""
         return self._send(pb.InputRequest(reset=pb.ResetInput()))
+
+    def set_home(self, home: ArrayLike) -> Receipt:
+        """Home is the robot's first position until this is called."""
+        return self._send(pb.InputRequest(home=arguments.point(home, "home")))
+
+    def set_defaults(
+        self, *, r_min: float | None = None, d_max: float | None = None, xi: float | None = None
+    ) -> Receipt:
+        """For every client's queries from now on."""
+        return self._send(pb.InputRequest(defaults=arguments.costs(r_min, d_max, xi)))

@@ -17,6 +17,11 @@ Indices = NDArray[np.int64]
 _STATUS_NAMES = {number: name.lower() for name, number in pb.Path.Status.items()}
 
 
+def status_name(status: pb.Path.Status.ValueType) -> str:
+    # A newer daemon may know more ways to say no.
+    return _STATUS_NAMES.get(status, "refused")
+
+
 def read_point(point: pb.Point) -> Floats:
     return np.array([point.x, point.y, point.z])
 
@@ -55,6 +60,10 @@ class Status:
     points_dropped: int
     pose_jumps: int
     blocks_refused: int
+    home: Floats | None
+    least_r_min: float
+    horizon: float
+    event_endpoints: tuple[str, ...]
 
 
 def read_status(reply: pb.Reply) -> Status:
@@ -89,7 +98,21 @@ def read_status(reply: pb.Reply) -> Status:
         points_dropped=status.points_dropped,
         pose_jumps=status.pose_jumps,
         blocks_refused=status.blocks_refused,
+        home=read_point(status.home) if status.HasField("home") else None,
+        least_r_min=status.least_r_min,
+        horizon=status.horizon,
+        event_endpoints=tuple(status.event_endpoints),
     )
+
+
+@dataclass(frozen=True, eq=False)
+class Narrows:
+    """The narrowest place on the widest way to an unreachable goal."""
+
+    at: Floats
+    clearance: float
+    largest_r_min: float
+    """For which a path is promised."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,6 +133,18 @@ class Path:
     plan_us: float
     clearance_found: float
     clearance_needed: float
+    zone: str
+    """The zone or band that is the cause of a refusal, if one is."""
+    narrows: Narrows | None
+    escaped: bool
+    """The first leg is not proven, and `min_clearance` leaves it out."""
+    moved: bool
+    partial: bool
+    end: Floats | None
+    """Where the path ends, if it was `moved` or is `partial`."""
+    clearances: Floats
+    corridor: Floats
+    """Shape (n, 4): x, y, z and radius of free spheres along the proven path."""
 
     @property
     def ok(self) -> bool:
@@ -119,14 +154,14 @@ class Path:
         """Raises the NoPathError that names the cause, unless there is a path."""
         if not self.ok:
             refusal = REFUSALS.get(self.status, NoPathError)
-            raise refusal(self.message, self.clearance_found, self.clearance_needed)
+            raise refusal(self.message, self.clearance_found, self.clearance_needed, self.zone)
 
 
 def read_path(path: pb.Path, reply: pb.Reply) -> Path:
     found = path.status == pb.Path.OK
+    narrows = path.narrows
     return Path(
-        # A newer daemon may know more ways to say no.
-        status=_STATUS_NAMES.get(path.status, "refused"),
+        status=status_name(path.status),
         message=path.message,
         points=np.array(path.points[:], dtype=np.float64).reshape(-1, 3),
         length=path.length if found else math.inf,
@@ -138,6 +173,16 @@ def read_path(path: pb.Path, reply: pb.Reply) -> Path:
         plan_us=path.plan_us,
         clearance_found=path.clearance_found,
         clearance_needed=path.clearance_needed,
+        zone=path.zone,
+        narrows=Narrows(read_point(narrows.at), narrows.clearance, narrows.largest_r_min)
+        if path.HasField("narrows")
+        else None,
+        escaped=path.escaped,
+        moved=path.moved,
+        partial=path.partial,
+        end=read_point(path.end) if path.HasField("end") else None,
+        clearances=np.array(path.clearances[:], dtype=np.float64),
+        corridor=np.array(path.corridor[:], dtype=np.float64).reshape(-1, 4),
     )
 
 

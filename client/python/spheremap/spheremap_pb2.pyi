@@ -30,11 +30,19 @@ class Request(google.protobuf.message.Message):
     FRAME_ID_FIELD_NUMBER: builtins.int
     AFTER_SEQUENCE_FIELD_NUMBER: builtins.int
     MAX_MAP_AGE_FIELD_NUMBER: builtins.int
+    DEADLINE_FIELD_NUMBER: builtins.int
     STATUS_FIELD_NUMBER: builtins.int
     PLAN_FIELD_NUMBER: builtins.int
     GRAPH_FIELD_NUMBER: builtins.int
     INPUT_FIELD_NUMBER: builtins.int
     OCCUPANCY_FIELD_NUMBER: builtins.int
+    MATRIX_FIELD_NUMBER: builtins.int
+    CLEARANCE_FIELD_NUMBER: builtins.int
+    CHECK_FIELD_NUMBER: builtins.int
+    UNWATCH_FIELD_NUMBER: builtins.int
+    ZONES_FIELD_NUMBER: builtins.int
+    FRONTIERS_FIELD_NUMBER: builtins.int
+    COVERAGE_FIELD_NUMBER: builtins.int
     protocol_version: builtins.int
     """1"""
 
@@ -49,6 +57,9 @@ class Request(google.protobuf.message.Message):
     max_map_age: builtins.float
     """if above 0, paths on an older map are STALE_MAP"""
 
+    deadline: builtins.float
+    """if above 0, give up this many seconds after the request arrives"""
+
     @property
     def status(self) -> global___StatusRequest: ...
     @property
@@ -59,21 +70,43 @@ class Request(google.protobuf.message.Message):
     def input(self) -> global___InputRequest: ...
     @property
     def occupancy(self) -> global___OccupancyRequest: ...
+    @property
+    def matrix(self) -> global___MatrixRequest: ...
+    @property
+    def clearance(self) -> global___ClearanceRequest: ...
+    @property
+    def check(self) -> global___CheckRequest: ...
+    @property
+    def unwatch(self) -> global___UnwatchRequest: ...
+    @property
+    def zones(self) -> global___ZonesRequest: ...
+    @property
+    def frontiers(self) -> global___FrontiersRequest: ...
+    @property
+    def coverage(self) -> global___CoverageRequest: ...
     def __init__(self,
         *,
         protocol_version: builtins.int = ...,
         frame_id: typing.Text = ...,
         after_sequence: builtins.int = ...,
         max_map_age: builtins.float = ...,
+        deadline: builtins.float = ...,
         status: typing.Optional[global___StatusRequest] = ...,
         plan: typing.Optional[global___PlanRequest] = ...,
         graph: typing.Optional[global___GraphRequest] = ...,
         input: typing.Optional[global___InputRequest] = ...,
         occupancy: typing.Optional[global___OccupancyRequest] = ...,
+        matrix: typing.Optional[global___MatrixRequest] = ...,
+        clearance: typing.Optional[global___ClearanceRequest] = ...,
+        check: typing.Optional[global___CheckRequest] = ...,
+        unwatch: typing.Optional[global___UnwatchRequest] = ...,
+        zones: typing.Optional[global___ZonesRequest] = ...,
+        frontiers: typing.Optional[global___FrontiersRequest] = ...,
+        coverage: typing.Optional[global___CoverageRequest] = ...,
         ) -> None: ...
-    def HasField(self, field_name: typing_extensions.Literal["body",b"body","graph",b"graph","input",b"input","occupancy",b"occupancy","plan",b"plan","status",b"status"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["after_sequence",b"after_sequence","body",b"body","frame_id",b"frame_id","graph",b"graph","input",b"input","max_map_age",b"max_map_age","occupancy",b"occupancy","plan",b"plan","protocol_version",b"protocol_version","status",b"status"]) -> None: ...
-    def WhichOneof(self, oneof_group: typing_extensions.Literal["body",b"body"]) -> typing.Optional[typing_extensions.Literal["status","plan","graph","input","occupancy"]]: ...
+    def HasField(self, field_name: typing_extensions.Literal["body",b"body","check",b"check","clearance",b"clearance","coverage",b"coverage","frontiers",b"frontiers","graph",b"graph","input",b"input","matrix",b"matrix","occupancy",b"occupancy","plan",b"plan","status",b"status","unwatch",b"unwatch","zones",b"zones"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["after_sequence",b"after_sequence","body",b"body","check",b"check","clearance",b"clearance","coverage",b"coverage","deadline",b"deadline","frame_id",b"frame_id","frontiers",b"frontiers","graph",b"graph","input",b"input","matrix",b"matrix","max_map_age",b"max_map_age","occupancy",b"occupancy","plan",b"plan","protocol_version",b"protocol_version","status",b"status","unwatch",b"unwatch","zones",b"zones"]) -> None: ...
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["body",b"body"]) -> typing.Optional[typing_extensions.Literal["status","plan","graph","input","occupancy","matrix","clearance","check","unwatch","zones","frontiers","coverage"]]: ...
 global___Request = Request
 
 class Reply(google.protobuf.message.Message):
@@ -87,6 +120,13 @@ class Reply(google.protobuf.message.Message):
     GRAPH_FIELD_NUMBER: builtins.int
     INPUT_FIELD_NUMBER: builtins.int
     OCCUPANCY_FIELD_NUMBER: builtins.int
+    MATRIX_FIELD_NUMBER: builtins.int
+    CLEARANCE_FIELD_NUMBER: builtins.int
+    CHECK_FIELD_NUMBER: builtins.int
+    UNWATCH_FIELD_NUMBER: builtins.int
+    ZONES_FIELD_NUMBER: builtins.int
+    FRONTIERS_FIELD_NUMBER: builtins.int
+    COVERAGE_FIELD_NUMBER: builtins.int
     protocol_version: builtins.int
     map_version: builtins.int
     """the version that the answer holds for; 0 before the first map"""
@@ -106,6 +146,20 @@ class Reply(google.protobuf.message.Message):
     def input(self) -> global___InputReply: ...
     @property
     def occupancy(self) -> global___OccupancyReply: ...
+    @property
+    def matrix(self) -> global___MatrixReply: ...
+    @property
+    def clearance(self) -> global___ClearanceReply: ...
+    @property
+    def check(self) -> global___PathCheck: ...
+    @property
+    def unwatch(self) -> global___UnwatchReply: ...
+    @property
+    def zones(self) -> global___ZonesReply: ...
+    @property
+    def frontiers(self) -> global___FrontiersReply: ...
+    @property
+    def coverage(self) -> global___CoverageReply: ...
     def __init__(self,
         *,
         protocol_version: builtins.int = ...,
@@ -117,10 +171,17 @@ class Reply(google.protobuf.message.Message):
         graph: typing.Optional[global___GraphReply] = ...,
         input: typing.Optional[global___InputReply] = ...,
         occupancy: typing.Optional[global___OccupancyReply] = ...,
+        matrix: typing.Optional[global___MatrixReply] = ...,
+        clearance: typing.Optional[global___ClearanceReply] = ...,
+        check: typing.Optional[global___PathCheck] = ...,
+        unwatch: typing.Optional[global___UnwatchReply] = ...,
+        zones: typing.Optional[global___ZonesReply] = ...,
+        frontiers: typing.Optional[global___FrontiersReply] = ...,
+        coverage: typing.Optional[global___CoverageReply] = ...,
         ) -> None: ...
-    def HasField(self, field_name: typing_extensions.Literal["body",b"body","error",b"error","graph",b"graph","input",b"input","occupancy",b"occupancy","plan",b"plan","status",b"status"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["body",b"body","error",b"error","graph",b"graph","input",b"input","map_age",b"map_age","map_version",b"map_version","occupancy",b"occupancy","plan",b"plan","protocol_version",b"protocol_version","status",b"status"]) -> None: ...
-    def WhichOneof(self, oneof_group: typing_extensions.Literal["body",b"body"]) -> typing.Optional[typing_extensions.Literal["error","status","plan","graph","input","occupancy"]]: ...
+    def HasField(self, field_name: typing_extensions.Literal["body",b"body","check",b"check","clearance",b"clearance","coverage",b"coverage","error",b"error","frontiers",b"frontiers","graph",b"graph","input",b"input","matrix",b"matrix","occupancy",b"occupancy","plan",b"plan","status",b"status","unwatch",b"unwatch","zones",b"zones"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["body",b"body","check",b"check","clearance",b"clearance","coverage",b"coverage","error",b"error","frontiers",b"frontiers","graph",b"graph","input",b"input","map_age",b"map_age","map_version",b"map_version","matrix",b"matrix","occupancy",b"occupancy","plan",b"plan","protocol_version",b"protocol_version","status",b"status","unwatch",b"unwatch","zones",b"zones"]) -> None: ...
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["body",b"body"]) -> typing.Optional[typing_extensions.Literal["error","status","plan","graph","input","occupancy","matrix","clearance","check","unwatch","zones","frontiers","coverage"]]: ...
 global___Reply = Reply
 
 class Error(google.protobuf.message.Message):
@@ -142,6 +203,7 @@ class Error(google.protobuf.message.Message):
         """nothing was done; try again"""
 
         UNKNOWN_FRAME: Error._Code.ValueType  # 6
+        DEADLINE_PASSED: Error._Code.ValueType  # 7
     class Code(_Code, metaclass=_CodeEnumTypeWrapper):
         pass
 
@@ -156,6 +218,7 @@ class Error(google.protobuf.message.Message):
     """nothing was done; try again"""
 
     UNKNOWN_FRAME: Error.Code.ValueType  # 6
+    DEADLINE_PASSED: Error.Code.ValueType  # 7
 
     CODE_FIELD_NUMBER: builtins.int
     MESSAGE_FIELD_NUMBER: builtins.int
@@ -285,6 +348,10 @@ class StatusReply(google.protobuf.message.Message):
     POINTS_DROPPED_FIELD_NUMBER: builtins.int
     POSE_JUMPS_FIELD_NUMBER: builtins.int
     BLOCKS_REFUSED_FIELD_NUMBER: builtins.int
+    HOME_FIELD_NUMBER: builtins.int
+    LEAST_R_MIN_FIELD_NUMBER: builtins.int
+    HORIZON_FIELD_NUMBER: builtins.int
+    EVENT_ENDPOINTS_FIELD_NUMBER: builtins.int
     ready: builtins.bool
     """false while the map given at start is loading"""
 
@@ -300,7 +367,9 @@ class StatusReply(google.protobuf.message.Message):
 
     resolution: builtins.float
     @property
-    def costs(self) -> global___Costs: ...
+    def costs(self) -> global___Costs:
+        """the defaults"""
+        pass
     free_voxels: builtins.int
     occupied_voxels: builtins.int
     spheres: builtins.int
@@ -337,6 +406,18 @@ class StatusReply(google.protobuf.message.Message):
     blocks_refused: builtins.int
     """since the map was full"""
 
+    @property
+    def home(self) -> global___Point:
+        """absent until it is set, or a pose or scan has come"""
+        pass
+    least_r_min: builtins.float
+    """what the map was built for"""
+
+    horizon: builtins.float
+    """clearance is measured up to this"""
+
+    @property
+    def event_endpoints(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[typing.Text]: ...
     def __init__(self,
         *,
         ready: builtins.bool = ...,
@@ -364,9 +445,13 @@ class StatusReply(google.protobuf.message.Message):
         points_dropped: builtins.int = ...,
         pose_jumps: builtins.int = ...,
         blocks_refused: builtins.int = ...,
+        home: typing.Optional[global___Point] = ...,
+        least_r_min: builtins.float = ...,
+        horizon: builtins.float = ...,
+        event_endpoints: typing.Optional[typing.Iterable[typing.Text]] = ...,
         ) -> None: ...
-    def HasField(self, field_name: typing_extensions.Literal["costs",b"costs","origin",b"origin","robot",b"robot"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["accepted_sequence",b"accepted_sequence","applied_sequence",b"applied_sequence","blocks_refused",b"blocks_refused","costs",b"costs","daemon_version",b"daemon_version","edges",b"edges","fill_gaps",b"fill_gaps","frame_id",b"frame_id","free_voxels",b"free_voxels","inputs_turned_away",b"inputs_turned_away","kernels",b"kernels","occupied_voxels",b"occupied_voxels","origin",b"origin","points_dropped",b"points_dropped","portals",b"portals","pose_jumps",b"pose_jumps","progress",b"progress","queued_inputs",b"queued_inputs","ready",b"ready","resolution",b"resolution","robot",b"robot","segments",b"segments","spheres",b"spheres","stage",b"stage","waiting_blocks",b"waiting_blocks"]) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["costs",b"costs","home",b"home","origin",b"origin","robot",b"robot"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["accepted_sequence",b"accepted_sequence","applied_sequence",b"applied_sequence","blocks_refused",b"blocks_refused","costs",b"costs","daemon_version",b"daemon_version","edges",b"edges","event_endpoints",b"event_endpoints","fill_gaps",b"fill_gaps","frame_id",b"frame_id","free_voxels",b"free_voxels","home",b"home","horizon",b"horizon","inputs_turned_away",b"inputs_turned_away","kernels",b"kernels","least_r_min",b"least_r_min","occupied_voxels",b"occupied_voxels","origin",b"origin","points_dropped",b"points_dropped","portals",b"portals","pose_jumps",b"pose_jumps","progress",b"progress","queued_inputs",b"queued_inputs","ready",b"ready","resolution",b"resolution","robot",b"robot","segments",b"segments","spheres",b"spheres","stage",b"stage","waiting_blocks",b"waiting_blocks"]) -> None: ...
 global___StatusReply = StatusReply
 
 class PlanRequest(google.protobuf.message.Message):
@@ -376,6 +461,17 @@ class PlanRequest(google.protobuf.message.Message):
     COSTS_FIELD_NUMBER: builtins.int
     FULL_GRAPH_FIELD_NUMBER: builtins.int
     SMOOTH_FIELD_NUMBER: builtins.int
+    FROM_ROBOT_FIELD_NUMBER: builtins.int
+    TO_HOME_FIELD_NUMBER: builtins.int
+    COSTS_ONLY_FIELD_NUMBER: builtins.int
+    BEST_FIELD_NUMBER: builtins.int
+    ESCAPE_FIELD_NUMBER: builtins.int
+    SNAP_FIELD_NUMBER: builtins.int
+    PARTIAL_FIELD_NUMBER: builtins.int
+    NARROWS_FIELD_NUMBER: builtins.int
+    SPACING_FIELD_NUMBER: builtins.int
+    CLEARANCES_FIELD_NUMBER: builtins.int
+    CORRIDOR_FIELD_NUMBER: builtins.int
     @property
     def start(self) -> global___Point: ...
     @property
@@ -390,6 +486,35 @@ class PlanRequest(google.protobuf.message.Message):
     smooth: builtins.bool
     """spend milliseconds on a cheaper path"""
 
+    from_robot: builtins.bool
+    """in place of `start`"""
+
+    to_home: builtins.bool
+    """in place of `goals`"""
+
+    costs_only: builtins.bool
+    """paths have a status and a cost, and no more"""
+
+    best: builtins.int
+    """if above 0, only this many of the cheapest get more than that"""
+
+    escape: builtins.float
+    """how far a start without room may fly, unproven, to a place with room"""
+
+    snap: builtins.float
+    """how far a refused goal may be moved to a place that can be reached"""
+
+    partial: builtins.bool
+    """go as near as can be to a goal that is unknown or unreachable"""
+
+    narrows: builtins.bool
+    """for an unreachable goal, find the narrowest place on the widest way"""
+
+    spacing: builtins.float
+    """if above 0, divide the legs so that none is longer"""
+
+    clearances: builtins.bool
+    corridor: builtins.bool
     def __init__(self,
         *,
         start: typing.Optional[global___Point] = ...,
@@ -397,23 +522,45 @@ class PlanRequest(google.protobuf.message.Message):
         costs: typing.Optional[global___Costs] = ...,
         full_graph: builtins.bool = ...,
         smooth: builtins.bool = ...,
+        from_robot: builtins.bool = ...,
+        to_home: builtins.bool = ...,
+        costs_only: builtins.bool = ...,
+        best: builtins.int = ...,
+        escape: builtins.float = ...,
+        snap: builtins.float = ...,
+        partial: builtins.bool = ...,
+        narrows: builtins.bool = ...,
+        spacing: builtins.float = ...,
+        clearances: builtins.bool = ...,
+        corridor: builtins.bool = ...,
         ) -> None: ...
     def HasField(self, field_name: typing_extensions.Literal["costs",b"costs","start",b"start"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["costs",b"costs","full_graph",b"full_graph","goals",b"goals","smooth",b"smooth","start",b"start"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["best",b"best","clearances",b"clearances","corridor",b"corridor","costs",b"costs","costs_only",b"costs_only","escape",b"escape","from_robot",b"from_robot","full_graph",b"full_graph","goals",b"goals","narrows",b"narrows","partial",b"partial","smooth",b"smooth","snap",b"snap","spacing",b"spacing","start",b"start","to_home",b"to_home"]) -> None: ...
 global___PlanRequest = PlanRequest
 
 class PlanReply(google.protobuf.message.Message):
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     PATHS_FIELD_NUMBER: builtins.int
+    RANKING_FIELD_NUMBER: builtins.int
+    PLAN_US_FIELD_NUMBER: builtins.int
     @property
     def paths(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___Path]:
         """one for each goal, in order"""
         pass
+    @property
+    def ranking(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.int]:
+        """the goals that have a path, cheapest first"""
+        pass
+    plan_us: builtins.float
+    """for them all"""
+
     def __init__(self,
         *,
         paths: typing.Optional[typing.Iterable[global___Path]] = ...,
+        ranking: typing.Optional[typing.Iterable[builtins.int]] = ...,
+        plan_us: builtins.float = ...,
         ) -> None: ...
-    def ClearField(self, field_name: typing_extensions.Literal["paths",b"paths"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["paths",b"paths","plan_us",b"plan_us","ranking",b"ranking"]) -> None: ...
 global___PlanReply = PlanReply
 
 class Path(google.protobuf.message.Message):
@@ -434,6 +581,11 @@ class Path(google.protobuf.message.Message):
         GOAL_UNKNOWN: Path._Status.ValueType  # 8
         GOAL_TOO_TIGHT: Path._Status.ValueType  # 9
         STALE_MAP: Path._Status.ValueType  # 10
+        START_OUTSIDE_BAND: Path._Status.ValueType  # 11
+        GOAL_OUTSIDE_BAND: Path._Status.ValueType  # 12
+        GOAL_INVALID: Path._Status.ValueType  # 13
+        """not finite, and one of several"""
+
     class Status(_Status, metaclass=_StatusEnumTypeWrapper):
         pass
 
@@ -448,6 +600,11 @@ class Path(google.protobuf.message.Message):
     GOAL_UNKNOWN: Path.Status.ValueType  # 8
     GOAL_TOO_TIGHT: Path.Status.ValueType  # 9
     STALE_MAP: Path.Status.ValueType  # 10
+    START_OUTSIDE_BAND: Path.Status.ValueType  # 11
+    GOAL_OUTSIDE_BAND: Path.Status.ValueType  # 12
+    GOAL_INVALID: Path.Status.ValueType  # 13
+    """not finite, and one of several"""
+
 
     STATUS_FIELD_NUMBER: builtins.int
     MESSAGE_FIELD_NUMBER: builtins.int
@@ -459,6 +616,14 @@ class Path(google.protobuf.message.Message):
     PLAN_US_FIELD_NUMBER: builtins.int
     CLEARANCE_FOUND_FIELD_NUMBER: builtins.int
     CLEARANCE_NEEDED_FIELD_NUMBER: builtins.int
+    ZONE_FIELD_NUMBER: builtins.int
+    ESCAPED_FIELD_NUMBER: builtins.int
+    MOVED_FIELD_NUMBER: builtins.int
+    PARTIAL_FIELD_NUMBER: builtins.int
+    END_FIELD_NUMBER: builtins.int
+    NARROWS_FIELD_NUMBER: builtins.int
+    CLEARANCES_FIELD_NUMBER: builtins.int
+    CORRIDOR_FIELD_NUMBER: builtins.int
     status: global___Path.Status.ValueType
     message: typing.Text
     """why not, with the numbers; empty if OK"""
@@ -478,6 +643,32 @@ class Path(google.protobuf.message.Message):
     """at a start or goal that was refused"""
 
     clearance_needed: builtins.float
+    zone: typing.Text
+    """the zone or band that is the cause of a refusal"""
+
+    escaped: builtins.bool
+    """the first leg is not proven, and min_clearance leaves it out"""
+
+    moved: builtins.bool
+    """the path ends at `end`, near the goal"""
+
+    partial: builtins.bool
+    """the path ends at `end`, on the way to the goal"""
+
+    @property
+    def end(self) -> global___Point: ...
+    @property
+    def narrows(self) -> global___Narrows:
+        """absent unless asked for, and some robot would get through"""
+        pass
+    @property
+    def clearances(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]:
+        """exact, at each waypoint"""
+        pass
+    @property
+    def corridor(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]:
+        """x, y, z and radius of free spheres along the proven path"""
+        pass
     def __init__(self,
         *,
         status: global___Path.Status.ValueType = ...,
@@ -490,9 +681,39 @@ class Path(google.protobuf.message.Message):
         plan_us: builtins.float = ...,
         clearance_found: builtins.float = ...,
         clearance_needed: builtins.float = ...,
+        zone: typing.Text = ...,
+        escaped: builtins.bool = ...,
+        moved: builtins.bool = ...,
+        partial: builtins.bool = ...,
+        end: typing.Optional[global___Point] = ...,
+        narrows: typing.Optional[global___Narrows] = ...,
+        clearances: typing.Optional[typing.Iterable[builtins.float]] = ...,
+        corridor: typing.Optional[typing.Iterable[builtins.float]] = ...,
         ) -> None: ...
-    def ClearField(self, field_name: typing_extensions.Literal["clearance_found",b"clearance_found","clearance_needed",b"clearance_needed","cost",b"cost","length",b"length","message",b"message","min_clearance",b"min_clearance","plan_us",b"plan_us","points",b"points","risk",b"risk","status",b"status"]) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["end",b"end","narrows",b"narrows"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["clearance_found",b"clearance_found","clearance_needed",b"clearance_needed","clearances",b"clearances","corridor",b"corridor","cost",b"cost","end",b"end","escaped",b"escaped","length",b"length","message",b"message","min_clearance",b"min_clearance","moved",b"moved","narrows",b"narrows","partial",b"partial","plan_us",b"plan_us","points",b"points","risk",b"risk","status",b"status","zone",b"zone"]) -> None: ...
 global___Path = Path
+
+class Narrows(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    AT_FIELD_NUMBER: builtins.int
+    CLEARANCE_FIELD_NUMBER: builtins.int
+    LARGEST_R_MIN_FIELD_NUMBER: builtins.int
+    @property
+    def at(self) -> global___Point: ...
+    clearance: builtins.float
+    largest_r_min: builtins.float
+    """for which a path is promised"""
+
+    def __init__(self,
+        *,
+        at: typing.Optional[global___Point] = ...,
+        clearance: builtins.float = ...,
+        largest_r_min: builtins.float = ...,
+        ) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["at",b"at"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["at",b"at","clearance",b"clearance","largest_r_min",b"largest_r_min"]) -> None: ...
+global___Narrows = Narrows
 
 class GraphRequest(google.protobuf.message.Message):
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
@@ -581,8 +802,13 @@ class InputRequest(google.protobuf.message.Message):
     CLEAR_FIELD_NUMBER: builtins.int
     FRAME_FIELD_NUMBER: builtins.int
     RESET_FIELD_NUMBER: builtins.int
+    ZONE_FIELD_NUMBER: builtins.int
+    REMOVE_ZONE_FIELD_NUMBER: builtins.int
+    CAMERA_FIELD_NUMBER: builtins.int
+    HOME_FIELD_NUMBER: builtins.int
+    DEFAULTS_FIELD_NUMBER: builtins.int
     wait: builtins.bool
-    """reply only once it is in the map; frames and resets always do"""
+    """reply only once it is in the map; all but sensing and clearing always do"""
 
     @property
     def scan(self) -> global___ScanInput: ...
@@ -598,6 +824,19 @@ class InputRequest(google.protobuf.message.Message):
     def frame(self) -> global___FrameInput: ...
     @property
     def reset(self) -> global___ResetInput: ...
+    @property
+    def zone(self) -> global___Zone:
+        """replaces one of the same name"""
+        pass
+    remove_zone: typing.Text
+    @property
+    def camera(self) -> global___CameraInput: ...
+    @property
+    def home(self) -> global___Point: ...
+    @property
+    def defaults(self) -> global___Costs:
+        """what is absent stays as it is"""
+        pass
     def __init__(self,
         *,
         wait: builtins.bool = ...,
@@ -608,10 +847,15 @@ class InputRequest(google.protobuf.message.Message):
         clear: typing.Optional[global___ClearInput] = ...,
         frame: typing.Optional[global___FrameInput] = ...,
         reset: typing.Optional[global___ResetInput] = ...,
+        zone: typing.Optional[global___Zone] = ...,
+        remove_zone: typing.Text = ...,
+        camera: typing.Optional[global___CameraInput] = ...,
+        home: typing.Optional[global___Point] = ...,
+        defaults: typing.Optional[global___Costs] = ...,
         ) -> None: ...
-    def HasField(self, field_name: typing_extensions.Literal["box",b"box","clear",b"clear","frame",b"frame","kind",b"kind","octomap",b"octomap","reset",b"reset","robot",b"robot","scan",b"scan"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["box",b"box","clear",b"clear","frame",b"frame","kind",b"kind","octomap",b"octomap","reset",b"reset","robot",b"robot","scan",b"scan","wait",b"wait"]) -> None: ...
-    def WhichOneof(self, oneof_group: typing_extensions.Literal["kind",b"kind"]) -> typing.Optional[typing_extensions.Literal["scan","octomap","box","robot","clear","frame","reset"]]: ...
+    def HasField(self, field_name: typing_extensions.Literal["box",b"box","camera",b"camera","clear",b"clear","defaults",b"defaults","frame",b"frame","home",b"home","kind",b"kind","octomap",b"octomap","remove_zone",b"remove_zone","reset",b"reset","robot",b"robot","scan",b"scan","zone",b"zone"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["box",b"box","camera",b"camera","clear",b"clear","defaults",b"defaults","frame",b"frame","home",b"home","kind",b"kind","octomap",b"octomap","remove_zone",b"remove_zone","reset",b"reset","robot",b"robot","scan",b"scan","wait",b"wait","zone",b"zone"]) -> None: ...
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["kind",b"kind"]) -> typing.Optional[typing_extensions.Literal["scan","octomap","box","robot","clear","frame","reset","zone","remove_zone","camera","home","defaults"]]: ...
 global___InputRequest = InputRequest
 
 class InputReply(google.protobuf.message.Message):
@@ -811,3 +1055,456 @@ class ResetInput(google.protobuf.message.Message):
     def __init__(self,
         ) -> None: ...
 global___ResetInput = ResetInput
+
+class CameraInput(google.protobuf.message.Message):
+    """A camera that looks along its pose's x axis, with z up. The walls that it sees are marked."""
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    POSE_FIELD_NUMBER: builtins.int
+    HORIZONTAL_FOV_FIELD_NUMBER: builtins.int
+    VERTICAL_FOV_FIELD_NUMBER: builtins.int
+    RANGE_FIELD_NUMBER: builtins.int
+    @property
+    def pose(self) -> global___Pose: ...
+    horizontal_fov: builtins.float
+    vertical_fov: builtins.float
+    range: builtins.float
+    def __init__(self,
+        *,
+        pose: typing.Optional[global___Pose] = ...,
+        horizontal_fov: builtins.float = ...,
+        vertical_fov: builtins.float = ...,
+        range: builtins.float = ...,
+        ) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["pose",b"pose"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["horizontal_fov",b"horizontal_fov","pose",b"pose","range",b"range","vertical_fov",b"vertical_fov"]) -> None: ...
+global___CameraInput = CameraInput
+
+class Zone(google.protobuf.message.Message):
+    """A box, sphere or cylinder is an obstacle. A band limits the path's height, and adds no risk."""
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    class _Shape:
+        ValueType = typing.NewType('ValueType', builtins.int)
+        V: typing_extensions.TypeAlias = ValueType
+    class _ShapeEnumTypeWrapper(google.protobuf.internal.enum_type_wrapper._EnumTypeWrapper[Zone._Shape.ValueType], builtins.type):
+        DESCRIPTOR: google.protobuf.descriptor.EnumDescriptor
+        UNSPECIFIED: Zone._Shape.ValueType  # 0
+        BOX: Zone._Shape.ValueType  # 1
+        """pose and size"""
+
+        SPHERE: Zone._Shape.ValueType  # 2
+        """pose and radius"""
+
+        CYLINDER: Zone._Shape.ValueType  # 3
+        """pose, radius and height"""
+
+        BAND: Zone._Shape.ValueType  # 4
+        """min_z and max_z"""
+
+    class Shape(_Shape, metaclass=_ShapeEnumTypeWrapper):
+        pass
+
+    UNSPECIFIED: Zone.Shape.ValueType  # 0
+    BOX: Zone.Shape.ValueType  # 1
+    """pose and size"""
+
+    SPHERE: Zone.Shape.ValueType  # 2
+    """pose and radius"""
+
+    CYLINDER: Zone.Shape.ValueType  # 3
+    """pose, radius and height"""
+
+    BAND: Zone.Shape.ValueType  # 4
+    """min_z and max_z"""
+
+
+    NAME_FIELD_NUMBER: builtins.int
+    SHAPE_FIELD_NUMBER: builtins.int
+    POSE_FIELD_NUMBER: builtins.int
+    SIZE_FIELD_NUMBER: builtins.int
+    RADIUS_FIELD_NUMBER: builtins.int
+    HEIGHT_FIELD_NUMBER: builtins.int
+    MIN_Z_FIELD_NUMBER: builtins.int
+    MAX_Z_FIELD_NUMBER: builtins.int
+    LIFETIME_FIELD_NUMBER: builtins.int
+    name: typing.Text
+    shape: global___Zone.Shape.ValueType
+    @property
+    def pose(self) -> global___Pose:
+        """of its centre"""
+        pass
+    @property
+    def size(self) -> global___Point: ...
+    radius: builtins.float
+    height: builtins.float
+    min_z: builtins.float
+    max_z: builtins.float
+    lifetime: builtins.float
+    """seconds left; 0 for no end"""
+
+    def __init__(self,
+        *,
+        name: typing.Text = ...,
+        shape: global___Zone.Shape.ValueType = ...,
+        pose: typing.Optional[global___Pose] = ...,
+        size: typing.Optional[global___Point] = ...,
+        radius: builtins.float = ...,
+        height: builtins.float = ...,
+        min_z: builtins.float = ...,
+        max_z: builtins.float = ...,
+        lifetime: builtins.float = ...,
+        ) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["pose",b"pose","size",b"size"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["height",b"height","lifetime",b"lifetime","max_z",b"max_z","min_z",b"min_z","name",b"name","pose",b"pose","radius",b"radius","shape",b"shape","size",b"size"]) -> None: ...
+global___Zone = Zone
+
+class ZonesRequest(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    def __init__(self,
+        ) -> None: ...
+global___ZonesRequest = ZonesRequest
+
+class ZonesReply(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    ZONES_FIELD_NUMBER: builtins.int
+    @property
+    def zones(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___Zone]: ...
+    def __init__(self,
+        *,
+        zones: typing.Optional[typing.Iterable[global___Zone]] = ...,
+        ) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["zones",b"zones"]) -> None: ...
+global___ZonesReply = ZonesReply
+
+class MatrixRequest(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    POINTS_FIELD_NUMBER: builtins.int
+    COSTS_FIELD_NUMBER: builtins.int
+    @property
+    def points(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___Point]:
+        """1 to 1,000"""
+        pass
+    @property
+    def costs(self) -> global___Costs: ...
+    def __init__(self,
+        *,
+        points: typing.Optional[typing.Iterable[global___Point]] = ...,
+        costs: typing.Optional[global___Costs] = ...,
+        ) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["costs",b"costs"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["costs",b"costs","points",b"points"]) -> None: ...
+global___MatrixRequest = MatrixRequest
+
+class MatrixReply(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    COSTS_FIELD_NUMBER: builtins.int
+    STATUSES_FIELD_NUMBER: builtins.int
+    @property
+    def costs(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]:
+        """row by row; infinite where there is no path"""
+        pass
+    @property
+    def statuses(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[global___Path.Status.ValueType]:
+        """of each point, as a start"""
+        pass
+    def __init__(self,
+        *,
+        costs: typing.Optional[typing.Iterable[builtins.float]] = ...,
+        statuses: typing.Optional[typing.Iterable[global___Path.Status.ValueType]] = ...,
+        ) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["costs",b"costs","statuses",b"statuses"]) -> None: ...
+global___MatrixReply = MatrixReply
+
+class ClearanceRequest(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    POINTS_FIELD_NUMBER: builtins.int
+    @property
+    def points(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]:
+        """x, y, z of each; 1,000,000 at most"""
+        pass
+    def __init__(self,
+        *,
+        points: typing.Optional[typing.Iterable[builtins.float]] = ...,
+        ) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["points",b"points"]) -> None: ...
+global___ClearanceRequest = ClearanceRequest
+
+class ClearanceReply(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    CLEARANCES_FIELD_NUMBER: builtins.int
+    STATES_FIELD_NUMBER: builtins.int
+    @property
+    def clearances(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]:
+        """exact, up to the map's horizon"""
+        pass
+    states: builtins.bytes
+    """as in BoxInput; what a zone bars is occupied"""
+
+    def __init__(self,
+        *,
+        clearances: typing.Optional[typing.Iterable[builtins.float]] = ...,
+        states: builtins.bytes = ...,
+        ) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["clearances",b"clearances","states",b"states"]) -> None: ...
+global___ClearanceReply = ClearanceReply
+
+class CheckRequest(google.protobuf.message.Message):
+    """Is this path safe now? With `watch`, events also tell when it stops being so."""
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    POINTS_FIELD_NUMBER: builtins.int
+    COSTS_FIELD_NUMBER: builtins.int
+    WATCH_FIELD_NUMBER: builtins.int
+    @property
+    def points(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]:
+        """x, y, z of each waypoint"""
+        pass
+    @property
+    def costs(self) -> global___Costs: ...
+    watch: builtins.float
+    """if above 0, for this many seconds"""
+
+    def __init__(self,
+        *,
+        points: typing.Optional[typing.Iterable[builtins.float]] = ...,
+        costs: typing.Optional[global___Costs] = ...,
+        watch: builtins.float = ...,
+        ) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["costs",b"costs"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["costs",b"costs","points",b"points","watch",b"watch"]) -> None: ...
+global___CheckRequest = CheckRequest
+
+class PathCheck(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    SAFE_FIELD_NUMBER: builtins.int
+    WATCH_ID_FIELD_NUMBER: builtins.int
+    LENGTH_FIELD_NUMBER: builtins.int
+    RISK_FIELD_NUMBER: builtins.int
+    COST_FIELD_NUMBER: builtins.int
+    MIN_CLEARANCE_FIELD_NUMBER: builtins.int
+    MESSAGE_FIELD_NUMBER: builtins.int
+    UNSAFE_FROM_FIELD_NUMBER: builtins.int
+    UNSAFE_LEG_FIELD_NUMBER: builtins.int
+    UNSAFE_DISTANCE_FIELD_NUMBER: builtins.int
+    ZONE_FIELD_NUMBER: builtins.int
+    safe: builtins.bool
+    watch_id: builtins.int
+    length: builtins.float
+    """If it is safe."""
+
+    risk: builtins.float
+    cost: builtins.float
+    min_clearance: builtins.float
+    message: typing.Text
+    """If not: the last place that is safe, or the start if even that is not."""
+
+    @property
+    def unsafe_from(self) -> global___Point: ...
+    unsafe_leg: builtins.int
+    """from this waypoint to the next"""
+
+    unsafe_distance: builtins.float
+    """along the path"""
+
+    zone: typing.Text
+    def __init__(self,
+        *,
+        safe: builtins.bool = ...,
+        watch_id: builtins.int = ...,
+        length: builtins.float = ...,
+        risk: builtins.float = ...,
+        cost: builtins.float = ...,
+        min_clearance: builtins.float = ...,
+        message: typing.Text = ...,
+        unsafe_from: typing.Optional[global___Point] = ...,
+        unsafe_leg: builtins.int = ...,
+        unsafe_distance: builtins.float = ...,
+        zone: typing.Text = ...,
+        ) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["unsafe_from",b"unsafe_from"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["cost",b"cost","length",b"length","message",b"message","min_clearance",b"min_clearance","risk",b"risk","safe",b"safe","unsafe_distance",b"unsafe_distance","unsafe_from",b"unsafe_from","unsafe_leg",b"unsafe_leg","watch_id",b"watch_id","zone",b"zone"]) -> None: ...
+global___PathCheck = PathCheck
+
+class UnwatchRequest(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    WATCH_ID_FIELD_NUMBER: builtins.int
+    watch_id: builtins.int
+    def __init__(self,
+        *,
+        watch_id: builtins.int = ...,
+        ) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["watch_id",b"watch_id"]) -> None: ...
+global___UnwatchRequest = UnwatchRequest
+
+class UnwatchReply(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    def __init__(self,
+        ) -> None: ...
+global___UnwatchReply = UnwatchReply
+
+class Event(google.protobuf.message.Message):
+    """Published on the event socket after each new version of the map, and every second. Each one is
+    the whole state, so a lost event does no harm.
+    """
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    PROTOCOL_VERSION_FIELD_NUMBER: builtins.int
+    MAP_VERSION_FIELD_NUMBER: builtins.int
+    MAP_AGE_FIELD_NUMBER: builtins.int
+    SAFE_WATCHES_FIELD_NUMBER: builtins.int
+    BLOCKED_WATCHES_FIELD_NUMBER: builtins.int
+    NEXT_WATCH_ID_FIELD_NUMBER: builtins.int
+    protocol_version: builtins.int
+    map_version: builtins.int
+    map_age: builtins.float
+    @property
+    def safe_watches(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.int]: ...
+    @property
+    def blocked_watches(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___PathCheck]:
+        """as first found; in the frame of their CheckRequest"""
+        pass
+    next_watch_id: builtins.int
+    """A watch in neither list has ended, unless its id is at least this and has the same upper half."""
+
+    def __init__(self,
+        *,
+        protocol_version: builtins.int = ...,
+        map_version: builtins.int = ...,
+        map_age: builtins.float = ...,
+        safe_watches: typing.Optional[typing.Iterable[builtins.int]] = ...,
+        blocked_watches: typing.Optional[typing.Iterable[global___PathCheck]] = ...,
+        next_watch_id: builtins.int = ...,
+        ) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["blocked_watches",b"blocked_watches","map_age",b"map_age","map_version",b"map_version","next_watch_id",b"next_watch_id","protocol_version",b"protocol_version","safe_watches",b"safe_watches"]) -> None: ...
+global___Event = Event
+
+class FrontiersRequest(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    START_FIELD_NUMBER: builtins.int
+    COSTS_FIELD_NUMBER: builtins.int
+    ESCAPE_FIELD_NUMBER: builtins.int
+    VIEW_RANGE_FIELD_NUMBER: builtins.int
+    @property
+    def start(self) -> global___Point:
+        """absent for the robot"""
+        pass
+    @property
+    def costs(self) -> global___Costs: ...
+    escape: builtins.float
+    """as in PlanRequest"""
+
+    view_range: builtins.float
+    """how far a viewpoint may be from its frontier; 0 for 15 m"""
+
+    def __init__(self,
+        *,
+        start: typing.Optional[global___Point] = ...,
+        costs: typing.Optional[global___Costs] = ...,
+        escape: builtins.float = ...,
+        view_range: builtins.float = ...,
+        ) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["costs",b"costs","start",b"start"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["costs",b"costs","escape",b"escape","start",b"start","view_range",b"view_range"]) -> None: ...
+global___FrontiersRequest = FrontiersRequest
+
+class FrontiersReply(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    FRONTIERS_FIELD_NUMBER: builtins.int
+    START_FIELD_NUMBER: builtins.int
+    @property
+    def frontiers(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___Frontier]:
+        """cheapest first"""
+        pass
+    @property
+    def start(self) -> global___Path:
+        """only its status: unless OK, it tells why every cost is infinite"""
+        pass
+    def __init__(self,
+        *,
+        frontiers: typing.Optional[typing.Iterable[global___Frontier]] = ...,
+        start: typing.Optional[global___Path] = ...,
+        ) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["start",b"start"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["frontiers",b"frontiers","start",b"start"]) -> None: ...
+global___FrontiersReply = FrontiersReply
+
+class Frontier(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    ID_FIELD_NUMBER: builtins.int
+    POSITION_FIELD_NUMBER: builtins.int
+    AREA_FIELD_NUMBER: builtins.int
+    GAIN_FIELD_NUMBER: builtins.int
+    VIEWPOINT_FIELD_NUMBER: builtins.int
+    COST_FIELD_NUMBER: builtins.int
+    id: builtins.int
+    """lasts while any of the frontier does"""
+
+    @property
+    def position(self) -> global___Point:
+        """a free voxel on the border"""
+        pass
+    area: builtins.float
+    gain: builtins.float
+    """cubic metres of unknown space in sight of it, were all of that open"""
+
+    @property
+    def viewpoint(self) -> global___Point:
+        """has room for the robot, and no known wall hides the frontier from it"""
+        pass
+    cost: builtins.float
+    """to the viewpoint; infinite if none can be reached"""
+
+    def __init__(self,
+        *,
+        id: builtins.int = ...,
+        position: typing.Optional[global___Point] = ...,
+        area: builtins.float = ...,
+        gain: builtins.float = ...,
+        viewpoint: typing.Optional[global___Point] = ...,
+        cost: builtins.float = ...,
+        ) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["position",b"position","viewpoint",b"viewpoint"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["area",b"area","cost",b"cost","gain",b"gain","id",b"id","position",b"position","viewpoint",b"viewpoint"]) -> None: ...
+global___Frontier = Frontier
+
+class CoverageRequest(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    def __init__(self,
+        ) -> None: ...
+global___CoverageRequest = CoverageRequest
+
+class CoverageReply(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    SEGMENTS_FIELD_NUMBER: builtins.int
+    @property
+    def segments(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___SegmentCoverage]: ...
+    def __init__(self,
+        *,
+        segments: typing.Optional[typing.Iterable[global___SegmentCoverage]] = ...,
+        ) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["segments",b"segments"]) -> None: ...
+global___CoverageReply = CoverageReply
+
+class SegmentCoverage(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    ID_FIELD_NUMBER: builtins.int
+    CENTRE_FIELD_NUMBER: builtins.int
+    WALL_VOXELS_FIELD_NUMBER: builtins.int
+    SEEN_VOXELS_FIELD_NUMBER: builtins.int
+    FRACTION_FIELD_NUMBER: builtins.int
+    id: builtins.int
+    @property
+    def centre(self) -> global___Point: ...
+    wall_voxels: builtins.int
+    seen_voxels: builtins.int
+    fraction: builtins.float
+    """1 where there is no wall"""
+
+    def __init__(self,
+        *,
+        id: builtins.int = ...,
+        centre: typing.Optional[global___Point] = ...,
+        wall_voxels: builtins.int = ...,
+        seen_voxels: builtins.int = ...,
+        fraction: builtins.float = ...,
+        ) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["centre",b"centre"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["centre",b"centre","fraction",b"fraction","id",b"id","seen_voxels",b"seen_voxels","wall_voxels",b"wall_voxels"]) -> None: ...
+global___SegmentCoverage = SegmentCoverage

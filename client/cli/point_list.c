@@ -1,0 +1,55 @@
+#include "client/cli/point_list.h"
+
+#include <jansson.h>
+
+#include "client/cli/sheet.h"
+#include "client/cli/text_file.h"
+
+static bool read_json(const char *text, sm_point_list *points, sm_error *error)
+{
+    json_error_t fault;
+    json_t *path = json_loads(text, 0, &fault);
+    if (!path)
+        return SM_FAIL(error, "line %d: %s; it should hold one path from `plan --json`", fault.line,
+                       fault.text);
+    const json_t *list = json_object_get(path, "points");
+    bool good = json_array_size(list) > 0;
+    for (size_t i = 0; good && i < json_array_size(list); i++) {
+        spheremap_point point = {0, 0, 0};
+        good = json_unpack(json_array_get(list, i), "[FFF!]", &point.x, &point.y, &point.z) == 0;
+        SM_PUSH(*points, point);
+    }
+    json_decref(path);
+    return good || SM_FAIL(error, "its `points` are not a list of [x, y, z]");
+}
+
+static bool read_csv(const char *text, sm_point_list *points, sm_error *error)
+{
+    static const sm_column columns[] = {
+        {"x", SM_COLUMN_NUMBER}, {"y", SM_COLUMN_NUMBER}, {"z", SM_COLUMN_NUMBER}};
+    sm_sheet sheet;
+    const bool good = sm_sheet_parse(&sheet, text, columns, SM_COUNT(columns), error);
+    for (size_t row = 0; good && row < sheet.row_count; row++) {
+        const sm_sheet_cell *cells = sm_sheet_row(&sheet, row);
+        SM_PUSH(*points, (spheremap_point){cells[0].number, cells[1].number, cells[2].number});
+    }
+    sm_sheet_free(&sheet);
+    return good;
+}
+
+bool sm_point_list_read(const sm_arguments *arguments, sm_point_list *points, sm_error *error)
+{
+    if (!arguments->points == !arguments->at.count)
+        return SM_FAIL(error, "give either --at X,Y,Z... or --points FILE");
+    SM_EACH (point, arguments->at)
+        SM_PUSH(*points, sm_point_from(*point));
+    if (!arguments->points)
+        return true;
+    char *text = sm_text_file_read(arguments->points, error);
+    if (!text)
+        return false;
+    const bool good =
+        (text[strspn(text, " \t\n")] == '{' ? read_json : read_csv)(text, points, error);
+    free(text);
+    return good || SM_FAIL_IN(error, "%s", arguments->points);
+}

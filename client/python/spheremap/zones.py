@@ -1,0 +1,101 @@
+"""The calls about places where paths may not go."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _arguments as arguments
+from . import spheremap_pb2 as pb
+from .inputs import Inputs
+from .results import Floats, Receipt, read_point
+
+_SHAPES = {number: name.lower() for name, number in pb.Zone.Shape.items()}
+
+
+@dataclass(frozen=True, eq=False)
+class Zone:
+    """A "box", "sphere" or "cylinder" has a centre and the size of the box round it. A "band" has
+    `min_z` and `max_z`."""
+
+    name: str
+    shape: str
+    centre: Floats
+    size: Floats
+    min_z: float
+    max_z: float
+    lifetime: float
+    """Seconds left; infinite for no end."""
+
+
+class Zones(Inputs):
+    """Part of Client. A zone replaces one of the same name, and the next plan heeds it."""
+
+    def _add(self, zone: pb.Zone, lifetime: float | None) -> Receipt:
+        # On the wire 0 is no end, so a lifetime that has just run out must not be sent as that.
+        zone.lifetime = 0 if lifetime is None else lifetime or 1e-9
+        return self._send(pb.InputRequest(zone=zone))
+
+    def add_box_zone(
+        self, name: str, corner: ArrayLike, opposite: ArrayLike, *, lifetime: float | None = None
+    ) -> Receipt:
+        ends = np.array(
+            [read_point(arguments.point(end, "a corner")) for end in (corner, opposite)]
+        )
+        pose = arguments.pose(ends.mean(axis=0), "the centre")
+        size = arguments.point(np.abs(ends[1] - ends[0]), "the size")
+        return self._add(pb.Zone(name=name, shape=pb.Zone.BOX, pose=pose, size=size), lifetime)
+
+    def add_sphere_zone(
+        self, name: str, centre: ArrayLike, radius: float, *, lifetime: float | None = None
+    ) -> Receipt:
+        pose = arguments.pose(centre, "the centre")
+        return self._add(
+            pb.Zone(name=name, shape=pb.Zone.SPHERE, pose=pose, radius=radius), lifetime
+        )
+
+    def add_cylinder_zone(
+        self,
+        name: str,
+        centre: ArrayLike,
+        radius: float,
+        height: float,
+        *,
+        lifetime: float | None = None,
+    ) -> Receipt:
+        """It stands upright, unless `centre` is a whole pose."""
+        pose = arguments.pose(centre, "the centre")
+        zone = pb.Zone(name=name, shape=pb.Zone.CYLINDER, pose=pose, radius=radius, height=height)
+        return self._add(zone, lifetime)
+
+    def add_band(
+        self,
+        name: str,
+        min_z: float = -math.inf,
+        max_z: float = math.inf,
+        *,
+        lifetime: float | None = None,
+    ) -> Receipt:
+        """Limits the height of the path itself. Unlike the others it adds no risk."""
+        return self._add(pb.Zone(name=name, shape=pb.Zone.BAND, min_z=min_z, max_z=max_z), lifetime)
+
+    def remove_zone(self, name: str) -> Receipt:
+        return self._send(pb.InputRequest(remove_zone=name))
+
+    def zones(self) -> list[Zone]:
+        reply = self._connection.ask(pb.Request(zones=pb.ZonesRequest()), "zones")
+        return [
+            Zone(
+                name=zone.name,
+                shape=_SHAPES.get(zone.shape, "unknown"),
+                centre=read_point(zone.pose.position),
+                size=read_point(zone.size),
+                min_z=zone.min_z,
+                max_z=zone.max_z,
+                lifetime=zone.lifetime or math.inf,
+            )
+            for zone in reply.zones.zones
+        ]

@@ -1,0 +1,58 @@
+/* Places where paths may not go. In voxels, in the grid's frame. */
+#pragma once
+
+#include "common/pose.h"
+#include "common/voxels.h"
+
+enum {
+    SM_MAX_ZONES = 256,
+    SM_MAX_ZONE_NAME = 63,
+};
+
+typedef enum {
+    SM_ZONE_BOX,
+    SM_ZONE_SPHERE,
+    SM_ZONE_CYLINDER, /* upright in the zone's own frame */
+    /* Not an obstacle: the path itself must stay within `half.z` of the centre's height. */
+    SM_ZONE_BAND,
+} sm_zone_shape;
+
+typedef struct {
+    char name[SM_MAX_ZONE_NAME + 1];
+    sm_zone_shape shape;
+    sm_pose pose;
+    sm_vec half;   /* its half sides; for a round shape `half.x` is the radius */
+    double expiry; /* on the caller's clock; infinite for never */
+} sm_zone;
+
+/* The heights that all bands allow. */
+typedef struct {
+    double floor, ceiling;
+} sm_band;
+
+#define SM_ANY_HEIGHT ((sm_band){-INFINITY, INFINITY})
+
+static inline bool sm_band_holds(sm_band band, double z)
+{
+    /* A height given in metres may land a rounding outside the limit that it equals. */
+    return z >= band.floor - 1e-9 && z <= band.ceiling + 1e-9;
+}
+
+sm_band sm_zones_band(const sm_zone *zones, size_t count);
+
+/* Clears the bits of the block's voxels whose centres lie outside the band. */
+void sm_band_mask(sm_band band, sm_cell place, sm_block_bits *bits);
+
+/* Whether a zone, which is not a band, may touch a block. */
+bool sm_zone_meets_block(const sm_zone *zone, sm_cell place);
+
+/* Moves from `free_bits` to `barred` every voxel that the zone touches. */
+void sm_zone_bar(const sm_zone *zone, sm_cell place, sm_block_bits *free_bits,
+                 sm_block_bits *barred);
+
+/* The band that excludes a point, or NULL. */
+const sm_zone *sm_zones_excluding(const sm_zone *zones, size_t count, double z);
+
+/* The nearest zone that could be why a point has no more than this clearance, or NULL. */
+const sm_zone *sm_zones_limiting(const sm_zone *zones, size_t count, sm_vec point,
+                                 double clearance);

@@ -1,0 +1,57 @@
+#include "daemon/plan/coverage.h"
+
+#include "daemon/map/borders.h"
+#include "daemon/map/sphere_index.h"
+
+static uint32_t nearest_segment(const sm_map *map, const sm_found_spheres *near, sm_vec at)
+{
+    uint32_t nearest = SM_NONE;
+    double least = map->model.horizon;
+    SM_EACH (sphere, *near) {
+        const double gap = sm_distance(sm_ball_centre(&sphere->ball), at) - sphere->ball.radius;
+        if (gap < least) {
+            least = gap;
+            nearest = sphere->id;
+        }
+    }
+    return nearest == SM_NONE ? SM_NONE : sm_map_sphere(map, nearest)->segment;
+}
+
+static sm_vec widest_centre(const sm_segment *segment)
+{
+    const sm_ball *widest = segment->balls;
+    for (uint32_t node = 1; node < segment->member_count; node++)
+        if (segment->balls[node].radius > widest->radius)
+            widest = &segment->balls[node];
+    return sm_ball_centre(widest);
+}
+
+void sm_coverage_list(const sm_map *map, sm_coverage *coverage)
+{
+    sm_segment_coverage *by_segment = sm_alloc(map->segments.end, sizeof *by_segment);
+    sm_found_spheres near = {0};
+    size_t cursor = 0;
+    sm_cell place;
+    for (const sm_border_block *block; (block = sm_grid_next(&map->borders, &cursor, &place));) {
+        sm_sphere_index_find_at_box(map, sm_block_box(place), map->model.horizon, &near);
+        for (int octant = 0; octant < 8; octant++) {
+            const uint32_t id = block->walls[octant]
+                                    ? nearest_segment(map, &near, sm_octant_centre(place, octant))
+                                    : SM_NONE;
+            if (id == SM_NONE)
+                continue;
+            by_segment[id].walls += block->walls[octant];
+            by_segment[id].seen += block->seen[octant];
+        }
+    }
+    for (uint32_t id = 0; id < map->segments.end; id++) {
+        const sm_segment *segment = sm_map_segment(map, id);
+        if (!segment->name)
+            continue;
+        by_segment[id].name = segment->name;
+        by_segment[id].centre = sm_scale(widest_centre(segment), map->model.settings.resolution);
+        SM_PUSH(*coverage, by_segment[id]);
+    }
+    SM_FREE(near);
+    free(by_segment);
+}

@@ -1,0 +1,83 @@
+#include "daemon/plan/tree.h"
+
+/* A long straight line is worth sampling only if the graph's way costs less than this many times
+ * it. */
+#define NEARLY_STRAIGHT 1.1
+
+void sm_tree_begin(sm_tree *tree, sm_probe *probe, const sm_end *start, const sm_vec *aim,
+                   bool full_graph)
+{
+    tree->probe = probe;
+    tree->start = start;
+    tree->aim = aim;
+    tree->cached = !full_graph && sm_costs_equal(&probe->costs, &probe->map->model.costs);
+    tree->spheres_begun = false;
+    if (tree->cached)
+        sm_portals_begin(&tree->portals, probe->map, start, aim);
+}
+
+/* Such ends need not pass any portal. */
+static bool share_a_segment(const sm_end *start, const sm_end *goal)
+{
+    SM_EACH (from, start->links)
+        SM_EACH (to, goal->links)
+            if (from->segment == to->segment)
+                return true;
+    return false;
+}
+
+static void try_spheres(sm_tree *tree, const sm_end *goal)
+{
+    const sm_probe *probe = tree->probe;
+    const bool own_costs = sm_costs_equal(&probe->costs, &probe->map->model.costs);
+    if (!tree->spheres_begun)
+        sm_spheres_begin(&tree->spheres, probe->map, tree->start, tree->aim,
+                         (sm_sphere_rules){tree->cached, own_costs ? NULL : &probe->costs});
+    tree->spheres_begun = true;
+    const sm_finish finish = sm_spheres_reach(&tree->spheres, goal, tree->finish.cost);
+    if (finish.last != SM_NONE) {
+        tree->finish = finish;
+        tree->way = SM_BY_SPHERES;
+    }
+}
+
+double sm_tree_reach(sm_tree *tree, const sm_end *goal)
+{
+    const sm_map *map = tree->probe->map;
+    const sm_point *from = sm_end_point(tree->start);
+    const sm_point *to = sm_end_point(goal);
+    const double apart = sm_distance(from->at, to->at);
+    tree->way = SM_BY_PORTALS;
+    tree->finish = (sm_finish){INFINITY, SM_NONE};
+    if (tree->cached && goal->links.count)
+        tree->finish = sm_portals_reach(&tree->portals, goal, INFINITY);
+    const bool is_near = apart < 2 * (map->model.merge_radius + 2 * map->model.horizon);
+    if (tree->cached ? is_near && share_a_segment(tree->start, goal) : goal->links.count > 0)
+        try_spheres(tree, goal);
+
+    const double cost = tree->finish.cost;
+    const bool is_promising =
+        sm_is_short(map, isinf(cost) ? apart : cost) || cost < NEARLY_STRAIGHT * apart;
+    if (!is_promising || !sm_probe_leg(tree->probe, from, to, cost, &tree->line))
+        return cost;
+    tree->way = SM_BY_LINE;
+    return tree->line.cost;
+}
+
+void sm_tree_unpack(sm_tree *tree, const sm_end *goal, sm_path *path)
+{
+    if (tree->way == SM_BY_PORTALS) {
+        sm_portals_unpack(&tree->portals, goal, tree->finish, path);
+    } else if (tree->way == SM_BY_SPHERES) {
+        sm_spheres_unpack(&tree->spheres, goal, tree->finish, path);
+    } else {
+        sm_path_begin(path, sm_end_point(tree->start));
+        SM_PUSH(*path, (sm_waypoint){*sm_end_point(goal), tree->line});
+    }
+}
+
+void sm_tree_free(sm_tree *tree)
+{
+    sm_search_free(&tree->portals);
+    sm_search_free(&tree->spheres);
+}

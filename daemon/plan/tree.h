@@ -1,0 +1,42 @@
+/* The cheapest ways from one start to any number of goals, by whichever search suits the query.
+ * A goal gets the same answer alone as among others. */
+#pragma once
+
+#include "daemon/plan/search.h"
+
+/* Working memory for one thread. All zeroes is ready for use. */
+typedef struct {
+    sm_probe *probe;
+    const sm_end *start;
+    const sm_vec *aim;
+    bool cached;
+    sm_search portals, spheres;
+    bool spheres_begun;
+
+    /* The way to the goal last reached. */
+    enum {
+        SM_BY_PORTALS,
+        SM_BY_SPHERES,
+        SM_BY_LINE,
+    } way;
+    sm_finish finish;
+    sm_leg line;
+} sm_tree;
+
+/* `aim` is the only goal, or NULL if there may be others. All must outlive the tree. */
+void sm_tree_begin(sm_tree *tree, sm_probe *probe, const sm_end *start, const sm_vec *aim,
+                   bool full_graph);
+
+/* The cost between the two ends' links; infinite if there is no way. */
+double sm_tree_reach(sm_tree *tree, const sm_end *goal);
+
+/* Replaces `path` with the way to the goal last reached. */
+void sm_tree_unpack(sm_tree *tree, const sm_end *goal, sm_path *path);
+
+void sm_tree_free(sm_tree *tree);
+
+/* A short path owes much of its cost to the spacing of the spheres, and is quick to improve. */
+static inline bool sm_is_short(const sm_map *map, double cost)
+{
+    return cost < 12 * map->model.horizon;
+}

@@ -17,7 +17,9 @@ support = declare_dependency(
   ),
 )
 
-foreach name : ['clearance', 'intake', 'octomap', 'planner', 'promises', 'updates']
+foreach name : [
+  'borders', 'clearance', 'intake', 'missions', 'octomap', 'planner', 'promises', 'updates', 'zones',
+]
   test(name, executable('test_' + name, f'unit/test_@name@.c', dependencies: support), timeout: 600)
 endforeach
 

@@ -122,14 +122,13 @@ sm_sample sm_probe_sample(sm_probe *probe, sm_vec at)
 
 void sm_probe_prefetch(const sm_map *map, sm_vec at)
 {
-    const sm_cell base = sm_cell_at(sm_sub(at, (sm_vec){0.5, 0.5, 0.5}));
-    for (int dz = -1; dz <= 2; dz++)
-        for (int dy = -1; dy <= 2; dy += dz == 0 || dz == 1 ? 1 : 2) {
-            const sm_cell voxel = {base.x, base.y + dy, base.z + dz};
-            const sm_field_block *block = sm_field_block_at(map, sm_block_of(voxel));
-            if (block)
-                __builtin_prefetch(&block->values[sm_block_slot(voxel)]);
-        }
+    const sm_cell voxel = sm_cell_at(at);
+    const sm_field_block *block = sm_field_block_at(map, sm_block_of(voxel));
+    /* Rows past the block's side wrap round, which fetches a few lines in vain. */
+    for (int dz = -2; block && dz <= 2; dz++)
+        for (int dy = -1; dy <= 1; dy += 2)
+            __builtin_prefetch(
+                &block->values[sm_block_slot((sm_cell){0, voxel.y + dy, voxel.z + dz})]);
 }
 
 /* Long enough to be quick, short enough to price a wall's bumps and to keep the ball rule tight. */

@@ -3,10 +3,16 @@
 #include "daemon/map/borders.h"
 #include "daemon/map/sphere_index.h"
 
+/* From an octant's centre, which is up to seven voxels from its walls. */
+static double reach(const sm_map *map)
+{
+    return map->model.horizon + 7;
+}
+
 static uint32_t nearest_segment(const sm_map *map, const sm_found_spheres *near, sm_vec at)
 {
     uint32_t nearest = SM_NONE;
-    double least = map->model.horizon;
+    double least = reach(map);
     SM_EACH (sphere, *near) {
         const double gap = sm_distance(sm_ball_centre(&sphere->ball), at) - sphere->ball.radius;
         if (gap < least) {
@@ -33,7 +39,7 @@ void sm_coverage_list(const sm_map *map, sm_coverage *coverage)
     size_t cursor = 0;
     sm_cell place;
     for (const sm_border_block *block; (block = sm_grid_next(&map->borders, &cursor, &place));) {
-        sm_sphere_index_find_at_box(map, sm_block_box(place), map->model.horizon, &near);
+        sm_sphere_index_find_at_box(map, sm_block_box(place), reach(map), &near);
         for (int octant = 0; octant < 8; octant++) {
             const uint32_t id = block->walls[octant]
                                     ? nearest_segment(map, &near, sm_octant_centre(place, octant))

@@ -12,5 +12,5 @@ typedef struct {
 typedef SM_ARRAY(sm_segment_coverage) sm_coverage;
 
 /* Appends every segment. A wall belongs to the segment whose spheres come nearest it, and to none
- * if none comes within the map's horizon. */
+ * if none comes within about the map's horizon. */
 void sm_coverage_list(const sm_map *map, sm_coverage *coverage);

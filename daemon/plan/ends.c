@@ -60,14 +60,19 @@ static double guess_cost(const sm_costs *costs, double from, double to, double l
             sm_cost_rate(costs, to));
 }
 
+static void add_link(sm_end *end, const sm_map *map, uint32_t id, sm_leg leg)
+{
+    const sm_sphere *sphere = sm_map_sphere(map, id);
+    SM_PUSH(end->links, (sm_link){id, sphere->segment, sphere->node, leg});
+}
+
 void sm_end_link(sm_end *end, const sm_probe *probe)
 {
     const sm_point *point = sm_end_point(end);
     const sm_costs *costs = &probe->costs;
-    const double reach = sm_reach(costs, sqrt(point->sample.proven_squared));
-    /* In the open, spheres further than those that hold the point add little but work. */
-    sm_sphere_index_find(probe->map, point->at, point->at, sm_min(reach, 0.5 * costs->r_min),
-                         &end->found);
+    /* Only spheres that hold the point: one covers any passable voxel, and others add little but
+     * work. */
+    sm_sphere_index_find(probe->map, point->at, point->at, 0, &end->found);
     end->links.count = 0;
     SM_EACH (near, end->found) {
         const double length_squared = sm_distance_squared(point->at, sm_ball_centre(&near->ball));
@@ -75,11 +80,9 @@ void sm_end_link(sm_end *end, const sm_probe *probe)
                                                    sm_square(near->ball.radius), length_squared);
         if (proven < sm_square(costs->r_min))
             continue;
-        const sm_sphere *sphere = sm_map_sphere(probe->map, near->id);
         const double cost =
             guess_cost(costs, point->sample.estimate, near->ball.radius, sqrt(length_squared));
-        SM_PUSH(end->links,
-                (sm_link){near->id, sphere->segment, sphere->node, {cost, sqrt(proven)}});
+        add_link(end, probe->map, near->id, (sm_leg){cost, sqrt(proven)});
     }
 }
 
@@ -104,17 +107,29 @@ static bool step_away(sm_end *end, const sm_probe *probe)
     return best.leg.cost > 0;
 }
 
-bool sm_end_climb(sm_end *end, const sm_probe *probe)
+bool sm_end_is_passable(const sm_end *end, const sm_probe *probe)
 {
-    const uint16_t passable = sm_field_value_for(sm_passable_clearance(&probe->costs));
-    const size_t before = end->lead.count;
-    while (end->lead.count <= MAX_CLIMB_STEPS &&
-           sm_field_value_at(probe->map, sm_cell_at(sm_end_point(end)->at)) < passable &&
+    const sm_cell voxel = sm_cell_at(sm_end_point(end)->at);
+    return sm_band_holds(probe->map->band, voxel.z + 0.5) &&
+           sm_field_value_at(probe->map, voxel) >=
+               sm_field_value_for(sm_passable_clearance(&probe->costs));
+}
+
+void sm_end_reach_out(sm_end *end, sm_probe *probe)
+{
+    while (end->lead.count <= MAX_CLIMB_STEPS && !sm_end_is_passable(end, probe) &&
            step_away(end, probe))
         continue;
-    if (end->lead.count > before)
-        sm_end_link(end, probe);
-    return end->lead.count > before;
+    const sm_point *point = sm_end_point(end);
+    sm_sphere_index_find(probe->map, point->at, point->at, 2 * probe->map->model.horizon,
+                         &end->found);
+    end->links.count = 0;
+    SM_EACH (near, end->found) {
+        const sm_point centre = sm_point_of_ball(&near->ball);
+        sm_leg leg;
+        if (end->links.count < UINT16_MAX && sm_probe_leg(probe, point, &centre, INFINITY, &leg))
+            add_link(end, probe->map, near->id, leg);
+    }
 }
 
 void sm_end_free(sm_end *end)

@@ -34,9 +34,13 @@ const sm_zone *sm_zone_to_blame(const sm_map *map, sm_vec at, sm_end_state state
 
 void sm_end_link(sm_end *end, const sm_probe *probe);
 
-/* For a point nearer the wall than any sphere need cover: leads away from the wall in short proven
- * steps, and links again from there. False if that changes nothing. */
-bool sm_end_climb(sm_end *end, const sm_probe *probe);
+/* Whether the spheres are promised to cover the end. */
+bool sm_end_is_passable(const sm_end *end, const sm_probe *probe);
+
+/* For when a search has failed. Leads away from the wall in short proven steps, and links again
+ * from there, also to spheres so far off that the lines must be sampled: the end may lie in a
+ * passage that has room for the robot, but none for a sphere. */
+void sm_end_reach_out(sm_end *end, sm_probe *probe);
 
 static inline const sm_point *sm_end_point(const sm_end *end)
 {

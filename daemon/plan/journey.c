@@ -15,7 +15,9 @@ void sm_journey_free(sm_journey *journey)
     sm_journey_end(journey);
     sm_end_free(&journey->start);
     sm_end_free(&journey->goal);
+    sm_end_free(&journey->far_start);
     sm_tree_free(&journey->tree);
+    sm_tree_free(&journey->far_tree);
     SM_FREE(journey->middle);
     SM_FREE(journey->path);
 }
@@ -23,7 +25,7 @@ void sm_journey_free(sm_journey *journey)
 void sm_journey_begin(sm_journey *journey, const sm_vec *aim)
 {
     sm_journey_end(journey);
-    journey->start_has_climbed = false;
+    journey->has_reached_out = false;
     if (aim)
         journey->aim = *aim;
     sm_end_link(&journey->start, &journey->probe);
@@ -31,15 +33,19 @@ void sm_journey_begin(sm_journey *journey, const sm_vec *aim)
                   journey->full_graph);
 }
 
-static bool climb(sm_journey *journey)
+static double try_again(sm_journey *journey)
 {
-    const bool start_moved =
-        !journey->start_has_climbed && sm_end_climb(&journey->start, &journey->probe);
-    journey->start_has_climbed = true;
-    if (start_moved)
-        sm_tree_begin(&journey->tree, &journey->probe, &journey->start, journey->tree.aim,
+    if (!journey->has_reached_out) {
+        sm_path_begin(&journey->far_start.lead, sm_end_point(&journey->start));
+        sm_end_reach_out(&journey->far_start, &journey->probe);
+        sm_tree_begin(&journey->far_tree, &journey->probe, &journey->far_start, journey->tree.aim,
                       journey->full_graph);
-    return sm_end_climb(&journey->goal, &journey->probe) || start_moved;
+    }
+    journey->has_reached_out = true;
+    journey->used = &journey->far_tree;
+    if (!sm_end_is_passable(&journey->goal, &journey->probe))
+        sm_end_reach_out(&journey->goal, &journey->probe);
+    return sm_tree_reach(journey->used, &journey->goal);
 }
 
 sm_trail sm_journey_flood(sm_journey *journey, sm_flood_kind kind)
@@ -47,7 +53,7 @@ sm_trail sm_journey_flood(sm_journey *journey, sm_flood_kind kind)
     sm_flood **flood = &journey->floods[kind];
     if (!*flood)
         *flood = sm_flood_create(journey->probe.map, &journey->probe.costs, kind,
-                                 sm_cell_at(sm_end_point(&journey->start)->at));
+                                 sm_cell_at(sm_end_point(journey->used->start)->at));
     return sm_flood_to(*flood, sm_cell_at(sm_end_point(&journey->goal)->at), journey->interrupt);
 }
 
@@ -58,7 +64,7 @@ static double reach_by_voxels(sm_journey *journey)
     const sm_trail trail = sm_journey_flood(journey, SM_FLOOD_PASSABLE);
     sm_path *path = &journey->middle;
     double cost = trail.count ? 0 : INFINITY;
-    sm_path_begin(path, sm_end_point(&journey->start));
+    sm_path_begin(path, sm_end_point(journey->used->start));
     for (size_t i = 0; i <= trail.count && isfinite(cost); i++) {
         sm_waypoint next = {*sm_end_point(&journey->goal), {0, 0}};
         if (i < trail.count)
@@ -77,13 +83,14 @@ static double reach_by_voxels(sm_journey *journey)
 double sm_journey_reach(sm_journey *journey)
 {
     journey->by_voxels = false;
+    journey->used = &journey->tree;
     sm_end_link(&journey->goal, &journey->probe);
     double cost = sm_tree_reach(&journey->tree, &journey->goal);
-    if (isinf(cost) && climb(journey))
-        cost = sm_tree_reach(&journey->tree, &journey->goal);
+    if (isinf(cost))
+        cost = try_again(journey);
     if (isinf(cost) && journey->probe.costs.r_min > journey->probe.map->model.costs.r_min)
         cost = reach_by_voxels(journey);
-    return cost + sm_path_cost(&journey->start.lead) + sm_path_cost(&journey->goal.lead);
+    return cost + sm_path_cost(&journey->used->start->lead) + sm_path_cost(&journey->goal.lead);
 }
 
 bool sm_journey_is_priced(const sm_journey *journey, double cost)
@@ -104,7 +111,7 @@ static void join_leads(sm_journey *journey)
     sm_path *path = &journey->path;
     const sm_path *goal_lead = &journey->goal.lead;
     path->count = 0;
-    SM_EACH (waypoint, journey->start.lead)
+    SM_EACH (waypoint, journey->used->start->lead)
         SM_PUSH(*path, *waypoint);
     for (size_t i = 1; i < journey->middle.count; i++)
         SM_PUSH(*path, journey->middle.items[i]);
@@ -118,7 +125,7 @@ void sm_journey_finish(sm_journey *journey, double cost, bool smooth)
     sm_path *middle = &journey->middle;
     const bool may_change = smooth || !sm_journey_is_priced(journey, cost);
     if (!journey->by_voxels)
-        sm_tree_unpack(&journey->tree, &journey->goal, middle);
+        sm_tree_unpack(journey->used, &journey->goal, middle);
     if (middle->count > 2) {
         measure_link(probe, &middle->items[1], may_change);
         measure_link(probe, &SM_LAST(*middle), may_change);

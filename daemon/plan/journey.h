@@ -13,8 +13,13 @@ typedef struct {
     sm_vec aim;
     sm_tree tree;
     sm_flood *floods[SM_FLOOD_KINDS];
-    bool start_has_climbed;
-    bool by_voxels; /* the goal last reached */
+    /* A second try has a start and a tree of its own, so that it changes no other goal's answer. */
+    sm_end far_start;
+    sm_tree far_tree;
+    bool has_reached_out;
+    /* Of the goal last reached. */
+    sm_tree *used;
+    bool by_voxels;
     sm_path middle; /* between the ends' leads */
     sm_path path;
 } sm_journey;

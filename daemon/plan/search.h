@@ -39,6 +39,7 @@ typedef struct {
 typedef struct {
     float cost;
     uint32_t last; /* the label from which it leaves for the goal */
+    size_t link;   /* the goal's */
 } sm_finish;
 
 /* With an `aim` the search is A*, and serves only a goal at that place. All must outlive it. */

@@ -37,7 +37,7 @@ static inline void sm_search_add_exit(sm_search *search, uint32_t id, float cost
     label->exit_cost = cost;
     label->goal_link = (uint16_t)link;
     if (label->cost + cost < finish->cost)
-        *finish = (sm_finish){label->cost + cost, id};
+        *finish = (sm_finish){label->cost + cost, id, link};
 }
 
 /* The next label to expand, or SM_NONE once none can improve on `finish`. */
@@ -50,7 +50,7 @@ static inline uint32_t sm_search_next(sm_search *search, sm_finish *finish)
         if (priority > label->cost + label->to_aim)
             continue;
         if (label->cost + label->exit_cost < finish->cost)
-            *finish = (sm_finish){label->cost + label->exit_cost, id};
+            *finish = (sm_finish){label->cost + label->exit_cost, id, label->goal_link};
         search->settled++;
         return id;
     }

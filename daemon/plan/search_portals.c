@@ -60,9 +60,30 @@ static void expand(sm_search *search, const sm_map *map, uint32_t id)
     }
 }
 
+/* By the labels as they stand. */
+static sm_finish best_finish(const sm_search *search, const sm_end *goal, float limit)
+{
+    sm_finish finish = {limit, SM_NONE, 0};
+    for (size_t i = 0; i < goal->links.count; i++) {
+        const sm_link *link = &goal->links.items[i];
+        const sm_segment *segment = sm_map_segment(search->map, link->segment);
+        for (uint32_t door = 0; door < segment->door_count; door++) {
+            const uint32_t portal = segment->doors[door].portal;
+            const float exit_cost =
+                (float)link->leg.cost + steps_to(segment, door)[link->node].cost;
+            if (search->labels.items[portal].cost + exit_cost < finish.cost)
+                finish = (sm_finish){search->labels.items[portal].cost + exit_cost, portal, i};
+        }
+    }
+    return finish;
+}
+
 sm_finish sm_portals_reach(sm_search *search, const sm_end *goal, float limit)
 {
-    sm_finish finish = {limit, SM_NONE};
+    /* Among many goals, nearly all lie where the search has already been. */
+    sm_finish finish = best_finish(search, goal, limit);
+    if (!search->queue.count || sm_heap_least(&search->queue) >= finish.cost)
+        return finish;
     sm_search_forget_goal(search);
     for (size_t i = 0; i < goal->links.count; i++) {
         const sm_link *link = &goal->links.items[i];
@@ -116,6 +137,6 @@ void sm_portals_unpack(sm_search *search, const sm_end *goal, sm_finish finish, 
     const uint32_t last = SM_LAST(search->trail);
     const size_t turn = path->count - 1;
     SM_LAST(*path).point = *sm_end_point(goal);
-    follow_link(path, map, &goal->links.items[labels[last].goal_link], last);
+    follow_link(path, map, &goal->links.items[finish.link], last);
     sm_path_reverse_from(path, turn);
 }

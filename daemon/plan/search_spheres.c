@@ -62,7 +62,7 @@ static void expand(sm_search *search, const sm_map *map, uint32_t id, sm_sphere_
 
 sm_finish sm_spheres_reach(sm_search *search, const sm_end *goal, float limit)
 {
-    sm_finish finish = {limit, SM_NONE};
+    sm_finish finish = {limit, SM_NONE, 0};
     sm_search_forget_goal(search);
     for (size_t i = 0; i < goal->links.count; i++)
         sm_search_add_exit(search, goal->links.items[i].sphere,
@@ -95,6 +95,6 @@ void sm_spheres_unpack(sm_search *search, const sm_end *goal, sm_finish finish, 
             leg = leg_between(search, map, trail[i - 1], trail[i], search->rules.costs);
         sm_path_add_ball(path, &sm_map_sphere(map, trail[i])->ball, leg);
     }
-    leg = goal->links.items[search->labels.items[SM_LAST(search->trail)].goal_link].leg;
+    leg = goal->links.items[finish.link].leg;
     SM_PUSH(*path, (sm_waypoint){*sm_end_point(goal), leg});
 }

@@ -48,7 +48,7 @@ double sm_tree_reach(sm_tree *tree, const sm_end *goal)
     const sm_point *to = sm_end_point(goal);
     const double apart = sm_distance(from->at, to->at);
     tree->way = SM_BY_PORTALS;
-    tree->finish = (sm_finish){INFINITY, SM_NONE};
+    tree->finish = (sm_finish){INFINITY, SM_NONE, 0};
     if (tree->cached && goal->links.count)
         tree->finish = sm_portals_reach(&tree->portals, goal, INFINITY);
     const bool is_near = apart < 2 * (map->model.merge_radius + 2 * map->model.horizon);

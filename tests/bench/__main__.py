@@ -6,10 +6,13 @@ from pathlib import Path
 
 from harness import SHARED, shared_cases
 
-from . import flight, plan, scans
+from . import flight, goals, plan, scans
 
 BENCHMARKS = {
     "plan": plan.run,
+    "goals": goals.run,
+    "larger-robot": goals.run_larger_robot,
+    "exploring": goals.run_exploring,
     "scans": scans.run,
     "flight": flight.run,
     "long-flight": flight.run_long,

@@ -15,3 +15,10 @@ def daemon(rooms_file):
     """Shared by the tests that change nothing."""
     with Daemon("--map", rooms_file, "--listen", "tcp://127.0.0.1:*") as running:
         yield running
+
+
+@pytest.fixture
+def own(rooms_file):
+    """For a test that changes it."""
+    with Daemon("--map", rooms_file) as running:
+        yield running

@@ -17,12 +17,6 @@ QUARTER_TURN = (0, 0, math.sqrt(0.5), math.sqrt(0.5))
 
 
 @pytest.fixture
-def own(rooms_file):
-    with Daemon("--map", rooms_file) as running:
-        yield running
-
-
-@pytest.fixture
 def empty():
     with Daemon("--resolution", VOXEL) as running:
         yield running

@@ -61,13 +61,14 @@ typedef struct {
     SM_ARRAY(double) rates;
 } plain_grid;
 
-static plain_grid find_passable(const world *place, const sm_costs *costs)
+static plain_grid find_passable(const world *place, const sm_costs *costs, sm_band band)
 {
     plain_grid grid = {0};
     const double limit = fmax(costs->d_max / VOXEL, costs->r_min / VOXEL + 2);
     SM_EACH_IN_BOX (voxel, place->bounds) {
         const double clearance = VOXEL * true_clearance(place, sm_cell_centre(voxel), limit);
-        if (clearance >= costs->r_min + VOXEL) {
+        if (clearance >= costs->r_min + VOXEL && voxel.z + 0.5 >= band.floor &&
+            voxel.z + 0.5 <= band.ceiling) {
             sm_cell_set_add(&grid.voxels, voxel);
             SM_PUSH(grid.rates, rate_at(costs, clearance));
         }
@@ -111,9 +112,10 @@ static int ascending(const void *a, const void *b)
 }
 
 /* Every other end lies anywhere in its voxel, not at the centre. */
-static sm_vec end_in(sm_random *random, sm_cell voxel)
+static sm_vec end_in(sm_random *random, sm_cell voxel, sm_band band)
 {
-    const sm_vec anywhere = random_point(random, (sm_box){voxel, voxel});
+    sm_vec anywhere = random_point(random, (sm_box){voxel, voxel});
+    anywhere.z = fmax(band.floor, fmin(anywhere.z, band.ceiling));
     return sm_scale(sm_random_int(random, 0, 1) ? anywhere : sm_cell_centre(voxel), VOXEL);
 }
 
@@ -121,7 +123,7 @@ promise_record assert_promises(const sm_map *map, const world *place,
                                const sm_plan_options *options, uint64_t seed, int queries)
 {
     const sm_costs *costs = options->costs ? options->costs : &map->model.settings.costs;
-    plain_grid grid = find_passable(place, costs);
+    plain_grid grid = find_passable(place, costs, map->band);
     sm_planner *planner = sm_planner_create();
     sm_random random = {seed};
     promise_record record = {0};
@@ -134,12 +136,14 @@ promise_record assert_promises(const sm_map *map, const world *place,
             grid_costs = grid_costs_from(&grid, from);
         }
         const size_t to = sm_random_next(&random) % grid.rates.count;
-        const sm_vec start = end_in(&random, grid.voxels.cells.items[from]);
-        const sm_vec goal = end_in(&random, grid.voxels.cells.items[to]);
+        const sm_vec start = end_in(&random, grid.voxels.cells.items[from], map->band);
+        const sm_vec goal = end_in(&random, grid.voxels.cells.items[to], map->band);
         const sm_plan plan = sm_planner_plan(planner, map, start, goal, options);
         if (plan.status == SM_PLAN_UNREACHABLE && isinf(grid_costs[to]))
             continue;
         const double cost = assert_safe(place, &plan, start, goal, costs);
+        for (size_t i = 0; i < plan.point_count; i++)
+            assert_true(sm_band_holds(map->band, plan.points[i].z / VOXEL));
         if (isfinite(grid_costs[to]) && to != from)
             SM_PUSH(ratios, cost / grid_costs[to]);
     }

@@ -6,12 +6,14 @@
 
 import math
 import sys
+from typing import Any
 
 import numpy as np
 import spheremap
 from numpy.typing import ArrayLike
 from spheremap.sim import Lidar
 
+SETTINGS: dict[str, Any] = {"takeoff_radius": 1.5}
 ESCAPE = 2.0  # a new scan may show that the robot is nearer a wall than it knew
 
 
@@ -22,8 +24,11 @@ class Robot:
         self.scan()
 
     def scan(self) -> None:
-        hits, misses = self.lidar.scan(self.track[-1])
-        self.planner.insert_scan(hits, self.track[-1], misses=misses, wait=True)
+        # A level lidar sees neither up nor down a shaft, so this one nods.
+        pitch = math.radians(60) * (len(self.track) % 3 - 1)
+        pose = [*self.track[-1], 0, math.sin(pitch / 2), 0, math.cos(pitch / 2)]
+        hits, misses = self.lidar.scan(pose)
+        self.planner.insert_scan(hits, pose, misses=misses, wait=True)
 
     def follow(self, path: spheremap.Path) -> bool:
         """Flies from waypoint to waypoint. False if a scan shows the rest to be blocked."""
@@ -43,9 +48,9 @@ class Robot:
             if math.isfinite(frontier.cost)
             and np.linalg.norm(np.array(looked_from) - frontier.viewpoint, axis=1).min() > 0.3
         ]:
-            goal = min(frontiers, key=lambda frontier: (frontier.cost + 5) / frontier.gain**0.25)
-            if self.follow(self.planner.plan(None, goal.viewpoint, escape=ESCAPE, spacing=1.5)):
-                looked_from.append(goal.viewpoint)
+            nearest = frontiers[0].viewpoint
+            if self.follow(self.planner.plan(None, nearest, escape=ESCAPE, spacing=1.5)):
+                looked_from.append(nearest)
 
     def fly_home(self) -> None:
         while not self.follow(self.planner.plan_home(escape=ESCAPE, snap=ESCAPE, spacing=1.5)):
@@ -53,10 +58,7 @@ class Robot:
 
 
 def main(world: str, start: str) -> None:
-    with (
-        spheremap.private_daemon(takeoff_radius=1.5) as planner,
-        Lidar(world) as lidar,
-    ):
+    with spheremap.private_daemon(**SETTINGS) as planner, Lidar(world) as lidar:
         robot = Robot(planner, lidar, [float(number) for number in start.split(",")])
         robot.explore()
         robot.fly_home()

@@ -1,0 +1,130 @@
+"""Many goals in one search, a larger robot with no rebuild, and the exploring example."""
+
+import statistics
+
+import exploration
+import harness
+import numpy as np
+
+from . import plan, report
+
+ROUNDS = 15
+LARGER_ROBOT = ["--r-min", "1.1", "--d-max", "2.5", "--xi", "20"]
+
+
+def places_with_room(client, seed_point, count, chance):
+    """Spread evenly over the space that has a voxel to spare, and can be reached from a point."""
+    status, graph = client.status(), client.graph()
+    low, high = graph.centres.min(axis=0) - 3, graph.centres.max(axis=0) + 3
+    found = np.empty((0, 3))
+    while len(found) < count:
+        points = chance.uniform(low, high, (500_000, 3))
+        points = points[client.clearance(points) >= status.r_min + status.resolution][:20000]
+        found = np.concatenate([found, points[np.isfinite(client.costs(seed_point, points))]])
+    return found[:count]
+
+
+def total_us(paths):
+    return sum(path.plan_us for path in paths)
+
+
+def one_round(client, start, goals):
+    """Microseconds for 1,000 costs, 50 single plans and 11 paths; and the worst disagreement."""
+    many = client.plan_many(start, goals[:1000], costs_only=True)
+    singles = [client.plan(start, goal) for goal in goals[1000:1050]]
+    near = goals[1050:][np.linalg.norm(goals[1050:] - start, axis=1) <= 300][:11]
+    eleven = client.plan_many(start, near)
+    pairs = zip(many + eleven, [*goals[:1000], *near])
+    worst = max(abs(path.cost / client.plan(start, goal).cost - 1) for path, goal in pairs)
+    return total_us(many), total_us(singles), total_us(eleven), worst
+
+
+def measure(name, options):
+    maps = harness.SHARED / "maps"
+    seed_point = np.loadtxt(
+        maps / f"{name}.queries.csv", delimiter=",", skiprows=1, usecols=(1, 2, 3)
+    )[0]
+    with harness.Daemon("--map", maps / f"{name}.bt", *harness.shared_cases()[name]) as daemon:
+        places = places_with_room(
+            daemon.client, seed_point, ROUNDS * 1200, np.random.default_rng(options.seed)
+        )
+        rounds = np.array(
+            [one_round(daemon.client, part[0], part[1:]) for part in np.split(places, ROUNDS)]
+        )
+    many, singles, eleven, _ = np.median(rounds, axis=0)
+    as_singles = 50 * np.median(rounds[:, 0] / rounds[:, 1])
+    report.row(
+        name,
+        f"{many / 1000:.2f} ms",
+        f"{singles / 50:.0f} us",
+        f"{as_singles:.0f}",
+        f"{eleven / 1000:.2f} ms",
+        f"{rounds[:, 3].max():.2%}",
+    )
+
+
+def run(options, folder):
+    report.heading(
+        "Many goals",
+        "Map",
+        "1,000 costs",
+        "A single plan",
+        "As many single plans",
+        "11 paths",
+        "Worst disagreement",
+    )
+    for name in options.maps:
+        if name in plan.MIN_APART:
+            measure(name, options)
+
+
+def run_larger_robot(options, folder):
+    campus, queries = harness.SHARED / "maps" / "campus.bt", folder / "queries.csv"
+    plan.fresh_queries(campus, LARGER_ROBOT, options, queries)
+    with harness.Daemon("--map", campus) as daemon:
+        words = [
+            "plan",
+            "--connect",
+            daemon.endpoint,
+            "--queries",
+            queries,
+            *LARGER_ROBOT,
+            "--json",
+        ]
+        answers = harness.json_lines(harness.run(*words).stdout)
+    times = [answer["plan_us"] / 1000 for answer in answers]
+    report.heading(
+        "The campus built for r_min 0.8, asked for " + " ".join(LARGER_ROBOT),
+        "Answered",
+        "Unsafe",
+        "Cost / grid's, median / p95",
+        "Plan, median",
+        "Most",
+    )
+    verdict = harness.judge(campus, queries, answers, LARGER_ROBOT)
+    report.row(*plan.quality(verdict), f"{statistics.median(times):.2f} ms", f"{max(times):.2f} ms")
+
+
+def run_exploring(options, folder):
+    report.heading(
+        "The exploring example",
+        "World",
+        "Mapped",
+        "Mapped as free",
+        "Least clearance",
+        "From home",
+        "Flown",
+    )
+    for name, world in [
+        (f"generated cave {options.seed}", exploration.generated_cave(folder, options.seed)),
+        ("140 x 140 m of the mine", exploration.part_of_the_mine(140)),
+    ]:
+        outcome = exploration.explore(world, folder)
+        report.row(
+            name,
+            f"{1 - outcome.share_unknown:.2%}",
+            f"{outcome.share_free:.1%}",
+            f"{outcome.least_clearance:.2f} m",
+            f"{outcome.from_home:.2f} m",
+            f"{outcome.flown:.0f} m",
+        )

@@ -61,25 +61,34 @@ def run_long(options, folder):
     report.row(f"{first:.2f} ms", f"{last:.2f} ms", f"{last / first:.2f}", times["spheres"])
 
 
-def round_trips_in_flight(name):
-    """Plans between places already flown through, while scans come at 20 a second."""
+def round_trips_in_flight(name, speed, seconds=25):
+    """Plans between places already flown through. The route has two scans a second at speed 1."""
     route = np.loadtxt(MAPS / f"{name}.route.csv", delimiter=",", skiprows=1)[:, 1:]
     chance = np.random.default_rng(1)
     took = []
     with harness.Daemon() as daemon:
-        words = [harness.COMMAND, *fly_words(name, daemon), "--speed", "10"]
+        # The simulator stands in for a sensor, which would take no processor from the robot.
+        words = [
+            "nice",
+            "-n",
+            "19",
+            harness.COMMAND,
+            *fly_words(name, daemon),
+            "--speed",
+            str(speed),
+        ]
         with subprocess.Popen(words, stdout=subprocess.DEVNULL) as flying:
-            while flying.poll() is None:
-                time.sleep(0.01)
-                ends = route[
-                    chance.integers(daemon.client.status().applied_sequence + 1, size=2)
-                    % len(route)
-                ]
+            end = time.monotonic() + seconds
+            while time.monotonic() < end:
+                flown = daemon.client.status().applied_sequence
+                ends = route[chance.integers(flown + 1, size=2)]
+                time.sleep(0.005)
                 began = time.perf_counter()
                 (path,) = daemon.client.plan_many(ends[0], ends[1:])
                 if path.ok:
                     took.append(time.perf_counter() - began)
-        assert flying.returncode == 0
+            assert flying.poll() is None
+            flying.terminate()
     return 1000 * np.quantile(took, [0.5, 0.99])
 
 
@@ -109,9 +118,13 @@ def delay_until_blocked(rate, period=0.1):
 
 
 def run_latency(options, folder):
-    report.heading("A plan's round trip from Python, in flight", "Map", "Median", "p99")
+    report.heading(
+        "A plan's round trip from Python, in flight", "Map", "Scans a second", "Median", "p99"
+    )
     for name in flights(options):
-        report.row(name, *(f"{ms:.2f} ms" for ms in round_trips_in_flight(name)))
+        for speed in 1, 5:
+            times = round_trips_in_flight(name, speed)
+            report.row(name, 2 * speed, *(f"{ms:.2f} ms" for ms in times))
     report.heading(
         "From the first scan of a new wall until it blocks plans", "--update-rate", "Median", "Most"
     )

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from typing import IO
 
 from .client import Client
-from .errors import BusyError, DaemonStartError, NoDaemonError, ReplyTimeoutError
+from .errors import BusyError, DaemonStartError, DeadlineError, NoDaemonError, ReplyTimeoutError
 
 # A socket's path ends at 107 bytes.
 _LONGEST_TEMPORARY_FOLDER = 70
@@ -27,7 +27,7 @@ def as_flags(settings: dict[str, object]) -> list[str]:
 def _wait_until_ready(process: subprocess.Popen[bytes], endpoint: str, log: IO[bytes]) -> None:
     with Client(endpoint, connect_timeout=0.02, timeout=0.1) as client:
         while process.poll() is None:
-            with contextlib.suppress(NoDaemonError, ReplyTimeoutError, BusyError):
+            with contextlib.suppress(NoDaemonError, ReplyTimeoutError, DeadlineError, BusyError):
                 client.wait_ready(0.05)
                 return
     log.seek(0)

@@ -137,10 +137,13 @@ sm_exit sm_session_report(sm_session *session, spheremap_result result,
                           const spheremap_receipt **receipt)
 {
     const sm_exit status = sm_session_check(session, result);
-    if (!status)
-        sm_print_object(json_pack("{sI sf}", "sequence", (json_int_t)(*receipt)->sequence,
-                                  "pose_jump", (*receipt)->pose_jump),
-                        session->arguments->json);
+    if (!status && session->arguments->json)
+        sm_print_json(json_pack("{sI sf}", "sequence", (json_int_t)(*receipt)->sequence,
+                                "pose_jump", (*receipt)->pose_jump));
+    else if (!status)
+        printf("Input %ju is in the map.\n", (uintmax_t)(*receipt)->sequence);
+    if (!status && (*receipt)->pose_jump > 0)
+        fprintf(stderr, "spheremap: the pose jumped by %.1f m\n", (*receipt)->pose_jump);
     spheremap_free(*receipt);
     return status;
 }

@@ -2,7 +2,8 @@
 
 static sm_band band_of(const sm_zone *zone)
 {
-    return (sm_band){zone->pose.position.z - zone->half.z, zone->pose.position.z + zone->half.z};
+    return (sm_band){zone->pose.position.z + zone->band.floor,
+                     zone->pose.position.z + zone->band.ceiling};
 }
 
 sm_band sm_zones_band(const sm_zone *zones, size_t count)

@@ -9,11 +9,16 @@ enum {
     SM_MAX_ZONE_NAME = 63,
 };
 
+/* Heights; either may be infinite. */
+typedef struct {
+    double floor, ceiling;
+} sm_band;
+
 typedef enum {
     SM_ZONE_BOX,
     SM_ZONE_SPHERE,
     SM_ZONE_CYLINDER, /* upright in the zone's own frame */
-    /* Not an obstacle: the path itself must stay within `half.z` of the centre's height. */
+    /* Not an obstacle: the path itself must stay within it. */
     SM_ZONE_BAND,
 } sm_zone_shape;
 
@@ -22,13 +27,9 @@ typedef struct {
     sm_zone_shape shape;
     sm_pose pose;
     sm_vec half;   /* its half sides; for a round shape `half.x` is the radius */
+    sm_band band;  /* a band's, from the height of its pose */
     double expiry; /* on the caller's clock; infinite for never */
 } sm_zone;
-
-/* The heights that all bands allow. */
-typedef struct {
-    double floor, ceiling;
-} sm_band;
 
 #define SM_ANY_HEIGHT ((sm_band){-INFINITY, INFINITY})
 
@@ -38,6 +39,7 @@ static inline bool sm_band_holds(sm_band band, double z)
     return z >= band.floor - 1e-9 && z <= band.ceiling + 1e-9;
 }
 
+/* The heights that all bands allow. */
 sm_band sm_zones_band(const sm_zone *zones, size_t count);
 
 /* Clears the bits of the block's voxels whose centres lie outside the band. */

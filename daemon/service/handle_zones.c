@@ -11,35 +11,32 @@ bool sm_read_zone_name(sm_call *call, const char *name, sm_zone *zone)
                           SM_MAX_ZONE_NAME);
 }
 
-/* A band with no limit on one side is given one that no map reaches. */
-static bool read_band(sm_call *call, const pb_zone *zone, sm_input *input, sm_vec *size)
+static bool read_band(sm_call *call, const pb_zone *zone, sm_input *input)
 {
     const double voxel = sm_call_map(call)->model.settings.resolution;
-    const double vast = SM_MAX_VOXEL * voxel / 256;
-    const double low = zone->min_z == -INFINITY ? zone->max_z - vast : zone->min_z;
-    const double high = zone->max_z == INFINITY ? zone->min_z + vast : zone->max_z;
-    input->pose.position = (sm_vec){0, 0, (low + high) / 2};
-    *size = (sm_vec){voxel, voxel, high - low};
-    return (isfinite(size->z) && size->z >= voxel * (1 - 1e-9)) ||
+    const double base = isfinite(zone->min_z) ? zone->min_z : zone->max_z;
+    input->pose.position.z = base;
+    input->zone.band = (sm_band){(zone->min_z - base) / voxel, (zone->max_z - base) / voxel};
+    return (isfinite(base) && input->zone.band.ceiling - input->zone.band.floor >= 1 - 1e-9) ||
            sm_call_refuse(call, SM_INVALID,
-                          "the band `%s` has no volume: it is from %g to %g m, and must be at "
-                          "least a voxel, %g m, high",
+                          "the band `%s` has no volume, or no limit: it is from %g to %g m, and "
+                          "must be at least a voxel, %g m, high",
                           zone->name, zone->min_z, zone->max_z, voxel);
 }
 
-static bool read_solid(sm_call *call, const pb_zone *zone, sm_input *input, sm_vec *size)
+static bool read_solid(sm_call *call, const pb_zone *zone, sm_input *input)
 {
     const double across = 2 * zone->radius;
-    *size =
-        (sm_vec){across, across, zone->shape == PB(ZONE__SHAPE__SPHERE) ? across : zone->height};
+    sm_vec size = {across, across, zone->shape == PB(ZONE__SHAPE__SPHERE) ? across : zone->height};
     if (!sm_call_read_pose(call, zone->pose, "the zone's centre", &input->pose) ||
         (zone->shape == PB(ZONE__SHAPE__BOX) &&
-         !sm_call_read_point(call, zone->size, "the box's size", size)))
+         !sm_call_read_point(call, zone->size, "the box's size", &size)))
         return false;
-    return (size->x > 0 && size->y > 0 && size->z > 0 && sm_extent(*size) < 1e9) ||
+    input->zone.half = sm_scale(sm_in_voxels(sm_call_map(call), size), 0.5);
+    return (size.x > 0 && size.y > 0 && size.z > 0 && sm_extent(size) < 1e9) ||
            sm_call_refuse(call, SM_INVALID,
                           "the zone `%s` has no volume, or no end: it is %g x %g x %g m",
-                          zone->name, size->x, size->y, size->z);
+                          zone->name, size.x, size.y, size.z);
 }
 
 bool sm_read_zone(sm_call *call, const pb_zone *zone, sm_input *input)
@@ -53,12 +50,10 @@ bool sm_read_zone(sm_call *call, const pb_zone *zone, sm_input *input)
         return sm_call_refuse(call, SM_INVALID,
                               "the zone `%s` is not a box, a sphere, a cylinder or a band",
                               zone->name);
-    sm_vec size;
-    if (!(zone->shape == PB(ZONE__SHAPE__BAND) ? read_band : read_solid)(call, zone, input, &size))
+    if (!(zone->shape == PB(ZONE__SHAPE__BAND) ? read_band : read_solid)(call, zone, input))
         return false;
     input->kind = SM_INPUT_ZONE;
     input->zone.shape = (sm_zone_shape)(zone->shape - PB(ZONE__SHAPE__BOX));
-    input->zone.half = sm_scale(sm_in_voxels(sm_call_map(call), size), 0.5);
     input->zone.expiry = zone->lifetime > 0 ? sm_now() + zone->lifetime : INFINITY;
     return true;
 }
@@ -75,8 +70,8 @@ static pb_zone *write_zone(sm_call *call, const sm_zone *zone)
     message->shape = (Spheremap__V1__Zone__Shape)(zone->shape + PB(ZONE__SHAPE__BOX));
     message->lifetime = isinf(zone->expiry) ? 0 : sm_max(zone->expiry - sm_now(), 1e-6);
     if (zone->shape == SM_ZONE_BAND) {
-        message->min_z = pose.position.z - size.z / 2;
-        message->max_z = pose.position.z + size.z / 2;
+        message->min_z = pose.position.z + zone->band.floor * voxel;
+        message->max_z = pose.position.z + zone->band.ceiling * voxel;
         return message;
     }
     message->pose = sm_pb_pose(&call->arena, &pose);

@@ -159,6 +159,7 @@ def test_zones_are_heeded_named_listed_and_removed(own):
         list(NEARBY),
         3,
     )
+    assert low.min_z == -math.inf
     run_json("zone", "remove", "gas <leak>", *there)
     assert [zone["name"] for zone in run_json("zone", "list", *there)] == ["crane", "low"]
     assert client.plan(WEST, EAST).points[:, 2].max() <= 3

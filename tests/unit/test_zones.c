@@ -10,6 +10,7 @@ static void put_zone(scene *story, const char *name, sm_zone_shape shape, sm_pos
     sm_zone zone = {.shape = shape,
                     .pose = {sm_scale(pose.position, 1 / VOXEL), pose.rotation},
                     .half = sm_scale(half, 1 / VOXEL)};
+    zone.band = (sm_band){-zone.half.z, zone.half.z};
     snprintf(zone.name, sizeof zone.name, "%s", name);
     sm_mapper_put_zone(story->mapper, &zone);
     assert_true(sm_mapper_update(story->mapper, NULL));

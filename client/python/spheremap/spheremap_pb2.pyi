@@ -1098,7 +1098,7 @@ class Zone(google.protobuf.message.Message):
         """pose, radius and height"""
 
         BAND: Zone._Shape.ValueType  # 4
-        """min_z and max_z"""
+        """min_z and max_z, one of which may be infinite"""
 
     class Shape(_Shape, metaclass=_ShapeEnumTypeWrapper):
         pass
@@ -1114,7 +1114,7 @@ class Zone(google.protobuf.message.Message):
     """pose, radius and height"""
 
     BAND: Zone.Shape.ValueType  # 4
-    """min_z and max_z"""
+    """min_z and max_z, one of which may be infinite"""
 
 
     NAME_FIELD_NUMBER: builtins.int

@@ -134,5 +134,5 @@ void sm_journey_finish(sm_journey *journey, double cost, bool smooth)
     if (smooth || journey->by_voxels)
         sm_smooth_fully(probe, &journey->path, middle);
     else if (may_change)
-        sm_smooth_lightly(probe, &journey->path);
+        sm_smooth_lightly(probe, &journey->path, middle);
 }

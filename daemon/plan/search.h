@@ -16,7 +16,7 @@ typedef struct {
 } sm_label;
 
 typedef struct {
-    bool nearby;           /* keep to the segments that the start is linked to */
+    bool nearby; /* keep to the segments that the start is linked to, and their neighbours */
     const sm_costs *costs; /* to price edges anew; NULL for the map's own */
 } sm_sphere_rules;
 

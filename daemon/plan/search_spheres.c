@@ -23,6 +23,13 @@ void sm_spheres_begin(sm_search *search, const sm_map *map, const sm_end *start,
         sm_heap_push(&search->queue, label->cost + label->to_aim, link->sphere);
         sm_id_set_add(&search->segments, link->segment);
     }
+    for (size_t i = 0, own = search->segments.ids.count; rules.nearby && i < own; i++) {
+        const uint32_t id = search->segments.ids.items[i];
+        const sm_segment *segment = sm_map_segment(map, id);
+        for (uint32_t door = 0; door < segment->door_count; door++)
+            sm_id_set_add(&search->segments,
+                          sm_portal_beyond(sm_map_portal(map, segment->doors[door].portal), id));
+    }
 }
 
 /* Infinite if the edge is too narrow. */

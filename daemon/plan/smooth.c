@@ -3,6 +3,8 @@
 /* Light smoothing tries only corners whose detour is at least this share of the whole cost. */
 #define WORTHWHILE_SHARE 0.0025
 #define LIGHT_SAMPLES 400U
+/* It moves waypoints away from walls where the risk is this many times that. */
+#define RISK_TO_DETOUR 16
 
 /* A straight line must not lose to its own halves by the rounding of their prices. */
 #define TIE 1e-4
@@ -88,16 +90,6 @@ static bool pull_corners(const effort *work, sm_path *path)
     return moved;
 }
 
-void sm_smooth_lightly(sm_probe *probe, sm_path *path)
-{
-    const effort work = {probe, WORTHWHILE_SHARE * sm_path_cost(path),
-                         probe->samples + LIGHT_SAMPLES};
-    while (skip_corners(&work, path))
-        continue;
-    if (pull_corners(&work, path))
-        skip_corners(&work, path);
-}
-
 /* Tries a step each way along two directions across the path. One is level, since floors are. */
 static void nudge(sm_probe *probe, sm_waypoint *corner, double step)
 {
@@ -113,7 +105,8 @@ static void nudge(sm_probe *probe, sm_waypoint *corner, double step)
 }
 
 /* Halves the legs that carry risk, where both halves can be proven by themselves. */
-static void divide(sm_probe *probe, sm_path *path, sm_path *spare, double longest)
+static void divide(sm_probe *probe, sm_path *path, sm_path *spare, double longest,
+                   double least_risk)
 {
     spare->count = 0;
     SM_PUSH(*spare, path->items[0]);
@@ -124,7 +117,7 @@ static void divide(sm_probe *probe, sm_path *path, sm_path *spare, double longes
         const sm_vec half_way = sm_lerp(from->at, to.point.at, 0.5);
         sm_waypoint middle = {{half_way, sm_probe_sample(probe, half_way)}, {0, 0}};
         sm_leg second;
-        if (length > longest && to.leg.cost > length + TIE &&
+        if (length > longest && to.leg.cost > length + least_risk &&
             sm_probe_leg(probe, from, &middle.point, INFINITY, &middle.leg) &&
             sm_probe_leg(probe, &middle.point, &to.point, INFINITY, &second)) {
             SM_PUSH(*spare, middle);
@@ -137,6 +130,33 @@ static void divide(sm_probe *probe, sm_path *path, sm_path *spare, double longes
     *path = divided;
 }
 
+static bool has_risk_worth_trying(const effort *work, const sm_waypoint *corner)
+{
+    const double length = sm_distance(corner[-1].point.at, corner->point.at) +
+                          sm_distance(corner->point.at, corner[1].point.at);
+    return work->probe->samples < work->last_sample &&
+           corner->leg.cost + corner[1].leg.cost - length > RISK_TO_DETOUR * work->least_detour;
+}
+
+void sm_smooth_lightly(sm_probe *probe, sm_path *path, sm_path *spare)
+{
+    static const double steps[] = {2, 1, 0.5};
+    const effort work = {probe, WORTHWHILE_SHARE * sm_path_cost(path),
+                         probe->samples + LIGHT_SAMPLES};
+    while (skip_corners(&work, path))
+        continue;
+    pull_corners(&work, path);
+    /* An end near a wall should leave it at once, which takes a waypoint that no sphere gave. */
+    for (size_t round = 0; round < SM_COUNT(steps) && probe->samples < work.last_sample; round++) {
+        divide(probe, path, spare, 8 * steps[round], RISK_TO_DETOUR * work.least_detour);
+        for (size_t i = 1; i + 1 < path->count; i++)
+            if (has_risk_worth_trying(&work, &path->items[i]))
+                nudge(probe, &path->items[i], steps[round]);
+        pull_corners(&work, path);
+    }
+    skip_corners(&work, path);
+}
+
 void sm_smooth_fully(sm_probe *probe, sm_path *path, sm_path *spare)
 {
     /* Coarse to fine, in voxels. */
@@ -147,7 +167,7 @@ void sm_smooth_fully(sm_probe *probe, sm_path *path, sm_path *spare)
     while (skip_corners(&work, path))
         continue;
     for (size_t sweep = 0; sweep < SM_COUNT(sweeps); sweep++) {
-        divide(probe, path, spare, sweeps[sweep].longest_leg);
+        divide(probe, path, spare, sweeps[sweep].longest_leg, TIE);
         for (size_t i = 1; i + 1 < path->count; i++) {
             try_pull(probe, &path->items[i]);
             nudge(probe, &path->items[i], sweeps[sweep].step);

@@ -4,8 +4,8 @@
 
 #include "daemon/plan/path.h"
 
-/* Cuts the corners that promise most, within a small, fixed amount of work. */
-void sm_smooth_lightly(sm_probe *probe, sm_path *path);
+/* Works where it promises most, within a small, fixed amount of work. `spare` is working memory. */
+void sm_smooth_lightly(sm_probe *probe, sm_path *path, sm_path *spare);
 
 /* Divides the path finely and moves every waypoint, in work that follows the path's length.
  * `spare` is working memory. */

@@ -52,7 +52,10 @@ double sm_tree_reach(sm_tree *tree, const sm_end *goal)
     if (tree->cached && goal->links.count)
         tree->finish = sm_portals_reach(&tree->portals, goal, INFINITY);
     const bool is_near = apart < 2 * (map->model.merge_radius + 2 * map->model.horizon);
-    if (tree->cached ? is_near && share_a_segment(tree->start, goal) : goal->links.count > 0)
+    /* Portals are placed for long trips, and may lie well off the line of a short one. */
+    const bool needs_spheres = !tree->cached || sm_is_short(map, tree->finish.cost) ||
+                               (is_near && share_a_segment(tree->start, goal));
+    if (needs_spheres && goal->links.count)
         try_spheres(tree, goal);
 
     const double cost = tree->finish.cost;

@@ -1,5 +1,5 @@
 /* The cheapest ways from one start to any number of goals, by whichever search suits the query.
- * A goal gets the same answer alone as among others. */
+ * A goal gets the same answer alone as among others, but for ties between equal ways. */
 #pragma once
 
 #include "daemon/plan/search.h"

@@ -33,6 +33,11 @@ static inline double sm_max(double a, double b)
     return a > b ? a : b;
 }
 
+static inline float sm_min_float(float a, float b)
+{
+    return a < b ? a : b;
+}
+
 static inline int sm_min_int(int a, int b)
 {
     return a < b ? a : b;

@@ -33,12 +33,10 @@ bool sm_octomap_read_bare(const uint8_t *data, size_t size, sm_octomap_layout la
 bool sm_octomap_write(const sm_voxels *voxels, sm_bytes *out, sm_error *error);
 bool sm_octomap_write_file(const sm_voxels *voxels, const char *path, sm_error *error);
 
-/* The two bits of a child in the binary layout. */
+/* The two bits of a child in the binary layout. A leaf's are its sm_voxel_state. */
 enum {
     SM_OCTOMAP_ABSENT = SM_UNKNOWN,
-    SM_OCTOMAP_FREE = SM_FREE,
-    SM_OCTOMAP_OCCUPIED = SM_OCCUPIED,
-    SM_OCTOMAP_INNER,
+    SM_OCTOMAP_INNER = 3,
 };
 
 static inline sm_cell sm_octomap_child(sm_cell corner, int child, int child_side)

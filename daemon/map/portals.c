@@ -72,11 +72,6 @@ const sm_ids *sm_segment_portals(const sm_portal_chooser *chooser, uint32_t segm
     return &chooser->surveys.items[segment].portals;
 }
 
-static float least(float a, float b)
-{
-    return a < b ? a : b;
-}
-
 /* The member furthest from the scouts so far. Distance counts for less where risk is high, since
  * few paths go there. */
 static uint32_t next_scout(const sm_map *map, const sm_ids *members, const sm_vec *scouts,
@@ -136,7 +131,7 @@ static void offer(sm_portal_chooser *chooser, uint32_t sphere, int side, uint32_
         &chooser->candidates.items[sm_id_set_place(&chooser->border, sphere)].sides[!side];
     const scout_costs *at_source = costs_to(chooser, source);
     for (int i = 0; i < SCOUTS; i++)
-        across->from[i] = least(across->from[i], at_source->from[i] + cost);
+        across->from[i] = sm_min_float(across->from[i], at_source->from[i] + cost);
 }
 
 /* Writes what each trip costs if it may also use `through`, and returns the sum. */
@@ -146,7 +141,7 @@ static float trips_with(const float *trips, const candidate *through, float *imp
     for (int a = 0; a < SCOUTS; a++)
         for (int b = 0; b < SCOUTS; b++) {
             const float cost = through->sides[0].from[a] + through->sides[1].from[b];
-            sums[b] += improved[a * SCOUTS + b] = least(trips[a * SCOUTS + b], cost);
+            sums[b] += improved[a * SCOUTS + b] = sm_min_float(trips[a * SCOUTS + b], cost);
         }
     float sum = 0;
     for (int b = 0; b < SCOUTS; b++)

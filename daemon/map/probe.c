@@ -33,11 +33,6 @@ static float value_at(const sm_probe *probe, unsigned address)
     return probe->window[address >> 12][address & 4095];
 }
 
-static float lesser(float a, float b)
-{
-    return a < b ? a : b;
-}
-
 static float mix(float a, float b, float t)
 {
     return a + (b - a) * t;
@@ -58,7 +53,7 @@ static float ridge_height(float before, float first, float second, float after, 
 {
     const float from_first = (2 * first - before - second) * t;
     const float from_second = (2 * second - first - after) * (1 - t);
-    return lesser(from_first, from_second);
+    return sm_min_float(from_first, from_second);
 }
 
 /* The proof is the ball rule in three dimensions: d^2 - |x|^2 is concave, so it is at least its
@@ -108,12 +103,12 @@ sm_sample sm_probe_sample(sm_probe *probe, sm_vec at)
                                           roots[corner | 1 << axis], roots[9 + 2 * axis], t[axis]);
         ridge = height > ridge ? height : ridge;
         /* A side wall may be what limits the ridge, and clearance grows no faster than distance. */
-        ceiling = lesser(ceiling, lesser(roots[8 + 2 * axis] + 2 * (1 + t[axis]),
-                                         roots[9 + 2 * axis] + 2 * (2 - t[axis])));
+        ceiling = sm_min_float(ceiling, sm_min_float(roots[8 + 2 * axis] + 2 * (1 + t[axis]),
+                                                     roots[9 + 2 * axis] + 2 * (2 - t[axis])));
         sag += t[axis] * (1 - t[axis]);
     }
     const float between = trilinear(roots, t);
-    const float raised = lesser(between + ridge, ceiling);
+    const float raised = sm_min_float(between + ridge, ceiling);
     /* Far more than single precision can lose on the way. */
     const double kept = 1 - 1e-5;
     return (sm_sample){0.25 * kept * trilinear(squares, t) - sag / kept,

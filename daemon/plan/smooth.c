@@ -71,23 +71,21 @@ static bool try_move(sm_probe *probe, sm_waypoint *corner, sm_vec to)
 }
 
 /* Moves a corner half way to the line between its neighbours. */
-static bool try_pull(sm_probe *probe, sm_waypoint *corner)
+static void try_pull(sm_probe *probe, sm_waypoint *corner)
 {
     const double in = sm_distance(corner[-1].point.at, corner->point.at);
     const double out = sm_distance(corner->point.at, corner[1].point.at);
     if (in + out == 0)
-        return false;
+        return;
     const sm_vec on_line = sm_lerp(corner[-1].point.at, corner[1].point.at, in / (in + out));
-    return try_move(probe, corner, sm_lerp(corner->point.at, on_line, 0.5));
+    try_move(probe, corner, sm_lerp(corner->point.at, on_line, 0.5));
 }
 
-static bool pull_corners(const effort *work, sm_path *path)
+static void pull_corners(const effort *work, sm_path *path)
 {
-    bool moved = false;
     for (size_t i = 1; i + 1 < path->count; i++)
         if (is_worth_trying(work, &path->items[i - 1], &path->items[i]))
-            moved |= try_pull(work->probe, &path->items[i]);
-    return moved;
+            try_pull(work->probe, &path->items[i]);
 }
 
 /* Tries a step each way along two directions across the path. One is level, since floors are. */

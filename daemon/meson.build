@@ -1,81 +1,18 @@
-vector_kernels = []
-if host_machine.cpu_family() == 'x86_64'
-  vector_kernels += static_library('avx2', 'map/kernels_avx2.c', c_args: '-mavx2', dependencies: common)
-endif
+subdir('kernels')
+subdir('map')
+subdir('intake')
+subdir('plan')
 
 # No I/O, clock or thread of its own: it links neither libuv nor ZeroMQ.
 core = declare_dependency(
   dependencies: common,
   link_with: static_library(
     'core',
-    'intake/camera.c',
-    'intake/gaps.c',
-    'intake/intake.c',
-    'intake/patch.c',
-    'intake/scan.c',
-    'intake/sensed.c',
-    'map/borders.c',
-    'map/cache.c',
-    'map/edges.c',
-    'map/field.c',
-    'map/grid.c',
-    'map/kernels_plain.c',
-    'map/ledger.c',
-    'map/local_graph.c',
-    'map/mapper.c',
-    'map/model.c',
-    'map/occupancy.c',
-    'map/portals.c',
-    'map/probe.c',
-    'map/segments.c',
-    'map/snapshot.c',
-    'map/sphere_index.c',
-    'map/spheres.c',
-    'map/surroundings.c',
-    'map/table.c',
-    'map/zone.c',
-    'map/zoning.c',
-    'plan/check.c',
-    'plan/coverage.c',
-    'plan/ends.c',
-    'plan/flood.c',
-    'plan/frontiers.c',
-    'plan/journey.c',
-    'plan/nearest.c',
-    'plan/planner.c',
-    'plan/search_core.c',
-    'plan/search_portals.c',
-    'plan/search_spheres.c',
-    'plan/smooth.c',
-    'plan/tree.c',
+    kernel_sources + map_sources + intake_sources + plan_sources,
     dependencies: common,
     link_with: vector_kernels,
     gnu_symbol_visibility: 'hidden',
   ),
 )
 
-service_needs = [core, protocol, zmq, threads, dependency('libuv')]
-service_sources = files(
-  'service/call.c',
-  'service/dispatch.c',
-  'service/endpoint.c',
-  'service/events.c',
-  'service/frames.c',
-  'service/handle_check.c',
-  'service/handle_explore.c',
-  'service/handle_graph.c',
-  'service/handle_input.c',
-  'service/handle_matrix.c',
-  'service/handle_occupancy.c',
-  'service/handle_plan.c',
-  'service/handle_status.c',
-  'service/handle_zones.c',
-  'service/handlers.c',
-  'service/inbox.c',
-  'service/log.c',
-  'service/main.c',
-  'service/mapping.c',
-  'service/report.c',
-  'service/router.c',
-  'service/settings.c',
-)
+subdir('service')

@@ -31,9 +31,4 @@ test(
   timeout: 120,
 )
 
-executable('bench_long_flight', 'bench/long_flight.c', dependencies: [core, sim])
-octomap = dependency('octomap', required: get_option('tests'))
-if octomap.found() and add_languages('cpp', native: false, required: get_option('tests'))
-  # Built with the flags of OctoMap's own release builds.
-  executable('octomap_peer', 'bench/octomap_peer.cpp', dependencies: octomap, cpp_args: '-DNDEBUG')
-endif
+subdir('bench')

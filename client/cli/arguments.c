@@ -5,7 +5,7 @@
 #define AT(field) offsetof(sm_arguments, field)
 
 enum {
-    ALL = 0xffffff & ~SM_VERB_SENSE,
+    ALL = 0xffffff & ~SM_VERB_SENSE & ~SM_VERB_ALONE,
     LIDARS = SM_VERB_FLY | SM_VERB_SENSE,
     BATCHES = SM_VERB_MATRIX | SM_VERB_CLEARANCE | SM_VERB_CHECK,
     QUERIES = SM_VERB_PLAN | SM_VERB_MATRIX | SM_VERB_CHECK | SM_VERB_FRONTIERS,
@@ -13,7 +13,7 @@ enum {
     INPUTS = SM_VERB_INSERT | SM_VERB_POSE | SM_VERB_CLEAR | SM_VERB_RESET | SM_VERB_ZONE |
              SM_VERB_CAMERA | SM_VERB_HOME | SM_VERB_DEFAULTS,
     /* Verbs that have a use for a private daemon. */
-    PRIVATE = ALL & ~INPUTS & ~SM_VERB_EVENTS,
+    PRIVATE = ALL & ~INPUTS & ~SM_VERB_EVENTS & ~SM_VERB_WITH_DAEMON,
     COSTS = PRIVATE | SM_VERB_DEFAULTS,
     ROUTES = SM_VERB_PLAN | SM_VERB_DEMO,
 };
@@ -272,11 +272,33 @@ static const sm_option options[] = {
      "when the daemon should give up (default: the time-out)",
      {NAN, 1e-9, 1e6},
      QUERIES},
-    {"json", NULL, SM_OPTION_SWITCH, AT(json), "print JSON Lines", .groups = ALL},
-    {"help", NULL, SM_OPTION_SWITCH, AT(help), "print this", .groups = ALL | SM_VERB_SENSE},
+    {"json", NULL, SM_OPTION_SWITCH, AT(json), "print JSON Lines", .groups = ALL | SM_VERB_ALONE},
+    {"help", NULL, SM_OPTION_SWITCH, AT(help), "print this",
+     .groups = ALL | SM_VERB_SENSE | SM_VERB_ALONE},
 };
 
-sm_option_table sm_arguments_table(sm_verb verb)
+sm_option_table sm_arguments_table(sm_verb verb, const sm_verb_flags *own)
 {
-    return (sm_option_table){options, SM_COUNT(options), verb};
+    const size_t own_count = own ? own->count : 0;
+    sm_option *all = sm_alloc(own_count + SM_COUNT(options), sizeof *all);
+    for (size_t i = 0; i < own_count; i++) {
+        all[i] = own->options[i];
+        all[i].offset += AT(own);
+        all[i].groups = verb;
+    }
+    memcpy(all + own_count, options, sizeof options);
+    return (sm_option_table){all, own_count + SM_COUNT(options), verb};
+}
+
+sm_arguments *sm_arguments_create(const sm_verb_flags *own)
+{
+    return sm_alloc(1, sizeof(sm_arguments) + (own ? own->size : 0));
+}
+
+void sm_arguments_destroy(sm_arguments *arguments, sm_option_table table)
+{
+    sm_options_free(table, arguments);
+    SM_FREE(arguments->operands);
+    free(arguments);
+    free((void *)table.options);
 }

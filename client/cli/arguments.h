@@ -25,6 +25,10 @@ typedef enum {
     SM_VERB_HOME = 1 << 18,
     SM_VERB_DEFAULTS = 1 << 19,
     SM_VERB_SENSE = 1 << 20,
+    /* Kinds of verb, for those that bring flags of their own. */
+    SM_VERB_WITH_MAP = 1 << 21,    /* talks to a daemon, or starts a private one */
+    SM_VERB_WITH_DAEMON = 1 << 22, /* talks to a running daemon */
+    SM_VERB_ALONE = 1 << 23,
 } sm_verb;
 
 /* A number that was not given is NaN. */
@@ -57,9 +61,21 @@ typedef struct {
 
     double seed;
     const char *out;
+
+    max_align_t own[]; /* the struct that the verb's own flags fill */
 } sm_arguments;
 
-sm_option_table sm_arguments_table(sm_verb verb);
+/* Flags that one verb alone takes, defined beside it. */
+typedef struct {
+    const sm_option *options;
+    size_t count;
+    size_t size; /* of the struct that they fill */
+} sm_verb_flags;
+
+/* `own` may be NULL. `destroy` frees the table too. */
+sm_option_table sm_arguments_table(sm_verb verb, const sm_verb_flags *own);
+sm_arguments *sm_arguments_create(const sm_verb_flags *own);
+void sm_arguments_destroy(sm_arguments *arguments, sm_option_table table);
 
 static inline double sm_given_or(double value, double otherwise)
 {

@@ -4,53 +4,50 @@
 #include "client/cli/output.h"
 #include "client/cli/verbs.h"
 
-typedef struct {
-    const char *name, *usage, *summary;
-    sm_verb id;
-    bool takes_operands;
-    sm_exit (*run)(sm_session *session);
-} verb;
-
-static const verb verbs[] = {
-    {"status", "", "Tell what the daemon holds", SM_VERB_STATUS, false, sm_verb_status},
+static const sm_verb_entry verbs[] = {
+    {"status", "", "Tell what the daemon holds", SM_VERB_STATUS, false, .run = sm_verb_status},
     {"plan", "([--from X,Y,Z] (--to X,Y,Z... | --goals FILE) | --home | --queries FILE)",
-     "Plan safe paths", SM_VERB_PLAN, false, sm_verb_plan},
+     "Plan safe paths", SM_VERB_PLAN, false, .run = sm_verb_plan},
     {"matrix", "(--at X,Y,Z... | --points FILE)", "Give the cost between each pair of points",
-     SM_VERB_MATRIX, false, sm_verb_matrix},
+     SM_VERB_MATRIX, false, .run = sm_verb_matrix},
     {"clearance", "(--at X,Y,Z... | --points FILE)", "Give the clearance at points",
-     SM_VERB_CLEARANCE, false, sm_verb_clearance},
+     SM_VERB_CLEARANCE, false, .run = sm_verb_clearance},
     {"check", "(--at X,Y,Z... | --points FILE)",
      "Tell whether a path is still safe, and if not, from where", SM_VERB_CHECK, false,
-     sm_verb_check},
+     .run = sm_verb_check},
     {"frontiers", "", "List where there is more to see", SM_VERB_FRONTIERS, false,
-     sm_verb_frontiers},
+     .run = sm_verb_frontiers},
     {"coverage", "", "Tell how much of each segment's walls a camera has seen", SM_VERB_COVERAGE,
-     false, sm_verb_coverage},
-    {"events", "", "Print each new version of the map", SM_VERB_EVENTS, false, sm_verb_events},
+     false, .run = sm_verb_coverage},
+    {"events", "", "Print each new version of the map", SM_VERB_EVENTS, false,
+     .run = sm_verb_events},
     {"export", "(graph OUT.json | occupancy OUT.bt | cave OUT.bt)",
-     "Write the map, or a generated cave, to a file", SM_VERB_EXPORT, true, sm_verb_export},
-    {"feed", "DIR --poses FILE", "Map a folder of PCD scans", SM_VERB_FEED, true, sm_verb_feed},
+     "Write the map, or a generated cave, to a file", SM_VERB_EXPORT, true, .run = sm_verb_export},
+    {"feed", "DIR --poses FILE", "Map a folder of PCD scans", SM_VERB_FEED, true,
+     .run = sm_verb_feed},
     {"fly", "[--world MAP.bt --route FILE.csv]", "Map a world with a simulated lidar", SM_VERB_FLY,
-     false, sm_verb_fly},
+     false, .run = sm_verb_fly},
     {"insert", "(octomap FILE | box FILE --at X,Y,Z --size X,Y,Z --resolution M)",
-     "Add another mapper's voxels to the map", SM_VERB_INSERT, true, sm_verb_insert},
-    {"pose", "--at X,Y,Z", "Tell where the robot is", SM_VERB_POSE, false, sm_verb_pose},
-    {"home", "--at X,Y,Z", "Tell where home is", SM_VERB_HOME, false, sm_verb_home},
+     "Add another mapper's voxels to the map", SM_VERB_INSERT, true, .run = sm_verb_insert},
+    {"pose", "--at X,Y,Z", "Tell where the robot is", SM_VERB_POSE, false, .run = sm_verb_pose},
+    {"home", "--at X,Y,Z", "Tell where home is", SM_VERB_HOME, false, .run = sm_verb_home},
     {"camera", "--at X,Y,Z", "Mark the walls that a camera sees, looking along its x axis",
-     SM_VERB_CAMERA, false, sm_verb_camera},
+     SM_VERB_CAMERA, false, .run = sm_verb_camera},
     {"zone", "(list | remove NAME | (box | sphere | cylinder | band) NAME)",
-     "Keep paths out of a place, or within a band of heights", SM_VERB_ZONE, true, sm_verb_zone},
+     "Keep paths out of a place, or within a band of heights", SM_VERB_ZONE, true,
+     .run = sm_verb_zone},
     {"defaults", "", "Change the r_min, d_max and xi of every client's queries", SM_VERB_DEFAULTS,
-     false, sm_verb_defaults},
+     false, .run = sm_verb_defaults},
     {"clear", "--from X,Y,Z --to X,Y,Z", "Forget a region of the map, or free it", SM_VERB_CLEAR,
-     false, sm_verb_clear},
+     false, .run = sm_verb_clear},
     {"frame", "--frame-id ID --at X,Y,Z", "Tell where a new frame lies in the map's", SM_VERB_POSE,
-     false, sm_verb_frame},
-    {"reset", "", "Start a new mission with an empty map", SM_VERB_RESET, false, sm_verb_reset},
+     false, .run = sm_verb_frame},
+    {"reset", "", "Start a new mission with an empty map", SM_VERB_RESET, false,
+     .run = sm_verb_reset},
     {"sense", "[--world MAP.bt]", "Be a lidar for another program: poses in, points out",
-     SM_VERB_SENSE, false, sm_verb_sense},
+     SM_VERB_SENSE, false, .run = sm_verb_sense},
     {"demo", "", "Draw the safe path beside the shortest, in a generated cave or on --map",
-     SM_VERB_DEMO, false, sm_verb_demo},
+     SM_VERB_DEMO, false, .run = sm_verb_demo},
 };
 
 static void print_verbs(FILE *out)
@@ -63,25 +60,24 @@ static void print_verbs(FILE *out)
           out);
 }
 
-static sm_exit run(const verb *chosen, int count, char **words, sm_error *error)
+static sm_exit run(const sm_verb_entry *chosen, int count, char **words, sm_error *error)
 {
-    const sm_option_table table = sm_arguments_table(chosen->id);
-    sm_arguments arguments = {0};
+    const sm_option_table table = sm_arguments_table(chosen->id, chosen->flags);
+    sm_arguments *arguments = sm_arguments_create(chosen->flags);
     sm_exit status = SM_EXIT_DONE;
-    if (!sm_options_parse(table, count, words, &arguments,
-                          chosen->takes_operands ? &arguments.operands : NULL, error)) {
+    if (!sm_options_parse(table, count, words, arguments,
+                          chosen->takes_operands ? &arguments->operands : NULL, error)) {
         status = SM_EXIT_BAD_INPUT;
-    } else if (arguments.help) {
+    } else if (arguments->help) {
         printf("Usage: spheremap %s %s [FLAGS]\n\n%s.\n\n", chosen->name, chosen->usage,
                chosen->summary);
         sm_options_print_help(table, stdout);
     } else {
-        sm_session session = {.arguments = &arguments, .error = error};
+        sm_session session = {.arguments = arguments, .error = error};
         status = chosen->run(&session);
         sm_session_close(&session);
     }
-    sm_options_free(table, &arguments);
-    SM_FREE(arguments.operands);
+    sm_arguments_destroy(arguments, table);
     return status;
 }
 

@@ -4,6 +4,14 @@
 
 #include "client/cli/session.h"
 
+typedef struct {
+    const char *name, *usage, *summary;
+    sm_verb id;
+    bool takes_operands;
+    sm_exit (*run)(sm_session *session);
+    const sm_verb_flags *flags; /* NULL if arguments.c has them all */
+} sm_verb_entry;
+
 sm_exit sm_verb_status(sm_session *session);
 sm_exit sm_verb_plan(sm_session *session);
 sm_exit sm_verb_export(sm_session *session);

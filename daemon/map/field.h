@@ -1,8 +1,8 @@
 /* The clearance of every voxel centre: exact, up to the model's horizon. */
 #pragma once
 
+#include "daemon/kernels/kernels.h"
 #include "daemon/map/changes.h"
-#include "daemon/map/kernels.h"
 #include "daemon/map/map.h"
 
 /* Values are squared distances in half voxels, in the order of sm_block_slot. */

@@ -2,7 +2,7 @@
  * file is one update in which every block changed. A mapper belongs to one thread. */
 #pragma once
 
-#include "daemon/map/kernels.h"
+#include "daemon/kernels/kernels.h"
 #include "daemon/map/snapshot.h"
 
 typedef enum {

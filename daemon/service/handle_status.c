@@ -1,4 +1,4 @@
-#include "daemon/map/kernels.h"
+#include "daemon/kernels/kernels.h"
 #include "daemon/service/events.h"
 #include "daemon/service/handlers.h"
 

@@ -1,4 +1,4 @@
-#include "daemon/map/kernels.h"
+#include "daemon/kernels/kernels.h"
 
 enum {
     LANES = SM_BLOCK_SIDE

@@ -1,7 +1,7 @@
 /* Only this file is compiled for AVX2, and only sm_best_kernels leads here. */
 #include <immintrin.h>
 
-#include "daemon/map/kernels.h"
+#include "daemon/kernels/kernels.h"
 
 enum {
     LANES = SM_BLOCK_SIDE

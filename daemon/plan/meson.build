@@ -1,0 +1,15 @@
+plan_sources = files(
+  'check.c',
+  'coverage.c',
+  'ends.c',
+  'flood.c',
+  'frontiers.c',
+  'journey.c',
+  'nearest.c',
+  'planner.c',
+  'search_core.c',
+  'search_portals.c',
+  'search_spheres.c',
+  'smooth.c',
+  'tree.c',
+)

@@ -11,6 +11,7 @@ common = declare_dependency(
     'octomap_write.c',
     'options.c',
     'text.c',
+    'text_file.c',
     'voxels.c',
     include_directories: root,
     gnu_symbol_visibility: 'hidden',

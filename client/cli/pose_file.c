@@ -2,8 +2,8 @@
 
 #include <ctype.h>
 
-#include "client/cli/text_file.h"
 #include "common/text.h"
+#include "common/text_file.h"
 
 enum {
     TUM_FIELDS = 8,

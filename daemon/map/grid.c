@@ -35,8 +35,10 @@ void sm_grid_set(sm_grid *grid, sm_ledger *ledger, sm_cell cell, const void *val
     if (old == value)
         return;
     grid->count += (uint32_t)((value != NULL) - (old != NULL));
-    edit_chunk(grid, ledger, sm_cell_coarsen(cell, 3))->values[sm_grid_place_in_chunk(cell)] =
-        value;
+    sm_grid_chunk *chunk = edit_chunk(grid, ledger, sm_cell_coarsen(cell, 3));
+    chunk->values[sm_grid_place_in_chunk(cell)] = value;
+    if (!value)
+        chunk->emptied_in = ledger->draft;
 }
 
 void *sm_grid_edit(sm_grid *grid, sm_ledger *ledger, sm_cell cell, size_t size)
@@ -57,6 +59,12 @@ bool sm_grid_put(sm_grid *grid, sm_ledger *ledger, sm_cell cell, const void *val
     return true;
 }
 
+static sm_cell cell_in_chunk(const sm_grid_chunk *chunk, int at)
+{
+    return (sm_cell){chunk->place.x * 8 + (at & 7), chunk->place.y * 8 + (at >> 3 & 7),
+                     chunk->place.z * 8 + (at >> 6)};
+}
+
 const void *sm_grid_next(const sm_grid *grid, size_t *cursor, sm_cell *cell)
 {
     while (grid->slots && *cursor / 512 <= grid->mask) {
@@ -64,10 +72,28 @@ const void *sm_grid_next(const sm_grid *grid, size_t *cursor, sm_cell *cell)
         const int at = (int)(*cursor % 512);
         *cursor += chunk ? 1 : 512;
         if (chunk && chunk->values[at]) {
-            *cell = (sm_cell){chunk->place.x * 8 + (at & 7), chunk->place.y * 8 + (at >> 3 & 7),
-                              chunk->place.z * 8 + (at >> 6)};
+            *cell = cell_in_chunk(chunk, at);
             return chunk->values[at];
         }
     }
     return NULL;
+}
+
+uint64_t sm_grid_last_draft(const sm_grid *grid)
+{
+    return grid->slots ? sm_ledger_draft_of(grid->slots) : 0;
+}
+
+void sm_grid_find_changes(const sm_grid *grid, uint64_t draft, sm_cell_set *changed)
+{
+    for (uint32_t slot = 0; grid->slots && slot <= grid->mask; slot++) {
+        const sm_grid_chunk *chunk = grid->slots[slot].chunk;
+        if (!chunk || sm_ledger_draft_of(chunk) <= draft)
+            continue;
+        for (int at = 0; at < 512; at++) {
+            const void *value = chunk->values[at];
+            if ((value ? sm_ledger_draft_of(value) : chunk->emptied_in) > draft)
+                sm_cell_set_add(changed, cell_in_chunk(chunk, at));
+        }
+    }
 }

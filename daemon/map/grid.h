@@ -2,12 +2,13 @@
  * All zeroes is an empty grid. */
 #pragma once
 
-#include "common/geometry.h"
+#include "common/cell_set.h"
 #include "daemon/map/ledger.h"
 
 /* Cells are grouped 8 x 8 x 8, so that an edit copies one chunk and a short directory. */
 typedef struct {
     sm_cell place;
+    uint64_t emptied_in; /* the last draft that emptied one of its cells */
     const void *values[512];
 } sm_grid_chunk;
 
@@ -55,3 +56,10 @@ bool sm_grid_put(sm_grid *grid, sm_ledger *ledger, sm_cell cell, const void *val
 
 /* Visits the cells that hold a value. Start `cursor` at 0; NULL ends the walk. */
 const void *sm_grid_next(const sm_grid *grid, size_t *cursor, sm_cell *cell);
+
+/* The last draft that changed the grid; 0 if none has. */
+uint64_t sm_grid_last_draft(const sm_grid *grid);
+
+/* For values that are ledger objects: adds every cell that a draft after `draft` wrote or emptied.
+ * Empty cells near one that was emptied come too. */
+void sm_grid_find_changes(const sm_grid *grid, uint64_t draft, sm_cell_set *changed);

@@ -41,6 +41,11 @@ void *sm_ledger_edit(sm_ledger *ledger, const void *object)
     return copy;
 }
 
+uint64_t sm_ledger_draft_of(const void *object)
+{
+    return entry_of(object)->draft;
+}
+
 static void retire(sm_ledger *ledger, sm_ledger_entry *entry)
 {
     entry->next = ledger->retired;

@@ -26,6 +26,9 @@ void *sm_ledger_copy(sm_ledger *ledger, const void *data, size_t size)
 /* Returns the object or its replacement, which the caller must put in the object's place. */
 void *sm_ledger_edit(sm_ledger *ledger, const void *object) __attribute__((returns_nonnull));
 
+/* The draft in which the object was last written. Any thread that may read the object may ask. */
+uint64_t sm_ledger_draft_of(const void *object);
+
 /* NULL is allowed. */
 void sm_ledger_drop(sm_ledger *ledger, const void *object);
 void sm_ledger_drop_all(sm_ledger *ledger);

@@ -16,12 +16,28 @@ add_project_arguments(
   '-Wvla',
   # Lets sqrt be one instruction. No other liberty is taken with floating point: proofs rest on it.
   '-fno-math-errno',
+  # ARM would otherwise fuse a multiply and an add, and round a proof unlike the test of it.
+  '-ffp-contract=off',
+  # As on x86-64, so that what is tested there holds on ARM, whose `char` is unsigned.
+  '-fsigned-char',
   language: 'c',
 )
 
 root = include_directories('.')
 libm = cc.find_library('m')
 threads = dependency('threads')
+
+core_only = get_option('core_only')
+if core_only
+  # Whatever is made from these is left out.
+  protobuf_c = disabler()
+  messages = disabler()
+  foreach folder : ['common', 'daemon', 'client', 'tests']
+    subdir(folder)
+  endforeach
+  subdir_done()
+endif
+
 zmq = dependency('libzmq')
 protobuf_c = dependency('libprotobuf-c')
 

@@ -1,5 +1,5 @@
-/* The inner loops of the clearance field, on rows of 16 values. Each has a plain version and a
- * vector version, which give the same bits.
+/* The inner loops of the clearance field, on rows of 16 values. Each has a plain version and
+ * vector versions, which all give the same bits.
  *
  * A value is a squared distance in half voxels, from a voxel's centre to a solid cube. Along one
  * axis a cube k > 0 voxels away adds (2k - 1)^2, and the axes add up, so three passes are exact. */
@@ -36,4 +36,7 @@ const sm_kernels *sm_best_kernels(void);
 
 #ifdef __x86_64__
 extern const sm_kernels sm_avx2_kernels;
+#endif
+#ifdef __aarch64__
+extern const sm_kernels sm_neon_kernels;
 #endif

@@ -90,9 +90,11 @@ const sm_kernels sm_plain_kernels = {"plain", sweep, spread, mark_at_least, mark
 
 const sm_kernels *sm_best_kernels(void)
 {
-#ifdef __x86_64__
-    if (__builtin_cpu_supports("avx2"))
-        return &sm_avx2_kernels;
-#endif
+#if defined(__x86_64__)
+    return __builtin_cpu_supports("avx2") ? &sm_avx2_kernels : &sm_plain_kernels;
+#elif defined(__aarch64__)
+    return &sm_neon_kernels;
+#else
     return &sm_plain_kernels;
+#endif
 }

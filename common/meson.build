@@ -1,8 +1,20 @@
+# The core is also built for machines that have no liblzf.
+lzf = core_only ? [] : dependency('liblzf')
+clouds = core_only ? [] : files(
+  'cloud.c',
+  'cloud_pcd.c',
+  'cloud_ply.c',
+  'cloud_voxels.c',
+  'cloud_xyz.c',
+  'map_file.c',
+)
+
 common = declare_dependency(
   include_directories: root,
-  dependencies: libm,
+  dependencies: [libm, lzf],
   link_with: static_library(
     'common',
+    clouds,
     'cell_set.c',
     'error.c',
     'file.c',
@@ -10,9 +22,11 @@ common = declare_dependency(
     'octomap_read.c',
     'octomap_write.c',
     'options.c',
+    'rows.c',
     'text.c',
     'text_file.c',
     'voxels.c',
+    dependencies: lzf,
     include_directories: root,
     gnu_symbol_visibility: 'hidden',
   ),

@@ -21,6 +21,18 @@ typedef enum {
 
 bool sm_octomap_has_header(const uint8_t *data, size_t size);
 
+/* The old layout, whose header is binary. */
+bool sm_octomap_is_legacy(const uint8_t *data, size_t size);
+
+/* Where a grid's origin goes, on an axis along which the mission lies near `at`. Zero wherever a
+ * .bt file could hold the mission as it is. Otherwise a whole number of blocks, so that voxels lie
+ * where they would have lain. */
+static inline double sm_origin_near(double at, double resolution)
+{
+    const double step = 1024 * resolution;
+    return fabs(at) < SM_OCTOMAP_REACH * resolution / 2 ? 0 : round(at / step) * step;
+}
+
 /* The readers overwrite `voxels`, and leave it empty when they fail. */
 bool sm_octomap_read_file(const char *path, sm_voxels *voxels, sm_error *error);
 bool sm_octomap_read(const uint8_t *data, size_t size, sm_voxels *voxels, sm_error *error);

@@ -178,14 +178,21 @@ static bool read_text_header(tree_reader *reader, double *declared_nodes)
     return false;
 }
 
+bool sm_octomap_is_legacy(const uint8_t *data, size_t size)
+{
+    static const uint8_t tree_type[] = {3, 0, 0, 0};
+    return size >= sizeof tree_type && memcmp(data, tree_type, sizeof tree_type) == 0;
+}
+
 /* Early versions of OctoMap wrote: int32 tree type (3), double resolution, uint32 nodes. */
 static bool read_legacy_header(tree_reader *reader, double *declared_nodes)
 {
-    static const uint8_t tree_type[] = {3, 0, 0, 0};
     if (reader->size == 0)
         return SM_FAIL(reader->error, "it is empty, where an OctoMap was expected");
-    if (reader->size < 16 || memcmp(reader->data, tree_type, sizeof tree_type) != 0)
+    if (!sm_octomap_is_legacy(reader->data, reader->size))
         return SM_FAIL(reader->error, "not an OctoMap: it does not begin with `%s`", binary_magic);
+    if (reader->size < 16)
+        return SM_FAIL(reader->error, "byte %zu: the header ends early", reader->size);
     uint32_t nodes = 0;
     memcpy(&reader->voxels->resolution, reader->data + 4, sizeof(double));
     memcpy(&nodes, reader->data + 12, sizeof nodes);

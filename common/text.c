@@ -65,6 +65,40 @@ bool sm_text_to_numbers(const char *text, double *numbers, int count)
     return true;
 }
 
+static const char *after_sign(const char *text, bool *is_negative)
+{
+    static const char minus_sign[] = "\xe2\x88\x92";
+    const bool has_minus_sign = strncmp(text, minus_sign, strlen(minus_sign)) == 0;
+    *is_negative = has_minus_sign || *text == '-';
+    return text + (has_minus_sign ? strlen(minus_sign) : *text == '-' || *text == '+');
+}
+
+bool sm_text_to_decimal(const char *text, double *number)
+{
+    bool is_negative = false;
+    text = after_sign(text, &is_negative);
+    char digits[64];
+    const size_t length = strlen(text);
+    if (length == 0 || length >= sizeof digits || *text == '-' || *text == '+')
+        return false;
+    memcpy(digits, text, length + 1);
+    char *comma = strchr(digits, ',');
+    if (comma)
+        *comma = '.';
+    char *end = NULL;
+    *number = is_negative ? -strtod(digits, &end) : strtod(digits, &end);
+    return !*end;
+}
+
+bool sm_text_could_be_grouped(const char *text, char mark)
+{
+    bool is_negative = false;
+    text = after_sign(text, &is_negative);
+    const size_t whole = strspn(text, "0123456789");
+    return whole >= 1 && whole <= 3 && *text != '0' && text[whole] == mark &&
+           strspn(text + whole + 1, "0123456789") == 3 && !text[whole + 4];
+}
+
 char *sm_text_trim(char *text)
 {
     size_t length = strlen(text);

@@ -17,6 +17,13 @@ bool sm_text_is_printable(const char *text);
 /* Reads a finite number that fills the whole text but for spaces around it. */
 bool sm_text_to_number(const char *text, double *number);
 
+/* Reads a number as spreadsheets write it: with a decimal point or comma, and either minus sign.
+ * NaN and infinity count as numbers. */
+bool sm_text_to_decimal(const char *text, double *number);
+
+/* 1,234 is a thousand and more to some, and a little over one to others. */
+bool sm_text_could_be_grouped(const char *text, char mark);
+
 /* Reads exactly `count` finite numbers with commas between them. */
 bool sm_text_to_numbers(const char *text, double *numbers, int count);
 

@@ -1,8 +1,6 @@
 #include "client/cli/pose_file.h"
 
-#include <ctype.h>
-
-#include "common/text.h"
+#include "common/rows.h"
 #include "common/text_file.h"
 
 enum {
@@ -47,63 +45,59 @@ static bool read_tum(const double *n, sm_timed_pose *out, sm_error *error)
                    sm_quaternion_norm(out->pose.rotation));
 }
 
-/* A comma parts fields unless something else does and no number has a point. */
-static bool read_numbers(char *line, double *numbers, int *count, sm_error *error)
+static bool read_pose(sm_rows *rows, bool is_matrix, sm_timed_pose *out)
 {
-    if (!strchr(line, '.') && strpbrk(line, " \t;") && !strstr(line, ", "))
-        for (char *comma; (comma = strchr(line, ','));)
-            *comma = '.';
-    *count = 0;
-    char *rest = NULL;
-    for (char *field = strtok_r(line, " \t,;\"", &rest); field;
-         field = strtok_r(NULL, " \t,;\"", &rest), ++*count)
-        if (*count < MATRIX_FIELDS && !sm_text_to_number(field, &numbers[*count]))
-            return SM_FAIL(error, "`%s` is not a finite number", field);
+    const size_t count = is_matrix ? KITTI_FIELDS : TUM_FIELDS;
+    double numbers[KITTI_FIELDS];
+    if (!sm_rows_read(rows, numbers, count))
+        return false;
+    bool good = true;
+    for (size_t i = is_matrix ? 0 : 1; good && i < count; i++)
+        good =
+            isfinite(numbers[i]) || SM_FAIL(rows->error, "`%g` is not a finite number", numbers[i]);
+    if (good && !is_matrix && isinf(numbers[0]))
+        good = SM_FAIL(rows->error, "the time is not finite");
+    return (good && (is_matrix ? read_matrix : read_tum)(numbers, out, rows->error)) ||
+           SM_FAIL_IN(rows->error, "line %zu", rows->row.line);
+}
+
+static bool read_poses(sm_rows *rows, sm_route *route)
+{
+    const size_t count = rows->row.fields.count;
+    const bool names_quaternion = sm_rows_has(rows, TUM_FIELDS - 1);
+    const bool is_matrix = !names_quaternion && (count == KITTI_FIELDS || count == MATRIX_FIELDS);
+    if (!is_matrix && !sm_rows_follow_header(rows, 1))
+        return false;
+    if (!is_matrix && !rows->is_by_name && count != TUM_FIELDS)
+        return SM_FAIL(rows->error,
+                       "line %zu: it has %zu numbers; a TUM pose has 8 (t x y z qx qy qz qw), and "
+                       "a KITTI pose 12",
+                       rows->row.line, count);
+    do {
+        SM_PUSH(*route, (sm_timed_pose){0});
+        if (!read_pose(rows, is_matrix, &SM_LAST(*route)))
+            return false;
+    } while (sm_rows_next(rows));
     return true;
 }
 
-/* A header with the quaternion's w first would otherwise be read as another rotation. */
-static bool check_title(const char *line, sm_error *error)
+bool sm_pose_file_parse(char *text, sm_route *route, sm_error *error)
 {
-    const char *w = strcasestr(line, "qw");
-    const char *x = strcasestr(line, "qx");
-    return !w || !x || x < w ||
-           SM_FAIL(error, "qw stands before qx; the order must be t x y z qx qy qz qw");
-}
-
-static bool read_line(char *line, sm_route *route, int *fields, sm_error *error)
-{
-    const char *first = line + strspn(line, " \t,;\"");
-    const bool is_title =
-        !route->count && isalpha((unsigned char)*first) && strtod(first, NULL) == 0;
-    if (*first == '#' || *first == '%' || is_title)
-        return check_title(line, error);
-    double numbers[MATRIX_FIELDS];
-    int count = 0;
-    if (!read_numbers(line, numbers, &count, error))
-        return false;
-    if (count == 0)
-        return true;
-    if (count != TUM_FIELDS && count != KITTI_FIELDS && count != MATRIX_FIELDS)
-        return SM_FAIL(
-            error, "it has %d numbers; a TUM pose has 8 (t x y z qx qy qz qw), and a KITTI pose 12",
-            count);
-    if (route->count && count != *fields)
-        return SM_FAIL(error, "it has %d numbers, and the lines before it %d", count, *fields);
-    *fields = count;
-    SM_PUSH(*route, (sm_timed_pose){0});
-    return (count == TUM_FIELDS ? read_tum : read_matrix)(numbers, &SM_LAST(*route), error);
+    static const char *const names[TUM_FIELDS] = {
+        "t|time|timestamp|stamp",  "x|tx|px|posx|*positionx", "y|ty|py|posy|*positiony",
+        "z|tz|pz|posz|*positionz", "qx|quatx|*orientationx",  "qy|quaty|*orientationy",
+        "qz|quatz|*orientationz",  "qw|quatw|*orientationw"};
+    sm_rows rows;
+    if (sm_rows_begin(&rows, text, names, TUM_FIELDS, error) && !read_poses(&rows, route))
+        rows.failed = true;
+    return sm_rows_end(&rows);
 }
 
 bool sm_pose_file_read(const char *path, sm_route *route, sm_error *error)
 {
     char *text = sm_text_file_read(path, error);
-    bool good = text != NULL;
-    int fields = 0;
-    size_t number = 1;
-    for (char *rest = text; good && rest; number++)
-        good = read_line(strsep(&rest, "\n"), route, &fields, error) ||
-               SM_FAIL_IN(error, "%s: line %zu", path, number);
+    const bool good =
+        text && (sm_pose_file_parse(text, route, error) || SM_FAIL_IN(error, "%s", path));
     free(text);
     return good;
 }

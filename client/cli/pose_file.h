@@ -14,3 +14,6 @@ typedef SM_ARRAY(sm_timed_pose) sm_route;
 
 /* Fills an empty route. Free it whatever the outcome. */
 bool sm_pose_file_read(const char *path, sm_route *route, sm_error *error);
+
+/* The same, from the text of a file, which is overwritten. */
+bool sm_pose_file_parse(char *text, sm_route *route, sm_error *error);

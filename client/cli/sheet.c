@@ -150,15 +150,6 @@ static void parse(reader *in, const char *text, char separator)
     SM_FREE(in->fields);
 }
 
-/* 1,234 is a thousand and more to some, and a little over one to others. */
-static bool could_be_grouped(const char *text, char mark)
-{
-    text += *text == '-' || *text == '+';
-    const size_t whole = strspn(text, "0123456789");
-    return whole >= 1 && whole <= 3 && *text != '0' && text[whole] == mark &&
-           strspn(text + whole + 1, "0123456789") == 3 && !text[whole + 4];
-}
-
 typedef struct {
     bool has_points;
     bool has_decimal_commas; /* some comma cannot be one that groups thousands */
@@ -174,7 +165,7 @@ static notation survey_numbers(const reader *in, char separator)
             continue;
         seen.has_points |= strchr(text, '.') != NULL;
         has_commas |= strchr(text, ',') != NULL;
-        seen.has_decimal_commas |= strchr(text, ',') && !could_be_grouped(text, ',');
+        seen.has_decimal_commas |= strchr(text, ',') && !sm_text_could_be_grouped(text, ',');
     }
     /* Spreadsheets choose semicolons because the comma is their decimal mark. */
     seen.has_decimal_commas |= has_commas && separator == ';' && !seen.has_points;
@@ -183,23 +174,16 @@ static notation survey_numbers(const reader *in, char separator)
 
 static bool read_number(sm_sheet_cell *cell, notation seen, sm_error *error)
 {
-    static const char minus_sign[] = "\xe2\x88\x92";
-    char text[64];
-    const bool has_minus_sign = strncmp(cell->text, minus_sign, strlen(minus_sign)) == 0;
-    const int length = snprintf(text, sizeof text, "%s%s", has_minus_sign ? "-" : "",
-                                cell->text + (has_minus_sign ? strlen(minus_sign) : 0));
-    if (length == 0)
+    const char *text = cell->text;
+    if (!*text)
         return SM_FAIL(error, "the number is missing");
-    if ((could_be_grouped(text, ',') && (seen.has_points || !seen.has_decimal_commas)) ||
-        (could_be_grouped(text, '.') && seen.has_decimal_commas))
+    if ((sm_text_could_be_grouped(text, ',') && (seen.has_points || !seen.has_decimal_commas)) ||
+        (sm_text_could_be_grouped(text, '.') && seen.has_decimal_commas))
         return SM_FAIL(error,
                        "in `%s` the mark may be decimal or may group thousands; write every number "
                        "with a decimal point and no grouping",
                        cell->text);
-    char *comma = strchr(text, ',');
-    if (comma)
-        *comma = '.';
-    return (length < (int)sizeof text && sm_text_to_number(text, &cell->number)) ||
+    return (sm_text_to_decimal(text, &cell->number) && isfinite(cell->number)) ||
            SM_FAIL(error, "`%s` is not a finite number", cell->text);
 }
 

@@ -5,20 +5,19 @@
 #include <strings.h>
 
 #include "client/cli/flight.h"
-#include "client/cli/pcd.h"
 #include "client/cli/verbs.h"
+#include "common/cloud.h"
 
 typedef struct {
     const char *folder;
     struct dirent **names;
-    int count;
+    int listed, count; /* of all the names, and of the scans, which come first */
 } scan_files;
 
 /* Not hidden ones: macOS leaves a ._ file beside each that it copies. */
-static int is_scan(const struct dirent *entry)
+static int is_visible(const struct dirent *entry)
 {
-    const char *dot = strrchr(entry->d_name, '.');
-    return entry->d_name[0] != '.' && dot && strcasecmp(dot, ".pcd") == 0;
+    return entry->d_name[0] != '.';
 }
 
 /* The first number in which two names differ decides, by its value: 9 comes before 10, and as
@@ -45,11 +44,41 @@ static int in_order_taken(const struct dirent **first, const struct dirent **sec
     return *a != *b ? strcmp(a, b) : strcmp((*first)->d_name, (*second)->d_name);
 }
 
+static bool has_ending(const char *name, const char *const *endings)
+{
+    const char *dot = strrchr(name, '.');
+    for (; dot && *endings; endings++)
+        if (strcasecmp(dot, *endings) == 0)
+            return true;
+    return false;
+}
+
+/* Moves the scans to the front. A .txt or .csv beside true clouds is taken for a note. */
+static bool find_scans(scan_files *files, const char *poses, sm_error *error)
+{
+    static const char *const endings[][6] = {{".pcd", ".ply", ".xyz", ".pts", ".asc"},
+                                             {".txt", ".csv"}};
+    files->listed = scandir(files->folder, &files->names, is_visible, in_order_taken);
+    if (files->listed < 0)
+        return SM_FAIL(error, "%s: %s", files->folder, strerror(errno));
+    for (size_t kind = 0; kind < SM_COUNT(endings) && !files->count; kind++)
+        for (int i = 0; i < files->listed; i++) {
+            struct dirent *entry = files->names[i];
+            char path[PATH_MAX];
+            snprintf(path, sizeof path, "%s/%s", files->folder, entry->d_name);
+            if (!has_ending(entry->d_name, endings[kind]) || sm_file_is_same(path, poses))
+                continue;
+            files->names[i] = files->names[files->count];
+            files->names[files->count++] = entry;
+        }
+    return files->count || SM_FAIL(error, "%s: it holds no .pcd, .ply or .xyz file", files->folder);
+}
+
 static bool read_scan(const scan_files *files, int index, sm_cloud *cloud, sm_error *error)
 {
     char path[PATH_MAX];
     snprintf(path, sizeof path, "%s/%s", files->folder, files->names[index]->d_name);
-    return sm_pcd_read(path, cloud, error);
+    return sm_cloud_read_file(path, cloud, error);
 }
 
 /* Every file is read once before any is sent, so that a bad one leaves the map as it was. */
@@ -59,11 +88,8 @@ static bool check_all(const sm_arguments *arguments, scan_files *files, sm_route
     if (arguments->operands.count != 1 || !arguments->poses)
         return SM_FAIL(error, "write `spheremap feed DIR --poses FILE`");
     files->folder = arguments->operands.items[0];
-    files->count = scandir(files->folder, &files->names, is_scan, in_order_taken);
-    if (files->count <= 0)
-        return SM_FAIL(error, "%s: %s", files->folder,
-                       files->count ? strerror(errno) : "it holds no .pcd file");
-    if (!sm_pose_file_read(arguments->poses, route, error))
+    if (!find_scans(files, arguments->poses, error) ||
+        !sm_pose_file_read(arguments->poses, route, error))
         return false;
     if (route->count != (size_t)files->count)
         return SM_FAIL(error, "%s holds %d scans, and %s %zu poses; each scan needs one",
@@ -75,15 +101,16 @@ static bool check_all(const sm_arguments *arguments, scan_files *files, sm_route
 }
 
 static sm_exit send_all(sm_flight *flight, const scan_files *files, const sm_route *route,
-                        sm_cloud *cloud)
+                        sm_cloud *cloud, sm_floats *points)
 {
     sm_error *error = flight->session->error;
     for (int i = 0; i < files->count; i++) {
         if (!read_scan(files, i, cloud, error))
             return SM_EXIT_BAD_INPUT;
+        sm_cloud_as_scan(cloud, points);
         const sm_timed_pose sensor = {route->items[i].time,
                                       sm_pose_compose(&route->items[i].pose, &cloud->viewpoint)};
-        const sm_exit status = sm_flight_send(flight, &sensor, &cloud->points, NULL);
+        const sm_exit status = sm_flight_send(flight, &sensor, points, NULL);
         if (status) {
             sm_error_prefix(error, "%s", files->names[i]->d_name);
             return status;
@@ -97,17 +124,19 @@ sm_exit sm_verb_feed(sm_session *session)
     scan_files files = {0};
     sm_route route = {0};
     sm_cloud cloud = {0};
+    sm_floats points = {0};
     sm_exit status = check_all(session->arguments, &files, &route, &cloud, session->error)
                          ? sm_session_open(session)
                          : SM_EXIT_BAD_INPUT;
     if (!status) {
         sm_flight flight = sm_flight_begin(session, "Feeding scans", route.count);
-        status = sm_flight_report(&flight, send_all(&flight, &files, &route, &cloud));
+        status = sm_flight_report(&flight, send_all(&flight, &files, &route, &cloud, &points));
     }
-    for (int i = 0; i < files.count; i++)
+    for (int i = 0; i < files.listed; i++)
         free(files.names[i]);
     free(files.names);
     SM_FREE(route);
-    SM_FREE(cloud.points);
+    SM_FREE(points);
+    sm_cloud_free(&cloud);
     return status;
 }

@@ -1,8 +1,0 @@
-/* Text files as editors and spreadsheets save them. */
-#pragma once
-
-#include "common/error.h"
-
-/* The file in UTF-8 with no byte-order mark and every line ended by '\n', or NULL. It may have been
- * UTF-8, UTF-16 or Windows-1252. Free the result. */
-char *sm_text_file_read(const char *path, sm_error *error);

@@ -1,0 +1,180 @@
+/* A cloud or a mesh as occupied voxels. */
+#include <float.h>
+
+#include "common/map_file.h"
+#include "common/octomap.h"
+
+enum {
+    MAX_ROUNDING = 16,     /* voxels */
+    MAX_COLUMNS = 1 << 27, /* of voxels, under all the triangles together: some seconds of work */
+    MAX_CORNERS = 16,      /* each of four cuts adds one to a triangle, and rounding may add more */
+};
+
+typedef struct {
+    sm_map_file *map;
+    double per_metre;
+    sm_vec origin, blur; /* in voxels; a point stands for all within `blur` of it on each axis */
+    size_t columns;
+    sm_error *error;
+} painter;
+
+typedef struct {
+    double corners[MAX_CORNERS][3];
+    int count;
+} polygon;
+
+static bool is_hit(const sm_cloud *cloud, sm_vec point)
+{
+    return sm_vec_is_finite(point) && !(cloud->is_organised && sm_extent(point) == 0);
+}
+
+static sm_vec in_voxels(const painter *brush, sm_vec point)
+{
+    return sm_sub(sm_scale(point, brush->per_metre), brush->origin);
+}
+
+static bool paint(painter *brush, sm_vec low, sm_vec high)
+{
+    sm_voxels *voxels = &brush->map->voxels;
+    const sm_box box = {sm_cell_at(sm_sub(low, brush->blur)),
+                        sm_cell_at(sm_add(high, brush->blur))};
+    sm_voxels_fill(voxels, box, SM_OCCUPIED);
+    return voxels->blocks.count <= SM_MAX_BLOCKS ||
+           SM_FAIL(brush->error,
+                   "at %g m it passes the limit of %d blocks of 16 x 16 x 16 voxels; crop it or "
+                   "use a coarser --resolution",
+                   voxels->resolution, SM_MAX_BLOCKS);
+}
+
+/* What lies above `limit` on an axis, or with a `side` of -1, below it. */
+static polygon cut(const polygon *whole, int axis, double limit, double side)
+{
+    polygon part = {.count = 0};
+    for (int i = 0; i < whole->count && part.count + 2 <= MAX_CORNERS; i++) {
+        const double *a = whole->corners[i];
+        const double *b = whole->corners[(i + 1) % whole->count];
+        const double height_a = side * (a[axis] - limit);
+        const double height_b = side * (b[axis] - limit);
+        if (height_a >= 0)
+            memcpy(part.corners[part.count++], a, sizeof part.corners[0]);
+        if (height_a * height_b >= 0)
+            continue;
+        double *crossing = part.corners[part.count++];
+        for (int k = 0; k < 3; k++)
+            crossing[k] = a[k] + (b[k] - a[k]) * height_a / (height_a - height_b);
+    }
+    return part;
+}
+
+static void find_span(const polygon *shape, int axis, double *low, double *high)
+{
+    *low = *high = shape->corners[0][axis];
+    for (int i = 1; i < shape->count; i++) {
+        *low = sm_min(*low, shape->corners[i][axis]);
+        *high = sm_max(*high, shape->corners[i][axis]);
+    }
+}
+
+/* Slices the shape along the two axes after `upright`, and paints the span of each column. */
+static bool paint_slices(painter *brush, const polygon *shape, int upright, int depth)
+{
+    const int axis = (upright + 1 + depth) % 3;
+    double low[3] = {0};
+    double high[3] = {0};
+    find_span(shape, axis, &low[axis], &high[axis]);
+    if (axis == upright) {
+        for (int other = (axis + 1) % 3; other != axis; other = (other + 1) % 3) {
+            find_span(shape, other, &low[other], &high[other]);
+            low[other] = high[other] = (low[other] + high[other]) / 2;
+        }
+        return (++brush->columns <= MAX_COLUMNS ||
+                SM_FAIL(brush->error, "its faces cover too much; use a coarser --resolution")) &&
+               paint(brush, (sm_vec){low[0], low[1], low[2]}, (sm_vec){high[0], high[1], high[2]});
+    }
+    for (int slice = sm_floor(low[axis]); slice <= sm_floor(high[axis]); slice++) {
+        const polygon above = cut(shape, axis, slice, 1);
+        const polygon part = cut(&above, axis, slice + 1, -1);
+        if (part.count && !paint_slices(brush, &part, upright, depth + 1))
+            return false;
+    }
+    return true;
+}
+
+/* A mesh's vertices alone would leave its walls full of holes. */
+static bool paint_triangle(painter *brush, const sm_cloud *cloud, const uint32_t corners[3])
+{
+    polygon shape = {.count = 3};
+    sm_vec at[3];
+    for (int i = 0; i < 3; i++) {
+        if (!is_hit(cloud, cloud->points.items[corners[i]]))
+            return true;
+        at[i] = in_voxels(brush, cloud->points.items[corners[i]]);
+        memcpy(shape.corners[i], &at[i], sizeof shape.corners[i]);
+    }
+    const sm_vec normal = sm_cross(sm_sub(at[1], at[0]), sm_sub(at[2], at[0]));
+    const double steepest = sm_extent(normal);
+    const int upright = steepest == fabs(normal.x) ? 0 : 1 + (steepest != fabs(normal.y));
+    return paint_slices(brush, &shape, upright, 0);
+}
+
+/* Near a UTM northing, one 4-byte float is half a metre from the next. */
+static double blur_between(painter *brush, double low, double high)
+{
+    const double step = ldexp(FLT_EPSILON, ilogb(sm_max(sm_max(-low, high), 1)));
+    if (step * brush->per_metre <= 1)
+        return 0;
+    brush->map->rounding = sm_max(brush->map->rounding, step);
+    return step * brush->per_metre / 2;
+}
+
+static bool place_grid(painter *brush, const sm_cloud *cloud)
+{
+    sm_map_file *map = brush->map;
+    const double resolution = map->voxels.resolution;
+    sm_vec low = {INFINITY, INFINITY, INFINITY};
+    sm_vec high = sm_scale(low, -1);
+    SM_EACH (at, cloud->points)
+        if (is_hit(cloud, *at)) {
+            low = (sm_vec){sm_min(low.x, at->x), sm_min(low.y, at->y), sm_min(low.z, at->z)};
+            high = (sm_vec){sm_max(high.x, at->x), sm_max(high.y, at->y), sm_max(high.z, at->z)};
+        }
+    if (low.x > high.x)
+        return true;
+    const double reach = sm_max(sm_extent(low), sm_extent(high));
+    if (reach > 1e8 || sm_extent(sm_sub(high, low)) > SM_MAX_VOXEL * resolution)
+        return SM_FAIL(brush->error,
+                       "its points reach from (%g, %g, %g) to (%g, %g, %g), too far for voxels of "
+                       "%g m; remove stray points",
+                       low.x, low.y, low.z, high.x, high.y, high.z, resolution);
+    const sm_vec middle = sm_lerp(low, high, 0.5);
+    map->origin =
+        (sm_vec){sm_origin_near(middle.x, resolution), sm_origin_near(middle.y, resolution),
+                 sm_origin_near(middle.z, resolution)};
+    const sm_vec origin = sm_scale(map->origin, brush->per_metre);
+    brush->origin = (sm_vec){round(origin.x), round(origin.y), round(origin.z)};
+    if (cloud->is_single)
+        brush->blur =
+            (sm_vec){blur_between(brush, low.x, high.x), blur_between(brush, low.y, high.y),
+                     blur_between(brush, low.z, high.z)};
+    return map->rounding <= MAX_ROUNDING * resolution ||
+           SM_FAIL(brush->error,
+                   "so far from the origin, its 4-byte floats are %g m apart; use a --resolution "
+                   "of at least %g",
+                   map->rounding, map->rounding / MAX_ROUNDING);
+}
+
+bool sm_map_from_cloud(const sm_cloud *cloud, double resolution, sm_map_file *map, sm_error *error)
+{
+    *map = (sm_map_file){.voxels.resolution = resolution, .point_count = cloud->points.count};
+    painter brush = {.map = map, .per_metre = 1 / resolution, .error = error};
+    bool good = place_grid(&brush, cloud);
+    for (size_t i = 0; good && i < cloud->points.count; i++) {
+        const sm_vec at = in_voxels(&brush, cloud->points.items[i]);
+        good = !is_hit(cloud, cloud->points.items[i]) || paint(&brush, at, at);
+    }
+    for (size_t i = 0; good && i < cloud->corners.count; i += 3)
+        good = paint_triangle(&brush, cloud, &cloud->corners.items[i]);
+    if (!good)
+        sm_voxels_free(&map->voxels);
+    return good;
+}

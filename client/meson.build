@@ -1,3 +1,12 @@
+sim = declare_dependency(
+  dependencies: common,
+  link_with: static_library('sim', 'sim/carve.c', 'sim/cave.c', 'sim/lidar.c', dependencies: common),
+)
+
+if core_only
+  subdir_done()
+endif
+
 libspheremap = shared_library(
   'spheremap',
   'c/events.c',
@@ -7,6 +16,7 @@ libspheremap = shared_library(
   'c/inputs.c',
   'c/inspect.c',
   'c/plan.c',
+  'c/walls.c',
   'c/zones.c',
   dependencies: [protocol, zmq],
   gnu_symbol_visibility: 'hidden',
@@ -24,11 +34,6 @@ import('pkgconfig').generate(
 foreach name : ['plan', 'choose']
   executable('example-' + name, f'c/examples/@name@.c', dependencies: client)
 endforeach
-
-sim = declare_dependency(
-  dependencies: common,
-  link_with: static_library('sim', 'sim/carve.c', 'sim/cave.c', 'sim/lidar.c', dependencies: common),
-)
 
 cli_needs = [client, sim, dependency('jansson'), dependency('liblzf'), cc.find_library('csv', has_headers: 'csv.h')]
 cli = declare_dependency(

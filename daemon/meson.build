@@ -15,4 +15,8 @@ core = declare_dependency(
   ),
 )
 
+if core_only
+  subdir_done()
+endif
+
 subdir('service')

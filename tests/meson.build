@@ -18,10 +18,15 @@ support = declare_dependency(
 )
 
 foreach name : [
-  'borders', 'clearance', 'intake', 'missions', 'octomap', 'planner', 'promises', 'updates', 'zones',
+  'borders', 'clearance', 'intake', 'kernels', 'missions', 'octomap', 'planner', 'promises',
+  'updates', 'zones',
 ]
   test(name, executable('test_' + name, f'unit/test_@name@.c', dependencies: support), timeout: 600)
 endforeach
+
+if core_only
+  subdir_done()
+endif
 
 test(
   'c_client',

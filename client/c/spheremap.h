@@ -508,6 +508,32 @@ typedef struct {
 spheremap_result spheremap_get_occupancy(spheremap_client *client,
                                          const spheremap_occupancy **occupancy);
 
+enum {
+    SPHEREMAP_BLOCK_BYTES = 512
+};
+
+/* 16 x 16 x 16 voxels, from voxel (16 x, 16 y, 16 z). This struct will not grow. */
+typedef struct {
+    int32_t x, y, z;
+    /* A bit for each voxel, lowest bit first; x fastest, then y. */
+    const uint8_t *free_bits, *occupied_bits;
+} spheremap_wall_block;
+
+/* In the map's frame less `origin`, as they would be with no zones. */
+typedef struct {
+    uint64_t map_version;
+    uint64_t mission, revision; /* for the next call */
+    bool whole;                 /* forget every block that is not here */
+    double resolution;
+    spheremap_point origin;
+    const spheremap_wall_block *blocks; /* each replaces the one at its place */
+    size_t count;
+} spheremap_walls;
+
+/* The voxels that changed since the answer that had these two numbers. With zeroes, all. */
+spheremap_result spheremap_get_walls(spheremap_client *client, uint64_t mission, uint64_t revision,
+                                     const spheremap_walls **walls);
+
 #pragma GCC visibility pop
 #ifdef __cplusplus
 }

@@ -25,6 +25,7 @@ static const handler handlers[] = {
     [PB(REQUEST__BODY_GRAPH)] = {sm_handle_graph, always},
     [PB(REQUEST__BODY_INPUT)] = {sm_handle_input, sm_input_is_slow},
     [PB(REQUEST__BODY_OCCUPANCY)] = {sm_handle_occupancy, always},
+    [PB(REQUEST__BODY_WALLS)] = {sm_handle_walls, always},
     [PB(REQUEST__BODY_MATRIX)] = {sm_handle_matrix, always},
     [PB(REQUEST__BODY_CLEARANCE)] = {sm_handle_clearance, sm_clearance_is_slow},
     [PB(REQUEST__BODY_CHECK)] = {sm_handle_check, sm_check_is_slow},

@@ -1,6 +1,7 @@
 #include "daemon/service/mapping.h"
 
 #include <pthread.h>
+#include <sys/random.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -119,6 +120,8 @@ static void begin_mission(sm_mapping *mapping, sm_voxels *prior)
     mapping->mapper = sm_mapper_create(&mapping->model, sm_best_kernels(), version);
     mapping->next_view =
         (sm_view){.progress = 1, .stage = "", .sensed_at = -INFINITY, .defaults = defaults};
+    if (getrandom(&mapping->next_view.mission, sizeof(uint64_t), GRND_NONBLOCK) < 0)
+        mapping->next_view.mission = (uint64_t)(sm_now() * 1e9);
 }
 
 static bool choose_model(sm_mapping *mapping, sm_voxels *prior, sm_error *error)

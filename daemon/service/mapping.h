@@ -13,6 +13,7 @@ typedef struct {
     sm_intake_state intake;
     sm_frames frames;
     sm_costs defaults;
+    uint64_t mission; /* another for each mapper, in any run of the daemon */
 } sm_view;
 
 typedef struct sm_mapping sm_mapping;

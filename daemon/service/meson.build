@@ -12,6 +12,7 @@ service_sources = files(
   'handle_occupancy.c',
   'handle_plan.c',
   'handle_status.c',
+  'handle_walls.c',
   'handle_zones.c',
   'handlers.c',
   'inbox.c',

@@ -43,6 +43,7 @@ class Request(google.protobuf.message.Message):
     ZONES_FIELD_NUMBER: builtins.int
     FRONTIERS_FIELD_NUMBER: builtins.int
     COVERAGE_FIELD_NUMBER: builtins.int
+    WALLS_FIELD_NUMBER: builtins.int
     protocol_version: builtins.int
     """1"""
 
@@ -84,6 +85,8 @@ class Request(google.protobuf.message.Message):
     def frontiers(self) -> global___FrontiersRequest: ...
     @property
     def coverage(self) -> global___CoverageRequest: ...
+    @property
+    def walls(self) -> global___WallsRequest: ...
     def __init__(self,
         *,
         protocol_version: builtins.int = ...,
@@ -103,10 +106,11 @@ class Request(google.protobuf.message.Message):
         zones: typing.Optional[global___ZonesRequest] = ...,
         frontiers: typing.Optional[global___FrontiersRequest] = ...,
         coverage: typing.Optional[global___CoverageRequest] = ...,
+        walls: typing.Optional[global___WallsRequest] = ...,
         ) -> None: ...
-    def HasField(self, field_name: typing_extensions.Literal["body",b"body","check",b"check","clearance",b"clearance","coverage",b"coverage","frontiers",b"frontiers","graph",b"graph","input",b"input","matrix",b"matrix","occupancy",b"occupancy","plan",b"plan","status",b"status","unwatch",b"unwatch","zones",b"zones"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["after_sequence",b"after_sequence","body",b"body","check",b"check","clearance",b"clearance","coverage",b"coverage","deadline",b"deadline","frame_id",b"frame_id","frontiers",b"frontiers","graph",b"graph","input",b"input","matrix",b"matrix","max_map_age",b"max_map_age","occupancy",b"occupancy","plan",b"plan","protocol_version",b"protocol_version","status",b"status","unwatch",b"unwatch","zones",b"zones"]) -> None: ...
-    def WhichOneof(self, oneof_group: typing_extensions.Literal["body",b"body"]) -> typing.Optional[typing_extensions.Literal["status","plan","graph","input","occupancy","matrix","clearance","check","unwatch","zones","frontiers","coverage"]]: ...
+    def HasField(self, field_name: typing_extensions.Literal["body",b"body","check",b"check","clearance",b"clearance","coverage",b"coverage","frontiers",b"frontiers","graph",b"graph","input",b"input","matrix",b"matrix","occupancy",b"occupancy","plan",b"plan","status",b"status","unwatch",b"unwatch","walls",b"walls","zones",b"zones"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["after_sequence",b"after_sequence","body",b"body","check",b"check","clearance",b"clearance","coverage",b"coverage","deadline",b"deadline","frame_id",b"frame_id","frontiers",b"frontiers","graph",b"graph","input",b"input","matrix",b"matrix","max_map_age",b"max_map_age","occupancy",b"occupancy","plan",b"plan","protocol_version",b"protocol_version","status",b"status","unwatch",b"unwatch","walls",b"walls","zones",b"zones"]) -> None: ...
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["body",b"body"]) -> typing.Optional[typing_extensions.Literal["status","plan","graph","input","occupancy","matrix","clearance","check","unwatch","zones","frontiers","coverage","walls"]]: ...
 global___Request = Request
 
 class Reply(google.protobuf.message.Message):
@@ -127,6 +131,7 @@ class Reply(google.protobuf.message.Message):
     ZONES_FIELD_NUMBER: builtins.int
     FRONTIERS_FIELD_NUMBER: builtins.int
     COVERAGE_FIELD_NUMBER: builtins.int
+    WALLS_FIELD_NUMBER: builtins.int
     protocol_version: builtins.int
     map_version: builtins.int
     """the version that the answer holds for; 0 before the first map"""
@@ -160,6 +165,8 @@ class Reply(google.protobuf.message.Message):
     def frontiers(self) -> global___FrontiersReply: ...
     @property
     def coverage(self) -> global___CoverageReply: ...
+    @property
+    def walls(self) -> global___WallsReply: ...
     def __init__(self,
         *,
         protocol_version: builtins.int = ...,
@@ -178,10 +185,11 @@ class Reply(google.protobuf.message.Message):
         zones: typing.Optional[global___ZonesReply] = ...,
         frontiers: typing.Optional[global___FrontiersReply] = ...,
         coverage: typing.Optional[global___CoverageReply] = ...,
+        walls: typing.Optional[global___WallsReply] = ...,
         ) -> None: ...
-    def HasField(self, field_name: typing_extensions.Literal["body",b"body","check",b"check","clearance",b"clearance","coverage",b"coverage","error",b"error","frontiers",b"frontiers","graph",b"graph","input",b"input","matrix",b"matrix","occupancy",b"occupancy","plan",b"plan","status",b"status","unwatch",b"unwatch","zones",b"zones"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["body",b"body","check",b"check","clearance",b"clearance","coverage",b"coverage","error",b"error","frontiers",b"frontiers","graph",b"graph","input",b"input","map_age",b"map_age","map_version",b"map_version","matrix",b"matrix","occupancy",b"occupancy","plan",b"plan","protocol_version",b"protocol_version","status",b"status","unwatch",b"unwatch","zones",b"zones"]) -> None: ...
-    def WhichOneof(self, oneof_group: typing_extensions.Literal["body",b"body"]) -> typing.Optional[typing_extensions.Literal["error","status","plan","graph","input","occupancy","matrix","clearance","check","unwatch","zones","frontiers","coverage"]]: ...
+    def HasField(self, field_name: typing_extensions.Literal["body",b"body","check",b"check","clearance",b"clearance","coverage",b"coverage","error",b"error","frontiers",b"frontiers","graph",b"graph","input",b"input","matrix",b"matrix","occupancy",b"occupancy","plan",b"plan","status",b"status","unwatch",b"unwatch","walls",b"walls","zones",b"zones"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["body",b"body","check",b"check","clearance",b"clearance","coverage",b"coverage","error",b"error","frontiers",b"frontiers","graph",b"graph","input",b"input","map_age",b"map_age","map_version",b"map_version","matrix",b"matrix","occupancy",b"occupancy","plan",b"plan","protocol_version",b"protocol_version","status",b"status","unwatch",b"unwatch","walls",b"walls","zones",b"zones"]) -> None: ...
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["body",b"body"]) -> typing.Optional[typing_extensions.Literal["error","status","plan","graph","input","occupancy","matrix","clearance","check","unwatch","zones","frontiers","coverage","walls"]]: ...
 global___Reply = Reply
 
 class Error(google.protobuf.message.Message):
@@ -790,6 +798,83 @@ class OccupancyReply(google.protobuf.message.Message):
     def HasField(self, field_name: typing_extensions.Literal["origin",b"origin"]) -> builtins.bool: ...
     def ClearField(self, field_name: typing_extensions.Literal["octomap",b"octomap","origin",b"origin"]) -> None: ...
 global___OccupancyReply = OccupancyReply
+
+class WallsRequest(google.protobuf.message.Message):
+    """The voxels that changed since an earlier reply, whose two numbers it repeats. With zeroes, all."""
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    MISSION_FIELD_NUMBER: builtins.int
+    REVISION_FIELD_NUMBER: builtins.int
+    mission: builtins.int
+    revision: builtins.int
+    def __init__(self,
+        *,
+        mission: builtins.int = ...,
+        revision: builtins.int = ...,
+        ) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["mission",b"mission","revision",b"revision"]) -> None: ...
+global___WallsRequest = WallsRequest
+
+class WallsReply(google.protobuf.message.Message):
+    """In the map's frame less `origin`, as they would be with no zones."""
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    MISSION_FIELD_NUMBER: builtins.int
+    REVISION_FIELD_NUMBER: builtins.int
+    WHOLE_FIELD_NUMBER: builtins.int
+    RESOLUTION_FIELD_NUMBER: builtins.int
+    ORIGIN_FIELD_NUMBER: builtins.int
+    BLOCKS_FIELD_NUMBER: builtins.int
+    mission: builtins.int
+    """another after each reset, and each start of the daemon"""
+
+    revision: builtins.int
+    whole: builtins.bool
+    """forget every block that is not here"""
+
+    resolution: builtins.float
+    @property
+    def origin(self) -> global___Point: ...
+    @property
+    def blocks(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___WallBlock]:
+        """each replaces the one at its place"""
+        pass
+    def __init__(self,
+        *,
+        mission: builtins.int = ...,
+        revision: builtins.int = ...,
+        whole: builtins.bool = ...,
+        resolution: builtins.float = ...,
+        origin: typing.Optional[global___Point] = ...,
+        blocks: typing.Optional[typing.Iterable[global___WallBlock]] = ...,
+        ) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["origin",b"origin"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["blocks",b"blocks","mission",b"mission","origin",b"origin","resolution",b"resolution","revision",b"revision","whole",b"whole"]) -> None: ...
+global___WallsReply = WallsReply
+
+class WallBlock(google.protobuf.message.Message):
+    """16 x 16 x 16 voxels, from voxel (16 x, 16 y, 16 z)."""
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    X_FIELD_NUMBER: builtins.int
+    Y_FIELD_NUMBER: builtins.int
+    Z_FIELD_NUMBER: builtins.int
+    FREE_BITS_FIELD_NUMBER: builtins.int
+    OCCUPIED_BITS_FIELD_NUMBER: builtins.int
+    x: builtins.int
+    y: builtins.int
+    z: builtins.int
+    free_bits: builtins.bytes
+    """A bit for each voxel, lowest bit first; x fastest, then y. Empty if none is set."""
+
+    occupied_bits: builtins.bytes
+    def __init__(self,
+        *,
+        x: builtins.int = ...,
+        y: builtins.int = ...,
+        z: builtins.int = ...,
+        free_bits: builtins.bytes = ...,
+        occupied_bits: builtins.bytes = ...,
+        ) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["free_bits",b"free_bits","occupied_bits",b"occupied_bits","x",b"x","y",b"y","z",b"z"]) -> None: ...
+global___WallBlock = WallBlock
 
 class InputRequest(google.protobuf.message.Message):
     """Changes the map. An input that is refused changes nothing."""

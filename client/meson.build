@@ -35,7 +35,7 @@ foreach name : ['plan', 'choose']
   executable('example-' + name, f'c/examples/@name@.c', dependencies: client)
 endforeach
 
-cli_needs = [client, sim, dependency('jansson'), dependency('liblzf'), cc.find_library('csv', has_headers: 'csv.h')]
+cli_needs = [client, sim, dependency('jansson'), cc.find_library('csv', has_headers: 'csv.h')]
 cli = declare_dependency(
   dependencies: cli_needs,
   link_with: static_library(
@@ -45,14 +45,12 @@ cli = declare_dependency(
     'cli/flight.c',
     'cli/output.c',
     'cli/path_output.c',
-    'cli/pcd.c',
     'cli/picture.c',
     'cli/point_list.c',
     'cli/pose_file.c',
     'cli/private_daemon.c',
     'cli/session.c',
     'cli/sheet.c',
-    'cli/text_file.c',
     'cli/verb_demo.c',
     'cli/verb_explore.c',
     'cli/verb_export.c',

@@ -47,6 +47,8 @@ spheremap_result spheremap_get_status(spheremap_client *client, const spheremap_
         .horizon = reply->horizon,
         .event_endpoints = (const char *const *)reply->event_endpoints,
         .event_endpoint_count = reply->n_event_endpoints,
+        .unknown_is_free = reply->unknown_is_free,
+        .cloud_points = reply->cloud_points,
     };
     *status = sm_exchange_finish(&exchange, &read, sizeof read);
     return SPHEREMAP_DONE;

@@ -99,6 +99,9 @@ typedef struct {
     double horizon;              /* clearance is measured up to this */
     const char *const *event_endpoints;
     size_t event_endpoint_count;
+
+    bool unknown_is_free;  /* unknown space inside the bounds of the map file was taken as free */
+    uint64_t cloud_points; /* in the map file, if it was a cloud */
 } spheremap_status;
 
 spheremap_result spheremap_get_status(spheremap_client *client, const spheremap_status **status);

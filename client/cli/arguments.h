@@ -36,8 +36,8 @@ typedef struct {
     sm_texts operands;
     const char *connect, *map, *frame_id;
     double timeout, deadline;
-    double r_min, d_max, xi;
-    bool json, help;
+    double r_min, d_max, xi, map_resolution;
+    bool unknown_is_free, json, help;
 
     sm_vecs from, to;
     const char *queries, *picture;

@@ -69,7 +69,8 @@ sm_exit sm_session_start_daemon(sm_session *session, const char *map)
         char word[48];
     } numbers[] = {{"r-min", arguments->r_min, ""},
                    {"d-max", arguments->d_max, ""},
-                   {"xi", arguments->xi, ""}};
+                   {"xi", arguments->xi, ""},
+                   {"resolution", arguments->map_resolution, ""}};
     sm_texts flags = {0};
     for (size_t i = 0; i < SM_COUNT(numbers); i++) {
         snprintf(numbers[i].word, sizeof numbers[i].word, "--%s=%.17g", numbers[i].name,
@@ -77,6 +78,8 @@ sm_exit sm_session_start_daemon(sm_session *session, const char *map)
         if (!isnan(numbers[i].value))
             SM_PUSH(flags, numbers[i].word);
     }
+    if (arguments->unknown_is_free)
+        SM_PUSH(flags, "--unknown-is-free");
     if (map) {
         SM_PUSH(flags, "--map");
         SM_PUSH(flags, map);
@@ -94,6 +97,9 @@ sm_exit sm_session_connect(sm_session *session)
     const sm_arguments *arguments = session->arguments;
     if (arguments->connect && arguments->map)
         return SM_BAD_INPUT(session, "give --connect or --map, not both");
+    if (!arguments->map && (arguments->unknown_is_free || !isnan(arguments->map_resolution)))
+        return SM_BAD_INPUT(session, "--resolution and --unknown-is-free go with --map; a running "
+                                     "daemon takes them when it starts");
     return arguments->map ? sm_session_start_daemon(session, arguments->map)
                           : connect_to(session, arguments->connect);
 }

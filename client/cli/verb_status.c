@@ -26,6 +26,8 @@ static json_t *status_as_json(const spheremap_status *status)
         {"least_r_min", json_real(status->least_r_min)},
         {"horizon", json_real(status->horizon)},
         {"fill_gaps", json_real(status->fill_gaps)},
+        {"unknown_is_free", json_boolean(status->unknown_is_free)},
+        {"cloud_points", json_integer((json_int_t)status->cloud_points)},
         {"map_age", sm_json_number(status->map_age)},
         {"frame_id", json_string(status->frame_id)},
         {"origin", sm_json_point(status->origin)},

@@ -39,14 +39,6 @@ bool sm_frames_for_query(const sm_frames *frames, const char *id, sm_pose *in_gr
     return frame || !*id || !frames->count || fail_unknown(frames, id, error);
 }
 
-/* Zero wherever a .bt file could hold the mission as it is. Otherwise a whole number of blocks, so
- * that voxels lie where they would have lain. */
-static double origin_near(double at, double resolution)
-{
-    const double step = 1024 * resolution;
-    return fabs(at) < SM_OCTOMAP_REACH * resolution / 2 ? 0 : round(at / step) * step;
-}
-
 bool sm_frames_for_input(sm_frames *frames, const char *id, bool is_sensing, sm_vec position,
                          double resolution, sm_pose *in_grid, sm_error *error)
 {
@@ -59,8 +51,9 @@ bool sm_frames_for_input(sm_frames *frames, const char *id, bool is_sensing, sm_
         return fail_unknown(frames, id, error);
     if (!frames->has_origin) {
         const sm_vec at = sm_pose_apply(&frame->in_map, position);
-        frames->origin = (sm_vec){origin_near(at.x, resolution), origin_near(at.y, resolution),
-                                  origin_near(at.z, resolution)};
+        frames->origin =
+            (sm_vec){sm_origin_near(at.x, resolution), sm_origin_near(at.y, resolution),
+                     sm_origin_near(at.z, resolution)};
         frames->has_origin = true;
     }
     *in_grid = less_origin(frames, frame->in_map);

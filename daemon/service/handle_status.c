@@ -13,6 +13,8 @@ static void report_inputs(sm_call *call, pb_status_reply *status)
     if (view->intake.has_home)
         status->home = sm_call_point(call, sm_add(view->intake.home, view->frames.origin));
     status->fill_gaps = call->settings->intake.fill_gaps;
+    status->unknown_is_free = view->unknown_is_free;
+    status->cloud_points = view->cloud_points;
     status->accepted_sequence = counts.last_sequence;
     status->applied_sequence = view->intake.sequence;
     status->queued_inputs = (uint32_t)counts.queued;

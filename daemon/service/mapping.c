@@ -6,7 +6,7 @@
 #include <unistd.h>
 
 #include "common/clock.h"
-#include "common/octomap.h"
+#include "common/map_file.h"
 #include "daemon/service/log.h"
 
 enum {
@@ -128,8 +128,6 @@ static bool choose_model(sm_mapping *mapping, sm_voxels *prior, sm_error *error)
 {
     const sm_settings *settings = mapping->settings;
     sm_map_settings map = settings->map;
-    if (!settings->map_file)
-        prior->resolution = isnan(map.resolution) ? SM_DEFAULT_RESOLUTION : map.resolution;
     if (fabs(map.resolution / prior->resolution - 1) > 1e-6)
         return SM_FAIL(error, "%s has voxels of %g m, but --resolution is %g", settings->map_file,
                        prior->resolution, map.resolution);
@@ -138,16 +136,31 @@ static bool choose_model(sm_mapping *mapping, sm_voxels *prior, sm_error *error)
            sm_settings_check_resolution(settings, map.resolution, error);
 }
 
+static bool read_prior(const sm_settings *settings, sm_map_file *prior, sm_error *error)
+{
+    const char *file = settings->map_file;
+    const double given = settings->map.resolution;
+    prior->voxels.resolution = isnan(given) ? SM_DEFAULT_RESOLUTION : given;
+    if (file && !sm_map_file_read(file, prior->voxels.resolution, prior, error))
+        return false;
+    if (prior->rounding > 0 && !settings->quiet)
+        sm_log("%s: its 4-byte floats are %g m apart, so walls are thickened by as much", file,
+               prior->rounding);
+    if (settings->origin.count)
+        prior->origin = sm_add(prior->origin, settings->origin.items[0]);
+    return !settings->unknown_is_free || sm_map_free_unknown(&prior->voxels, error) ||
+           SM_FAIL_IN(error, "%s", file);
+}
+
 static bool load(sm_mapping *mapping)
 {
     const sm_settings *settings = mapping->settings;
     const char *file = settings->map_file;
     const double began = sm_now();
-    sm_voxels prior = {0};
+    sm_map_file prior = {0};
     sm_error error;
-    if ((file && !sm_octomap_read_file(file, &prior, &error)) ||
-        !choose_model(mapping, &prior, &error)) {
-        sm_voxels_free(&prior);
+    if (!read_prior(settings, &prior, &error) || !choose_model(mapping, &prior.voxels, &error)) {
+        sm_voxels_free(&prior.voxels);
         pthread_mutex_lock(&mapping->mutex);
         mapping->failed = true;
         mapping->failure = error;
@@ -155,14 +168,15 @@ static bool load(sm_mapping *mapping)
         mapping->changed(mapping->context);
         return false;
     }
-    begin_mission(mapping, &prior);
+    begin_mission(mapping, &prior.voxels);
     if (file) {
         mapping->next_view.sensed_at = began;
         mapping->next_view.frames.has_origin = true;
-        if (settings->origin.count)
-            mapping->next_view.frames.origin = settings->origin.items[0];
+        mapping->next_view.frames.origin = prior.origin;
+        mapping->next_view.unknown_is_free = settings->unknown_is_free;
+        mapping->next_view.cloud_points = prior.point_count;
     }
-    sm_inbox_open(mapping->inbox, &mapping->next_view.frames, prior.resolution);
+    sm_inbox_open(mapping->inbox, &mapping->next_view.frames, prior.voxels.resolution);
     if (!update(mapping, SIZE_MAX))
         return false;
     const sm_map *map = sm_snapshot_map(sm_mapper_snapshot(mapping->mapper));

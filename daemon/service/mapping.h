@@ -14,6 +14,8 @@ typedef struct {
     sm_frames frames;
     sm_costs defaults;
     uint64_t mission; /* another for each mapper, in any run of the daemon */
+    bool unknown_is_free; /* of the map file, as is the next */
+    size_t cloud_points;
 } sm_view;
 
 typedef struct sm_mapping sm_mapping;

@@ -61,6 +61,16 @@ static char *explain(sm_call *call, const pb_path *path, sm_plan_status status, 
         sm_error_set(&why, "the map is empty: no voxel is known");
     else
         sm_error_set(&why, "the map is still loading (%.0f%% done)", 100 * call->view.progress);
+    const sm_map *map = sm_call_map(call);
+    if (map && map->occupied_voxels && !map->free_voxels) {
+        const sm_error refusal = why;
+        sm_error_set(
+            &why, "%s; no space is known to be free, since the map holds only surfaces: %s",
+            refusal.text,
+            call->view.unknown_is_free
+                ? "they fill its bounds; try a finer --resolution"
+                : "load it with --unknown-is-free to take unknown space inside its bounds as free");
+    }
     return sm_call_text(call, why.text);
 }
 

@@ -12,7 +12,10 @@ enum {
 };
 
 static const sm_option options[] = {
-    {"map", "FILE", SM_OPTION_TEXT, AT(map_file), .help = "an OctoMap to start from, .bt or .ot"},
+    {"map", "FILE", SM_OPTION_TEXT, AT(map_file),
+     .help = "a map to start from: an OctoMap, or a PCD, PLY or xyz cloud"},
+    {"unknown-is-free", NULL, SM_OPTION_SWITCH, AT(unknown_is_free),
+     .help = "take unknown space inside the bounds of --map as free"},
     {"listen", "ENDPOINT", SM_OPTION_TEXTS, AT(listen),
      .help = "ipc://PATH or tcp://HOST:PORT; may be repeated"},
     {"events", "ENDPOINT", SM_OPTION_TEXTS, AT(events),
@@ -20,7 +23,7 @@ static const sm_option options[] = {
     {"insecure", NULL, SM_OPTION_SWITCH, AT(insecure),
      .help = "allow tcp beyond loopback, where anyone may connect"},
     {"resolution", "M", SM_OPTION_NUMBER, AT(map.resolution),
-     "a voxel's side (default: the map's, or 0.2)",
+     "a voxel's side (default: an OctoMap's own, or 0.2)",
      .number = {NAN, SM_MIN_RESOLUTION, SM_MAX_RESOLUTION}},
     {"r-min", "M", SM_OPTION_NUMBER, AT(map.costs.r_min), "the least clearance of any path",
      .number = {0.8, 0.01, 100}},
@@ -77,7 +80,8 @@ bool sm_settings_parse(sm_settings *settings, int count, char **words, sm_error 
                        settings->min_range, settings->max_range);
     if (settings->origin.count > (settings->map_file ? 1 : 0))
         return SM_FAIL(error, "--origin takes one point, and goes with --map");
-    return true;
+    return settings->map_file || !settings->unknown_is_free ||
+           SM_FAIL(error, "--unknown-is-free goes with --map");
 }
 
 bool sm_settings_check_resolution(const sm_settings *settings, double resolution, sm_error *error)

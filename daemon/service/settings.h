@@ -11,7 +11,7 @@ typedef struct {
     sm_intake_settings intake; /* its body radius is NaN unless given */
     sm_vecs origin;
     double update_rate, min_range, max_range, max_pose_jump;
-    bool insecure, exit_on_eof, quiet;
+    bool unknown_is_free, insecure, exit_on_eof, quiet;
     bool help, version;
 } sm_settings;
 

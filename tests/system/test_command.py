@@ -157,7 +157,7 @@ def test_a_cut_map_is_named_with_the_place(rooms_file, tmp_path):
 def test_an_oversized_file_is_refused_unread(tmp_path):
     with open(tmp_path / "huge.bt", "wb") as huge:
         huge.truncate(1 << 36)
-    assert "limit of 256 MB" in run("status", "--map", huge.name).stderr
+    assert "limit of 512 MB" in run("status", "--map", huge.name).stderr
 
 
 def test_no_daemon_exits_3(tmp_path):

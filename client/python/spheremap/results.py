@@ -64,6 +64,8 @@ class Status:
     least_r_min: float
     horizon: float
     event_endpoints: tuple[str, ...]
+    unknown_is_free: bool
+    cloud_points: int
 
 
 def read_status(reply: pb.Reply) -> Status:
@@ -102,6 +104,8 @@ def read_status(reply: pb.Reply) -> Status:
         least_r_min=status.least_r_min,
         horizon=status.horizon,
         event_endpoints=tuple(status.event_endpoints),
+        unknown_is_free=status.unknown_is_free,
+        cloud_points=status.cloud_points,
     )
 
 

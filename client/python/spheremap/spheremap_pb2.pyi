@@ -360,6 +360,8 @@ class StatusReply(google.protobuf.message.Message):
     LEAST_R_MIN_FIELD_NUMBER: builtins.int
     HORIZON_FIELD_NUMBER: builtins.int
     EVENT_ENDPOINTS_FIELD_NUMBER: builtins.int
+    UNKNOWN_IS_FREE_FIELD_NUMBER: builtins.int
+    CLOUD_POINTS_FIELD_NUMBER: builtins.int
     ready: builtins.bool
     """false while the map given at start is loading"""
 
@@ -426,6 +428,12 @@ class StatusReply(google.protobuf.message.Message):
 
     @property
     def event_endpoints(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[typing.Text]: ...
+    unknown_is_free: builtins.bool
+    """unknown space inside the bounds of the map file was taken as free"""
+
+    cloud_points: builtins.int
+    """in the map file, if it was a cloud"""
+
     def __init__(self,
         *,
         ready: builtins.bool = ...,
@@ -457,9 +465,11 @@ class StatusReply(google.protobuf.message.Message):
         least_r_min: builtins.float = ...,
         horizon: builtins.float = ...,
         event_endpoints: typing.Optional[typing.Iterable[typing.Text]] = ...,
+        unknown_is_free: builtins.bool = ...,
+        cloud_points: builtins.int = ...,
         ) -> None: ...
     def HasField(self, field_name: typing_extensions.Literal["costs",b"costs","home",b"home","origin",b"origin","robot",b"robot"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["accepted_sequence",b"accepted_sequence","applied_sequence",b"applied_sequence","blocks_refused",b"blocks_refused","costs",b"costs","daemon_version",b"daemon_version","edges",b"edges","event_endpoints",b"event_endpoints","fill_gaps",b"fill_gaps","frame_id",b"frame_id","free_voxels",b"free_voxels","home",b"home","horizon",b"horizon","inputs_turned_away",b"inputs_turned_away","kernels",b"kernels","least_r_min",b"least_r_min","occupied_voxels",b"occupied_voxels","origin",b"origin","points_dropped",b"points_dropped","portals",b"portals","pose_jumps",b"pose_jumps","progress",b"progress","queued_inputs",b"queued_inputs","ready",b"ready","resolution",b"resolution","robot",b"robot","segments",b"segments","spheres",b"spheres","stage",b"stage","waiting_blocks",b"waiting_blocks"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["accepted_sequence",b"accepted_sequence","applied_sequence",b"applied_sequence","blocks_refused",b"blocks_refused","cloud_points",b"cloud_points","costs",b"costs","daemon_version",b"daemon_version","edges",b"edges","event_endpoints",b"event_endpoints","fill_gaps",b"fill_gaps","frame_id",b"frame_id","free_voxels",b"free_voxels","home",b"home","horizon",b"horizon","inputs_turned_away",b"inputs_turned_away","kernels",b"kernels","least_r_min",b"least_r_min","occupied_voxels",b"occupied_voxels","origin",b"origin","points_dropped",b"points_dropped","portals",b"portals","pose_jumps",b"pose_jumps","progress",b"progress","queued_inputs",b"queued_inputs","ready",b"ready","resolution",b"resolution","robot",b"robot","segments",b"segments","spheres",b"spheres","stage",b"stage","unknown_is_free",b"unknown_is_free","waiting_blocks",b"waiting_blocks"]) -> None: ...
 global___StatusReply = StatusReply
 
 class PlanRequest(google.protobuf.message.Message):

@@ -1,42 +1,75 @@
-"""./dev bench: runs the named benchmarks, or all of them. Keep the machine quiet meanwhile."""
+"""Runs the named benchmarks, or all of them. Keep the machine quiet meanwhile."""
 
 import argparse
 import tempfile
+import time
 from pathlib import Path
 
-from harness import SHARED, shared_cases
+import harness
 
-from . import flight, goals, plan, scans
+from . import flight, goals, growth, load, paper, plan, report, round_trip, scans, stages
+from . import targets, worlds
 
 BENCHMARKS = {
+    "paper": paper.run,
     "plan": plan.run,
+    "growth": growth.run,
+    "load": load.run,
+    "clearance": stages.run_clearance,
+    "round-trip": round_trip.run,
+    "scans": scans.run,
+    "stages": stages.run,
     "goals": goals.run,
     "larger-robot": goals.run_larger_robot,
     "exploring": goals.run_exploring,
-    "scans": scans.run,
     "flight": flight.run,
     "long-flight": flight.run_long,
     "latency": flight.run_latency,
 }
+GROUPS = {"targets": ["plan", "growth", "load", "clearance", "round-trip"]}
+
+
+def parse_options():
+    parser = argparse.ArgumentParser(prog="./dev bench", description=__doc__)
+    known = [*BENCHMARKS, *GROUPS]
+    add = parser.add_argument
+    add("names", nargs="*", metavar="NAME", help=", ".join(known))
+    add("--maps", nargs="+", help=f".bt files, `{worlds.GENERATED}`, or names of shared maps")
+    for flag, default in ("--r-min", 0.8), ("--d-max", 2), ("--xi", 7):
+        add(flag, type=float, default=default, help=f"for a map that is not shared ({default})")
+    add("--seed", type=int, default=1, help="for queries and generated worlds (1)")
+    add("--count", type=int, default=100, help="queries for each map (100)")
+    add("--scans", type=int, default=1000, help="the most in a flight of `stages` (1000)")
+    sizes = "the worlds of `growth`; 0 is an open space (1 10 100 0)"
+    add("--kilometres", nargs="+", type=int, default=[1, 10, 100, 0], help=sizes)
+    add("--rrt-limit", type=float, default=10, help="seconds for RRT* to find each path (10)")
+    add("--plots", type=Path, default=harness.BUILD / "plots", help="their folder (build/plots)")
+    add("--reuse", action="store_true", help="keep the referee's results and the large worlds")
+    options = parser.parse_args()
+    for unknown in {*options.names} - {*known}:
+        parser.error(f"{unknown} is not one of {', '.join(known)}")
+    if min(options.count, options.scans, options.rrt_limit) <= 0 or options.seed < 0:
+        parser.error("--count, --scans and --rrt-limit must be above 0, and --seed at least 0")
+    names = [each for name in options.names for each in GROUPS.get(name, [name])]
+    options.names = list(dict.fromkeys(names or BENCHMARKS))
+    return options
 
 
 def main():
-    parser = argparse.ArgumentParser(prog="./dev bench", description=__doc__)
-    parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(BENCHMARKS))
-    parser.add_argument("--maps", nargs="+", default=list(shared_cases()), help="shared maps")
-    parser.add_argument("--seed", type=int, default=1, help="for the referee's fresh queries")
-    parser.add_argument("--count", type=int, default=100, help="queries for each map")
-    options = parser.parse_args()
-    for unknown in {*options.names} - {*BENCHMARKS}:
-        parser.error(f"{unknown} is not one of {', '.join(BENCHMARKS)}")
-    if not shared_cases():
-        print(f"Skipped: the shared maps and the referee are not in {SHARED}.")
-        return
-    for unknown in {*options.maps} - {*shared_cases()}:
-        parser.error(f"{unknown} is not one of {', '.join(shared_cases())}")
-    for name in options.names or BENCHMARKS:
-        with tempfile.TemporaryDirectory(prefix="spheremap-bench-") as folder:
-            BENCHMARKS[name](options, Path(folder))
+    options = parse_options()
+    if not harness.shared_cases():
+        report.note(f"The shared maps are skipped: they are not in {harness.SHARED}.")
+    if options.reuse:
+        report.note("With --reuse, the referee's times may be those of an earlier run.")
+    with tempfile.TemporaryDirectory(prefix="spheremap-bench-") as top:
+        names = options.maps or list(harness.shared_cases()) or [worlds.GENERATED]
+        options.worlds = [worlds.find(name, options, Path(top)) for name in names]
+        for name in options.names:
+            began = time.monotonic()
+            with tempfile.TemporaryDirectory(dir=top) as folder:
+                BENCHMARKS[name](options, Path(folder))
+            report.note(f"`{name}` took {time.monotonic() - began:.0f} s.")
+    targets.print_summary()
 
 
 main()

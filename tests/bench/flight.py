@@ -1,32 +1,24 @@
 """Maps built in flight: the cost of updates, the paths afterwards, and what a client waits for."""
 
-import json
 import subprocess
 import time
 
 import harness
 import numpy as np
 
-from . import plan, report
-
-MAPS = harness.SHARED / "maps"
+from . import plan, programs, report, worlds
 
 
-def flights(options):
-    return [name for name in options.maps if (MAPS / f"{name}.route.csv").exists()]
+def fly_words(world, daemon):
+    return ["fly", "--world", world.file, "--route", world.route, "--connect", daemon.endpoint]
 
 
-def fly_words(name, daemon):
-    route = MAPS / f"{name}.route.csv"
-    return ["fly", "--world", MAPS / f"{name}.bt", "--route", route, "--connect", daemon.endpoint]
-
-
-def measure(name, options, folder):
-    flags = harness.shared_cases()[name]
+def measure(world, options, folder):
+    flags = world.flags
     flown, queries = folder / "flown.bt", folder / "queries.csv"
     with harness.Daemon(*flags) as daemon:
         there = ["--connect", daemon.endpoint]
-        (times,) = harness.run_json(*fly_words(name, daemon))
+        (times,) = harness.run_json(*fly_words(world, daemon))
         harness.run_json("export", "occupancy", flown, *there)
         plan.fresh_queries(flown, flags, options, queries)
         answers = harness.json_lines(
@@ -35,7 +27,7 @@ def measure(name, options, folder):
         spheres = daemon.client.status().spheres
     (fresh,) = harness.run_json("status", "--map", flown, *flags)
     report.row(
-        name,
+        world.name,
         times["scans"],
         f"{times['insert_ms_median']:.1f} ms",
         f"{times['update_ms_mean']:.1f} / {times['update_ms_p99']:.1f} ms",
@@ -45,49 +37,51 @@ def measure(name, options, folder):
 
 
 def run(options, folder):
+    if not plan.has_referee():
+        return
     report.heading(
         "Simulated flights",
         *["Map", "Scans", "Insertion, median", "Update, mean / p99", "Answered", "Unsafe"],
         *["Cost / grid's, median / p95", "Spheres / a fresh build's"],
     )
-    for name in flights(options):
-        measure(name, options, folder)
+    for world in worlds.flown(options):
+        measure(world, options, folder)
 
 
 def run_long(options, folder):
-    times = json.loads(harness.run(program=harness.BUILD / "tests" / "bench_long_flight").stdout)
+    (times,) = programs.lines("bench_long_flight")
     report.heading("A flight of 10 km", "Update, first tenth", "Last tenth", "Ratio", "Spheres")
     first, last = times["first_ms"], times["last_ms"]
     report.row(f"{first:.2f} ms", f"{last:.2f} ms", f"{last / first:.2f}", times["spheres"])
 
 
-def round_trips_in_flight(name, speed, seconds=25):
+def round_trips_in_flight(world, speed, seconds=12):
     """Plans between places already flown through. The route has two scans a second at speed 1."""
-    route = np.loadtxt(MAPS / f"{name}.route.csv", delimiter=",", skiprows=1)[:, 1:]
+    route = np.loadtxt(world.route, delimiter=",", skiprows=1)[:, 1:]
     chance = np.random.default_rng(1)
     took = []
-    with harness.Daemon() as daemon:
+    with harness.Daemon(*world.flags) as daemon:
         # The simulator stands in for a sensor, which would take no processor from the robot.
         words = [
             "nice",
             "-n",
             "19",
             harness.COMMAND,
-            *fly_words(name, daemon),
+            *fly_words(world, daemon),
             "--speed",
             str(speed),
         ]
         with subprocess.Popen(words, stdout=subprocess.DEVNULL) as flying:
             end = time.monotonic() + seconds
-            while time.monotonic() < end:
+            while time.monotonic() < end and flying.poll() is None:
                 flown = daemon.client.status().applied_sequence
-                ends = route[chance.integers(flown + 1, size=2)]
+                ends = route[chance.integers(min(flown + 1, len(route)), size=2)]
                 time.sleep(0.005)
                 began = time.perf_counter()
                 (path,) = daemon.client.plan_many(ends[0], ends[1:])
                 if path.ok:
                     took.append(time.perf_counter() - began)
-            assert flying.poll() is None
+            assert not flying.poll()
             flying.terminate()
     return 1000 * np.quantile(took, [0.5, 0.99])
 
@@ -121,10 +115,10 @@ def run_latency(options, folder):
     report.heading(
         "A plan's round trip from Python, in flight", "Map", "Scans a second", "Median", "p99"
     )
-    for name in flights(options):
+    for world in worlds.flown(options):
         for speed in 1, 5:
-            times = round_trips_in_flight(name, speed)
-            report.row(name, 2 * speed, *(f"{ms:.2f} ms" for ms in times))
+            times = round_trips_in_flight(world, speed)
+            report.row(world.name, 2 * speed, *(f"{ms:.2f} ms" for ms in times))
     report.heading(
         "From the first scan of a new wall until it blocks plans", "--update-rate", "Median", "Most"
     )

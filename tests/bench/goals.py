@@ -6,7 +6,7 @@ import exploration
 import harness
 import numpy as np
 
-from . import plan, report
+from . import plan, report, worlds
 
 ROUNDS = 15
 LARGER_ROBOT = ["--r-min", "1.1", "--d-max", "2.5", "--xi", "20"]
@@ -39,22 +39,18 @@ def one_round(client, start, goals):
     return total_us(many), total_us(singles), total_us(eleven), worst
 
 
-def measure(name, options):
-    maps = harness.SHARED / "maps"
-    seed_point = np.loadtxt(
-        maps / f"{name}.queries.csv", delimiter=",", skiprows=1, usecols=(1, 2, 3)
-    )[0]
-    with harness.Daemon("--map", maps / f"{name}.bt", *harness.shared_cases()[name]) as daemon:
-        places = places_with_room(
-            daemon.client, seed_point, ROUNDS * 1200, np.random.default_rng(options.seed)
-        )
+def measure(world, options):
+    chance = np.random.default_rng(options.seed)
+    with world.daemon() as daemon:
+        (seed_point,) = worlds.places(daemon.client, 1, chance)
+        places = places_with_room(daemon.client, seed_point, ROUNDS * 1200, chance)
         rounds = np.array(
             [one_round(daemon.client, part[0], part[1:]) for part in np.split(places, ROUNDS)]
         )
     many, singles, eleven, _ = np.median(rounds, axis=0)
     as_singles = 50 * np.median(rounds[:, 0] / rounds[:, 1])
     report.row(
-        name,
+        world.name,
         f"{many / 1000:.2f} ms",
         f"{singles / 50:.0f} us",
         f"{as_singles:.0f}",
@@ -73,12 +69,13 @@ def run(options, folder):
         "11 paths",
         "Worst disagreement",
     )
-    for name in options.maps:
-        if name in plan.MIN_APART:
-            measure(name, options)
+    for world in worlds.major(options):
+        measure(world, options)
 
 
 def run_larger_robot(options, folder):
+    if not plan.has_referee():
+        return
     campus, queries = harness.SHARED / "maps" / "campus.bt", folder / "queries.csv"
     plan.fresh_queries(campus, LARGER_ROBOT, options, queries)
     with harness.Daemon("--map", campus) as daemon:
@@ -115,10 +112,11 @@ def run_exploring(options, folder):
         "From home",
         "Flown",
     )
-    for name, world in [
-        (f"generated cave {options.seed}", exploration.generated_cave(folder, options.seed)),
-        ("140 x 140 m of the mine", exploration.part_of_the_mine(140)),
-    ]:
+    cave = exploration.generated_cave(folder, options.seed)
+    explored = {f"generated cave {options.seed}": cave}
+    if harness.shared_cases():
+        explored["140 x 140 m of the mine"] = exploration.part_of_the_mine(140)
+    for name, world in explored.items():
         outcome = exploration.explore(world, folder)
         report.row(
             name,

@@ -8,21 +8,14 @@
 #include <stdio.h>
 
 #include "client/sim/carve.h"
-#include "client/sim/lidar.h"
 #include "common/clock.h"
-#include "daemon/intake/intake.h"
+#include "tests/bench/robot.h"
 
 enum {
     TENTH = 1000, /* metres, and scans */
 };
 
 #define VOXEL 0.2
-
-typedef struct {
-    sm_intake *intake;
-    sm_mapper *mapper;
-    sm_random noise;
-} robot;
 
 static double wave(double along, int cycles)
 {
@@ -46,33 +39,10 @@ static sm_voxels dig(void)
     return world;
 }
 
-static robot robot_create(void)
-{
-    sm_model model;
-    sm_error error;
-    if (!sm_model_init(&model, &(sm_map_settings){VOXEL, {0.8, 2, 7}, 5, 10}, &error))
-        abort();
-    const sm_intake_settings settings = {.sensor = {0.7, 0.4, 0.1192, 0.971}, .body_radius = 0.8};
-    return (robot){sm_intake_create(&settings, &(sm_voxels){.resolution = VOXEL}),
-                   sm_mapper_create(&model, sm_best_kernels(), 0),
-                   {1}};
-}
-
 /* Returns the update's milliseconds. */
 static double scan_at(robot *flyer, const sm_voxels *world, int metre)
 {
-    const sm_pose sensor = {centre_line(metre), {0, 0, 0, 1}};
-    sm_sweep sweep = {0};
-    sm_scan scan = {.max_range = SM_DEFAULT_LIDAR.range};
-    sm_dropped_points dropped = {0};
-    sm_lidar_sweep(&SM_DEFAULT_LIDAR, world, &sensor, &flyer->noise, &sweep);
-    sm_scan_add(&scan, sweep.hits.items, sweep.hits.count / 3, true, 0, &dropped);
-    sm_scan_add(&scan, sweep.misses.items, sweep.misses.count / 3, false, 0, &dropped);
-    sm_intake_scan(flyer->intake, &scan, &sensor);
-    sm_intake_commit(flyer->intake, (uint64_t)metre + 1);
-    sm_sweep_free(&sweep);
-    SM_FREE(scan.points);
-
+    robot_scan(flyer, world, centre_line(metre));
     const double began = sm_now();
     sm_intake_hand_over(flyer->intake, flyer->mapper, SIZE_MAX);
     sm_mapper_update(flyer->mapper, NULL);
@@ -82,7 +52,8 @@ static double scan_at(robot *flyer, const sm_voxels *world, int metre)
 int main(void)
 {
     sm_voxels world = dig();
-    robot robots[2] = {robot_create(), robot_create()};
+    const sm_costs costs = {0.8, 2, 7};
+    robot robots[2] = {robot_create(VOXEL, costs), robot_create(VOXEL, costs)};
     double first = 0;
     double last = 0;
     for (int metre = 0; metre < 9 * TENTH; metre++)
@@ -93,10 +64,8 @@ int main(void)
     }
     printf("{\"first_ms\": %g, \"last_ms\": %g, \"spheres\": %u}\n", first, last,
            sm_snapshot_map(sm_mapper_snapshot(robots[0].mapper))->spheres.count);
-    for (int i = 0; i < 2; i++) {
-        sm_intake_destroy(robots[i].intake);
-        sm_mapper_destroy(robots[i].mapper);
-    }
+    for (int i = 0; i < 2; i++)
+        robot_destroy(&robots[i]);
     sm_voxels_free(&world);
     return 0;
 }

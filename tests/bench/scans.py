@@ -1,45 +1,68 @@
-"""Real scans, inserted by the daemon and by OctoMap."""
+"""Scans, inserted by the daemon and by OctoMap: the hall's real ones, or else simulated ones."""
 
-import json
 import statistics
 
 import harness
 import numpy as np
+from spheremap.sim import Lidar
 
-from . import report
+from . import programs, report
 
 HALL = harness.SHARED / "scans" / "hall"
 RANGE = 30
+SIMULATED_SCANS = 30
+PCD_HEADER = (
+    "VERSION 0.7\nFIELDS x y z\nSIZE 4 4 4\nTYPE F F F\nCOUNT 1 1 1\n"
+    "WIDTH {0}\nHEIGHT 1\nPOINTS {0}\nDATA binary\n"
+)
 
 
-def write_for_peer(path):
-    """The hall's files are binary PCD with x, y and z alone."""
+def simulate(world, folder):
+    """Writes scans along the world's route, as the hall's are laid out."""
+    route = np.loadtxt(world.route, delimiter=",", skiprows=1)[::3][:SIMULATED_SCANS]
+    poses = np.column_stack([route, np.tile([0, 0, 0, 1], (len(route), 1))])
+    np.savetxt(folder / "poses.tum", poses)
+    with Lidar(world.file, program=harness.COMMAND) as lidar:
+        for number, pose in enumerate(poses):
+            hits, _ = lidar.scan(pose[1:])
+            header = PCD_HEADER.format(len(hits)).encode()
+            (folder / f"{number:03}.pcd").write_bytes(header + hits.tobytes())
+
+
+def write_for_peer(scans, path):
+    """The files are binary PCD with x, y and z alone."""
     with open(path, "wb") as out:
-        for pose, file in zip(np.loadtxt(HALL / "poses.tum"), sorted(HALL.glob("*.pcd"))):
+        for pose, file in zip(np.loadtxt(scans / "poses.tum"), sorted(scans.glob("*.pcd"))):
             points = file.read_bytes().split(b"DATA binary\n", 1)[1]
             out.write(np.float32([*pose[1:], len(points) // 12]).tobytes() + points)
 
 
-def run(options, folder):
+def measure(title, scans, folder):
     with harness.Daemon() as daemon:
         there = ["--connect", daemon.endpoint]
         (ours,) = harness.run_json(
-            "feed", HALL, "--poses", HALL / "poses.tum", "--max-range", RANGE, *there
+            "feed", scans, "--poses", scans / "poses.tum", "--max-range", RANGE, *there
         )
         harness.run_json("export", "occupancy", folder / "ours.bt", *there)
-    write_for_peer(folder / "scans")
-    program = harness.BUILD / "tests" / "octomap_peer"
-    peer = json.loads(
-        harness.run(folder / "scans", RANGE, folder / "ours.bt", program=program).stdout
-    )
+    write_for_peer(scans, folder / "scans")
+    (peer,) = programs.lines("octomap_peer", folder / "scans", RANGE, folder / "ours.bt")
     all_layers = ours["insert_ms_mean"] + ours["update_ms_mean"] * ours["updates"] / ours["scans"]
-    report.heading(
-        "Scans of the hall", "For each scan", "Ours", "OctoMap's insertion", "Times as fast"
-    )
+    report.heading(title, "For each scan", "Ours", "OctoMap's insertion", "Times as fast")
     for name, own, theirs in [
         ("Insertion, median", ours["insert_ms_median"], statistics.median(peer["insert_ms"])),
         ("Insertion and every layer, mean", all_layers, statistics.mean(peer["insert_ms"])),
     ]:
         report.row(name, f"{own:.1f} ms", f"{theirs:.0f} ms", f"{theirs / own:.1f}")
     overlap = peer["free_in_both"] / peer["free_in_either"]
-    print(f"\nFree voxels, intersection over union: {overlap:.3%}")
+    report.note(f"Free voxels, intersection over union: {overlap:.3%}")
+
+
+def run(options, folder):
+    if HALL.exists() and not options.maps:
+        measure("Scans of the hall", HALL, folder)
+        return
+    for number, world in enumerate(options.worlds):
+        scans = folder / str(number)
+        scans.mkdir()
+        simulate(world, scans)
+        measure(f"Simulated scans of {world.name}", scans, folder)

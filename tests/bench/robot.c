@@ -1,0 +1,44 @@
+#include "tests/bench/robot.h"
+
+#include <stdio.h>
+
+#include "common/clock.h"
+
+robot robot_create(double resolution, sm_costs costs)
+{
+    sm_model model;
+    sm_error error;
+    if (!sm_model_init(&model, &(sm_map_settings){resolution, costs, 5, 10}, &error)) {
+        fprintf(stderr, "%s\n", error.text);
+        exit(2);
+    }
+    const sm_intake_settings settings = {.sensor = {0.7, 0.4, 0.1192, 0.971},
+                                         .body_radius = costs.r_min};
+    return (robot){.intake = sm_intake_create(&settings, &(sm_voxels){.resolution = resolution}),
+                   .mapper = sm_mapper_create(&model, sm_best_kernels(), 0),
+                   .noise = {1}};
+}
+
+void robot_destroy(robot *flyer)
+{
+    sm_intake_destroy(flyer->intake);
+    sm_mapper_destroy(flyer->mapper);
+}
+
+double robot_scan(robot *flyer, const sm_voxels *world, sm_vec position)
+{
+    const sm_pose sensor = {position, {0, 0, 0, 1}};
+    sm_sweep sweep = {0};
+    sm_scan scan = {.max_range = SM_DEFAULT_LIDAR.range};
+    sm_dropped_points dropped = {0};
+    sm_lidar_sweep(&SM_DEFAULT_LIDAR, world, &sensor, &flyer->noise, &sweep);
+    sm_scan_add(&scan, sweep.hits.items, sweep.hits.count / 3, true, 0, &dropped);
+    sm_scan_add(&scan, sweep.misses.items, sweep.misses.count / 3, false, 0, &dropped);
+    const double began = sm_now();
+    sm_intake_scan(flyer->intake, &scan, &sensor);
+    sm_intake_commit(flyer->intake, ++flyer->scans);
+    const double took = sm_now() - began;
+    sm_sweep_free(&sweep);
+    SM_FREE(scan.points);
+    return 1000 * took;
+}

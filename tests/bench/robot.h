@@ -1,0 +1,18 @@
+/* The core with a simulated lidar, in one process and with the daemon's default settings. */
+#pragma once
+
+#include "client/sim/lidar.h"
+#include "daemon/intake/intake.h"
+
+typedef struct {
+    sm_intake *intake;
+    sm_mapper *mapper;
+    sm_random noise;
+    uint64_t scans;
+} robot;
+
+robot robot_create(double resolution, sm_costs costs);
+void robot_destroy(robot *flyer);
+
+/* Inserts one scan, and leaves the update to the caller. Returns the insertion's milliseconds. */
+double robot_scan(robot *flyer, const sm_voxels *world, sm_vec position);

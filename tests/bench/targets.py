@@ -1,0 +1,54 @@
+"""The figures that the project holds itself to. Benchmarks record them as they run."""
+
+from dataclasses import dataclass, field
+
+from . import report
+
+
+@dataclass
+class Target:
+    title: str
+    required: float
+    aim: float
+    form: str
+    maps: tuple = ()  # those for which it is set; none if it is for any
+    measured: dict = field(default_factory=dict)
+
+    def record(self, where, value):
+        self.measured[where] = value
+
+    def verdict(self, value):
+        sign = 1 if self.aim > self.required else -1
+        if sign * value >= sign * self.aim:
+            return "aim met"
+        return "met" if sign * value >= sign * self.required else "MISSED"
+
+
+LARGE = ("cave", "mine", "campus")
+PLAN_SPEED = Target("Plan: times as fast as the referee's grid A*", 3000, 10000, ",.0f", LARGE)
+GROWTH = Target("Plan time in 100 km of passages over 1 km", 2, 1.2, ".2f")
+LOAD = Target("Time until ready over convert_octree's", 2, 1, ".2f", ("campus",))
+MEMORY = Target("Peak memory, MB", 150, 60, ".0f", ("campus",))
+CLEARANCE = Target("Clearance update: times as fast as DynamicEDT3D", 10, 30, ".1f")
+SMOOTHED = Target("Smoothed cost over the best grid path's", 0.97, 0.94, ".3f", ("cave", "campus"))
+SMOOTHED_MINE = Target(SMOOTHED.title, 0.85, 0.80, ".3f", ("mine",))
+ROUND_TRIP = Target("Round trip from C, less planning, over the echo's", 1.5, 1.1, ".2f")
+ALL = [PLAN_SPEED, GROWTH, LOAD, MEMORY, CLEARANCE, SMOOTHED, SMOOTHED_MINE, ROUND_TRIP]
+
+
+def print_summary():
+    rows = [
+        (
+            target.title,
+            where,
+            *(format(figure, target.form) for figure in (value, target.required, target.aim)),
+            target.verdict(value),
+        )
+        for target in ALL
+        for where, value in target.measured.items()
+        if where in target.maps or not target.maps
+    ]
+    if rows:
+        report.heading("Targets", "Figure", "Where", "Measured", "Required", "Aim", "Verdict")
+    for cells in rows:
+        report.row(*cells)

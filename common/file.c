@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <limits.h>
+#include <strings.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -75,4 +76,28 @@ bool sm_file_is_same(const char *a, const char *b)
     struct stat second;
     return stat(a, &first) == 0 && stat(b, &second) == 0 && first.st_dev == second.st_dev &&
            first.st_ino == second.st_ino;
+}
+
+bool sm_file_has_ending(const char *path, const char *ending)
+{
+    const char *dot = strrchr(path, '.');
+    return dot && strcasecmp(dot, ending) == 0;
+}
+
+void sm_draft_begin(sm_draft *draft)
+{
+    *draft = (sm_draft){0};
+    draft->out = open_memstream(&draft->text, &draft->size);
+    if (!draft->out)
+        abort();
+}
+
+bool sm_draft_finish(sm_draft *draft, const char *path, sm_error *error)
+{
+    const bool is_whole = !ferror(draft->out);
+    const bool written = fclose(draft->out) == 0 && is_whole
+                             ? sm_file_write(path, draft->text, draft->size, error)
+                             : SM_FAIL(error, "%s: it does not fit in memory", path);
+    free(draft->text);
+    return written;
 }

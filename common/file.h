@@ -19,3 +19,16 @@ bool sm_file_write(const char *path, const void *data, size_t size, sm_error *er
 
 /* Whether both names lead to one file that exists. */
 bool sm_file_is_same(const char *a, const char *b);
+
+/* In either case: ".ply" matches MAP.PLY. */
+bool sm_file_has_ending(const char *path, const char *ending);
+
+/* Text that is printed in memory, and then written as by sm_file_write. It must not move. */
+typedef struct {
+    FILE *out;
+    char *text;
+    size_t size;
+} sm_draft;
+
+void sm_draft_begin(sm_draft *draft);
+bool sm_draft_finish(sm_draft *draft, const char *path, sm_error *error);

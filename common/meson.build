@@ -22,6 +22,7 @@ common = declare_dependency(
     'octomap_read.c',
     'octomap_write.c',
     'options.c',
+    'ply_writer.c',
     'rows.c',
     'text.c',
     'text_file.c',

@@ -30,8 +30,7 @@ static void add_extras(json_t *line, const spheremap_path *path)
     json_object_set_new(line, "corridor", corridor);
 }
 
-static json_t *path_as_json(const char *id, const spheremap_path *path,
-                            const spheremap_paths *answer)
+json_t *sm_json_path(const char *id, const spheremap_path *path, const spheremap_paths *answer)
 {
     json_t *points = json_array();
     for (size_t i = 0; i < path->point_count; i++)
@@ -71,7 +70,7 @@ void sm_print_path(const char *id, int id_width, const spheremap_path *path,
                    const spheremap_paths *answer, bool json)
 {
     if (json) {
-        sm_print_json(path_as_json(id, path, answer));
+        sm_print_json(sm_json_path(id, path, answer));
         return;
     }
     sm_print_text(id, id_width);

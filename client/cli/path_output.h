@@ -3,6 +3,8 @@
 
 #include "client/cli/output.h"
 
+json_t *sm_json_path(const char *id, const spheremap_path *path, const spheremap_paths *answer);
+
 void sm_print_path_heading(int id_width);
 
 /* `id` is UTF-8. */

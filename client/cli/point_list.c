@@ -12,7 +12,9 @@ static bool read_json(const char *text, sm_point_list *points, sm_error *error)
     if (!path)
         return SM_FAIL(error, "line %d: %s; it should hold one path from `plan --json`", fault.line,
                        fault.text);
-    const json_t *list = json_object_get(path, "points");
+    const json_t *exported = json_object_get(path, "paths");
+    const json_t *list = json_object_get(
+        json_array_size(exported) == 1 ? json_array_get(exported, 0) : path, "points");
     bool good = json_array_size(list) > 0;
     for (size_t i = 0; good && i < json_array_size(list); i++) {
         spheremap_point point = {0, 0, 0};
@@ -20,7 +22,7 @@ static bool read_json(const char *text, sm_point_list *points, sm_error *error)
         SM_PUSH(*points, point);
     }
     json_decref(path);
-    return good || SM_FAIL(error, "its `points` are not a list of [x, y, z]");
+    return good || SM_FAIL(error, "it is not one path whose `points` are a list of [x, y, z]");
 }
 
 static bool read_csv(const char *text, sm_point_list *points, sm_error *error)

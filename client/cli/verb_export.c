@@ -1,7 +1,8 @@
-#include "client/cli/output.h"
+#include "client/cli/json_file.h"
 #include "client/cli/verbs.h"
 #include "client/sim/cave.h"
 #include "common/octomap.h"
+#include "common/ply_writer.h"
 
 static json_t *graph_as_json(const spheremap_graph *graph)
 {
@@ -25,22 +26,38 @@ static json_t *graph_as_json(const spheremap_graph *graph)
                      spheres, "edges", edges, "portals", portals);
 }
 
+static bool write_graph_ply(const spheremap_graph *graph, const char *path, sm_error *error)
+{
+    sm_ply ply = {.scalar_names = {"radius", "segment", "portal"}};
+    for (size_t i = 0; i < graph->sphere_count; i++)
+        SM_PUSH(ply.vertices, (sm_ply_vertex){sm_vec_from(graph->centres[i]),
+                                              sm_colour_of(graph->segments[i]),
+                                              {graph->radii[i], graph->segments[i], 0}});
+    for (size_t i = 0; i < graph->portal_count; i++)
+        ply.vertices.items[graph->portals[3 * i]].scalars[2] = 1;
+    for (size_t i = 0; i < 2 * graph->edge_count; i++)
+        SM_PUSH(ply.edges, graph->edges[i]);
+    return sm_ply_finish(&ply, path, error);
+}
+
+static sm_exit report(const sm_session *session, const char *path, bool written)
+{
+    if (written)
+        sm_print_written(path, NULL, session->arguments->json);
+    return written ? SM_EXIT_DONE : SM_EXIT_BAD_INPUT;
+}
+
 static sm_exit export_graph(sm_session *session, const char *path)
 {
     const spheremap_graph *graph = NULL;
     const sm_exit status = sm_session_check(session, spheremap_get_graph(session->client, &graph));
     if (status)
         return status;
-    json_t *document = graph_as_json(graph);
-    char *text = json_dumps(document, SM_JSON_FORMAT);
-    const bool written = text ? sm_file_write(path, text, strlen(text), session->error)
-                              : SM_FAIL(session->error, "the graph does not fit in memory");
-    if (written)
-        sm_print_written(path, NULL, session->arguments->json);
-    free(text);
-    json_decref(document);
+    const bool written = sm_file_has_ending(path, ".ply")
+                             ? write_graph_ply(graph, path, session->error)
+                             : sm_json_write_file(graph_as_json(graph), path, session->error);
     spheremap_free(graph);
-    return written ? SM_EXIT_DONE : SM_EXIT_BAD_INPUT;
+    return report(session, path, written);
 }
 
 static sm_exit export_occupancy(sm_session *session, const char *path)

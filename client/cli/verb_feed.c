@@ -2,7 +2,6 @@
 #include <dirent.h>
 #include <errno.h>
 #include <limits.h>
-#include <strings.h>
 
 #include "client/cli/flight.h"
 #include "client/cli/verbs.h"
@@ -46,9 +45,8 @@ static int in_order_taken(const struct dirent **first, const struct dirent **sec
 
 static bool has_ending(const char *name, const char *const *endings)
 {
-    const char *dot = strrchr(name, '.');
-    for (; dot && *endings; endings++)
-        if (strcasecmp(dot, *endings) == 0)
+    for (; *endings; endings++)
+        if (sm_file_has_ending(name, *endings))
             return true;
     return false;
 }

@@ -1,0 +1,85 @@
+#include "client/cli/path_file.h"
+
+#include <csv.h>
+
+#include "client/cli/json_file.h"
+#include "client/cli/path_output.h"
+#include "client/cli/session.h"
+#include "common/ply_writer.h"
+
+/* Metres. CloudCompare draws no edges, so a path must show as a row of points. */
+#define PLY_SPACING 0.25
+
+static bool is_proven(const spheremap_path *path, size_t leg)
+{
+    return leg > 0 || !path->escaped;
+}
+
+static bool write_json(const char *file, const sm_named_path *paths, size_t count, sm_error *error)
+{
+    json_t *list = json_array();
+    for (const sm_named_path *named = paths; named < paths + count; named++)
+        json_array_append_new(list, sm_json_path(named->id, named->path, named->answer));
+    return sm_json_write_file(json_pack("{so}", "paths", list), file, error);
+}
+
+/* A spreadsheet runs a cell that begins as a formula does, unless an apostrophe stands first. */
+static void write_text_cell(FILE *out, const char *text)
+{
+    const size_t length = strlen(text);
+    char *guarded = sm_alloc(length + 2, 1);
+    snprintf(guarded, length + 2, "%s%s", length && strchr("=+-@\t\r", *text) ? "'" : "", text);
+    csv_fwrite(out, guarded, strlen(guarded));
+    free(guarded);
+}
+
+static bool write_csv(const char *file, const sm_named_path *paths, size_t count, sm_error *error)
+{
+    sm_draft draft;
+    sm_draft_begin(&draft);
+    fputs("id,status,waypoint,x,y,z,proven\n", draft.out);
+    for (const sm_named_path *named = paths; named < paths + count; named++) {
+        const spheremap_path *path = named->path;
+        for (size_t i = 0; i == 0 || i < path->point_count; i++) {
+            write_text_cell(draft.out, named->id);
+            fprintf(draft.out, ",%s,", spheremap_path_status_name(path->status));
+            if (path->point_count)
+                fprintf(draft.out, "%zu,%.15g,%.15g,%.15g,%d\n", i, path->points[i].x,
+                        path->points[i].y, path->points[i].z, is_proven(path, i));
+            else
+                fputs(",,,,\n", draft.out);
+        }
+    }
+    return sm_draft_finish(&draft, file, error);
+}
+
+static void add_line(sm_ply *ply, const spheremap_path *path, uint32_t number)
+{
+    const size_t first = ply->vertices.count;
+    for (size_t leg = 0; leg < path->point_count; leg++) {
+        const sm_vec from = sm_vec_from(path->points[leg]);
+        const sm_vec to = sm_vec_from(path->points[leg + (leg + 1 < path->point_count)]);
+        const int steps = (int)sm_max(1, ceil(sm_distance(from, to) / PLY_SPACING));
+        const sm_colour colour =
+            is_proven(path, leg) ? sm_colour_of(number) : (sm_colour){255, 0, 0};
+        for (int step = 0; step < steps; step++)
+            SM_PUSH(ply->vertices, (sm_ply_vertex){sm_lerp(from, to, (double)step / steps),
+                                                   colour,
+                                                   {number, step == 0, is_proven(path, leg)}});
+    }
+    for (size_t i = first + 1; i < ply->vertices.count; i++) {
+        SM_PUSH(ply->edges, (uint32_t)i - 1);
+        SM_PUSH(ply->edges, (uint32_t)i);
+    }
+}
+
+bool sm_path_file_write(const char *file, const sm_named_path *paths, size_t count, sm_error *error)
+{
+    if (!sm_file_has_ending(file, ".ply"))
+        return (sm_file_has_ending(file, ".csv") ? write_csv : write_json)(file, paths, count,
+                                                                           error);
+    sm_ply ply = {.scalar_names = {"path", "waypoint", "proven"}};
+    for (size_t i = 0; i < count; i++)
+        add_line(&ply, paths[i].path, (uint32_t)i + 1);
+    return sm_ply_finish(&ply, file, error);
+}

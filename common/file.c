@@ -84,20 +84,20 @@ bool sm_file_has_ending(const char *path, const char *ending)
     return dot && strcasecmp(dot, ending) == 0;
 }
 
-void sm_draft_begin(sm_draft *draft)
+void sm_printout_begin(sm_printout *printout)
 {
-    *draft = (sm_draft){0};
-    draft->out = open_memstream(&draft->text, &draft->size);
-    if (!draft->out)
+    *printout = (sm_printout){0};
+    printout->out = open_memstream(&printout->text, &printout->size);
+    if (!printout->out)
         abort();
 }
 
-bool sm_draft_finish(sm_draft *draft, const char *path, sm_error *error)
+bool sm_printout_finish(sm_printout *printout, const char *path, sm_error *error)
 {
-    const bool is_whole = !ferror(draft->out);
-    const bool written = fclose(draft->out) == 0 && is_whole
-                             ? sm_file_write(path, draft->text, draft->size, error)
+    const bool is_whole = !ferror(printout->out);
+    const bool written = fclose(printout->out) == 0 && is_whole
+                             ? sm_file_write(path, printout->text, printout->size, error)
                              : SM_FAIL(error, "%s: it does not fit in memory", path);
-    free(draft->text);
+    free(printout->text);
     return written;
 }

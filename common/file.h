@@ -28,7 +28,7 @@ typedef struct {
     FILE *out;
     char *text;
     size_t size;
-} sm_draft;
+} sm_printout;
 
-void sm_draft_begin(sm_draft *draft);
-bool sm_draft_finish(sm_draft *draft, const char *path, sm_error *error);
+void sm_printout_begin(sm_printout *printout);
+bool sm_printout_finish(sm_printout *printout, const char *path, sm_error *error);

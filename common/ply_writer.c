@@ -64,12 +64,12 @@ static void write_body(const sm_ply *ply, FILE *out)
 
 bool sm_ply_finish(sm_ply *ply, const char *path, sm_error *error)
 {
-    sm_draft draft;
-    sm_draft_begin(&draft);
-    write_header(ply, draft.out);
-    write_body(ply, draft.out);
+    sm_printout printout;
+    sm_printout_begin(&printout);
+    write_header(ply, printout.out);
+    write_body(ply, printout.out);
     SM_FREE(ply->vertices);
     SM_FREE(ply->edges);
     SM_FREE(ply->corners);
-    return sm_draft_finish(&draft, path, error);
+    return sm_printout_finish(&printout, path, error);
 }

@@ -6,10 +6,10 @@
 /* Releases `document`. */
 static inline bool sm_json_write_file(json_t *document, const char *path, sm_error *error)
 {
-    sm_draft draft;
-    sm_draft_begin(&draft);
-    json_dumpf(document, draft.out, SM_JSON_FORMAT);
-    fputc('\n', draft.out);
+    sm_printout printout;
+    sm_printout_begin(&printout);
+    json_dumpf(document, printout.out, SM_JSON_FORMAT);
+    fputc('\n', printout.out);
     json_decref(document);
-    return sm_draft_finish(&draft, path, error);
+    return sm_printout_finish(&printout, path, error);
 }

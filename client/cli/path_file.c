@@ -35,22 +35,22 @@ static void write_text_cell(FILE *out, const char *text)
 
 static bool write_csv(const char *file, const sm_named_path *paths, size_t count, sm_error *error)
 {
-    sm_draft draft;
-    sm_draft_begin(&draft);
-    fputs("id,status,waypoint,x,y,z,proven\n", draft.out);
+    sm_printout printout;
+    sm_printout_begin(&printout);
+    fputs("id,status,waypoint,x,y,z,proven\n", printout.out);
     for (const sm_named_path *named = paths; named < paths + count; named++) {
         const spheremap_path *path = named->path;
         for (size_t i = 0; i == 0 || i < path->point_count; i++) {
-            write_text_cell(draft.out, named->id);
-            fprintf(draft.out, ",%s,", spheremap_path_status_name(path->status));
+            write_text_cell(printout.out, named->id);
+            fprintf(printout.out, ",%s,", spheremap_path_status_name(path->status));
             if (path->point_count)
-                fprintf(draft.out, "%zu,%.15g,%.15g,%.15g,%d\n", i, path->points[i].x,
+                fprintf(printout.out, "%zu,%.15g,%.15g,%.15g,%d\n", i, path->points[i].x,
                         path->points[i].y, path->points[i].z, is_proven(path, i));
             else
-                fputs(",,,,\n", draft.out);
+                fputs(",,,,\n", printout.out);
         }
     }
-    return sm_draft_finish(&draft, file, error);
+    return sm_printout_finish(&printout, file, error);
 }
 
 static void add_line(sm_ply *ply, const spheremap_path *path, uint32_t number)

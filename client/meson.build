@@ -13,12 +13,13 @@ libspheremap = shared_library(
   'c/exchange.c',
   'c/explore.c',
   'c/follow.c',
+  'c/health.c',
   'c/inputs.c',
   'c/inspect.c',
   'c/plan.c',
   'c/walls.c',
   'c/zones.c',
-  dependencies: [protocol, zmq],
+  dependencies: [keys, protocol, zmq],
   gnu_symbol_visibility: 'hidden',
   version: meson.project_version(),
   install: true,
@@ -35,7 +36,7 @@ foreach name : ['plan', 'choose']
   executable('example-' + name, f'c/examples/@name@.c', dependencies: client)
 endforeach
 
-cli_needs = [client, sim, dependency('jansson'), cc.find_library('csv', has_headers: 'csv.h')]
+cli_needs = [client, sim, zmq, dependency('jansson'), dependency('libsodium'), cc.find_library('csv', has_headers: 'csv.h')]
 cli = declare_dependency(
   dependencies: cli_needs,
   link_with: static_library(
@@ -57,6 +58,7 @@ cli = declare_dependency(
     'cli/verb_feed.c',
     'cli/verb_fly.c',
     'cli/verb_inputs.c',
+    'cli/verb_keygen.c',
     'cli/verb_plan.c',
     'cli/verb_points.c',
     'cli/verb_status.c',

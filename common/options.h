@@ -44,5 +44,24 @@ typedef struct {
 bool sm_options_parse(sm_option_table table, int count, char **words, void *values,
                       sm_texts *operands, sm_error *error);
 
+/* The same, and marks in `is_given` the options that the words set, by their place in the table. */
+bool sm_options_parse_marking(sm_option_table table, int count, char **words, void *values,
+                              sm_texts *operands, bool *is_given, sm_error *error);
+
+/* The option whose name is the fewest typing mistakes away. */
+const sm_option *sm_options_nearest(sm_option_table table, const char *name, size_t length);
+
+/* One option from its text, which is NULL for a switch. `check` keeps nothing. */
+bool sm_option_store(const sm_option *option, const char *text, void *values, sm_error *error);
+bool sm_option_check(const sm_option *option, const char *text, sm_error *error);
+
+/* Whether two structs hold the same for an option. */
+bool sm_option_is_same(const sm_option *option, const void *values, const void *others);
+
+static inline bool sm_option_is_number(const sm_option *option)
+{
+    return option->kind == SM_OPTION_NUMBER || option->kind == SM_OPTION_WHOLE;
+}
+
 void sm_options_print_help(sm_option_table table, FILE *out);
 void sm_options_free(sm_option_table table, void *values);

@@ -8,3 +8,9 @@ messages = custom_target(
 )
 
 install_data(schema, install_dir: get_option('datadir') / 'spheremap')
+
+state_messages = custom_target(
+  input: 'state.proto',
+  output: ['state.pb-c.c', 'state.pb-c.h'],
+  command: [protoc, '--proto_path', meson.current_source_dir(), '--c_out', '@OUTDIR@', 'state.proto'],
+)

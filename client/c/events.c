@@ -62,6 +62,7 @@ spheremap_result sm_subscribe(spheremap_client *client)
     zmq_setsockopt(socket, ZMQ_CONFLATE, &(int){1}, sizeof(int));
     zmq_setsockopt(socket, ZMQ_IPV6, &(int){strchr(endpoint, '[') != NULL}, sizeof(int));
     zmq_setsockopt(socket, ZMQ_SUBSCRIBE, "", 0);
+    sm_apply_keys(client, socket, endpoint);
     if (zmq_connect(socket, endpoint) != 0) {
         zmq_close(socket);
         return SM_CLIENT_FAIL(client, SPHEREMAP_UNSUPPORTED,

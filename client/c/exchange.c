@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <stdalign.h>
+#include <unistd.h>
 #include <zmq.h>
 
 #include "common/clock.h"
@@ -18,6 +19,17 @@ static void set_option(void *socket, int name, int value)
     zmq_setsockopt(socket, name, &value, sizeof value);
 }
 
+void sm_apply_keys(const spheremap_client *client, void *socket, const char *endpoint)
+{
+    sm_key public_key;
+    if (!client->has_keys || strncmp(endpoint, "tcp://", 6) != 0)
+        return;
+    zmq_curve_public(public_key.text, client->secret_key.text);
+    zmq_setsockopt(socket, ZMQ_CURVE_SERVERKEY, &client->daemon_key, sizeof(sm_key));
+    zmq_setsockopt(socket, ZMQ_CURVE_PUBLICKEY, &public_key, sizeof(sm_key));
+    zmq_setsockopt(socket, ZMQ_CURVE_SECRETKEY, &client->secret_key, sizeof(sm_key));
+}
+
 static spheremap_result open_socket(spheremap_client *client)
 {
     const char *endpoint = client->endpoint;
@@ -32,6 +44,7 @@ static spheremap_result open_socket(spheremap_client *client)
         set_option(socket, ZMQ_IMMEDIATE, 1);
         set_option(socket, ZMQ_RECONNECT_IVL, 10);
         set_option(socket, ZMQ_IPV6, strchr(endpoint, '[') != NULL);
+        sm_apply_keys(client, socket, endpoint);
     }
     if (socket && zmq_connect(socket, endpoint) == 0) {
         client->socket = socket;
@@ -50,6 +63,34 @@ static void close_socket(spheremap_client *client)
     client->socket = NULL;
 }
 
+static const char *given_or_variable(const char *given, const char *variable)
+{
+    const char *value = given ? given : getenv(variable);
+    return value && *value ? value : NULL;
+}
+
+spheremap_result spheremap_use_keys(spheremap_client *client, const char *key_file,
+                                    const char *daemon_key_file)
+{
+    key_file = given_or_variable(key_file, "SPHEREMAP_KEY");
+    daemon_key_file = given_or_variable(daemon_key_file, "SPHEREMAP_DAEMON_KEY");
+    sm_key keys[2] = {0};
+    if (!key_file != !daemon_key_file)
+        return SM_CLIENT_FAIL(client, SPHEREMAP_INVALID,
+                              "give both this client's key and the daemon's public key");
+    if (key_file && (!sm_key_read(key_file, SM_SECRET_KEY, &keys[0], &client->error) ||
+                     !sm_key_read(daemon_key_file, SM_PUBLIC_KEY, &keys[1], &client->error)))
+        return SPHEREMAP_INVALID;
+    client->has_keys = key_file != NULL;
+    client->secret_key = keys[0];
+    client->daemon_key = keys[1];
+    close_socket(client);
+    if (client->events.socket)
+        zmq_close(client->events.socket);
+    client->events.socket = NULL;
+    return open_socket(client);
+}
+
 spheremap_result spheremap_connect(const char *endpoint, spheremap_client **client)
 {
     *client = SM_NEW(spheremap_client);
@@ -59,7 +100,10 @@ spheremap_result spheremap_connect(const char *endpoint, spheremap_client **clie
         .connect_timeout = 0.5,
         .reply_timeout = 10,
     };
-    return open_socket(*client);
+    /* With one variable set, the program may be about to give the other key itself. */
+    const bool has_keys =
+        given_or_variable(NULL, "SPHEREMAP_KEY") && given_or_variable(NULL, "SPHEREMAP_DAEMON_KEY");
+    return has_keys ? spheremap_use_keys(*client, NULL, NULL) : open_socket(*client);
 }
 
 void spheremap_close(spheremap_client *client)
@@ -119,13 +163,24 @@ static bool transfer(void *socket, zmq_msg_t *message, bool sending, double time
     return false;
 }
 
+/* ZeroMQ tries again in silence, whatever stands in its way. */
+static const char *other_cause_of_absence(const spheremap_client *client)
+{
+    if (client->endpoint[0] == 't')
+        return client->has_keys ? ", or it has another key, or does not admit ours"
+                                : ", or it needs keys";
+    return access(client->endpoint + strlen("ipc://"), W_OK) != 0 && errno == EACCES
+               ? ", or this user is not in the socket's group"
+               : "";
+}
+
 static spheremap_result round_trip(spheremap_client *client, zmq_msg_t *message)
 {
     if (!client->socket && open_socket(client) != SPHEREMAP_DONE)
         return SPHEREMAP_INVALID;
     if (!transfer(client->socket, message, true, client->connect_timeout))
-        return SM_CLIENT_FAIL(client, SPHEREMAP_NO_DAEMON, "no daemon is listening at %s",
-                              client->endpoint);
+        return SM_CLIENT_FAIL(client, SPHEREMAP_NO_DAEMON, "no daemon is listening at %s%s",
+                              client->endpoint, other_cause_of_absence(client));
     const bool replied = transfer(client->socket, message, false, client->reply_timeout);
     /* A REQ socket is stuck after a lost reply. A new one also cannot receive a late reply, and
      * does not wait on a connection whose other end has lost power. */
@@ -150,6 +205,10 @@ static spheremap_result result_of(pb_error_code code)
         return SPHEREMAP_DEADLINE_PASSED;
     case PB(ERROR__CODE__UNKNOWN_FRAME):
         return SPHEREMAP_UNKNOWN_FRAME;
+    case PB(ERROR__CODE__STORAGE):
+        return SPHEREMAP_STORAGE;
+    case PB(ERROR__CODE__FORBIDDEN):
+        return SPHEREMAP_FORBIDDEN;
     default:
         return SPHEREMAP_INVALID;
     }

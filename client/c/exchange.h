@@ -3,6 +3,7 @@
 
 #include "client/c/spheremap.h"
 #include "common/error.h"
+#include "common/keys.h"
 #include "common/memory.h"
 #include "common/protocol.h"
 
@@ -19,7 +20,8 @@ typedef struct {
 struct spheremap_client {
     void *zmq, *socket;
     char *endpoint, *frame_id;
-    bool waits;
+    bool waits, has_keys;
+    sm_key secret_key, daemon_key;
     double connect_timeout, reply_timeout, deadline;
     sm_subscription events;
     sm_error error;
@@ -68,6 +70,11 @@ spheremap_result sm_check_points(spheremap_client *client, const void *points, s
 pb_input_request *sm_input_begin(sm_exchange *exchange, Spheremap__V1__InputRequest__KindCase kind);
 spheremap_result sm_input_send(sm_exchange *exchange, const spheremap_receipt **receipt);
 spheremap_result sm_without_receipt(spheremap_result result, const spheremap_receipt **receipt);
+
+const spheremap_health *sm_read_health(sm_arena *arena, const pb_health *given);
+
+/* Call before the socket connects. Only tcp is encrypted. */
+void sm_apply_keys(const spheremap_client *client, void *socket, const char *endpoint);
 
 /* Opens the event socket if it is not open. */
 spheremap_result sm_subscribe(spheremap_client *client);

@@ -44,6 +44,7 @@ spheremap_result spheremap_get_status(spheremap_client *client, const spheremap_
         .blocks_refused = reply->blocks_refused,
         .home = sm_read_optional_point(&exchange.arena, reply->home),
         .least_r_min = reply->least_r_min,
+        .health = sm_read_health(&exchange.arena, reply->health),
         .horizon = reply->horizon,
         .event_endpoints = (const char *const *)reply->event_endpoints,
         .event_endpoint_count = reply->n_event_endpoints,

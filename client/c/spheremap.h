@@ -31,6 +31,8 @@ typedef enum {
     SPHEREMAP_BAD_REPLY = 7,       /* what answered does not speak the protocol */
     SPHEREMAP_UNKNOWN_FRAME = 8,   /* the map is in another frame; see spheremap_place_frame */
     SPHEREMAP_DEADLINE_PASSED = 9, /* the daemon gave up */
+    SPHEREMAP_STORAGE = 10,        /* the state cannot be saved */
+    SPHEREMAP_FORBIDDEN = 11,      /* the client's key has been taken off the allow list */
 } spheremap_result;
 
 typedef struct {
@@ -50,6 +52,12 @@ typedef struct spheremap_client spheremap_client;
 spheremap_result spheremap_connect(const char *endpoint, spheremap_client **client);
 void spheremap_close(spheremap_client *client);
 
+/* For tcp to a daemon with keys: the files of this client's secret key and of the daemon's public
+ * one, from `spheremap keygen curve`. NULL stands for $SPHEREMAP_KEY or $SPHEREMAP_DAEMON_KEY,
+ * which a new client uses by itself. A daemon that does not admit the key seems not to be there. */
+spheremap_result spheremap_use_keys(spheremap_client *client, const char *key_file,
+                                    const char *daemon_key_file);
+
 /* How long a call waits for a connection (0.5 s at first) and then for the reply (10 s). */
 spheremap_result spheremap_set_timeouts(spheremap_client *client, double connect, double reply);
 
@@ -68,6 +76,38 @@ const char *spheremap_error(const spheremap_client *client);
 void spheremap_free(const void *result);
 
 /* ---- Status ---- */
+
+/* This struct and the next will not grow. */
+typedef struct {
+    /* storage, state_damaged, memory_full, frame_in_doubt, mapper_stalled, settings; more may come
+     */
+    const char *kind;
+    const char *message;
+} spheremap_fault;
+
+/* Since the daemon started. */
+typedef struct {
+    const char *name; /* a layer of the map, "insertion", or "update" for all layers */
+    uint64_t count;
+    double last_ms, mean_ms, most_ms;
+} spheremap_stage_time;
+
+typedef struct {
+    const char *state; /* "loading", "ok", or "degraded" if there is a fault */
+    const spheremap_fault *faults;
+    size_t fault_count;
+    const spheremap_stage_time *stages;
+    size_t stage_count;
+    double uptime;
+    uint64_t memory_bytes; /* resident, of the whole daemon */
+    uint64_t map_bytes, memory_limit_bytes;
+    uint64_t requests, requests_refused, open_requests, keys_refused;
+    bool keeps_state;
+    uint64_t saved_sequence; /* every input up to this one is on the disk */
+    double unsaved_age;      /* of the oldest change that is not */
+    uint64_t blocks_saved;
+    double save_ms; /* of the last write */
+} spheremap_health;
 
 typedef struct {
     bool ready;        /* false while the daemon loads its map; the map's figures are then 0 */
@@ -102,12 +142,18 @@ typedef struct {
 
     bool unknown_is_free;  /* unknown space inside the bounds of the map file was taken as free */
     uint64_t cloud_points; /* in the map file, if it was a cloud */
+
+    const spheremap_health *health;
 } spheremap_status;
 
 spheremap_result spheremap_get_status(spheremap_client *client, const spheremap_status **status);
 
 /* Waits for the daemon to start and to load its map. */
 spheremap_result spheremap_wait_ready(spheremap_client *client, double timeout);
+
+/* Returns once every input that the daemon had accepted is durable, and gives the last one's
+ * number. `sequence` may be NULL. */
+spheremap_result spheremap_save(spheremap_client *client, uint64_t *sequence);
 
 /* ---- Changing the map ----
  *

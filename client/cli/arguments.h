@@ -34,7 +34,7 @@ typedef enum {
 /* A number that was not given is NaN. */
 typedef struct {
     sm_texts operands;
-    const char *connect, *map, *frame_id;
+    const char *connect, *map, *frame_id, *key, *daemon_key;
     double timeout, deadline;
     double r_min, d_max, xi, map_resolution;
     bool unknown_is_free, json, help;

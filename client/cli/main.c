@@ -44,17 +44,29 @@ static const sm_verb_entry verbs[] = {
      false, .run = sm_verb_frame},
     {"reset", "", "Start a new mission with an empty map", SM_VERB_RESET, false,
      .run = sm_verb_reset},
+    {"save", "", "Return once all that the daemon has accepted is on its disk", SM_VERB_WITH_DAEMON,
+     false, .run = sm_verb_save},
+    {"keygen", "(team FILE | curve FILE)", "Make a key for the team's radio, or a pair for tcp",
+     SM_VERB_ALONE, true, .run = sm_verb_keygen},
     {"sense", "[--world MAP.bt]", "Be a lidar for another program: poses in, points out",
      SM_VERB_SENSE, false, .run = sm_verb_sense},
     {"demo", "", "Draw the safe path beside the shortest, in a generated cave or on --map",
      SM_VERB_DEMO, false, .run = sm_verb_demo},
 };
 
+/* Those that are defined beside their own flags. */
+static const sm_verb_entry *const verbs_with_flags[] = {NULL};
+
+static const sm_verb_entry *verb_at(size_t index)
+{
+    return index < SM_COUNT(verbs) ? &verbs[index] : verbs_with_flags[index - SM_COUNT(verbs)];
+}
+
 static void print_verbs(FILE *out)
 {
     fputs("Usage: spheremap VERB [--connect ENDPOINT | --map FILE] [--json] ...\n\n", out);
-    for (size_t i = 0; i < SM_COUNT(verbs); i++)
-        fprintf(out, "  %-10s %s\n", verbs[i].name, verbs[i].summary);
+    for (size_t i = 0; verb_at(i); i++)
+        fprintf(out, "  %-10s %s\n", verb_at(i)->name, verb_at(i)->summary);
     fputs("\n`spheremap VERB --help` lists a verb's flags.\n"
           "Exit status: 0 done, 1 the answer is no, 2 bad usage or input, 3 no daemon.\n",
           out);
@@ -87,9 +99,9 @@ static sm_exit choose_and_run(int argc, char **argv, sm_error *error)
         print_verbs(stderr);
         return SM_EXIT_BAD_INPUT;
     }
-    for (size_t i = 0; i < SM_COUNT(verbs); i++)
-        if (strcmp(argv[1], verbs[i].name) == 0)
-            return run(&verbs[i], argc - 2, argv + 2, error);
+    for (size_t i = 0; verb_at(i); i++)
+        if (strcmp(argv[1], verb_at(i)->name) == 0)
+            return run(verb_at(i), argc - 2, argv + 2, error);
     if (strcmp(argv[1], "--version") == 0) {
         puts("spheremap " SM_VERSION);
     } else if (strcmp(argv[1], "--help") == 0 || strcmp(argv[1], "-h") == 0 ||

@@ -40,8 +40,13 @@ static void write_for_people(FILE *out, const json_t *value)
         fprintf(out, "%" JSON_INTEGER_FORMAT, json_integer_value(value));
     else if (json_is_real(value))
         fprintf(out, "%.12g", round(json_real_value(value) * 1000) / 1000 + 0.0);
-    else if (!json_array_size(value))
+    else if (!json_array_size(value) && !json_object_size(value))
         fputc('-', out);
+    json_t *object = (json_t *)value;
+    for (void *at = json_object_iter(object); at; at = json_object_iter_next(object, at)) {
+        fprintf(out, "%s%s ", at == json_object_iter(object) ? "" : ", ", json_object_iter_key(at));
+        write_for_people(out, json_object_iter_value(at));
+    }
     /* Points come out as the flags take them. */
     for (size_t i = 0; i < json_array_size(value); i++) {
         fputs(i ? "," : "", out);
@@ -61,17 +66,29 @@ static char *for_people(const json_t *value)
     return text;
 }
 
+/* An object's members get a line each, under its name. */
+static void print_members(json_t *object, int indent)
+{
+    for (void *at = json_object_iter(object); at; at = json_object_iter_next(object, at)) {
+        json_t *value = json_object_iter_value(at);
+        const bool is_opened = !indent && json_object_size(value);
+        char *text = for_people(value);
+        printf("%*s", indent, "");
+        sm_print_text(json_object_iter_key(at), is_opened ? 0 : 22 - indent);
+        printf("%s%s\n", is_opened ? "" : " ", is_opened ? "" : text);
+        free(text);
+        if (is_opened)
+            print_members(value, 2);
+    }
+}
+
 void sm_print_object(json_t *object, bool json)
 {
     if (json) {
         sm_print_json(object);
         return;
     }
-    for (void *at = json_object_iter(object); at; at = json_object_iter_next(object, at)) {
-        char *text = for_people(json_object_iter_value(at));
-        printf("%-22s %s\n", json_object_iter_key(at), text);
-        free(text);
-    }
+    print_members(object, 0);
     json_decref(object);
 }
 

@@ -18,6 +18,8 @@ sm_exit sm_session_check(sm_session *session, spheremap_result result)
     if (!sm_private_daemon_has_ended(&session->daemon, session->error))
         sm_error_set(session->error, "%s%s", spheremap_error(session->client),
                      result == SPHEREMAP_NO_DAEMON ? "; start spheremapd, or give --map FILE" : "");
+    if (result == SPHEREMAP_STORAGE)
+        return SM_EXIT_NO;
     return absent ? SM_EXIT_NO_DAEMON : SM_EXIT_BAD_INPUT;
 }
 
@@ -52,7 +54,10 @@ static sm_exit wait_for_map(sm_session *session)
 
 static sm_exit connect_to(sm_session *session, const char *endpoint)
 {
-    const spheremap_result result = spheremap_connect(endpoint, &session->client);
+    const sm_arguments *arguments = session->arguments;
+    spheremap_result result = spheremap_connect(endpoint, &session->client);
+    if (arguments->key || arguments->daemon_key)
+        result = spheremap_use_keys(session->client, arguments->key, arguments->daemon_key);
     spheremap_set_timeouts(session->client, CONNECT_TIMEOUT, session->arguments->timeout);
     spheremap_use_frame(session->client, session->arguments->frame_id);
     /* So that the next command sees what this one did. */

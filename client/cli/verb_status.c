@@ -1,6 +1,32 @@
 #include "client/cli/output.h"
 #include "client/cli/verbs.h"
 
+static void add_health(json_t *fields, const spheremap_health *health)
+{
+    json_t *faults = json_object();
+    json_t *stages = json_object();
+    for (size_t i = 0; i < health->fault_count; i++)
+        json_object_set_new(faults, health->faults[i].kind, json_string(health->faults[i].message));
+    for (const spheremap_stage_time *stage = health->stages;
+         stage < health->stages + health->stage_count; stage++)
+        json_object_set_new(stages, stage->name,
+                            json_pack("{sI sf sf sf}", "count", (json_int_t)stage->count, "last_ms",
+                                      stage->last_ms, "mean_ms", stage->mean_ms, "most_ms",
+                                      stage->most_ms));
+    json_object_update_new(
+        fields,
+        json_pack(
+            "{ss? so sf sI sI sI sI sI sI sI sb sI sf sI sf so}", "health", health->state, "faults",
+            faults, "uptime", health->uptime, "memory_bytes", (json_int_t)health->memory_bytes,
+            "map_bytes", (json_int_t)health->map_bytes, "memory_limit_bytes",
+            (json_int_t)health->memory_limit_bytes, "requests", (json_int_t)health->requests,
+            "requests_refused", (json_int_t)health->requests_refused, "open_requests",
+            (json_int_t)health->open_requests, "keys_refused", (json_int_t)health->keys_refused,
+            "keeps_state", health->keeps_state, "saved_sequence",
+            (json_int_t)health->saved_sequence, "unsaved_age", health->unsaved_age, "blocks_saved",
+            (json_int_t)health->blocks_saved, "save_ms", health->save_ms, "stages", stages));
+}
+
 static json_t *status_as_json(const spheremap_status *status)
 {
     json_t *fields = json_pack("{sb sI}", "ready", status->ready, "map_version",
@@ -47,6 +73,7 @@ static json_t *status_as_json(const spheremap_status *status)
     };
     for (size_t i = 0; i < SM_COUNT(more); i++)
         json_object_set_new(fields, more[i].name, more[i].value);
+    add_health(fields, status->health);
     return fields;
 }
 
@@ -61,4 +88,17 @@ sm_exit sm_verb_status(sm_session *session)
     sm_print_object(status_as_json(status), session->arguments->json);
     spheremap_free(status);
     return SM_EXIT_DONE;
+}
+
+sm_exit sm_verb_save(sm_session *session)
+{
+    uint64_t sequence = 0;
+    sm_exit outcome = sm_session_open(session);
+    if (!outcome)
+        outcome = sm_session_check(session, spheremap_save(session->client, &sequence));
+    if (!outcome && session->arguments->json)
+        sm_print_json(json_pack("{sI}", "sequence", (json_int_t)sequence));
+    else if (!outcome)
+        puts("Saved.");
+    return outcome;
 }

@@ -13,6 +13,8 @@ typedef struct {
 } sm_verb_entry;
 
 sm_exit sm_verb_status(sm_session *session);
+sm_exit sm_verb_save(sm_session *session);
+sm_exit sm_verb_keygen(sm_session *session);
 sm_exit sm_verb_plan(sm_session *session);
 sm_exit sm_verb_export(sm_session *session);
 sm_exit sm_verb_demo(sm_session *session);

@@ -13,6 +13,9 @@ struct sm_intake {
 
     sm_id_set waiting;        /* blocks, by number, that the mapper may not have as they now are */
     SM_ARRAY(uint64_t) since; /* by number: the first input that it has waited with */
+
+    sm_id_set untaken; /* blocks, by number, that changed since `take_changes` */
+    sm_id_set untaken_seen;
 };
 
 sm_intake *sm_intake_create(const sm_intake_settings *settings, sm_voxels *prior)
@@ -28,6 +31,8 @@ void sm_intake_destroy(sm_intake *intake)
 {
     sm_sensed_free(&intake->sensed);
     sm_id_set_free(&intake->waiting);
+    sm_id_set_free(&intake->untaken);
+    sm_id_set_free(&intake->untaken_seen);
     SM_FREE(intake->since);
     free(intake);
 }
@@ -55,12 +60,17 @@ void sm_intake_home(sm_intake *intake, sm_vec position)
     intake->state.home = position;
 }
 
-void sm_intake_camera(const sm_intake *intake, const sm_camera *camera, const sm_pose *pose,
+void sm_intake_camera(sm_intake *intake, const sm_camera *camera, const sm_pose *pose,
                       sm_mapper *mapper)
 {
     sm_voxels seen = {0};
     sm_camera_look(camera, pose, &intake->sensed.voxels, &seen);
     sm_mapper_put_seen(mapper, &seen);
+    SM_EACH (place, seen.places.cells) {
+        const uint32_t number = sm_cell_set_find(&intake->sensed.voxels.places, *place);
+        if (number != SM_NONE)
+            sm_id_set_add(&intake->untaken_seen, number);
+    }
     sm_voxels_free(&seen);
 }
 
@@ -68,7 +78,8 @@ static void move_robot(sm_intake *intake, sm_vec position)
 {
     if (!intake->state.has_home)
         sm_intake_home(intake, position);
-    if (!intake->state.has_robot) {
+    if (!intake->state.has_takeoff) {
+        intake->state.has_takeoff = true;
         intake->state.takeoff = position;
         assume_free(intake, position, intake->settings.takeoff_radius);
     }
@@ -114,6 +125,7 @@ void sm_intake_commit(sm_intake *intake, uint64_t sequence)
     SM_EXTEND(intake->since, places->cells.count);
     SM_EACH (number, intake->sensed.changed.ids) {
         add_waiting(intake, *number);
+        sm_id_set_add(&intake->untaken, *number);
         for (size_t face = 0; face < SM_COUNT(faces) && intake->settings.fill_gaps > 0; face++)
             add_waiting(intake, sm_cell_set_find(places, sm_cell_add(places->cells.items[*number],
                                                                      faces[face])));
@@ -168,4 +180,48 @@ void sm_intake_hand_over(sm_intake *intake, sm_mapper *mapper, size_t budget)
     intake->state.sequence = first_unfinished ? first_unfinished - 1 : 0;
     intake->state.waiting_blocks = intake->waiting.ids.count;
     intake->state.refused_blocks = intake->sensed.blocks_refused;
+}
+
+void sm_intake_resume(sm_intake *intake, const sm_vec *home, const sm_vec *takeoff)
+{
+    intake->sensed.doubted_blocks = sm_intake_block_count(intake);
+    sm_id_set_clear(&intake->untaken);
+    if (home)
+        sm_intake_home(intake, *home);
+    if (takeoff)
+        intake->state.takeoff = *takeoff;
+    intake->state.has_takeoff = takeoff != NULL;
+}
+
+size_t sm_intake_block_count(const sm_intake *intake)
+{
+    return intake->sensed.voxels.blocks.count;
+}
+
+void sm_intake_limit(sm_intake *intake, size_t max_blocks)
+{
+    intake->sensed.max_blocks = max_blocks;
+    intake->state.is_full = sm_intake_block_count(intake) >= max_blocks;
+}
+
+void sm_intake_take_changes(sm_intake *intake, const sm_map *map, bool whole, sm_voxels *voxels,
+                            sm_voxels *seen)
+{
+    const sm_voxels *sensed = &intake->sensed.voxels;
+    for (uint32_t number = 0; whole && number < sensed->blocks.count; number++) {
+        sm_id_set_add(&intake->untaken, number);
+        sm_id_set_add(&intake->untaken_seen, number);
+    }
+    SM_RESERVE(voxels->blocks, intake->untaken.ids.count);
+    SM_EACH (number, intake->untaken.ids)
+        *sm_voxels_edit(voxels, sensed->places.cells.items[*number]) =
+            sensed->blocks.items[*number];
+    SM_EACH (number, intake->untaken_seen.ids) {
+        const sm_cell place = sensed->places.cells.items[*number];
+        const sm_block_bits *bits = sm_grid_get(&map->seen, place);
+        if (bits)
+            sm_voxels_edit(seen, place)->occupied = *bits;
+    }
+    sm_id_set_clear(&intake->untaken);
+    sm_id_set_clear(&intake->untaken_seen);
 }

@@ -32,7 +32,7 @@ void sm_intake_patch(sm_intake *intake, const sm_patch *patch, const sm_pose *po
 void sm_intake_home(sm_intake *intake, sm_vec position);
 
 /* Tells the mapper which of the walls sensed so far the camera sees. */
-void sm_intake_camera(const sm_intake *intake, const sm_camera *camera, const sm_pose *pose,
+void sm_intake_camera(sm_intake *intake, const sm_camera *camera, const sm_pose *pose,
                       sm_mapper *mapper);
 
 /* Ends the input with this sequence number. Numbers must rise. */
@@ -46,11 +46,26 @@ typedef struct {
     uint64_t sequence; /* every input up to this one has been handed over in full */
     size_t waiting_blocks;
     size_t refused_blocks; /* since the map was full */
-    bool has_robot, has_home;
+    bool is_full;
+    bool has_robot, has_home, has_takeoff;
     sm_vec robot, takeoff, home;
 } sm_intake_state;
 
 const sm_intake_state *sm_intake_state_of(const sm_intake *intake);
+
+/* Call first, if the prior is a stored mission's. How sure each voxel was is not stored, and the
+ * world may have changed, so what it has as free is believed only weakly. The robot may be anywhere
+ * by now, so a take-off that has been is not granted again. Either point may be NULL. */
+void sm_intake_resume(sm_intake *intake, const sm_vec *home, const sm_vec *takeoff);
+
+/* No block is added once there are this many. Those that exist go on changing. */
+void sm_intake_limit(sm_intake *intake, size_t max_blocks);
+size_t sm_intake_block_count(const sm_intake *intake);
+
+/* Copies the blocks that changed since the last call, or with `whole` all: as they were sensed,
+ * with no gap filled, and what cameras have seen of them in `map`. */
+void sm_intake_take_changes(sm_intake *intake, const sm_map *map, bool whole, sm_voxels *voxels,
+                            sm_voxels *seen);
 
 /* The setting in whole voxels. */
 int sm_intake_gap_voxels(const sm_intake_settings *settings, double resolution);

@@ -19,7 +19,8 @@ void sm_sensed_init(sm_sensed *sensed, sm_voxels *voxels, const sm_sensor_model 
                           .hit = log_odds(model->hit),
                           .miss = log_odds(model->miss),
                           .least = log_odds(model->least),
-                          .most = log_odds(model->most)};
+                          .most = log_odds(model->most),
+                          .max_blocks = SM_MAX_BLOCKS};
     *voxels = (sm_voxels){.resolution = voxels->resolution};
     SM_EXTEND(sensed->beliefs, sensed->voxels.blocks.count);
     for (uint32_t number = 0; number < sensed->voxels.blocks.count; number++)
@@ -41,7 +42,7 @@ static uint32_t number_of(sm_sensed *sensed, sm_cell place)
     const uint32_t number = sm_cell_set_find(&sensed->voxels.places, place);
     if (number != SM_NONE)
         return number;
-    if (sensed->beliefs.count >= SM_MAX_BLOCKS) {
+    if (sensed->beliefs.count >= sensed->max_blocks) {
         sensed->blocks_refused++;
         return SM_NONE;
     }
@@ -77,7 +78,7 @@ static int8_t *beliefs_of(sm_sensed *sensed, uint32_t number)
     if (!*beliefs) {
         *beliefs = memset(sm_alloc(SM_BLOCK_VOXELS, 1), NO_BELIEF, SM_BLOCK_VOXELS);
         believe(sensed, *beliefs, &unknown_block, &sensed->voxels.blocks.items[number],
-                sensed->least);
+                (int8_t)(number < sensed->doubted_blocks ? BARELY_FREE : sensed->least));
     }
     return *beliefs;
 }

@@ -23,8 +23,10 @@ typedef struct {
     /* By block, for those that a scan has reached: log-odds in steps of 1/32. */
     SM_ARRAY(int8_t *) beliefs;
     int8_t hit, miss, least, most;
-    sm_id_set changed;     /* blocks, by number; the reader clears it */
+    sm_id_set changed; /* blocks, by number; the reader clears it */
+    size_t max_blocks;
     size_t blocks_refused; /* since the map was full */
+    size_t doubted_blocks; /* the first ones, whose free voxels one hit makes occupied */
 } sm_sensed;
 
 /* Takes over `voxels`, all of which count as changed. */

@@ -194,3 +194,8 @@ sm_snapshot *sm_mapper_snapshot(const sm_mapper *mapper)
 {
     return mapper->latest;
 }
+
+size_t sm_mapper_bytes(const sm_mapper *mapper)
+{
+    return mapper->draft.ledger.bytes;
+}

@@ -56,5 +56,8 @@ bool sm_mapper_update(sm_mapper *mapper, const sm_observer *observer);
 
 const sm_update_work *sm_mapper_last_work(const sm_mapper *mapper);
 
+/* What the layers of the draft take. */
+size_t sm_mapper_bytes(const sm_mapper *mapper);
+
 /* The latest version, borrowed until the next update. */
 sm_snapshot *sm_mapper_snapshot(const sm_mapper *mapper);

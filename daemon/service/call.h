@@ -5,7 +5,7 @@
 
 #include "common/protocol.h"
 #include "daemon/plan/planner.h"
-#include "daemon/service/mapping.h"
+#include "daemon/service/parts.h"
 
 typedef struct {
     sm_arena arena; /* holds the request and the reply */
@@ -13,6 +13,7 @@ typedef struct {
     pb_reply *reply;
     /* Lent by the server for the answer. */
     sm_view view;
+    const sm_parts *parts; /* only on the loop may what can change be read from it */
     sm_mapping *mapping;
     const sm_settings *settings;
     struct sm_events *events;
@@ -27,6 +28,11 @@ typedef struct {
     uint64_t hold_for;
     /* Set by a handler on the loop that finds it has slow work: it is run again on a worker. */
     bool needs_worker;
+    /* Set by a handler on the loop that cannot answer yet: it is run again soon. */
+    bool must_wait;
+    struct {
+        uint64_t sequence, ticket;
+    } save;
 } sm_call;
 
 /* Begins a zeroed call. False if the bytes are refused, and the reply already says why. */

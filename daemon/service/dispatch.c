@@ -5,6 +5,11 @@
 enum {
     MAX_OPEN_CALLS = 256,
     MAX_OPEN_BYTES = 256 << 20,
+    /* For one client. It cannot take all 16 workers for long, nor hoard replies. */
+    MAX_OWN_CALLS = 64,
+    MAX_UNREAD_BYTES = 32 << 20,
+    /* ZeroMQ's own limit on a client's queue keeps smaller replies to a few MB. */
+    LARGE_REPLY = 16 << 10,
     DEADLINE_CHECK_MS = 10,
 };
 
@@ -14,18 +19,15 @@ typedef struct sm_job {
     sm_call call;
     zmq_msg_t packed;
     uv_work_t work;
-    size_t open_bytes; /* 0 unless it counts as open */
+    size_t open_bytes;   /* 0 unless it counts as open */
+    sm_backlog *backlog; /* its client's, while it does */
 } job;
 
 void sm_dispatcher_init(sm_dispatcher *dispatcher, uv_loop_t *loop, sm_router *router,
-                        sm_mapping *mapping, const sm_settings *settings, sm_events *events)
+                        sm_parts *parts)
 {
-    *dispatcher = (sm_dispatcher){.loop = loop,
-                                  .router = router,
-                                  .mapping = mapping,
-                                  .settings = settings,
-                                  .events = events,
-                                  .planner = sm_planner_create()};
+    *dispatcher = (sm_dispatcher){
+        .loop = loop, .router = router, .parts = parts, .planner = sm_planner_create()};
     uv_timer_init(loop, &dispatcher->deadlines);
     dispatcher->deadlines.data = dispatcher;
     pthread_mutex_init(&dispatcher->mutex, NULL);
@@ -39,14 +41,46 @@ static void pack(job *done)
     protobuf_c_message_pack(reply, zmq_msg_data(&done->packed));
 }
 
+static sm_backlog *backlog_of(job *next)
+{
+    return sm_backlog_of(&next->dispatcher->backlogs, &next->envelope.frames[0]);
+}
+
+static bool check_client_reads(job *next, const sm_backlog *backlog)
+{
+    return backlog->unread_bytes < MAX_UNREAD_BYTES ||
+           sm_call_refuse(&next->call, PB(ERROR__CODE__BUSY),
+                          "%zu MB of replies are waiting for this client to read them",
+                          backlog->unread_bytes >> 20);
+}
+
+static void count_as_unread(job *done)
+{
+    sm_backlog *backlog = backlog_of(done);
+    if (check_client_reads(done, backlog)) {
+        sm_backlog_add(backlog, &done->packed);
+    } else {
+        zmq_msg_close(&done->packed);
+        pack(done);
+    }
+}
+
 static void send_and_free(job *done)
 {
-    done->dispatcher->open_calls -= done->open_bytes > 0;
-    done->dispatcher->open_bytes -= done->open_bytes;
+    sm_parts *parts = done->dispatcher->parts;
+    if (done->open_bytes) {
+        parts->open_calls--;
+        done->backlog->open_calls--;
+        done->dispatcher->open_bytes -= done->open_bytes;
+    }
+    if (zmq_msg_size(&done->packed) > LARGE_REPLY)
+        count_as_unread(done);
+    parts->requests++;
+    parts->requests_refused += done->call.reply->body_case == PB(REPLY__BODY_ERROR);
     sm_router_reply(done->dispatcher->router, &done->envelope, &done->packed);
     /* The map may have moved on while a path to be watched was checked. */
     if (done->call.reply->body_case == PB(REPLY__BODY_CHECK) && done->call.reply->check->watch_id)
-        sm_events_wake(done->dispatcher->events);
+        sm_events_wake(parts->events);
     sm_snapshot_release(done->call.view.snapshot);
     sm_arena_free(&done->call.arena);
     free(done);
@@ -83,18 +117,27 @@ static void count_as_open(job *next)
     if (next->open_bytes)
         return;
     next->open_bytes = sizeof *next + next->call.arena.used;
-    next->dispatcher->open_calls++;
+    next->backlog = backlog_of(next);
+    next->backlog->open_calls++;
+    next->dispatcher->parts->open_calls++;
     next->dispatcher->open_bytes += next->open_bytes;
 }
 
 static bool make_room_for(job *next)
 {
     const sm_dispatcher *dispatcher = next->dispatcher;
-    if (!next->open_bytes &&
-        (dispatcher->open_calls >= MAX_OPEN_CALLS || dispatcher->open_bytes >= MAX_OPEN_BYTES))
+    if (next->open_bytes)
+        return true;
+    const sm_backlog *backlog = backlog_of(next);
+    if (!check_client_reads(next, backlog))
+        return false;
+    if (backlog->open_calls >= MAX_OWN_CALLS)
         return sm_call_refuse(&next->call, PB(ERROR__CODE__BUSY),
-                              "%zu requests of %zu MB are already waiting", dispatcher->open_calls,
-                              dispatcher->open_bytes >> 20);
+                              "%d requests of this client are already waiting", MAX_OWN_CALLS);
+    if (dispatcher->parts->open_calls >= MAX_OPEN_CALLS || dispatcher->open_bytes >= MAX_OPEN_BYTES)
+        return sm_call_refuse(&next->call, PB(ERROR__CODE__BUSY),
+                              "%zu requests of %zu MB are already waiting",
+                              dispatcher->parts->open_calls, dispatcher->open_bytes >> 20);
     count_as_open(next);
     return true;
 }
@@ -151,7 +194,10 @@ static void advance(job *next)
     } else if (!call->needs_worker && !sm_handler_is_slow(call)) {
         call->planner = next->dispatcher->planner;
         sm_handle(call);
-        (call->hold_for || call->needs_worker ? advance : finish)(next);
+        if (call->must_wait)
+            wait_for(next, 0);
+        else
+            (call->hold_for || call->needs_worker ? advance : finish)(next);
     } else if (make_room_for(next)) {
         next->work.data = next;
         uv_queue_work(next->dispatcher->loop, &next->work, answer_on_worker, after_worker);
@@ -176,19 +222,23 @@ void sm_dispatcher_wake(sm_dispatcher *dispatcher)
     SM_FREE(waited);
 }
 
-void sm_dispatch(void *context, sm_envelope *envelope, zmq_msg_t *body, int parts)
+void sm_dispatch(void *context, sm_envelope *envelope, zmq_msg_t *body, int frames)
 {
     job *next = SM_NEW(job);
     next->dispatcher = context;
-    next->call.mapping = next->dispatcher->mapping;
-    next->call.events = next->dispatcher->events;
-    next->call.settings = next->dispatcher->settings;
+    const sm_parts *parts = next->call.parts = next->dispatcher->parts;
+    next->call.mapping = parts->mapping;
+    next->call.events = parts->events;
+    next->call.settings = parts->settings;
     next->call.stopping = &next->dispatcher->stopping;
     sm_envelope_move(&next->envelope, envelope);
     bool good = sm_call_decode(&next->call, zmq_msg_data(body), zmq_msg_size(body));
-    if (parts != 1)
+    if (frames != 1)
         good = sm_call_refuse(&next->call, PB(ERROR__CODE__MALFORMED),
-                              "a request is one frame, and this has %d", parts);
+                              "a request is one frame, and this has %d", frames);
+    if (!sm_access_still_admits(parts->access, body))
+        good = sm_call_refuse(&next->call, PB(ERROR__CODE__FORBIDDEN),
+                              "this client's key is no longer on the daemon's allow list");
     if (good)
         advance(next);
     else
@@ -208,5 +258,6 @@ void sm_dispatcher_free(sm_dispatcher *dispatcher)
         sm_planner_destroy(*planner);
     SM_FREE(dispatcher->idle_planners);
     SM_FREE(dispatcher->waiting);
+    sm_backlogs_free(&dispatcher->backlogs);
     pthread_mutex_destroy(&dispatcher->mutex);
 }

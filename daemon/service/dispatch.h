@@ -2,6 +2,7 @@
  * saves two wake-ups, and slow ones on libuv's workers. */
 #pragma once
 
+#include "daemon/service/backlog.h"
 #include "daemon/service/call.h"
 #include "daemon/service/events.h"
 #include "daemon/service/router.h"
@@ -9,13 +10,12 @@
 typedef struct {
     uv_loop_t *loop;
     sm_router *router;
-    sm_mapping *mapping;
-    const sm_settings *settings;
-    sm_events *events;
+    sm_parts *parts;
 
     uv_timer_t deadlines; /* runs while calls wait */
     atomic_bool stopping;
-    size_t open_calls, open_bytes;     /* of those with a worker, or waiting */
+    size_t open_bytes; /* of the calls with a worker, or waiting */
+    sm_backlogs backlogs;
     SM_ARRAY(struct sm_job *) waiting; /* for an input to be in the map */
     sm_planner *planner;               /* the loop's own */
     pthread_mutex_t mutex;
@@ -23,12 +23,13 @@ typedef struct {
 } sm_dispatcher;
 
 void sm_dispatcher_init(sm_dispatcher *dispatcher, uv_loop_t *loop, sm_router *router,
-                        sm_mapping *mapping, const sm_settings *settings, sm_events *events);
+                        sm_parts *parts);
 sm_on_request sm_dispatch;
 
 /* Call after each update of the map. */
 void sm_dispatcher_wake(sm_dispatcher *dispatcher);
 
-/* Refuses the calls that wait, and asks slow ones to end early. Once the loop has ended, `free`. */
+/* Refuses the calls that wait, and asks slow ones to end early. Once the loop and the ZeroMQ
+ * context have ended, `free`. */
 void sm_dispatcher_stop(sm_dispatcher *dispatcher);
 void sm_dispatcher_free(sm_dispatcher *dispatcher);

@@ -3,6 +3,7 @@
 #include <arpa/inet.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <grp.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/file.h>
@@ -34,14 +35,20 @@ static bool is_answering(const struct sockaddr_un *address)
     return answers;
 }
 
-static bool claim_path(sm_endpoint *endpoint, const char *path, sm_error *error)
+static bool check_ipc(const char *path, const char *group, sm_error *error)
 {
-    struct sockaddr_un address = {.sun_family = AF_UNIX};
+    struct sockaddr_un address;
     if (!*path || *path == '@' || *path == '*')
         return SM_FAIL(error, "give the path of a file, so that its mode can limit who connects");
     if (strlen(path) >= sizeof address.sun_path)
         return SM_FAIL(error, "the path has %zu bytes; a socket's can have at most %zu",
                        strlen(path), sizeof address.sun_path - 1);
+    return !group || getgrnam(group) || SM_FAIL(error, "there is no group `%s`", group);
+}
+
+static bool claim_path(sm_endpoint *endpoint, const char *path, sm_error *error)
+{
+    struct sockaddr_un address = {.sun_family = AF_UNIX};
     memcpy(address.sun_path, path, strlen(path));
     struct stat status;
     if (lstat(path, &status) == 0 && !S_ISSOCK(status.st_mode))
@@ -79,38 +86,67 @@ static bool check_tcp(sm_endpoint *endpoint, const char *address, bool insecure,
                              (inet_pton(AF_INET, host, &ip) == 1 && ntohl(ip.s_addr) >> 24 == 127);
     snprintf(endpoint->name, sizeof endpoint->name, "tcp://%s%.16s", host, colon);
     return is_loopback || insecure ||
-           SM_FAIL(error, "anyone on the network could connect; add --insecure to allow that");
+           SM_FAIL(error, "anyone on the network could connect; give --curve-key and "
+                          "--curve-allow, or add --insecure to allow that");
 }
 
-static bool check_and_bind(sm_endpoint *endpoint, void *socket, const char *name, bool insecure,
-                           sm_error *error)
+static bool is_ipc(const char *name)
 {
-    const bool is_ipc = strncmp(name, "ipc://", 6) == 0;
-    if (!is_ipc && strncmp(name, "tcp://", 6) != 0)
+    return strncmp(name, "ipc://", 6) == 0;
+}
+
+static bool check_name(sm_endpoint *endpoint, const char *name, const sm_endpoint_rules *rules,
+                       sm_error *error)
+{
+    if (!is_ipc(name) && strncmp(name, "tcp://", 6) != 0)
         return SM_FAIL(error, "an endpoint is ipc://PATH or tcp://HOST:PORT");
     snprintf(endpoint->name, sizeof endpoint->name, "%s", name);
-    if (!(is_ipc ? claim_path(endpoint, name + 6, error)
-                 : check_tcp(endpoint, name + 6, insecure, error)))
+    const bool may_be_open =
+        rules->insecure || (rules->access && sm_access_has_keys(rules->access));
+    return is_ipc(name) ? check_ipc(name + 6, rules->group, error)
+                        : check_tcp(endpoint, name + 6, may_be_open, error);
+}
+
+bool sm_endpoint_check(const char *name, const sm_endpoint_rules *rules, sm_error *error)
+{
+    return check_name(&(sm_endpoint){0}, name, rules, error) ||
+           SM_FAIL_IN(error, "cannot listen on %s", name);
+}
+
+static bool give_to_group(const char *path, const char *name, sm_error *error)
+{
+    const struct group *group = getgrnam(name);
+    return (group && lchown(path, (uid_t)-1, group->gr_gid) == 0 && chmod(path, 0660) == 0) ||
+           SM_FAIL(error, "cannot give it to the group `%s`: %s", name, strerror(errno));
+}
+
+static bool check_and_bind(sm_endpoint *endpoint, void *socket, const char *name,
+                           const sm_endpoint_rules *rules, sm_error *error)
+{
+    if (!check_name(endpoint, name, rules, error) ||
+        (is_ipc(name) && !claim_path(endpoint, name + 6, error)))
         return false;
+    if (rules->access && !sm_access_guard(rules->access, socket, !is_ipc(name)))
+        return SM_FAIL(error, "this ZeroMQ cannot use the key: %s", zmq_strerror(errno));
 
     const int ipv6 = strchr(name, '[') != NULL;
     zmq_setsockopt(socket, ZMQ_IPV6, &ipv6, sizeof ipv6);
     /* The socket's file is for its owner and group from its first moment. */
-    const mode_t mask = umask(0117);
+    const mode_t mask = umask(rules->group ? 0177 : 0117);
     const int result = zmq_bind(socket, endpoint->name);
     umask(mask);
     if (result != 0)
         return SM_FAIL(error, "%s", zmq_strerror(errno));
     size_t size = sizeof endpoint->name;
     zmq_getsockopt(socket, ZMQ_LAST_ENDPOINT, endpoint->name, &size);
-    return true;
+    return !is_ipc(name) || !rules->group || give_to_group(endpoint->path, rules->group, error);
 }
 
-bool sm_endpoint_bind(sm_endpoint *endpoint, void *socket, const char *name, bool insecure,
-                      sm_error *error)
+bool sm_endpoint_bind(sm_endpoint *endpoint, void *socket, const char *name,
+                      const sm_endpoint_rules *rules, sm_error *error)
 {
     *endpoint = (sm_endpoint){0};
-    if (check_and_bind(endpoint, socket, name, insecure, error))
+    if (check_and_bind(endpoint, socket, name, rules, error))
         return true;
     sm_endpoint_release(endpoint);
     return SM_FAIL_IN(error, "cannot listen on %s", name);

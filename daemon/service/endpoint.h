@@ -2,7 +2,7 @@
  * daemon's ipc path, and deletes any file of that name. */
 #pragma once
 
-#include "common/error.h"
+#include "daemon/service/access.h"
 
 typedef struct {
     char name[256]; /* as bound, with a port of `*` resolved */
@@ -10,9 +10,18 @@ typedef struct {
     int lock;
 } sm_endpoint;
 
-/* Without `insecure`, tcp may be bound to loopback only. */
-bool sm_endpoint_bind(sm_endpoint *endpoint, void *socket, const char *name, bool insecure,
-                      sm_error *error);
+/* Who may connect. With neither keys nor `insecure`, tcp may be bound to loopback only. */
+typedef struct {
+    const sm_access *access; /* NULL for a socket that CURVE does not guard */
+    const char *group;       /* for ipc; NULL for the daemon's own */
+    bool insecure;
+} sm_endpoint_rules;
+
+bool sm_endpoint_bind(sm_endpoint *endpoint, void *socket, const char *name,
+                      const sm_endpoint_rules *rules, sm_error *error);
+
+/* Finds what it can without binding: a daemon may be listening there. */
+bool sm_endpoint_check(const char *name, const sm_endpoint_rules *rules, sm_error *error);
 
 /* Removes the files that binding made. */
 void sm_endpoint_release(sm_endpoint *endpoint);

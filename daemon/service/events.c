@@ -60,16 +60,18 @@ sm_events *sm_events_create(void *zmq, uv_loop_t *loop)
     return events;
 }
 
-bool sm_events_listen(sm_events *events, const char *endpoint, bool insecure, sm_error *error)
+bool sm_events_listen(sm_events *events, const char *endpoint, const sm_endpoint_rules *rules,
+                      sm_error *error)
 {
     sm_endpoint bound;
-    if (!sm_endpoint_bind(&bound, events->socket, endpoint, insecure, error))
+    if (!sm_endpoint_bind(&bound, events->socket, endpoint, rules, error))
         return false;
     SM_PUSH(events->endpoints, bound);
     return true;
 }
 
-bool sm_events_listen_beside(sm_events *events, const sm_endpoint *control, sm_error *error)
+bool sm_events_listen_beside(sm_events *events, const sm_endpoint *control,
+                             const sm_endpoint_rules *rules, sm_error *error)
 {
     char name[sizeof control->name + 8];
     if (control->path[0])
@@ -77,7 +79,7 @@ bool sm_events_listen_beside(sm_events *events, const sm_endpoint *control, sm_e
     else
         snprintf(name, sizeof name, "%.*s:*", (int)(strrchr(control->name, ':') - control->name),
                  control->name);
-    return sm_events_listen(events, name, true, error);
+    return sm_events_listen(events, name, rules, error);
 }
 
 char **sm_events_endpoints(const sm_events *events, sm_arena *arena, size_t *count)

@@ -32,6 +32,28 @@ static sm_pose less_origin(const sm_frames *frames, sm_pose in_map)
     return (sm_pose){sm_sub(in_map.position, frames->origin), in_map.rotation};
 }
 
+void sm_frames_doubt(sm_frames *frames)
+{
+    frames->is_in_doubt = frames->count > 0;
+    frames->count = frames->is_in_doubt;
+}
+
+static bool fail_in_doubt(const sm_frames *frames, sm_error *error)
+{
+    return SM_FAIL(
+        error,
+        "the map is from before a reboot, so its frame `%s` may not be the robot's: place "
+        "the new frame in it (`spheremap frame`), or that frame itself at 0,0,0 if it "
+        "still holds, or start a new mission",
+        frames->known[0].id);
+}
+
+bool sm_frames_check_trust(const sm_frames *frames, const char *id, sm_error *error)
+{
+    const bool is_maps_own = *id ? find(frames, id) == frames->known : frames->count == 1;
+    return !frames->is_in_doubt || !is_maps_own || fail_in_doubt(frames, error);
+}
+
 bool sm_frames_for_query(const sm_frames *frames, const char *id, sm_pose *in_grid, sm_error *error)
 {
     const sm_frame *frame = find(frames, id);
@@ -49,6 +71,8 @@ bool sm_frames_for_input(sm_frames *frames, const char *id, bool is_sensing, sm_
     const sm_frame *frame = is_named ? find(frames, id) : &maps_own;
     if (!frame)
         return fail_unknown(frames, id, error);
+    if (frames->is_in_doubt && (frame == frames->known || frames->count == 1))
+        return fail_in_doubt(frames, error);
     if (!frames->has_origin) {
         const sm_vec at = sm_pose_apply(&frame->in_map, position);
         frames->origin =
@@ -66,7 +90,13 @@ bool sm_frames_place(sm_frames *frames, const char *id, const sm_pose *in_map, s
     if (!frames->count)
         append(frames, "", &SM_IDENTITY);
     const sm_frame *old = find(frames, id);
-    if (old == frames->known || !*id)
+    const sm_quaternion q = in_map->rotation;
+    const bool is_maps_own = old == frames->known || !*id;
+    if (is_maps_own && sm_extent(in_map->position) + sm_extent((sm_vec){q.x, q.y, q.z}) == 0) {
+        frames->is_in_doubt = false;
+        return true;
+    }
+    if (is_maps_own)
         return SM_FAIL(error, "`%s` stands for the map's own frame; give the new frame another id",
                        id);
     if (old || frames->count == SM_MAX_FRAMES) {

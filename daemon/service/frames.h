@@ -18,6 +18,8 @@ typedef struct {
 typedef struct {
     int count;
     sm_frame known[SM_MAX_FRAMES]; /* the map's own, then the others, oldest first */
+    /* The map outlived a reboot, so poses under its frame's name may now mean something else. */
+    bool is_in_doubt;
     bool has_origin;
     sm_vec origin; /* in the map's frame */
 } sm_frames;
@@ -30,5 +32,12 @@ bool sm_frames_for_query(const sm_frames *frames, const char *id, sm_pose *in_gr
 bool sm_frames_for_input(sm_frames *frames, const char *id, bool is_sensing, sm_vec position,
                          double resolution, sm_pose *in_grid, sm_error *error);
 
-/* Adds a frame or moves it. If there are too many, the oldest is forgotten. */
+/* After a reboot: forgets the placed frames, and doubts the map's own if any input has named it. */
+void sm_frames_doubt(sm_frames *frames);
+
+/* Fails while nobody has said where this frame lies in a map that outlived a reboot. */
+bool sm_frames_check_trust(const sm_frames *frames, const char *id, sm_error *error);
+
+/* Adds a frame or moves it. If there are too many, the oldest is forgotten. Placing the map's own
+ * frame where it is ends the doubt. */
 bool sm_frames_place(sm_frames *frames, const char *id, const sm_pose *in_map, sm_error *error);

@@ -3,6 +3,11 @@
 #include "daemon/service/handlers.h"
 #include "daemon/service/log.h"
 
+enum {
+    /* 128 MB of voxels, which is what the queue holds. */
+    MAX_INPUT_BLOCKS = SM_MAX_BLOCKS / 2
+};
+
 static double resolution_of(const sm_call *call)
 {
     return sm_call_map(call)->model.settings.resolution;
@@ -105,9 +110,9 @@ static bool read_box(sm_call *call, const pb_box_input *box, sm_input *input)
                               "the box is %u x %u x %u voxels and has %zu bytes; it needs one for "
                               "each, and at least one",
                               box->size_x, box->size_y, box->size_z, box->voxels.len);
-    if (blocks_in(size) > SM_MAX_BLOCKS)
+    if (blocks_in(size) > MAX_INPUT_BLOCKS)
         return sm_call_refuse(call, SM_TOO_LARGE, "the box spans more than %d blocks",
-                              SM_MAX_BLOCKS);
+                              MAX_INPUT_BLOCKS);
     const sm_box filled = lay_out(input, corner, size, resolution_of(call));
     size_t bad = 0;
     input->kind = SM_INPUT_PATCH;
@@ -142,9 +147,10 @@ static bool read_clear(sm_call *call, const pb_clear_input *clear, sm_input *inp
         return sm_call_refuse(call, SM_INVALID,
                               "the region holds no voxel: its sides are %g, %g and %g m",
                               high.x - low.x, high.y - low.y, high.z - low.z);
-    if (sm_extent(size) > SM_MAX_VOXEL / 4.0 || (clear->as_free && blocks_in(size) > SM_MAX_BLOCKS))
+    if (sm_extent(size) > SM_MAX_VOXEL / 4.0 ||
+        (clear->as_free && blocks_in(size) > MAX_INPUT_BLOCKS))
         return sm_call_refuse(call, SM_TOO_LARGE,
-                              "the region, %g x %g x %g m, is larger than a map can be",
+                              "the region, %g x %g x %g m, is larger than one input can be",
                               high.x - low.x, high.y - low.y, high.z - low.z);
     input->kind = SM_INPUT_CLEAR;
     const sm_box region = lay_out(input, sm_scale(first, voxel), size, voxel);
@@ -177,6 +183,7 @@ static bool read_input(sm_call *call, sm_input *input, sm_dropped_points *droppe
 {
     const pb_input_request *request = call->request->input;
     input->pose = SM_IDENTITY;
+    input->max_pose_jump = call->settings->max_pose_jump;
     switch (request->kind_case) {
     case PB(INPUT_REQUEST__KIND_SCAN):
         return read_scan(call, request->scan, input, dropped);
@@ -211,15 +218,6 @@ static bool read_input(sm_call *call, sm_input *input, sm_dropped_points *droppe
     default:
         return sm_call_refuse(call, PB(ERROR__CODE__MALFORMED), "the input is of no kind");
     }
-}
-
-/* Jumps 1, 2, 4, 8 and so on, so that a wild odometry cannot flood the log. */
-static void log_jump(sm_inbox *inbox, const sm_receipt *receipt)
-{
-    const uint64_t jumps = sm_inbox_count(inbox).pose_jumps;
-    if ((jumps & (jumps - 1)) == 0)
-        sm_log("the pose jumped by %.1f m at input %ju (jump %ju)", receipt->pose_jump,
-               (uintmax_t)receipt->sequence, (uintmax_t)jumps);
 }
 
 /* A usual scan is checked in a fraction of a millisecond, and must not queue behind slow queries.
@@ -263,8 +261,9 @@ void sm_handle_input(sm_call *call)
     reply->points_dropped = (uint32_t)dropped.invalid;
     reply->points_too_near = (uint32_t)dropped.too_near;
     reply->pose_jump = receipt.pose_jump;
-    if (receipt.pose_jump > 0 && !call->settings->quiet)
-        log_jump(inbox, &receipt);
+    if (receipt.pose_jump > 0)
+        sm_log_warning("the pose jumped by %.1f m at input %ju", receipt.pose_jump,
+                       (uintmax_t)receipt.sequence);
     if (must_wait || call->request->input->wait)
         call->hold_for = receipt.sequence;
 }

@@ -1,6 +1,9 @@
+#include "common/clock.h"
+#include "common/text.h"
 #include "daemon/kernels/kernels.h"
 #include "daemon/service/events.h"
 #include "daemon/service/handlers.h"
+#include "daemon/service/health.h"
 
 static void report_inputs(sm_call *call, pb_status_reply *status)
 {
@@ -25,6 +28,66 @@ static void report_inputs(sm_call *call, pb_status_reply *status)
     status->blocks_refused = view->intake.refused_blocks;
 }
 
+static void report_faults(sm_call *call, pb_health *health)
+{
+    sm_faults faults;
+    sm_faults_find(call->parts, &call->view, &faults);
+    health->faults = SM_ARENA_ARRAY(&call->arena, pb_fault *, SM_FAULT_KINDS);
+    for (sm_fault_kind kind = 0; kind < SM_FAULT_KINDS; kind++) {
+        if (!faults.of[kind].text[0])
+            continue;
+        pb_fault *fault = health->faults[health->n_faults++] = PB_NEW(&call->arena, fault);
+        sm_text_mend(faults.of[kind].text);
+        fault->kind = sm_call_text(call, sm_fault_name(kind));
+        fault->message = sm_call_text(call, faults.of[kind].text);
+    }
+    const char *state = sm_call_map(call) ? "ok" : "loading";
+    health->state = sm_call_text(call, health->n_faults ? "degraded" : state);
+}
+
+static void report_stages(sm_call *call, pb_health *health)
+{
+    sm_stage_time times[SM_TIMED_COUNT];
+    sm_stage_times_copy(sm_mapping_times(call->mapping), times);
+    health->stages = SM_ARENA_ARRAY(&call->arena, pb_stage_time *, SM_TIMED_COUNT);
+    for (int i = 0; i < SM_TIMED_COUNT; i++) {
+        pb_stage_time *stage = health->stages[health->n_stages++] =
+            PB_NEW(&call->arena, stage_time);
+        stage->name = sm_call_text(call, sm_timed_name(i));
+        stage->count = times[i].count;
+        stage->last_ms = times[i].last_ms;
+        stage->mean_ms = times[i].count ? times[i].total_ms / (double)times[i].count : 0;
+        stage->most_ms = times[i].most_ms;
+    }
+}
+
+static pb_health *report_health(sm_call *call)
+{
+    const sm_parts *parts = call->parts;
+    pb_health *health = PB_NEW(&call->arena, health);
+    report_faults(call, health);
+    report_stages(call, health);
+    size_t resident = 0;
+    uv_resident_set_memory(&resident);
+    health->uptime = sm_now() - parts->started_at;
+    health->memory_bytes = resident;
+    health->map_bytes = call->view.map_bytes;
+    health->memory_limit_bytes = (uint64_t)parts->settings->memory_limit << 20;
+    health->requests = parts->requests;
+    health->requests_refused = parts->requests_refused;
+    health->open_requests = parts->open_calls;
+    health->keys_refused = sm_access_refusals(parts->access);
+    if (parts->store) {
+        const sm_store_health store = sm_store_health_of(parts->store);
+        health->keeps_state = true;
+        health->saved_sequence = store.sequence;
+        health->unsaved_age = store.behind;
+        health->blocks_saved = store.blocks_written;
+        health->save_ms = store.write_ms;
+    }
+    return health;
+}
+
 void sm_handle_status(sm_call *call)
 {
     pb_status_reply *status = SM_REPLY(call, status, STATUS, status_reply);
@@ -36,6 +99,7 @@ void sm_handle_status(sm_call *call)
     status->kernels = sm_arena_text(&call->arena, sm_best_kernels()->name);
     status->event_endpoints =
         sm_events_endpoints(call->events, &call->arena, &status->n_event_endpoints);
+    status->health = report_health(call);
     if (!map)
         return;
     const sm_costs *costs = &call->view.defaults;

@@ -5,6 +5,7 @@
 typedef struct {
     void (*handle)(sm_call *call);
     bool (*is_slow)(const sm_call *call); /* NULL for never */
+    bool guides_robot; /* and so must not be answered in a frame that is in doubt */
 } handler;
 
 static bool always(const sm_call *call)
@@ -19,20 +20,21 @@ static void refuse_empty(sm_call *call)
 }
 
 static const handler handlers[] = {
-    [PB(REQUEST__BODY__NOT_SET)] = {refuse_empty, NULL},
-    [PB(REQUEST__BODY_STATUS)] = {sm_handle_status, NULL},
-    [PB(REQUEST__BODY_PLAN)] = {sm_handle_plan, sm_plan_is_slow},
-    [PB(REQUEST__BODY_GRAPH)] = {sm_handle_graph, always},
-    [PB(REQUEST__BODY_INPUT)] = {sm_handle_input, sm_input_is_slow},
-    [PB(REQUEST__BODY_OCCUPANCY)] = {sm_handle_occupancy, always},
-    [PB(REQUEST__BODY_WALLS)] = {sm_handle_walls, always},
-    [PB(REQUEST__BODY_MATRIX)] = {sm_handle_matrix, always},
-    [PB(REQUEST__BODY_CLEARANCE)] = {sm_handle_clearance, sm_clearance_is_slow},
-    [PB(REQUEST__BODY_CHECK)] = {sm_handle_check, sm_check_is_slow},
-    [PB(REQUEST__BODY_UNWATCH)] = {sm_handle_unwatch, NULL},
-    [PB(REQUEST__BODY_ZONES)] = {sm_handle_zones, NULL},
-    [PB(REQUEST__BODY_FRONTIERS)] = {sm_handle_frontiers, always},
-    [PB(REQUEST__BODY_COVERAGE)] = {sm_handle_coverage, always},
+    [PB(REQUEST__BODY__NOT_SET)] = {refuse_empty, NULL, false},
+    [PB(REQUEST__BODY_STATUS)] = {sm_handle_status, NULL, false},
+    [PB(REQUEST__BODY_PLAN)] = {sm_handle_plan, sm_plan_is_slow, true},
+    [PB(REQUEST__BODY_GRAPH)] = {sm_handle_graph, always, false},
+    [PB(REQUEST__BODY_INPUT)] = {sm_handle_input, sm_input_is_slow, false},
+    [PB(REQUEST__BODY_OCCUPANCY)] = {sm_handle_occupancy, always, false},
+    [PB(REQUEST__BODY_SAVE)] = {sm_handle_save, NULL, false},
+    [PB(REQUEST__BODY_WALLS)] = {sm_handle_walls, always, false},
+    [PB(REQUEST__BODY_MATRIX)] = {sm_handle_matrix, always, true},
+    [PB(REQUEST__BODY_CLEARANCE)] = {sm_handle_clearance, sm_clearance_is_slow, true},
+    [PB(REQUEST__BODY_CHECK)] = {sm_handle_check, sm_check_is_slow, true},
+    [PB(REQUEST__BODY_UNWATCH)] = {sm_handle_unwatch, NULL, false},
+    [PB(REQUEST__BODY_ZONES)] = {sm_handle_zones, NULL, false},
+    [PB(REQUEST__BODY_FRONTIERS)] = {sm_handle_frontiers, always, true},
+    [PB(REQUEST__BODY_COVERAGE)] = {sm_handle_coverage, always, false},
 };
 
 bool sm_handler_is_slow(const sm_call *call)
@@ -53,14 +55,21 @@ void sm_handle_release(sm_call *call)
     pb_input_reply *reply = call->reply->input;
     name_the_map(call);
     reply->update_ms = SM_ARENA_ARRAY(&call->arena, double, SM_TIMINGS_KEPT);
-    reply->n_update_ms =
-        sm_mapping_timings(call->mapping, reply->sequence, &reply->insert_ms, reply->update_ms);
+    reply->n_update_ms = sm_stage_times_since(sm_mapping_times(call->mapping), reply->sequence,
+                                              &reply->insert_ms, reply->update_ms);
 }
 
 void sm_handle(sm_call *call)
 {
+    const handler *chosen = &handlers[call->request->body_case];
+    sm_error doubt;
     name_the_map(call);
-    if (!sm_call_give_up(call))
-        handlers[call->request->body_case].handle(call);
+    if (chosen->guides_robot &&
+        !sm_frames_check_trust(&call->view.frames, call->request->frame_id, &doubt))
+        sm_call_refuse(call, PB(ERROR__CODE__UNKNOWN_FRAME), "%s", doubt.text);
+    else if (sm_call_give_up(call))
+        call->must_wait = false;
+    else
+        chosen->handle(call);
     sm_planner_end(call->planner);
 }

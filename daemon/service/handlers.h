@@ -13,6 +13,7 @@ void sm_handle_release(sm_call *call);
 void sm_handle_status(sm_call *call);
 void sm_handle_graph(sm_call *call);
 void sm_handle_occupancy(sm_call *call);
+void sm_handle_save(sm_call *call);
 void sm_handle_walls(sm_call *call);
 void sm_handle_input(sm_call *call);
 void sm_handle_plan(sm_call *call);

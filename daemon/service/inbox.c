@@ -1,8 +1,6 @@
 #include "daemon/service/inbox.h"
 
-#include <pthread.h>
-
-#include "common/clock.h"
+#include "common/threads.h"
 
 enum {
     /* What waits in the queue is not yet in the map, so a long queue would hide obstacles. */
@@ -23,7 +21,7 @@ struct sm_inbox {
     uint64_t awaited;
     bool closed;
 
-    double resolution, max_pose_jump;
+    double resolution;
     sm_frames frames;
     bool has_position;
     sm_vec position;
@@ -37,17 +35,12 @@ void sm_input_destroy(sm_input *input)
     free(input);
 }
 
-sm_inbox *sm_inbox_create(double max_pose_jump)
+sm_inbox *sm_inbox_create(void)
 {
     sm_inbox *inbox = SM_NEW(sm_inbox);
-    pthread_condattr_t attributes;
-    pthread_condattr_init(&attributes);
-    pthread_condattr_setclock(&attributes, CLOCK_MONOTONIC);
-    pthread_cond_init(&inbox->news, &attributes);
-    pthread_condattr_destroy(&attributes);
+    sm_cond_init(&inbox->news);
     pthread_mutex_init(&inbox->mutex, NULL);
     inbox->end = &inbox->first;
-    inbox->max_pose_jump = max_pose_jump;
     return inbox;
 }
 
@@ -64,11 +57,13 @@ void sm_inbox_destroy(sm_inbox *inbox)
     free(inbox);
 }
 
-void sm_inbox_open(sm_inbox *inbox, const sm_frames *frames, double resolution)
+void sm_inbox_open(sm_inbox *inbox, const sm_mission *mission)
 {
     pthread_mutex_lock(&inbox->mutex);
-    inbox->frames = *frames;
-    inbox->resolution = resolution;
+    inbox->frames = mission->frames;
+    inbox->resolution = mission->resolution;
+    for (size_t i = 0; i < mission->zone_count; i++)
+        SM_PUSH(inbox->zones, mission->zones[i]);
     pthread_mutex_unlock(&inbox->mutex);
 }
 
@@ -179,8 +174,8 @@ static double follow_robot(sm_inbox *inbox, const sm_input *input)
         inbox->has_position ? sm_distance(inbox->position, input->pose.position) : 0;
     inbox->has_position = true;
     inbox->position = input->pose.position;
-    inbox->counts.pose_jumps += moved > inbox->max_pose_jump;
-    return moved > inbox->max_pose_jump ? moved : 0;
+    inbox->counts.pose_jumps += moved > input->max_pose_jump;
+    return moved > input->max_pose_jump ? moved : 0;
 }
 
 static sm_receipt enqueue(sm_inbox *inbox, sm_input *input)
@@ -258,10 +253,8 @@ sm_inbox_counts sm_inbox_count(sm_inbox *inbox)
 sm_input *sm_inbox_take(sm_inbox *inbox, double until, uint64_t applied, bool *hurried)
 {
     pthread_mutex_lock(&inbox->mutex);
-    while (!inbox->first && !inbox->closed && inbox->awaited <= applied && sm_now() < until) {
-        const struct timespec wake = sm_timespec(sm_min(until, sm_now() + 3600));
-        pthread_cond_timedwait(&inbox->news, &inbox->mutex, &wake);
-    }
+    while (!inbox->first && !inbox->closed && inbox->awaited <= applied && sm_now() < until)
+        sm_cond_wait_until(&inbox->news, &inbox->mutex, until);
     sm_input *input = inbox->closed ? NULL : inbox->first;
     if (input) {
         inbox->first = input->next;

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "daemon/intake/intake.h"
-#include "daemon/service/frames.h"
+#include "daemon/service/mission.h"
 
 typedef enum {
     SM_INPUT_SCAN,
@@ -28,6 +28,7 @@ typedef struct sm_input {
      * For a frame, in the map's. */
     sm_pose pose;
     double reach; /* how far from the pose it may add voxels, in metres */
+    double max_pose_jump;
     sm_scan scan;
     sm_patch patch;
     size_t points_dropped;
@@ -64,11 +65,11 @@ typedef struct {
 
 typedef struct sm_inbox sm_inbox;
 
-sm_inbox *sm_inbox_create(double max_pose_jump);
+sm_inbox *sm_inbox_create(void);
 void sm_inbox_destroy(sm_inbox *inbox);
 
 /* Call once, before any input is offered. */
-void sm_inbox_open(sm_inbox *inbox, const sm_frames *frames, double resolution);
+void sm_inbox_open(sm_inbox *inbox, const sm_mission *mission);
 
 /* Takes over `input`, whatever the outcome. */
 sm_admission sm_inbox_offer(sm_inbox *inbox, sm_input *input, const char *frame_id,

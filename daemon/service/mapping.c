@@ -1,12 +1,12 @@
 #include "daemon/service/mapping.h"
 
-#include <pthread.h>
+#include <stdatomic.h>
 #include <sys/random.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
-#include "common/clock.h"
-#include "common/map_file.h"
+#include "common/threads.h"
+#include "daemon/service/keeper.h"
 #include "daemon/service/log.h"
 
 enum {
@@ -19,39 +19,49 @@ enum {
 /* Seconds. However many inputs are queued, an update follows the first of them this soon. */
 #define LONGEST_BATCH 0.1
 
-typedef struct {
-    uint64_t sequence; /* the newest input at the time */
-    double ms;
-} timing;
-
 struct sm_mapping {
-    const sm_settings *settings;
+    _Atomic(const sm_settings *) settings;
     void (*changed)(void *);
     void *context;
     pthread_t thread;
     sm_inbox *inbox;
+    sm_stage_times times;
+    _Atomic double pulse;
 
     /* The thread's own. */
+    sm_beginning beginning;
+    sm_keeper keeper;
     sm_model model;
     sm_intake *intake;
     sm_mapper *mapper;
     sm_view next_view;
     uint64_t last_sequence;
+    sm_stage stage; /* SM_STAGE_COUNT between updates */
+    double stage_began;
 
     pthread_mutex_t mutex; /* guards the rest, and is never held for long */
     sm_view view;
     bool failed;
     sm_error failure;
-    double insert_ms[SM_TIMINGS_KEPT]; /* by sequence */
-    timing updates[SM_TIMINGS_KEPT];
-    size_t update_count;
 };
+
+static void enter_stage(sm_mapping *mapping, sm_stage stage)
+{
+    mapping->pulse = sm_now();
+    if (stage == mapping->stage)
+        return;
+    if (mapping->stage != SM_STAGE_COUNT)
+        sm_stage_times_add(&mapping->times, mapping->stage, mapping->stage_began, 0);
+    mapping->stage = stage;
+    mapping->stage_began = sm_now();
+}
 
 static bool note_progress(void *context, sm_stage stage, double done)
 {
     /* Roughly where each stage begins in a load; reading the file comes first. */
     static const double begins[SM_STAGE_COUNT + 1] = {0.15, 0.4, 0.6, 0.78, 0.8, 0.82, 0.84, 1};
     sm_mapping *mapping = context;
+    enter_stage(mapping, stage);
     pthread_mutex_lock(&mapping->mutex);
     if (!mapping->view.snapshot) {
         mapping->view.stage = sm_stage_name(stage);
@@ -79,22 +89,48 @@ static void expire_zones(sm_mapping *mapping)
     }
 }
 
+static void keep(sm_mapping *mapping)
+{
+    sm_keeper_keep(&mapping->keeper, mapping->intake, sm_mapper_draft(mapping->mapper),
+                   &mapping->next_view.frames, &mapping->next_view.defaults,
+                   mapping->last_sequence);
+}
+
+/* The mapper's layers, and for each block its voxels and beliefs as sensed. */
+static size_t map_bytes(const sm_mapping *mapping)
+{
+    return sm_mapper_bytes(mapping->mapper) +
+           sm_intake_block_count(mapping->intake) * (sizeof(sm_voxel_block) + SM_BLOCK_VOXELS);
+}
+
+/* Blocks are counted at their usual worst, so that those that exist have room to change. A graph
+ * that is denser still is caught by its size. */
+static void limit_growth(sm_mapping *mapping)
+{
+    const sm_settings *settings = mapping->settings;
+    const bool has_room = (double)map_bytes(mapping) < settings->memory_limit * (1 << 20);
+    sm_intake_limit(mapping->intake, has_room ? sm_settings_max_blocks(settings) : 0);
+}
+
 /* False if it was abandoned. */
 static bool update(sm_mapping *mapping, size_t budget)
 {
-    const double began = sm_now();
     expire_zones(mapping);
+    keep(mapping);
+    const double began = sm_now();
     sm_intake_hand_over(mapping->intake, mapping->mapper, budget);
     if (!sm_mapper_update(mapping->mapper, &(sm_observer){note_progress, mapping}))
         return false;
+    enter_stage(mapping, SM_STAGE_COUNT);
+    limit_growth(mapping);
     mapping->next_view.snapshot = sm_snapshot_retain(sm_mapper_snapshot(mapping->mapper));
     mapping->next_view.intake = *sm_intake_state_of(mapping->intake);
+    mapping->next_view.map_bytes = map_bytes(mapping);
+    sm_stage_times_add(&mapping->times, SM_TIMED_UPDATE, began, mapping->last_sequence);
 
     pthread_mutex_lock(&mapping->mutex);
     sm_snapshot *old = mapping->view.snapshot;
     mapping->view = mapping->next_view;
-    mapping->updates[mapping->update_count++ % SM_TIMINGS_KEPT] =
-        (timing){mapping->last_sequence, 1000 * (sm_now() - began)};
     pthread_mutex_unlock(&mapping->mutex);
     mapping->changed(mapping->context);
     sm_snapshot_release(old);
@@ -113,54 +149,41 @@ static void begin_mission(sm_mapping *mapping, sm_voxels *prior)
 {
     const uint64_t version =
         mapping->mapper ? sm_snapshot_map(sm_mapper_snapshot(mapping->mapper))->version + 1 : 0;
-    const sm_costs defaults =
-        mapping->mapper ? mapping->next_view.defaults : mapping->model.settings.costs;
+    const sm_costs defaults = mapping->next_view.defaults;
     end_mission(mapping);
     mapping->intake = sm_intake_create(&mapping->settings->intake, prior);
     mapping->mapper = sm_mapper_create(&mapping->model, sm_best_kernels(), version);
+    limit_growth(mapping);
     mapping->next_view =
         (sm_view){.progress = 1, .stage = "", .sensed_at = -INFINITY, .defaults = defaults};
     if (getrandom(&mapping->next_view.mission, sizeof(uint64_t), GRND_NONBLOCK) < 0)
         mapping->next_view.mission = (uint64_t)(sm_now() * 1e9);
 }
 
-static bool choose_model(sm_mapping *mapping, sm_voxels *prior, sm_error *error)
+static void take_up(sm_mapping *mapping, const sm_beginning *beginning)
 {
-    const sm_settings *settings = mapping->settings;
-    sm_map_settings map = settings->map;
-    if (fabs(map.resolution / prior->resolution - 1) > 1e-6)
-        return SM_FAIL(error, "%s has voxels of %g m, but --resolution is %g", settings->map_file,
-                       prior->resolution, map.resolution);
-    map.resolution = prior->resolution;
-    return sm_model_init(&mapping->model, &map, error) &&
-           sm_settings_check_resolution(settings, map.resolution, error);
-}
-
-static bool read_prior(const sm_settings *settings, sm_map_file *prior, sm_error *error)
-{
-    const char *file = settings->map_file;
-    const double given = settings->map.resolution;
-    prior->voxels.resolution = isnan(given) ? SM_DEFAULT_RESOLUTION : given;
-    if (file && !sm_map_file_read(file, prior->voxels.resolution, prior, error))
-        return false;
-    if (prior->rounding > 0 && !settings->quiet)
-        sm_log("%s: its 4-byte floats are %g m apart, so walls are thickened by as much", file,
-               prior->rounding);
-    if (settings->origin.count)
-        prior->origin = sm_add(prior->origin, settings->origin.items[0]);
-    return !settings->unknown_is_free || sm_map_free_unknown(&prior->voxels, error) ||
-           SM_FAIL_IN(error, "%s", file);
+    const sm_mission *mission = &beginning->mission;
+    mapping->next_view.frames = mission->frames;
+    mapping->next_view.defaults = mission->defaults;
+    mapping->next_view.unknown_is_free = mission->unknown_is_free;
+    mapping->next_view.cloud_points = mission->cloud_points;
+    if (beginning->is_restored)
+        sm_intake_resume(mapping->intake, mission->has_home ? &mission->home : NULL,
+                         mission->has_takeoff ? &mission->takeoff : NULL);
+    for (size_t i = 0; i < mission->zone_count; i++)
+        sm_mapper_put_zone(mapping->mapper, &mission->zones[i]);
+    sm_mapper_put_seen(mapping->mapper, &beginning->seen);
+    sm_keeper_init(&mapping->keeper, beginning);
+    sm_inbox_open(mapping->inbox, mission);
 }
 
 static bool load(sm_mapping *mapping)
 {
     const sm_settings *settings = mapping->settings;
-    const char *file = settings->map_file;
+    sm_beginning *beginning = &mapping->beginning;
     const double began = sm_now();
-    sm_map_file prior = {0};
     sm_error error;
-    if (!read_prior(settings, &prior, &error) || !choose_model(mapping, &prior.voxels, &error)) {
-        sm_voxels_free(&prior.voxels);
+    if (!sm_beginning_load(beginning, settings, &mapping->model, &error)) {
         pthread_mutex_lock(&mapping->mutex);
         mapping->failed = true;
         mapping->failure = error;
@@ -168,22 +191,25 @@ static bool load(sm_mapping *mapping)
         mapping->changed(mapping->context);
         return false;
     }
-    begin_mission(mapping, &prior.voxels);
-    if (file) {
+    begin_mission(mapping, &beginning->voxels);
+    take_up(mapping, beginning);
+    sm_beginning_free(beginning);
+    if (beginning->map_file)
         mapping->next_view.sensed_at = began;
-        mapping->next_view.frames.has_origin = true;
-        mapping->next_view.frames.origin = prior.origin;
-        mapping->next_view.unknown_is_free = settings->unknown_is_free;
-        mapping->next_view.cloud_points = prior.point_count;
-    }
-    sm_inbox_open(mapping->inbox, &mapping->next_view.frames, prior.voxels.resolution);
     if (!update(mapping, SIZE_MAX))
         return false;
     const sm_map *map = sm_snapshot_map(sm_mapper_snapshot(mapping->mapper));
-    if (file && !settings->quiet)
-        sm_log("%s: %u spheres in %u segments, ready in %.2f s", file, map->spheres.count,
-               map->segments.count, sm_now() - began);
+    if (beginning->map_file || beginning->is_restored)
+        sm_log("%s%s: %u spheres in %u segments, ready in %.2f s",
+               beginning->is_restored ? "resumed the mission in " : "",
+               beginning->is_restored ? settings->state_dir : beginning->map_file,
+               map->spheres.count, map->segments.count, sm_now() - began);
     return true;
+}
+
+static bool has_much_to_load(const sm_mapping *mapping)
+{
+    return mapping->beginning.map_file || mapping->beginning.is_restored;
 }
 
 static void change_map(sm_mapping *mapping, sm_input *input)
@@ -221,6 +247,8 @@ static void change_map(sm_mapping *mapping, sm_input *input)
         mapping->next_view.defaults = input->defaults;
         break;
     case SM_INPUT_RESET:
+        keep(mapping);
+        sm_keeper_end_mission(&mapping->keeper);
         begin_mission(mapping, &(sm_voxels){.resolution = voxel});
         break;
     }
@@ -236,10 +264,7 @@ static void apply(sm_mapping *mapping, sm_input *input)
     mapping->next_view.frames = input->frames;
     mapping->last_sequence = input->sequence;
     sm_intake_commit(mapping->intake, input->sequence);
-
-    pthread_mutex_lock(&mapping->mutex);
-    mapping->insert_ms[input->sequence % SM_TIMINGS_KEPT] = 1000 * (sm_now() - began);
-    pthread_mutex_unlock(&mapping->mutex);
+    sm_stage_times_add(&mapping->times, SM_TIMED_INSERTION, began, input->sequence);
     sm_input_destroy(input);
 }
 
@@ -247,15 +272,23 @@ static void apply(sm_mapping *mapping, sm_input *input)
 static bool gather(sm_mapping *mapping, double due)
 {
     const uint64_t applied = mapping->next_view.intake.sequence;
+    const sm_settings *settings = mapping->settings;
     double latest = INFINITY;
     for (bool hurried = false; !hurried && sm_now() < latest;) {
-        const bool has_news = mapping->last_sequence > applied;
+        const bool has_news = mapping->last_sequence > applied || mapping->settings != settings;
         const sm_zone *expiring = first_to_expire(mapping);
         const double until =
             sm_min(has_news ? due : INFINITY, expiring ? expiring->expiry : INFINITY);
-        sm_input *input = sm_inbox_take(mapping->inbox, until, applied, &hurried);
-        if (!input)
+        if (sm_now() >= mapping->pulse + SM_MAPPER_PULSE) {
+            keep(mapping);
+            mapping->pulse = sm_now();
+        }
+        sm_input *input = sm_inbox_take(
+            mapping->inbox, sm_min(until, mapping->pulse + SM_MAPPER_PULSE), applied, &hurried);
+        if (!input && (sm_now() >= until || sm_inbox_is_closed(mapping->inbox)))
             break;
+        if (!input)
+            continue;
         if (isinf(latest))
             latest = sm_max(due, sm_now() + LONGEST_BATCH);
         apply(mapping, input);
@@ -266,36 +299,46 @@ static bool gather(sm_mapping *mapping, double due)
 static void *run(void *context)
 {
     sm_mapping *mapping = context;
-    const double rate = mapping->settings->update_rate;
     const id_t self = (id_t)gettid();
     setpriority(PRIO_PROCESS, self, getpriority(PRIO_PROCESS, self) + MAPPER_NICENESS);
     double due = 0;
-    for (bool going = mapping->settings->map_file ? load(mapping) : mapping->mapper != NULL;
-         going && gather(mapping, due);) {
+    bool going = has_much_to_load(mapping) ? load(mapping) : mapping->mapper != NULL;
+    while (going && gather(mapping, due)) {
         const double began = sm_now();
+        const double rate = mapping->settings->update_rate;
         going = update(mapping, GROWTH_PER_UPDATE);
         due = rate > 0 && !mapping->next_view.intake.waiting_blocks ? began + 1 / rate : 0;
     }
+    if (going)
+        keep(mapping);
     return NULL;
 }
 
-sm_mapping *sm_mapping_start(const sm_settings *settings, void (*changed)(void *), void *context)
+sm_mapping *sm_mapping_start(const sm_settings *settings, sm_beginning *beginning,
+                             void (*changed)(void *), void *context)
 {
     sm_mapping *mapping = SM_NEW(sm_mapping);
     mapping->settings = settings;
+    mapping->beginning = *beginning;
+    *beginning = (sm_beginning){0};
     mapping->changed = changed;
     mapping->context = context;
-    mapping->inbox = sm_inbox_create(settings->max_pose_jump);
+    mapping->inbox = sm_inbox_create();
+    mapping->pulse = sm_now();
+    mapping->stage = SM_STAGE_COUNT;
     mapping->view = (sm_view){.stage = "reading", .sensed_at = -INFINITY};
     pthread_mutex_init(&mapping->mutex, NULL);
+    pthread_mutex_init(&mapping->times.mutex, NULL);
     /* With nothing to load, even the very first request finds the daemon ready. */
-    if (!settings->map_file)
+    if (!has_much_to_load(mapping))
         load(mapping);
-    if (pthread_create(&mapping->thread, NULL, run, mapping) != 0) {
-        sm_log("cannot start the mapper's thread");
-        abort();
-    }
+    mapping->thread = sm_thread_start("mapper", run, mapping);
     return mapping;
+}
+
+void sm_mapping_reload(sm_mapping *mapping, const sm_settings *settings)
+{
+    mapping->settings = settings;
 }
 
 void sm_mapping_stop(sm_mapping *mapping)
@@ -309,6 +352,9 @@ void sm_mapping_destroy(sm_mapping *mapping)
     sm_snapshot_release(mapping->view.snapshot);
     end_mission(mapping);
     sm_inbox_destroy(mapping->inbox);
+    sm_beginning_free(&mapping->beginning);
+    sm_keeper_free(&mapping->keeper);
+    pthread_mutex_destroy(&mapping->times.mutex);
     pthread_mutex_destroy(&mapping->mutex);
     free(mapping);
 }
@@ -337,17 +383,12 @@ bool sm_mapping_has_failed(sm_mapping *mapping, sm_error *error)
     return failed;
 }
 
-size_t sm_mapping_timings(sm_mapping *mapping, uint64_t sequence, double *insert_ms,
-                          double update_ms[SM_TIMINGS_KEPT])
+sm_stage_times *sm_mapping_times(sm_mapping *mapping)
 {
-    pthread_mutex_lock(&mapping->mutex);
-    *insert_ms = mapping->insert_ms[sequence % SM_TIMINGS_KEPT];
-    size_t count = 0;
-    for (size_t i =
-             mapping->update_count < SM_TIMINGS_KEPT ? 0 : mapping->update_count - SM_TIMINGS_KEPT;
-         i < mapping->update_count; i++)
-        if (mapping->updates[i % SM_TIMINGS_KEPT].sequence >= sequence)
-            update_ms[count++] = mapping->updates[i % SM_TIMINGS_KEPT].ms;
-    pthread_mutex_unlock(&mapping->mutex);
-    return count;
+    return &mapping->times;
+}
+
+double sm_mapping_silence(const sm_mapping *mapping)
+{
+    return sm_now() - mapping->pulse;
 }

@@ -98,10 +98,11 @@ void sm_router_open(sm_router *router, void *zmq, uv_loop_t *loop, sm_on_request
     uv_idle_start(&router->idle, drain);
 }
 
-bool sm_router_listen(sm_router *router, const char *endpoint, bool insecure, sm_error *error)
+bool sm_router_listen(sm_router *router, const char *endpoint, const sm_endpoint_rules *rules,
+                      sm_error *error)
 {
     sm_endpoint bound;
-    if (!sm_endpoint_bind(&bound, router->socket, endpoint, insecure, error))
+    if (!sm_endpoint_bind(&bound, router->socket, endpoint, rules, error))
         return false;
     SM_PUSH(router->endpoints, bound);
     return true;

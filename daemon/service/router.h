@@ -33,7 +33,8 @@ typedef struct {
 
 void sm_router_open(sm_router *router, void *zmq, uv_loop_t *loop, sm_on_request *on_request,
                     void *context);
-bool sm_router_listen(sm_router *router, const char *endpoint, bool insecure, sm_error *error);
+bool sm_router_listen(sm_router *router, const char *endpoint, const sm_endpoint_rules *rules,
+                      sm_error *error);
 
 /* Uses up both. A client that has gone, or never reads, loses its reply. */
 void sm_router_reply(sm_router *router, sm_envelope *envelope, zmq_msg_t *body);

@@ -1,27 +1,54 @@
 #include "daemon/service/settings.h"
 
 #include <stddef.h>
+#include <uv.h>
 
 #include "common/octomap.h"
+#include "common/text_file.h"
 #include "daemon/intake/gaps.h"
+#include "daemon/service/config_file.h"
 
 #define AT(field) offsetof(sm_settings, field)
 
+#define USUAL_RESOLUTION 0.2
+
 enum {
-    MAX_FREED_RADIUS = 200 /* voxels */
+    MAX_FREED_RADIUS = 200,                                           /* voxels */
+    MOST_MEMORY = SM_MAX_BLOCKS / 1024 * (SM_BYTES_PER_BLOCK / 1024), /* MB */
+    /* A group, beside SM_FLAG_ONLY: SIGHUP takes it up. Numbers and switches only. */
+    RELOADS = 2,
 };
 
 static const sm_option options[] = {
+    {"config", "FILE", SM_OPTION_TEXT, AT(config_file),
+     "an INI file of settings, which flags overrule", .groups = SM_FLAG_ONLY},
     {"map", "FILE", SM_OPTION_TEXT, AT(map_file),
      .help = "a map to start from: an OctoMap, or a PCD, PLY or xyz cloud"},
     {"unknown-is-free", NULL, SM_OPTION_SWITCH, AT(unknown_is_free),
      .help = "take unknown space inside the bounds of --map as free"},
+    {"state-dir", "DIR", SM_OPTION_TEXT, AT(state_dir),
+     .help = "where the mission is kept, and resumed from"},
+    {"new-mission", NULL, SM_OPTION_SWITCH, AT(new_mission),
+     "start afresh, and keep the stored mission in a file of its own", .groups = SM_FLAG_ONLY},
+    {"fixed-frame", NULL, SM_OPTION_SWITCH, AT(fixed_frame),
+     .help = "poses keep their frame across a reboot, as with GNSS"},
+    {"save-interval", "S", SM_OPTION_NUMBER, AT(save_interval),
+     "seconds between writes of the state", .number = {2, 0.01, 3600}},
+    {"memory-limit", "MB", SM_OPTION_WHOLE, AT(memory_limit),
+     "the map stops growing here (default: half of the memory)", .number = {NAN, 1, MOST_MEMORY},
+     .groups = RELOADS},
     {"listen", "ENDPOINT", SM_OPTION_TEXTS, AT(listen),
      .help = "ipc://PATH or tcp://HOST:PORT; may be repeated"},
     {"events", "ENDPOINT", SM_OPTION_TEXTS, AT(events),
      .help = "where events are published (default: beside each --listen)"},
+    {"socket-group", "GROUP", SM_OPTION_TEXT, AT(socket_group),
+     .help = "who may connect over ipc (default: the daemon's own group)"},
+    {"curve-key", "FILE", SM_OPTION_TEXT, AT(curve_key),
+     .help = "the daemon's secret key; with it, tcp is encrypted"},
+    {"curve-allow", "FILE", SM_OPTION_TEXT, AT(curve_allow),
+     .help = "the public keys that may connect over tcp; SIGHUP reads it again"},
     {"insecure", NULL, SM_OPTION_SWITCH, AT(insecure),
-     .help = "allow tcp beyond loopback, where anyone may connect"},
+     .help = "allow tcp beyond loopback with no keys, where anyone may connect"},
     {"resolution", "M", SM_OPTION_NUMBER, AT(map.resolution),
      "a voxel's side (default: an OctoMap's own, or 0.2)",
      .number = {NAN, SM_MIN_RESOLUTION, SM_MAX_RESOLUTION}},
@@ -38,11 +65,11 @@ static const sm_option options[] = {
     {"origin", "X,Y,Z", SM_OPTION_POINTS, AT(origin),
      .help = "where the origin of --map lies in the map's frame"},
     {"update-rate", "HZ", SM_OPTION_NUMBER, AT(update_rate),
-     "updates a second; 0 for one after every input", .number = {2, 0, 1000}},
+     "updates a second; 0 for one after every input", .number = {2, 0, 1000}, .groups = RELOADS},
     {"min-range", "M", SM_OPTION_NUMBER, AT(min_range), "nearer points are dropped",
-     .number = {0, 0, 1e4}},
+     .number = {0, 0, 1e4}, .groups = RELOADS},
     {"max-range", "M", SM_OPTION_NUMBER, AT(max_range),
-     "longer rays clear this far and hit nothing", .number = {30, 0.01, 1e4}},
+     "longer rays clear this far and hit nothing", .number = {30, 0.01, 1e4}, .groups = RELOADS},
     {"prob-hit", "P", SM_OPTION_NUMBER, AT(intake.sensor.hit),
      "a voxel's occupancy, given one ray that ends in it", .number = {0.7, 0.51, 0.98}},
     {"prob-miss", "P", SM_OPTION_NUMBER, AT(intake.sensor.miss),
@@ -58,21 +85,40 @@ static const sm_option options[] = {
     {"fill-gaps", "M", SM_OPTION_NUMBER, AT(intake.fill_gaps),
      "unknown gaps up to this thick are free", .number = {0, 0, 100}},
     {"max-pose-jump", "M", SM_OPTION_NUMBER, AT(max_pose_jump),
-     "report a pose further than this from the last", .number = {5, 0, 1e9}},
+     "report a pose further than this from the last", .number = {5, 0, 1e9}, .groups = RELOADS},
     {"exit-on-eof", NULL, SM_OPTION_SWITCH, AT(exit_on_eof),
-     .help = "stop when the pipe on standard input closes"},
-    {"quiet", NULL, SM_OPTION_SWITCH, AT(quiet), .help = "log only errors"},
-    {"version", NULL, SM_OPTION_SWITCH, AT(version), .help = "print the version"},
-    {"help", NULL, SM_OPTION_SWITCH, AT(help), .help = "print this"},
+     .help = "stop when the pipe on standard input closes", .groups = SM_FLAG_ONLY},
+    {"quiet", NULL, SM_OPTION_SWITCH, AT(quiet), .help = "log only errors", .groups = RELOADS},
+    {"check-config", NULL, SM_OPTION_SWITCH, AT(check_config),
+     "check the settings and the files that they name, and stop", .groups = SM_FLAG_ONLY},
+    {"sample-config", NULL, SM_OPTION_SWITCH, AT(sample_config),
+     "print an INI file that explains every setting", .groups = SM_FLAG_ONLY},
+    {"version", NULL, SM_OPTION_SWITCH, AT(version), .help = "print the version",
+     .groups = SM_FLAG_ONLY},
+    {"help", NULL, SM_OPTION_SWITCH, AT(help), .help = "print this", .groups = SM_FLAG_ONLY},
 };
 
 static const sm_option_table table = {options, SM_COUNT(options), 0};
 
-bool sm_settings_parse(sm_settings *settings, int count, char **words, sm_error *error)
+/* Under a cgroup, its limit is the memory that there is. */
+static double half_of_memory(void)
 {
-    *settings = (sm_settings){0};
-    if (!sm_options_parse(table, count, words, settings, NULL, error))
-        return false;
+    const double constrained = (double)uv_get_constrained_memory();
+    const double bytes =
+        sm_min((double)uv_get_total_memory(), constrained > 0 ? constrained : INFINITY);
+    return sm_min(floor(bytes / 2 / (1 << 20)), MOST_MEMORY);
+}
+
+static bool complete(sm_settings *settings, sm_error *error)
+{
+    if (isnan(settings->memory_limit))
+        settings->memory_limit = half_of_memory();
+    if (!settings->curve_key != !settings->curve_allow)
+        return SM_FAIL(
+            error,
+            "--curve-key and --curve-allow go together: with no list, any key would be admitted");
+    if (settings->new_mission && !settings->state_dir)
+        return SM_FAIL(error, "--new-mission goes with --state-dir");
     if (isnan(settings->intake.body_radius))
         settings->intake.body_radius = settings->map.costs.r_min;
     if (settings->min_range >= settings->max_range)
@@ -84,8 +130,54 @@ bool sm_settings_parse(sm_settings *settings, int count, char **words, sm_error 
            SM_FAIL(error, "--unknown-is-free goes with --map");
 }
 
-bool sm_settings_check_resolution(const sm_settings *settings, double resolution, sm_error *error)
+bool sm_settings_parse_with(sm_settings *settings, int count, char **words, const char *text,
+                            sm_error *error)
 {
+    bool is_given[SM_COUNT(options)] = {false};
+    *settings = (sm_settings){0};
+    if (!sm_options_parse_marking(table, count, words, settings, NULL, is_given, error))
+        return false;
+    const char *file = settings->config_file;
+    char *read = file && !text ? sm_text_file_read(file, error) : NULL;
+    const bool good =
+        !file || ((text || read) && sm_config_parse(table, text ? text : read, file, is_given,
+                                                    settings, &settings->arena, error));
+    free(read);
+    return good && complete(settings, error);
+}
+
+bool sm_settings_parse(sm_settings *settings, int count, char **words, sm_error *error)
+{
+    return sm_settings_parse_with(settings, count, words, NULL, error);
+}
+
+bool sm_settings_reload(sm_settings *running, const sm_settings *fresh, sm_error *error)
+{
+    size_t length = 0;
+    char names[400] = "";
+    for (const sm_option *option = options; option < options + SM_COUNT(options); option++)
+        if (option->groups & RELOADS)
+            memcpy((char *)running + option->offset, (const char *)fresh + option->offset,
+                   sm_option_is_number(option) ? sizeof(double) : sizeof(bool));
+        else if (!sm_option_is_same(option, running, fresh) && length < sizeof names)
+            length += (size_t)snprintf(names + length, sizeof names - length, "%s%s",
+                                       length ? ", " : "", option->name);
+    return !length ||
+           SM_FAIL(error, "these settings keep their old values until a restart: %s", names);
+}
+
+double sm_settings_resolution(const sm_settings *settings)
+{
+    return isnan(settings->map.resolution) ? USUAL_RESOLUTION : settings->map.resolution;
+}
+
+bool sm_settings_model(const sm_settings *settings, double resolution, sm_model *model,
+                       sm_error *error)
+{
+    sm_map_settings map = settings->map;
+    map.resolution = resolution;
+    if (!sm_model_init(model, &map, error))
+        return false;
     const sm_intake_settings *intake = &settings->intake;
     const int gap = sm_intake_gap_voxels(intake, resolution);
     if (intake->fill_gaps > 0 && (gap < 1 || gap > SM_MAX_GAP))
@@ -106,7 +198,13 @@ void sm_settings_print_help(FILE *out)
     sm_options_print_help(table, out);
 }
 
+void sm_settings_print_sample(FILE *out)
+{
+    sm_config_print_sample(table, RELOADS, out);
+}
+
 void sm_settings_free(sm_settings *settings)
 {
+    sm_arena_free(&settings->arena);
     sm_options_free(table, settings);
 }

@@ -7,6 +7,7 @@ from .errors import (
     BusyError,
     DaemonStartError,
     DeadlineError,
+    ForbiddenError,
     GoalOccupiedError,
     GoalOutsideBandError,
     GoalTooTightError,
@@ -22,6 +23,7 @@ from .errors import (
     StartOutsideBandError,
     StartTooTightError,
     StartUnknownError,
+    StorageError,
     TooLargeError,
     UnknownFrameError,
     UnreachableError,
@@ -29,6 +31,7 @@ from .errors import (
 )
 from .exploring import Frontier, SegmentCoverage
 from .following import Event, PathCheck
+from .health import Health, StageTime
 from .inputs import FREE, OCCUPIED, UNKNOWN
 from .results import Graph, Narrows, Occupancy, Path, Receipt, Status
 from .zones import Zone
@@ -41,12 +44,14 @@ __all__ = [
     "DeadlineError",
     "Event",
     "FREE",
+    "ForbiddenError",
     "Frontier",
     "GoalOccupiedError",
     "GoalOutsideBandError",
     "GoalTooTightError",
     "GoalUnknownError",
     "Graph",
+    "Health",
     "InvalidRequestError",
     "Narrows",
     "NoDaemonError",
@@ -60,12 +65,14 @@ __all__ = [
     "ReplyTimeoutError",
     "SegmentCoverage",
     "SphereMapError",
+    "StageTime",
     "StaleMapError",
     "StartOccupiedError",
     "StartOutsideBandError",
     "StartTooTightError",
     "StartUnknownError",
     "Status",
+    "StorageError",
     "TooLargeError",
     "UNKNOWN",
     "UnknownFrameError",

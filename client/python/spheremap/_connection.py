@@ -10,6 +10,7 @@ from google.protobuf.message import DecodeError
 
 from . import errors
 from . import spheremap_pb2 as pb
+from ._keys import Keys
 
 PROTOCOL_VERSION = 1
 MAX_REQUEST_SIZE = 32 << 20
@@ -20,6 +21,8 @@ _ERRORS: dict[int, type[errors.SphereMapError]] = {
     pb.Error.BUSY: errors.BusyError,
     pb.Error.DEADLINE_PASSED: errors.DeadlineError,
     pb.Error.UNKNOWN_FRAME: errors.UnknownFrameError,
+    pb.Error.STORAGE: errors.StorageError,
+    pb.Error.FORBIDDEN: errors.ForbiddenError,
 }
 
 
@@ -39,7 +42,9 @@ def _milliseconds(seconds: float) -> int:
 
 
 class Connection:
-    def __init__(self, endpoint: str, connect_timeout: float, timeout: float) -> None:
+    def __init__(
+        self, endpoint: str, connect_timeout: float, timeout: float, keys: Keys | None
+    ) -> None:
         if not endpoint.startswith(("ipc://", "tcp://")):
             raise errors.InvalidRequestError(
                 f"{endpoint!r} is not an endpoint; write ipc://PATH or tcp://HOST:PORT"
@@ -52,6 +57,7 @@ class Connection:
         self.frame_id = ""
         self._connect_timeout = connect_timeout
         self._timeout = timeout
+        self._keys = keys
         self._socket: zmq.Socket[bytes] | None = self._open()
 
     def _open(self) -> zmq.Socket[bytes]:
@@ -63,6 +69,7 @@ class Connection:
         socket.setsockopt(zmq.IPV6, "[" in self.endpoint)
         socket.setsockopt(zmq.SNDTIMEO, _milliseconds(self._connect_timeout))
         socket.setsockopt(zmq.RCVTIMEO, _milliseconds(self._timeout))
+        self.apply_keys(socket, self.endpoint)
         try:
             socket.connect(self.endpoint)
         except zmq.ZMQError as error:
@@ -71,6 +78,23 @@ class Connection:
                 f"cannot use the endpoint {self.endpoint!r}: {error}"
             ) from None
         return socket
+
+    def apply_keys(self, socket: zmq.Socket[bytes], endpoint: str) -> None:
+        if self._keys and endpoint.startswith("tcp://"):
+            self._keys.apply(socket)
+
+    def _other_cause_of_absence(self) -> str:
+        """ZeroMQ tries again in silence, whatever stands in its way."""
+        if self.endpoint.startswith("tcp://") and self._keys:
+            return ", or it has another key, or does not admit ours"
+        if self.endpoint.startswith("tcp://"):
+            return ", or it needs keys"
+        path = self.endpoint.removeprefix("ipc://")
+        folder = os.path.dirname(path)
+        is_barred = (os.path.exists(path) and not os.access(path, os.W_OK)) or (
+            os.path.exists(folder) and not os.access(folder, os.X_OK)
+        )
+        return ", or this user is not in the socket's group" if is_barred else ""
 
     def close(self) -> None:
         if self._socket is not None:
@@ -83,7 +107,9 @@ class Connection:
         try:
             self._socket.send(data)
         except zmq.Again:
-            raise errors.NoDaemonError(f"no daemon is listening at {self.endpoint}") from None
+            raise errors.NoDaemonError(
+                f"no daemon is listening at {self.endpoint}{self._other_cause_of_absence()}"
+            ) from None
         frames: list[bytes] = []
         try:
             frames = self._socket.recv_multipart()

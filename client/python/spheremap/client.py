@@ -6,6 +6,7 @@ import time
 
 from . import spheremap_pb2 as pb
 from ._connection import Connection, default_endpoint
+from ._keys import KeyFile, Keys
 from .errors import BusyError, NoDaemonError
 from .exploring import Exploring
 from .following import Following, Subscription
@@ -19,6 +20,9 @@ class Client(Planning, Following, Zones, Exploring):
 
     The daemon need not be running yet, and may restart at any time: each call connects again if it
     must. A call waits `connect_timeout` seconds for a connection, then `timeout` for the reply.
+
+    For tcp to a daemon with keys, `key` is the file of this client's secret key and `daemon_key`
+    that of the daemon's public one; $SPHEREMAP_KEY and $SPHEREMAP_DAEMON_KEY serve too.
     """
 
     def __init__(
@@ -28,8 +32,12 @@ class Client(Planning, Following, Zones, Exploring):
         frame_id: str = "",
         timeout: float = 10.0,
         connect_timeout: float = 0.5,
+        key: KeyFile | None = None,
+        daemon_key: KeyFile | None = None,
     ) -> None:
-        self._connection = Connection(endpoint or default_endpoint(), connect_timeout, timeout)
+        self._connection = Connection(
+            endpoint or default_endpoint(), connect_timeout, timeout, Keys.read(key, daemon_key)
+        )
         self._events = Subscription(self._connection)
         self.frame_id = frame_id
 
@@ -73,6 +81,11 @@ class Client(Planning, Following, Zones, Exploring):
                 if time.monotonic() >= deadline:
                     raise
             time.sleep(0.01)
+
+    def save(self) -> int:
+        """Returns once every input that the daemon had accepted is durable, and gives the last
+        one's sequence number."""
+        return self._connection.ask(pb.Request(save=pb.SaveRequest()), "save").save.sequence
 
     def graph(self) -> Graph:
         return read_graph(self._connection.ask(pb.Request(graph=pb.GraphRequest()), "graph"))

@@ -37,6 +37,14 @@ class UnknownFrameError(InvalidRequestError):
     """The map is in another frame. Call `place_frame`, or `reset`."""
 
 
+class StorageError(SphereMapError):
+    """The state cannot be saved: the daemon keeps none, or its disk is full or failing."""
+
+
+class ForbiddenError(SphereMapError, PermissionError):
+    """This client's key has been taken off the daemon's allow list."""
+
+
 class BusyError(SphereMapError):
     """Nothing was done; try again."""
 

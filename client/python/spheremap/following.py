@@ -103,6 +103,7 @@ class Subscription:
             socket.setsockopt(zmq.CONFLATE, 1)
             socket.setsockopt(zmq.IPV6, "[" in endpoint)
             socket.setsockopt(zmq.SUBSCRIBE, b"")
+            self._connection.apply_keys(socket, endpoint)
             socket.connect(endpoint)
             self._last_heard = time.monotonic()
         assert self._socket is not None

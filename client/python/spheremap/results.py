@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from . import spheremap_pb2 as pb
 from .errors import REFUSALS, NoPathError
+from .health import Health, read_health
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int64]
@@ -64,6 +65,7 @@ class Status:
     least_r_min: float
     horizon: float
     event_endpoints: tuple[str, ...]
+    health: Health
     unknown_is_free: bool
     cloud_points: int
 
@@ -103,6 +105,7 @@ def read_status(reply: pb.Reply) -> Status:
         home=read_point(status.home) if status.HasField("home") else None,
         least_r_min=status.least_r_min,
         horizon=status.horizon,
+        health=read_health(status.health),
         event_endpoints=tuple(status.event_endpoints),
         unknown_is_free=status.unknown_is_free,
         cloud_points=status.cloud_points,

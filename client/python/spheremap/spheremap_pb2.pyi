@@ -43,6 +43,7 @@ class Request(google.protobuf.message.Message):
     ZONES_FIELD_NUMBER: builtins.int
     FRONTIERS_FIELD_NUMBER: builtins.int
     COVERAGE_FIELD_NUMBER: builtins.int
+    SAVE_FIELD_NUMBER: builtins.int
     WALLS_FIELD_NUMBER: builtins.int
     protocol_version: builtins.int
     """1"""
@@ -86,6 +87,8 @@ class Request(google.protobuf.message.Message):
     @property
     def coverage(self) -> global___CoverageRequest: ...
     @property
+    def save(self) -> global___SaveRequest: ...
+    @property
     def walls(self) -> global___WallsRequest: ...
     def __init__(self,
         *,
@@ -106,11 +109,12 @@ class Request(google.protobuf.message.Message):
         zones: typing.Optional[global___ZonesRequest] = ...,
         frontiers: typing.Optional[global___FrontiersRequest] = ...,
         coverage: typing.Optional[global___CoverageRequest] = ...,
+        save: typing.Optional[global___SaveRequest] = ...,
         walls: typing.Optional[global___WallsRequest] = ...,
         ) -> None: ...
-    def HasField(self, field_name: typing_extensions.Literal["body",b"body","check",b"check","clearance",b"clearance","coverage",b"coverage","frontiers",b"frontiers","graph",b"graph","input",b"input","matrix",b"matrix","occupancy",b"occupancy","plan",b"plan","status",b"status","unwatch",b"unwatch","walls",b"walls","zones",b"zones"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["after_sequence",b"after_sequence","body",b"body","check",b"check","clearance",b"clearance","coverage",b"coverage","deadline",b"deadline","frame_id",b"frame_id","frontiers",b"frontiers","graph",b"graph","input",b"input","matrix",b"matrix","max_map_age",b"max_map_age","occupancy",b"occupancy","plan",b"plan","protocol_version",b"protocol_version","status",b"status","unwatch",b"unwatch","walls",b"walls","zones",b"zones"]) -> None: ...
-    def WhichOneof(self, oneof_group: typing_extensions.Literal["body",b"body"]) -> typing.Optional[typing_extensions.Literal["status","plan","graph","input","occupancy","matrix","clearance","check","unwatch","zones","frontiers","coverage","walls"]]: ...
+    def HasField(self, field_name: typing_extensions.Literal["body",b"body","check",b"check","clearance",b"clearance","coverage",b"coverage","frontiers",b"frontiers","graph",b"graph","input",b"input","matrix",b"matrix","occupancy",b"occupancy","plan",b"plan","save",b"save","status",b"status","unwatch",b"unwatch","walls",b"walls","zones",b"zones"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["after_sequence",b"after_sequence","body",b"body","check",b"check","clearance",b"clearance","coverage",b"coverage","deadline",b"deadline","frame_id",b"frame_id","frontiers",b"frontiers","graph",b"graph","input",b"input","matrix",b"matrix","max_map_age",b"max_map_age","occupancy",b"occupancy","plan",b"plan","protocol_version",b"protocol_version","save",b"save","status",b"status","unwatch",b"unwatch","walls",b"walls","zones",b"zones"]) -> None: ...
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["body",b"body"]) -> typing.Optional[typing_extensions.Literal["status","plan","graph","input","occupancy","matrix","clearance","check","unwatch","zones","frontiers","coverage","save","walls"]]: ...
 global___Request = Request
 
 class Reply(google.protobuf.message.Message):
@@ -131,6 +135,7 @@ class Reply(google.protobuf.message.Message):
     ZONES_FIELD_NUMBER: builtins.int
     FRONTIERS_FIELD_NUMBER: builtins.int
     COVERAGE_FIELD_NUMBER: builtins.int
+    SAVE_FIELD_NUMBER: builtins.int
     WALLS_FIELD_NUMBER: builtins.int
     protocol_version: builtins.int
     map_version: builtins.int
@@ -166,6 +171,8 @@ class Reply(google.protobuf.message.Message):
     @property
     def coverage(self) -> global___CoverageReply: ...
     @property
+    def save(self) -> global___SaveReply: ...
+    @property
     def walls(self) -> global___WallsReply: ...
     def __init__(self,
         *,
@@ -185,11 +192,12 @@ class Reply(google.protobuf.message.Message):
         zones: typing.Optional[global___ZonesReply] = ...,
         frontiers: typing.Optional[global___FrontiersReply] = ...,
         coverage: typing.Optional[global___CoverageReply] = ...,
+        save: typing.Optional[global___SaveReply] = ...,
         walls: typing.Optional[global___WallsReply] = ...,
         ) -> None: ...
-    def HasField(self, field_name: typing_extensions.Literal["body",b"body","check",b"check","clearance",b"clearance","coverage",b"coverage","error",b"error","frontiers",b"frontiers","graph",b"graph","input",b"input","matrix",b"matrix","occupancy",b"occupancy","plan",b"plan","status",b"status","unwatch",b"unwatch","walls",b"walls","zones",b"zones"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["body",b"body","check",b"check","clearance",b"clearance","coverage",b"coverage","error",b"error","frontiers",b"frontiers","graph",b"graph","input",b"input","map_age",b"map_age","map_version",b"map_version","matrix",b"matrix","occupancy",b"occupancy","plan",b"plan","protocol_version",b"protocol_version","status",b"status","unwatch",b"unwatch","walls",b"walls","zones",b"zones"]) -> None: ...
-    def WhichOneof(self, oneof_group: typing_extensions.Literal["body",b"body"]) -> typing.Optional[typing_extensions.Literal["error","status","plan","graph","input","occupancy","matrix","clearance","check","unwatch","zones","frontiers","coverage","walls"]]: ...
+    def HasField(self, field_name: typing_extensions.Literal["body",b"body","check",b"check","clearance",b"clearance","coverage",b"coverage","error",b"error","frontiers",b"frontiers","graph",b"graph","input",b"input","matrix",b"matrix","occupancy",b"occupancy","plan",b"plan","save",b"save","status",b"status","unwatch",b"unwatch","walls",b"walls","zones",b"zones"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["body",b"body","check",b"check","clearance",b"clearance","coverage",b"coverage","error",b"error","frontiers",b"frontiers","graph",b"graph","input",b"input","map_age",b"map_age","map_version",b"map_version","matrix",b"matrix","occupancy",b"occupancy","plan",b"plan","protocol_version",b"protocol_version","save",b"save","status",b"status","unwatch",b"unwatch","walls",b"walls","zones",b"zones"]) -> None: ...
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["body",b"body"]) -> typing.Optional[typing_extensions.Literal["error","status","plan","graph","input","occupancy","matrix","clearance","check","unwatch","zones","frontiers","coverage","save","walls"]]: ...
 global___Reply = Reply
 
 class Error(google.protobuf.message.Message):
@@ -212,6 +220,12 @@ class Error(google.protobuf.message.Message):
 
         UNKNOWN_FRAME: Error._Code.ValueType  # 6
         DEADLINE_PASSED: Error._Code.ValueType  # 7
+        STORAGE: Error._Code.ValueType  # 8
+        """the state cannot be saved"""
+
+        FORBIDDEN: Error._Code.ValueType  # 9
+        """the client's key has been taken off the allow list"""
+
     class Code(_Code, metaclass=_CodeEnumTypeWrapper):
         pass
 
@@ -227,6 +241,12 @@ class Error(google.protobuf.message.Message):
 
     UNKNOWN_FRAME: Error.Code.ValueType  # 6
     DEADLINE_PASSED: Error.Code.ValueType  # 7
+    STORAGE: Error.Code.ValueType  # 8
+    """the state cannot be saved"""
+
+    FORBIDDEN: Error.Code.ValueType  # 9
+    """the client's key has been taken off the allow list"""
+
 
     CODE_FIELD_NUMBER: builtins.int
     MESSAGE_FIELD_NUMBER: builtins.int
@@ -360,6 +380,7 @@ class StatusReply(google.protobuf.message.Message):
     LEAST_R_MIN_FIELD_NUMBER: builtins.int
     HORIZON_FIELD_NUMBER: builtins.int
     EVENT_ENDPOINTS_FIELD_NUMBER: builtins.int
+    HEALTH_FIELD_NUMBER: builtins.int
     UNKNOWN_IS_FREE_FIELD_NUMBER: builtins.int
     CLOUD_POINTS_FIELD_NUMBER: builtins.int
     ready: builtins.bool
@@ -428,6 +449,8 @@ class StatusReply(google.protobuf.message.Message):
 
     @property
     def event_endpoints(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[typing.Text]: ...
+    @property
+    def health(self) -> global___Health: ...
     unknown_is_free: builtins.bool
     """unknown space inside the bounds of the map file was taken as free"""
 
@@ -465,12 +488,147 @@ class StatusReply(google.protobuf.message.Message):
         least_r_min: builtins.float = ...,
         horizon: builtins.float = ...,
         event_endpoints: typing.Optional[typing.Iterable[typing.Text]] = ...,
+        health: typing.Optional[global___Health] = ...,
         unknown_is_free: builtins.bool = ...,
         cloud_points: builtins.int = ...,
         ) -> None: ...
-    def HasField(self, field_name: typing_extensions.Literal["costs",b"costs","home",b"home","origin",b"origin","robot",b"robot"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["accepted_sequence",b"accepted_sequence","applied_sequence",b"applied_sequence","blocks_refused",b"blocks_refused","cloud_points",b"cloud_points","costs",b"costs","daemon_version",b"daemon_version","edges",b"edges","event_endpoints",b"event_endpoints","fill_gaps",b"fill_gaps","frame_id",b"frame_id","free_voxels",b"free_voxels","home",b"home","horizon",b"horizon","inputs_turned_away",b"inputs_turned_away","kernels",b"kernels","least_r_min",b"least_r_min","occupied_voxels",b"occupied_voxels","origin",b"origin","points_dropped",b"points_dropped","portals",b"portals","pose_jumps",b"pose_jumps","progress",b"progress","queued_inputs",b"queued_inputs","ready",b"ready","resolution",b"resolution","robot",b"robot","segments",b"segments","spheres",b"spheres","stage",b"stage","unknown_is_free",b"unknown_is_free","waiting_blocks",b"waiting_blocks"]) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["costs",b"costs","health",b"health","home",b"home","origin",b"origin","robot",b"robot"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["accepted_sequence",b"accepted_sequence","applied_sequence",b"applied_sequence","blocks_refused",b"blocks_refused","cloud_points",b"cloud_points","costs",b"costs","daemon_version",b"daemon_version","edges",b"edges","event_endpoints",b"event_endpoints","fill_gaps",b"fill_gaps","frame_id",b"frame_id","free_voxels",b"free_voxels","health",b"health","home",b"home","horizon",b"horizon","inputs_turned_away",b"inputs_turned_away","kernels",b"kernels","least_r_min",b"least_r_min","occupied_voxels",b"occupied_voxels","origin",b"origin","points_dropped",b"points_dropped","portals",b"portals","pose_jumps",b"pose_jumps","progress",b"progress","queued_inputs",b"queued_inputs","ready",b"ready","resolution",b"resolution","robot",b"robot","segments",b"segments","spheres",b"spheres","stage",b"stage","unknown_is_free",b"unknown_is_free","waiting_blocks",b"waiting_blocks"]) -> None: ...
 global___StatusReply = StatusReply
+
+class Health(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    STATE_FIELD_NUMBER: builtins.int
+    FAULTS_FIELD_NUMBER: builtins.int
+    UPTIME_FIELD_NUMBER: builtins.int
+    STAGES_FIELD_NUMBER: builtins.int
+    MEMORY_BYTES_FIELD_NUMBER: builtins.int
+    MAP_BYTES_FIELD_NUMBER: builtins.int
+    MEMORY_LIMIT_BYTES_FIELD_NUMBER: builtins.int
+    REQUESTS_FIELD_NUMBER: builtins.int
+    REQUESTS_REFUSED_FIELD_NUMBER: builtins.int
+    OPEN_REQUESTS_FIELD_NUMBER: builtins.int
+    KEYS_REFUSED_FIELD_NUMBER: builtins.int
+    KEEPS_STATE_FIELD_NUMBER: builtins.int
+    SAVED_SEQUENCE_FIELD_NUMBER: builtins.int
+    UNSAVED_AGE_FIELD_NUMBER: builtins.int
+    BLOCKS_SAVED_FIELD_NUMBER: builtins.int
+    SAVE_MS_FIELD_NUMBER: builtins.int
+    state: typing.Text
+    """loading, ok, or degraded if there is a fault"""
+
+    @property
+    def faults(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___Fault]: ...
+    uptime: builtins.float
+    @property
+    def stages(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___StageTime]: ...
+    memory_bytes: builtins.int
+    """resident, of the whole daemon"""
+
+    map_bytes: builtins.int
+    memory_limit_bytes: builtins.int
+    """for the map"""
+
+    requests: builtins.int
+    """answered"""
+
+    requests_refused: builtins.int
+    """of those, with an Error"""
+
+    open_requests: builtins.int
+    keys_refused: builtins.int
+    keeps_state: builtins.bool
+    saved_sequence: builtins.int
+    """every input up to this one is on the disk"""
+
+    unsaved_age: builtins.float
+    """of the oldest change that is not"""
+
+    blocks_saved: builtins.int
+    save_ms: builtins.float
+    """of the last write"""
+
+    def __init__(self,
+        *,
+        state: typing.Text = ...,
+        faults: typing.Optional[typing.Iterable[global___Fault]] = ...,
+        uptime: builtins.float = ...,
+        stages: typing.Optional[typing.Iterable[global___StageTime]] = ...,
+        memory_bytes: builtins.int = ...,
+        map_bytes: builtins.int = ...,
+        memory_limit_bytes: builtins.int = ...,
+        requests: builtins.int = ...,
+        requests_refused: builtins.int = ...,
+        open_requests: builtins.int = ...,
+        keys_refused: builtins.int = ...,
+        keeps_state: builtins.bool = ...,
+        saved_sequence: builtins.int = ...,
+        unsaved_age: builtins.float = ...,
+        blocks_saved: builtins.int = ...,
+        save_ms: builtins.float = ...,
+        ) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["blocks_saved",b"blocks_saved","faults",b"faults","keeps_state",b"keeps_state","keys_refused",b"keys_refused","map_bytes",b"map_bytes","memory_bytes",b"memory_bytes","memory_limit_bytes",b"memory_limit_bytes","open_requests",b"open_requests","requests",b"requests","requests_refused",b"requests_refused","save_ms",b"save_ms","saved_sequence",b"saved_sequence","stages",b"stages","state",b"state","unsaved_age",b"unsaved_age","uptime",b"uptime"]) -> None: ...
+global___Health = Health
+
+class Fault(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    KIND_FIELD_NUMBER: builtins.int
+    MESSAGE_FIELD_NUMBER: builtins.int
+    kind: typing.Text
+    """storage, state_damaged, memory_full, frame_in_doubt, mapper_stalled or settings; more may come"""
+
+    message: typing.Text
+    def __init__(self,
+        *,
+        kind: typing.Text = ...,
+        message: typing.Text = ...,
+        ) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["kind",b"kind","message",b"message"]) -> None: ...
+global___Fault = Fault
+
+class StageTime(google.protobuf.message.Message):
+    """Since the daemon started. The stages are a layer's part of an update, insertion, and update."""
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    NAME_FIELD_NUMBER: builtins.int
+    COUNT_FIELD_NUMBER: builtins.int
+    LAST_MS_FIELD_NUMBER: builtins.int
+    MEAN_MS_FIELD_NUMBER: builtins.int
+    MOST_MS_FIELD_NUMBER: builtins.int
+    name: typing.Text
+    count: builtins.int
+    last_ms: builtins.float
+    mean_ms: builtins.float
+    most_ms: builtins.float
+    def __init__(self,
+        *,
+        name: typing.Text = ...,
+        count: builtins.int = ...,
+        last_ms: builtins.float = ...,
+        mean_ms: builtins.float = ...,
+        most_ms: builtins.float = ...,
+        ) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["count",b"count","last_ms",b"last_ms","mean_ms",b"mean_ms","most_ms",b"most_ms","name",b"name"]) -> None: ...
+global___StageTime = StageTime
+
+class SaveRequest(google.protobuf.message.Message):
+    """Answered once every input that was accepted before it is durable."""
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    def __init__(self,
+        ) -> None: ...
+global___SaveRequest = SaveRequest
+
+class SaveReply(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    SEQUENCE_FIELD_NUMBER: builtins.int
+    sequence: builtins.int
+    """of the last such input"""
+
+    def __init__(self,
+        *,
+        sequence: builtins.int = ...,
+        ) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["sequence",b"sequence"]) -> None: ...
+global___SaveReply = SaveReply
 
 class PlanRequest(google.protobuf.message.Message):
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
@@ -1131,7 +1289,9 @@ class ClearInput(google.protobuf.message.Message):
 global___ClearInput = ClearInput
 
 class FrameInput(google.protobuf.message.Message):
-    """Places the request's frame_id in the map's frame, as after a restart of the client's SLAM."""
+    """Places the request's frame_id in the map's frame, as after a restart of the client's SLAM.
+    After a reboot, placing the map's own frame at the identity says that it still holds.
+    """
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     POSE_FIELD_NUMBER: builtins.int
     @property

@@ -1,0 +1,175 @@
+#include "daemon/service/beginning.h"
+
+#include <sodium.h>
+#include <sys/stat.h>
+
+#include "common/clock.h"
+#include "common/map_file.h"
+#include "common/text.h"
+#include "daemon/service/log.h"
+
+#define WAY_OUT "or add --new-mission, which keeps the stored one in a file of its own"
+
+/* Empty if the kernel will not say, and then every start counts as a reboot. */
+static sm_boot_id this_boot(void)
+{
+    sm_boot_id boot = {""};
+    sm_bytes bytes = {0};
+    if (sm_file_read("/proc/sys/kernel/random/boot_id", 100, &bytes, &(sm_error){0}))
+        snprintf(boot.text, sizeof boot.text, "%s", sm_text_trim((char *)bytes.items));
+    SM_FREE(bytes);
+    return boot;
+}
+
+/* Of the file, and of the settings that change what it means. */
+static bool take_fingerprint(const sm_settings *settings, sm_fingerprint *fingerprint,
+                             sm_error *error)
+{
+    struct stat status;
+    if (stat(settings->map_file, &status) == 0 && !S_ISREG(status.st_mode))
+        return SM_FAIL(error, "%s: with --state-dir, --map must be a plain file",
+                       settings->map_file);
+    sm_bytes bytes = {0};
+    if (!sm_file_read(settings->map_file, SM_CLOUD_MAX_FILE, &bytes, error))
+        return false;
+    sm_bytes_append(&bytes, settings->origin.items, settings->origin.count * sizeof(sm_vec));
+    sm_bytes_append(&bytes, &settings->unknown_is_free, 1);
+    crypto_generichash(fingerprint->bytes, SM_FINGERPRINT_SIZE, bytes.items, bytes.count, NULL, 0);
+    SM_FREE(bytes);
+    return true;
+}
+
+static bool is_other_resolution(double given, double resolution)
+{
+    return fabs(given / resolution - 1) > 1e-6;
+}
+
+static bool check_no_clash(const sm_mission *stored, const sm_settings *settings, sm_error *error)
+{
+    if (is_other_resolution(settings->map.resolution, stored->resolution))
+        return SM_FAIL(error,
+                       "the mission in %s has voxels of %g m, but --resolution is %g; leave that "
+                       "out, " WAY_OUT,
+                       settings->state_dir, stored->resolution, settings->map.resolution);
+    if (!settings->map_file)
+        return true;
+    sm_fingerprint given;
+    /* The stored map holds all that the file gave, and the robot may need it to get home. */
+    if (!take_fingerprint(settings, &given, error)) {
+        sm_log_warning("%s; going on with the stored mission", error->text);
+        return true;
+    }
+    return memcmp(&given, &stored->prior_map, sizeof given) == 0 ||
+           SM_FAIL(error,
+                   "the mission in %s did not begin with %s as it is now, or with this --origin "
+                   "and --unknown-is-free; leave out --map, " WAY_OUT,
+                   settings->state_dir, settings->map_file);
+}
+
+static void resume(sm_beginning *beginning, sm_stored *stored, const sm_settings *settings)
+{
+    sm_mission *mission = &beginning->mission;
+    const sm_boot_id boot = this_boot();
+    /* Odometry begins afresh with the computer, and most often under its old name. */
+    if (!*boot.text || strcmp(boot.text, mission->boot.text) != 0)
+        sm_frames_doubt(&mission->frames);
+    if (settings->fixed_frame)
+        mission->frames.is_in_doubt = false;
+    mission->boot = boot;
+    beginning->is_restored = true;
+    beginning->map_file = NULL;
+    beginning->voxels = stored->voxels;
+    beginning->seen = stored->seen;
+    stored->voxels = stored->seen = (sm_voxels){0};
+    beginning->voxels.resolution = mission->resolution;
+}
+
+static bool begin_afresh(sm_beginning *beginning, const sm_settings *settings, sm_error *error)
+{
+    free((void *)beginning->mission.zones);
+    beginning->mission = (sm_mission){.boot = this_boot()};
+    return !settings->map_file || take_fingerprint(settings, &beginning->mission.prior_map, error);
+}
+
+bool sm_beginning_choose(sm_beginning *beginning, const sm_settings *settings, sm_error *error)
+{
+    *beginning = (sm_beginning){.map_file = settings->map_file};
+    if (!settings->state_dir)
+        return true;
+    sm_stored stored = {0};
+    sm_mission *mission = &beginning->mission;
+    bool good = (beginning->store = sm_store_open(settings->state_dir, &stored, error));
+    bool has_mission = good && stored.mission.count;
+    if (has_mission && !sm_mission_decode(&stored.mission, sm_now(), mission)) {
+        sm_store_distrust(beginning->store, "its mission makes no sense");
+        has_mission = false;
+    }
+    has_mission &= stored.voxels.blocks.count || mission->zone_count || mission->has_home;
+    if (has_mission && !settings->new_mission) {
+        good = check_no_clash(mission, settings, error);
+        resume(beginning, &stored, settings);
+    } else {
+        good = good && begin_afresh(beginning, settings, error);
+    }
+    sm_stored_free(&stored);
+    if (!good && beginning->store)
+        sm_store_close(beginning->store, &(sm_error){0});
+    if (!good)
+        sm_beginning_free(beginning);
+    return good;
+}
+
+static bool read_map(sm_beginning *beginning, const sm_settings *settings, sm_error *error)
+{
+    const char *file = beginning->map_file;
+    sm_mission *mission = &beginning->mission;
+    sm_map_file prior = {0};
+    if (!sm_map_file_read(file, sm_settings_resolution(settings), &prior, error))
+        return false;
+    if (prior.rounding > 0)
+        sm_log_warning("%s: its 4-byte floats are %g m apart, so walls are thickened by as much",
+                       file, prior.rounding);
+    beginning->voxels = prior.voxels;
+    mission->frames.has_origin = true;
+    mission->frames.origin =
+        settings->origin.count ? sm_add(prior.origin, settings->origin.items[0]) : prior.origin;
+    mission->unknown_is_free = settings->unknown_is_free;
+    mission->cloud_points = prior.point_count;
+    if (settings->unknown_is_free && !sm_map_free_unknown(&beginning->voxels, error))
+        return SM_FAIL_IN(error, "%s", file);
+    const size_t blocks = beginning->voxels.blocks.count;
+    if (blocks > sm_settings_max_blocks(settings))
+        return SM_FAIL(error, "%s has %zu blocks, which need a --memory-limit of %zu MB, not %g",
+                       file, blocks, (blocks * SM_BYTES_PER_BLOCK >> 20) + 1,
+                       settings->memory_limit);
+    return !is_other_resolution(settings->map.resolution, beginning->voxels.resolution) ||
+           SM_FAIL(error, "%s has voxels of %g m, but --resolution is %g", file,
+                   beginning->voxels.resolution, settings->map.resolution);
+}
+
+bool sm_beginning_load(sm_beginning *beginning, const sm_settings *settings, sm_model *model,
+                       sm_error *error)
+{
+    sm_mission *mission = &beginning->mission;
+    if (beginning->map_file && !read_map(beginning, settings, error))
+        return false;
+    if (!beginning->map_file && !beginning->is_restored)
+        beginning->voxels.resolution = sm_settings_resolution(settings);
+    mission->resolution = beginning->voxels.resolution;
+    if (!sm_settings_model(settings, mission->resolution, model, error))
+        return false;
+    /* What a client set in flight holds until the operator changes the settings. */
+    if (!sm_costs_equal(&mission->configured, &settings->map.costs) ||
+        !sm_model_allows(model, &mission->defaults, &(sm_error){0}))
+        mission->defaults = settings->map.costs;
+    mission->configured = settings->map.costs;
+    return true;
+}
+
+void sm_beginning_free(sm_beginning *beginning)
+{
+    sm_voxels_free(&beginning->voxels);
+    sm_voxels_free(&beginning->seen);
+    free((void *)beginning->mission.zones);
+    beginning->mission.zones = NULL;
+}

@@ -1,0 +1,332 @@
+#include "daemon/store/database.h"
+
+#include <limits.h>
+#include <sqlite3.h>
+#include <unistd.h>
+
+#include "daemon/store/row_codec.h"
+
+_Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__,
+               "blocks are stored as they lie in memory");
+
+#define APPLICATION_ID 1397770317 /* "SPHM" */
+#define MISSION ""                /* the name of its record, which no blob can have */
+
+enum {
+    LAYER_VOXELS,
+    LAYER_SEEN,
+};
+
+struct sm_database {
+    sqlite3 *sql;
+    sm_row_codec *codec;
+};
+
+typedef struct {
+    int32_t layer;
+    sm_cell place;
+} block_key;
+
+static sm_disk_result judge(const sm_database *database, int code, sm_error *error)
+{
+    if (code == SQLITE_OK || code == SQLITE_DONE || code == SQLITE_ROW)
+        return SM_DISK_DONE;
+    const int cause = sqlite3_system_errno(database->sql);
+    if (cause && (code == SQLITE_IOERR || code == SQLITE_CANTOPEN))
+        sm_error_set(error, "%s", strerror(cause));
+    else
+        sm_error_set(error, "%s", sqlite3_errstr(code));
+    /* Our statements are fixed, so a plain error means that the tables are not ours. */
+    return code == SQLITE_CORRUPT || code == SQLITE_NOTADB || code == SQLITE_ERROR ? SM_DISK_DAMAGED
+                                                                                   : SM_DISK_FAILED;
+}
+
+static int execute(const sm_database *database, const char *statements)
+{
+    return sqlite3_exec(database->sql, statements, NULL, NULL, NULL);
+}
+
+static int ask_number(const sm_database *database, const char *question, int *answer)
+{
+    sqlite3_stmt *statement = NULL;
+    int code = sqlite3_prepare_v2(database->sql, question, -1, &statement, NULL);
+    if (code == SQLITE_OK && (code = sqlite3_step(statement)) == SQLITE_ROW) {
+        *answer = sqlite3_column_int(statement, 0);
+        code = SQLITE_OK;
+    }
+    sqlite3_finalize(statement);
+    return code;
+}
+
+/* `is_blank` is for a file in which the first transaction never ended. */
+static sm_disk_result check_format(const sm_database *database, bool *is_blank, sm_error *error)
+{
+    int owner = 0;
+    int format = 0;
+    int tables = 0;
+    /* With the lock held for good, the log's index lies in memory and needs no file. */
+    int code = execute(database, "PRAGMA locking_mode = EXCLUSIVE; PRAGMA cache_size = -512");
+    code = code ? code : ask_number(database, "PRAGMA application_id", &owner);
+    code = code ? code : ask_number(database, "PRAGMA user_version", &format);
+    code = code ? code : ask_number(database, "SELECT count(*) FROM sqlite_schema", &tables);
+    *is_blank = !owner && !format && !tables;
+    if (code || *is_blank)
+        return judge(database, code, error);
+    if (owner != APPLICATION_ID || format < 1) {
+        sm_error_set(error, "it is not a SphereMap state file");
+        return SM_DISK_DAMAGED;
+    }
+    sm_error_set(error, "it has format %d, and this release reads up to %d", format,
+                 SM_STATE_FORMAT);
+    return format > SM_STATE_FORMAT ? SM_DISK_BARRED : SM_DISK_DONE;
+}
+
+static sm_span column(sqlite3_stmt *row, int index)
+{
+    const void *data = sqlite3_column_blob(row, index);
+    return (sm_span){data, (size_t)sqlite3_column_bytes(row, index)};
+}
+
+static size_t layer_size(int layer)
+{
+    return layer == LAYER_VOXELS ? sizeof(sm_voxel_block) : sizeof(sm_block_bits);
+}
+
+static bool read_block(sm_row_codec *codec, sqlite3_stmt *row, sm_stored *stored)
+{
+    const block_key key = {
+        sqlite3_column_int(row, 0),
+        {sqlite3_column_int(row, 1), sqlite3_column_int(row, 2), sqlite3_column_int(row, 3)}};
+    const size_t size = layer_size(key.layer);
+    const sm_span data = sm_row_unpack(codec, (sm_span){&key, sizeof key}, column(row, 4), size);
+    if (data.size != size)
+        return false;
+    if (key.layer == LAYER_VOXELS)
+        memcpy(sm_voxels_edit(&stored->voxels, key.place), data.data, size);
+    else
+        memcpy(&sm_voxels_edit(&stored->seen, key.place)->occupied, data.data, size);
+    return true;
+}
+
+static bool read_record(sm_row_codec *codec, sqlite3_stmt *row, sm_stored *stored)
+{
+    const char *name = (const char *)sqlite3_column_text(row, 0);
+    if (!name)
+        return false;
+    const sm_span data =
+        sm_row_unpack(codec, (sm_span){name, strlen(name) + 1}, column(row, 1), SM_MAX_BLOB_SIZE);
+    if (data.data && *name) {
+        sm_stored_put_blob(stored, name, data.data, data.size);
+    } else if (data.data) {
+        stored->mission.count = 0;
+        sm_bytes_append(&stored->mission, data.data, data.size);
+    }
+    return data.data;
+}
+
+typedef bool row_reader(sm_row_codec *codec, sqlite3_stmt *row, sm_stored *stored);
+
+static int read_rows(const sm_database *database, const char *query, row_reader *read,
+                     sm_stored *stored)
+{
+    sqlite3_stmt *row = NULL;
+    bool is_intact = true;
+    int code = sqlite3_prepare_v2(database->sql, query, -1, &row, NULL);
+    while (row && (code = sqlite3_step(row)) == SQLITE_ROW)
+        is_intact &= read(database->codec, row, stored);
+    sqlite3_finalize(row);
+    if (code == SQLITE_DONE)
+        return is_intact ? SQLITE_OK : SQLITE_CORRUPT;
+    return code;
+}
+
+static int read_tables(const sm_database *database, sm_stored *stored)
+{
+#define BLOCKS "SELECT layer, x, y, z, value FROM blocks"
+    const int records = read_rows(database, "SELECT name, value FROM records", read_record, stored);
+    const int blocks = read_rows(database, BLOCKS, read_block, stored);
+    /* A bad page ends a scan, so what lies behind it is read from the other end. */
+    if (blocks)
+        read_rows(database, BLOCKS " ORDER BY layer DESC, x DESC, y DESC, z DESC", read_block,
+                  stored);
+    int is_sound = 0;
+    int code = records ? records : blocks;
+    code = code ? code
+                : ask_number(database, "SELECT quick_check = 'ok' FROM pragma_quick_check(1)",
+                             &is_sound);
+    if (!code && (!is_sound || (stored->voxels.blocks.count && !stored->mission.count)))
+        return SQLITE_CORRUPT;
+    return code;
+}
+
+/* SQLite makes a log beside any such database that it opens, unless told that nothing will change.
+ * The folder's lock keeps writers away, so its own are not needed. */
+static char *read_only_uri(const char *path)
+{
+    char log[PATH_MAX + 8];
+    snprintf(log, sizeof log, "%s-wal", path);
+    sqlite3_str *uri = sqlite3_str_new(NULL);
+    sqlite3_str_appendall(uri, "file:");
+    for (const char *at = path; *at; at++)
+        sqlite3_str_appendf(uri, "%%%02x", (unsigned char)*at);
+    sqlite3_str_appendall(uri, access(log, F_OK) == 0 ? "?vfs=unix-none" : "?immutable=1");
+    return sqlite3_str_finish(uri);
+}
+
+sm_disk_result sm_database_read(const char *path, sm_stored *stored, sm_error *error)
+{
+    sm_database *database = SM_NEW(sm_database);
+    database->codec = sm_row_codec_create();
+    char *uri = read_only_uri(path);
+    const int code =
+        sqlite3_open_v2(uri, &database->sql, SQLITE_OPEN_READONLY | SQLITE_OPEN_URI, NULL);
+    sqlite3_free(uri);
+    sqlite3_db_config(database->sql, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, NULL);
+    bool is_blank = false;
+    sm_disk_result result =
+        code ? judge(database, code, error) : check_format(database, &is_blank, error);
+    /* A cut file shows here, and is then read as far as it goes. */
+    if (result == SM_DISK_DAMAGED && execute(database, "PRAGMA writable_schema = ON") == SQLITE_OK)
+        read_tables(database, stored);
+    if (result == SM_DISK_DONE && !is_blank)
+        result = judge(database, read_tables(database, stored), error);
+    sm_database_close(database);
+    return result;
+}
+
+static int make_tables(const sm_database *database)
+{
+    char *statements = sqlite3_mprintf(
+        "BEGIN; PRAGMA application_id = %d; PRAGMA user_version = %d;"
+        "CREATE TABLE records (name TEXT PRIMARY KEY, value BLOB NOT NULL);"
+        "CREATE TABLE blocks (layer INTEGER, x INTEGER, y INTEGER, z INTEGER, value BLOB NOT NULL,"
+        " PRIMARY KEY (layer, x, y, z)) WITHOUT ROWID; COMMIT",
+        APPLICATION_ID, SM_STATE_FORMAT);
+    const int code = statements ? execute(database, statements) : SQLITE_NOMEM;
+    sqlite3_free(statements);
+    return code;
+}
+
+sm_disk_result sm_database_open(const char *path, sm_database **opened, sm_error *error)
+{
+    sm_database *database = *opened = SM_NEW(sm_database);
+    database->codec = sm_row_codec_create();
+    int code =
+        sqlite3_open_v2(path, &database->sql, SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE, NULL);
+    if (code == SQLITE_OK && sqlite3_db_readonly(database->sql, "main"))
+        code = SQLITE_READONLY;
+    bool is_blank = false;
+    const sm_disk_result result =
+        code ? judge(database, code, error) : check_format(database, &is_blank, error);
+    if (result != SM_DISK_DONE)
+        return result;
+    code = execute(database, "PRAGMA synchronous = FULL; PRAGMA journal_mode = WAL;"
+                             "PRAGMA journal_size_limit = 8388608; PRAGMA temp_store = MEMORY");
+    return judge(database, !code && is_blank ? make_tables(database) : code, error);
+}
+
+void sm_database_close(sm_database *database)
+{
+    if (!database)
+        return;
+    sqlite3_close(database->sql);
+    sm_row_codec_destroy(database->codec);
+    free(database);
+}
+
+/* The key is bound already. With data, the value is the last parameter. */
+static int write_row(const sm_database *database, sqlite3_stmt *statement, sm_span key,
+                     sm_span data)
+{
+    if (data.size) {
+        const sm_span value = sm_row_pack(database->codec, key, data);
+        sqlite3_bind_blob(statement, sqlite3_bind_parameter_count(statement), value.data,
+                          (int)value.size, SQLITE_STATIC);
+    }
+    sqlite3_step(statement);
+    return sqlite3_reset(statement);
+}
+
+static int write_blocks(const sm_database *database, int layer, const sm_voxels *voxels)
+{
+    static const sm_voxel_block unknown;
+    sqlite3_stmt *put = NULL;
+    sqlite3_stmt *cut = NULL;
+    int code =
+        sqlite3_prepare_v2(database->sql, "REPLACE INTO blocks VALUES (?,?,?,?,?)", -1, &put, NULL);
+    code = code ? code
+                : sqlite3_prepare_v2(database->sql,
+                                     "DELETE FROM blocks WHERE (layer, x, y, z) = (?,?,?,?)", -1,
+                                     &cut, NULL);
+    for (size_t i = 0; !code && i < voxels->blocks.count; i++) {
+        const sm_voxel_block *block = &voxels->blocks.items[i];
+        const block_key key = {layer, voxels->places.cells.items[i]};
+        const bool is_known = memcmp(block, &unknown, sizeof unknown) != 0;
+        const int numbers[] = {layer, key.place.x, key.place.y, key.place.z};
+        sqlite3_stmt *statement = is_known ? put : cut;
+        for (int k = 0; k < 4; k++)
+            sqlite3_bind_int(statement, k + 1, numbers[k]);
+        const sm_span data = {layer == LAYER_VOXELS ? (const void *)block : &block->occupied,
+                              is_known ? layer_size(layer) : 0};
+        code = write_row(database, statement, (sm_span){&key, sizeof key}, data);
+    }
+    sqlite3_finalize(put);
+    sqlite3_finalize(cut);
+    return code;
+}
+
+static int write_record(const sm_database *database, const char *name, const sm_bytes *bytes)
+{
+    sqlite3_stmt *statement = NULL;
+    int code = sqlite3_prepare_v2(database->sql,
+                                  bytes->count ? "REPLACE INTO records VALUES (?,?)"
+                                               : "DELETE FROM records WHERE name = ?",
+                                  -1, &statement, NULL);
+    code = code ? code : sqlite3_bind_text(statement, 1, name, -1, SQLITE_STATIC);
+    code = code ? code
+                : write_row(database, statement, (sm_span){name, strlen(name) + 1},
+                            (sm_span){bytes->items, bytes->count});
+    sqlite3_finalize(statement);
+    return code;
+}
+
+sm_disk_result sm_database_write(sm_database *database, const sm_stored *change, bool afresh,
+                                 sm_error *error)
+{
+    int has_moved = 0;
+    sqlite3_file_control(database->sql, "main", SQLITE_FCNTL_HAS_MOVED, &has_moved);
+    if (has_moved) {
+        sm_error_set(error, "the file was moved or deleted");
+        return SM_DISK_GONE;
+    }
+    int code = execute(database, afresh ? "BEGIN; DELETE FROM blocks;"
+                                          "DELETE FROM records WHERE name = '" MISSION "'"
+                                        : "BEGIN");
+    if (!code && change->mission.count)
+        code = write_record(database, MISSION, &change->mission);
+    code = code ? code : write_blocks(database, LAYER_VOXELS, &change->voxels);
+    code = code ? code : write_blocks(database, LAYER_SEEN, &change->seen);
+    SM_EACH (blob, change->blobs)
+        code = code ? code : write_record(database, blob->name, &blob->bytes);
+    const sm_disk_result result = judge(database, code ? code : execute(database, "COMMIT"), error);
+    if (!sqlite3_get_autocommit(database->sql))
+        execute(database, "ROLLBACK");
+    return result;
+}
+
+sm_disk_result sm_database_has_voxels(sm_database *database, bool *has_any, sm_error *error)
+{
+    int answer = 0;
+    const int code = ask_number(database, "SELECT EXISTS (SELECT 1 FROM blocks)", &answer);
+    *has_any = answer;
+    return judge(database, code, error);
+}
+
+sm_disk_result sm_database_copy(sm_database *database, const char *path, sm_error *error)
+{
+    char *statement = sqlite3_mprintf("VACUUM INTO %Q", path);
+    const int code = statement ? execute(database, statement) : SQLITE_NOMEM;
+    sqlite3_free(statement);
+    /* The copy may have failed for its own reasons, which say nothing against the original. */
+    return judge(database, code == SQLITE_ERROR ? SQLITE_CANTOPEN : code, error);
+}

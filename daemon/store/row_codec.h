@@ -1,0 +1,19 @@
+/* The value of a row: a zstd frame that holds the row's key and then its data. SQLite has no
+ * checksums, and one flipped bit could free a wall or move it, so the frame's own covers both. */
+#pragma once
+
+#include "common/file.h"
+
+typedef struct {
+    const void *data;
+    size_t size;
+} sm_span;
+
+typedef struct sm_row_codec sm_row_codec;
+
+sm_row_codec *sm_row_codec_create(void);
+void sm_row_codec_destroy(sm_row_codec *codec);
+
+/* Both results last until the codec's next use. `unpack` gives NULL data for a damaged row. */
+sm_span sm_row_pack(sm_row_codec *codec, sm_span key, sm_span data);
+sm_span sm_row_unpack(sm_row_codec *codec, sm_span key, sm_span value, size_t largest);

@@ -1,0 +1,2 @@
+# shellcheck shell=bash
+build_packages+=(libsodium-dev)

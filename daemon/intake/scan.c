@@ -46,6 +46,21 @@ void sm_scan_add(sm_scan *scan, const void *packed, size_t count, bool are_hits,
         scan->hit_count = scan->points.count;
 }
 
+size_t sm_scan_mask(sm_scan *scan, sm_vec centre, double radius)
+{
+    size_t kept = 0;
+    for (size_t i = 0; i < scan->points.count; i++) {
+        const sm_cloud_point point = scan->points.items[i];
+        if (i >= scan->hit_count ||
+            sm_distance_squared((sm_vec){point.x, point.y, point.z}, centre) > sm_square(radius))
+            scan->points.items[kept++] = point;
+    }
+    const size_t masked = scan->points.count - kept;
+    scan->hit_count -= masked;
+    scan->points.count = kept;
+    return masked;
+}
+
 static canvas *canvas_create(sm_box voxels)
 {
     const sm_box places = sm_box_coarsen(sm_box_widen(voxels, 1), SM_BLOCK_SHIFT);

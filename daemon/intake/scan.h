@@ -29,5 +29,9 @@ typedef struct {
 void sm_scan_add(sm_scan *scan, const void *packed, size_t count, bool are_hits, double min_range,
                  sm_dropped_points *dropped);
 
+/* Drops the rays that end on something within `radius` of `centre`, which is in the sensor's frame.
+ * They then mark nothing, not even as free. Returns how many. */
+size_t sm_scan_mask(sm_scan *scan, sm_vec centre, double radius);
+
 /* `sensor` is in metres. */
 void sm_scan_insert(sm_sensed *sensed, const sm_scan *scan, const sm_pose *sensor);

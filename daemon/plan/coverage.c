@@ -32,24 +32,54 @@ static sm_vec widest_centre(const sm_segment *segment)
     return sm_ball_centre(widest);
 }
 
+static void share_out(const sm_map *map, sm_cell place, const sm_border_block *block,
+                      sm_found_spheres *near, sm_segment_coverage *by_segment)
+{
+    sm_sphere_index_find_at_box(map, sm_block_box(place), reach(map), near);
+    for (int octant = 0; octant < 8; octant++) {
+        const uint32_t id = block->walls[octant]
+                                ? nearest_segment(map, near, sm_octant_centre(place, octant))
+                                : SM_NONE;
+        if (id == SM_NONE)
+            continue;
+        by_segment[id].walls += block->walls[octant];
+        by_segment[id].seen += block->seen[octant];
+    }
+}
+
+sm_box sm_coverage_blocks(const sm_map *map, const sm_segment *segment)
+{
+    sm_box box = SM_EMPTY_BOX;
+    for (const sm_ball *ball = segment->balls; ball < segment->balls + segment->member_count;
+         ball++)
+        box = sm_box_union(box, sm_box_around(sm_ball_centre(ball), ball->radius + reach(map)));
+    return sm_box_coarsen(box, SM_BLOCK_SHIFT);
+}
+
+double sm_coverage_share(const sm_map *map, uint32_t segment)
+{
+    sm_segment_coverage *by_segment = sm_alloc(map->segments.end, sizeof *by_segment);
+    sm_found_spheres near = {0};
+    const sm_box places = sm_coverage_blocks(map, sm_map_segment(map, segment));
+    SM_EACH_IN_BOX (place, places) {
+        const sm_border_block *block = sm_grid_get(&map->borders, place);
+        if (block)
+            share_out(map, place, block, &near, by_segment);
+    }
+    const sm_segment_coverage own = by_segment[segment];
+    SM_FREE(near);
+    free(by_segment);
+    return own.walls ? (double)own.seen / (double)own.walls : 1;
+}
+
 void sm_coverage_list(const sm_map *map, sm_coverage *coverage)
 {
     sm_segment_coverage *by_segment = sm_alloc(map->segments.end, sizeof *by_segment);
     sm_found_spheres near = {0};
     size_t cursor = 0;
     sm_cell place;
-    for (const sm_border_block *block; (block = sm_grid_next(&map->borders, &cursor, &place));) {
-        sm_sphere_index_find_at_box(map, sm_block_box(place), reach(map), &near);
-        for (int octant = 0; octant < 8; octant++) {
-            const uint32_t id = block->walls[octant]
-                                    ? nearest_segment(map, &near, sm_octant_centre(place, octant))
-                                    : SM_NONE;
-            if (id == SM_NONE)
-                continue;
-            by_segment[id].walls += block->walls[octant];
-            by_segment[id].seen += block->seen[octant];
-        }
-    }
+    for (const sm_border_block *block; (block = sm_grid_next(&map->borders, &cursor, &place));)
+        share_out(map, place, block, &near, by_segment);
     for (uint32_t id = 0; id < map->segments.end; id++) {
         const sm_segment *segment = sm_map_segment(map, id);
         if (!segment->name)

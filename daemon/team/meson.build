@@ -1,0 +1,21 @@
+# Like the core, it has no I/O, clock or thread of its own.
+team = declare_dependency(
+  dependencies: [core, ltv],
+  link_with: static_library(
+    'team',
+    'box_fit.c',
+    'claims.c',
+    'detour.c',
+    'holdings.c',
+    'namesakes.c',
+    'outbox.c',
+    'own_map.c',
+    'receive.c',
+    'send.c',
+    'survey.c',
+    'survey_frontiers.c',
+    'team.c',
+    dependencies: [core, ltv],
+    gnu_symbol_visibility: 'hidden',
+  ),
+)

@@ -6,6 +6,7 @@ import json
 import os
 import subprocess
 import tempfile
+import time
 from pathlib import Path
 
 import spheremap
@@ -39,6 +40,15 @@ def xyz(point):
     return ",".join(map(str, point))
 
 
+def eventually(question, patience=60):
+    """The first true answer. The patience is only there so that a failure ends."""
+    deadline = time.monotonic() + patience
+    while not (answer := question()):
+        assert time.monotonic() < deadline, "it never came true"
+        time.sleep(0.02)
+    return answer
+
+
 def shared_cases():
     """The flags of each shared map, by its name; none where the shared material is absent."""
     with contextlib.suppress(FileNotFoundError), open(SHARED / "maps" / "cases.csv") as file:
@@ -60,7 +70,9 @@ def judge(map_file, queries, answers, flags=()):
 class Daemon:
     """A real spheremapd on a socket of its own. On leaving, it must stop cleanly."""
 
-    def __init__(self, *flags):
+    def __init__(self, *flags, prefix=(), **options):
+        """`prefix` is a command that runs it, and `options` go to Popen."""
+        self.prefix, self.options = prefix, options
         self.flags = [str(flag) for flag in flags]
         self.folder = tempfile.TemporaryDirectory(prefix="spheremap-test-")
         self.endpoint = f"ipc://{self.folder.name}/socket"
@@ -70,13 +82,21 @@ class Daemon:
     def start(self):
         with open(self.log, "w") as log:
             self.process = subprocess.Popen(
-                [DAEMON, "--listen", self.endpoint, "--exit-on-eof", *self.flags],
+                [*self.prefix, DAEMON, "--listen", self.endpoint, "--exit-on-eof", *self.flags],
                 stdin=subprocess.PIPE,
                 stderr=log,
+                **self.options,
             )
         self.client.wait_ready()
 
+    def kill(self):
+        with self.process:
+            self.process.kill()
+        self.process = None
+
     def stop(self):
+        if self.process is None:
+            return
         with self.process:
             self.process.terminate()
             assert self.process.wait(60) == 0, self.log.read_text()

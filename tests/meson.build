@@ -36,4 +36,6 @@ test(
   timeout: 120,
 )
 
+shared_module('power_cut', 'system/power_cut.c', name_prefix: '', override_options: 'b_sanitize=none')
+
 subdir('bench')

@@ -45,6 +45,7 @@ cli = declare_dependency(
     'cli/far_ends.c',
     'cli/flight.c',
     'cli/output.c',
+    'cli/path_file.c',
     'cli/path_output.c',
     'cli/picture.c',
     'cli/point_list.c',

@@ -60,7 +60,7 @@ typedef struct {
     bool whole, merge, as_free;
 
     double seed;
-    const char *out;
+    const char *out, *robot;
 
     max_align_t own[]; /* the struct that the verb's own flags fill */
 } sm_arguments;

@@ -1,3 +1,4 @@
+#include "client/cli/path_file.h"
 #include "client/cli/path_output.h"
 #include "client/cli/picture.h"
 #include "client/cli/sheet.h"
@@ -14,7 +15,8 @@ typedef struct {
     SM_ARRAY(spheremap_point) goals;
     SM_ARRAY(char *) ids; /* by goal */
     int id_width;
-    SM_ARRAY(const spheremap_paths *) answers; /* kept only for a picture */
+    SM_ARRAY(const spheremap_paths *) answers; /* kept only for a picture or a file */
+    SM_ARRAY(sm_named_path) printed;           /* the same */
 } errand;
 
 /* Without an id a goal is known by its number, from 1. */
@@ -87,7 +89,7 @@ static bool gather(errand *work, const sm_arguments *arguments, sm_error *error)
 }
 
 /* With --best, only those; but if no goal has a path, every reason. */
-static sm_exit print_answer(const sm_arguments *arguments, const errand *work, const query *asked,
+static sm_exit print_answer(const sm_arguments *arguments, errand *work, const query *asked,
                             const spheremap_paths *answer)
 {
     const bool is_ranked = arguments->best > 0 && answer->ranking_count;
@@ -97,8 +99,10 @@ static sm_exit print_answer(const sm_arguments *arguments, const errand *work, c
         sm_print_path_heading(work->id_width);
     for (size_t i = 0; i < count; i++) {
         const size_t goal = is_ranked ? answer->ranking[i] : i;
-        sm_print_path(work->ids.items[asked->first_goal + goal], work->id_width,
-                      answer->paths[goal], answer, arguments->json);
+        const char *id = work->ids.items[asked->first_goal + goal];
+        sm_print_path(id, work->id_width, answer->paths[goal], answer, arguments->json);
+        if (arguments->out)
+            SM_PUSH(work->printed, (sm_named_path){id, answer->paths[goal], answer});
     }
     return is_ranked || answer->ranking_count == answer->count ? SM_EXIT_DONE : SM_EXIT_NO;
 }
@@ -115,7 +119,7 @@ static sm_exit ask(sm_session *session, errand *work, const query *next)
     if (status)
         return status;
     status = print_answer(session->arguments, work, next, answer);
-    if (session->arguments->picture)
+    if (session->arguments->picture || session->arguments->out)
         SM_PUSH(work->answers, answer);
     else
         spheremap_free(answer);
@@ -137,11 +141,17 @@ static sm_exit draw(sm_session *session, const errand *work)
 
 static sm_exit run_errand(sm_session *session, errand *work)
 {
-    sm_exit worst = sm_session_open(session);
+    const char *out = session->arguments->out;
+    sm_exit worst = out ? sm_session_check_output(session, out) : SM_EXIT_DONE;
+    if (!worst)
+        worst = sm_session_open(session);
     for (size_t i = 0; i < work->queries.count && worst <= SM_EXIT_NO; i++) {
         const sm_exit status = ask(session, work, &work->queries.items[i]);
         worst = status > worst ? status : worst;
     }
+    if (worst <= SM_EXIT_NO && out &&
+        !sm_path_file_write(out, work->printed.items, work->printed.count, session->error))
+        return SM_EXIT_BAD_INPUT;
     const sm_exit drawing =
         worst <= SM_EXIT_NO && session->arguments->picture ? draw(session, work) : SM_EXIT_DONE;
     return drawing ? drawing : worst;
@@ -161,5 +171,6 @@ sm_exit sm_verb_plan(sm_session *session)
     SM_FREE(work.goals);
     SM_FREE(work.ids);
     SM_FREE(work.answers);
+    SM_FREE(work.printed);
     return status;
 }

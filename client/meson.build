@@ -53,6 +53,7 @@ cli = declare_dependency(
     'cli/private_daemon.c',
     'cli/session.c',
     'cli/sheet.c',
+    'cli/status_output.c',
     'cli/verb_demo.c',
     'cli/verb_explore.c',
     'cli/verb_export.c',

@@ -31,7 +31,7 @@ def state_of(client):
     """All that a restart must bring back, as far as this flight changes it."""
     home = client.status().home
     return (
-        hashlib.sha256(client.occupancy().data).hexdigest(),
+        hashlib.sha256(client.occupancy().octomap).hexdigest(),
         None if home is None else tuple(home),
         sorted(zone.name for zone in client.zones()),
     )

@@ -206,11 +206,11 @@ def test_at_the_memory_limit_it_stops_growing_and_still_heeds_new_obstacles(room
         client.insert_box(np.full((160, 160, 32), worlds.FREE), (100, 0, 0), 0.25, wait=True)
         full = client.status()
         assert full.blocks_refused > 0 and "2 MB" in full.health.faults["memory_full"]
-        assert full.health.map_bytes <= 2 << 20
+        assert full.free_voxels <= (2 << 20) // (16 << 10) * 16**3
         client.insert_box(np.full((16, 16, 16), worlds.FREE), (200, 0, 0), 0.25, wait=True)
         assert client.status().free_voxels == full.free_voxels
         assert client.plan(worlds.WEST, worlds.EAST).length > 30
-        door = (np.mgrid[worlds.FAR_DOOR].reshape(3, -1).T + 0.5) * worlds.VOXEL
+        door = (np.argwhere(worlds.rooms()[40:41] == worlds.FREE) + (40.5, 0.5, 0.5)) / 4
         for _ in range(3):
             client.insert_scan(door - (8, 17, 2.5), (8, 17, 2.5), wait=True)
         with pytest.raises(spheremap.UnreachableError):

@@ -39,7 +39,7 @@ def expect_furnished(client):
     away = np.linalg.norm(centres - (15, 10, 2), axis=1) > 2
     assert (client.states(centres)[away] == worlds.rooms().ravel()[away]).all()
     zones = {zone.name: zone for zone in client.zones()}
-    assert zones["crane é"].radius == 1.5 and client.states([(15, 10, 2)]) == worlds.OCCUPIED
+    assert zones["crane é"].size[0] == 3 and client.states([(15, 10, 2)]) == worlds.OCCUPIED
     assert zones["low"].max_z == 4 and 0.99e6 < zones["low"].lifetime <= 1e6 + 1
     assert sum(segment.seen_voxels for segment in client.coverage()) > 500
     assert client.plan(worlds.EAST, status.home).length > 30
@@ -343,12 +343,24 @@ def expect_fault_and_recovery(daemon, cause, mend):
 
 
 def test_on_a_full_disk_it_plans_on_and_catches_up_later(disk):
+    filler = disk.seen_from_here / "filler"
+    with pytest.raises(OSError):
+        filler.write_bytes(bytes(2 << 20))
     with Daemon("--state-dir", disk.point, "--save-interval", 0.1, prefix=disk.prefix) as daemon:
-        daemon.client.save()
-        filler = disk.seen_from_here / "filler"
-        with pytest.raises(OSError):
-            filler.write_bytes(bytes(2 << 20))
         expect_fault_and_recovery(daemon, "full|No space", filler.unlink)
+
+
+def test_a_disk_that_fills_in_flight_spares_what_was_saved(disk):
+    noise = np.random.default_rng(1).choice([worlds.UNKNOWN, worlds.OCCUPIED], (256, 256, 160))
+    with Daemon("--state-dir", disk.point, prefix=disk.prefix) as daemon:
+        daemon.client.frame_id = "odom"
+        daemon.client.insert_box(noise, (100, 0, 0), worlds.VOXEL)
+        with pytest.raises(spheremap.StorageError, match="full|No space"):
+            daemon.client.save()
+        daemon.stop()
+        assert "the last changes are lost" in daemon.log.read_text()
+        daemon.start()
+        expect_furnished(daemon.client)
 
 
 @pytest.mark.parametrize("after_a_kill", [False, True])

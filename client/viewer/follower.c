@@ -1,0 +1,111 @@
+#include "client/viewer/follower.h"
+
+#include <pthread.h>
+
+#include "client/viewer/sources.h"
+#include "common/clock.h"
+
+/* Seconds. */
+#define TICK 0.05
+#define PULSE_TIMEOUT 2.0
+#define PAGE_PATIENCE 5.0
+
+/* No source waits behind a much slower one, so a large map cannot hide that the daemon is gone. */
+enum {
+    PULSE,
+    MAP,
+    FRONTIERS,
+    TEAM,
+    LANES,
+};
+_Static_assert((int)LANES == SM_FOLLOWER_CLIENTS, "a client for each lane");
+
+static const struct {
+    sm_source *ask;
+    int lane;
+    double interval;  /* the least rest after an answer */
+    bool only_if_new; /* it sends all that it has, so it is asked only about a new map */
+} sources[] = {
+    {sm_mirror_status, PULSE, 0.2, false},     {sm_mirror_walls, MAP, 0.2, false},
+    {sm_mirror_zones, MAP, 0.2, true},         {sm_mirror_segments, MAP, 0.5, true},
+    {sm_mirror_frontiers, FRONTIERS, 1, true}, {sm_mirror_ltvs, TEAM, 0.5, false},
+    {sm_mirror_peers, TEAM, 1, false},
+};
+
+/* The daemon may be flying a robot, so a source rests this many times as long as it took. */
+#define REST_PER_WORK 5
+#define LONGEST_REST 10.0
+
+typedef struct {
+    sm_follower *follower;
+    int number;
+    pthread_t thread;
+    spheremap_client *client;
+} lane;
+
+struct sm_follower {
+    sm_mirror mirror;
+    atomic_bool stopping;
+    _Atomic double page_seen_at;
+    lane lanes[LANES];
+    struct {
+        double due;
+        uint64_t map_stamp; /* at its last answer */
+    } turns[SM_COUNT(sources)];
+};
+
+static void take_turn(const lane *own, size_t source)
+{
+    sm_follower *follower = own->follower;
+    const double began = sm_now();
+    const uint64_t stamp = follower->mirror.map_stamp;
+    if (began < follower->turns[source].due ||
+        (own->number != PULSE && began > follower->page_seen_at + PAGE_PATIENCE) ||
+        (sources[source].only_if_new && stamp == follower->turns[source].map_stamp))
+        return;
+    double rest = sources[source].interval;
+    if (sources[source].ask(&follower->mirror, own->client) == SPHEREMAP_DONE) {
+        follower->turns[source].map_stamp = stamp;
+        if (own->number != PULSE)
+            rest = sm_max(rest, sm_min(REST_PER_WORK * (sm_now() - began), LONGEST_REST));
+    }
+    follower->turns[source].due = sm_now() + rest;
+}
+
+static void *run_lane(void *context)
+{
+    const lane *own = context;
+    for (; !own->follower->stopping; sm_sleep(TICK))
+        for (size_t i = 0; i < SM_COUNT(sources) && !own->follower->stopping; i++)
+            if (sources[i].lane == own->number)
+                take_turn(own, i);
+    return NULL;
+}
+
+sm_follower *sm_follower_start(sm_parts *parts, spheremap_client *clients[SM_FOLLOWER_CLIENTS])
+{
+    sm_follower *follower = SM_NEW(sm_follower);
+    follower->mirror.parts = parts;
+    sm_follower_note_page(follower);
+    spheremap_set_timeouts(clients[PULSE], PULSE_TIMEOUT / 2, PULSE_TIMEOUT);
+    for (int i = 0; i < LANES; i++) {
+        lane *next = &follower->lanes[i];
+        *next = (lane){.follower = follower, .number = i, .client = clients[i]};
+        if (pthread_create(&next->thread, NULL, run_lane, next) != 0)
+            abort();
+    }
+    return follower;
+}
+
+void sm_follower_stop(sm_follower *follower)
+{
+    follower->stopping = true;
+    for (int i = 0; i < LANES; i++)
+        pthread_join(follower->lanes[i].thread, NULL);
+    free(follower);
+}
+
+void sm_follower_note_page(sm_follower *follower)
+{
+    follower->page_seen_at = sm_now();
+}

@@ -1,0 +1,65 @@
+import { Color } from "./three.module.js";
+
+/**
+ * @param {number} hex
+ * @returns {Colour}
+ */
+const rgb = (hex) => [(hex >> 16) / 255, ((hex >> 8) & 255) / 255, (hex & 255) / 255];
+
+export const BACKGROUND = 0x0b0f17;
+export const INK = rgb(BACKGROUND);
+export const PATH = rgb(0xffd84d);
+export const SHORTEST = rgb(0xff6b81);
+export const START = rgb(0x5df2a0);
+export const GOAL = rgb(0xffffff);
+export const EDGE = rgb(0xcfe6ff);
+export const PORTAL = rgb(0xffffff);
+export const FRONTIER = rgb(0xff8a3d);
+export const ZONE = rgb(0xff4d5e);
+export const HOME = rgb(0x9fb4d0);
+
+export const HEIGHT_RAMP = [0x2f4468, 0x5f7391, 0xc9bba4].map(rgb);
+export const CLEARANCE_RAMP = [0xf0446c, 0xf59a56, 0x52d0b4, 0x4a8df5].map(rgb);
+export const COVERAGE_RAMP = [0xe8554e, 0xf2c14e, 0x4fd1c5].map(rgb);
+
+const ROBOTS = [0x45c4f5, 0xf78fd0, 0x9be564, 0xb49cff, 0xffb454, 0x4fe0c0, 0xf47c6c, 0xd8e0ea].map(
+  rgb,
+);
+/** @type {Map<string, Colour>} */
+const robotColours = new Map();
+
+/**
+ * @param {Colour[]} stops
+ * @param {number} share
+ * @returns {Colour}
+ */
+export function along(stops, share) {
+  const place = Math.min(Math.max(share || 0, 0), 1) * (stops.length - 1);
+  const at = Math.min(Math.floor(place), stops.length - 2);
+  const mix = (/** @type {number} */ i) =>
+    stops[at][i] + (stops[at + 1][i] - stops[at][i]) * (place - at);
+  return [mix(0), mix(1), mix(2)];
+}
+
+/**
+ * Steps of the golden ratio keep near ids apart. Yellow is left to the path.
+ * @param {number} id
+ * @returns {Colour}
+ */
+export function ofSegment(id) {
+  const { r, g, b } = new Color().setHSL(0.38 + 0.56 * ((id * 0.618034) % 1), 0.78, 0.62);
+  return [r, g, b];
+}
+
+/**
+ * A robot keeps its colour for as long as the page is open.
+ * @param {string} name
+ */
+export function ofRobot(name) {
+  const colour = robotColours.get(name) ?? ROBOTS[robotColours.size % ROBOTS.length];
+  robotColours.set(name, colour);
+  return colour;
+}
+
+/** @param {Colour} colour */
+export const css = (colour) => `rgb(${colour.map((part) => Math.round(255 * part)).join(" ")})`;

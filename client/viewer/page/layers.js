@@ -1,0 +1,218 @@
+// Keeps the scene and its legend in step with the feed and with the controls of the Layers panel.
+import * as THREE from "./three.module.js";
+import { Balls } from "./balls.js";
+import { Boxes, cornersOf } from "./boxes.js";
+import * as colours from "./colours.js";
+import { choice, element, fill, input, make } from "./dom.js";
+import { Graph } from "./graph.js";
+import { ramp, showCount, showFixedKeys, swatch } from "./legend.js";
+import { Places } from "./places.js";
+import { Walls } from "./walls.js";
+import { Zones } from "./zones.js";
+
+const BEAD_SCALE = 0.3;
+
+/** @param {number} length */
+const metres = (length) => `${Number(length.toFixed(1))} m`;
+
+export class Layers {
+  /**
+   * @param {import("./stage.js").Stage} stage
+   * @param {import("./feed.js").Feed} feed
+   */
+  constructor(stage, feed) {
+    this.stage = stage;
+    this.feed = feed;
+    this.walls = new Walls(stage);
+    this.graph = new Graph(stage);
+    this.zones = new Zones(stage);
+    this.ownBoxes = new Boxes(stage);
+    this.teamBoxes = new Boxes(stage);
+    this.frontiers = new Balls(stage, { order: 6, leastPixels: 3.5 });
+    this.markers = new Places(stage, "markers", { order: 12, pixels: 4 });
+    this.robots = new Places(stage, "robots", { order: 13, pixels: 7 });
+    stage.scene.add(this.walls, this.frontiers);
+    showFixedKeys();
+    element("layers").addEventListener("input", ({ target }) => {
+      if (target === choice("sphere-colours")) this.#showSpheres();
+      if (target === choice("box-colours")) this.#showBoxes();
+      if (target === input("edges") || target === input("portals")) this.#showLinks();
+      if (target === input("team-ltvs")) this.#showFrontiers();
+      this.#applyControls();
+    });
+    this.#applyControls();
+  }
+
+  /** @param {import("./feed.js").Changes} changes */
+  update({ kinds, blocks }) {
+    /** @param {...import("./feed.js").Kind} some */
+    const changed = (...some) => some.some((kind) => kinds.has(kind));
+    if (changed("blocks", "grid")) this.walls.update(this.feed, blocks);
+    if (changed("blocks", "grid", "segments", "boxes")) this.#measure();
+    if (changed("segments")) this.#showSpheres();
+    if (changed("segments")) this.#showLinks();
+    if (changed("ltvs", "boxes")) this.#showBoxes();
+    if (changed("ltvs", "frontiers")) this.#showFrontiers();
+    if (changed("zones", "blocks", "segments")) this.zones.show([...this.feed.zones.values()]);
+    if (changed("status", "team", "ltvs")) this.#showRobots();
+    if (changed("blocks", "grid", "segments", "zones", "frontiers", "ltvs", "boxes"))
+      this.stage.redraw();
+    showCount("zones", this.feed.zones.size);
+  }
+
+  #applyControls() {
+    const { walls, graph, zones } = this;
+    const switches = {
+      walls: [walls],
+      spheres: [graph.spheres],
+      edges: [graph.edges],
+      portals: [graph.portals],
+      frontiers: [this.frontiers],
+      zones: [zones, zones.labels],
+      robots: [this.robots],
+      markers: [this.markers],
+      "own-ltv": [this.ownBoxes],
+      "team-ltvs": [this.teamBoxes],
+    };
+    for (const [id, parts] of Object.entries(switches))
+      for (const part of parts) part.visible = input(id).checked;
+    walls.rock.side = input("see-through").checked ? THREE.FrontSide : THREE.DoubleSide;
+    walls.budget = Number(choice("detail").value);
+    const look = choice("sphere-look").value;
+    graph.spheres.setLook(look === "beads" ? BEAD_SCALE : 1, look !== "bubbles");
+    this.#cut();
+  }
+
+  /** The height that the user chose stays as the map grows. Infinite for no cut. */
+  #cutHeight = Infinity;
+
+  #cut() {
+    const slider = input("cut");
+    this.#cutHeight = slider.valueAsNumber >= Number(slider.max) ? Infinity : slider.valueAsNumber;
+    fill(element("cut-value"), [isFinite(this.#cutHeight) ? metres(this.#cutHeight) : "off"]);
+    this.stage.cutAt(this.#cutHeight);
+  }
+
+  #measure() {
+    const walls = this.walls.outline();
+    const spheres = [...this.feed.segments.values()].flatMap(({ points }) =>
+      walls.length ? [points[0]] : points,
+    );
+    const corners = [...this.feed.boxes.values()]
+      .filter(({ robot }) => !this.#isOwn(robot))
+      .flatMap(cornersOf);
+    this.stage.setOutline([...walls, ...spheres.map(({ at }) => at), ...corners]);
+    const { min, max } = this.stage.extent;
+    if (this.stage.extent.isEmpty()) return;
+    const slider = input("cut");
+    slider.min = String(Math.floor(Math.min(min.z, this.#cutHeight)));
+    slider.max = String(
+      Math.ceil(Math.max(max.z, isFinite(this.#cutHeight) ? this.#cutHeight : max.z) + 0.2),
+    );
+    slider.value = isFinite(this.#cutHeight) ? String(this.#cutHeight) : slider.max;
+
+    // A few stray voxels should not take the colours from all the others.
+    const heights = Float64Array.from(walls, (point) => point[2]).sort();
+    const [low, top] = [0.02, 0.98].map(
+      (share) => heights[Math.floor(share * heights.length)] ?? 0,
+    );
+    const high = Math.max(top, low + 1);
+    this.walls.rock.uniforms.heights.value.set(low, high);
+    fill(
+      element("walls-key"),
+      walls.length ? ramp(colours.HEIGHT_RAMP, metres(low), metres(high)) : [],
+    );
+  }
+
+  #showSpheres() {
+    const { status, segments } = this.feed;
+    /** @type {[number, number] | null} */
+    const clearances =
+      choice("sphere-colours").value === "clearance" && status
+        ? [status.least_r_min, status.horizon]
+        : null;
+    this.graph.showSpheres([...segments.values()], clearances);
+    showCount("spheres", this.graph.balls.length);
+    fill(
+      element("spheres-key"),
+      clearances
+        ? ramp(colours.CLEARANCE_RAMP, metres(clearances[0]), metres(clearances[1]))
+        : [
+            ...[1, 2, 3, 4, 5].map((id) => swatch(colours.ofSegment(id))),
+            make("span", "", `${segments.size} segments`),
+          ],
+    );
+  }
+
+  #showLinks() {
+    const segments = [...this.feed.segments.values()];
+    if (input("edges").checked || input("portals").checked) this.graph.showLinks(segments);
+    showCount(
+      "edges",
+      segments.reduce((sum, { edgeEnds }) => sum + edgeEnds.length / 2, 0),
+    );
+    showCount(
+      "portals",
+      segments.reduce((sum, { portals }) => sum + portals.length, 0),
+    );
+  }
+
+  /** @param {string} name */
+  #isOwn(name) {
+    return [...this.feed.ltvs.values()].some(({ robot, own }) => own && robot === name);
+  }
+
+  #showBoxes() {
+    const byCoverage = choice("box-colours").value === "coverage";
+    const boxes = [...this.feed.boxes.values()];
+    const own = boxes.filter(({ robot }) => this.#isOwn(robot));
+    const others = boxes.filter(({ robot }) => !this.#isOwn(robot));
+    this.ownBoxes.show(own, byCoverage);
+    this.teamBoxes.show(others, byCoverage);
+    showCount("own-ltv", own.length);
+    showCount("team-ltvs", others.length);
+    const robots = [...new Set(boxes.map(({ robot }) => robot))].sort();
+    fill(
+      element("boxes-key"),
+      byCoverage
+        ? ramp(colours.COVERAGE_RAMP, "unseen", "seen")
+        : robots.map((robot) =>
+            make("span", "name", swatch(colours.ofRobot(robot)), make("bdi", "", robot)),
+          ),
+    );
+  }
+
+  #showFrontiers() {
+    const own = [...this.feed.frontiers.values()].map(({ position, area }) => ({
+      at: position,
+      radius: Math.min(0.15 * Math.sqrt(area), 0.8),
+    }));
+    const shared = [...this.feed.ltvs.values()]
+      .filter((ltv) => !ltv.own && input("team-ltvs").checked)
+      .flatMap((ltv) => ltv.frontiers.map((at) => ({ at, radius: 0.5 })));
+    this.frontiers.show([...own, ...shared].map((ball) => ({ ...ball, colour: colours.FRONTIER })));
+    showCount("frontiers", own.length + shared.length);
+  }
+
+  #showRobots() {
+    const { status, team, ltvs } = this.feed;
+    const ownName = team.name ?? "robot";
+    const robots = [
+      ...(status?.robot ? [{ robot: ownName, position: status.robot }] : []),
+      ...(team.positions ?? []),
+    ].map(({ robot, position }) => ({ text: robot, at: position, colour: colours.ofRobot(robot) }));
+    const markers = [...ltvs.values()].flatMap(({ robot, markers: all }) =>
+      all.map(({ label, kind, position, radius }) => ({
+        text: kind === "note" ? label : `${kind}: ${label}`,
+        at: position,
+        colour: colours.ofRobot(robot),
+        reach: radius,
+      })),
+    );
+    const home = status?.home ? [{ text: "home", at: status.home, colour: colours.HOME }] : [];
+    this.robots.show(robots);
+    this.markers.show([...home, ...markers]);
+    showCount("robots", robots.length);
+    showCount("markers", home.length + markers.length);
+  }
+}

@@ -1,0 +1,57 @@
+// Rock: coloured by height, lit from above and from the eye, with a contour line every metre.
+import * as THREE from "./three.module.js";
+import { HEIGHT_RAMP } from "./colours.js";
+
+const vertexShader = `
+// The normal, and the share of free space round the vertex.
+attribute vec4 facing;
+varying vec4 vFacing;
+varying vec3 vPlace;
+varying float vHeight;
+
+void main() {
+  vFacing = facing;
+  vHeight = (modelMatrix * vec4(position, 1.0)).z;
+  vPlace = (modelViewMatrix * vec4(position, 1.0)).xyz;
+  gl_Position = projectionMatrix * vec4(vPlace, 1.0);
+}`;
+
+const fragmentShader = `
+uniform float cut;
+uniform vec2 heights;
+uniform vec3 ramp[3];
+varying vec4 vFacing;
+varying vec3 vPlace;
+varying float vHeight;
+
+void main() {
+  float perPixel = fwidth(vHeight) + 1e-5;
+  if (vHeight > cut) discard;
+  vec3 normal = normalize(vFacing.xyz + vec3(0.0, 0.0, 1e-4)) * (gl_FrontFacing ? 1.0 : -1.0);
+  vec3 seen = mat3(viewMatrix) * normal;
+  float level = 2.0 * clamp((vHeight - heights.x) / (heights.y - heights.x), 0.0, 1.0);
+  vec3 rock = mix(mix(ramp[0], ramp[1], min(level, 1.0)), ramp[2], max(level - 1.0, 0.0));
+  float key = max(dot(seen, normalize(vec3(-0.55, 0.6, 0.55))), 0.0);
+  float light = 0.22 + 0.2 * (0.5 + 0.5 * normal.z) + 0.62 * key + 0.12 * abs(dot(seen, normalize(vPlace)));
+  light *= 0.72 + 0.56 * vFacing.w;
+
+  float contour = 1.0 - smoothstep(0.0, 1.0, abs(fract(vHeight + 0.37) - 0.5) / perPixel);
+  light *= 1.0 - 0.2 * contour * (1.0 - smoothstep(0.1, 0.3, perPixel));
+  float atCut = 1.0 - smoothstep(1.0, 2.0, (cut - vHeight) / perPixel);
+  gl_FragColor = vec4(mix(rock * light, vec3(0.85, 0.9, 1.0), 0.8 * atCut), 1.0);
+}`;
+
+/** @param {import("./stage.js").Stage} stage */
+export function makeWallMaterial(stage) {
+  const material = new THREE.ShaderMaterial({
+    vertexShader,
+    fragmentShader,
+    uniforms: {
+      ...stage.uniforms,
+      heights: { value: new THREE.Vector2(0, 1) },
+      ramp: { value: HEIGHT_RAMP.map((colour) => new THREE.Vector3(...colour)) },
+    },
+  });
+  material.extensions.derivatives = true;
+  return material;
+}

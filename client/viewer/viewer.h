@@ -1,0 +1,16 @@
+/* A live 3D page of one daemon. */
+#pragma once
+
+#include "client/cli/session.h"
+
+/* All zeroes serves on loopback, and opens a browser where there is a desktop. */
+typedef struct {
+    const char *listen;
+    sm_texts allowed_hosts;
+    bool no_browser;
+    sm_vecs from, to; /* the ends of the path that the page shows at first */
+} sm_viewer_settings;
+
+/* Shows the daemon that the session is connected to, until a signal asks it to stop. That daemon
+ * need not be running. */
+sm_exit sm_viewer_run(sm_session *session, const sm_viewer_settings *settings);

@@ -1,0 +1,145 @@
+"""A real `spheremap view`, and a real Chromium to look at it."""
+
+import contextlib
+import http.client
+import json
+import os
+import shutil
+import signal
+import struct
+import subprocess
+import time
+import zlib
+from collections import namedtuple
+from urllib.parse import urlsplit
+
+from harness import COMMAND
+
+KINDS = "viewer status grid block segment zone frontier ltv box team".split()
+Part = namedtuple("Part", "kind key data")
+
+
+def eventually(condition, seconds=60):
+    """The condition's value, once that is true."""
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "it never came true"
+        time.sleep(0.05)
+    return value
+
+
+class Viewer:
+    """On leaving, it must stop cleanly."""
+
+    def __init__(self, *flags, listen="0"):
+        self.process = subprocess.Popen(
+            [COMMAND, "view", "--json", "--listen", listen, *map(str, flags)],
+            stdout=subprocess.PIPE,
+        )
+        self.url = json.loads(self.process.stdout.readline())["url"]
+        self.address = urlsplit(self.url).netloc
+        self.cursor = ""
+        self.parts = {}
+        self.bytes_received = 0
+
+    def get(self, path, method="GET", **headers):
+        """Asks as the page does. A header of None is left out."""
+        given = {"SphereMap_Viewer": "1", "Accept_Encoding": "deflate", **headers}
+        sent = {name.replace("_", "-"): value for name, value in given.items() if value}
+        with contextlib.closing(http.client.HTTPConnection(self.address, timeout=60)) as link:
+            link.request(method, path, headers=sent)
+            response = link.getresponse()
+            response.body = response.read()
+        self.bytes_received += len(response.body)
+        if response.getheader("Content-Encoding"):
+            response.body = zlib.decompress(response.body)
+        return response
+
+    def poll(self):
+        """The parts that changed, which are also laid over `parts`."""
+        response = self.get(f"/changes?since={self.cursor}")
+        self.cursor = response.getheader("SphereMap-Cursor")
+        changed, at = [], 0
+        while at < len(response.body):
+            kind, *key, size = struct.unpack_from("<5i", response.body, at)
+            changed.append(Part(KINDS[kind], tuple(key), response.body[at + 20 : at + 20 + size]))
+            at += 20 + size + -size % 4
+        self.parts.update({(part.kind, part.key): part.data for part in changed})
+        return changed
+
+    def held(self, kind):
+        return {key: data for (its, key), data in self.parts.items() if its == kind and data}
+
+    def stop(self):
+        with self.process:
+            self.process.send_signal(signal.SIGINT)
+            assert self.process.wait(60) == 0
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *exception):
+        if self.process.returncode is None:
+            self.stop()
+
+
+def start_chromium(width=1000, height=760, scale=1):
+    """With software WebGL, so that it needs no graphics card."""
+    from selenium import webdriver
+    from selenium.webdriver.chrome.service import Service
+
+    options = webdriver.ChromeOptions()
+    options.binary_location = shutil.which("chromium")
+    flags = """headless use-angle=swiftshader enable-unsafe-swiftshader disable-gpu-compositing
+        disable-quic no-first-run disable-background-networking disable-component-update
+        disable-sync disable-dev-shm-usage""".split()
+    for flag in flags + ["no-sandbox"] * (os.geteuid() == 0):
+        options.add_argument(f"--{flag}")
+    options.set_capability("goog:loggingPrefs", {"browser": "WARNING"})
+    driver = webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options)
+    driver.execute_cdp_cmd(
+        "Emulation.setDeviceMetricsOverride",
+        {"width": width, "height": height, "deviceScaleFactor": scale, "mobile": False},
+    )
+    return driver
+
+
+class Page:
+    def __init__(self, driver, url):
+        self.driver = driver
+        driver.get(url)
+
+    def find(self, selector):
+        return self.driver.find_element("css selector", selector)
+
+    def texts(self, selector):
+        """Of the elements that can be seen."""
+        return self.driver.execute_script(
+            "return [...document.querySelectorAll(arguments[0])]"
+            ".filter(found => found.checkVisibility()).map(found => found.innerText)",
+            selector,
+        )
+
+    def text(self, selector):
+        return " ".join(" ".join(self.texts(selector)).split())
+
+    def wait_for(self, selector, words):
+        eventually(lambda: words in self.text(selector))
+
+    def set(self, selector, value):
+        self.driver.execute_script(
+            "arguments[0].value = arguments[1];"
+            "arguments[0].dispatchEvent(new Event('input', {bubbles: true}))",
+            self.find(selector),
+            value,
+        )
+
+    def settle(self, seconds=60):
+        """Waits until all that the page knows has been drawn."""
+        self.driver.execute_script("document.getElementById('scene').ariaBusy = true")
+        eventually(lambda: self.find("#scene").get_attribute("aria-busy") == "false", seconds)
+
+    def complaints(self):
+        """What the console has shown since the last call, less the graphics driver's own talk."""
+        lines = [entry["message"] for entry in self.driver.get_log("browser")]
+        return [line for line in lines if "GL Driver Message" not in line]

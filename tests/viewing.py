@@ -2,8 +2,8 @@
 
 import contextlib
 import http.client
-import json
 import os
+import re
 import shutil
 import signal
 import struct
@@ -31,12 +31,14 @@ def eventually(condition, seconds=60):
 class Viewer:
     """On leaving, it must stop cleanly."""
 
-    def __init__(self, *flags, listen="0"):
-        self.process = subprocess.Popen(
-            [COMMAND, "view", "--json", "--listen", listen, *map(str, flags)],
+    def __init__(self, *flags, listen="0", command=COMMAND, process=None):
+        """`process` is a command that is already on its way to printing the viewer's address."""
+        self.process = process or subprocess.Popen(
+            [command, "view", "--json", "--listen", listen, *map(str, flags)],
             stdout=subprocess.PIPE,
         )
-        self.url = json.loads(self.process.stdout.readline())["url"]
+        lines = (re.search(r"http://\S+/", line.decode()) for line in self.process.stdout)
+        self.url = next(filter(None, lines))[0]
         self.address = urlsplit(self.url).netloc
         self.cursor = ""
         self.parts = {}

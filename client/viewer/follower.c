@@ -28,8 +28,7 @@ static const struct {
 } sources[] = {
     {sm_mirror_status, PULSE, 0.2, false},     {sm_mirror_walls, MAP, 0.2, false},
     {sm_mirror_zones, MAP, 0.2, true},         {sm_mirror_segments, MAP, 0.5, true},
-    {sm_mirror_frontiers, FRONTIERS, 1, true}, {sm_mirror_ltvs, TEAM, 0.5, false},
-    {sm_mirror_peers, TEAM, 1, false},
+    {sm_mirror_frontiers, FRONTIERS, 1, true},
 };
 
 /* The daemon may be flying a robot, so a source rests this many times as long as it took. */

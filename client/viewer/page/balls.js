@@ -44,7 +44,8 @@ void main() {
   float rim = pow(1.0 - max(dot(normal, -ray), 0.0), 2.0);
   float glint = pow(max(dot(normal, normalize(light - ray)), 0.0), 48.0);
   vec3 solid = vColour * (0.38 + 0.68 * max(dot(normal, light), 0.0) + 0.2 * rim) + 0.3 * glint;
-  gl_FragColor = mix(vec4(vColour + 0.4 * glint, 0.07 + 0.5 * rim + 0.15 * glint), vec4(solid, 1.0), solidity);
+  vec4 glass = vec4(0.2 * solid + vColour * (0.7 + 0.3 * rim) + 0.5 * glint, 0.3 + 0.6 * rim + 0.35 * glint);
+  gl_FragColor = mix(glass, vec4(solid, 1.0), solidity);
   gl_FragColor.a *= covered;
   gl_FragDepthEXT = 0.5 - 0.5 * (vDepth.x + vDepth.y / hit.z);
 }`;
@@ -85,15 +86,5 @@ export class Balls extends THREE.Mesh {
       radius: new Float32Array(balls.map((ball) => ball.radius)),
       colour: new Float32Array(balls.flatMap((ball) => ball.colour)),
     });
-  }
-
-  /**
-   * @param {number} scale of each radius
-   * @param {boolean} isSolid or else a bubble
-   */
-  setLook(scale, isSolid) {
-    this.shader.uniforms.scale.value = scale;
-    this.shader.uniforms.solidity.value = Number(isSolid);
-    this.shader.depthWrite = isSolid;
   }
 }

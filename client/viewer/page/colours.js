@@ -18,7 +18,7 @@ export const FRONTIER = rgb(0xff8a3d);
 export const ZONE = rgb(0xff4d5e);
 export const HOME = rgb(0x9fb4d0);
 
-export const HEIGHT_RAMP = [0x2f4468, 0x5f7391, 0xc9bba4].map(rgb);
+export const HEIGHT_RAMP = [0x35466b, 0x66748f, 0xb3a793].map(rgb);
 export const CLEARANCE_RAMP = [0xf0446c, 0xf59a56, 0x52d0b4, 0x4a8df5].map(rgb);
 export const COVERAGE_RAMP = [0xe8554e, 0xf2c14e, 0x4fd1c5].map(rgb);
 
@@ -42,12 +42,12 @@ export function along(stops, share) {
 }
 
 /**
- * Steps of the golden ratio keep near ids apart. Yellow is left to the path.
+ * Steps of the golden ratio keep near ids apart. Warm colours are left to paths and warnings.
  * @param {number} id
  * @returns {Colour}
  */
 export function ofSegment(id) {
-  const { r, g, b } = new Color().setHSL(0.38 + 0.56 * ((id * 0.618034) % 1), 0.78, 0.62);
+  const { r, g, b } = new Color().setHSL(0.36 + 0.46 * ((id * 0.618034) % 1), 0.85, 0.62);
   return [r, g, b];
 }
 

@@ -2,6 +2,7 @@
 import * as THREE from "./three.module.js";
 import { Balls } from "./balls.js";
 import * as colours from "./colours.js";
+import { Foam } from "./foam.js";
 import { anchor } from "./stage.js";
 
 export class Graph {
@@ -9,14 +10,14 @@ export class Graph {
 
   /** @param {import("./stage.js").Stage} stage */
   constructor(stage) {
-    this.spheres = new Balls(stage, { order: 1, leastPixels: 1 });
+    this.spheres = new Foam(stage);
     this.portals = new Balls(stage, { order: 3, leastPixels: 2 });
     this.edges = new THREE.LineSegments(
       new THREE.BufferGeometry(),
       new THREE.LineBasicMaterial({
         color: new THREE.Color(...colours.EDGE),
         transparent: true,
-        opacity: 0.22,
+        opacity: 0.35,
         depthWrite: false,
         clippingPlanes: [stage.cutPlane],
       }),

@@ -10,8 +10,6 @@ import { Places } from "./places.js";
 import { Walls } from "./walls.js";
 import { Zones } from "./zones.js";
 
-const BEAD_SCALE = 0.3;
-
 /** @param {number} length */
 const metres = (length) => `${Number(length.toFixed(1))} m`;
 
@@ -78,8 +76,7 @@ export class Layers {
       for (const part of parts) part.visible = input(id).checked;
     walls.rock.side = input("see-through").checked ? THREE.FrontSide : THREE.DoubleSide;
     walls.budget = Number(choice("detail").value);
-    const look = choice("sphere-look").value;
-    graph.spheres.setLook(look === "beads" ? BEAD_SCALE : 1, look !== "bubbles");
+    graph.spheres.setLook(choice("sphere-look").value);
     this.#cut();
   }
 

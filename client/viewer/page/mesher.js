@@ -5,8 +5,8 @@ export const TILE_BLOCKS = 4;
 export const TILE_VOXELS = 16 * TILE_BLOCKS;
 
 const [UNKNOWN, FREE, OCCUPIED] = [0, 1, 2];
-/** A corner's place and normal come from the 4 x 4 x 4 cells round it. */
-const MARGIN = 2;
+/** A corner's place and normal come from the 4 x 4 x 4 cells round it, once their pits are filled. */
+const MARGIN = 3;
 const WEIGHTS = [1 / 8, 3 / 8, 3 / 8, 1 / 8];
 const SLOPES = [-1 / 4, -1 / 4, 1 / 4, 1 / 4];
 
@@ -42,6 +42,23 @@ function gatherCells(blocks, { place, step, surfacesOnly }, side) {
     }
   }
   return cells;
+}
+
+/**
+ * Lidar noise leaves single free cells deep in a wall, which would speckle it.
+ * @param {Uint8Array} cells
+ * @param {number} side
+ */
+function fillPits(cells, side) {
+  const layer = side * side;
+  const filled = cells.slice();
+  const free = (/** @type {number} */ at) => cells[at] & FREE;
+  for (let at = layer; at < cells.length - layer; at++) {
+    if (!free(at)) continue;
+    const open = free(at - 1) + free(at + 1) + free(at - side) + free(at + side) + free(at - layer) + free(at + layer);
+    if (open <= 2) filled[at] = UNKNOWN;
+  }
+  return filled;
 }
 
 class Surface {
@@ -138,7 +155,8 @@ class Surface {
  */
 export function meshTile(blocks, tile) {
   const side = TILE_VOXELS / tile.step + 2 * MARGIN;
-  const surface = new Surface(gatherCells(blocks, tile, side), side, tile.step);
+  const cells = gatherCells(blocks, tile, side);
+  const surface = new Surface(tile.step === 1 ? fillPits(cells, side) : cells, side, tile.step);
   for (let z = MARGIN; z < side - MARGIN; z++)
     for (let y = MARGIN; y < side - MARGIN; y++)
       for (let x = MARGIN, at = (z * side + y) * side + x; x < side - MARGIN; x++, at++)

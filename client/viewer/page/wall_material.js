@@ -31,9 +31,11 @@ void main() {
   vec3 seen = mat3(viewMatrix) * normal;
   float level = 2.0 * clamp((vHeight - heights.x) / (heights.y - heights.x), 0.0, 1.0);
   vec3 rock = mix(mix(ramp[0], ramp[1], min(level, 1.0)), ramp[2], max(level - 1.0, 0.0));
-  float key = max(dot(seen, normalize(vec3(-0.55, 0.6, 0.55))), 0.0);
-  float light = 0.22 + 0.2 * (0.5 + 0.5 * normal.z) + 0.62 * key + 0.12 * abs(dot(seen, normalize(vPlace)));
-  light *= 0.72 + 0.56 * vFacing.w;
+  float key = max(dot(seen, normalize(vec3(-0.6, 0.55, 0.55))), 0.0);
+  float faced = abs(dot(seen, normalize(vPlace)));
+  // The edge of a passage glows, which outlines it against the dark.
+  float light = 0.3 + 0.08 * normal.z + 0.42 * key + 0.14 * faced + 0.75 * pow(1.0 - faced, 3.0);
+  light *= 0.8 + 0.4 * vFacing.w;
 
   float contour = 1.0 - smoothstep(0.0, 1.0, abs(fract(vHeight + 0.37) - 0.5) / perPixel);
   light *= 1.0 - 0.2 * contour * (1.0 - smoothstep(0.1, 0.3, perPixel));

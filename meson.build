@@ -43,6 +43,7 @@ protobuf_c = dependency('libprotobuf-c')
 
 subdir('proto')
 subdir('common')
+subdir('common/ltv')
 subdir('daemon')
 subdir('client')
 

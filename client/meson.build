@@ -1,6 +1,6 @@
 sim = declare_dependency(
   dependencies: common,
-  link_with: static_library('sim', 'sim/carve.c', 'sim/cave.c', 'sim/lidar.c', dependencies: common),
+  link_with: static_library('sim', 'sim/carve.c', 'sim/cave.c', 'sim/lidar.c', 'sim/scout.c', dependencies: common),
 )
 
 if core_only
@@ -36,7 +36,9 @@ foreach name : ['plan', 'choose']
   executable('example-' + name, f'c/examples/@name@.c', dependencies: client)
 endforeach
 
-cli_needs = [client, sim, zmq, dependency('jansson'), dependency('libsodium'), cc.find_library('csv', has_headers: 'csv.h')]
+subdir('viewer')
+
+cli_needs = [client, sim, viewer, zmq, dependency('jansson'), dependency('libsodium'), cc.find_library('csv', has_headers: 'csv.h')]
 cli = declare_dependency(
   dependencies: cli_needs,
   link_with: static_library(
@@ -64,6 +66,7 @@ cli = declare_dependency(
     'cli/verb_plan.c',
     'cli/verb_points.c',
     'cli/verb_status.c',
+    'cli/verb_view.c',
     'cli/verb_zone.c',
     dependencies: cli_needs,
   ),

@@ -24,4 +24,5 @@ keys = declare_dependency(
   link_with: static_library('keys', '../common/keys.c', dependencies: [common, zmq], gnu_symbol_visibility: 'hidden'),
 )
 subdir('store')
+subdir('team')
 subdir('service')

@@ -38,4 +38,5 @@ test(
 
 shared_module('power_cut', 'system/power_cut.c', name_prefix: '', override_options: 'b_sanitize=none')
 
+subdir('team')
 subdir('bench')

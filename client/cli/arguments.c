@@ -26,6 +26,8 @@ static const sm_option options[] = {
      .groups = ROUTES},
     {"queries", "FILE", SM_OPTION_TEXT, AT(queries),
      "a CSV file with the columns id, sx, sy, sz, gx, gy, gz", .groups = SM_VERB_PLAN},
+    {"view", NULL, SM_OPTION_SWITCH, AT(view), "then open the viewer, until Ctrl-C",
+     .groups = SM_VERB_DEMO},
     {"full-graph", NULL, SM_OPTION_SWITCH, AT(full_graph),
      "search every sphere instead of the cached paths", .groups = SM_VERB_PLAN},
     {"smooth", NULL, SM_OPTION_SWITCH, AT(smooth), "spend milliseconds on a cheaper path",

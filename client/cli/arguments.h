@@ -60,6 +60,7 @@ typedef struct {
     bool whole, merge, as_free;
 
     double seed;
+    bool view;
     const char *out, *robot;
 
     max_align_t own[]; /* the struct that the verb's own flags fill */

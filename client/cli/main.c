@@ -55,7 +55,7 @@ static const sm_verb_entry verbs[] = {
 };
 
 /* Those that are defined beside their own flags. */
-static const sm_verb_entry *const verbs_with_flags[] = {NULL};
+static const sm_verb_entry *const verbs_with_flags[] = {&sm_verb_view, NULL};
 
 static const sm_verb_entry *verb_at(size_t index)
 {

@@ -7,6 +7,7 @@
 #include "client/cli/path_output.h"
 #include "client/cli/picture.h"
 #include "client/cli/verbs.h"
+#include "client/viewer/viewer.h"
 #include "common/octomap.h"
 
 typedef struct {
@@ -139,6 +140,13 @@ static sm_exit plan_both(const demo *show)
     return status;
 }
 
+static sm_exit open_viewer(const demo *show)
+{
+    sm_vec ends[] = {sm_vec_from(show->ends[0]), sm_vec_from(show->ends[1])};
+    const sm_viewer_settings settings = {.from = {&ends[0], 1, 1}, .to = {&ends[1], 1, 1}};
+    return sm_viewer_run(show->session, &settings);
+}
+
 sm_exit sm_verb_demo(sm_session *session)
 {
     const sm_arguments *arguments = session->arguments;
@@ -156,5 +164,8 @@ sm_exit sm_verb_demo(sm_session *session)
         show.ends[0] = sm_point_from(arguments->from.items[0]);
     if (arguments->to.count)
         show.ends[1] = sm_point_from(arguments->to.items[0]);
-    return status ? status : plan_both(&show);
+    if (status)
+        return status;
+    const sm_exit planned = plan_both(&show);
+    return arguments->view && planned <= SM_EXIT_NO ? open_viewer(&show) : planned;
 }

@@ -12,6 +12,8 @@ typedef struct {
     const sm_verb_flags *flags; /* NULL if arguments.c has them all */
 } sm_verb_entry;
 
+extern const sm_verb_entry sm_verb_view;
+
 sm_exit sm_verb_status(sm_session *session);
 sm_exit sm_verb_save(sm_session *session);
 sm_exit sm_verb_keygen(sm_session *session);

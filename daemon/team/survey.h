@@ -11,6 +11,9 @@ typedef struct {
     size_t left_out; /* segments for which there is no slot, or that are too far off */
 } sm_survey_work;
 
+/* Seconds from one survey to the next in flight. Changes within them cost one diff. */
+#define SM_SURVEY_GAP 1.0
+
 typedef struct sm_survey sm_survey;
 
 sm_survey *sm_survey_create(void);

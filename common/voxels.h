@@ -4,13 +4,18 @@
 
 #include "common/cell_set.h"
 
+/* The fuzzers lower this: a few bytes can fill the largest map, and that takes them seconds. */
+#ifndef SM_MAX_BLOCKS_SHIFT
+#define SM_MAX_BLOCKS_SHIFT 18
+#endif
+
 enum {
     SM_BLOCK_SHIFT = 4,
     SM_BLOCK_SIDE = 16,
     SM_BLOCK_ROWS = 256,
     SM_BLOCK_VOXELS = 4096,
     /* The most blocks in a map: 2^30 voxels, or 8.6 million cubic metres at 0.2 m. */
-    SM_MAX_BLOCKS = 1 << 18,
+    SM_MAX_BLOCKS = 1 << SM_MAX_BLOCKS_SHIFT,
     /* Voxels lie within this many of the origin, so a float holds a half voxel exactly. */
     SM_MAX_VOXEL = 1 << 22,
 };

@@ -1,0 +1,28 @@
+"""Between ROS 1 or 2 and the daemon. Messages are read by their fields, so they may come from
+rospy, rclpy or rosbags; none of those is imported until a call needs it."""
+
+from .bags import Recording, Topic
+from .errors import BadMessageError, BagError, NoPoseError
+from .feeder import Feeder
+from .incoming import cloud_points, frame_of, insert_octomap, pose_of, stamp_of
+from .outgoing import graph_markers, path_markers, path_message
+from .replaying import Replayed, replay
+
+__all__ = [
+    "BadMessageError",
+    "BagError",
+    "Feeder",
+    "NoPoseError",
+    "Recording",
+    "Replayed",
+    "Topic",
+    "cloud_points",
+    "frame_of",
+    "graph_markers",
+    "insert_octomap",
+    "path_markers",
+    "path_message",
+    "pose_of",
+    "replay",
+    "stamp_of",
+]

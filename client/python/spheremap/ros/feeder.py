@@ -1,0 +1,150 @@
+"""Joins clouds to their poses, and sends them."""
+
+from __future__ import annotations
+
+import contextlib
+import re
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..client import Client
+from ..results import Floats, Receipt
+from . import incoming, rigid
+from .errors import BadMessageError, NoPoseError
+from .incoming import frame_of, pose_of, stamp_of
+from .transforms import Track, Transforms
+
+
+def is_world_frame(frame: str) -> bool:
+    """By the names of REP 105, and those of common SLAM programs."""
+    name = frame.rpartition("/")[2]
+    return bool(re.fullmatch(r"(.*_)?(earth|world|map|odom|utm|origin|init)(_frame|_enu)?", name))
+
+
+class Feeder:
+    """Give it the robot's poses or tf, then clouds and OctoMaps. For one thread at a time.
+
+    Poses, if any were added, place the robot's body, and tf or `mount` the sensor on it. Otherwise
+    tf alone places the sensor. The map's frame is the client's; if that is empty, the first input
+    sets it.
+
+    mount: the sensor's pose on the body, in place of tf's.
+    body_frame: what the poses are of, if they do not say.
+    sensor_frame: where the rays began, for clouds that come in a frame of the world.
+    max_gap: poses further apart than this many seconds are not interpolated.
+    history: for how many seconds poses are kept.
+    """
+
+    def __init__(
+        self,
+        client: Client,
+        *,
+        mount: ArrayLike | None = None,
+        body_frame: str = "",
+        sensor_frame: str = "",
+        min_range: float | None = None,
+        max_range: float | None = None,
+        max_gap: float = 1.0,
+        history: float = 30.0,
+    ) -> None:
+        self.client = client
+        self.transforms = Transforms(max_gap, history)
+        self._track: Track | None = None
+        self._mount = None if mount is None else rigid.as_pose(mount)
+        self._body_frame, self._sensor_frame = body_frame.lstrip("/"), sensor_frame.lstrip("/")
+        self._min_range, self._max_range = min_range, max_range
+        self._limits = (max_gap, history)
+
+    def add_pose(self, message: Any) -> None:
+        """An Odometry, PoseStamped or PoseWithCovarianceStamped of the robot."""
+        pose = pose_of(message)
+        if self._track is None or self._track.parent != frame_of(message):
+            body = self._body_frame or getattr(message, "child_frame_id", "").lstrip("/")
+            self._track = Track(frame_of(message), body, *self._limits)
+        self._track.add(stamp_of(message), pose)
+
+    def add_tf(self, message: Any, static: bool = False) -> None:
+        """A TFMessage. As in tf2, a transform that is no rigid motion is passed over."""
+        for link in message.transforms:
+            with contextlib.suppress(BadMessageError):
+                child = link.child_frame_id.lstrip("/")
+                self.transforms.add(frame_of(link), child, stamp_of(link), pose_of(link), static)
+
+    def _in_map(self, frame: str, time: float | None, world: str) -> Floats:
+        """`world` becomes the map's frame if there is none yet."""
+        pose = self.transforms.pose(frame, self.client.frame_id or world, time)
+        self.client.frame_id = self.client.frame_id or world
+        return pose
+
+    def _body(self, time: float | None) -> Floats:
+        if self._track is None:
+            raise NoPoseError("no pose of the robot has come")
+        world = self._track.parent
+        return rigid.compose(self._in_map(world, time, world), self._track.at(time))
+
+    def _sensor(self, frame: str, time: float) -> Floats:
+        """With no `frame`, the sensor is taken to be at the body."""
+        if self._track is None:
+            if not frame:
+                raise NoPoseError(
+                    "the cloud is in a frame of the world, and nothing tells where its rays began; "
+                    "give the robot's poses or the sensor's frame (--sensor-frame)"
+                )
+            root = self.transforms.lineage(frame)[-1]
+            if not (self.client.frame_id or is_world_frame(root) or self.transforms.moves(frame)):
+                raise NoPoseError(f"no pose or tf places the frame {frame!r} in the world")
+            return self._in_map(frame, time, root)
+        body = self._track.child
+        if self._mount is not None:
+            return rigid.compose(self._body(time), self._mount)
+        if frame and not self.transforms.joins(frame, body):
+            raise NoPoseError(
+                f"no tf joins the cloud's frame {frame!r} to {body or 'the robot'!r}; give the "
+                "sensor's pose on the robot (--mount X,Y,Z,QX,QY,QZ,QW, or 0,0,0 if they are one) "
+                "or the frame that the poses are of (--body-frame)"
+            )
+        return rigid.compose(self._body(time), self.transforms.pose(frame or body, body, time))
+
+    def is_registered(self, frame: str) -> bool:
+        """Whether a cloud in this frame has been moved into the world already."""
+        worlds = {self.client.frame_id, self._track.parent if self._track else ""} - {""}
+        return frame in worlds or is_world_frame(frame)
+
+    def scan(self, cloud: Any) -> tuple[Floats, Floats]:
+        """A PointCloud2's points in its sensor's frame, and that sensor's pose in the map's."""
+        frame, time, points = frame_of(cloud), stamp_of(cloud), incoming.cloud_points(cloud)
+        if not self.is_registered(frame) and self._sensor_frame in ("", frame):
+            return points, self._sensor(frame or self._sensor_frame or "(unnamed)", time)
+        sensor = self._sensor(self._sensor_frame, time)
+        to_sensor = rigid.compose(rigid.inverse(sensor), self._in_map(frame, time, frame))
+        # A miss that was written as zero must not become a point at the frame's origin.
+        return np.where(points.any(axis=1)[:, None], rigid.apply(to_sensor, points), 0), sensor
+
+    def insert_cloud(self, cloud: Any, *, wait: bool = False) -> Receipt:
+        """Raises NoPoseError if the poses round the cloud's stamp have not been added."""
+        points, sensor = self.scan(cloud)
+        return self.client.insert_scan(
+            points, sensor, min_range=self._min_range, max_range=self._max_range, wait=wait
+        )
+
+    def octomap_pose(self, octomap: Any) -> Floats:
+        """Of the tree's origin in the map's frame."""
+        frame = frame_of(octomap)
+        return self._in_map(frame, stamp_of(octomap) or None, frame)
+
+    def insert_octomap(self, octomap: Any, *, whole: bool = False, wait: bool = False) -> Receipt:
+        pose = self.octomap_pose(octomap)
+        return incoming.insert_octomap(self.client, octomap, whole=whole, pose=pose, wait=wait)
+
+    def send_robot_pose(self, time: float | None = None, *, wait: bool = False) -> Receipt:
+        """Tells the daemon where the added poses have the robot at this time, or last."""
+        return self.client.set_robot_pose(self._body(time), wait=wait)
+
+    def position(self, goal: Any) -> Floats:
+        """Where a PoseStamped or PointStamped is in the map's frame, by the latest tf."""
+        at = goal.point if hasattr(goal, "point") else goal.pose.position
+        frame = frame_of(goal) or self.client.frame_id
+        pose = self.transforms.pose(frame, self.client.frame_id or frame, None)
+        return rigid.apply(pose, np.array([at.x, at.y, at.z], dtype=np.float64))

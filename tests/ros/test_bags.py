@@ -1,0 +1,276 @@
+"""Recordings that rosbags writes, and real ones, replayed into a real daemon."""
+
+import dataclasses
+import json
+import os
+import shutil
+import sqlite3
+import sys
+
+import numpy as np
+import pytest
+import scene
+import worlds
+from harness import ROOT, SHARED, Daemon, run
+from scipy.spatial.transform import Rotation
+
+from spheremap import ros
+
+typesys = pytest.importorskip("rosbags.typesys", reason="no rosbags; micromamba would fetch it")
+rosbag1 = pytest.importorskip("rosbags.rosbag1")
+rosbag2 = pytest.importorskip("rosbags.rosbag2")
+needs_shared = pytest.mark.skipif(not (SHARED / "bags").exists(), reason=f"no bags in {SHARED}")
+SIMULATED, OUSTER = SHARED / "bags/sim_structured.bag", SHARED / "bags/ouster_os1_ros1.mcap"
+
+
+class Types:
+    def __init__(self, store):
+        self.store = typesys.get_typestore(store)
+        more = {"octomap_msgs/msg/Octomap": scene.OCTOMAP}
+        if "tf2_msgs/msg/TFMessage" not in self.store.types:
+            more["tf2_msgs/msg/TFMessage"] = "geometry_msgs/TransformStamped[] transforms"
+        for name, text in more.items():
+            self.store.register(typesys.get_types_from_msg(text, name))
+
+    def empty(self, kind, detail):
+        if kind.name == "NAME":
+            return self.make(detail.replace("/msg/", "/"))
+        if kind.name == "BASE":
+            return {"string": "", "bool": False, "float32": 0.0, "float64": 0.0}.get(detail[0], 0)
+        (inner, base), length = detail
+        is_numbers = inner.name == "BASE" and base[0] != "string"
+        return np.zeros(length if kind.name == "ARRAY" else 0, base[0]) if is_numbers else []
+
+    def make(self, name):
+        name = name.replace("/", "/msg/")
+        fields = self.store.fielddefs[name][1]
+        return self.store.types[name](**{field: self.empty(*how) for field, how in fields})
+
+
+ROS1, ROS2 = Types(typesys.Stores.ROS1_NOETIC), Types(typesys.Stores.ROS2_HUMBLE)
+
+
+def write(path, parts, storage="MCAP"):
+    """Each of `parts` gives (topic, message) pairs. One topic follows another, out of time."""
+    types = ROS1 if storage == "bag" else ROS2
+    if storage == "bag":
+        path = path.with_suffix(".bag")
+        writer, serialise = rosbag1.Writer(path), types.store.serialize_ros1
+    else:
+        writer = rosbag2.Writer(path, version=8, storage_plugin=rosbag2.StoragePlugin[storage])
+        serialise = types.store.serialize_cdr
+    pairs = [pair for part in parts for pair in part(scene.Messages(types.make))]
+    connections = {}
+    with writer:
+        for number, (topic, message) in enumerate(pairs):
+            kind = message.__msgtype__
+            if topic not in connections:
+                connections[topic] = writer.add_connection(topic, kind, typestore=types.store)
+            writer.write(connections[topic], number + 1, serialise(message, kind))
+    return path
+
+
+def clouds(make):
+    return [("/points", make.cloud(time, scene.hits(time)[1])) for time in scene.CLOUD_TIMES]
+
+
+def registered(make):
+    return [("/cloud", make.cloud(time, scene.hits(time)[0], "odom")) for time in scene.CLOUD_TIMES]
+
+
+def odometry(make):
+    return [("/odom", make.odometry(time)) for time in scene.POSE_TIMES]
+
+
+def poses(make):
+    return [("/pose", make.pose(time, scene.body(time))) for time in scene.POSE_TIMES]
+
+
+def mount(make):
+    return [("/tf_static", make.tf(0, "base_link", "/lidar", scene.MOUNT))]
+
+
+def tf(make):
+    return [("/tf", make.tf(t, "odom", "base_link", scene.body(t))) for t in scene.POSE_TIMES]
+
+
+def octomap(make):
+    return [("/octomap", make.octomap(worlds.bare_tree(worlds.rooms())[0], worlds.VOXEL))]
+
+
+@pytest.fixture(scope="module")
+def running():
+    with Daemon("--r-min", 0.5, "--d-max", 1) as daemon:
+        yield daemon
+
+
+@pytest.fixture
+def client(running):
+    running.client.frame_id = ""
+    running.client.reset()
+    return running.client
+
+
+def replay(path, client, **options):
+    with ros.Recording(path) as recording:
+        return ros.replay(recording, client, **options)
+
+
+def command(*words):
+    env = {**os.environ, "PYTHONPATH": f"{ROOT / 'client/python'}:{ROOT / 'build-ros'}"}
+    return run("-m", "spheremap.ros", *words, program=sys.executable, env=env)
+
+
+@pytest.mark.parametrize(
+    "storage, parts, options, source",
+    [
+        ("MCAP", [clouds, odometry, mount], {}, "/odom"),
+        ("SQLITE3", [clouds, tf, mount], {}, "tf"),
+        ("bag", [clouds, odometry, tf, mount], {}, "tf"),
+        ("bag", [clouds, poses], {"mount": [0.3, 0, 0.2, 1, 0, 0, 0]}, "/pose"),
+        ("MCAP", [clouds, poses, odometry, mount], {"poses": "odom"}, "/odom"),
+        ("MCAP", [clouds, poses, mount], {"body_frame": "base_link"}, "/pose"),
+        ("MCAP", [registered, odometry], {}, "/odom"),
+        ("SQLITE3", [registered, tf, mount], {"sensor_frame": "lidar"}, "tf"),
+    ],
+)
+def test_clouds_land_where_they_were_taken(client, tmp_path, storage, parts, options, source):
+    done = replay(write(tmp_path / "flight", parts, storage), client, **options)
+    assert (done.scans, done.skipped, done.poses, done.frame_id) == (8, 0, source, "odom")
+    scene.assert_mapped(client)
+    assert np.linalg.norm(client.status().robot - scene.body(scene.CLOUD_TIMES[-1])[0]) < 0.37
+
+
+def test_tf_leads_to_a_map_frame_that_is_asked_for(client, tmp_path):
+    shift = np.array([500000.0, 5400000, 0])
+
+    def survey(make):
+        return [("/tf_static", make.tf(0, "utm", "odom", (shift, Rotation.identity())))]
+
+    client.frame_id = "utm"
+    replay(write(tmp_path / "flight", [clouds, odometry, mount, survey]), client)
+    assert client.plan(shift + scene.START, shift + scene.GOAL).length < 7
+
+
+def test_clouds_far_in_time_from_any_pose_are_skipped(client, tmp_path):
+    parts = [clouds, mount, lambda make: odometry(make)[:2] + odometry(make)[5:]]
+    done = replay(write(tmp_path / "flight", parts), client)
+    assert (done.scans, done.skipped) == (4, 4) and "0.200 s from the stamp" in done.first_skip
+
+
+def test_more_clouds_than_the_queue_holds_are_all_mapped(client, tmp_path):
+    before = client.status().accepted_sequence
+    replayed = replay(write(tmp_path / "flight", [clouds] * 10 + [tf, mount]), client)
+    assert replayed.scans == 80 == client.status().applied_sequence - before
+
+
+def test_an_old_recording_of_octomaps_with_no_definitions_or_metadata(tmp_path):
+    folder = write(tmp_path / "flight", [octomap, odometry], "SQLITE3")
+    (folder / "metadata.yaml").unlink()
+    with sqlite3.connect(folder / "flight.db3") as database:
+        database.executescript("DROP TABLE message_definitions; DROP TABLE schema")
+    with Daemon("--resolution", worlds.VOXEL) as daemon:
+        assert replay(folder, daemon.client).octomaps == 1
+        assert 28 < daemon.client.plan(worlds.WEST, worlds.EAST).length < 36
+        assert np.allclose(daemon.client.status().robot, scene.body(1)[0])
+
+
+def cut_cloud(make):
+    whole = make.cloud(3.9, np.ones((4, 3)))
+    return [("/points", dataclasses.replace(whole, data=whole.data[:-1]))]
+
+
+@pytest.mark.parametrize(
+    "parts, options, causes",
+    [
+        ([odometry], {}, ["no PointCloud2", "/odom  nav_msgs/Odometry  9"]),
+        ([clouds, mount], {}, ["no poses", "/points  sensor_msgs/PointCloud2  8", "base_link > l"]),
+        ([clouds, registered, odometry], {}, ["among /cloud, /points with --topic"]),
+        ([clouds, poses, odometry, mount], {}, ["among /odom, /pose with --poses"]),
+        ([clouds, odometry], {}, ["no tf joins the cloud's frame 'lidar'", "--mount"]),
+        ([registered, tf, mount], {}, ["--sensor-frame"]),
+        ([clouds, odometry], {"topics": ["/odom"]}, ["no topic /odom has a message of"]),
+        ([clouds, cut_cloud, tf, mount], {}, ["message 9 of /points", "ends at byte 63"]),
+    ],
+)
+def test_what_is_unclear_is_refused_before_anything_is_sent(
+    client, tmp_path, parts, options, causes
+):
+    before = client.status().accepted_sequence
+    with pytest.raises(ros.BagError) as refusal:
+        replay(write(tmp_path / "flight", parts), client, **options)
+    assert all(cause in str(refusal.value) for cause in causes), refusal.value
+    assert client.status().accepted_sequence == before
+
+
+@pytest.mark.parametrize("storage", ["bag", "MCAP", "SQLITE3"])
+def test_a_cut_recording_is_refused_with_its_name_and_the_place(tmp_path, storage):
+    path = write(tmp_path / "flight", [clouds, odometry], storage)
+    file = path if path.is_file() else next(path.glob("flight.*"))
+    for size in (file.stat().st_size - 9, file.stat().st_size // 2, 40):
+        os.truncate(file, size)
+        with pytest.raises(ros.BagError, match=f"{file.name}: .*byte {size}: "):
+            ros.Recording(path)
+
+
+def sent(message):
+    kind = message.__msgtype__
+    return ROS2.store.deserialize_cdr(ROS2.store.serialize_cdr(message, kind), kind)
+
+
+def test_paths_and_markers_are_whole_ros2_messages(client, tmp_path):
+    replay(write(tmp_path / "flight", [clouds, tf, mount]), client)
+    path, graph = client.plan(scene.START, scene.GOAL), client.graph()
+    header = scene.Messages(ROS2.make).pose(0, scene.MOUNT).header
+    stops = sent(ros.path_message(path, header, ROS2.make)).poses
+    stops = np.array([ros.pose_of(stop) for stop in stops])
+    legs = np.diff(path.points, axis=0) * [1, 1, 0]
+    ahead = Rotation.from_quat(stops[:-1, 3:]).apply([1, 0, 0])
+    assert np.array_equal(stops[:, :3], path.points)
+    assert np.allclose(ahead * np.linalg.norm(legs, axis=1, keepdims=True), legs)
+    markers = sent(ros.graph_markers(graph, header, ROS2.make)).markers
+    assert [m.scale.x for m in markers if m.ns == "spheres"] == list(2 * graph.radii)
+    assert [len(m.points) for m in markers if m.ns == "edges"] == [graph.edges.size]
+    escaping = dataclasses.replace(path, escaped=True, points=np.eye(3))
+    lines = sent(ros.path_markers([escaping], header, ROS2.make)).markers[1:]
+    assert [(m.ns, m.points[0].x) for m in lines] == [("unproven", 1), ("paths", 0)]
+
+
+@needs_shared
+def test_a_real_ros1_bag_replays_into_a_map_that_can_be_planned_on():
+    with Daemon("--resolution", 0.1, "--r-min", 0.2, "--d-max", 0.6) as daemon:
+        result = command(SIMULATED, "--connect", daemon.endpoint, "--json")
+        assert result.returncode == 0, result.stderr
+        assert json.loads(result.stdout)["points"] == 12 * 3500
+        assert daemon.client.plan([1.3, 1, 1], [2.7, 7.7, 1.1]).length > 6.8
+
+
+@needs_shared
+def test_real_ouster_clouds_decode(client, tmp_path):
+    with ros.Recording(OUSTER) as recording:
+        found = [cloud for _, cloud in recording.messages(["/os1_cloud_node/points"])]
+    assert len(found) == 2
+    for cloud in found:
+        # The driver also stores each point's range, in millimetres.
+        (offset,) = [field.offset for field in cloud.fields if field.name == "range"]
+        ranges = cloud.data.reshape(-1, cloud.point_step)[:, offset : offset + 4].copy().view("<u4")
+        lengths = np.linalg.norm(ros.cloud_points(cloud), axis=1)
+        assert len(lengths) == 131072 and np.allclose(lengths, ranges[:, 0] / 1000, atol=0.01)
+    result = command(OUSTER, "--connect", client.endpoint)
+    assert result.returncode == 2 and "no poses" in result.stderr and "/tf_static" in result.stderr
+    assert command(OUSTER, "--connect", client.endpoint, "--at", "-1,0,0").returncode == 0
+    assert client.status().occupied_voxels > 1000 and client.status().robot[0] == -1
+    damaged = shutil.copyfile(OUSTER, tmp_path / "damaged.mcap")
+    with open(damaged, "r+b") as file:
+        file.seek(60)
+        file.write(bytes(range(200)))
+    with pytest.raises(ros.BagError, match=r"damaged.mcap: .* before byte \d+"):
+        ros.Recording(damaged)
+
+
+def test_the_command_lists_a_bag_and_tells_that_there_is_no_daemon(tmp_path):
+    path = write(tmp_path / "flight", [clouds, tf, mount])
+    first = command(path / "metadata.yaml", "--list", "--json").stdout.splitlines()[0]
+    assert json.loads(first) == {"name": "/points", "type": "sensor_msgs/PointCloud2", "count": 8}
+    assert command(path, "--connect", f"ipc://{tmp_path}/none").returncode == 3
+    assert "not a ROS 1 bag" in command(__file__).stderr

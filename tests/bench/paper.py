@@ -11,7 +11,7 @@ from . import programs, report, worlds
 GOALS, GOALS_WITHIN = 11, 300
 PAIRS, PAIRS_WITHIN = 5, 100
 STRIDES = 4, 2, 1  # the paper's grids of 0.8 and 0.4 m, where voxels are 0.2 m; and the map's own
-RRT_RANGE = 5
+RRT_RANGE = 2.5  # of 2.5, 5, 10 and 20 m, this finds paths soonest in caves
 RRT_REFINED = 1
 OUR_WAYS = {"full graph": {"full_graph": True}, "cached": {}, "smoothed": {"smooth": True}}
 
@@ -129,7 +129,7 @@ def measure(world, peers, client, options):
         series = print_table(title, found, peers, reference, total)
         labels = title, "Seconds", "Cost over the finest grid's"
         name = f"table{number}-{world.name}"
-        report.plot(options, name, *labels, series, log_x=True, log_y=True, style="o")
+        report.plot(options, name, *labels, series, log_x=True)
 
 
 def run(options, folder):

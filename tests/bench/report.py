@@ -1,5 +1,7 @@
 """Tables in Markdown, a row at a time, and plots."""
 
+import itertools
+
 
 def heading(title, *columns):
     print(f"\n## {title}\n")
@@ -22,15 +24,15 @@ def duration(seconds):
     return f"{seconds / size:.{3 if seconds < 999 * size else 4}g} {unit}"
 
 
-def plot(options, name, title, x_label, y_label, series, log_x=False, log_y=False, style="-"):
+def plot(options, name, title, x_label, y_label, series, log_x=False, log_y=False):
     """Draws NAME.png. `series` gives the x and y values of each line, by its label."""
     # Imported here, so that the tests can run a benchmark's other parts without it.
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(8, 4.5), layout="constrained")
     axes = figure.subplots()
-    for label, (xs, ys) in series.items():
-        axes.plot(xs, ys, "o-" if style == "-" and len(xs) < 20 else style, label=label)
+    for (label, (xs, ys)), marker in zip(series.items(), itertools.cycle("osD^v<>")):
+        axes.plot(xs, ys, marker=marker if len(xs) < 20 else None, label=label)
     axes.set(xlabel=x_label, ylabel=y_label)
     axes.set_title(title, parse_math=False)
     axes.set(xscale="log" if log_x else "linear", yscale="log" if log_y else "linear")

@@ -27,11 +27,15 @@ void robot_destroy(robot *flyer)
 
 double robot_scan(robot *flyer, const sm_voxels *world, sm_vec position)
 {
-    const sm_pose sensor = {position, {0, 0, 0, 1}};
+    return robot_sweep(flyer, world, &SM_DEFAULT_LIDAR, (sm_pose){position, {0, 0, 0, 1}});
+}
+
+double robot_sweep(robot *flyer, const sm_voxels *world, const sm_lidar *lidar, sm_pose sensor)
+{
     sm_sweep sweep = {0};
-    sm_scan scan = {.max_range = SM_DEFAULT_LIDAR.range};
+    sm_scan scan = {.max_range = lidar->range};
     sm_dropped_points dropped = {0};
-    sm_lidar_sweep(&SM_DEFAULT_LIDAR, world, &sensor, &flyer->noise, &sweep);
+    sm_lidar_sweep(lidar, world, &sensor, &flyer->noise, &sweep);
     sm_scan_add(&scan, sweep.hits.items, sweep.hits.count / 3, true, 0, &dropped);
     sm_scan_add(&scan, sweep.misses.items, sweep.misses.count / 3, false, 0, &dropped);
     const double began = sm_now();

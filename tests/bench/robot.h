@@ -16,3 +16,6 @@ void robot_destroy(robot *flyer);
 
 /* Inserts one scan, and leaves the update to the caller. Returns the insertion's milliseconds. */
 double robot_scan(robot *flyer, const sm_voxels *world, sm_vec position);
+
+/* The same with any lidar, in any pose. */
+double robot_sweep(robot *flyer, const sm_voxels *world, const sm_lidar *lidar, sm_pose sensor);

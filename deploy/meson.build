@@ -1,7 +1,36 @@
+config = get_option('prefix') / get_option('sysconfdir') / 'spheremap' / 'spheremapd.conf'
+
 configure_file(
   input: 'spheremapd.service.in',
   output: 'spheremapd.service',
-  configuration: {'bindir': get_option('prefix') / get_option('bindir')},
+  configuration: {'bindir': get_option('prefix') / get_option('bindir'), 'config': config},
   install_dir: 'lib/systemd/system',
 )
 install_data('sysusers.conf', rename: 'spheremap.conf', install_dir: 'lib/sysusers.d')
+
+# The rest comes from what the programs print, so that it cannot fall behind their tables.
+if not meson.can_run_host_binaries()
+  meson.add_install_script('install_config.sh', '/dev/null', config)
+  subdir_done()
+endif
+
+sample = custom_target(
+  output: 'spheremapd.conf',
+  command: [spheremapd, '--sample-config'],
+  capture: true,
+  install: true,
+  install_dir: get_option('datadir') / 'doc' / 'spheremap' / 'examples',
+)
+meson.add_install_script('install_config.sh', sample, config)
+
+man_page = find_program('man/fill.py')
+foreach page, program : {'spheremap.1': spheremap, 'spheremapd.8': spheremapd, 'spheremapd.conf.5': spheremapd}
+  custom_target(
+    input: 'man' / page + '.in',
+    output: page,
+    command: [man_page, '@INPUT@', program, config],
+    capture: true,
+    install: true,
+    install_dir: get_option('mandir') / 'man' + page.split('.')[-1],
+  )
+endforeach

@@ -59,3 +59,6 @@ spheremap = executable(
 
 subdir('deploy')
 subdir('tests')
+if get_option('tests').enabled()
+  subdir('tests/fuzz')
+endif

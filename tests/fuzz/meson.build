@@ -1,0 +1,22 @@
+# `./dev fuzz` builds these with clang. Other builds list them only for the linters.
+radio = declare_dependency(sources: 'radio.c', dependencies: team)
+fuzzers = [executable('binary_seeds', 'binary_seeds.c', dependencies: [service, ether], build_by_default: false)]
+foreach name, needs : {
+  'cloud': common,
+  'frame': radio,
+  'map': common,
+  'poses': cli,
+  'request': service,
+  'settings': service,
+  'sheet': cli,
+  'state': [radio, service],
+}
+  fuzzers += executable(
+    'fuzz_' + name,
+    f'fuzz_@name@.c',
+    dependencies: needs,
+    link_args: '-fsanitize=fuzzer',
+    build_by_default: false,
+  )
+endforeach
+alias_target('fuzzers', fuzzers, spheremapd)

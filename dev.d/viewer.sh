@@ -1,6 +1,6 @@
 # shellcheck shell=bash disable=SC2154
 build_packages+=(libmicrohttpd-dev zlib1g-dev libjs-three)
-test_packages+=(chromium chromium-driver python3-selenium fonts-liberation)
+test_packages+=(chromium chromium-driver python3-selenium python3-pil fonts-liberation)
 # Node.js from elsewhere will do, and Debian's would clash with it.
 command -v npm >/dev/null || lint_packages+=(npm)
 lint_steps+=(lint_page)

@@ -78,12 +78,11 @@ spheremap_result sm_mirror_zones(sm_mirror *mirror, spheremap_client *client)
 
 spheremap_result sm_mirror_frontiers(sm_mirror *mirror, spheremap_client *client)
 {
-    /* The page shows no costs or viewpoints, so any start will do, and the least search. */
-    spheremap_plan_options options = SPHEREMAP_PLAN_OPTIONS_INIT;
-    options.view_range = 0.01;
     const spheremap_frontiers *found = NULL;
-    const spheremap_result result =
-        spheremap_get_frontiers(client, &(spheremap_point){0}, &options, &found);
+    spheremap_result result = spheremap_get_frontiers(client, NULL, NULL, &found);
+    /* The page shows no costs, so where there is no robot, any start will do. */
+    if (result == SPHEREMAP_INVALID)
+        result = spheremap_get_frontiers(client, &(spheremap_point){0}, NULL, &found);
     if (!found)
         return result;
     sm_part_list list = {0};

@@ -18,7 +18,7 @@ export const FRONTIER = rgb(0xff8a3d);
 export const ZONE = rgb(0xff4d5e);
 export const HOME = rgb(0x9fb4d0);
 
-export const HEIGHT_RAMP = [0x35466b, 0x66748f, 0xb3a793].map(rgb);
+export const HEIGHT_RAMP = [0x35487c, 0x5f7199, 0xa9b0c0].map(rgb);
 export const CLEARANCE_RAMP = [0xf0446c, 0xf59a56, 0x52d0b4, 0x4a8df5].map(rgb);
 export const COVERAGE_RAMP = [0xe8554e, 0xf2c14e, 0x4fd1c5].map(rgb);
 
@@ -47,7 +47,7 @@ export function along(stops, share) {
  * @returns {Colour}
  */
 export function ofSegment(id) {
-  const { r, g, b } = new Color().setHSL(0.36 + 0.46 * ((id * 0.618034) % 1), 0.85, 0.62);
+  const { r, g, b } = new Color().setHSL(0.4 + 0.38 * ((id * 0.618034) % 1), 0.95, 0.64);
   return [r, g, b];
 }
 

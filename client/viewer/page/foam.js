@@ -3,32 +3,38 @@
 import * as THREE from "./three.module.js";
 import { Balls } from "./balls.js";
 
-const BEAD_SCALE = 0.2;
-/** Solid spheres hide what is drawn after them, and glass must come after all that it may show. */
-const [SOLID_ORDER, GLASS_ORDER] = [1, 8];
+/** The share of each radius that is solid. */
+const SOLID_SHARES = new Map([
+  ["glass", 0.13],
+  ["beads", 0.25],
+  ["solid", 1],
+]);
 
 export class Foam extends THREE.Group {
   /** @param {import("./stage.js").Stage} stage */
   constructor(stage) {
     super();
-    this.skin = new Balls(stage, { order: SOLID_ORDER, leastPixels: 1 });
-    this.depths = new Balls(stage, { order: GLASS_ORDER - 0.1, leastPixels: 1 });
+    this.cores = new Balls(stage, { order: 1, leastPixels: 1 });
+    this.depths = new Balls(stage, { order: 8 });
     this.depths.shader.colorWrite = false;
-    this.add(this.depths, this.skin);
+    this.skin = new Balls(stage, { order: 8.1 });
+    this.skin.shader.uniforms.solidity.value = 0;
+    this.add(this.cores, this.depths, this.skin);
   }
 
   /** @param {import("./balls.js").Ball[]} balls */
   show(balls) {
-    this.skin.show(balls);
-    this.depths.show(balls);
+    this.cores.show(balls);
+    for (const pass of [this.depths, this.skin]) {
+      pass.geometry = this.cores.geometry;
+      pass.position.copy(this.cores.position);
+      pass.layers.mask = this.cores.layers.mask;
+    }
   }
 
-  /** @param {string} look glass, solid or beads */
+  /** @param {string} look */
   setLook(look) {
-    const isGlass = look === "glass";
-    this.skin.shader.uniforms.scale.value = look === "beads" ? BEAD_SCALE : 1;
-    this.skin.shader.uniforms.solidity.value = Number(!isGlass);
-    this.skin.renderOrder = isGlass ? GLASS_ORDER : SOLID_ORDER;
-    this.depths.visible = isGlass;
+    this.cores.shader.uniforms.scale.value = SOLID_SHARES.get(look);
+    this.depths.visible = this.skin.visible = look === "glass";
   }
 }

@@ -12,16 +12,13 @@ export class Graph {
   constructor(stage) {
     this.spheres = new Foam(stage);
     this.portals = new Balls(stage, { order: 3, leastPixels: 2 });
-    this.edges = new THREE.LineSegments(
-      new THREE.BufferGeometry(),
-      new THREE.LineBasicMaterial({
-        color: new THREE.Color(...colours.EDGE),
-        transparent: true,
-        opacity: 0.35,
-        depthWrite: false,
-        clippingPlanes: [stage.cutPlane],
-      }),
-    );
+    this.thread = new THREE.LineBasicMaterial({
+      color: new THREE.Color(...colours.EDGE),
+      transparent: true,
+      depthWrite: false,
+      clippingPlanes: [stage.cutPlane],
+    });
+    this.edges = new THREE.LineSegments(new THREE.BufferGeometry(), this.thread);
     this.edges.renderOrder = 2;
     this.edges.frustumCulled = false;
     stage.scene.add(this.spheres, this.edges, this.portals);
@@ -56,6 +53,8 @@ export class Graph {
       first += points.length;
     }
     const centres = segments.flatMap(({ points }) => points.map(({ at }) => at));
+    // Fainter as they grow in number, or a large graph would be a white sheet.
+    this.thread.opacity = Math.min(25 / Math.sqrt(ends.length), 0.4);
     this.edges.geometry.dispose();
     this.edges.geometry = new THREE.BufferGeometry();
     this.edges.geometry.setAttribute(
@@ -67,7 +66,7 @@ export class Graph {
       segments.flatMap(({ points, portals }) =>
         Array.from(portals, (i) => ({
           at: points[i].at,
-          radius: 0.15 * points[i].radius,
+          radius: 0.28 * points[i].radius,
           colour: colours.PORTAL,
         })),
       ),

@@ -1,10 +1,10 @@
 // Keeps the scene and its legend in step with the feed and with the controls of the Layers panel.
-import * as THREE from "./three.module.js";
 import { Balls } from "./balls.js";
 import { Boxes, cornersOf } from "./boxes.js";
 import * as colours from "./colours.js";
 import { choice, element, fill, input, make } from "./dom.js";
 import { Graph } from "./graph.js";
+import { Ground } from "./ground.js";
 import { ramp, showCount, showFixedKeys, swatch } from "./legend.js";
 import { Places } from "./places.js";
 import { Walls } from "./walls.js";
@@ -14,6 +14,9 @@ import { Zones } from "./zones.js";
 const metres = (length) => `${Number(length.toFixed(1))} m`;
 
 export class Layers {
+  /** The height that the user chose stays as the map grows. Infinite for no cut. */
+  #cutHeight = Infinity;
+
   /**
    * @param {import("./stage.js").Stage} stage
    * @param {import("./feed.js").Feed} feed
@@ -23,13 +26,14 @@ export class Layers {
     this.feed = feed;
     this.walls = new Walls(stage);
     this.graph = new Graph(stage);
+    this.ground = new Ground();
     this.zones = new Zones(stage);
     this.ownBoxes = new Boxes(stage);
     this.teamBoxes = new Boxes(stage);
-    this.frontiers = new Balls(stage, { order: 6, leastPixels: 3.5 });
+    this.frontiers = new Balls(stage, { order: 6, leastPixels: 2 });
     this.markers = new Places(stage, "markers", { order: 12, pixels: 4 });
     this.robots = new Places(stage, "robots", { order: 13, pixels: 7 });
-    stage.scene.add(this.walls, this.frontiers);
+    stage.scene.add(this.ground, this.walls, this.frontiers);
     showFixedKeys();
     element("layers").addEventListener("input", ({ target }) => {
       if (target === choice("sphere-colours")) this.#showSpheres();
@@ -46,8 +50,8 @@ export class Layers {
     /** @param {...import("./feed.js").Kind} some */
     const changed = (...some) => some.some((kind) => kinds.has(kind));
     if (changed("blocks", "grid")) this.walls.update(this.feed, blocks);
-    if (changed("blocks", "grid", "segments", "boxes")) this.#measure();
     if (changed("segments")) this.#showSpheres();
+    if (changed("blocks", "grid", "segments", "boxes")) this.#measure();
     if (changed("segments")) this.#showLinks();
     if (changed("ltvs", "boxes")) this.#showBoxes();
     if (changed("ltvs", "frontiers")) this.#showFrontiers();
@@ -74,14 +78,11 @@ export class Layers {
     };
     for (const [id, parts] of Object.entries(switches))
       for (const part of parts) part.visible = input(id).checked;
-    walls.rock.side = input("see-through").checked ? THREE.FrontSide : THREE.DoubleSide;
+    walls.seesIn = input("see-through").checked;
     walls.budget = Number(choice("detail").value);
     graph.spheres.setLook(choice("sphere-look").value);
     this.#cut();
   }
-
-  /** The height that the user chose stays as the map grows. Infinite for no cut. */
-  #cutHeight = Infinity;
 
   #cut() {
     const slider = input("cut");
@@ -99,17 +100,23 @@ export class Layers {
       .filter(({ robot }) => !this.#isOwn(robot))
       .flatMap(cornersOf);
     this.stage.setOutline([...walls, ...spheres.map(({ at }) => at), ...corners]);
+    this.ground.show(this.stage.extent, this.graph.balls);
+    this.#colourWalls(walls);
     const { min, max } = this.stage.extent;
     if (this.stage.extent.isEmpty()) return;
+    const isCut = isFinite(this.#cutHeight);
     const slider = input("cut");
     slider.min = String(Math.floor(Math.min(min.z, this.#cutHeight)));
-    slider.max = String(
-      Math.ceil(Math.max(max.z, isFinite(this.#cutHeight) ? this.#cutHeight : max.z) + 0.2),
-    );
-    slider.value = isFinite(this.#cutHeight) ? String(this.#cutHeight) : slider.max;
+    slider.max = String(Math.ceil(Math.max(max.z, isCut ? this.#cutHeight : max.z) + 0.2));
+    slider.value = isCut ? String(this.#cutHeight) : slider.max;
+  }
 
-    // A few stray voxels should not take the colours from all the others.
-    const heights = Float64Array.from(walls, (point) => point[2]).sort();
+  /**
+   * A few stray voxels should not take the colours from all the others.
+   * @param {Point[]} outline
+   */
+  #colourWalls(outline) {
+    const heights = Float64Array.from(outline, (point) => point[2]).sort();
     const [low, top] = [0.02, 0.98].map(
       (share) => heights[Math.floor(share * heights.length)] ?? 0,
     );
@@ -117,7 +124,7 @@ export class Layers {
     this.walls.rock.uniforms.heights.value.set(low, high);
     fill(
       element("walls-key"),
-      walls.length ? ramp(colours.HEIGHT_RAMP, metres(low), metres(high)) : [],
+      outline.length ? ramp(colours.HEIGHT_RAMP, metres(low), metres(high)) : [],
     );
   }
 
@@ -182,7 +189,7 @@ export class Layers {
   #showFrontiers() {
     const own = [...this.feed.frontiers.values()].map(({ position, area }) => ({
       at: position,
-      radius: Math.min(0.15 * Math.sqrt(area), 0.8),
+      radius: Math.min(0.2 * Math.sqrt(area), 0.7),
     }));
     const shared = [...this.feed.ltvs.values()]
       .filter((ltv) => !ltv.own && input("team-ltvs").checked)

@@ -55,7 +55,13 @@ function fillPits(cells, side) {
   const free = (/** @type {number} */ at) => cells[at] & FREE;
   for (let at = layer; at < cells.length - layer; at++) {
     if (!free(at)) continue;
-    const open = free(at - 1) + free(at + 1) + free(at - side) + free(at + side) + free(at - layer) + free(at + layer);
+    const open =
+      free(at - 1) +
+      free(at + 1) +
+      free(at - side) +
+      free(at + side) +
+      free(at - layer) +
+      free(at + layer);
     if (open <= 2) filled[at] = UNKNOWN;
   }
   return filled;

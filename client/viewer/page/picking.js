@@ -9,17 +9,12 @@ const STEP = 0.1;
 /** @typedef {{centre: THREE.Vector3, radius: number}} Sphere */
 
 /**
- * How far along the ray the first wall in sight lies, or else the middle of the first sphere.
- * @param {THREE.Raycaster} caster
- * @param {import("./walls.js").Walls} walls
+ * How far along the ray the middle of the first sphere lies that is drawn.
+ * @param {THREE.Ray} ray
  * @param {Sphere[]} spheres
  * @param {number} cut
  */
-function depthOfClick(caster, walls, spheres, cut) {
-  const { ray } = caster;
-  const wall =
-    walls.visible && caster.intersectObjects(walls.children).find(({ point }) => point.z <= cut);
-  if (wall) return wall.distance;
+function distanceToSphere(ray, spheres, cut) {
   return spheres
     .filter(({ centre, radius }) => centre.z <= cut && ray.distanceToPoint(centre) < radius)
     .reduce((least, { centre }) => Math.min(least, centre.distanceTo(ray.origin)), Infinity);
@@ -39,7 +34,7 @@ export function pick(caster, layers, { needed, ample }) {
     centre: new THREE.Vector3(...at),
     radius,
   }));
-  const depth = depthOfClick(caster, layers.walls, spheres, cut);
+  const depth = layers.walls.distanceAlong(caster) ?? distanceToSphere(caster.ray, spheres, cut);
   if (!isFinite(depth)) return null;
   const back = (/** @type {number} */ distance) =>
     caster.ray.at(depth - distance, new THREE.Vector3());

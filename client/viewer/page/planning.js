@@ -69,6 +69,7 @@ export class Planning {
   isBusy = false;
   #isOutdated = false;
   #hasBegun = false;
+  #hasDrawnPath = false;
   /** Sliders that nobody has set follow the daemon's defaults. */
   #chosen = new Set();
   #mapSeen = "";
@@ -247,8 +248,6 @@ export class Planning {
     element("answer").className = kind;
     fill(element("words"), words);
   }
-
-  #hasDrawnPath = false;
 
   /**
    * @param {import("./places.js").Place[]} ends

@@ -19,7 +19,9 @@ export class Stage {
   keepsFitting = true;
   isStale = false;
   /** @type {Point[]} */ #outline = [];
-  #extent = new THREE.Box3();
+  extent = new THREE.Box3();
+  /** The user's hand is on the view. */
+  #isHeld = false;
 
   /**
    * @param {HTMLCanvasElement} canvas
@@ -49,8 +51,6 @@ export class Stage {
     this.#resize();
   }
 
-  #isHeld = false;
-
   redraw() {
     if (!this.isStale) requestAnimationFrame(() => this.#draw());
     this.isStale = true;
@@ -62,16 +62,12 @@ export class Stage {
     this.redraw();
   }
 
-  get extent() {
-    return this.#extent;
-  }
-
   /** @param {Point[]} outline points that the view should hold */
   setOutline(outline) {
     const isFirst = !this.#outline.length;
     this.#outline = outline;
-    this.#extent.makeEmpty();
-    for (const point of outline) this.#extent.expandByPoint(new THREE.Vector3(...point));
+    this.extent.makeEmpty();
+    for (const point of outline) this.extent.expandByPoint(new THREE.Vector3(...point));
     if (this.keepsFitting && isFirst) this.fit(false);
     else if (this.keepsFitting) this.#frame();
   }
@@ -134,7 +130,7 @@ export class Stage {
   #frame() {
     if (!this.#outline.length) return;
     const { camera, controls, opening } = this;
-    const middle = this.#extent.getCenter(new THREE.Vector3());
+    const middle = this.extent.getCenter(new THREE.Vector3());
     const toView = camera.quaternion.clone().inverse();
     const seen = this.#outline.map((p) =>
       new THREE.Vector3(...p).sub(middle).applyQuaternion(toView),
@@ -173,7 +169,7 @@ export class Stage {
   #draw() {
     const distance = this.camera.position.distanceTo(this.controls.target);
     this.camera.near = distance / 100;
-    this.camera.far = 10 * distance + 2 * this.#extent.getSize(new THREE.Vector3()).length();
+    this.camera.far = 10 * distance + 2 * this.extent.getSize(new THREE.Vector3()).length();
     this.camera.updateProjectionMatrix();
     this.isStale = false;
     this.renderer.render(this.scene, this.camera);
@@ -217,5 +213,6 @@ export function setSquares(mesh, count, attributes) {
   mesh.geometry.dispose();
   mesh.geometry = geometry;
   mesh.frustumCulled = false;
+  // The camera skips this layer, and `visible` stays the user's.
   mesh.layers.set(count ? 0 : 1);
 }

@@ -2,6 +2,12 @@
 import * as THREE from "./three.module.js";
 import { HEIGHT_RAMP } from "./colours.js";
 
+/**
+ * The steps of a rough roof face the eye though the roof does not. They are left out where the
+ * cosine between the line of sight and the smooth normal is above this.
+ */
+export const AVERTED = 0.05;
+
 const vertexShader = `
 // The normal, and the share of free space round the vertex.
 attribute vec4 facing;
@@ -18,6 +24,7 @@ void main() {
 
 const fragmentShader = `
 uniform float cut;
+uniform bool seesIn;
 uniform vec2 heights;
 uniform vec3 ramp[3];
 varying vec4 vFacing;
@@ -29,6 +36,7 @@ void main() {
   if (vHeight > cut) discard;
   vec3 normal = normalize(vFacing.xyz + vec3(0.0, 0.0, 1e-4)) * (gl_FrontFacing ? 1.0 : -1.0);
   vec3 seen = mat3(viewMatrix) * normal;
+  if (seesIn && dot(seen, normalize(vPlace)) > ${AVERTED}) discard;
   float level = 2.0 * clamp((vHeight - heights.x) / (heights.y - heights.x), 0.0, 1.0);
   vec3 rock = mix(mix(ramp[0], ramp[1], min(level, 1.0)), ramp[2], max(level - 1.0, 0.0));
   float key = max(dot(seen, normalize(vec3(-0.6, 0.55, 0.55))), 0.0);
@@ -50,6 +58,7 @@ export function makeWallMaterial(stage) {
     fragmentShader,
     uniforms: {
       ...stage.uniforms,
+      seesIn: { value: true },
       heights: { value: new THREE.Vector2(0, 1) },
       ramp: { value: HEIGHT_RAMP.map((colour) => new THREE.Vector3(...colour)) },
     },

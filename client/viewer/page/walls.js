@@ -2,7 +2,7 @@
 // are made coarser until the whole fits a budget of triangles.
 import * as THREE from "./three.module.js";
 import { TILE_BLOCKS, TILE_VOXELS } from "./mesher.js";
-import { makeWallMaterial } from "./wall_material.js";
+import { AVERTED, makeWallMaterial } from "./wall_material.js";
 
 /** The mesher reads one block beyond a tile, which is two cells of this many voxels. */
 const COARSEST_STEP = 8;
@@ -78,6 +78,34 @@ export class Walls extends THREE.Group {
 
   get isBusy() {
     return this.#atWork !== null;
+  }
+
+  /** @param {boolean} isOn whether walls are left out where they are seen from behind */
+  set seesIn(isOn) {
+    this.rock.side = isOn ? THREE.FrontSide : THREE.DoubleSide;
+    this.rock.uniforms.seesIn.value = isOn;
+  }
+
+  /**
+   * How far along the ray the first wall lies that is drawn, if one does.
+   * @param {THREE.Raycaster} caster
+   */
+  distanceAlong(caster) {
+    if (!this.visible) return undefined;
+    const { cut, seesIn } = this.rock.uniforms;
+    return caster.intersectObjects(this.children).find(({ point, face, object }) => {
+      const geometry = /** @type {THREE.BufferGeometry} */ (
+        /** @type {THREE.Mesh} */ (object).geometry
+      );
+      const normal = new THREE.Vector3().fromArray(
+        geometry.attributes.facing.array,
+        4 * (face?.a ?? 0),
+      );
+      return (
+        point.z <= cut.value &&
+        !(seesIn.value && normal.normalize().dot(caster.ray.direction) > AVERTED)
+      );
+    })?.distance;
   }
 
   /** @param {number} triangles */

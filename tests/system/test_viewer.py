@@ -1,0 +1,187 @@
+"""The viewer's server, asked as its page asks and as no page should."""
+
+import json
+import os
+import shutil
+import signal
+import struct
+import subprocess
+from urllib.parse import urlsplit
+
+import numpy as np
+import pytest
+import worlds
+from harness import BUILD, COMMAND, ROOT, run, xyz
+from viewing import Viewer, eventually
+
+PLAN = f"/plan?from={xyz(worlds.WEST)}&to={xyz(worlds.EAST)}"
+
+
+@pytest.fixture(scope="module")
+def viewer(daemon):
+    with Viewer("--connect", daemon.endpoint, "--allow-host", "base.example") as running:
+        yield running
+
+
+def segment_counts(viewer):
+    """Spheres, edges and portals."""
+    viewer.poll()
+    counts = [struct.unpack_from("<4I", data, 24) for data in viewer.held("segment").values()]
+    return [sum(count[i] for count in counts) for i in (0, 2, 3)]
+
+
+def wait_for_graph(viewer, daemon):
+    status = daemon.client.status()
+    eventually(lambda: segment_counts(viewer) == [status.spheres, status.edges, status.portals])
+
+
+def silence(viewer):
+    viewer.poll()
+    news = [json.loads(data) for data in viewer.held("viewer").values()]
+    return next((field["silence"] for field in news if "silence" in field), "not asked yet")
+
+
+def test_it_listens_on_loopback_and_serves_a_locked_page(viewer):
+    page = viewer.get("/", SphereMap_Viewer=None)
+    assert urlsplit(viewer.url).hostname == "127.0.0.1"
+    assert page.status == 200 and b"<canvas" in page.body
+    assert "default-src 'none'; script-src 'self';" in page.getheader("Content-Security-Policy")
+    assert b"REVISION" in viewer.get("/three.module.js", Accept_Encoding=None).body
+
+
+@pytest.mark.parametrize(
+    "path, headers, status",
+    [
+        ("/", {"Host": "localhost:9"}, 200),
+        ("/", {"Host": "[::1]:9"}, 200),
+        ("/", {"Host": "Base.example"}, 200),
+        ("/changes", {"Host": "base.example:9", "Origin": "http://base.example:9"}, 200),
+        ("/", {"Host": "stranger.example"}, 403),
+        ("/changes", {"Host": "127.0.0.1.stranger.example:9"}, 403),
+        ("/changes", {"Host": "localhost:9@stranger.example"}, 403),
+        ("/changes", {"Host": "x" * 400}, 403),
+        ("/changes", {"Origin": "http://stranger.example"}, 403),
+        ("/changes", {"Origin": "null"}, 403),
+        ("/changes", {"SphereMap_Viewer": None}, 403),
+        (PLAN, {"SphereMap_Viewer": None}, 403),
+        ("/../page/index.html", {}, 404),
+        ("/%2e%2e/page/index.html", {}, 404),
+        ("/three.LICENSE", {}, 404),
+        ("/plan?from=1,2&to=1,2,3", {}, 400),
+        (PLAN + "&xi=nan", {}, 400),
+    ],
+)
+def test_who_may_ask_what(viewer, path, headers, status):
+    assert viewer.get(path, **headers).status == status
+
+
+@pytest.mark.parametrize("method", ["POST", "PUT", "OPTIONS"])
+def test_it_only_reads(viewer, method):
+    assert viewer.get("/changes", method).status == 405
+
+
+def test_a_plan_is_the_daemons_with_its_clearances(viewer, daemon):
+    route = json.loads(viewer.get(PLAN + "&r_min=1&xi=3").body)
+    path = daemon.client.plan(worlds.WEST, worlds.EAST, r_min=1, xi=3)
+    assert (route["length"], route["risk"]) == pytest.approx((path.length, path.risk))
+    profile = np.array(route["profile"])
+    assert np.allclose(profile[[0, -1], :3], [worlds.WEST, worlds.EAST])
+    assert np.linalg.norm(np.diff(profile[:, :3], axis=0), axis=1).sum() == pytest.approx(
+        path.length, rel=1e-3
+    )
+    # The door is 3 m square.
+    assert route["min_clearance"] - 1e-3 <= profile[:, 3].min() <= 1.5 < profile[0, 3]
+    refused = json.loads(viewer.get(PLAN + "&r_min=0.1").body)
+    assert refused["status"] == "error" and "smaller --r-min" in refused["message"]
+
+
+def test_it_sends_what_changed_and_outlasts_the_daemon(own):
+    with Viewer("--connect", own.endpoint) as viewer:
+        wait_for_graph(viewer, own)
+        before = dict(viewer.parts)
+        assert len(viewer.held("block")) == 8 * 5 * 2
+        assert not {part.kind for part in viewer.poll()} & {"block", "segment"}
+
+        pillar = np.full((4, 4, 12), worlds.OCCUPIED, "u1")
+        own.client.insert_box(pillar, (29, 17, 0), worlds.VOXEL, wait=True)
+        sent = []
+        eventually(lambda: sent.extend(viewer.poll()) or "segment" in {part.kind for part in sent})
+        assert [part.key for part in sent if part.kind == "block"] == [(7, 4, 0)]
+        segments = [part for part in sent if part.kind == "segment"]
+        assert len(segments) < len(viewer.held("segment")) / 2
+        assert all(before.get(("segment", part.key)) != part.data for part in segments)
+        wait_for_graph(viewer, own)
+
+        own.stop()
+        eventually(lambda: "no daemon is listening" in (silence(viewer) or ""))
+        own.start()
+        eventually(lambda: silence(viewer) is None)
+        corner = ("block", (7, 4, 0))
+        eventually(lambda: viewer.poll() and viewer.parts[corner] == before[corner])
+        own.client.reset()
+        wait_for_graph(viewer, own)
+        assert not viewer.held("block")
+
+
+def test_it_notices_a_daemon_that_hangs(own):
+    with Viewer("--connect", own.endpoint) as viewer:
+        eventually(lambda: silence(viewer) is None)
+        own.process.send_signal(signal.SIGSTOP)
+        try:
+            eventually(lambda: silence(viewer))
+        finally:
+            own.process.send_signal(signal.SIGCONT)
+        eventually(lambda: silence(viewer) is None)
+
+
+@pytest.mark.parametrize(
+    "flags, words",
+    [
+        (["--listen", "localhost"], "must be PORT or HOST:PORT"),
+        (["--listen", "127.0.0.1:65536"], "must be PORT or HOST:PORT"),
+        (["--frame-id", "odom"], "the map's own frame"),
+        (["--d-max", "1"], "the daemon's d_max"),
+    ],
+)
+def test_bad_flags_are_explained(daemon, flags, words):
+    result = run("view", "--connect", daemon.endpoint, *flags, timeout=60)
+    assert result.returncode == 2 and words in result.stderr
+
+
+def test_a_port_in_use_is_named(viewer, daemon):
+    result = run("view", "--connect", daemon.endpoint, "--listen", viewer.address, timeout=60)
+    assert result.returncode == 2 and "already in use" in result.stderr
+
+
+@pytest.mark.release_build
+def test_an_install_serves_its_own_page_and_says_if_three_js_is_missing(tmp_path, rooms_file):
+    staged = run("install", "-C", BUILD, "--no-rebuild", "--destdir", tmp_path, program="meson")
+    assert staged.returncode == 0, staged.stdout
+    command = next(tmp_path.rglob("bin/spheremap"))
+    page = next(tmp_path.rglob("viewer/index.html")).parent
+    sources = {path.name for path in (ROOT / "client/viewer/page").iterdir()} - {"meson.build"}
+    assert sources < {path.name for path in page.iterdir()}
+    with Viewer("--map", rooms_file, command=command) as viewer:
+        assert viewer.get("/three.module.js").status == 200
+    (page / "three.module.js").unlink()
+    result = run("view", "--map", rooms_file, "--listen", 0, program=command, timeout=60)
+    assert result.returncode == 2 and "libjs-three" in result.stderr
+
+
+@pytest.mark.release_build
+def test_the_demo_opens_a_browser_on_its_path(tmp_path, rooms_file):
+    browser, opened = tmp_path / "browser", tmp_path / "opened"
+    browser.write_text(f'#!{shutil.which("sh")}\necho "$1" >"{opened}"\n')
+    browser.chmod(0o755)
+    words = ["demo", "--view", "--map", rooms_file, "--from", xyz(worlds.WEST)]
+    demo = subprocess.Popen(
+        [COMMAND, *words, "--to", xyz(worlds.EAST)],
+        cwd=tmp_path,
+        stdout=subprocess.PIPE,
+        env={**os.environ, "BROWSER": str(browser)},
+    )
+    with Viewer(process=demo) as viewer:
+        eventually(lambda: opened.exists() and opened.read_text().strip() == viewer.url)
+        eventually(lambda: viewer.poll() and viewer.held("block"))
+        question = json.loads(viewer.parts["viewer", (0, 0, 0)])["question"]
+        assert (question["from"], question["to"]) == (list(worlds.WEST), list(worlds.EAST))

@@ -163,6 +163,8 @@ static bool read_header(reader *in)
         const char *key = next_word(&line);
         if (strcmp(key, "end_header") == 0)
             return check_header(in);
+        if (in->text.at == in->text.end)
+            break;
         if ((strcmp(key, "format") == 0 && !declare_format(in, line)) ||
             (strcmp(key, "element") == 0 && !declare_element(in, line)) ||
             (strcmp(key, "property") == 0 && !declare_property(in, line)))

@@ -14,7 +14,7 @@
 static char separator_of(const char *line)
 {
     bool quoted = false;
-    bool has_tab = false;
+    int tabs = 0;
     bool has_comma = false;
     bool has_sure_comma = false;
     bool has_space = false;
@@ -24,15 +24,15 @@ static char separator_of(const char *line)
             continue;
         if (*at == ';' || *at == '|')
             return *at;
-        has_tab |= *at == '\t';
+        tabs += *at == '\t';
         has_space |= *at == ' ' || *at == '\t';
         has_comma |= *at == ',';
         has_sure_comma |= *at == ',' && (at == line || !isdigit((unsigned char)at[-1]) ||
                                          !isdigit((unsigned char)at[1]));
     }
-    if (has_sure_comma || (has_comma && !has_space))
-        return ',';
-    return has_tab && !strchr(line, ' ') && !strstr(line, "\t\t") ? '\t' : ' ';
+    if (tabs >= 2 && !strstr(line, ",\t"))
+        return '\t';
+    return has_sure_comma || (has_comma && !has_space) ? ',' : ' ';
 }
 
 static char *take_field(char **rest, char separator)
@@ -55,11 +55,21 @@ static char *take_field(char **rest, char separator)
     return sm_text_trim(field);
 }
 
+static bool is_comment(const char *line)
+{
+    static const char *const failed_formulas[] = {"#DIV/0!", "#N/A",  "#NAME?", "#NULL!",
+                                                  "#NUM!",   "#REF!", "#VALUE!"};
+    line += *line == '"';
+    for (size_t i = 0; i < SM_COUNT(failed_formulas); i++)
+        if (strncmp(line, failed_formulas[i], strlen(failed_formulas[i])) == 0)
+            return false;
+    return *line == '#' || *line == '%' || strncmp(line, "//", 2) == 0;
+}
+
 static void split(sm_row *row, char *line)
 {
     line = sm_text_trim(line);
-    row->is_comment =
-        *line == '#' || *line == '%' || strncmp(line, "//", 2) == 0 || strncmp(line, "\"#", 2) == 0;
+    row->is_comment = is_comment(line);
     if (row->is_comment)
         line = sm_text_trim(line + strspn(line, "#%/"));
     row->separator = separator_of(line);
@@ -134,8 +144,26 @@ static size_t count_numbers(const sm_row *row)
 static bool is_data(const sm_rows *rows)
 {
     const sm_row *row = &rows->row;
-    const size_t numbers = row->is_comment ? 0 : count_numbers(row);
-    return numbers >= 2 && (2 * numbers > row->fields.count || rows->named >= 3);
+    size_t numbers = 0;
+    size_t words = 0;
+    bool is_units = true;
+    SM_EACH (field, row->fields) {
+        is_units &= sm_text_is_our_unit(*field);
+        for (const char *word = *field; *word; word += strspn(word, " \t,")) {
+            const size_t length = strcspn(word, " \t,");
+            const bool is_number =
+                strspn(word, "0123456789.+-eE") >= length && strcspn(word, "0123456789") < length;
+            numbers += is_number;
+            words += !is_number;
+            word += length;
+        }
+    }
+    const bool is_under_header = rows->named >= 3 && !rows->header.is_comment &&
+                                 row->fields.count >= 3 && count_names(rows) < rows->named;
+    const size_t good_fields = count_numbers(row);
+    return !row->is_comment &&
+           ((is_under_header && !is_units) || (numbers >= 3 && numbers > words) ||
+            (good_fields >= 2 && 2 * good_fields > row->fields.count));
 }
 
 /* The header is the line that has most of the names, and of several, the last. */
@@ -207,8 +235,8 @@ bool sm_rows_follow_header(sm_rows *rows, size_t first_needed)
     if (missing < rows->name_count)
         return FAIL(rows, "line %zu: the header has no column `%.*s`", header->line,
                     (int)strcspn(rows->names[missing], "|"), rows->names[missing]);
-    if (rows->first_count > header->width ||
-        (header->is_comment && rows->first_count != header->fields.count))
+    if (rows->first_count > header->width || ((header->is_comment || header->separator == ' ') &&
+                                              rows->first_count != header->fields.count))
         return FAIL(rows,
                     "line %zu has %zu fields and the header %zu; if numbers have decimal commas, "
                     "quote them or separate fields by semicolons",

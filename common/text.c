@@ -99,12 +99,33 @@ bool sm_text_could_be_grouped(const char *text, char mark)
            strspn(text + whole + 1, "0123456789") == 3 && !text[whole + 4];
 }
 
+bool sm_text_is_our_unit(const char *text)
+{
+    static const char *const units[] = {"", "-", "m", "s", "metres", "meters", "seconds"};
+    text += *text == '(' || *text == '[';
+    const size_t length = strcspn(text, ")]");
+    for (size_t i = 0; i < sizeof units / sizeof *units; i++)
+        if (strlen(units[i]) == length && strncmp(text, units[i], length) == 0)
+            return true;
+    return false;
+}
+
+static bool is_no_break_space(const char *text)
+{
+    return text[0] == '\xc2' && text[1] == '\xa0';
+}
+
 char *sm_text_trim(char *text)
 {
-    size_t length = strlen(text);
-    while (length && isspace((unsigned char)text[length - 1]))
-        text[--length] = '\0';
-    while (isspace((unsigned char)*text))
-        text++;
+    while (isspace((unsigned char)*text) || is_no_break_space(text))
+        text += is_no_break_space(text) ? 2 : 1;
+    for (size_t length = strlen(text); length; text[length] = '\0') {
+        if (length >= 2 && is_no_break_space(text + length - 2))
+            length -= 2;
+        else if (isspace((unsigned char)text[length - 1]))
+            length--;
+        else
+            break;
+    }
     return text;
 }

@@ -24,8 +24,12 @@ bool sm_text_to_decimal(const char *text, double *number);
 /* 1,234 is a thousand and more to some, and a little over one to others. */
 bool sm_text_could_be_grouped(const char *text, char mark);
 
+/* Whether a cell in a row of units is blank, or says metres or seconds. */
+bool sm_text_is_our_unit(const char *text);
+
 /* Reads exactly `count` finite numbers with commas between them. */
 bool sm_text_to_numbers(const char *text, double *numbers, int count);
 
-/* Cuts white space from both ends, in place, and returns the new beginning. */
+/* Cuts white space, no-break spaces too, from both ends, in place, and returns the new beginning.
+ */
 char *sm_text_trim(char *text);

@@ -6,7 +6,6 @@ bag_packages=(python3-numpy python3-zmq python3-protobuf python3-lz4 python3-zst
   python3-ruamel.yaml python3-typing-extensions)
 ros_packages=(python3-rosmaster python3-rospy python3-geometry-msgs python3-nav-msgs
   python3-sensor-msgs python3-tf2-msgs python3-visualization-msgs)
-test_packages+=(assimp-utils)
 test_steps+=(dev_ros)
 more_commands+=("ros      test the ROS bridge against a real master, and on bags")
 more_commands+=("replay   map a ROS bag in a running daemon; --help lists its flags")

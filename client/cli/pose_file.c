@@ -52,11 +52,10 @@ static bool read_pose(sm_rows *rows, bool is_matrix, sm_timed_pose *out)
     if (!sm_rows_read(rows, numbers, count))
         return false;
     bool good = true;
-    for (size_t i = is_matrix ? 0 : 1; good && i < count; i++)
+    const bool lacks_time = !is_matrix && rows->is_by_name && !sm_rows_has(rows, 0);
+    for (size_t i = lacks_time; good && i < count; i++)
         good =
             isfinite(numbers[i]) || SM_FAIL(rows->error, "`%g` is not a finite number", numbers[i]);
-    if (good && !is_matrix && isinf(numbers[0]))
-        good = SM_FAIL(rows->error, "the time is not finite");
     return (good && (is_matrix ? read_matrix : read_tum)(numbers, out, rows->error)) ||
            SM_FAIL_IN(rows->error, "line %zu", rows->row.line);
 }

@@ -28,7 +28,7 @@ typedef struct {
     size_t header_width;     /* 0 until the header is found */
     size_t places[MAX_COLUMNS];
     /* Of the row that came nearest to being a header. */
-    size_t most_found;
+    size_t most_found, missing_line;
     const char *missing;
 } reader;
 
@@ -71,6 +71,7 @@ static void try_header(reader *in)
     if (missing && found > in->most_found) {
         in->most_found = found;
         in->missing = missing;
+        in->missing_line = in->line;
     }
 }
 
@@ -84,13 +85,27 @@ static bool is_repeated_header(const reader *in)
     return true;
 }
 
+static bool is_row_of_units(const reader *in)
+{
+    bool has_unit = false;
+    for (size_t c = 0; c < in->sheet->column_count; c++) {
+        if (in->columns[c].kind == SM_COLUMN_TEXT || in->places[c] >= in->fields.count)
+            continue;
+        const char *field = in->fields.items[in->places[c]];
+        if (!sm_text_is_our_unit(field))
+            return false;
+        has_unit |= *field != '\0';
+    }
+    return has_unit && in->sheet->row_count == 0;
+}
+
 static void add_row(reader *in)
 {
     size_t width = in->fields.count;
     while (width && !in->fields.items[width - 1][0])
         width--;
     const bool is_comment = width == 1 && in->fields.items[0][0] == '#';
-    if (width == 0 || is_comment || is_repeated_header(in))
+    if (width == 0 || is_comment || is_repeated_header(in) || is_row_of_units(in))
         return;
     if (width > in->header_width)
         in->failed = !SM_FAIL(in->error,
@@ -165,7 +180,8 @@ static notation survey_numbers(const reader *in, char separator)
             continue;
         seen.has_points |= strchr(text, '.') != NULL;
         has_commas |= strchr(text, ',') != NULL;
-        seen.has_decimal_commas |= strchr(text, ',') && !sm_text_could_be_grouped(text, ',');
+        seen.has_decimal_commas |=
+            strchr(text, ',') && !strchr(text, '.') && !sm_text_could_be_grouped(text, ',');
     }
     /* Spreadsheets choose semicolons because the comma is their decimal mark. */
     seen.has_decimal_commas |= has_commas && separator == ';' && !seen.has_points;
@@ -187,6 +203,22 @@ static bool read_number(sm_sheet_cell *cell, notation seen, sm_error *error)
            SM_FAIL(error, "`%s` is not a finite number", cell->text);
 }
 
+/* A last row named Total is no place to fly to. */
+static bool check_no_total(const reader *in)
+{
+    static const char *const labels[] = {"total", "totals", "grand total", "sum", "average"};
+    const sm_sheet *sheet = in->sheet;
+    const sm_sheet_cell *cell = sm_sheet_row(sheet, sheet->row_count - 1);
+    for (size_t c = 0; sheet->row_count > 1 && c < sheet->column_count; c++, cell++)
+        for (size_t i = 0; cell->text && i < SM_COUNT(labels); i++)
+            if (strcasecmp(cell->text, labels[i]) == 0)
+                return SM_FAIL(
+                    in->error,
+                    "line %zu: `%s` seems to sum up the rows above; delete the row, or rename it",
+                    cell->line, cell->text);
+    return true;
+}
+
 static bool read_numbers(const reader *in, char separator)
 {
     const notation seen = survey_numbers(in, separator);
@@ -196,7 +228,8 @@ static bool read_numbers(const reader *in, char separator)
         if (cell->text && column->kind != SM_COLUMN_TEXT && !read_number(cell, seen, in->error))
             return SM_FAIL_IN(in->error, "line %zu, column %s", cell->line, column->name);
     }
-    return in->sheet->row_count || SM_FAIL(in->error, "there is a header, but no row under it");
+    return in->sheet->row_count ? check_no_total(in)
+                                : SM_FAIL(in->error, "there is a header, but no row under it");
 }
 
 static bool read_text(reader *in, const char *text)
@@ -207,7 +240,8 @@ static bool read_text(reader *in, const char *text)
             return !in->failed && read_numbers(in, *separator);
     }
     if (in->missing)
-        return SM_FAIL(in->error, "the header has no column `%s`", in->missing);
+        return SM_FAIL(in->error, "line %zu: the header has no column `%s`", in->missing_line,
+                       in->missing);
     char names[MAX_COLUMNS * 16] = "";
     for (size_t c = 0; c < in->sheet->column_count; c++)
         snprintf(names + strlen(names), sizeof names - strlen(names), "%s%s", c ? "," : "",

@@ -44,7 +44,7 @@ static char *next_line(char *line, int room, void *context)
 /* Without quotes, or a comment after a '#'; inih has taken one after a ';'. */
 static char *bare_value(sm_arena *arena, const char *given)
 {
-    char *value = sm_arena_text(arena, given);
+    char *value = sm_text_trim(sm_arena_text(arena, given));
     char *closing = *value == '"' || *value == '\'' ? strchr(value + 1, *value) : NULL;
     for (char *at = closing ? closing + 1 : value; *at; at++)
         if (*at == '#' && (at == value || isblank((unsigned char)at[-1]))) {
@@ -108,7 +108,7 @@ static bool store(parser *file, const sm_option *option, char *value)
 
 static bool read_pair(parser *file, const char *given, const char *value)
 {
-    char *key = sm_arena_text(file->arena, given + strspn(given, "-"));
+    char *key = sm_text_trim(sm_arena_text(file->arena, given + strspn(given, "-")));
     for (char *at = key; *at; at++)
         *at = (char)(*at == '_' ? '-' : tolower((unsigned char)*at));
     const sm_option *option = sm_options_nearest(file->table, key, strlen(key));

@@ -17,6 +17,8 @@ SAME = {
     "quoted decimal commas": ('"' + GERMAN.replace(";", '","').replace("\n", '"\n"')[:-1]).encode(),
     "title and empty rows": f"Survey, day 2\n\n{CLEAN},,,,,,\n\n# the end".encode(),
     "spaces and capitals": CLEAN.replace("sx", "SX (m)").replace(",", " , ").encode(),
+    "a row of units": CLEAN.replace("gz\n", "gz\n-,m,m,m,[m],(m),m\n").encode(),
+    "no-break spaces": CLEAN.replace(",", "\u00a0,\u00a0").encode(),
     "another order": 'gz,note,gy,gx,sz,sy,sx,id\n2.5,"a,\nb",3.125,15,2.5,3,5.5,café\n'
     "2.5,,9,6,2,4,5,b".encode(),
 }
@@ -37,7 +39,7 @@ def test_it_reads_as_the_clean_file(daemon, tmp_path, name):
     [
         ("", "begin with the line `id,sx,sy,sz,gx,gy,gz`"),
         ("id,sx,sy,sz,gx,gy,gz\n", "no row"),
-        (CLEAN.replace("gy", "y"), "no column `gy`"),
+        (CLEAN.replace("gy", "y"), "line 1: the header has no column `gy`"),
         (CLEAN.replace("id", "sx"), "two columns are named `sx`"),
         (CLEAN.replace("sx", "sx (ft)"), "no column `sx`"),
         (CLEAN.replace(".", ","), "line 2 has 11 fields"),
@@ -45,6 +47,9 @@ def test_it_reads_as_the_clean_file(daemon, tmp_path, name):
         (CLEAN[:-5], "line 3, column gz: the number is missing"),
         (CLEAN.replace(",15,", ',"1,500",'), "line 2, column gx: in `1,500` the mark may be"),
         (GERMAN.replace(";15;", ";1.500;"), "line 2, column gx: in `1.500` the mark may be"),
+        (CLEAN.replace("gz\n", "gz\n,ft,ft,ft,ft,ft,ft\n"), "line 2, column sx: `ft`"),
+        (CLEAN + "Total,10.5,7,4.5,21,12.125,5\n", "line 4: `Total` seems to sum up"),
+        (CLEAN.replace(",9,", ',"1,250.5",'), "line 3, column gy: `1,250.5` is not"),
         ("PK\3\4\0\0\0", "not a text file"),
     ],
 )

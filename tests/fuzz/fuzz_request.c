@@ -7,10 +7,10 @@
 #include <zmq.h>
 
 #include "common/protocol.h"
-#include "common/text.h"
 #include "daemon/service/log.h"
 #include "daemon/service/service.h"
 #include "tests/fuzz/fuzz.h"
+#include "tests/fuzz/message.h"
 
 #define SEPARATOR "<next>"
 #define VOXEL 0.25
@@ -43,30 +43,6 @@ static void *serve(void *unused)
     return unused;
 }
 
-/* Other languages' protobuf libraries refuse a whole message for one string that is not UTF-8. */
-static void check_strings(const ProtobufCMessage *message)
-{
-    for (unsigned number = 0; number < message->descriptor->n_fields; number++) {
-        const ProtobufCFieldDescriptor *field = &message->descriptor->fields[number];
-        const void *quantifier = (const char *)message + field->quantifier_offset;
-        void *const *values = (void *const *)((const char *)message + field->offset);
-        size_t count =
-            field->type == PROTOBUF_C_TYPE_STRING || field->type == PROTOBUF_C_TYPE_MESSAGE;
-        if (count && field->label == PROTOBUF_C_LABEL_REPEATED) {
-            count = *(const size_t *)quantifier;
-            values = *values;
-        } else if (count && field->flags & PROTOBUF_C_FIELD_FLAG_ONEOF) {
-            count = *(const uint32_t *)quantifier == field->id;
-        }
-        for (size_t i = 0; i < count && values[i]; i++)
-            if (field->type == PROTOBUF_C_TYPE_MESSAGE)
-                check_strings(values[i]);
-            else
-                for (const char *at = values[i]; *at; at += sm_text_character_size(at))
-                    REQUIRE(sm_text_character_size(at) > 0);
-    }
-}
-
 static void check_paths(const pb_plan_reply *plan)
 {
     for (size_t i = 0; i < plan->n_paths; i++) {
@@ -91,7 +67,7 @@ static const pb_reply *ask(sm_arena *arena, const void *data, size_t size)
                                             zmq_msg_size(&message), SIZE_MAX / 2);
     zmq_msg_close(&message);
     REQUIRE(reply && reply->body_case != PB(REPLY__BODY__NOT_SET));
-    check_strings(&reply->base);
+    REQUIRE(message_is_utf8(&reply->base));
     if (reply->body_case == PB(REPLY__BODY_PLAN))
         check_paths(reply->plan);
     if (reply->body_case == PB(REPLY__BODY_ERROR))
@@ -179,21 +155,58 @@ static void start(sm_arena *arena)
     restore_map(arena);
 }
 
+static size_t size_of_first(const uint8_t *data, size_t size)
+{
+    const uint8_t *next = memmem(data, size, SEPARATOR, strlen(SEPARATOR));
+    return next ? (size_t)(next - data) : size;
+}
+
+/* Changes fields of one request. Returns the new size, or 0 if that could not be done. */
+static size_t mutate_fields(uint8_t *data, size_t size, size_t room, sm_random *random)
+{
+    size_t begin = 0;
+    size_t end = size_of_first(data, size);
+    while (end < size && sm_random_int(random, 0, 1)) {
+        begin = end + strlen(SEPARATOR);
+        end = begin + size_of_first(data + begin, size - begin);
+    }
+    sm_arena arena = {0};
+    ProtobufCMessage *request =
+        sm_arena_unpack(&arena, PB_TYPE(request), data + begin, end - begin, 1 << 20);
+    size_t total = 0;
+    if (request) {
+        message_mutate(request, &arena, random);
+        const size_t packed = protobuf_c_message_get_packed_size(request);
+        if (size - (end - begin) + packed <= room) {
+            memmove(data + begin + packed, data + end, size - end);
+            total = size - (end - begin) + protobuf_c_message_pack(request, data + begin);
+        }
+    }
+    sm_arena_free(&arena);
+    return total;
+}
+
+size_t LLVMFuzzerCustomMutator(uint8_t *data, size_t size, size_t room, unsigned seed)
+{
+    sm_random random = {seed};
+    const size_t mutated = seed % 4 ? mutate_fields(data, size, room, &random) : 0;
+    return mutated ? mutated : LLVMFuzzerMutate(data, size, room);
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     sm_arena arena = {0};
     if (!service.socket)
         start(&arena);
     bool has_changed = false;
-    const uint8_t *end = data + size;
-    for (int count = 0; data && count < MOST_REQUESTS; count++) {
-        const uint8_t *next = memmem(data, (size_t)(end - data), SEPARATOR, strlen(SEPARATOR));
-        const pb_reply *reply = ask(&arena, data, (size_t)((next ? next : end) - data));
+    for (size_t count = 0, at = 0; at <= size && count < MOST_REQUESTS; count++) {
+        const size_t length = size_of_first(data + at, size - at);
+        const pb_reply *reply = ask(&arena, data + at, length);
         if (reply->body_case == PB(REPLY__BODY_INPUT)) {
             wait_for(&arena, reply->input->sequence);
             has_changed = true;
         }
-        data = next ? next + strlen(SEPARATOR) : NULL;
+        at += length + strlen(SEPARATOR);
     }
     if (has_changed)
         restore_map(&arena);

@@ -6,7 +6,7 @@ foreach name, needs : {
   'frame': radio,
   'map': common,
   'poses': cli,
-  'request': service,
+  'request': [declare_dependency(sources: 'message.c'), service],
   'settings': service,
   'sheet': cli,
   'state': [radio, service],

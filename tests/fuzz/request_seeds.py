@@ -40,6 +40,11 @@ def sound_requests(tree):
     frame = request(frame_id="odom", input={"frame": {"pose": turned}})
     yield [frame, request(frame_id="odom", plan={"start": WEST, "goals": [WEST]})]
     yield [request(input={"robot": turned}), request(plan={"from_robot": True, "to_home": True})]
+    door = {"position": {"x": 4.1, "y": 3, "z": 1.5}}
+    plug = request(input={"zone": {"name": "a", "shape": "SPHERE", "pose": door, "radius": 1}})
+    yield [plug, plan(narrows=True), plan(partial=True), request(frontiers={"start": WEST})]
+    yield [plan(costs={"r_min": 0.9}, narrows=True, snap=2)]
+    yield [plan(goals=[EAST, WEST, {"x": 7.2, "y": 0.8, "z": 0.8}, {"x": 9}], best=2)]
     yield [plan(smooth=True, corridor=True, clearances=True, spacing=0.5)]
     yield [request(check={"points": [*WEST.values(), *EAST.values()], "watch": 0.01})]
 

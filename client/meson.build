@@ -17,28 +17,30 @@ libspheremap = shared_library(
   'c/inputs.c',
   'c/inspect.c',
   'c/plan.c',
+  'c/subscriber.c',
+  'c/team.c',
   'c/walls.c',
   'c/zones.c',
-  dependencies: [keys, protocol, zmq],
+  dependencies: [keys, ltv, protocol, zmq],
   gnu_symbol_visibility: 'hidden',
   version: meson.project_version(),
   install: true,
 )
 client = declare_dependency(link_with: libspheremap, include_directories: 'c')
-install_headers('c/spheremap.h')
+install_headers('c/spheremap.h', 'c/spheremap_team.h')
 import('pkgconfig').generate(
   name: 'spheremap',
   description: 'Client of the SphereMap path planning daemon',
   libraries: ['-L${libdir}', '-lspheremap'],
   install_dir: get_option('libdir') / 'pkgconfig',
 )
-foreach name : ['plan', 'choose']
+foreach name : ['plan', 'choose', 'listen']
   executable('example-' + name, f'c/examples/@name@.c', dependencies: client)
 endforeach
 
 subdir('viewer')
 
-cli_needs = [client, sim, viewer, zmq, dependency('jansson'), dependency('libsodium'), cc.find_library('csv', has_headers: 'csv.h')]
+cli_needs = [client, ltv, sim, viewer, zmq, dependency('jansson'), dependency('libsodium'), cc.find_library('csv', has_headers: 'csv.h')]
 cli = declare_dependency(
   dependencies: cli_needs,
   link_with: static_library(
@@ -46,6 +48,7 @@ cli = declare_dependency(
     'cli/arguments.c',
     'cli/far_ends.c',
     'cli/flight.c',
+    'cli/ltv_output.c',
     'cli/output.c',
     'cli/path_file.c',
     'cli/path_output.c',
@@ -56,6 +59,7 @@ cli = declare_dependency(
     'cli/session.c',
     'cli/sheet.c',
     'cli/status_output.c',
+    'cli/verb_bridge.c',
     'cli/verb_demo.c',
     'cli/verb_explore.c',
     'cli/verb_export.c',
@@ -66,6 +70,7 @@ cli = declare_dependency(
     'cli/verb_plan.c',
     'cli/verb_points.c',
     'cli/verb_status.c',
+    'cli/verb_team.c',
     'cli/verb_view.c',
     'cli/verb_zone.c',
     dependencies: cli_needs,

@@ -56,6 +56,16 @@ typedef Spheremap__V1__FrontiersReply pb_frontiers_reply;
 typedef Spheremap__V1__Frontier pb_frontier;
 typedef Spheremap__V1__CoverageReply pb_coverage_reply;
 typedef Spheremap__V1__SegmentCoverage pb_segment_coverage;
+typedef Spheremap__V1__LtvRequest pb_ltv_request;
+typedef Spheremap__V1__LtvReply pb_ltv_reply;
+typedef Spheremap__V1__Ltv pb_ltv;
+typedef Spheremap__V1__LtvSegment pb_ltv_segment;
+typedef Spheremap__V1__LtvFrontier pb_ltv_frontier;
+typedef Spheremap__V1__Marker pb_marker;
+typedef Spheremap__V1__MarkerRequest pb_marker_request;
+typedef Spheremap__V1__PeersReply pb_peers_reply;
+typedef Spheremap__V1__Peer pb_peer;
+typedef Spheremap__V1__Link pb_link;
 
 #define PB(constant) SPHEREMAP__V1__##constant
 #define PB_TYPE(message) (&spheremap__v1__##message##__descriptor)

@@ -26,8 +26,14 @@ spheremap_result spheremap_get_frontiers(spheremap_client *client, const spherem
         SM_ARENA_ARRAY(&exchange.arena, const spheremap_frontier *, reply->n_frontiers);
     for (size_t i = 0; i < reply->n_frontiers; i++) {
         const pb_frontier *one = reply->frontiers[i];
-        const spheremap_frontier read = {one->id,   sm_read_point(one->position),  one->area,
-                                         one->gain, sm_read_point(one->viewpoint), one->cost};
+        const spheremap_frontier read = {one->id,
+                                         sm_read_point(one->position),
+                                         one->area,
+                                         one->gain,
+                                         sm_read_point(one->viewpoint),
+                                         one->cost,
+                                         one->explored_by,
+                                         one->claimed_by};
         each[i] = sm_arena_copy(&exchange.arena, &read, 1, sizeof read);
     }
     const spheremap_frontiers read = {exchange.reply->map_version,

@@ -1,5 +1,5 @@
 /* Calls that read the daemon's state. */
-#include "client/c/exchange.h"
+#include "client/c/team.h"
 #include "common/clock.h"
 
 spheremap_result spheremap_get_status(spheremap_client *client, const spheremap_status **status)
@@ -50,6 +50,9 @@ spheremap_result spheremap_get_status(spheremap_client *client, const spheremap_
         .event_endpoint_count = reply->n_event_endpoints,
         .unknown_is_free = reply->unknown_is_free,
         .cloud_points = reply->cloud_points,
+        .name = reply->name,
+        .links = sm_read_links(&exchange.arena, reply->links, reply->n_links),
+        .link_count = reply->n_links,
     };
     *status = sm_exchange_finish(&exchange, &read, sizeof read);
     return SPHEREMAP_DONE;

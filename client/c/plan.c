@@ -56,6 +56,9 @@ static const spheremap_path *read_path(sm_arena *arena, const pb_path *path)
         .clearances = path->n_clearances == path->n_points / 3 ? path->clearances : NULL,
         .corridor = (const spheremap_sphere *)path->corridor,
         .corridor_count = path->n_corridor / 4,
+        .via = path->via,
+        .unproven_from = path->unproven_from,
+        .unproven_length = path->unproven_length,
     };
     return sm_arena_copy(arena, &read, 1, sizeof read);
 }
@@ -89,6 +92,7 @@ static spheremap_result begin_plan(spheremap_client *client, const spheremap_pla
     request->spacing = chosen.spacing;
     request->clearances = chosen.clearances;
     request->corridor = chosen.corridor;
+    request->via_team = chosen.via_team;
     return SPHEREMAP_DONE;
 }
 

@@ -144,6 +144,10 @@ typedef struct {
     uint64_t cloud_points; /* in the map file, if it was a cloud */
 
     const spheremap_health *health;
+
+    const char *name;                          /* the robot's */
+    const struct spheremap_link *const *links; /* see spheremap_team.h */
+    size_t link_count;
 } spheremap_status;
 
 spheremap_result spheremap_get_status(spheremap_client *client, const spheremap_status **status);
@@ -355,6 +359,8 @@ typedef struct {
     double spacing; /* if above 0, divide the legs so that none is longer */
 
     double view_range; /* for frontiers: how far a viewpoint may be from one; 0 for 15 m */
+
+    bool via_team; /* go on, unproven, through a teammate's map to a goal that ours lacks */
 } spheremap_plan_options;
 
 #define SPHEREMAP_PLAN_OPTIONS_INIT                                                                \
@@ -394,6 +400,12 @@ typedef struct {
      * leaving that sphere, except where the path has under a quarter of a voxel to spare. */
     const spheremap_sphere *corridor;
     size_t corridor_count;
+
+    /* If `via` names a teammate, the path leads through its map from waypoint `unproven_from` on.
+     * That part is not proven: min_clearance and risk leave it out, and it costs its length. */
+    const char *via;
+    size_t unproven_from;
+    double unproven_length;
 } spheremap_path;
 
 typedef struct {
@@ -495,13 +507,14 @@ typedef struct {
     double gain; /* the volume of unknown space in sight of it, were all of that open */
     spheremap_point viewpoint; /* has room for the robot, and no known wall hides the frontier */
     double cost;               /* to the viewpoint; infinite if none can be reached */
+    const char *explored_by, *claimed_by; /* a teammate, or empty */
 } spheremap_frontier;
 
 typedef struct {
     uint64_t map_version;
     spheremap_path_status start_status; /* unless OK, why every cost is infinite */
     const char *message;
-    const spheremap_frontier *const *frontiers; /* cheapest first */
+    const spheremap_frontier *const *frontiers; /* cheapest first; teammates' come later */
     size_t count;
 } spheremap_frontiers;
 

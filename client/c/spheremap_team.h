@@ -15,7 +15,7 @@ extern "C" {
 /* A box. Its own x axis points along (cos yaw cos pitch, sin yaw cos pitch, -sin pitch) and its y
  * axis is level: the rotation is Rz(yaw) Ry(pitch). */
 typedef struct {
-    uint32_t id; /* lasts as long as the segment; a later one may have it again */
+    uint32_t id; /* lasts as long as the segment, and is not used again until a restart */
     spheremap_point centre;
     spheremap_point size; /* whole sides, along its own axes */
     double yaw, pitch;
@@ -88,8 +88,8 @@ typedef struct {
     bool name_clash; /* two robots use this name */
 } spheremap_peer;
 
-typedef struct {
-    const char *name; /* its endpoint or address */
+typedef struct spheremap_link {
+    const char *name; /* its flag and address */
     double rate;      /* the budget, in bytes a second */
     uint64_t frames_sent, bytes_sent, frames_received, bytes_received;
     /* Frames that were dropped, by cause. */
@@ -106,6 +106,26 @@ typedef struct {
 } spheremap_peers;
 
 spheremap_result spheremap_get_peers(spheremap_client *client, const spheremap_peers **peers);
+
+/* ---- Listening with no daemon ---- */
+
+/* It keeps a replica of every map that it hears of, in the team's frame, and sends nothing. */
+typedef struct spheremap_subscriber spheremap_subscriber;
+
+/* `endpoint` is a daemon's --publish, or udp://HOST:PORT to receive at. `key_file` is NULL for a
+ * team with no key. Always makes a subscriber, to tell what failed. Close it either way. */
+spheremap_result spheremap_subscribe(const char *endpoint, const char *key_file,
+                                     spheremap_subscriber **subscriber);
+void spheremap_subscriber_close(spheremap_subscriber *subscriber);
+const char *spheremap_subscriber_error(const spheremap_subscriber *subscriber);
+
+/* Takes in frames until a map has changed, and is then true; false after `timeout`, which may be 0,
+ * or a signal. */
+bool spheremap_subscriber_poll(spheremap_subscriber *subscriber, double timeout);
+
+/* The maps as they stand, and the counts of frames. Give both to spheremap_free. */
+const spheremap_ltvs *spheremap_subscriber_ltvs(const spheremap_subscriber *subscriber);
+const spheremap_link *spheremap_subscriber_link(const spheremap_subscriber *subscriber);
 
 #pragma GCC visibility pop
 #ifdef __cplusplus

@@ -81,6 +81,8 @@ static const sm_option options[] = {
      SM_VERB_PLAN},
     {"partial", NULL, SM_OPTION_SWITCH, AT(partial),
      "go as near as can be to an unknown or unreachable goal", .groups = SM_VERB_PLAN},
+    {"via-team", NULL, SM_OPTION_SWITCH, AT(via_team),
+     "go on, unproven, through a teammate's map to a goal that ours lacks", .groups = SM_VERB_PLAN},
     {"narrows", NULL, SM_OPTION_SWITCH, AT(narrows),
      "tell what robot would reach an unreachable goal", .groups = SM_VERB_PLAN},
     {"spacing",

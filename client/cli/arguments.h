@@ -44,7 +44,7 @@ typedef struct {
     bool full_graph, smooth;
     double after, max_map_age;
     const char *goals, *points;
-    bool home, costs_only, partial, narrows, clearances, corridor;
+    bool home, costs_only, partial, narrows, clearances, corridor, via_team;
     double best, escape, snap, spacing, view_range, watch, count;
 
     double radius, height, min_z, max_z, lifetime;

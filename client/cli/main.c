@@ -55,7 +55,8 @@ static const sm_verb_entry verbs[] = {
 };
 
 /* Those that are defined beside their own flags. */
-static const sm_verb_entry *const verbs_with_flags[] = {&sm_verb_view, NULL};
+static const sm_verb_entry *const verbs_with_flags[] = {
+    &sm_verb_ltv, &sm_verb_peers, &sm_verb_marker, &sm_verb_bridge, &sm_verb_view, NULL};
 
 static const sm_verb_entry *verb_at(size_t index)
 {

@@ -12,6 +12,10 @@ static void add_extras(json_t *line, const spheremap_path *path)
         json_object_set_new(line, marks[i].name, json_boolean(marks[i].is_set));
     if (path->moved || path->partial)
         json_object_set_new(line, "end", sm_json_point(path->end));
+    if (*path->via)
+        json_object_update_new(line, json_pack("{ss sI sf}", "via", path->via, "unproven_from",
+                                               (json_int_t)path->unproven_from, "unproven_length",
+                                               path->unproven_length));
     if (*path->zone)
         json_object_set_new(line, "zone", json_string(path->zone));
     if (path->narrows)
@@ -82,6 +86,10 @@ void sm_print_path(const char *id, int id_width, const spheremap_path *path,
                floor(path->min_clearance * 100 + 1e-9) / 100, path->point_count, path->plan_us);
     if (path->escaped)
         fputs("  first leg unproven", stdout);
+    if (*path->via) {
+        printf("  last %.0f m unproven, through the map of ", path->unproven_length);
+        sm_print_text(path->via, 0);
+    }
     if (path->moved || path->partial)
         printf("  %s %.2f,%.2f,%.2f", path->moved ? "goal moved to" : "only as far as", path->end.x,
                path->end.y, path->end.z);

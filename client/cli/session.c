@@ -133,6 +133,7 @@ spheremap_plan_options sm_session_options(const sm_session *session)
         .narrows = given->narrows,
         .clearances = given->clearances,
         .corridor = given->corridor,
+        .via_team = given->via_team,
         .max_map_age = sm_given_or(given->max_map_age, 0),
         .escape = sm_given_or(given->escape, 0),
         .snap = sm_given_or(given->snap, 0),

@@ -1,5 +1,6 @@
 #include "client/cli/status_output.h"
 
+#include "client/cli/ltv_output.h"
 #include "common/memory.h"
 
 static void add_health(json_t *fields, const spheremap_health *health)
@@ -35,6 +36,9 @@ json_t *sm_json_status(const spheremap_status *status)
     json_t *endpoints = json_array();
     for (size_t i = 0; i < status->event_endpoint_count; i++)
         json_array_append_new(endpoints, json_string(status->event_endpoints[i]));
+    json_t *links = json_object();
+    for (size_t i = 0; i < status->link_count; i++)
+        json_object_set_new(links, status->links[i]->name, sm_json_link(status->links[i]));
     const struct {
         const char *name;
         json_t *value;
@@ -69,6 +73,8 @@ json_t *sm_json_status(const spheremap_status *status)
         {"pose_jumps", json_integer((json_int_t)status->pose_jumps)},
         {"blocks_refused", json_integer((json_int_t)status->blocks_refused)},
         {"event_endpoints", endpoints},
+        {"name", json_string(status->name)},
+        {"links", links},
         {"kernels", json_string(status->kernels)},
         {"daemon_version", json_string(status->daemon_version)},
     };

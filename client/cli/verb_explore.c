@@ -21,10 +21,12 @@ sm_exit sm_verb_frontiers(sm_session *session)
     for (size_t i = 0; i < found->count; i++) {
         const spheremap_frontier *one = found->frontiers[i];
         json_array_append_new(rows,
-                              json_pack("{sI so sf sf so so}", "id", (json_int_t)one->id, "cost",
-                                        sm_json_number(one->cost), "gain", one->gain, "area",
-                                        one->area, "position", sm_json_point(one->position),
-                                        "viewpoint", sm_json_point(one->viewpoint)));
+                              json_pack("{sI so sf sf so so ss? ss?}", "id", (json_int_t)one->id,
+                                        "cost", sm_json_number(one->cost), "gain", one->gain,
+                                        "area", one->area, "position", sm_json_point(one->position),
+                                        "viewpoint", sm_json_point(one->viewpoint), "explored_by",
+                                        *one->explored_by ? one->explored_by : NULL, "claimed_by",
+                                        *one->claimed_by ? one->claimed_by : NULL));
     }
     sm_print_rows(rows, session->arguments->json);
     if (found->start_status != SPHEREMAP_PATH_OK) {

@@ -12,6 +12,10 @@ typedef struct {
     const sm_verb_flags *flags; /* NULL if arguments.c has them all */
 } sm_verb_entry;
 
+/* What `peers` prints, for a session that is open. */
+sm_exit sm_print_peers(sm_session *session);
+
+extern const sm_verb_entry sm_verb_ltv, sm_verb_peers, sm_verb_marker, sm_verb_bridge;
 extern const sm_verb_entry sm_verb_view;
 
 sm_exit sm_verb_status(sm_session *session);

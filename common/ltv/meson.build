@@ -5,7 +5,7 @@ radio_messages = custom_target(
 )
 install_data(meson.project_source_root() / 'proto/radio.proto', install_dir: get_option('datadir') / 'spheremap')
 
-ltv_needs = [protocol, dependency('libsodium')]
+ltv_needs = [protocol, zmq, dependency('libsodium')]
 ltv = declare_dependency(
   dependencies: ltv_needs,
   link_with: static_library(
@@ -15,9 +15,11 @@ ltv = declare_dependency(
     'frame.c',
     'key_file.c',
     'ltv.c',
+    'ltv_message.c',
     'record.c',
     'replica.c',
     'spans.c',
+    'subscription.c',
     'udp.c',
     dependencies: ltv_needs,
     gnu_symbol_visibility: 'hidden',

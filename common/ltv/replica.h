@@ -39,6 +39,11 @@ bool sm_replica_apply(sm_replica *replica, const sm_diff *diff);
 /* For the owner. Gives the record the next version, unless the slot already has its like. */
 void sm_replica_write(sm_replica *replica, uint32_t slot, const sm_record *record);
 
+static inline uint32_t sm_replica_version_of(const sm_replica *replica, uint32_t slot)
+{
+    return slot < replica->slots.count ? replica->slots.items[slot].version : 0;
+}
+
 /* NULL unless the slot holds a record of this kind. */
 const sm_record *sm_replica_find(const sm_replica *replica, uint32_t slot, sm_record_kind kind);
 bool sm_replica_has_segment(const sm_replica *replica, uint32_t id);

@@ -8,8 +8,10 @@
 #include <string.h>
 #include <unistd.h>
 
-static bool is_port(const char *text)
+bool sm_address_has_port(const char *text)
 {
+    const char *colon = strrchr(text, ':');
+    text = colon && colon > text ? colon + 1 : "";
     const size_t digits = strspn(text, "0123456789");
     const long port = digits && digits <= 5 && !text[digits] ? strtol(text, NULL, 10) : 0;
     return port >= 1 && port <= UINT16_MAX;
@@ -18,7 +20,7 @@ static bool is_port(const char *text)
 bool sm_address_parse(const char *text, sm_address *address, sm_error *error)
 {
     const char *colon = strrchr(text, ':');
-    if (!colon || colon == text || !is_port(colon + 1))
+    if (!sm_address_has_port(text))
         return SM_FAIL(error, "%s: give HOST:PORT, with a port from 1 to 65535", text);
     const int brackets = text[0] == '[' && colon[-1] == ']';
     char host[256];
@@ -34,6 +36,17 @@ bool sm_address_parse(const char *text, sm_address *address, sm_error *error)
     memcpy(&address->v6, found->ai_addr, found->ai_addrlen);
     freeaddrinfo(found);
     return true;
+}
+
+sm_address sm_address_any_port(int family, bool is_loopback)
+{
+    if (family == AF_INET6)
+        return (sm_address){
+            .v6 = {AF_INET6, .sin6_addr = is_loopback ? in6addr_loopback : in6addr_any},
+            .size = sizeof(struct sockaddr_in6)};
+    return (sm_address){
+        .v4 = {AF_INET, .sin_addr = {htonl(is_loopback ? INADDR_LOOPBACK : INADDR_ANY)}},
+        .size = sizeof(struct sockaddr_in)};
 }
 
 bool sm_address_equal(const sm_address *a, const sm_address *b)

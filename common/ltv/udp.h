@@ -17,6 +17,11 @@ typedef struct {
 /* HOST:PORT, where HOST is a name, an IPv4 address, an IPv6 one in brackets, or * for any. */
 bool sm_address_parse(const char *text, sm_address *address, sm_error *error);
 
+bool sm_address_has_port(const char *text);
+
+/* For a socket whose port is to be chosen by the system. */
+sm_address sm_address_any_port(int family, bool is_loopback);
+
 bool sm_address_equal(const sm_address *a, const sm_address *b);
 bool sm_address_is_loopback(const sm_address *address);
 

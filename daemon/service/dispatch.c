@@ -28,6 +28,7 @@ void sm_dispatcher_init(sm_dispatcher *dispatcher, uv_loop_t *loop, sm_router *r
 {
     *dispatcher = (sm_dispatcher){
         .loop = loop, .router = router, .parts = parts, .planner = sm_planner_create()};
+    parts->crew = sm_crew_create();
     uv_timer_init(loop, &dispatcher->deadlines);
     dispatcher->deadlines.data = dispatcher;
     pthread_mutex_init(&dispatcher->mutex, NULL);
@@ -253,6 +254,7 @@ void sm_dispatcher_stop(sm_dispatcher *dispatcher)
 
 void sm_dispatcher_free(sm_dispatcher *dispatcher)
 {
+    sm_crew_destroy(dispatcher->parts->crew);
     sm_planner_destroy(dispatcher->planner);
     SM_EACH (planner, dispatcher->idle_planners)
         sm_planner_destroy(*planner);

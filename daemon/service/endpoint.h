@@ -11,7 +11,7 @@ typedef struct {
 } sm_endpoint;
 
 /* Who may connect. With neither keys nor `insecure`, tcp may be bound to loopback only. */
-typedef struct {
+typedef struct sm_endpoint_rules {
     const sm_access *access; /* NULL for a socket that CURVE does not guard */
     const char *group;       /* for ipc; NULL for the daemon's own */
     bool insecure;

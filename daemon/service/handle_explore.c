@@ -4,6 +4,7 @@
 #include "daemon/plan/nearest.h"
 #include "daemon/service/handlers.h"
 #include "daemon/service/report.h"
+#include "daemon/service/team_advice.h"
 
 #define USUAL_VIEW_RANGE 15.0 /* metres */
 
@@ -11,8 +12,9 @@ enum {
     MAX_VIEW_RANGE = 400 /* voxels */
 };
 
-static pb_frontier *write_frontier(sm_call *call, const sm_frontier *frontier)
+static pb_frontier *write_frontier(sm_call *call, const sm_ranked_frontier *ranked)
 {
+    const sm_frontier *frontier = ranked->frontier;
     pb_frontier *message = PB_NEW(&call->arena, frontier);
     message->id = frontier->id;
     message->position = sm_call_point(call, sm_call_from_grid(call, frontier->position));
@@ -20,6 +22,10 @@ static pb_frontier *write_frontier(sm_call *call, const sm_frontier *frontier)
     message->gain = frontier->gain;
     message->viewpoint = sm_call_point(call, sm_call_from_grid(call, frontier->viewpoint));
     message->cost = frontier->cost;
+    if (ranked->claim.explored_by)
+        message->explored_by = sm_call_text(call, ranked->claim.explored_by);
+    if (ranked->claim.claimed_by)
+        message->claimed_by = sm_call_text(call, ranked->claim.claimed_by);
     return message;
 }
 
@@ -30,8 +36,14 @@ static void list_frontiers(sm_call *call, pb_frontiers_reply *reply, double r_mi
     sm_frontiers_list(sm_call_map(call), call->planner, r_min, view_range, &call->interrupt,
                       &frontiers);
     reply->frontiers = SM_ARENA_ARRAY(&call->arena, pb_frontier *, frontiers.count);
-    SM_EACH (frontier, frontiers)
+    sm_teammates teammates;
+    sm_ranked_frontiers ranked = {0};
+    sm_team_maps *maps = sm_call_teammates(call, &teammates);
+    sm_teammates_rank(&teammates, &frontiers, &ranked);
+    SM_EACH (frontier, ranked)
         reply->frontiers[reply->n_frontiers++] = write_frontier(call, frontier);
+    sm_team_maps_release(maps);
+    SM_FREE(ranked);
     SM_FREE(frontiers);
 }
 

@@ -2,6 +2,7 @@
 #include "common/octomap.h"
 #include "daemon/service/handlers.h"
 #include "daemon/service/log.h"
+#include "daemon/service/sharing.h"
 
 enum {
     /* 128 MB of voxels, which is what the queue holds. */
@@ -40,6 +41,9 @@ static bool read_scan(sm_call *call, const pb_scan_input *scan, sm_input *input,
     input->kind = SM_INPUT_SCAN;
     input->reach = SM_MAX_RAY * resolution_of(call);
     input->scan.max_range = max_range;
+    input->mask_radius = call->settings->mask_radius;
+    if (input->mask_radius > 0)
+        sm_sharing_locate_teammates(call->parts->sharing, &input->masks);
     sm_scan_add(&input->scan, scan->points.data, scan->points.len / each, true, min_range, dropped);
     sm_scan_add(&input->scan, scan->misses.data, scan->misses.len / each, false, min_range,
                 dropped);

@@ -100,6 +100,8 @@ void sm_handle_status(sm_call *call)
     status->event_endpoints =
         sm_events_endpoints(call->events, &call->arena, &status->n_event_endpoints);
     status->health = report_health(call);
+    status->name = sm_call_text(call, call->settings->name);
+    status->links = sm_report_links(call, &status->n_links);
     if (!map)
         return;
     const sm_costs *costs = &call->view.defaults;

@@ -35,6 +35,9 @@ static const handler handlers[] = {
     [PB(REQUEST__BODY_ZONES)] = {sm_handle_zones, NULL, false},
     [PB(REQUEST__BODY_FRONTIERS)] = {sm_handle_frontiers, always, true},
     [PB(REQUEST__BODY_COVERAGE)] = {sm_handle_coverage, always, false},
+    [PB(REQUEST__BODY_LTV)] = {sm_handle_ltv, always, false},
+    [PB(REQUEST__BODY_MARKER)] = {sm_handle_marker, always, true},
+    [PB(REQUEST__BODY_PEERS)] = {sm_handle_peers, always, false},
 };
 
 bool sm_handler_is_slow(const sm_call *call)

@@ -24,6 +24,11 @@ void sm_handle_unwatch(sm_call *call);
 void sm_handle_zones(sm_call *call);
 void sm_handle_frontiers(sm_call *call);
 void sm_handle_coverage(sm_call *call);
+void sm_handle_ltv(sm_call *call);
+void sm_handle_marker(sm_call *call);
+void sm_handle_peers(sm_call *call);
+
+pb_link **sm_report_links(sm_call *call, size_t *count);
 
 bool sm_input_is_slow(const sm_call *call);
 bool sm_plan_is_slow(const sm_call *call);

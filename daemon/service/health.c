@@ -1,5 +1,7 @@
 #include "daemon/service/health.h"
 
+#include "daemon/service/sharing.h"
+
 /* Seconds. */
 #define LONGEST_WAIT_FOR_DISK 10.0
 #define LONGEST_MAPPER_SILENCE 10.0
@@ -7,7 +9,8 @@
 const char *sm_fault_name(sm_fault_kind kind)
 {
     static const char *const names[SM_FAULT_KINDS] = {
-        "storage", "state_damaged", "memory_full", "frame_in_doubt", "mapper_stalled", "settings"};
+        "storage",        "state_damaged", "memory_full", "frame_in_doubt",
+        "mapper_stalled", "settings",      "name_clash"};
     return names[kind];
 }
 
@@ -33,6 +36,13 @@ void sm_faults_find(const sm_parts *parts, const sm_view *view, sm_faults *fault
                      "still kept up to date",
                      parts->settings->memory_limit);
     sm_frames_check_trust(&view->frames, "", &faults->of[SM_FAULT_FRAME]);
+    sm_team_news news;
+    sm_board_news(sm_sharing_board(parts->sharing), &news);
+    if (news.clash.text[0])
+        sm_error_set(&faults->of[SM_FAULT_NAME],
+                     "two robots are named `%s`, so the team holds the map of only one; give each "
+                     "its own --name",
+                     news.clash.text);
     const double silence = sm_mapping_silence(parts->mapping);
     if (silence > LONGEST_MAPPER_SILENCE)
         sm_error_set(&faults->of[SM_FAULT_MAPPER], "the mapper has made no progress for %.0f s",

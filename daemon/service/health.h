@@ -10,6 +10,7 @@ typedef enum {
     SM_FAULT_FRAME,
     SM_FAULT_MAPPER,
     SM_FAULT_SETTINGS,
+    SM_FAULT_NAME,
     SM_FAULT_KINDS,
 } sm_fault_kind;
 

@@ -25,12 +25,14 @@ struct sm_inbox {
     sm_frames frames;
     bool has_position;
     sm_vec position;
+    double located_at;
     SM_ARRAY(sm_zone) zones; /* as they will be once the queue is empty */
 };
 
 void sm_input_destroy(sm_input *input)
 {
     SM_FREE(input->scan.points);
+    SM_FREE(input->masks);
     sm_voxels_free(&input->patch.voxels);
     free(input);
 }
@@ -174,6 +176,7 @@ static double follow_robot(sm_inbox *inbox, const sm_input *input)
         inbox->has_position ? sm_distance(inbox->position, input->pose.position) : 0;
     inbox->has_position = true;
     inbox->position = input->pose.position;
+    inbox->located_at = input->arrival;
     inbox->counts.pose_jumps += moved > input->max_pose_jump;
     return moved > input->max_pose_jump ? moved : 0;
 }
@@ -248,6 +251,16 @@ sm_inbox_counts sm_inbox_count(sm_inbox *inbox)
     const sm_inbox_counts counts = inbox->counts;
     pthread_mutex_unlock(&inbox->mutex);
     return counts;
+}
+
+bool sm_inbox_robot(sm_inbox *inbox, sm_vec *position, double *time)
+{
+    pthread_mutex_lock(&inbox->mutex);
+    const bool has_position = inbox->has_position;
+    *position = sm_add(inbox->position, inbox->frames.origin);
+    *time = inbox->located_at;
+    pthread_mutex_unlock(&inbox->mutex);
+    return has_position;
 }
 
 sm_input *sm_inbox_take(sm_inbox *inbox, double until, uint64_t applied, bool *hurried)

@@ -2,6 +2,7 @@
  * under one lock, so an input is either refused with nothing changed, or certain to be applied. */
 #pragma once
 
+#include "common/options.h"
 #include "daemon/intake/intake.h"
 #include "daemon/service/mission.h"
 
@@ -30,6 +31,8 @@ typedef struct sm_input {
     double reach; /* how far from the pose it may add voxels, in metres */
     double max_pose_jump;
     sm_scan scan;
+    sm_vecs masks; /* of a scan: teammates, in the map's frame */
+    double mask_radius;
     sm_patch patch;
     size_t points_dropped;
     sm_camera camera;
@@ -80,6 +83,9 @@ void sm_inbox_hurry(sm_inbox *inbox, uint64_t sequence);
 void sm_inbox_close(sm_inbox *inbox);
 bool sm_inbox_is_closed(sm_inbox *inbox);
 sm_inbox_counts sm_inbox_count(sm_inbox *inbox);
+
+/* The newest pose that was accepted, in the map's frame, and when. False if there is none. */
+bool sm_inbox_robot(sm_inbox *inbox, sm_vec *position, double *time);
 
 /* For the mapper. Returns the oldest input. If there is none it waits, and returns NULL when the
  * time `until` has come or the inbox is closed, or someone waits for an input after `applied`,

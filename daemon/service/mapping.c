@@ -217,6 +217,10 @@ static void change_map(sm_mapping *mapping, sm_input *input)
     const double voxel = mapping->model.settings.resolution;
     switch (input->kind) {
     case SM_INPUT_SCAN:
+        SM_EACH (mask, input->masks)
+            sm_scan_mask(&input->scan,
+                         sm_pose_undo(&input->pose, sm_sub(*mask, input->frames.origin)),
+                         input->mask_radius);
         sm_intake_scan(mapping->intake, &input->scan, &input->pose);
         break;
     case SM_INPUT_PATCH:

@@ -3,14 +3,17 @@
 #pragma once
 
 #include "daemon/service/access.h"
+#include "daemon/service/crew.h"
 #include "daemon/service/mapping.h"
 
 typedef struct {
     const sm_settings *settings; /* a reload replaces them, and the old ones stay readable */
     sm_mapping *mapping;
     struct sm_events *events;
+    struct sm_sharing *sharing;
     sm_store *store; /* NULL with no state folder */
     sm_access *access;
+    sm_crew *crew;
 
     double started_at;
     sm_error settings_fault; /* from the last reload; empty if it took full effect */

@@ -6,6 +6,7 @@
 #include "common/clock.h"
 #include "daemon/service/dispatch.h"
 #include "daemon/service/log.h"
+#include "daemon/service/sharing.h"
 #include "daemon/service/supervision.h"
 
 typedef struct {
@@ -154,11 +155,12 @@ static bool listen_everywhere(service *daemon, sm_error *error)
     return good;
 }
 
-static bool start(service *daemon, sm_error *error)
+static bool start(service *daemon, void *zmq, sm_error *error)
 {
     sm_parts *parts = &daemon->parts;
     sm_beginning beginning;
     if (!watch_for_the_end(daemon, error) || !listen_everywhere(daemon, error) ||
+        !(parts->sharing = sm_sharing_create(parts->settings, zmq, error)) ||
         !sm_beginning_choose(&beginning, parts->settings, error))
         return false;
     SM_EACH (endpoint, daemon->router.endpoints)
@@ -167,6 +169,7 @@ static bool start(service *daemon, sm_error *error)
     if (parts->store)
         sm_store_start(parts->store, parts->settings->save_interval);
     parts->mapping = sm_mapping_start(parts->settings, &beginning, wake_loop, &daemon->map_changed);
+    sm_sharing_start(parts->sharing, parts->mapping, parts->store);
     sm_dispatcher_init(&daemon->dispatcher, &daemon->loop, &daemon->router, parts);
     sm_events_start(parts->events, parts->mapping);
     sm_supervision_start(&daemon->supervision, &daemon->loop, parts);
@@ -177,6 +180,7 @@ static void take_down(service *daemon, void *zmq)
 {
     sm_parts *parts = &daemon->parts;
     sm_error error;
+    sm_sharing_destroy(parts->sharing);
     if (parts->store && !sm_store_close(parts->store, &error))
         sm_log_error("the last changes are lost: %s", error.text);
     sm_events_destroy(parts->events);
@@ -210,7 +214,7 @@ int sm_service_run(const sm_settings *settings, int word_count, char **words)
     sm_access_start(daemon.parts.access, zmq);
     sm_router_open(&daemon.router, zmq, &daemon.loop, sm_dispatch, &daemon.dispatcher);
     daemon.parts.events = sm_events_create(zmq, &daemon.loop);
-    if (!start(&daemon, &error))
+    if (!start(&daemon, zmq, &error))
         fail(&daemon, &error);
     uv_run(&daemon.loop, UV_RUN_DEFAULT);
     take_down(&daemon, zmq);
@@ -223,7 +227,7 @@ bool sm_service_check(const sm_settings *settings, sm_error *error)
     if (!access)
         return false;
     const sm_endpoint_rules rules = rules_of(settings, access);
-    bool good = true;
+    bool good = sm_sharing_check(settings, error);
     SM_EACH (endpoint, settings->listen)
         good = good && sm_endpoint_check(*endpoint, &rules, error);
     SM_EACH (endpoint, settings->events)

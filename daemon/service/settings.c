@@ -1,6 +1,7 @@
 #include "daemon/service/settings.h"
 
 #include <stddef.h>
+#include <unistd.h>
 #include <uv.h>
 
 #include "common/octomap.h"
@@ -48,7 +49,7 @@ static const sm_option options[] = {
     {"curve-allow", "FILE", SM_OPTION_TEXT, AT(curve_allow),
      .help = "the public keys that may connect over tcp; SIGHUP reads it again"},
     {"insecure", NULL, SM_OPTION_SWITCH, AT(insecure),
-     .help = "allow tcp beyond loopback with no keys, where anyone may connect"},
+     .help = "allow tcp and links beyond loopback with no keys, open to anyone"},
     {"resolution", "M", SM_OPTION_NUMBER, AT(map.resolution),
      "a voxel's side (default: an OctoMap's own, or 0.2)",
      .number = {NAN, SM_MIN_RESOLUTION, SM_MAX_RESOLUTION}},
@@ -86,6 +87,33 @@ static const sm_option options[] = {
      "unknown gaps up to this thick are free", .number = {0, 0, 100}},
     {"max-pose-jump", "M", SM_OPTION_NUMBER, AT(max_pose_jump),
      "report a pose further than this from the last", .number = {5, 0, 1e9}, .groups = RELOADS},
+    {"name", "ROBOT", SM_OPTION_TEXT, AT(name),
+     .help = "this robot's name in its team (default: the host's name)"},
+    {"team-key", "FILE", SM_OPTION_TEXT, AT(radio.key_file),
+     .help = "from `spheremap keygen team`; frames without it are dropped"},
+    {"publish", "ENDPOINT", SM_OPTION_TEXT, AT(radio.publish),
+     .help = "where to publish the team's frames: ipc://PATH or tcp://HOST:PORT"},
+    {"peer", "ENDPOINT", SM_OPTION_TEXTS, AT(radio.peers),
+     .help = "where a teammate publishes; may be repeated"},
+    {"udp", "HOST:PORT", SM_OPTION_TEXT, AT(radio.udp), .help = "where to receive frames by UDP"},
+    {"udp-peer", "HOST:PORT", SM_OPTION_TEXTS, AT(radio.udp_peers),
+     .help = "where to send them: a teammate, a bridge or a broadcast; may be repeated"},
+    {"link-rate", "BYTES_PER_S", SM_OPTION_NUMBER, AT(radio.rate), "the budget of each link",
+     .number = {1000, 10, 1e7}},
+    {"link-repeat-rate", "BYTES_PER_S", SM_OPTION_NUMBER, AT(radio.repeat_rate),
+     "of that, for repeats to listeners that never answer",
+     .number = {SM_USUAL_REPEAT_RATE, 0.1, 1e7}},
+    {"link-mtu", "BYTES", SM_OPTION_WHOLE, AT(radio.mtu), "the largest frame to send",
+     .number = {200, SM_MIN_MTU, SM_MAX_MTU}},
+    {"ltv-step", "M", SM_OPTION_NUMBER, AT(ltv_step),
+     "boxes are rounded to 0.25, 0.5, 1 or 2; coarser takes fewer bytes",
+     .number = {0.25, 0.25, 2}},
+    {"team-origin", "X,Y,Z", SM_OPTION_POINTS, AT(team_origin),
+     .help = "where the origin of the map's frame lies in the team's"},
+    {"team-yaw", "RAD", SM_OPTION_NUMBER, AT(team_yaw),
+     "how the map's frame is turned in the team's", .number = {0, -7, 7}},
+    {"mask-teammates", "M", SM_OPTION_NUMBER, AT(mask_radius),
+     "drop rays that end this near a teammate; 0 is off", .number = {0, 0, 10}},
     {"exit-on-eof", NULL, SM_OPTION_SWITCH, AT(exit_on_eof),
      .help = "stop when the pipe on standard input closes", .groups = SM_FLAG_ONLY},
     {"quiet", NULL, SM_OPTION_SWITCH, AT(quiet), .help = "log only errors", .groups = RELOADS},
@@ -107,6 +135,22 @@ static double half_of_memory(void)
     const double bytes =
         sm_min((double)uv_get_total_memory(), constrained > 0 ? constrained : INFINITY);
     return sm_min(floor(bytes / 2 / (1 << 20)), MOST_MEMORY);
+}
+
+static bool complete_team(sm_settings *settings, sm_error *error)
+{
+    char host[256] = "";
+    if (!settings->name) {
+        gethostname(host, sizeof host - 1);
+        host[SM_MAX_NAME] = '\0';
+        settings->name =
+            sm_arena_text(&settings->arena, sm_robot_name_check(host, error) ? host : "robot");
+    }
+    if (exp2(round(log2(settings->ltv_step))) != settings->ltv_step)
+        return SM_FAIL(error, "--ltv-step is %g; it must be 0.25, 0.5, 1 or 2", settings->ltv_step);
+    if (settings->team_origin.count > 1)
+        return SM_FAIL(error, "--team-origin takes one point");
+    return sm_robot_name_check(settings->name, error) || SM_FAIL_IN(error, "--name");
 }
 
 static bool complete(sm_settings *settings, sm_error *error)
@@ -143,7 +187,7 @@ bool sm_settings_parse_with(sm_settings *settings, int count, char **words, cons
         !file || ((text || read) && sm_config_parse(table, text ? text : read, file, is_given,
                                                     settings, &settings->arena, error));
     free(read);
-    return good && complete(settings, error);
+    return good && complete(settings, error) && complete_team(settings, error);
 }
 
 bool sm_settings_parse(sm_settings *settings, int count, char **words, sm_error *error)

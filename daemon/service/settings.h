@@ -4,6 +4,7 @@
 #include "common/arena.h"
 #include "common/options.h"
 #include "daemon/intake/intake.h"
+#include "daemon/radio/radios.h"
 
 enum {
     /* The most that a block usually takes in all layers: voxels twice, beliefs, clearance, graph.
@@ -22,6 +23,10 @@ typedef struct {
     double save_interval, memory_limit; /* seconds, MB */
     bool unknown_is_free, new_mission, fixed_frame, insecure, exit_on_eof, quiet;
     bool check_config, sample_config, help, version;
+    const char *name;
+    sm_radio_settings radio;
+    sm_vecs team_origin;
+    double team_yaw, ltv_step, mask_radius;
     sm_arena arena; /* holds the file's texts */
 } sm_settings;
 

@@ -94,7 +94,7 @@ double sm_outbox_offer(sm_outbox *outbox, const sm_replica *map, const sm_audien
                             (need == SM_NEED_UNHEARD ? AGES * sending->sends : 0);
         const bool is_stub = need == SM_NEED_LACKED && sending->sends &&
                              !is_lacked(audience, (sm_span){versions.last, versions.last});
-        SM_PUSH(*offers, (sm_offer){need, rank, place, is_stub});
+        SM_PUSH(*offers, (sm_offer){need, rank, place, sending->sends, is_stub});
     }
     SM_SORT(*offers, most_useful_first);
     return next;
@@ -116,8 +116,13 @@ bool sm_outbox_pack(sm_outbox *outbox, const sm_replica *map, const sm_offers *o
     /* Slow repeats do not fill up frames that are sent for a better reason. */
     const sm_need least = need == SM_NEED_LACKED ? SM_NEED_UNHEARD : need;
     sm_diff diff = {map->head, map->coarseness, .wants_answer = need != SM_NEED_REPEAT};
-    for (size_t i = 0; i < offers->count && i < room && offers->items[i].need <= least; i++)
-        SM_PUSH(diff.entries, entry_for(map, &offers->items[i]));
+    SM_EACH (offer, *offers) {
+        const bool is_next_round =
+            need == SM_NEED_UNHEARD && offer->sends != offers->items[0].sends;
+        if (offer->need > least || is_next_round || diff.entries.count == room)
+            break;
+        SM_PUSH(diff.entries, entry_for(map, offer));
+    }
     const size_t count = sm_diff_write(&diff, records->data, room, &records->size);
     for (size_t i = 0; i < count; i++) {
         sm_sending *sending =

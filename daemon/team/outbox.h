@@ -45,7 +45,8 @@ typedef struct {
     sm_need need;
     double rank;    /* lowest first, within a need */
     uint32_t place; /* in the map's order */
-    bool is_stub;   /* all have the record, but some lack the outdated versions before it */
+    uint32_t sends;
+    bool is_stub; /* all have the record, but some lack the outdated versions before it */
 } sm_offer;
 
 typedef SM_ARRAY(sm_offer) sm_offers;

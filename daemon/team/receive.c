@@ -49,13 +49,11 @@ static void take_records(const arrival *in, size_t member)
 {
     sm_team *team = in->team;
     sm_peer *peer = team->members.items[member];
-    const sm_record *position = sm_replica_find(peer->map, SM_SLOT_POSITION, SM_RECORD_POSITION);
-    const uint32_t located = position ? peer->map->slots.items[SM_SLOT_POSITION].version : 0;
+    const uint32_t located = sm_replica_version_of(peer->map, SM_SLOT_POSITION);
     const bool is_news = sm_replica_apply(peer->map, &team->diff);
     if (is_news)
         peer->heard_at = in->now;
-    if (sm_replica_find(peer->map, SM_SLOT_POSITION, SM_RECORD_POSITION) &&
-        peer->map->slots.items[SM_SLOT_POSITION].version != located)
+    if (sm_replica_version_of(peer->map, SM_SLOT_POSITION) != located)
         peer->located_at = in->now;
     if (is_news || team->diff.wants_answer)
         owe_reports(in, member, is_news ? REPORTS_OF_NEWS : 1);

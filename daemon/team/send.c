@@ -17,6 +17,7 @@ enum {
 /* Seconds. */
 #define LEAST_REPORT_GAP 0.25
 #define LEAST_BEACON_GAP 0.25
+#define LEAST_NAG_GAP 20.0
 #define OLDEST_BEACON 0.75
 #define POSITION_GAP 2.0
 #define LATE_CALL 0.06 /* budget that is kept for a caller who comes this late */
@@ -218,7 +219,7 @@ static void add_records(departure *out)
     const double size = (double)(mtu - room + out->frame.records.size);
     link->unanswered += need == SM_NEED_LACKED && link->unanswered < PATIENCE;
     if (need == SM_NEED_NAG)
-        link->nag_at = out->now + size / (NAG_SHARE * link->settings.rate);
+        link->nag_at = out->now + sm_max(LEAST_NAG_GAP, size / (NAG_SHARE * link->settings.rate));
     if (need == SM_NEED_REPEAT)
         link->repeat_at = out->now + size / repeat_rate;
 }
@@ -244,7 +245,8 @@ bool sm_team_send(sm_team *team, int link, double now, sm_packet *packet)
         out.frame.epoch = team->members.items[out.chosen]->map->epoch;
         out.frame.stamp = out.frame.digest = 0;
     }
-    if (out.chosen == 0 || !out.frame.stamp)
+    /* Rounds keep their frames as they are, so that there are few pieces to collect. */
+    if (!out.frame.stamp || (out.chosen == 0 && team->best_offers.items[0].need != SM_NEED_UNHEARD))
         add_records(&out);
     sm_frame_seal(&out.frame, &team->settings.key, packet);
     by->free_at = sm_max(by->free_at, now - LATE_CALL) + (double)packet->size / by->settings.rate;

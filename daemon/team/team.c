@@ -135,6 +135,15 @@ void sm_team_locate(sm_team *team, sm_vec position, double time)
         sm_replica_write(self->map, SM_SLOT_POSITION, &record);
 }
 
+void sm_team_begin_mission(sm_team *team)
+{
+    sm_peer *self = team->members.items[0];
+    sm_own_map_unmark_all(&team->own);
+    if (sm_replica_find(self->map, SM_SLOT_POSITION, SM_RECORD_POSITION))
+        sm_own_map_remove(&team->own, SM_SLOT_POSITION);
+    self->beacon_at = self->located_at = -INFINITY;
+}
+
 void sm_team_greet(sm_team *team, int link)
 {
     for (size_t member = 0; member < team->members.count; member++)
@@ -176,6 +185,12 @@ void sm_team_outbid(sm_team *team, uint64_t epoch)
         (*link)->heartbeat_gap = 0;
         (*link)->unanswered = 0;
     }
+}
+
+void sm_team_boot_above(sm_team *team, uint32_t boot)
+{
+    if (boot >= sm_team_boot(team))
+        sm_team_outbid(team, (uint64_t)boot << SM_NONCE_BITS);
 }
 
 size_t sm_team_size(const sm_team *team)

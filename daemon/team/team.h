@@ -54,6 +54,9 @@ sm_own_map *sm_team_own_map(sm_team *team);
 /* Where the robot was at `time`, in the team's frame. */
 void sm_team_locate(sm_team *team, sm_vec position, double time);
 
+/* Forgets this robot's markers and position. */
+void sm_team_begin_mission(sm_team *team);
+
 /* Takes any bytes at all. */
 sm_frame_verdict sm_team_receive(sm_team *team, int link, const uint8_t *data, size_t size,
                                  double now);
@@ -90,3 +93,4 @@ bool sm_team_restore(sm_team *team, const uint8_t *data, size_t size, sm_error *
 
 /* The boot counter in use, which rises if a teammate remembers a higher one. */
 uint32_t sm_team_boot(const sm_team *team);
+void sm_team_boot_above(sm_team *team, uint32_t boot);

@@ -31,9 +31,11 @@ from .errors import (
 )
 from .exploring import Frontier, SegmentCoverage
 from .following import Event, PathCheck
-from .health import Health, StageTime
+from .health import Health, Link, StageTime
 from .inputs import FREE, OCCUPIED, UNKNOWN
 from .results import Graph, Narrows, Occupancy, Path, Receipt, Status
+from .subscriber import Subscriber
+from .team import Ltv, LtvFrontier, LtvSegment, Marker, Peer
 from .zones import Zone
 
 __all__ = [
@@ -53,6 +55,11 @@ __all__ = [
     "Graph",
     "Health",
     "InvalidRequestError",
+    "Link",
+    "Ltv",
+    "LtvFrontier",
+    "LtvSegment",
+    "Marker",
     "Narrows",
     "NoDaemonError",
     "NoMapError",
@@ -61,6 +68,7 @@ __all__ = [
     "Occupancy",
     "Path",
     "PathCheck",
+    "Peer",
     "Receipt",
     "ReplyTimeoutError",
     "SegmentCoverage",
@@ -73,6 +81,7 @@ __all__ = [
     "StartUnknownError",
     "Status",
     "StorageError",
+    "Subscriber",
     "TooLargeError",
     "UNKNOWN",
     "UnknownFrameError",

@@ -12,10 +12,11 @@ from .exploring import Exploring
 from .following import Following, Subscription
 from .planning import Planning
 from .results import Graph, Occupancy, Status, read_graph, read_point, read_status
+from .team import Team
 from .zones import Zones
 
 
-class Client(Planning, Following, Zones, Exploring):
+class Client(Planning, Following, Zones, Exploring, Team):
     """A connection to a daemon, for one thread at a time.
 
     The daemon need not be running yet, and may restart at any time: each call connects again if it

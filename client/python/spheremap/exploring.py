@@ -24,6 +24,9 @@ class Frontier:
     """Has room for the robot, and no known wall hides the frontier from it."""
     cost: float
     """To the viewpoint; infinite if none can be reached."""
+    explored_by: str = ""
+    """A teammate whose map goes past it, if any."""
+    claimed_by: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +56,7 @@ class Exploring(Inputs):
     ) -> list[Frontier]:
         """Cheapest first, from `start` or the robot. Raises a NoPathError if that is refused.
 
+        Those that a teammate has claimed or explored come after the others that can be reached.
         A viewpoint is at most `view_range` from its frontier: 15 m unless given.
         """
         request = arguments.query(after, max_map_age, deadline)
@@ -74,6 +78,8 @@ class Exploring(Inputs):
                 one.gain,
                 read_point(one.viewpoint),
                 one.cost,
+                one.explored_by,
+                one.claimed_by,
             )
             for one in reply.frontiers.frontiers
         ]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 from . import spheremap_pb2 as pb
 
@@ -23,7 +23,7 @@ class Health:
     """One of loading, ok, and degraded if there is a fault."""
     faults: dict[str, str]
     """A sentence for each kind that is present: storage, state_damaged, memory_full,
-    frame_in_doubt, mapper_stalled or settings."""
+    frame_in_doubt, mapper_stalled, settings or name_clash."""
     stages: dict[str, StageTime]
     uptime: float
     memory_bytes: int
@@ -40,6 +40,29 @@ class Health:
     """Of the oldest change that is not."""
     blocks_saved: int
     save_ms: float
+
+
+@dataclass(frozen=True)
+class Link:
+    """One way by which the team's frames go out or come in."""
+
+    name: str
+    rate: float = 0.0
+    """The budget in bytes a second; 0 if it only receives."""
+    frames_sent: int = 0
+    bytes_sent: int = 0
+    frames_received: int = 0
+    bytes_received: int = 0
+    malformed: int = 0
+    """This and the rest count frames that were dropped."""
+    forged: int = 0
+    oversized: int = 0
+    newer_version: int = 0
+    over_limit: int = 0
+
+
+def read_link(link: pb.Link) -> Link:
+    return Link(**{field.name: getattr(link, field.name) for field in fields(Link)})
 
 
 def read_health(health: pb.Health) -> Health:

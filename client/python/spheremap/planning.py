@@ -32,6 +32,7 @@ class Planning(Inputs):
         snap: float = 0.0,
         partial: bool = False,
         narrows: bool = False,
+        via_team: bool = False,
         spacing: float = 0.0,
         clearances: bool = False,
         corridor: bool = False,
@@ -46,6 +47,7 @@ class Planning(Inputs):
         snap: how far a refused goal may be moved to a place that can be reached.
         partial: go as near as can be to a goal that is unknown or unreachable.
         narrows: for an unreachable goal, find the narrowest place on the widest way.
+        via_team: go on, unproven, through a teammate's map to a goal that ours lacks.
         spacing: divide the legs so that none is longer.
         after: the sequence number of an input that must be in the map first.
         deadline: when the daemon should give up; the client's time-out unless given.
@@ -66,6 +68,7 @@ class Planning(Inputs):
                 snap=snap,
                 partial=partial,
                 narrows=narrows,
+                via_team=via_team,
                 spacing=spacing,
                 clearances=clearances,
                 corridor=corridor,

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from . import spheremap_pb2 as pb
 from .errors import REFUSALS, NoPathError
-from .health import Health, read_health
+from .health import Health, Link, read_health, read_link
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int64]
@@ -66,6 +66,9 @@ class Status:
     horizon: float
     event_endpoints: tuple[str, ...]
     health: Health
+    name: str
+    """The robot's."""
+    links: list[Link]
     unknown_is_free: bool
     cloud_points: int
 
@@ -106,6 +109,8 @@ def read_status(reply: pb.Reply) -> Status:
         least_r_min=status.least_r_min,
         horizon=status.horizon,
         health=read_health(status.health),
+        name=status.name,
+        links=[read_link(link) for link in status.links],
         event_endpoints=tuple(status.event_endpoints),
         unknown_is_free=status.unknown_is_free,
         cloud_points=status.cloud_points,
@@ -152,6 +157,11 @@ class Path:
     clearances: Floats
     corridor: Floats
     """Shape (n, 4): x, y, z and radius of free spheres along the proven path."""
+    via: str = ""
+    """The teammate through whose map the path leads from waypoint `unproven_from` on, if any.
+    That part is not proven: `min_clearance` and `risk` leave it out, and it costs its length."""
+    unproven_from: int = 0
+    unproven_length: float = 0.0
 
     @property
     def ok(self) -> bool:
@@ -190,6 +200,9 @@ def read_path(path: pb.Path, reply: pb.Reply) -> Path:
         end=read_point(path.end) if path.HasField("end") else None,
         clearances=np.array(path.clearances[:], dtype=np.float64),
         corridor=np.array(path.corridor[:], dtype=np.float64).reshape(-1, 4),
+        via=path.via,
+        unproven_from=path.unproven_from,
+        unproven_length=path.unproven_length,
     )
 
 

@@ -45,6 +45,9 @@ class Request(google.protobuf.message.Message):
     COVERAGE_FIELD_NUMBER: builtins.int
     SAVE_FIELD_NUMBER: builtins.int
     WALLS_FIELD_NUMBER: builtins.int
+    LTV_FIELD_NUMBER: builtins.int
+    MARKER_FIELD_NUMBER: builtins.int
+    PEERS_FIELD_NUMBER: builtins.int
     protocol_version: builtins.int
     """1"""
 
@@ -90,6 +93,12 @@ class Request(google.protobuf.message.Message):
     def save(self) -> global___SaveRequest: ...
     @property
     def walls(self) -> global___WallsRequest: ...
+    @property
+    def ltv(self) -> global___LtvRequest: ...
+    @property
+    def marker(self) -> global___MarkerRequest: ...
+    @property
+    def peers(self) -> global___PeersRequest: ...
     def __init__(self,
         *,
         protocol_version: builtins.int = ...,
@@ -111,10 +120,13 @@ class Request(google.protobuf.message.Message):
         coverage: typing.Optional[global___CoverageRequest] = ...,
         save: typing.Optional[global___SaveRequest] = ...,
         walls: typing.Optional[global___WallsRequest] = ...,
+        ltv: typing.Optional[global___LtvRequest] = ...,
+        marker: typing.Optional[global___MarkerRequest] = ...,
+        peers: typing.Optional[global___PeersRequest] = ...,
         ) -> None: ...
-    def HasField(self, field_name: typing_extensions.Literal["body",b"body","check",b"check","clearance",b"clearance","coverage",b"coverage","frontiers",b"frontiers","graph",b"graph","input",b"input","matrix",b"matrix","occupancy",b"occupancy","plan",b"plan","save",b"save","status",b"status","unwatch",b"unwatch","walls",b"walls","zones",b"zones"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["after_sequence",b"after_sequence","body",b"body","check",b"check","clearance",b"clearance","coverage",b"coverage","deadline",b"deadline","frame_id",b"frame_id","frontiers",b"frontiers","graph",b"graph","input",b"input","matrix",b"matrix","max_map_age",b"max_map_age","occupancy",b"occupancy","plan",b"plan","protocol_version",b"protocol_version","save",b"save","status",b"status","unwatch",b"unwatch","walls",b"walls","zones",b"zones"]) -> None: ...
-    def WhichOneof(self, oneof_group: typing_extensions.Literal["body",b"body"]) -> typing.Optional[typing_extensions.Literal["status","plan","graph","input","occupancy","matrix","clearance","check","unwatch","zones","frontiers","coverage","save","walls"]]: ...
+    def HasField(self, field_name: typing_extensions.Literal["body",b"body","check",b"check","clearance",b"clearance","coverage",b"coverage","frontiers",b"frontiers","graph",b"graph","input",b"input","ltv",b"ltv","marker",b"marker","matrix",b"matrix","occupancy",b"occupancy","peers",b"peers","plan",b"plan","save",b"save","status",b"status","unwatch",b"unwatch","walls",b"walls","zones",b"zones"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["after_sequence",b"after_sequence","body",b"body","check",b"check","clearance",b"clearance","coverage",b"coverage","deadline",b"deadline","frame_id",b"frame_id","frontiers",b"frontiers","graph",b"graph","input",b"input","ltv",b"ltv","marker",b"marker","matrix",b"matrix","max_map_age",b"max_map_age","occupancy",b"occupancy","peers",b"peers","plan",b"plan","protocol_version",b"protocol_version","save",b"save","status",b"status","unwatch",b"unwatch","walls",b"walls","zones",b"zones"]) -> None: ...
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["body",b"body"]) -> typing.Optional[typing_extensions.Literal["status","plan","graph","input","occupancy","matrix","clearance","check","unwatch","zones","frontiers","coverage","save","walls","ltv","marker","peers"]]: ...
 global___Request = Request
 
 class Reply(google.protobuf.message.Message):
@@ -137,6 +149,9 @@ class Reply(google.protobuf.message.Message):
     COVERAGE_FIELD_NUMBER: builtins.int
     SAVE_FIELD_NUMBER: builtins.int
     WALLS_FIELD_NUMBER: builtins.int
+    LTV_FIELD_NUMBER: builtins.int
+    MARKER_FIELD_NUMBER: builtins.int
+    PEERS_FIELD_NUMBER: builtins.int
     protocol_version: builtins.int
     map_version: builtins.int
     """the version that the answer holds for; 0 before the first map"""
@@ -174,6 +189,12 @@ class Reply(google.protobuf.message.Message):
     def save(self) -> global___SaveReply: ...
     @property
     def walls(self) -> global___WallsReply: ...
+    @property
+    def ltv(self) -> global___LtvReply: ...
+    @property
+    def marker(self) -> global___MarkerReply: ...
+    @property
+    def peers(self) -> global___PeersReply: ...
     def __init__(self,
         *,
         protocol_version: builtins.int = ...,
@@ -194,10 +215,13 @@ class Reply(google.protobuf.message.Message):
         coverage: typing.Optional[global___CoverageReply] = ...,
         save: typing.Optional[global___SaveReply] = ...,
         walls: typing.Optional[global___WallsReply] = ...,
+        ltv: typing.Optional[global___LtvReply] = ...,
+        marker: typing.Optional[global___MarkerReply] = ...,
+        peers: typing.Optional[global___PeersReply] = ...,
         ) -> None: ...
-    def HasField(self, field_name: typing_extensions.Literal["body",b"body","check",b"check","clearance",b"clearance","coverage",b"coverage","error",b"error","frontiers",b"frontiers","graph",b"graph","input",b"input","matrix",b"matrix","occupancy",b"occupancy","plan",b"plan","save",b"save","status",b"status","unwatch",b"unwatch","walls",b"walls","zones",b"zones"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["body",b"body","check",b"check","clearance",b"clearance","coverage",b"coverage","error",b"error","frontiers",b"frontiers","graph",b"graph","input",b"input","map_age",b"map_age","map_version",b"map_version","matrix",b"matrix","occupancy",b"occupancy","plan",b"plan","protocol_version",b"protocol_version","save",b"save","status",b"status","unwatch",b"unwatch","walls",b"walls","zones",b"zones"]) -> None: ...
-    def WhichOneof(self, oneof_group: typing_extensions.Literal["body",b"body"]) -> typing.Optional[typing_extensions.Literal["error","status","plan","graph","input","occupancy","matrix","clearance","check","unwatch","zones","frontiers","coverage","save","walls"]]: ...
+    def HasField(self, field_name: typing_extensions.Literal["body",b"body","check",b"check","clearance",b"clearance","coverage",b"coverage","error",b"error","frontiers",b"frontiers","graph",b"graph","input",b"input","ltv",b"ltv","marker",b"marker","matrix",b"matrix","occupancy",b"occupancy","peers",b"peers","plan",b"plan","save",b"save","status",b"status","unwatch",b"unwatch","walls",b"walls","zones",b"zones"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["body",b"body","check",b"check","clearance",b"clearance","coverage",b"coverage","error",b"error","frontiers",b"frontiers","graph",b"graph","input",b"input","ltv",b"ltv","map_age",b"map_age","map_version",b"map_version","marker",b"marker","matrix",b"matrix","occupancy",b"occupancy","peers",b"peers","plan",b"plan","protocol_version",b"protocol_version","save",b"save","status",b"status","unwatch",b"unwatch","walls",b"walls","zones",b"zones"]) -> None: ...
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["body",b"body"]) -> typing.Optional[typing_extensions.Literal["error","status","plan","graph","input","occupancy","matrix","clearance","check","unwatch","zones","frontiers","coverage","save","walls","ltv","marker","peers"]]: ...
 global___Reply = Reply
 
 class Error(google.protobuf.message.Message):
@@ -383,6 +407,8 @@ class StatusReply(google.protobuf.message.Message):
     HEALTH_FIELD_NUMBER: builtins.int
     UNKNOWN_IS_FREE_FIELD_NUMBER: builtins.int
     CLOUD_POINTS_FIELD_NUMBER: builtins.int
+    NAME_FIELD_NUMBER: builtins.int
+    LINKS_FIELD_NUMBER: builtins.int
     ready: builtins.bool
     """false while the map given at start is loading"""
 
@@ -457,6 +483,11 @@ class StatusReply(google.protobuf.message.Message):
     cloud_points: builtins.int
     """in the map file, if it was a cloud"""
 
+    name: typing.Text
+    """the robot's"""
+
+    @property
+    def links(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___Link]: ...
     def __init__(self,
         *,
         ready: builtins.bool = ...,
@@ -491,9 +522,11 @@ class StatusReply(google.protobuf.message.Message):
         health: typing.Optional[global___Health] = ...,
         unknown_is_free: builtins.bool = ...,
         cloud_points: builtins.int = ...,
+        name: typing.Text = ...,
+        links: typing.Optional[typing.Iterable[global___Link]] = ...,
         ) -> None: ...
     def HasField(self, field_name: typing_extensions.Literal["costs",b"costs","health",b"health","home",b"home","origin",b"origin","robot",b"robot"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["accepted_sequence",b"accepted_sequence","applied_sequence",b"applied_sequence","blocks_refused",b"blocks_refused","cloud_points",b"cloud_points","costs",b"costs","daemon_version",b"daemon_version","edges",b"edges","event_endpoints",b"event_endpoints","fill_gaps",b"fill_gaps","frame_id",b"frame_id","free_voxels",b"free_voxels","health",b"health","home",b"home","horizon",b"horizon","inputs_turned_away",b"inputs_turned_away","kernels",b"kernels","least_r_min",b"least_r_min","occupied_voxels",b"occupied_voxels","origin",b"origin","points_dropped",b"points_dropped","portals",b"portals","pose_jumps",b"pose_jumps","progress",b"progress","queued_inputs",b"queued_inputs","ready",b"ready","resolution",b"resolution","robot",b"robot","segments",b"segments","spheres",b"spheres","stage",b"stage","unknown_is_free",b"unknown_is_free","waiting_blocks",b"waiting_blocks"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["accepted_sequence",b"accepted_sequence","applied_sequence",b"applied_sequence","blocks_refused",b"blocks_refused","cloud_points",b"cloud_points","costs",b"costs","daemon_version",b"daemon_version","edges",b"edges","event_endpoints",b"event_endpoints","fill_gaps",b"fill_gaps","frame_id",b"frame_id","free_voxels",b"free_voxels","health",b"health","home",b"home","horizon",b"horizon","inputs_turned_away",b"inputs_turned_away","kernels",b"kernels","least_r_min",b"least_r_min","links",b"links","name",b"name","occupied_voxels",b"occupied_voxels","origin",b"origin","points_dropped",b"points_dropped","portals",b"portals","pose_jumps",b"pose_jumps","progress",b"progress","queued_inputs",b"queued_inputs","ready",b"ready","resolution",b"resolution","robot",b"robot","segments",b"segments","spheres",b"spheres","stage",b"stage","unknown_is_free",b"unknown_is_free","waiting_blocks",b"waiting_blocks"]) -> None: ...
 global___StatusReply = StatusReply
 
 class Health(google.protobuf.message.Message):
@@ -575,7 +608,9 @@ class Fault(google.protobuf.message.Message):
     KIND_FIELD_NUMBER: builtins.int
     MESSAGE_FIELD_NUMBER: builtins.int
     kind: typing.Text
-    """storage, state_damaged, memory_full, frame_in_doubt, mapper_stalled or settings; more may come"""
+    """storage, state_damaged, memory_full, frame_in_doubt, mapper_stalled, settings or name_clash;
+    more may come
+    """
 
     message: typing.Text
     def __init__(self,
@@ -648,6 +683,7 @@ class PlanRequest(google.protobuf.message.Message):
     SPACING_FIELD_NUMBER: builtins.int
     CLEARANCES_FIELD_NUMBER: builtins.int
     CORRIDOR_FIELD_NUMBER: builtins.int
+    VIA_TEAM_FIELD_NUMBER: builtins.int
     @property
     def start(self) -> global___Point: ...
     @property
@@ -691,6 +727,9 @@ class PlanRequest(google.protobuf.message.Message):
 
     clearances: builtins.bool
     corridor: builtins.bool
+    via_team: builtins.bool
+    """go on, unproven, through a teammate's map to a goal that ours lacks"""
+
     def __init__(self,
         *,
         start: typing.Optional[global___Point] = ...,
@@ -709,9 +748,10 @@ class PlanRequest(google.protobuf.message.Message):
         spacing: builtins.float = ...,
         clearances: builtins.bool = ...,
         corridor: builtins.bool = ...,
+        via_team: builtins.bool = ...,
         ) -> None: ...
     def HasField(self, field_name: typing_extensions.Literal["costs",b"costs","start",b"start"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["best",b"best","clearances",b"clearances","corridor",b"corridor","costs",b"costs","costs_only",b"costs_only","escape",b"escape","from_robot",b"from_robot","full_graph",b"full_graph","goals",b"goals","narrows",b"narrows","partial",b"partial","smooth",b"smooth","snap",b"snap","spacing",b"spacing","start",b"start","to_home",b"to_home"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["best",b"best","clearances",b"clearances","corridor",b"corridor","costs",b"costs","costs_only",b"costs_only","escape",b"escape","from_robot",b"from_robot","full_graph",b"full_graph","goals",b"goals","narrows",b"narrows","partial",b"partial","smooth",b"smooth","snap",b"snap","spacing",b"spacing","start",b"start","to_home",b"to_home","via_team",b"via_team"]) -> None: ...
 global___PlanRequest = PlanRequest
 
 class PlanReply(google.protobuf.message.Message):
@@ -800,6 +840,9 @@ class Path(google.protobuf.message.Message):
     NARROWS_FIELD_NUMBER: builtins.int
     CLEARANCES_FIELD_NUMBER: builtins.int
     CORRIDOR_FIELD_NUMBER: builtins.int
+    VIA_FIELD_NUMBER: builtins.int
+    UNPROVEN_FROM_FIELD_NUMBER: builtins.int
+    UNPROVEN_LENGTH_FIELD_NUMBER: builtins.int
     status: global___Path.Status.ValueType
     message: typing.Text
     """why not, with the numbers; empty if OK"""
@@ -845,6 +888,13 @@ class Path(google.protobuf.message.Message):
     def corridor(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]:
         """x, y, z and radius of free spheres along the proven path"""
         pass
+    via: typing.Text
+    """If `via` names a teammate, the path leads through its map from waypoint `unproven_from` on.
+    That part is not proven: min_clearance and risk leave it out, and it costs its length.
+    """
+
+    unproven_from: builtins.int
+    unproven_length: builtins.float
     def __init__(self,
         *,
         status: global___Path.Status.ValueType = ...,
@@ -865,9 +915,12 @@ class Path(google.protobuf.message.Message):
         narrows: typing.Optional[global___Narrows] = ...,
         clearances: typing.Optional[typing.Iterable[builtins.float]] = ...,
         corridor: typing.Optional[typing.Iterable[builtins.float]] = ...,
+        via: typing.Text = ...,
+        unproven_from: builtins.int = ...,
+        unproven_length: builtins.float = ...,
         ) -> None: ...
     def HasField(self, field_name: typing_extensions.Literal["end",b"end","narrows",b"narrows"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["clearance_found",b"clearance_found","clearance_needed",b"clearance_needed","clearances",b"clearances","corridor",b"corridor","cost",b"cost","end",b"end","escaped",b"escaped","length",b"length","message",b"message","min_clearance",b"min_clearance","moved",b"moved","narrows",b"narrows","partial",b"partial","plan_us",b"plan_us","points",b"points","risk",b"risk","status",b"status","zone",b"zone"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["clearance_found",b"clearance_found","clearance_needed",b"clearance_needed","clearances",b"clearances","corridor",b"corridor","cost",b"cost","end",b"end","escaped",b"escaped","length",b"length","message",b"message","min_clearance",b"min_clearance","moved",b"moved","narrows",b"narrows","partial",b"partial","plan_us",b"plan_us","points",b"points","risk",b"risk","status",b"status","unproven_from",b"unproven_from","unproven_length",b"unproven_length","via",b"via","zone",b"zone"]) -> None: ...
 global___Path = Path
 
 class Narrows(google.protobuf.message.Message):
@@ -1665,7 +1718,7 @@ class FrontiersReply(google.protobuf.message.Message):
     START_FIELD_NUMBER: builtins.int
     @property
     def frontiers(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___Frontier]:
-        """cheapest first"""
+        """cheapest first, but those that teammates have come later"""
         pass
     @property
     def start(self) -> global___Path:
@@ -1688,6 +1741,8 @@ class Frontier(google.protobuf.message.Message):
     GAIN_FIELD_NUMBER: builtins.int
     VIEWPOINT_FIELD_NUMBER: builtins.int
     COST_FIELD_NUMBER: builtins.int
+    EXPLORED_BY_FIELD_NUMBER: builtins.int
+    CLAIMED_BY_FIELD_NUMBER: builtins.int
     id: builtins.int
     """lasts while any of the frontier does"""
 
@@ -1706,6 +1761,10 @@ class Frontier(google.protobuf.message.Message):
     cost: builtins.float
     """to the viewpoint; infinite if none can be reached"""
 
+    explored_by: typing.Text
+    """a teammate whose map goes past it, if any"""
+
+    claimed_by: typing.Text
     def __init__(self,
         *,
         id: builtins.int = ...,
@@ -1714,9 +1773,11 @@ class Frontier(google.protobuf.message.Message):
         gain: builtins.float = ...,
         viewpoint: typing.Optional[global___Point] = ...,
         cost: builtins.float = ...,
+        explored_by: typing.Text = ...,
+        claimed_by: typing.Text = ...,
         ) -> None: ...
     def HasField(self, field_name: typing_extensions.Literal["position",b"position","viewpoint",b"viewpoint"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["area",b"area","cost",b"cost","gain",b"gain","id",b"id","position",b"position","viewpoint",b"viewpoint"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["area",b"area","claimed_by",b"claimed_by","cost",b"cost","explored_by",b"explored_by","gain",b"gain","id",b"id","position",b"position","viewpoint",b"viewpoint"]) -> None: ...
 global___Frontier = Frontier
 
 class CoverageRequest(google.protobuf.message.Message):
@@ -1763,3 +1824,327 @@ class SegmentCoverage(google.protobuf.message.Message):
     def HasField(self, field_name: typing_extensions.Literal["centre",b"centre"]) -> builtins.bool: ...
     def ClearField(self, field_name: typing_extensions.Literal["centre",b"centre","fraction",b"fraction","id",b"id","seen_voxels",b"seen_voxels","wall_voxels",b"wall_voxels"]) -> None: ...
 global___SegmentCoverage = SegmentCoverage
+
+class LtvRequest(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    ROBOT_FIELD_NUMBER: builtins.int
+    ALL_FIELD_NUMBER: builtins.int
+    robot: typing.Text
+    """empty for the daemon's own"""
+
+    all: builtins.bool
+    def __init__(self,
+        *,
+        robot: typing.Text = ...,
+        all: builtins.bool = ...,
+        ) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["all",b"all","robot",b"robot"]) -> None: ...
+global___LtvRequest = LtvRequest
+
+class LtvReply(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    MAPS_FIELD_NUMBER: builtins.int
+    @property
+    def maps(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___Ltv]:
+        """the daemon's own first; none for a robot that it has not heard of"""
+        pass
+    def __init__(self,
+        *,
+        maps: typing.Optional[typing.Iterable[global___Ltv]] = ...,
+        ) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["maps",b"maps"]) -> None: ...
+global___LtvReply = LtvReply
+
+class Ltv(google.protobuf.message.Message):
+    """One robot's LTVMap."""
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    ROBOT_FIELD_NUMBER: builtins.int
+    OWN_FIELD_NUMBER: builtins.int
+    BYTES_FIELD_NUMBER: builtins.int
+    COMPLETENESS_FIELD_NUMBER: builtins.int
+    POSITION_FIELD_NUMBER: builtins.int
+    POSITION_AGE_FIELD_NUMBER: builtins.int
+    SEGMENTS_FIELD_NUMBER: builtins.int
+    LINKS_FIELD_NUMBER: builtins.int
+    FRONTIERS_FIELD_NUMBER: builtins.int
+    MARKERS_FIELD_NUMBER: builtins.int
+    robot: typing.Text
+    own: builtins.bool
+    bytes: builtins.int
+    """the whole map as sent"""
+
+    completeness: builtins.float
+    """1 means that nothing known is lacking"""
+
+    @property
+    def position(self) -> global___Point:
+        """absent if the robot has none"""
+        pass
+    position_age: builtins.float
+    @property
+    def segments(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___LtvSegment]:
+        """by rising id"""
+        pass
+    @property
+    def links(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.int]:
+        """two ids for each"""
+        pass
+    @property
+    def frontiers(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___LtvFrontier]: ...
+    @property
+    def markers(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___Marker]: ...
+    def __init__(self,
+        *,
+        robot: typing.Text = ...,
+        own: builtins.bool = ...,
+        bytes: builtins.int = ...,
+        completeness: builtins.float = ...,
+        position: typing.Optional[global___Point] = ...,
+        position_age: builtins.float = ...,
+        segments: typing.Optional[typing.Iterable[global___LtvSegment]] = ...,
+        links: typing.Optional[typing.Iterable[builtins.int]] = ...,
+        frontiers: typing.Optional[typing.Iterable[global___LtvFrontier]] = ...,
+        markers: typing.Optional[typing.Iterable[global___Marker]] = ...,
+        ) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["position",b"position"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["bytes",b"bytes","completeness",b"completeness","frontiers",b"frontiers","links",b"links","markers",b"markers","own",b"own","position",b"position","position_age",b"position_age","robot",b"robot","segments",b"segments"]) -> None: ...
+global___Ltv = Ltv
+
+class LtvSegment(google.protobuf.message.Message):
+    """A box, turned by Rz(yaw) Ry(pitch)."""
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    ID_FIELD_NUMBER: builtins.int
+    CENTRE_FIELD_NUMBER: builtins.int
+    SIZE_FIELD_NUMBER: builtins.int
+    YAW_FIELD_NUMBER: builtins.int
+    PITCH_FIELD_NUMBER: builtins.int
+    COVERAGE_FIELD_NUMBER: builtins.int
+    id: builtins.int
+    @property
+    def centre(self) -> global___Point: ...
+    @property
+    def size(self) -> global___Point: ...
+    yaw: builtins.float
+    pitch: builtins.float
+    coverage: builtins.float
+    def __init__(self,
+        *,
+        id: builtins.int = ...,
+        centre: typing.Optional[global___Point] = ...,
+        size: typing.Optional[global___Point] = ...,
+        yaw: builtins.float = ...,
+        pitch: builtins.float = ...,
+        coverage: builtins.float = ...,
+        ) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["centre",b"centre","size",b"size"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["centre",b"centre","coverage",b"coverage","id",b"id","pitch",b"pitch","size",b"size","yaw",b"yaw"]) -> None: ...
+global___LtvSegment = LtvSegment
+
+class LtvFrontier(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    POSITION_FIELD_NUMBER: builtins.int
+    SEGMENT_FIELD_NUMBER: builtins.int
+    @property
+    def position(self) -> global___Point: ...
+    segment: builtins.int
+    def __init__(self,
+        *,
+        position: typing.Optional[global___Point] = ...,
+        segment: builtins.int = ...,
+        ) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["position",b"position"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["position",b"position","segment",b"segment"]) -> None: ...
+global___LtvFrontier = LtvFrontier
+
+class Marker(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    class _Kind:
+        ValueType = typing.NewType('ValueType', builtins.int)
+        V: typing_extensions.TypeAlias = ValueType
+    class _KindEnumTypeWrapper(google.protobuf.internal.enum_type_wrapper._EnumTypeWrapper[Marker._Kind.ValueType], builtins.type):
+        DESCRIPTOR: google.protobuf.descriptor.EnumDescriptor
+        NOTE: Marker._Kind.ValueType  # 0
+        ARTEFACT: Marker._Kind.ValueType  # 1
+        CLAIM: Marker._Kind.ValueType  # 2
+        """teammates rank the frontiers within its radius lower"""
+
+    class Kind(_Kind, metaclass=_KindEnumTypeWrapper):
+        pass
+
+    NOTE: Marker.Kind.ValueType  # 0
+    ARTEFACT: Marker.Kind.ValueType  # 1
+    CLAIM: Marker.Kind.ValueType  # 2
+    """teammates rank the frontiers within its radius lower"""
+
+
+    LABEL_FIELD_NUMBER: builtins.int
+    KIND_FIELD_NUMBER: builtins.int
+    POSITION_FIELD_NUMBER: builtins.int
+    RADIUS_FIELD_NUMBER: builtins.int
+    label: typing.Text
+    """1 to 16 bytes"""
+
+    kind: global___Marker.Kind.ValueType
+    @property
+    def position(self) -> global___Point: ...
+    radius: builtins.float
+    """up to 63 m; rounded up to whole metres"""
+
+    def __init__(self,
+        *,
+        label: typing.Text = ...,
+        kind: global___Marker.Kind.ValueType = ...,
+        position: typing.Optional[global___Point] = ...,
+        radius: builtins.float = ...,
+        ) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["position",b"position"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["kind",b"kind","label",b"label","position",b"position","radius",b"radius"]) -> None: ...
+global___Marker = Marker
+
+class MarkerRequest(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    SET_FIELD_NUMBER: builtins.int
+    REMOVE_FIELD_NUMBER: builtins.int
+    @property
+    def set(self) -> global___Marker:
+        """replaces this robot's marker of the same label"""
+        pass
+    remove: typing.Text
+    def __init__(self,
+        *,
+        set: typing.Optional[global___Marker] = ...,
+        remove: typing.Text = ...,
+        ) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["change",b"change","remove",b"remove","set",b"set"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["change",b"change","remove",b"remove","set",b"set"]) -> None: ...
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["change",b"change"]) -> typing.Optional[typing_extensions.Literal["set","remove"]]: ...
+global___MarkerRequest = MarkerRequest
+
+class MarkerReply(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    def __init__(self,
+        ) -> None: ...
+global___MarkerReply = MarkerReply
+
+class PeersRequest(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    def __init__(self,
+        ) -> None: ...
+global___PeersRequest = PeersRequest
+
+class PeersReply(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    ROBOT_FIELD_NUMBER: builtins.int
+    NAME_CLASH_FIELD_NUMBER: builtins.int
+    PEERS_FIELD_NUMBER: builtins.int
+    LINKS_FIELD_NUMBER: builtins.int
+    robot: typing.Text
+    """the daemon's own name"""
+
+    name_clash: builtins.bool
+    """another robot uses it too"""
+
+    @property
+    def peers(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___Peer]: ...
+    @property
+    def links(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___Link]: ...
+    def __init__(self,
+        *,
+        robot: typing.Text = ...,
+        name_clash: builtins.bool = ...,
+        peers: typing.Optional[typing.Iterable[global___Peer]] = ...,
+        links: typing.Optional[typing.Iterable[global___Link]] = ...,
+        ) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["links",b"links","name_clash",b"name_clash","peers",b"peers","robot",b"robot"]) -> None: ...
+global___PeersReply = PeersReply
+
+class Peer(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    ROBOT_FIELD_NUMBER: builtins.int
+    LAST_HEARD_FIELD_NUMBER: builtins.int
+    DIRECT_FIELD_NUMBER: builtins.int
+    COMPLETENESS_FIELD_NUMBER: builtins.int
+    BYTES_FIELD_NUMBER: builtins.int
+    BYTES_RECEIVED_FIELD_NUMBER: builtins.int
+    SEGMENTS_FIELD_NUMBER: builtins.int
+    NAME_CLASH_FIELD_NUMBER: builtins.int
+    robot: typing.Text
+    last_heard: builtins.float
+    """seconds since news of it came, by any way; infinite if none has"""
+
+    direct: builtins.bool
+    """it was heard itself in the last minute"""
+
+    completeness: builtins.float
+    bytes: builtins.int
+    """of its whole map as sent"""
+
+    bytes_received: builtins.int
+    segments: builtins.int
+    name_clash: builtins.bool
+    def __init__(self,
+        *,
+        robot: typing.Text = ...,
+        last_heard: builtins.float = ...,
+        direct: builtins.bool = ...,
+        completeness: builtins.float = ...,
+        bytes: builtins.int = ...,
+        bytes_received: builtins.int = ...,
+        segments: builtins.int = ...,
+        name_clash: builtins.bool = ...,
+        ) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["bytes",b"bytes","bytes_received",b"bytes_received","completeness",b"completeness","direct",b"direct","last_heard",b"last_heard","name_clash",b"name_clash","robot",b"robot","segments",b"segments"]) -> None: ...
+global___Peer = Peer
+
+class Link(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    NAME_FIELD_NUMBER: builtins.int
+    RATE_FIELD_NUMBER: builtins.int
+    FRAMES_SENT_FIELD_NUMBER: builtins.int
+    BYTES_SENT_FIELD_NUMBER: builtins.int
+    FRAMES_RECEIVED_FIELD_NUMBER: builtins.int
+    BYTES_RECEIVED_FIELD_NUMBER: builtins.int
+    MALFORMED_FIELD_NUMBER: builtins.int
+    FORGED_FIELD_NUMBER: builtins.int
+    OVERSIZED_FIELD_NUMBER: builtins.int
+    NEWER_VERSION_FIELD_NUMBER: builtins.int
+    OVER_LIMIT_FIELD_NUMBER: builtins.int
+    name: typing.Text
+    """its flag and address"""
+
+    rate: builtins.float
+    """0 if it only receives"""
+
+    frames_sent: builtins.int
+    bytes_sent: builtins.int
+    frames_received: builtins.int
+    """and not dropped"""
+
+    bytes_received: builtins.int
+    malformed: builtins.int
+    """Frames that were dropped, by cause."""
+
+    forged: builtins.int
+    """or damaged: the tag is wrong"""
+
+    oversized: builtins.int
+    newer_version: builtins.int
+    over_limit: builtins.int
+    """from one robot too many"""
+
+    def __init__(self,
+        *,
+        name: typing.Text = ...,
+        rate: builtins.float = ...,
+        frames_sent: builtins.int = ...,
+        bytes_sent: builtins.int = ...,
+        frames_received: builtins.int = ...,
+        bytes_received: builtins.int = ...,
+        malformed: builtins.int = ...,
+        forged: builtins.int = ...,
+        oversized: builtins.int = ...,
+        newer_version: builtins.int = ...,
+        over_limit: builtins.int = ...,
+        ) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["bytes_received",b"bytes_received","bytes_sent",b"bytes_sent","forged",b"forged","frames_received",b"frames_received","frames_sent",b"frames_sent","malformed",b"malformed","name",b"name","newer_version",b"newer_version","over_limit",b"over_limit","oversized",b"oversized","rate",b"rate"]) -> None: ...
+global___Link = Link

@@ -1,70 +1,81 @@
 #include "daemon/map/cache.h"
 
-static void drop_arrays(sm_ledger *ledger, const sm_segment *segment)
+/* A segment's arrays, while they are being filled. */
+typedef struct {
+    sm_door *doors;
+    float *crossings;
+    sm_ball *balls;
+    sm_step *steps;
+    uint32_t *spheres;
+} arrays;
+
+/* In one object, in the order in which a query reads them: on a large map each separate one would
+ * cost it a wait for memory. */
+static arrays make_arrays(sm_ledger *ledger, size_t doors, size_t nodes)
 {
-    sm_ledger_drop(ledger, segment->spheres);
-    sm_ledger_drop(ledger, segment->balls);
-    sm_ledger_drop(ledger, segment->doors);
-    sm_ledger_drop(ledger, segment->steps);
-    sm_ledger_drop(ledger, segment->crossings);
+    arrays made;
+    made.doors = sm_ledger_new(
+        ledger, doors * (sizeof(sm_door) + doors * sizeof(float)) +
+                    nodes * (sizeof(sm_ball) + doors * sizeof(sm_step) + sizeof(uint32_t)));
+    made.crossings = (float *)(made.doors + doors);
+    made.balls = (sm_ball *)(made.crossings + doors * doors);
+    made.steps = (sm_step *)(made.balls + nodes);
+    made.spheres = (uint32_t *)(made.steps + doors * nodes);
+    return made;
 }
 
-/* Also makes each portal's sphere a node of the graph, as a guest if it is no member. */
-static const sm_door *make_doors(sm_draft *draft, uint32_t segment, const sm_ids *portals,
-                                 sm_local_graph *graph)
+static void make_doors(sm_draft *draft, uint32_t segment, const sm_ids *portals,
+                       const sm_local_graph *graph, sm_door *doors)
 {
-    sm_door *doors = sm_ledger_new(&draft->ledger, portals->count * sizeof *doors);
     for (uint32_t door = 0; door < portals->count; door++) {
         sm_portal *portal = sm_draft_portal(draft, portals->items[door]);
         portal->doors[portal->segments[1] == segment] = door;
-        sm_id_set_add(&graph->spheres, portal->sphere);
         doors[door] =
             (sm_door){portals->items[door], sm_id_set_place(&graph->spheres, portal->sphere)};
     }
-    return doors;
 }
 
-static void copy_nodes(sm_draft *draft, sm_segment *segment, const sm_ids *spheres)
+static void find_ways(const arrays *made, size_t doors, sm_local_graph *graph)
 {
-    sm_ball *balls = sm_ledger_new(&draft->ledger, spheres->count * sizeof *balls);
-    for (size_t node = 0; node < spheres->count; node++)
-        balls[node] = sm_map_sphere(&draft->map, spheres->items[node])->ball;
-    segment->node_count = (uint32_t)spheres->count;
-    segment->balls = balls;
-    segment->spheres =
-        sm_ledger_copy(&draft->ledger, spheres->items, spheres->count * sizeof(uint32_t));
-}
-
-static void find_ways(sm_ledger *ledger, sm_segment *segment, sm_local_graph *graph)
-{
-    const size_t doors = segment->door_count;
-    sm_step *steps = sm_ledger_new(ledger, doors * segment->node_count * sizeof *steps);
-    float *crossings = sm_ledger_new(ledger, doors * doors * sizeof *crossings);
     for (size_t to = 0; to < doors; to++) {
-        sm_step *towards = steps + to * segment->node_count;
-        sm_local_graph_search(graph, segment->doors[to].node, towards);
+        sm_step *towards = made->steps + to * graph->spheres.ids.count;
+        sm_local_graph_search(graph, made->doors[to].node, towards);
         for (size_t from = 0; from < doors; from++)
-            crossings[from * doors + to] = towards[segment->doors[from].node].cost;
+            made->crossings[from * doors + to] = towards[made->doors[from].node].cost;
     }
-    segment->steps = steps;
-    segment->crossings = crossings;
 }
 
 void sm_cache_rebuild(sm_draft *draft, uint32_t segment, const sm_ids *members,
                       const sm_ids *portals, sm_local_graph *scratch)
 {
+    const sm_map *map = &draft->map;
     sm_segment *record = sm_draft_segment(draft, segment);
-    drop_arrays(&draft->ledger, record);
+    sm_ledger_drop(&draft->ledger, record->doors);
     if (!members->count) {
         sm_table_remove(&draft->map.segments, &draft->ledger, &draft->spare_segments, segment,
                         sizeof *record);
         return;
     }
+    /* Each portal's sphere is a node of the graph, as a guest if it is no member. */
     sm_local_graph_reset(scratch, members);
-    record->member_count = (uint32_t)members->count;
-    record->door_count = (uint32_t)portals->count;
-    record->doors = make_doors(draft, segment, portals, scratch);
-    copy_nodes(draft, record, &scratch->spheres.ids);
-    sm_local_graph_link(scratch, &draft->map);
-    find_ways(&draft->ledger, record, scratch);
+    SM_EACH (portal, *portals)
+        sm_id_set_add(&scratch->spheres, sm_map_portal(map, *portal)->sphere);
+    sm_local_graph_link(scratch, map);
+    const sm_ids *nodes = &scratch->spheres.ids;
+    const arrays made = make_arrays(&draft->ledger, portals->count, nodes->count);
+    for (size_t node = 0; node < nodes->count; node++) {
+        made.spheres[node] = nodes->items[node];
+        made.balls[node] = sm_map_sphere(map, nodes->items[node])->ball;
+    }
+    make_doors(draft, segment, portals, scratch, made.doors);
+    find_ways(&made, portals->count, scratch);
+    *record = (sm_segment){record->name,
+                           (uint32_t)members->count,
+                           (uint32_t)nodes->count,
+                           (uint32_t)portals->count,
+                           made.spheres,
+                           made.balls,
+                           made.doors,
+                           made.steps,
+                           made.crossings};
 }

@@ -18,11 +18,14 @@ struct sm_linker {
     SM_ARRAY(new_edge) new_edges;
     SM_ARRAY(sm_edge) list;
     sm_found_spheres found;
+    double least_rate; /* of all edges ever made */
 };
 
 sm_linker *sm_linker_create(void)
 {
-    return SM_NEW(sm_linker);
+    sm_linker *linker = SM_NEW(sm_linker);
+    linker->least_rate = INFINITY;
+    return linker;
 }
 
 void sm_linker_destroy(sm_linker *linker)
@@ -58,12 +61,15 @@ static void try_edge(sm_linker *linker, sm_probe *probe, const sm_found_sphere *
     sm_leg leg;
     if (!sm_probe_leg(probe, &from, &to, INFINITY, &leg))
         return;
-    sm_edge edge = {.cost = (float)leg.cost, .clearance = sm_round_down(leg.clearance)};
+    sm_edge edge = {.cost = (float)leg.cost + sm_tie_breaker(a->id, b->id),
+                    .clearance = sm_round_down(leg.clearance)};
     for (int i = 0; i < SM_EDGE_SAMPLES; i++) {
         const sm_vec at = sm_lerp(from.at, to.at, (i + 0.5) / SM_EDGE_SAMPLES);
         const double share = sm_probe_sample(probe, at).estimate / probe->map->model.horizon;
         edge.samples[i] = (uint8_t)(sm_min(share, 1) * UINT8_MAX + 0.5);
     }
+    linker->least_rate =
+        sm_min(linker->least_rate, leg.cost / sm_max(sm_distance(from.at, to.at), 1e-9));
     add_one_way(linker, a->id, b->id, edge);
     add_one_way(linker, b->id, a->id, edge);
 }
@@ -146,6 +152,8 @@ void sm_edges_update(sm_linker *linker, sm_draft *draft, sm_graph_changes *graph
         if (replace_edges(linker, draft, *id))
             sm_id_set_add(&graph->relinked, *id);
     }
+    /* With a hair to spare for the sums in single precision. */
+    map->least_rate = isinf(linker->least_rate) ? 0 : (float)(0.999 * linker->least_rate);
     sm_id_set_clear(&linker->affected);
     linker->first_new.count = 0;
     SM_FREE(linker->new_edges);

@@ -157,6 +157,7 @@ const sm_field_block *sm_field_measure(sm_field_builder *builder, const sm_map *
     sm_block_bits all;
     memset(&all, 0xff, sizeof all);
     const int widest = builder->kernels->widest(builder->fresh.values, &all);
+    builder->fresh.is_open = false;
     builder->fresh.greatest = widest < 0 ? 0 : builder->fresh.values[widest];
     return &builder->fresh;
 }
@@ -172,6 +173,7 @@ static const sm_field_block *keep_fresh(sm_field_builder *builder, sm_ledger *le
 {
     if (!is_open(builder, &builder->fresh))
         return sm_ledger_copy(ledger, &builder->fresh, sizeof builder->fresh);
+    builder->fresh.is_open = true;
     if (!builder->open_block)
         builder->open_block = sm_ledger_copy(ledger, &builder->fresh, sizeof builder->fresh);
     return builder->open_block;

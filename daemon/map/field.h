@@ -9,6 +9,7 @@
 typedef struct {
     uint16_t values[SM_BLOCK_VOXELS];
     uint16_t greatest;
+    bool is_open; /* every voxel lies beyond the horizon from all walls */
 } sm_field_block;
 
 static inline double sm_field_clearance(uint16_t value)

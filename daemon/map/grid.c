@@ -97,3 +97,22 @@ void sm_grid_find_changes(const sm_grid *grid, uint64_t draft, sm_cell_set *chan
         }
     }
 }
+
+void sm_grid_get_eight(const sm_grid *grid, sm_cell first, const void *values[8])
+{
+    static const sm_grid_chunk empty;
+    const int crossed =
+        ((first.x & 7) == 7) | ((first.y & 7) == 7) << 1 | ((first.z & 7) == 7) << 2;
+    const sm_grid_chunk *chunks[8];
+    /* Through the subsets of the axes along which a chunk ends. */
+    for (int i = crossed;; i = (i - 1) & crossed) {
+        const sm_grid_chunk *chunk =
+            sm_grid_chunk_of(grid, sm_cell_add(first, (sm_cell){i & 1, i >> 1 & 1, i >> 2}));
+        chunks[i] = chunk ? chunk : &empty;
+        if (!i)
+            break;
+    }
+    for (int i = 0; i < 8; i++)
+        values[i] = chunks[i & crossed]->values[sm_grid_place_in_chunk(
+            sm_cell_add(first, (sm_cell){i & 1, i >> 1 & 1, i >> 2}))];
+}

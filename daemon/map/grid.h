@@ -36,14 +36,21 @@ static inline int sm_grid_place_in_chunk(sm_cell cell)
     return (cell.z & 7) << 6 | (cell.y & 7) << 3 | (cell.x & 7);
 }
 
-static inline const void *sm_grid_get(const sm_grid *grid, sm_cell cell)
+static inline const sm_grid_chunk *sm_grid_chunk_of(const sm_grid *grid, sm_cell cell)
 {
     if (!grid->slots)
         return NULL;
-    const uint64_t key = sm_cell_key(sm_cell_coarsen(cell, 3));
-    const sm_grid_chunk *chunk = grid->slots[sm_grid_slot_for(grid, key)].chunk;
+    return grid->slots[sm_grid_slot_for(grid, sm_cell_key(sm_cell_coarsen(cell, 3)))].chunk;
+}
+
+static inline const void *sm_grid_get(const sm_grid *grid, sm_cell cell)
+{
+    const sm_grid_chunk *chunk = sm_grid_chunk_of(grid, cell);
     return chunk ? chunk->values[sm_grid_place_in_chunk(cell)] : NULL;
 }
+
+/* The 2 x 2 x 2 cells from `first`, x fastest. They mostly share one chunk. */
+void sm_grid_get_eight(const sm_grid *grid, sm_cell first, const void *values[8]);
 
 /* The value that was there remains the caller's to drop. NULL empties the cell. */
 void sm_grid_set(sm_grid *grid, sm_ledger *ledger, sm_cell cell, const void *value);

@@ -9,7 +9,10 @@
 #include "daemon/map/zone.h"
 
 enum {
-    SM_EDGE_SAMPLES = 4
+    SM_EDGE_SAMPLES = 4,
+    /* A segment's cache grows with its members times its doors, so dense graphs get smaller ones.
+     */
+    SM_MAX_MEMBERS = 400,
 };
 
 typedef struct {
@@ -19,6 +22,14 @@ typedef struct {
     /* Clearances along the line, in 255ths of the horizon, to price it for other costs. */
     uint8_t samples[SM_EDGE_SAMPLES];
 } sm_edge;
+
+/* Added to an edge's cost: under 1/500 voxel. Spheres on a grid give many ways of equal cost,
+ * searches that meet them in another order would choose differently, and smoothing would then part
+ * them. */
+static inline float sm_tie_breaker(uint32_t from, uint32_t to)
+{
+    return (float)((from + to + from * to) * 0x9e3779b1U >> 16) * 0x1p-25F;
+}
 
 typedef struct {
     float x, y, z;
@@ -85,6 +96,7 @@ typedef struct {
     sm_table spheres, segments, portals;
     uint64_t free_voxels, occupied_voxels;
     uint64_t edge_ends; /* two for each edge */
+    float least_rate;   /* no edge costs less than this times its length; 0 before the first */
 } sm_map;
 
 static inline sm_vec sm_in_voxels(const sm_map *map, sm_vec metres)

@@ -1,129 +1,189 @@
 #include "daemon/map/probe.h"
 
+#include "common/lanes.h"
+
 enum {
     WINDOW = 2 * SM_BLOCK_SIDE
 };
 
+/* Of a voxel, and a little more. */
+#define HALF_DIAGONAL 0.87
+
 sm_probe sm_probe_on(const sm_map *map, sm_costs costs)
 {
-    return (sm_probe){.map = map, .costs = costs, .corner = {INT32_MIN / 2, 0, 0}};
+    const double riskless = sm_max(costs.d_max, 2 * costs.r_min) + HALF_DIAGONAL;
+    return (sm_probe){.map = map,
+                      .costs = costs,
+                      .corner = {INFINITY, 0, 0},
+                      .riskless = (uint32_t)ceil(4 * sm_square(riskless))};
 }
 
 static void centre_window(sm_probe *probe, sm_cell voxel)
 {
-    static const uint16_t zeroes[SM_BLOCK_VOXELS];
+    static const sm_field_block tight;
     const sm_cell first = sm_block_of(sm_cell_sub(voxel, (sm_cell){8, 8, 8}));
-    probe->corner = sm_block_box(first).low;
-    for (int i = 0; i < 8; i++) {
-        const sm_cell place = sm_cell_add(first, (sm_cell){i & 1, i >> 1 & 1, i >> 2});
-        const sm_field_block *block = sm_field_block_at(probe->map, place);
-        probe->window[i] = block ? block->values : zeroes;
-    }
+    const void *blocks[8];
+    sm_grid_get_eight(&probe->map->field, first, blocks);
+    probe->corner = sm_cell_corner(sm_block_box(first).low);
+    for (int i = 0; i < 8; i++)
+        probe->window[i] = ((const sm_field_block *)(blocks[i] ? blocks[i] : &tight))->values;
 }
 
-/* An address in the window is the sum of three parts, one for each axis: the block above bit 12,
+/* An address in the window is the sum of three parts, one for each axis: the block above bit 16,
  * the slot below it. */
-static unsigned address_part(int coordinate, int axis)
+#define PART(axis, at) ((at) >> 4 << (16 + (axis)) | ((at)&15) << 4 * (axis))
+#define FOUR_PARTS(axis, at)                                                                       \
+    PART(axis, at), PART(axis, (at) + 1), PART(axis, (at) + 2), PART(axis, (at) + 3)
+#define PARTS(axis)                                                                                \
+    {                                                                                              \
+        FOUR_PARTS(axis, 0), FOUR_PARTS(axis, 4), FOUR_PARTS(axis, 8), FOUR_PARTS(axis, 12),       \
+            FOUR_PARTS(axis, 16), FOUR_PARTS(axis, 20), FOUR_PARTS(axis, 24), FOUR_PARTS(axis, 28) \
+    }
+
+static const uint32_t address_parts[3][WINDOW] = {PARTS(0), PARTS(1), PARTS(2)};
+
+/* The voxels on one axis through the voxel that holds a point, as steps of address from that one.
+ * Ahead is the side to which the point lies off its centre. */
+typedef struct {
+    uint32_t behind, ahead, beyond;
+} steps;
+
+typedef struct {
+    uint32_t own;
+    steps x, y, z;
+    sm_floats4 offset; /* from that centre, by axis, with no sign; the last lane is 0 */
+} stencil;
+
+static inline steps steps_along(int axis, int local, unsigned is_below)
 {
-    return ((unsigned)coordinate >> 4) << (12 + axis) | ((unsigned)coordinate & 15) << 4 * axis;
+    const uint32_t *own = &address_parts[axis][local];
+    const ptrdiff_t way = 1 - 2 * (ptrdiff_t)is_below;
+    return (steps){own[-way] - *own, own[way] - *own, own[2 * way] - *own};
 }
 
-static float value_at(const sm_probe *probe, unsigned address)
+/* A point in the window: its voxel, and how far it lies from that voxel's low corner. */
+typedef struct {
+    sm_cell local;
+    sm_vec within;
+} place;
+
+static inline place locate(sm_probe *probe, sm_vec at)
 {
-    return probe->window[address >> 12][address & 4095];
+    sm_vec local = sm_sub(at, probe->corner);
+    const sm_vec middle = {WINDOW / 2.0, WINDOW / 2.0, WINDOW / 2.0};
+    if (!(sm_extent(sm_sub(local, middle)) < WINDOW / 2.0 - 2)) {
+        centre_window(probe, sm_cell_at(at));
+        local = sm_sub(at, probe->corner);
+    }
+    const sm_cell voxel = {(int32_t)local.x, (int32_t)local.y, (int32_t)local.z};
+    return (place){voxel, sm_sub(local, sm_cell_corner(voxel))};
 }
 
-static float mix(float a, float b, float t)
+static inline uint32_t address_of(sm_cell local)
 {
-    return a + (b - a) * t;
+    return address_parts[0][local.x] + address_parts[1][local.y] + address_parts[2][local.z];
 }
 
-static float trilinear(const float corners[8], const float t[3])
+static inline stencil stencil_at(const place *where)
 {
-    float edges[4];
-    for (int i = 0; i < 4; i++)
-        edges[i] = mix(corners[i], corners[i + 4], t[2]);
-    return mix(mix(edges[0], edges[2], t[1]), mix(edges[1], edges[3], t[1]), t[0]);
+    const sm_cell local = where->local;
+    const sm_vec within = where->within;
+    const sm_floats4 offset =
+        (sm_floats4){(float)within.x, (float)within.y, (float)within.z, 0.5F} - 0.5F;
+    const unsigned below = sm_bits4(offset < 0);
+    return (stencil){address_of(local), steps_along(0, local.x, below & 1),
+                     steps_along(1, local.y, below >> 1 & 1), steps_along(2, local.z, below >> 2),
+                     sm_abs4(offset)};
 }
 
-/* How far a ridge between the middle two of four values rises above the line that joins them, at
- * `t`: the slopes on both sides are carried on until they meet. Without this, the middle of a
- * passage an even number of voxels high would look half a voxel tighter than it is. */
-static float ridge_height(float before, float first, float second, float after, float t)
+static inline const uint16_t *value_at(const sm_probe *probe, uint32_t address)
 {
-    const float from_first = (2 * first - before - second) * t;
-    const float from_second = (2 * second - first - after) * (1 - t);
-    return sm_min_float(from_first, from_second);
+    return &probe->window[address >> 16][(uint16_t)address];
+}
+
+static inline sm_floats4 values_at(const sm_probe *probe, uint32_t own, uint32_t a, uint32_t b,
+                                   uint32_t c, uint32_t d)
+{
+    const sm_ints4 values = {*value_at(probe, own + a), *value_at(probe, own + b),
+                             *value_at(probe, own + c), *value_at(probe, own + d)};
+    return __builtin_convertvector(values, sm_floats4);
+}
+
+/* Raises `between`, the plain interpolation, where a ridge runs between two voxels: along each axis
+ * the slopes on both sides are carried on until they meet. Without this, the middle of a passage an
+ * even number of voxels high would look half a voxel tighter than it is. In half voxels. */
+static inline float with_ridge(const sm_probe *probe, const stencil *at, sm_floats4 ahead,
+                               float between)
+{
+    const sm_floats4 t = at->offset;
+    const sm_floats4 own = SM_SHUFFLE(ahead, 3, 3, 3, 3);
+    const sm_floats4 behind =
+        sm_sqrt4(values_at(probe, at->own, at->x.behind, at->y.behind, at->z.behind, 0));
+    const sm_floats4 beyond =
+        sm_sqrt4(values_at(probe, at->own, at->x.beyond, at->y.beyond, at->z.beyond, 0));
+    const float ridge =
+        sm_most4(sm_min4((2 * own - behind - ahead) * t, (2 * ahead - own - beyond) * (1 - t)));
+    /* A side wall may be what limits the ridge, and clearance grows no faster than distance. */
+    const float ceiling = sm_least4(sm_min4(behind + 2 * (1 + t), beyond + 2 * (2 - t)) +
+                                    (sm_floats4){0, 0, 0, INFINITY});
+    const float raised = sm_min_float(between + ridge, ceiling);
+    return raised > between ? raised : between;
 }
 
 /* The proof is the ball rule in three dimensions: d^2 - |x|^2 is concave, so it is at least its
  * trilinear interpolation, and |x|^2 falls short of its own by the sum of t (1 - t). */
-sm_sample sm_probe_sample(sm_probe *probe, sm_vec at)
+__attribute__((always_inline)) static inline sm_sample sample(sm_probe *probe, const place *where)
 {
-    const sm_vec shifted = sm_sub(at, (sm_vec){0.5, 0.5, 0.5});
-    const sm_cell base = sm_cell_at(shifted);
-    sm_cell local = sm_cell_sub(base, probe->corner);
-    if ((unsigned)(local.x - 1) > WINDOW - 4 || (unsigned)(local.y - 1) > WINDOW - 4 ||
-        (unsigned)(local.z - 1) > WINDOW - 4) {
-        centre_window(probe, base);
-        local = sm_cell_sub(base, probe->corner);
-    }
-    probe->samples++;
-
-    const int coordinates[3] = {local.x, local.y, local.z};
-    const float t[3] = {(float)(shifted.x - base.x), (float)(shifted.y - base.y),
-                        (float)(shifted.z - base.z)};
-    unsigned parts[3][4];
-    for (int axis = 0; axis < 3; axis++)
-        for (int i = 0; i < 4; i++)
-            parts[axis][i] = address_part(coordinates[axis] + i - 1, axis);
-
-    /* The eight corners, then on each axis the two voxels beyond them, in line with the nearest. */
-    float squares[16] = {0};
-    for (int i = 0; i < 8; i++)
-        squares[i] = value_at(probe, parts[0][1 + (i & 1)] + parts[1][1 + (i >> 1 & 1)] +
-                                         parts[2][1 + (i >> 2)]);
-    const int side[3] = {t[0] > 0.5F, t[1] > 0.5F, t[2] > 0.5F};
-    const unsigned nearest = parts[0][1 + side[0]] + parts[1][1 + side[1]] + parts[2][1 + side[2]];
-    for (int axis = 0; axis < 3; axis++) {
-        const unsigned line = nearest - parts[axis][1 + side[axis]];
-        squares[8 + 2 * axis] = value_at(probe, line + parts[axis][0]);
-        squares[9 + 2 * axis] = value_at(probe, line + parts[axis][3]);
-    }
-    float roots[16];
-    for (int i = 0; i < 16; i++)
-        roots[i] = sqrtf(squares[i]);
-
-    const int corner = side[0] | side[1] << 1 | side[2] << 2;
-    float ridge = 0;
-    float ceiling = INFINITY;
-    float sag = 0;
-    for (int axis = 0; axis < 3; axis++) {
-        const float height = ridge_height(roots[8 + 2 * axis], roots[corner & ~(1 << axis)],
-                                          roots[corner | 1 << axis], roots[9 + 2 * axis], t[axis]);
-        ridge = height > ridge ? height : ridge;
-        /* A side wall may be what limits the ridge, and clearance grows no faster than distance. */
-        ceiling = sm_min_float(ceiling, sm_min_float(roots[8 + 2 * axis] + 2 * (1 + t[axis]),
-                                                     roots[9 + 2 * axis] + 2 * (2 - t[axis])));
-        sag += t[axis] * (1 - t[axis]);
-    }
-    const float between = trilinear(roots, t);
-    const float raised = sm_min_float(between + ridge, ceiling);
+    const stencil at = stencil_at(where);
+    /* The eight corners: one step along an axis, or none; and along the other two, or all three. */
+    const uint32_t all = at.x.ahead + at.y.ahead + at.z.ahead;
+    const sm_floats4 near = values_at(probe, at.own, at.x.ahead, at.y.ahead, at.z.ahead, 0);
+    const sm_floats4 far = values_at(probe, at.own + all, -at.x.ahead, -at.y.ahead, -at.z.ahead, 0);
+    const sm_floats4 t = at.offset;
+    const sm_floats4 s = 1 - t;
+    const sm_ints4 is_last = {0, 0, 0, -1};
+    const sm_floats4 near_weights = sm_choose4(is_last, SM_SHUFFLE(s, 2, 2, 2, 2), t) *
+                                    SM_SHUFFLE(s, 1, 2, 0, 0) * SM_SHUFFLE(s, 2, 0, 1, 1);
+    const sm_floats4 far_weights = sm_choose4(is_last, SM_SHUFFLE(t, 2, 2, 2, 2), s) *
+                                   SM_SHUFFLE(t, 1, 2, 0, 0) * SM_SHUFFLE(t, 2, 0, 1, 1);
     /* Far more than single precision can lose on the way. */
-    const double kept = 1 - 1e-5;
-    return (sm_sample){0.25 * kept * trilinear(squares, t) - sag / kept,
-                       0.5 * (raised > between ? raised : between)};
+    const float kept = 1 - 1e-5F;
+    const float proven =
+        sm_sum4(0.25F * kept * (near * near_weights + far * far_weights) - t * s * (1 / kept));
+    const sm_floats4 near_roots = sm_sqrt4(near);
+    const float between = sm_sum4(near_roots * near_weights + sm_sqrt4(far) * far_weights);
+    return (sm_sample){proven, 0.5F * with_ridge(probe, &at, near_roots, between)};
 }
 
-void sm_probe_prefetch(const sm_map *map, sm_vec at)
+sm_sample sm_probe_sample(sm_probe *probe, sm_vec at)
 {
-    const sm_cell voxel = sm_cell_at(at);
-    const sm_field_block *block = sm_field_block_at(map, sm_block_of(voxel));
-    /* Rows past the block's side wrap round, which fetches a few lines in vain. */
-    for (int dz = -2; block && dz <= 2; dz++)
-        for (int dy = -1; dy <= 1; dy += 2)
-            __builtin_prefetch(
-                &block->values[sm_block_slot((sm_cell){0, voxel.y + dy, voxel.z + dz})]);
+    const place where = locate(probe, at);
+    probe->samples++;
+    return sample(probe, &where);
+}
+
+/* Where one voxel's value shows that there is no risk, it serves for the proof as well: clearance
+ * falls no faster than distance, and the point is within half a diagonal of the centre. */
+static inline sm_sample sample_for_leg(sm_probe *probe, sm_vec at)
+{
+    const place where = locate(probe, at);
+    const uint16_t own = *value_at(probe, address_of(where.local));
+    probe->samples++;
+    if (own < probe->riskless)
+        return sample(probe, &where);
+    const double at_least = 0.5F * sqrtf(own) - HALF_DIAGONAL;
+    return (sm_sample){sm_square(at_least), at_least};
+}
+
+void sm_probe_prefetch(sm_probe *probe, sm_vec point)
+{
+    const place where = locate(probe, point);
+    const stencil at = stencil_at(&where);
+    const uint32_t rows[] = {at.x.beyond, at.x.behind, at.y.behind,
+                             at.y.ahead,  at.y.beyond, at.z.behind,
+                             at.z.ahead,  at.z.beyond, at.y.ahead + at.z.ahead};
+    for (size_t i = 0; i < SM_COUNT(rows); i++)
+        __builtin_prefetch(value_at(probe, at.own + rows[i]));
 }
 
 /* Long enough to be quick, short enough to price a wall's bumps and to keep the ball rule tight. */
@@ -147,21 +207,20 @@ bool sm_probe_leg(sm_probe *probe, const sm_point *from, const sm_point *to, dou
     }
 
     /* Equal strides let the processor work on several samples at once. */
-    const int steps = 1 + (int)(length / stride_between(costs, from, to));
-    const double step = length / steps;
+    const int count = 1 + (int)(length / stride_between(costs, from, to));
+    const double step = length / count;
+    const sm_vec stride = sm_scale(sm_sub(to->at, from->at), 1.0 / count);
     double least = INFINITY;
     double cost = length;
     double last_squared = from->sample.proven_squared;
     double gap_squared = sm_square(step / 2);
-    for (int i = 0; i < steps; i++) {
-        const sm_sample sample =
-            sm_probe_sample(probe, sm_lerp(from->at, to->at, (i + 0.5) / steps));
-        least =
-            sm_min(least, sm_ball_rule_squared(last_squared, sample.proven_squared, gap_squared));
-        cost += (sm_cost_rate(costs, sample.estimate) - 1) * step;
+    for (int i = 0; i < count; i++) {
+        const sm_sample here = sample_for_leg(probe, sm_add(from->at, sm_scale(stride, i + 0.5)));
+        least = sm_min(least, sm_ball_rule_squared(last_squared, here.proven_squared, gap_squared));
+        cost += (sm_cost_rate(costs, here.estimate) - 1) * step;
         if (cost >= limit || sm_max(least, by_ends) < needed)
             return false;
-        last_squared = sample.proven_squared;
+        last_squared = here.proven_squared;
         gap_squared = sm_square(step);
     }
     least = sm_min(

@@ -7,7 +7,8 @@
 typedef struct {
     const sm_map *map;
     sm_costs costs;
-    sm_cell corner;            /* the first voxel of a window of 2 x 2 x 2 blocks */
+    uint32_t riskless;         /* a field value */
+    sm_vec corner;             /* the low one of a window of 2 x 2 x 2 blocks */
     const uint16_t *window[8]; /* their values */
     size_t samples;            /* work done so far */
 } sm_probe;
@@ -31,7 +32,7 @@ sm_probe sm_probe_on(const sm_map *map, sm_costs costs);
 sm_sample sm_probe_sample(sm_probe *probe, sm_vec at);
 
 /* Starts to fetch what a sample at this point will read. */
-void sm_probe_prefetch(const sm_map *map, sm_vec at);
+void sm_probe_prefetch(sm_probe *probe, sm_vec at);
 
 /* Prices a straight line. False unless it is proven to keep r_min and costs less than `limit`. */
 bool sm_probe_leg(sm_probe *probe, const sm_point *from, const sm_point *to, double limit,
@@ -46,4 +47,9 @@ static inline sm_point sm_point_known(sm_vec at, double clearance)
 static inline sm_point sm_point_of_ball(const sm_ball *ball)
 {
     return sm_point_known(sm_ball_centre(ball), ball->radius);
+}
+
+static inline sm_point sm_probe_point(sm_probe *probe, sm_vec at)
+{
+    return (sm_point){at, sm_probe_sample(probe, at)};
 }

@@ -3,10 +3,6 @@
 #include "common/heap.h"
 #include "daemon/map/occupancy.h"
 
-/* A segment's cache grows with its members times its doors, so dense graphs get smaller segments.
- */
-#define MAX_MEMBERS 400U
-
 typedef struct {
     sm_vec centre;
     double radius;
@@ -68,7 +64,7 @@ static void enlist(sm_segmenter *segmenter, uint32_t sphere, uint32_t segment)
 static bool has_room_for(const sm_segmenter *segmenter, uint32_t segment, uint32_t sphere)
 {
     const group *host = &segmenter->groups.items[segment];
-    return host->members.count < MAX_MEMBERS &&
+    return host->members.count < SM_MAX_MEMBERS &&
            distance_to(segmenter, sphere, host->centre) <= host->radius;
 }
 
@@ -197,7 +193,7 @@ static bool try_merge(sm_segmenter *segmenter, uint32_t a, uint32_t b)
 {
     const sm_map *map = &segmenter->draft->map;
     const group *pair[2] = {&segmenter->groups.items[a], &segmenter->groups.items[b]};
-    if (pair[0]->members.count + pair[1]->members.count > MAX_MEMBERS)
+    if (pair[0]->members.count + pair[1]->members.count > SM_MAX_MEMBERS)
         return false;
     const group both = enclose(segmenter, pair);
     if (both.radius > map->model.merge_radius ||

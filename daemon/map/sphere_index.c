@@ -1,20 +1,19 @@
 #include "daemon/map/sphere_index.h"
 
-enum {
-    LANES = 4
-};
+#include "common/lanes.h"
 
-typedef float floats __attribute__((vector_size(LANES * sizeof(float))));
-typedef int32_t flags __attribute__((vector_size(LANES * sizeof(int32_t))));
+/* More than single precision can lose. */
+#define HAIR 1e-3
 
 /* Four spheres side by side, to be tested at once. An unused lane's radius is NaN. */
 typedef struct {
-    floats x, y, z, radius;
-    uint32_t ids[LANES];
+    sm_floats4 x, y, z, radius;
+    uint32_t ids[SM_LANES];
 } quartet;
 
 typedef struct {
     uint32_t count, capacity; /* in spheres */
+    sm_box reach;             /* holds every sphere that it has had */
     quartet quartets[];
 } bucket;
 
@@ -31,21 +30,21 @@ static sm_cell bucket_place(const sm_map *map, const sm_ball *ball)
 
 static size_t bucket_size(uint32_t capacity)
 {
-    return sizeof(bucket) + capacity / LANES * sizeof(quartet);
+    return sizeof(bucket) + capacity / SM_LANES * sizeof(quartet);
 }
 
 static sm_found_sphere get(const bucket *spheres, uint32_t at)
 {
-    const quartet *four = &spheres->quartets[at / LANES];
-    const uint32_t lane = at % LANES;
+    const quartet *four = &spheres->quartets[at / SM_LANES];
+    const uint32_t lane = at % SM_LANES;
     return (sm_found_sphere){{four->x[lane], four->y[lane], four->z[lane], four->radius[lane]},
                              four->ids[lane]};
 }
 
 static void set(bucket *spheres, uint32_t at, sm_found_sphere sphere)
 {
-    quartet *four = &spheres->quartets[at / LANES];
-    const uint32_t lane = at % LANES;
+    quartet *four = &spheres->quartets[at / SM_LANES];
+    const uint32_t lane = at % SM_LANES;
     four->x[lane] = sphere.ball.x;
     four->y[lane] = sphere.ball.y;
     four->z[lane] = sphere.ball.z;
@@ -61,8 +60,9 @@ static bucket *edit_with_room(sm_draft *draft, sm_cell place)
         return sm_grid_edit(index, &draft->ledger, place, 0);
     const uint32_t capacity = old ? old->capacity * 2 : 8;
     bucket *larger = sm_ledger_new(&draft->ledger, bucket_size(capacity));
-    for (uint32_t i = 0; i < capacity / LANES; i++)
+    for (uint32_t i = 0; i < capacity / SM_LANES; i++)
         larger->quartets[i].radius += NAN;
+    larger->reach = SM_EMPTY_BOX;
     if (old)
         memcpy(larger, old, bucket_size(old->capacity));
     larger->capacity = capacity;
@@ -84,6 +84,8 @@ void sm_sphere_index_put(sm_draft *draft, uint32_t id, sm_ball ball)
     bucket *home = edit_with_room(draft, bucket_place(&draft->map, &ball));
     const uint32_t at = place_in(home, id);
     set(home, at, (sm_found_sphere){ball, id});
+    home->reach =
+        sm_box_union(home->reach, sm_box_around(sm_ball_centre(&ball), ball.radius + HAIR));
     home->count += at == home->count;
 }
 
@@ -103,31 +105,37 @@ typedef struct {
     float margin;
 } search_box;
 
-static floats positive(floats values)
+static sm_floats4 gap_squared(sm_floats4 at, const search_box *box, int axis)
 {
-    return (floats)((flags)values & (values > 0));
+    const sm_floats4 away = sm_abs4(at - box->origin[axis] - box->middle[axis]);
+    const sm_floats4 gap = sm_max4(away - box->half[axis], sm_splat4(0));
+    return gap * gap;
 }
 
-static floats gap_squared(floats at, const search_box *box, int axis)
+/* With no branch: a lane that is not wanted is written, and then written over. */
+static void take_lanes(const quartet *four, unsigned lanes, sm_found_spheres *found)
 {
-    const floats away = (floats)((flags)(at - box->origin[axis] - box->middle[axis]) & INT32_MAX);
-    const floats gap = positive(away - box->half[axis]);
-    return gap * gap;
+    size_t count = found->count;
+    for (int lane = 0; lane < SM_LANES; lane++) {
+        found->items[count] = (sm_found_sphere){
+            {four->x[lane], four->y[lane], four->z[lane], four->radius[lane]}, four->ids[lane]};
+        count += lanes >> lane & 1;
+    }
+    found->count = count;
 }
 
 static void search_bucket(const bucket *near, const search_box *box, sm_found_spheres *found)
 {
-    SM_RESERVE(*found, found->count + near->count);
-    for (uint32_t at = 0; at < near->count; at += LANES) {
-        const quartet *four = &near->quartets[at / LANES];
-        const floats range = four->radius + box->margin;
-        const flags meets = gap_squared(four->x, box, 0) + gap_squared(four->y, box, 1) +
-                                gap_squared(four->z, box, 2) <=
-                            range * range;
-        const flags bits = meets & (flags){1, 2, 4, 8};
-        for (unsigned lanes = (unsigned)(bits[0] | bits[1] | bits[2] | bits[3]); lanes;
-             lanes &= lanes - 1)
-            found->items[found->count++] = get(near, at + (uint32_t)__builtin_ctz(lanes));
+    SM_RESERVE(*found, found->count + near->count + SM_LANES);
+    for (uint32_t at = 0; at < near->count; at += SM_LANES) {
+        const quartet *four = &near->quartets[at / SM_LANES];
+        const sm_floats4 range = four->radius + box->margin;
+        const unsigned lanes =
+            sm_bits4(gap_squared(four->x, box, 0) + gap_squared(four->y, box, 1) +
+                         gap_squared(four->z, box, 2) <=
+                     range * range);
+        if (lanes)
+            take_lanes(four, lanes, found);
     }
 }
 
@@ -137,18 +145,46 @@ void sm_sphere_index_find(const sm_map *map, sm_vec low, sm_vec high, double mar
     const sm_vec origin = sm_cell_corner(sm_cell_at(low));
     const sm_vec half = sm_scale(sm_sub(high, low), 0.5);
     const sm_vec middle = sm_add(sm_sub(low, origin), half);
-    /* With a hair more margin than single precision can lose. */
     const search_box box = {{(float)origin.x, (float)origin.y, (float)origin.z},
                             {(float)middle.x, (float)middle.y, (float)middle.z},
                             {(float)half.x, (float)half.y, (float)half.z},
-                            (float)(margin + 1e-3)};
-    const double range = map->model.horizon + margin;
-    const sm_box places = sm_box_coarsen(
-        sm_box_union(sm_box_around(low, range), sm_box_around(high, range)), bucket_shift(map));
+                            (float)(margin + HAIR)};
+    const sm_box wanted = sm_box_union(sm_box_around(low, margin), sm_box_around(high, margin));
+    const sm_box places =
+        sm_box_coarsen(sm_box_widen(wanted, map->model.horizon), bucket_shift(map));
     found->count = 0;
     SM_EACH_IN_BOX (place, places) {
         const bucket *near = sm_grid_get(&map->sphere_index, place);
-        if (near)
+        if (near && !sm_box_is_empty(sm_box_overlap(near->reach, wanted)))
             search_bucket(near, &box, found);
     }
+}
+
+void sm_sphere_index_find_holding(const sm_map *map, sm_vec point, sm_found_spheres *found)
+{
+    static const bucket none = {.reach = {{1, 1, 1}, {0, 0, 0}}};
+    const sm_cell voxel = sm_cell_at(point);
+    const sm_vec origin = sm_cell_corner(voxel);
+    const sm_vec within = sm_sub(point, origin);
+    const search_box box = {{(float)origin.x, (float)origin.y, (float)origin.z},
+                            {(float)within.x, (float)within.y, (float)within.z},
+                            .margin = (float)HAIR};
+    const int horizon = map->model.horizon;
+    const void *around[8];
+    sm_grid_get_eight(&map->sphere_index,
+                      sm_cell_coarsen(sm_cell_sub(voxel, (sm_cell){horizon, horizon, horizon}),
+                                      bucket_shift(map)),
+                      around);
+    /* Sifted with no branch, so that the buckets are fetched side by side. */
+    const bucket *near[8];
+    int count = 0;
+    for (int i = 0; i < 8; i++) {
+        const bucket *next = near[count] = around[i] ? around[i] : &none;
+        const sm_cell above = sm_cell_sub(voxel, next->reach.low);
+        const sm_cell below = sm_cell_sub(next->reach.high, voxel);
+        count += (above.x | above.y | above.z | below.x | below.y | below.z) >= 0;
+    }
+    found->count = 0;
+    for (int i = 0; i < count; i++)
+        search_bucket(near[i], &box, found);
 }

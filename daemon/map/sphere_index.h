@@ -19,6 +19,9 @@ void sm_sphere_index_remove(sm_draft *draft, uint32_t id, sm_ball ball);
 void sm_sphere_index_find(const sm_map *map, sm_vec low, sm_vec high, double margin,
                           sm_found_spheres *found);
 
+/* The same for one point and no margin, and quicker. */
+void sm_sphere_index_find_holding(const sm_map *map, sm_vec point, sm_found_spheres *found);
+
 static inline void sm_sphere_index_find_at_box(const sm_map *map, sm_box box, double margin,
                                                sm_found_spheres *found)
 {

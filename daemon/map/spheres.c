@@ -175,7 +175,10 @@ static void claim_surroundings(sm_sphere_placer *placer, uint32_t id, double cle
 {
     const sm_map *map = &placer->draft->map;
     const sm_ball *ball = &sm_map_sphere(map, id)->ball;
-    const double near = near_radius(&map->model.costs, ball->radius);
+    /* Far from every wall no way is better than another, and the fewest spheres will do. */
+    const sm_field_block *field = sm_field_block_at(map, sm_block_of(placer->seeds.items[id]));
+    const double near = field && field->is_open ? sm_core_radius(&map->model.costs, ball->radius)
+                                                : near_radius(&map->model.costs, ball->radius);
     rule_out(placer, sm_ball_centre(ball), near);
     if (near < sm_core_radius(&map->model.costs, ball->radius))
         schedule(placer, RULE_OUT_CORE, id, FRINGE * clearance);

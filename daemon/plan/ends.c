@@ -17,7 +17,7 @@ sm_end_state sm_end_place(sm_end *end, sm_probe *probe, sm_vec at, double *clear
     if (!sm_is_on_grid(at))
         return SM_END_UNKNOWN;
     sm_point point = {at, sm_probe_sample(probe, at)};
-    if (point.sample.proven_squared < sm_square(r_min + 0.5)) {
+    if (!sm_end_has_ample_room(probe, &point)) {
         const sm_voxel_state state = sm_occupancy_at(map, sm_cell_at(at));
         if (state != SM_FREE)
             return state == SM_OCCUPIED || sm_occupancy_is_barred(map, sm_cell_at(at))
@@ -53,9 +53,9 @@ const sm_zone *sm_zone_to_blame(const sm_map *map, sm_vec at, sm_end_state state
 }
 
 /* Simpson's rule, as if the clearance changed evenly along the line. */
-static double guess_cost(const sm_costs *costs, double from, double to, double length)
+static inline double guess_cost(const sm_costs *costs, double from, double to, double length)
 {
-    return length / 6 *
+    return length * (1.0 / 6) *
            (sm_cost_rate(costs, from) + 4 * sm_cost_rate(costs, (from + to) / 2) +
             sm_cost_rate(costs, to));
 }
@@ -66,24 +66,43 @@ static void add_link(sm_end *end, const sm_map *map, uint32_t id, sm_leg leg)
     SM_PUSH(end->links, (sm_link){id, sphere->segment, sphere->node, leg});
 }
 
+/* The squared clearance of a straight line to the centre, and a guess at its cost. */
+static inline double try_link(const sm_costs *costs, const sm_point *point, const sm_ball *ball,
+                              double *cost)
+{
+    const double length_squared = sm_distance_squared(point->at, sm_ball_centre(ball));
+    *cost = guess_cost(costs, point->sample.estimate, ball->radius, sqrt(length_squared));
+    return sm_ball_rule_squared(point->sample.proven_squared, sm_square(ball->radius),
+                                length_squared);
+}
+
 void sm_end_link(sm_end *end, const sm_probe *probe)
 {
     const sm_point *point = sm_end_point(end);
-    const sm_costs *costs = &probe->costs;
     /* Only spheres that hold the point: one covers any passable voxel, and others add little but
      * work. */
-    sm_sphere_index_find(probe->map, point->at, point->at, 0, &end->found);
+    sm_sphere_index_find_holding(probe->map, point->at, &end->found);
     end->links.count = 0;
     SM_EACH (near, end->found) {
-        const double length_squared = sm_distance_squared(point->at, sm_ball_centre(&near->ball));
-        const double proven = sm_ball_rule_squared(point->sample.proven_squared,
-                                                   sm_square(near->ball.radius), length_squared);
-        if (proven < sm_square(costs->r_min))
-            continue;
-        const double cost =
-            guess_cost(costs, point->sample.estimate, near->ball.radius, sqrt(length_squared));
-        add_link(end, probe->map, near->id, (sm_leg){cost, sqrt(proven)});
+        double cost = 0;
+        const double proven = try_link(&probe->costs, point, &near->ball, &cost);
+        if (proven >= sm_square(probe->costs.r_min))
+            add_link(end, probe->map, near->id, (sm_leg){cost, sqrt(proven)});
     }
+}
+
+float sm_end_cost_by_table(sm_end *end, const sm_probe *probe, const sm_point *point,
+                           const float *sphere_costs)
+{
+    sm_sphere_index_find_holding(probe->map, point->at, &end->found);
+    double best = INFINITY;
+    SM_EACH (near, end->found) {
+        double cost = 0;
+        const double proven = try_link(&probe->costs, point, &near->ball, &cost);
+        best = sm_min(best, proven >= sm_square(probe->costs.r_min) ? cost + sphere_costs[near->id]
+                                                                    : INFINITY);
+    }
+    return (float)best;
 }
 
 static bool step_away(sm_end *end, const sm_probe *probe)

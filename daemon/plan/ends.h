@@ -26,6 +26,12 @@ typedef struct {
     sm_found_spheres found;
 } sm_end;
 
+/* Whether the sample settles it, so that the voxels need not be asked. */
+static inline bool sm_end_has_ample_room(const sm_probe *probe, const sm_point *point)
+{
+    return point->sample.proven_squared >= sm_square(probe->costs.r_min + 0.5);
+}
+
 /* Judges a point. Unless it is free, `clearance` is exact and the end is not usable. */
 sm_end_state sm_end_place(sm_end *end, sm_probe *probe, sm_vec at, double *clearance);
 
@@ -33,6 +39,11 @@ sm_end_state sm_end_place(sm_end *end, sm_probe *probe, sm_vec at, double *clear
 const sm_zone *sm_zone_to_blame(const sm_map *map, sm_vec at, sm_end_state state, double clearance);
 
 void sm_end_link(sm_end *end, const sm_probe *probe);
+
+/* The cheapest of the links that a point would get, with what each one's sphere costs added. `end`
+ * only lends its memory. */
+float sm_end_cost_by_table(sm_end *end, const sm_probe *probe, const sm_point *point,
+                           const float *sphere_costs);
 
 /* Whether the spheres are promised to cover the end. */
 bool sm_end_is_passable(const sm_end *end, const sm_probe *probe);

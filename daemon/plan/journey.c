@@ -38,7 +38,8 @@ static double try_again(sm_journey *journey)
     if (!journey->has_reached_out) {
         sm_path_begin(&journey->far_start.lead, sm_end_point(&journey->start));
         sm_end_reach_out(&journey->far_start, &journey->probe);
-        sm_tree_begin(&journey->far_tree, &journey->probe, &journey->far_start, journey->tree.aim,
+        /* With no aim: the goal may yet be led away from it. */
+        sm_tree_begin(&journey->far_tree, &journey->probe, &journey->far_start, NULL,
                       journey->full_graph);
     }
     journey->has_reached_out = true;

@@ -1,5 +1,6 @@
 plan_sources = files(
   'check.c',
+  'costs.c',
   'coverage.c',
   'ends.c',
   'flood.c',

@@ -85,6 +85,8 @@ static void begin(sm_planner *planner, const sm_map *map, sm_vec start,
     journey->tree.portals.settled = journey->tree.spheres.settled = 0;
 
     const sm_vec at = sm_in_voxels(map, start);
+    if (aim)
+        sm_probe_prefetch(&journey->probe, *aim);
     planner->opening = (sm_plan){.status = SM_PLAN_NO_MAP};
     if (!map->occupancy.count && !map->barred.count)
         return;
@@ -242,11 +244,36 @@ sm_plan sm_planner_plan(sm_planner *planner, const sm_map *map, sm_vec start, sm
     return answer(planner, goal, true);
 }
 
-void sm_planner_expect(const sm_planner *planner, sm_vec goal)
+void sm_planner_expect(sm_planner *planner, size_t goal_count)
 {
-    const sm_vec at = sm_in_voxels(planner->map, goal);
-    if (sm_is_on_grid(at))
-        sm_probe_prefetch(planner->map, at);
+    if (planner->opening.status == SM_PLAN_OK && !planner->options->smooth)
+        sm_tree_tabulate(&planner->journey.tree, goal_count);
+}
+
+void sm_planner_look_up(sm_planner *planner, const sm_vec *goals, size_t count, double *costs)
+{
+    sm_journey *journey = &planner->journey;
+    for (size_t i = 0; i < count; i++)
+        costs[i] = INFINITY;
+    if (planner->opening.status != SM_PLAN_OK || !journey->tree.sphere_costs.count)
+        return;
+    /* The field is far larger than the processor's caches, so its reads go out together. */
+    sm_probe probes[SM_GOALS_AT_ONCE];
+    sm_point points[SM_GOALS_AT_ONCE];
+    for (size_t i = 0; i < count; i++) {
+        const sm_vec at = sm_in_voxels(planner->map, goals[i]);
+        points[i].at = sm_is_on_grid(at) ? at : (sm_vec){2 * SM_MAX_VOXEL, 0, 0};
+        probes[i] = journey->probe;
+        sm_probe_prefetch(&probes[i], points[i].at);
+    }
+    for (size_t i = 0; i < count; i++)
+        points[i].sample = sm_probe_sample(&probes[i], points[i].at);
+    journey->probe.samples += count;
+    for (size_t i = 0; i < count; i++)
+        if (sm_end_has_ample_room(&journey->probe, &points[i]) &&
+            sm_band_holds(planner->map->band, points[i].at.z))
+            costs[i] = planner->opening.cost +
+                       planner->voxel * sm_tree_look_up(&journey->tree, &journey->goal, &points[i]);
 }
 
 const sm_zone *sm_planner_blocking_zone(sm_planner *planner)

@@ -70,8 +70,15 @@ sm_plan sm_planner_cost_to(sm_planner *planner, sm_vec goal);
 sm_plan sm_planner_plan(sm_planner *planner, const sm_map *map, sm_vec start, sm_vec goal,
                         const sm_plan_options *options);
 
-/* Hints that this goal is coming soon, so that its part of the map can be fetched meanwhile. */
-void sm_planner_expect(const sm_planner *planner, sm_vec goal);
+enum {
+    SM_GOALS_AT_ONCE = 16
+};
+
+/* For the costs of many goals. `expect` prepares for this many. `look_up` then gives at a fraction
+ * of the price what `cost_to` would, for those of up to SM_GOALS_AT_ONCE goals that are far and
+ * have room: most of them. The others get an infinite cost, and must be asked for one by one. */
+void sm_planner_expect(sm_planner *planner, size_t goal_count);
+void sm_planner_look_up(sm_planner *planner, const sm_vec *goals, size_t count, double *costs);
 
 /* These two tell why the last goal was unreachable. They flood voxels, and so are slow. */
 

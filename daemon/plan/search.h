@@ -25,6 +25,7 @@ typedef struct {
     const sm_map *map;
     const sm_end *start;
     const sm_vec *aim;
+    double least_rate;
     SM_ARRAY(sm_label) labels;
     sm_ids written, exits, trail;
     sm_heap queue;
@@ -50,6 +51,9 @@ void sm_spheres_begin(sm_search *search, const sm_map *map, const sm_end *start,
 /* `last` is SM_NONE unless there is a way that costs less than `limit`. */
 sm_finish sm_portals_reach(sm_search *search, const sm_end *goal, float limit);
 sm_finish sm_spheres_reach(sm_search *search, const sm_end *goal, float limit);
+
+/* Takes a search with no aim to its end, and gives every sphere's cost by way of any portal. */
+void sm_portals_tabulate(sm_search *search, sm_floats *sphere_costs);
 
 /* Replaces `path` with the way to the goal last reached, from one end's links to the other's. */
 void sm_portals_unpack(sm_search *search, const sm_end *goal, sm_finish finish, sm_path *path);

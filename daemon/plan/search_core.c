@@ -15,6 +15,7 @@ void sm_search_begin(sm_search *search, const sm_map *map, const sm_end *start, 
     search->map = map;
     search->start = start;
     search->aim = aim;
+    search->least_rate = map->least_rate;
 }
 
 void sm_search_trace(sm_search *search, uint32_t last)

@@ -10,11 +10,21 @@ void sm_search_begin(sm_search *search, const sm_map *map, const sm_end *start, 
 /* Fills `trail` with the labels from the start to `last`. */
 void sm_search_trace(sm_search *search, uint32_t last);
 
+/* A lower bound on the cost. Under a low roof every step carries risk, and plain distance would say
+ * little. The last link, no longer than the horizon, is not an edge and may be cheaper. */
+static inline float sm_search_to_aim(const sm_search *search, sm_vec from)
+{
+    if (!search->aim)
+        return 0;
+    const double away = sm_distance(*search->aim, from);
+    return (float)sm_max(away, search->least_rate * (away - search->map->model.horizon));
+}
+
 static inline sm_label *sm_search_label(sm_search *search, uint32_t id, float x, float y, float z)
 {
     sm_label *label = &search->labels.items[id];
     if (label->to_aim < 0) {
-        label->to_aim = search->aim ? (float)sm_distance(*search->aim, (sm_vec){x, y, z}) : 0;
+        label->to_aim = sm_search_to_aim(search, (sm_vec){x, y, z});
         SM_PUSH(search->written, id);
     }
     return label;

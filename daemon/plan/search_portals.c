@@ -1,5 +1,10 @@
 #include "daemon/plan/search_core.h"
 
+enum {
+    CACHE_LINE = 64,
+    MOST_FETCHED = 8 * CACHE_LINE,
+};
+
 static sm_label *label_portal(sm_search *search, const sm_map *map, uint32_t id)
 {
     const sm_portal *portal = sm_map_portal(map, id);
@@ -98,6 +103,31 @@ sm_finish sm_portals_reach(sm_search *search, const sm_end *goal, float limit)
     return finish;
 }
 
+void sm_portals_tabulate(sm_search *search, sm_floats *sphere_costs)
+{
+    const sm_map *map = search->map;
+    sm_finish never = {INFINITY, SM_NONE, 0};
+    sm_search_forget_goal(search);
+    for (uint32_t id; (id = sm_search_next(search, &never)) != SM_NONE;)
+        expand(search, map, id);
+    SM_RESIZE(*sphere_costs, map->spheres.end);
+    for (uint32_t id = 0; id < map->segments.end; id++) {
+        const sm_segment *segment = sm_map_segment(map, id);
+        const uint32_t members = segment->member_count;
+        float costs[SM_MAX_MEMBERS];
+        for (uint32_t node = 0; node < members; node++)
+            costs[node] = INFINITY;
+        for (uint32_t door = 0; door < segment->door_count; door++) {
+            const float to_door = search->labels.items[segment->doors[door].portal].cost;
+            const sm_step *steps = steps_to(segment, door);
+            for (uint32_t node = 0; node < members; node++)
+                costs[node] = sm_min_float(costs[node], to_door + steps[node].cost);
+        }
+        for (uint32_t node = 0; node < members; node++)
+            sphere_costs->items[segment->spheres[node]] = costs[node];
+    }
+}
+
 /* Appends the cached way from a node, which the path has already reached, to a portal. */
 static void follow(sm_path *path, const sm_map *map, uint32_t segment_id, uint32_t node,
                    uint32_t portal)
@@ -110,6 +140,22 @@ static void follow(sm_path *path, const sm_map *map, uint32_t segment_id, uint32
             path, &segment->balls[step.next],
             (sm_leg){step.cost - steps[step.next].cost, step.clearance * SM_STEP_CLEARANCE_UNIT});
     }
+}
+
+static void fetch(const void *first, size_t size)
+{
+    for (size_t at = 0; at < size && at < MOST_FETCHED; at += CACHE_LINE)
+        __builtin_prefetch((const char *)first + at);
+}
+
+/* Each step of a way names the next, so left to itself the processor would fetch them one by one.
+ */
+static void fetch_way(const sm_map *map, uint32_t segment_id, uint32_t portal)
+{
+    const sm_segment *segment = sm_map_segment(map, segment_id);
+    fetch(steps_to(segment, door_in(map, portal, segment_id)),
+          segment->node_count * sizeof(sm_step));
+    fetch(segment->balls, segment->node_count * sizeof(sm_ball));
 }
 
 static void follow_link(sm_path *path, const sm_map *map, const sm_link *link, uint32_t portal)
@@ -125,6 +171,8 @@ void sm_portals_unpack(sm_search *search, const sm_end *goal, sm_finish finish, 
     sm_search_trace(search, finish.last);
     const sm_label *labels = search->labels.items;
     const uint32_t *trail = search->trail.items;
+    for (size_t i = 1; i < search->trail.count; i++)
+        fetch_way(map, labels[trail[i]].segment, trail[i]);
     sm_path_begin(path, sm_end_point(start));
     follow_link(path, map, &start->links.items[labels[trail[0]].start_link], trail[0]);
     for (size_t i = 1; i < search->trail.count; i++) {

@@ -11,6 +11,7 @@ void sm_spheres_begin(sm_search *search, const sm_map *map, const sm_end *start,
 {
     sm_search_begin(search, map, start, aim, map->spheres.end);
     search->rules = rules;
+    search->least_rate = rules.costs ? 1 : search->least_rate;
     for (int sample = 0; rules.costs && sample <= UINT8_MAX; sample++)
         search->rates[sample] =
             (float)sm_cost_rate(rules.costs, (double)sample * map->model.horizon / UINT8_MAX);
@@ -33,8 +34,8 @@ void sm_spheres_begin(sm_search *search, const sm_map *map, const sm_end *start,
 }
 
 /* Infinite if the edge is too narrow. */
-static float price(const sm_search *search, const sm_map *map, const sm_sphere *from,
-                   const sm_edge *edge, const sm_costs *costs)
+static float price(const sm_search *search, const sm_map *map, uint32_t from, const sm_edge *edge,
+                   const sm_costs *costs)
 {
     if (!costs)
         return edge->cost;
@@ -44,7 +45,8 @@ static float price(const sm_search *search, const sm_map *map, const sm_sphere *
     float rate = 0;
     for (int i = 0; i < SM_EDGE_SAMPLES; i++)
         rate += search->rates[edge->samples[i]] / SM_EDGE_SAMPLES;
-    return rate * (float)sm_distance(sm_ball_centre(&from->ball), sm_map_centre(map, edge->to));
+    return rate * (float)sm_distance(sm_map_centre(map, from), sm_map_centre(map, edge->to)) +
+           sm_tie_breaker(from, edge->to);
 }
 
 static void expand(sm_search *search, const sm_map *map, uint32_t id, sm_sphere_rules rules)
@@ -55,7 +57,7 @@ static void expand(sm_search *search, const sm_map *map, uint32_t id, sm_sphere_
         const float known = search->labels.items[edge->to].cost;
         if (known <= cost)
             continue;
-        const float through = cost + price(search, map, sphere, edge, rules.costs);
+        const float through = cost + price(search, map, id, edge, rules.costs);
         if (through >= known ||
             (rules.nearby &&
              !sm_id_set_has(&search->segments, sm_map_sphere(map, edge->to)->segment)))
@@ -86,7 +88,7 @@ static sm_leg leg_between(const sm_search *search, const sm_map *map, uint32_t f
     const sm_edge *edge = sphere->edges;
     while (edge->to != to)
         edge++;
-    return (sm_leg){price(search, map, sphere, edge, costs), edge->clearance};
+    return (sm_leg){price(search, map, from, edge, costs), edge->clearance};
 }
 
 void sm_spheres_unpack(sm_search *search, const sm_end *goal, sm_finish finish, sm_path *path)

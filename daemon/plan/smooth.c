@@ -53,9 +53,9 @@ static bool skip_corners(const effort *work, sm_path *path)
     return kept < count;
 }
 
-static bool try_move(sm_probe *probe, sm_waypoint *corner, sm_vec to)
+static bool try_move(sm_probe *probe, sm_waypoint *corner, sm_point moved)
 {
-    const sm_point moved = {to, sm_probe_sample(probe, to)};
+    const sm_vec to = moved.at;
     const double limit = corner->leg.cost + corner[1].leg.cost - TIE;
     sm_leg in;
     sm_leg out;
@@ -78,7 +78,7 @@ static void try_pull(sm_probe *probe, sm_waypoint *corner)
     if (in + out == 0)
         return;
     const sm_vec on_line = sm_lerp(corner[-1].point.at, corner[1].point.at, in / (in + out));
-    try_move(probe, corner, sm_lerp(corner->point.at, on_line, 0.5));
+    try_move(probe, corner, sm_probe_point(probe, sm_lerp(corner->point.at, on_line, 0.5)));
 }
 
 static void pull_corners(const effort *work, sm_path *path)
@@ -88,8 +88,16 @@ static void pull_corners(const effort *work, sm_path *path)
             try_pull(work->probe, &path->items[i]);
 }
 
-/* Tries a step each way along two directions across the path. One is level, since floors are. */
-static void nudge(sm_probe *probe, sm_waypoint *corner, double step)
+static bool try_step(sm_probe *probe, sm_waypoint *corner, sm_vec offset, double least_gain)
+{
+    const sm_point moved = sm_probe_point(probe, sm_add(corner->point.at, offset));
+    return moved.sample.estimate >= corner->point.sample.estimate + least_gain &&
+           try_move(probe, corner, moved);
+}
+
+/* Tries a step each way along two directions across the path. One is level, since floors are. A
+ * step that gains less clearance than `least_gain` is not priced. */
+static void nudge(sm_probe *probe, sm_waypoint *corner, double step, double least_gain)
 {
     const sm_vec along = sm_sub(corner[1].point.at, corner[-1].point.at);
     const bool is_steep = sm_square(along.z) > 0.9 * sm_dot(along, along);
@@ -97,8 +105,20 @@ static void nudge(sm_probe *probe, sm_waypoint *corner, double step)
     const sm_vec across[2] = {level, sm_cross(along, level)};
     for (int i = 0; i < 2 && sm_norm(across[i]) > 0; i++) {
         const sm_vec offset = sm_scale(across[i], step / sm_norm(across[i]));
-        if (!try_move(probe, corner, sm_add(corner->point.at, offset)))
-            try_move(probe, corner, sm_sub(corner->point.at, offset));
+        if (!try_step(probe, corner, offset, least_gain))
+            try_step(probe, corner, sm_scale(offset, -1), least_gain);
+    }
+}
+
+static void halve(sm_probe *probe, const sm_point *from, sm_waypoint *to, sm_path *path)
+{
+    const sm_vec half_way = sm_lerp(from->at, to->point.at, 0.5);
+    sm_waypoint middle = {sm_probe_point(probe, half_way), {0, 0}};
+    sm_leg second;
+    if (sm_probe_leg(probe, from, &middle.point, INFINITY, &middle.leg) &&
+        sm_probe_leg(probe, &middle.point, &to->point, INFINITY, &second)) {
+        SM_PUSH(*path, middle);
+        to->leg = second;
     }
 }
 
@@ -112,15 +132,8 @@ static void divide(sm_probe *probe, sm_path *path, sm_path *spare, double longes
         sm_waypoint to = path->items[i];
         const sm_point *from = &path->items[i - 1].point;
         const double length = sm_distance(from->at, to.point.at);
-        const sm_vec half_way = sm_lerp(from->at, to.point.at, 0.5);
-        sm_waypoint middle = {{half_way, sm_probe_sample(probe, half_way)}, {0, 0}};
-        sm_leg second;
-        if (length > longest && to.leg.cost > length + least_risk &&
-            sm_probe_leg(probe, from, &middle.point, INFINITY, &middle.leg) &&
-            sm_probe_leg(probe, &middle.point, &to.point, INFINITY, &second)) {
-            SM_PUSH(*spare, middle);
-            to.leg = second;
-        }
+        if (length > longest && to.leg.cost > length + least_risk)
+            halve(probe, from, &to, spare);
         SM_PUSH(*spare, to);
     }
     const sm_path divided = *spare;
@@ -149,7 +162,7 @@ void sm_smooth_lightly(sm_probe *probe, sm_path *path, sm_path *spare)
         divide(probe, path, spare, 8 * steps[round], RISK_TO_DETOUR * work.least_detour);
         for (size_t i = 1; i + 1 < path->count; i++)
             if (has_risk_worth_trying(&work, &path->items[i]))
-                nudge(probe, &path->items[i], steps[round]);
+                nudge(probe, &path->items[i], steps[round], -0.01 * steps[round]);
         pull_corners(&work, path);
     }
     skip_corners(&work, path);
@@ -168,7 +181,7 @@ void sm_smooth_fully(sm_probe *probe, sm_path *path, sm_path *spare)
         divide(probe, path, spare, sweeps[sweep].longest_leg, TIE);
         for (size_t i = 1; i + 1 < path->count; i++) {
             try_pull(probe, &path->items[i]);
-            nudge(probe, &path->items[i], sweeps[sweep].step);
+            nudge(probe, &path->items[i], sweeps[sweep].step, -INFINITY);
         }
     }
     while (skip_corners(&work, path))

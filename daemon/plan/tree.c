@@ -3,6 +3,10 @@
 /* A long straight line is worth sampling only if the graph's way costs less than this many times
  * it. */
 #define NEARLY_STRAIGHT 1.1
+/* No way costs less than its length, so a line within this of that needs no search. */
+#define AS_GOOD_AS_STRAIGHT 1.002
+/* A table prices this many spheres in the time that it saves on one goal. */
+#define SPHERES_FOR_A_GOAL 40
 
 void sm_tree_begin(sm_tree *tree, sm_probe *probe, const sm_end *start, const sm_vec *aim,
                    bool full_graph)
@@ -12,6 +16,7 @@ void sm_tree_begin(sm_tree *tree, sm_probe *probe, const sm_end *start, const sm
     tree->aim = aim;
     tree->cached = !full_graph && sm_costs_equal(&probe->costs, &probe->map->model.costs);
     tree->spheres_begun = false;
+    tree->sphere_costs.count = 0;
     if (tree->cached)
         sm_portals_begin(&tree->portals, probe->map, start, aim);
 }
@@ -41,12 +46,27 @@ static void try_spheres(sm_tree *tree, const sm_end *goal)
     }
 }
 
+static bool is_line_promising(const sm_map *map, double cost, double apart)
+{
+    return sm_is_short(map, cost == INFINITY ? apart : cost) || cost < NEARLY_STRAIGHT * apart;
+}
+
+/* In wide open space a search has the most portals to weigh, and is least often needed. */
+static bool are_in_the_open(const sm_map *map, const sm_point *from, const sm_point *to)
+{
+    return sm_min(from->sample.estimate, to->sample.estimate) > map->model.horizon - 0.01;
+}
+
 double sm_tree_reach(sm_tree *tree, const sm_end *goal)
 {
     const sm_map *map = tree->probe->map;
     const sm_point *from = sm_end_point(tree->start);
     const sm_point *to = sm_end_point(goal);
     const double apart = sm_distance(from->at, to->at);
+    tree->way = SM_BY_LINE;
+    if (are_in_the_open(map, from, to) &&
+        sm_probe_leg(tree->probe, from, to, AS_GOOD_AS_STRAIGHT * apart, &tree->line))
+        return tree->line.cost;
     tree->way = SM_BY_PORTALS;
     tree->finish = (sm_finish){INFINITY, SM_NONE, 0};
     if (tree->cached && goal->links.count)
@@ -59,12 +79,36 @@ double sm_tree_reach(sm_tree *tree, const sm_end *goal)
         try_spheres(tree, goal);
 
     const double cost = tree->finish.cost;
-    const bool is_promising =
-        sm_is_short(map, isinf(cost) ? apart : cost) || cost < NEARLY_STRAIGHT * apart;
-    if (!is_promising || !sm_probe_leg(tree->probe, from, to, cost, &tree->line))
+    if (!is_line_promising(map, cost, apart) ||
+        !sm_probe_leg(tree->probe, from, to, cost, &tree->line))
         return cost;
     tree->way = SM_BY_LINE;
     return tree->line.cost;
+}
+
+void sm_tree_tabulate(sm_tree *tree, size_t goal_count)
+{
+    const sm_map *map = tree->probe->map;
+    if (!tree->cached || goal_count * SPHERES_FOR_A_GOAL < map->spheres.end)
+        return;
+    sm_portals_tabulate(&tree->portals, &tree->sphere_costs);
+    /* A goal in a segment of the start's need pass no portal. This makes it look short. */
+    SM_EACH (link, tree->start->links) {
+        const sm_segment *segment = sm_map_segment(map, link->segment);
+        for (uint32_t node = 0; node < segment->member_count; node++)
+            tree->sphere_costs.items[segment->spheres[node]] = -INFINITY;
+    }
+}
+
+double sm_tree_look_up(sm_tree *tree, sm_end *scratch, const sm_point *goal)
+{
+    const double cost = sm_end_cost_by_table(scratch, tree->probe, goal, tree->sphere_costs.items);
+    const sm_map *map = tree->probe->map;
+    const sm_point *start = sm_end_point(tree->start);
+    return is_line_promising(map, cost, sm_distance(start->at, goal->at)) ||
+                   are_in_the_open(map, start, goal)
+               ? INFINITY
+               : cost;
 }
 
 void sm_tree_unpack(sm_tree *tree, const sm_end *goal, sm_path *path)
@@ -81,6 +125,7 @@ void sm_tree_unpack(sm_tree *tree, const sm_end *goal, sm_path *path)
 
 void sm_tree_free(sm_tree *tree)
 {
+    SM_FREE(tree->sphere_costs);
     sm_search_free(&tree->portals);
     sm_search_free(&tree->spheres);
 }

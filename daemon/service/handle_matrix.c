@@ -1,18 +1,30 @@
+#include "daemon/plan/costs.h"
 #include "daemon/service/handlers.h"
 #include "daemon/service/report.h"
 
+typedef struct {
+    const sm_map *map;
+    const sm_plan_options *options;
+    const sm_vec *points;
+    pb_matrix_reply *reply;
+    atomic_size_t next_row;
+} matrix_task;
+
 /* A path costs the same both ways, so each pair is searched once. */
-static void fill_row(sm_call *call, pb_matrix_reply *reply, const sm_vec *points, size_t row,
-                     const sm_plan_options *options)
+static void fill_rows(void *task, sm_planner *planner)
 {
-    const size_t count = reply->n_statuses;
-    sm_planner_begin(call->planner, sm_call_map(call), points[row], options);
-    for (size_t column = row; column < count; column++) {
-        const sm_plan plan = sm_planner_cost_to(call->planner, points[column]);
-        reply->costs[row * count + column] = reply->costs[column * count + row] =
-            plan.status == SM_PLAN_OK ? plan.cost : INFINITY;
-        if (column == row)
-            reply->statuses[row] = sm_report_status(plan.status);
+    matrix_task *matrix = task;
+    const size_t count = matrix->reply->n_statuses;
+    double *costs = matrix->reply->costs;
+    for (size_t row; (row = atomic_fetch_add(&matrix->next_row, 1)) < count &&
+                     !sm_is_interrupted(matrix->options->interrupt);) {
+        const sm_vec *from = &matrix->points[row];
+        sm_costs_work(&(sm_cost_task){matrix->map, matrix->options, *from, from, count - row,
+                                      .costs = &costs[row * count + row]},
+                      planner);
+        matrix->reply->statuses[row] = sm_report_status(sm_planner_opening(planner).status);
+        for (size_t column = row + 1; column < count; column++)
+            costs[column * count + row] = costs[row * count + column];
     }
 }
 
@@ -43,9 +55,7 @@ void sm_handle_matrix(sm_call *call)
         return;
     }
     const sm_plan_options options = {.costs = &costs, .interrupt = &call->interrupt};
-    for (size_t row = 0; row < count; row++) {
-        fill_row(call, reply, points, row, &options);
-        if (sm_call_give_up(call))
-            return;
-    }
+    matrix_task task = {sm_call_map(call), &options, points, .reply = reply};
+    sm_crew_share(call->parts->crew, fill_rows, &task, call->planner);
+    sm_call_give_up(call);
 }

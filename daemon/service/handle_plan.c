@@ -1,5 +1,6 @@
 /* Paths from one start to many goals. */
 #include "common/clock.h"
+#include "daemon/plan/costs.h"
 #include "daemon/plan/nearest.h"
 #include "daemon/service/handlers.h"
 #include "daemon/service/report.h"
@@ -10,7 +11,8 @@ enum {
     /* Four million waypoints are 100 MB. */
     MAX_REPLY_NUMBERS = 12000000,
     GOALS_BETWEEN_CHECKS = 16,
-    GOALS_AHEAD = 3,
+    /* Fewer are not worth waking another thread for. */
+    GOALS_TO_SHARE = 200,
 };
 
 typedef struct {
@@ -162,8 +164,6 @@ static sm_plan search(errand *work, size_t index, bool with_points)
     if (!work->has_begun)
         sm_planner_begin(call->planner, map, sm_call_to_grid(call, work->start), &work->options);
     work->has_begun = true;
-    if (index + GOALS_AHEAD < work->goal_count)
-        sm_planner_expect(call->planner, sm_call_to_grid(call, work->goals[index + GOALS_AHEAD]));
     return (with_points ? sm_planner_path_to : sm_planner_cost_to)(call->planner, goal);
 }
 
@@ -209,6 +209,48 @@ static bool answer_all(errand *work, const uint32_t *indices, size_t count, bool
     return true;
 }
 
+/* Where a cost is all that a goal with a path needs, the goals are priced in bulk. */
+static bool price_all(errand *work)
+{
+    sm_call *call = work->call;
+    const size_t count = work->goal_count;
+    if (count <= MAX_QUICK_GOALS || work->request->snap > 0 || work->request->partial)
+        return answer_all(work, NULL, count, false);
+    const double began = sm_now();
+    sm_vec *goals = SM_ARENA_ARRAY(&call->arena, sm_vec, count);
+    for (size_t i = 0; i < count; i++)
+        goals[i] = sm_call_to_grid(call, work->goals[i]);
+    sm_cost_task task = {sm_call_map(call),
+                         &work->options,
+                         sm_call_to_grid(call, work->start),
+                         goals,
+                         count,
+                         .costs = SM_ARENA_ARRAY(&call->arena, double, count)};
+    sm_crew_share(count >= GOALS_TO_SHARE ? call->parts->crew : NULL, sm_costs_work, &task,
+                  call->planner);
+    work->has_begun = true;
+    if (sm_call_give_up(call))
+        return false;
+
+    sm_plan plan = {.status = SM_PLAN_OK, .escaped = sm_planner_opening(call->planner).escaped};
+    const pb_path *priced = sm_report_plan(call, &plan, work->start, work->start, 0);
+    pb_path *paths = SM_ARENA_ARRAY(&call->arena, pb_path, count);
+    uint32_t *refused = SM_ARENA_ARRAY(&call->arena, uint32_t, count);
+    size_t refused_count = 0;
+    for (uint32_t i = 0; i < count; i++) {
+        paths[i] = *priced;
+        paths[i].cost = task.costs[i];
+        work->reply->paths[i] = &paths[i];
+        if (isinf(task.costs[i]))
+            refused[refused_count++] = i;
+    }
+    const double each_us =
+        (sm_now() - began) * 1e6 / (double)sm_max(1, (double)(count - refused_count));
+    for (size_t i = 0; i < count; i++)
+        paths[i].plan_us = each_us;
+    return answer_all(work, refused, refused_count, false);
+}
+
 static void rank(errand *work)
 {
     pb_plan_reply *reply = work->reply;
@@ -227,7 +269,8 @@ static void run(errand *work)
     const pb_plan_request *request = work->request;
     pb_plan_reply *reply = work->reply;
     const double began = sm_now();
-    if (!answer_all(work, NULL, work->goal_count, !request->costs_only && !request->best))
+    if (!(request->costs_only || request->best ? price_all(work)
+                                               : answer_all(work, NULL, work->goal_count, true)))
         return;
     rank(work);
     if (!request->costs_only)

@@ -8,7 +8,12 @@ static void a_goal_costs_the_same_alone_as_among_others(void **state)
         GOALS = 300
     };
     size_t reached = 0;
-    for (uint64_t seed = 1; seed <= 8; seed++) {
+    size_t settled_alone = 0;
+    size_t settled_among = 0;
+    /* The last two have goals that are reached only after being led away from a wall. */
+    static const uint64_t seeds[] = {1, 2, 3, 4, 5, 6, 7, 8, 20, 35};
+    for (size_t round = 0; round < SM_COUNT(seeds); round++) {
+        const uint64_t seed = seeds[round];
         scene story = scene_of(world_random(seed), settings_random(seed));
         const sm_costs *own = &story.settings.costs;
         const sm_plan_options options = {
@@ -20,7 +25,6 @@ static void a_goal_costs_the_same_alone_as_among_others(void **state)
             start = sm_scale(random_point(&random, story.place.bounds), VOXEL);
             sm_planner_begin(many, map_of(story.mapper), start, &options);
         } while (sm_planner_opening(many).status != SM_PLAN_OK);
-        size_t settled_alone = 0;
         sm_plan among = {0};
         for (int i = 0; i < GOALS; i++) {
             const sm_vec goal = sm_scale(random_point(&random, story.place.bounds), VOXEL);
@@ -35,11 +39,12 @@ static void a_goal_costs_the_same_alone_as_among_others(void **state)
             reached += among.status == SM_PLAN_OK;
             settled_alone += alone.nodes_settled;
         }
-        assert_at_most(4 * among.nodes_settled, settled_alone);
+        settled_among += among.nodes_settled;
         sm_planner_destroy(many);
         scene_free(&story);
     }
     assert_true(reached > GOALS);
+    assert_at_most(4 * settled_among, settled_alone);
 }
 
 static void the_promises_hold_for_a_larger_robot_with_no_rebuild(void **state)

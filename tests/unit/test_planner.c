@@ -1,4 +1,6 @@
 #include "client/sim/cave.h"
+#include "daemon/map/spheres.h"
+#include "daemon/plan/costs.h"
 #include "tests/unit/scene.h"
 
 static void a_wall_of_one_voxel_blocks(void **state)
@@ -139,6 +141,84 @@ static void risk_buys_the_wide_detour_in_every_generated_cave(void **state)
     }
 }
 
+static void goals_priced_in_bulk_cost_what_they_do_alone(void **state)
+{
+    enum {
+        COUNT = 600
+    };
+    sm_cave cave;
+    sm_cave_generate(&cave, 5, VOXEL);
+    scene story =
+        scene_of((world){.voxels = cave.voxels}, (sm_map_settings){VOXEL, {0.8, 2, 7}, 5, 10});
+    sm_random random = {5};
+    sm_vec goals[COUNT] = {{NAN, 0, 0}, {1e300, 0, 0}, cave.start};
+    double costs[COUNT];
+    for (int i = 3; i < COUNT; i++) {
+        const sm_vec off = {sm_random_between(&random, -1.5, 1.5),
+                            sm_random_between(&random, -1.5, 1.5),
+                            sm_random_between(&random, -1.5, 1.5)};
+        goals[i] = sm_add(cave.tour.items[sm_random_next(&random) % cave.tour.count], off);
+    }
+    const sm_map *map = map_of(story.mapper);
+    const sm_plan_options plain = {0};
+    sm_planner_begin(story.planner, map, cave.start, &plain);
+    sm_planner_expect(story.planner, COUNT);
+    int looked_up = 0;
+    for (int i = 0; i < COUNT; i++) {
+        sm_planner_look_up(story.planner, &goals[i], 1, costs);
+        looked_up += isfinite(costs[0]);
+    }
+    assert_in_range(looked_up, COUNT / 3, COUNT - 10);
+
+    sm_costs_work(&(sm_cost_task){map, &plain, cave.start, goals, COUNT, .costs = costs},
+                  story.planner);
+    for (int i = 0; i < COUNT; i++) {
+        const sm_plan alone = sm_planner_plan(story.planner, map, cave.start, goals[i], &plain);
+        if (alone.status == SM_PLAN_OK)
+            assert_near(costs[i], alone.cost, 1e-5 * alone.cost);
+        else
+            assert_true(isinf(costs[i]));
+    }
+    SM_FREE(cave.tour);
+    scene_free(&story);
+}
+
+/* The same floor, but for one tall corner far away, which leaves the search only plain distance. */
+static void under_a_low_roof_the_search_heads_for_the_goal_and_loses_nothing(void **state)
+{
+    sm_plan plans[2];
+    for (int has_hall = 0; has_hall < 2; has_hall++) {
+        world place = world_room((sm_box){{0, 0, 0}, {319, 319, 9}});
+        if (has_hall)
+            sm_voxels_fill(&place.voxels, (sm_box){{0, 280, 0}, {39, 319, 29}}, SM_FREE);
+        scene story = scene_of(place, settings_for(0.5, 2, 7));
+        plans[has_hall] =
+            sm_planner_plan(story.planner, map_of(story.mapper), (sm_vec){20, 20, 1.25},
+                            (sm_vec){70, 30, 1.25}, &(sm_plan_options){.full_graph = true});
+        scene_free(&story);
+    }
+    assert_near(plans[0].cost, plans[1].cost, 0.005 * plans[1].cost);
+    assert_at_most(2 * plans[0].nodes_settled, plans[1].nodes_settled);
+}
+
+static void wide_open_space_needs_few_spheres_and_no_search(void **state)
+{
+    scene story =
+        scene_of(world_room((sm_box){{0, 0, 0}, {159, 159, 159}}), settings_for(0.5, 1, 7));
+    const sm_map *map = map_of(story.mapper);
+    const double core = sm_core_radius(&map->model.costs, map->model.horizon);
+    int in_the_middle = 0;
+    for (uint32_t id = 0; id < map->spheres.end; id++)
+        in_the_middle += sm_extent(sm_sub(sm_map_centre(map, id), (sm_vec){80, 80, 80})) < 40;
+    /* Balls whose centres are a core apart pack no closer than this. */
+    assert_at_most(in_the_middle, 1.1 * sqrt(2) * pow(80 / core, 3));
+    const sm_plan plan = sm_planner_plan(story.planner, map, (sm_vec){5, 6, 7},
+                                         (sm_vec){35, 30, 25}, &(sm_plan_options){0});
+    assert_int_equal(plan.point_count, 2);
+    assert_int_equal(plan.nodes_settled, 0);
+    scene_free(&story);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -152,6 +232,9 @@ int main(void)
         cmocka_unit_test(open_space_gets_a_straight_line),
         cmocka_unit_test(the_cache_saves_work_and_costs_little),
         cmocka_unit_test(risk_buys_the_wide_detour_in_every_generated_cave),
+        cmocka_unit_test(goals_priced_in_bulk_cost_what_they_do_alone),
+        cmocka_unit_test(under_a_low_roof_the_search_heads_for_the_goal_and_loses_nothing),
+        cmocka_unit_test(wide_open_space_needs_few_spheres_and_no_search),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -4,6 +4,7 @@
 #include "daemon/plan/nearest.h"
 #include "daemon/service/handlers.h"
 #include "daemon/service/report.h"
+#include "daemon/service/team_advice.h"
 
 enum {
     /* This many cached paths take about as long as handing the request to a worker and back. */
@@ -34,7 +35,7 @@ bool sm_plan_is_slow(const sm_call *call)
     const sm_costs costs = sm_call_costs(call, request->costs);
     return request->n_goals > MAX_QUICK_GOALS || request->full_graph || request->smooth ||
            request->escape > 0 || request->snap > 0 || request->partial || request->narrows ||
-           request->spacing > 0 || request->clearances || request->corridor ||
+           request->spacing > 0 || request->clearances || request->corridor || request->via_team ||
            !sm_costs_equal(&costs, &sm_call_map(call)->model.settings.costs);
 }
 
@@ -81,6 +82,8 @@ static bool read_options(errand *work)
     if (request->spacing != 0 && !(request->spacing >= voxel / 20))
         return sm_call_refuse(call, SM_INVALID, "the spacing is %g m; it must be at least %g m",
                               request->spacing, voxel / 20);
+    if (request->via_team && (request->partial || request->snap > 0))
+        return sm_call_refuse(call, SM_INVALID, "via_team does not go with partial or snap");
     return sm_call_find_frame(call) && sm_call_read_costs(call, request->costs, &work->costs) &&
            sm_call_check_range(call, "escape", request->escape, SM_MAX_NEAREST_RADIUS * voxel) &&
            sm_call_check_range(call, "snap", request->snap, SM_MAX_NEAREST_RADIUS * voxel);
@@ -158,7 +161,7 @@ static sm_plan search(errand *work, size_t index, bool with_points)
     sm_call *call = work->call;
     const sm_map *map = sm_call_map(call);
     const sm_vec goal = sm_call_to_grid(call, work->goals[index]);
-    if (work->goal_count == 1 && with_points && !work->has_begun)
+    if (work->goal_count == 1 && with_points && !work->has_begun && !work->request->via_team)
         return sm_planner_plan(call->planner, map, sm_call_to_grid(call, work->start), goal,
                                &work->options);
     if (!work->has_begun)
@@ -176,10 +179,16 @@ static pb_path *answer(errand *work, size_t index, bool with_points)
         path->message = sm_call_text(work->call, "the goal's coordinates must be finite");
         return path;
     }
-    const sm_plan plan = search(work, index, with_points);
+    sm_plan plan = search(work, index, with_points);
+    sm_detour detour = {0};
+    if (work->request->via_team)
+        detour = sm_detour_take(work->call, work->costs.r_min, sm_call_to_grid(work->call, goal),
+                                with_points, &plan);
     pb_path *path = sm_report_plan(work->call, &plan, work->start, goal, work->costs.r_min);
     if (plan.status == SM_PLAN_OK && with_points)
         add_points(work, &plan, goal, path);
+    if (detour.robot)
+        work->numbers += sm_detour_report(work->call, &detour, goal, path);
     if (plan.status == SM_PLAN_UNREACHABLE)
         add_cause(work, path);
     return path;

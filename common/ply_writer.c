@@ -26,8 +26,7 @@ void sm_ply_add_box(sm_ply *ply, sm_ply_vertex centre, sm_vec size, double yaw, 
     }
 }
 
-/* CloudCompare takes up a property unasked if its name begins with scalar_, and fails on an element
- * of which there are none. */
+/* CloudCompare takes up a property unasked if its name begins with scalar_. */
 static void write_header(const sm_ply *ply, FILE *out)
 {
     fprintf(out,

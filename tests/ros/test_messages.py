@@ -1,11 +1,13 @@
 """What needs no ROS at all: layouts of clouds, and poses between stamps."""
 
+import array
+import struct
 import sys
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from harness import ROOT, run
+from harness import ROOT, Daemon, run
 from scipy.spatial.transform import Rotation, Slerp
 
 from spheremap import ros
@@ -49,6 +51,17 @@ def test_a_clouds_own_layout_is_followed(order):
 def test_a_layout_that_cannot_be_is_refused(changes, cause):
     with pytest.raises(ros.BadMessageError, match=cause):
         ros.cloud_points(cloud(**changes))
+
+
+@pytest.mark.parametrize("kind, colour", [("OcTree", b""), ("ColorOcTree", b"\xff\x80\0")])
+def test_a_full_octomap_in_rclpys_array_of_signed_bytes(kind, colour):
+    """A branch down to the voxels at the origin: one occupied, and the next along x free."""
+    nodes = [(2, 0x80)] + [(2, 1)] * 14 + [(2, 3), (2, 0), (-2, 0)]
+    data = b"".join(struct.pack("<f", odds) + colour + bytes([bits]) for odds, bits in nodes)
+    octomap = SimpleNamespace(binary=False, id=kind, resolution=0.2, data=array.array("b", data))
+    with Daemon() as daemon:
+        ros.insert_octomap(daemon.client, octomap, wait=True)
+        assert list(daemon.client.states([[x, 0.1, 0.1] for x in (0.1, 0.3, 0.5)])) == [2, 1, 0]
 
 
 def test_poses_are_interpolated_and_chained_as_scipy_does_it():

@@ -12,7 +12,7 @@
 
 static bool is_proven(const spheremap_path *path, size_t leg)
 {
-    return leg > 0 || !path->escaped;
+    return (leg > 0 || !path->escaped) && (!*path->via || leg < path->unproven_from);
 }
 
 static bool write_json(const char *file, const sm_named_path *paths, size_t count, sm_error *error)

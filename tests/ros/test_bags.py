@@ -231,9 +231,17 @@ def test_paths_and_markers_are_whole_ros2_messages(client, tmp_path):
     markers = sent(ros.graph_markers(graph, header, ROS2.make)).markers
     assert [m.scale.x for m in markers if m.ns == "spheres"] == list(2 * graph.radii)
     assert [len(m.points) for m in markers if m.ns == "edges"] == [graph.edges.size]
-    escaping = dataclasses.replace(path, escaped=True, points=np.eye(3))
+    line = np.outer(range(4), [1, 0, 0])
+    escaping = dataclasses.replace(path, escaped=True, via="b", unproven_from=2, points=line)
     lines = sent(ros.path_markers([escaping], header, ROS2.make)).markers[1:]
-    assert [(m.ns, m.points[0].x) for m in lines] == [("unproven", 1), ("paths", 0)]
+    spans = [(m.ns, m.points[0].x, m.points[-1].x) for m in lines]
+    assert spans == [("unproven", 0, 1), ("paths", 1, 2), ("unproven", 2, 3)]
+    ltv = client.ltv()
+    tilted = dataclasses.replace(ltv.segments[0], yaw=0.7, pitch=-0.3)
+    ltv = dataclasses.replace(ltv, segments=[tilted], links=[], frontiers=[])
+    _, cube, name = sent(ros.ltv_markers([ltv], header, ROS2.make)).markers
+    turn = Rotation.from_euler("ZY", [0.7, -0.3]).as_quat()
+    assert np.allclose(ros.pose_of(cube), [*tilted.centre, *turn]) and name.text == ltv.robot
 
 
 @needs_shared

@@ -133,6 +133,7 @@ def test_clouds_and_odometry_in_and_a_path_and_markers_out():
         assert np.allclose(points[[0, -1]], [last, np.add(scene.START, [1, 0, 0])])
         markers = robot.next("markers", "visualization_msgs/MarkerArray").markers
         assert sum(marker.ns == "spheres" for marker in markers) == client.status().spheres
+        until(lambda: "/segments" in str(robot.next("ltv", "visualization_msgs/MarkerArray")))
         _, points, status = robot.go_to([20, 0, 1])
         assert len(points) == 0 and "is in unknown space" in status
 

@@ -7,6 +7,7 @@ from xml.etree import ElementTree
 import numpy as np
 import worlds
 from harness import run, run_json, xyz
+from scipy.spatial.transform import Rotation
 
 IDS = ["=cmd|' /C calc'!A0", 'a "b", é', "-1+2"]
 
@@ -68,6 +69,13 @@ def test_paths_as_ply_are_rows_of_points_joined_by_edges(daemon, tmp_path):
     assert np.allclose(read_ply(tmp_path / "paths.ply")[0].max(axis=0), waypoints.max(axis=0))
 
 
+def test_an_escape_is_marked_as_unproven(daemon, tmp_path):
+    words = ["--from", xyz(worlds.NEAR_THE_WALL), "--to", xyz(worlds.WEST), "--escape", 2]
+    run_json("plan", "--connect", daemon.endpoint, *words, "--out", tmp_path / "path.csv")
+    marks = [line[-1] for line in (tmp_path / "path.csv").read_text().splitlines()[1:]]
+    assert marks[0] == "0" and set(marks[1:]) == {"1"}
+
+
 def test_a_written_path_can_be_checked_and_never_replaces_its_goals(daemon, tmp_path):
     connect = ["--connect", daemon.endpoint]
     for out in (tmp_path / "path.json", tmp_path / "path.csv"):
@@ -84,3 +92,36 @@ def test_the_graph_as_ply(daemon, tmp_path):
     assert np.allclose(rows["vertex"][:, 6:8], np.column_stack([graph.radii, graph.segments]))
     assert set(np.flatnonzero(rows["vertex"][:, 8])) == set(graph.portals[:, 0])
     assert np.array_equal(rows["edge"], graph.edges)
+
+
+def test_ltvmaps_as_json_and_as_closed_boxes(own, tmp_path):
+    connect = ["--connect", own.endpoint]
+    own.client.set_marker("bag", worlds.EAST)
+    (ltv,) = run_json("ltv", *connect)
+    run_json("export", "ltv", tmp_path / "ltv.json", *connect)
+    assert json.loads((tmp_path / "ltv.json").read_text()) == {"maps": [ltv]}
+    (written,) = run_json("export", "ltv", tmp_path / "ltv.ply", "--robot", ltv["robot"], *connect)
+    assert written["robots"] == [ltv["robot"]] and ltv["links"]
+
+    vertices, triangles = read_ply(tmp_path / "ltv.ply")
+    boxes = iter(vertices.reshape(-1, 8, 3))
+    # Triangles that face outwards and close a box add up to its volume.
+    volumes = np.linalg.det(vertices[triangles]).reshape(-1, 12).sum(axis=1) / 6
+    for segment, corners, volume in zip(ltv["segments"], boxes, volumes):
+        turn = Rotation.from_euler("ZY", [segment["yaw"], segment["pitch"]])
+        reach = abs(turn.inv().apply(corners - segment["centre"]))
+        assert np.allclose(2 * reach, segment["size"], atol=1e-3)
+        assert np.isclose(volume, np.prod(segment["size"]), rtol=1e-2)
+    centres = {segment["id"]: segment["centre"] for segment in ltv["segments"]}
+    for link, corners in zip(ltv["links"], boxes):
+        ends = [corners[side::2].mean(axis=0) for side in (0, 1)]
+        assert np.allclose(ends, [centres[end] for end in link], atol=1e-3)
+    places = [part["position"] for part in ltv["frontiers"] + ltv["markers"]]
+    assert np.allclose([corners.mean(axis=0) for corners in boxes], places, atol=1e-3)
+
+
+def test_an_export_that_cannot_be_is_refused(daemon, tmp_path):
+    connect = ["--connect", daemon.endpoint]
+    assert run("export", "ltv", tmp_path / "a.ply", "--robot", "nobody", *connect).returncode == 1
+    assert "OUT.json or OUT.ply" in run("export", "graph", tmp_path / "a.csv", *connect).stderr
+    assert not list(tmp_path.iterdir())

@@ -41,7 +41,8 @@ class Node:
         self.pose_sent = self.drawn = -math.inf
         self.path = rospy.Publisher("~path", Path, queue_size=1, latch=True)
         self.status = rospy.Publisher("~status", String, queue_size=1, latch=True)
-        self.markers = rospy.Publisher("~markers", MarkerArray, queue_size=1)
+        self.markers = rospy.Publisher("~markers", MarkerArray, queue_size=1, latch=True)
+        self.ltv = rospy.Publisher("~ltv", MarkerArray, queue_size=1, latch=True)
         self.listen("/tf", TFMessage, self.feeder.add_tf)
         self.listen("/tf_static", TFMessage, functools.partial(self.feeder.add_tf, static=True))
         self.listen("~odom_uav_in", Odometry, self.on_odometry)
@@ -80,18 +81,24 @@ class Node:
             after = self.feeder.send_robot_pose().sequence
             options = rospy.get_param("~plan", {})
             path = self.client.plan(None, self.feeder.position(goal), after=after, **options)
+            if path.escaped or path.via:
+                status = "ok, but part of the path is not proven"
         except spheremap.SphereMapError as error:
             status = str(error)
         self.status.publish(status)
         self.path.publish(ros.path_message(path, self.header()))
 
+    def is_watched(self) -> bool:
+        return bool(self.markers.get_num_connections() or self.ltv.get_num_connections())
+
     def step(self) -> None:
         now = time.monotonic()
         if self.clouds and self.clouds[0][0] <= now:
             self.feeder.insert_cloud(self.clouds.popleft()[1])
-        elif now > self.drawn + MARKER_PERIOD and self.markers.get_num_connections():
+        elif now > self.drawn + MARKER_PERIOD and self.is_watched():
             self.drawn = now
             self.markers.publish(ros.graph_markers(self.client.graph(), self.header()))
+            self.ltv.publish(ros.ltv_markers(self.client.ltvs().values(), self.header()))
         else:
             self.jobs.get(timeout=0.02)()
 

@@ -5,7 +5,7 @@ from .bags import Recording, Topic
 from .errors import BadMessageError, BagError, NoPoseError
 from .feeder import Feeder
 from .incoming import cloud_points, frame_of, insert_octomap, pose_of, stamp_of
-from .outgoing import graph_markers, path_markers, path_message
+from .outgoing import graph_markers, ltv_markers, path_markers, path_message
 from .replaying import Replayed, replay
 
 __all__ = [
@@ -20,6 +20,7 @@ __all__ = [
     "frame_of",
     "graph_markers",
     "insert_octomap",
+    "ltv_markers",
     "path_markers",
     "path_message",
     "pose_of",

@@ -12,7 +12,10 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
+import numpy as np
+
 from ..results import Floats, Graph, Path
+from ..team import Ltv
 
 Make = Callable[[str], Any]
 Colour = tuple[float, float, float, float]
@@ -96,14 +99,15 @@ def path_message(path: Path | None, header: Any, make: Make = installed) -> Any:
 
 
 def path_markers(paths: Sequence[Path], header: Any, make: Make = installed) -> Any:
-    """A MarkerArray of green lines. A first leg that is not proven is orange."""
+    """A MarkerArray of green lines. Legs that are not proven are orange."""
     drawing = _Drawing(header, make)
     for path in paths:
-        proven = path.points[int(path.escaped) :]
-        if path.escaped:
-            drawing.through("unproven", _LINE_STRIP, path.points[:2], 0.15, _ORANGE)
-        if len(proven) > 1:
-            drawing.through("paths", _LINE_STRIP, proven, 0.15, _GREEN)
+        first, last = int(path.escaped), path.unproven_from if path.via else len(path.points)
+        parts = [path.points[: first + 1], path.points[first : last + 1], path.points[last:]]
+        for part, group in zip(parts, ["unproven", "paths", "unproven"]):
+            if len(part) > 1:
+                colour = _GREEN if group == "paths" else _ORANGE
+                drawing.through(group, _LINE_STRIP, part, 0.15, colour)
     return drawing.array
 
 
@@ -118,4 +122,24 @@ def graph_markers(graph: Graph, header: Any, make: Make = installed, spheres: bo
     if spheres:
         for centre, radius, segment in zip(graph.centres, graph.radii, graph.segments.tolist()):
             drawing.shape("spheres", _SPHERE, centre, [2 * radius] * 3, _colour_of(segment, 0.25))
+    return drawing.array
+
+
+def ltv_markers(ltvs: Iterable[Ltv], header: Any, make: Make = installed) -> Any:
+    """A MarkerArray with ROBOT/segments, ROBOT/links, ROBOT/frontiers and ROBOT/labels."""
+    drawing = _Drawing(header, make)
+    for number, ltv in enumerate(ltvs):
+        for box in ltv.segments:
+            cube = drawing.shape(
+                f"{ltv.robot}/segments", _CUBE, box.centre, box.size, _colour_of(number, 0.3)
+            )
+            _filled(cube.pose.orientation, "xyzw", _turn(box.yaw, box.pitch))
+        centres = {box.id: box.centre for box in ltv.segments}
+        ends = np.array([centres[end] for link in ltv.links for end in link])
+        drawing.through(f"{ltv.robot}/links", _LINE_LIST, ends, 0.1, _colour_of(number, 1))
+        frontiers = np.array([frontier.position for frontier in ltv.frontiers])
+        drawing.through(f"{ltv.robot}/frontiers", _POINTS, frontiers, 0.6, _ORANGE)
+        labels = [(marker.label, marker.position) for marker in ltv.markers]
+        for text, at in labels + ([(ltv.robot, ltv.position)] if ltv.position else []):
+            drawing.shape(f"{ltv.robot}/labels", _TEXT, at, (0, 0, 1), _WHITE).text = text
     return drawing.array

@@ -29,6 +29,7 @@ def sound_requests(tree):
         {"scan": {"sensor": turned, "points": floats, "misses": floats, "max_range": 2}},
         {"octomap": {"data": tree, "layout": "BINARY", "resolution": 0.25, "pose": turned}},
         {"box": {**box, "voxels": bytes([0, 1, 2, 2])}},
+        {"box": {**box, "voxels": bytes(4), "corner": {"y": -1.7e308}}},
         {"clear": {"low": WEST, "high": {"x": 5, "y": 3, "z": 2}, "as_free": True}},
         {"camera": {"pose": turned, "horizontal_fov": 1, "vertical_fov": 1, "range": 3}},
         {"robot": turned},

@@ -1,4 +1,4 @@
-"""Runs the named benchmarks, or all of them. Keep the machine quiet meanwhile."""
+"""Runs the named benchmarks, or all but `kills`. Keep the machine quiet meanwhile."""
 
 import argparse
 import tempfile
@@ -8,7 +8,7 @@ from pathlib import Path
 import harness
 
 from . import flight, goals, growth, load, paper, plan, report, round_trip, scans, stages
-from . import targets, team, worlds
+from . import service, targets, team, worlds
 
 BENCHMARKS = {
     "paper": paper.run,
@@ -28,7 +28,12 @@ BENCHMARKS = {
     "ltv": team.run,
     "ltv-flight": team.run_flight,
     "team": team.run_exploring,
+    "restart": service.run_restart,
+    "million": service.run_million,
+    "limits": service.run_limits,
+    "kills": service.run_kills,
 }
+ONLY_BY_NAME = ["kills"]  # it takes a quarter of an hour
 GROUPS = {"targets": ["plan", "growth", "load", "clearance", "round-trip"]}
 
 
@@ -54,7 +59,8 @@ def parse_options():
     if min(options.count, options.scans, options.rrt_limit) <= 0 or options.seed < 0:
         parser.error("--count, --scans and --rrt-limit must be above 0, and --seed at least 0")
     names = [each for name in options.names for each in GROUPS.get(name, [name])]
-    options.names = list(dict.fromkeys(names or BENCHMARKS))
+    usual = [name for name in BENCHMARKS if name not in ONLY_BY_NAME]
+    options.names = list(dict.fromkeys(names or usual))
     return options
 
 

@@ -85,7 +85,7 @@ int main(int argc, char **argv)
     }
     const Cell size = range ? fit(records) : Cell{};
     if (!range || 1.0 * size[0] * size[1] * size[2] > most_voxels) {
-        std::cerr << "the flight is empty, or too wide for a dense grid\n";
+        std::cerr << "the flight is empty, or too wide for a dense grid; give fewer --scans\n";
         return 2;
     }
     DynamicEDT3D field(range * range);

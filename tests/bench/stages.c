@@ -9,6 +9,9 @@
 #include "daemon/map/occupancy.h"
 #include "tests/bench/robot.h"
 
+/* Voxels; 30 m at 0.2 m. With longer rays a flight would not fit the peer's dense grid. */
+#define LONGEST_RAY 150
+
 typedef struct {
     double ms[SM_STAGE_COUNT];
     sm_stage stage;
@@ -28,7 +31,10 @@ static bool lap(void *context, sm_stage stage, double done)
 
 static void time_scan(robot *flyer, const sm_voxels *world, sm_vec position)
 {
-    printf("{\"insertion\": %g", robot_scan(flyer, world, position));
+    sm_lidar lidar = SM_DEFAULT_LIDAR;
+    lidar.range = sm_min(lidar.range, LONGEST_RAY * world->resolution);
+    const sm_pose sensor = {position, {0, 0, 0, 1}};
+    printf("{\"insertion\": %g", robot_sweep(flyer, world, &lidar, sensor));
     const double began = sm_now();
     sm_intake_hand_over(flyer->intake, flyer->mapper, SIZE_MAX);
     stopwatch watch = {.since = sm_now()};
@@ -50,9 +56,8 @@ static void write_record(FILE *out, int32_t kind, sm_cell voxel, int32_t value)
 /* Brings `known` in line with the map, within the lidar's reach of `position`. */
 static void write_changes(FILE *out, const sm_map *map, sm_vec position, sm_voxels *known)
 {
-    const double reach = (SM_DEFAULT_LIDAR.range + 1) / known->resolution;
     const sm_box places =
-        sm_box_coarsen(sm_box_around(sm_in_voxels(map, position), reach), SM_BLOCK_SHIFT);
+        sm_box_coarsen(sm_box_around(sm_in_voxels(map, position), LONGEST_RAY + 2), SM_BLOCK_SHIFT);
     SM_EACH_IN_BOX (place, places) {
         const sm_voxel_block *now = sm_occupancy_block(map, place);
         if (!now)

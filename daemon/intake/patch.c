@@ -136,6 +136,9 @@ void sm_patch_apply(sm_sensed *sensed, const sm_patch *patch, const sm_pose *pos
 sm_cell sm_patch_align(sm_pose *pose, double resolution)
 {
     const sm_vec corner = sm_scale(pose->position, 1 / resolution);
+    /* So far a patch is refused later, and NaN must not reach a conversion to int first. */
+    if (!sm_vec_is_finite(corner))
+        return (sm_cell){0, 0, 0};
     /* Our origin is a whole number of blocks, so the remainder is the same before it is taken off.
      */
     const sm_vec within = {fmod(round(corner.x), SM_BLOCK_SIDE),

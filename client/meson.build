@@ -46,8 +46,11 @@ cli = declare_dependency(
   link_with: static_library(
     'cli',
     'cli/arguments.c',
+    'cli/demo_robot.c',
+    'cli/demo_team.c',
     'cli/far_ends.c',
     'cli/flight.c',
+    'cli/lossy_channel.c',
     'cli/ltv_output.c',
     'cli/output.c',
     'cli/path_file.c',

@@ -11,7 +11,8 @@ from dataclasses import dataclass
 
 import numpy as np
 import spheremap
-from harness import BUILD, COMMAND, Daemon, run_json, xyz
+from harness import BUILD, COMMAND, Daemon, eventually, run_json, xyz
+from radio import Relay, has_copy
 from spheremap.sim import Lidar
 
 PAGE = 4096
@@ -134,8 +135,11 @@ def count_kept(flight, restored, state_before):
     return len(states) - 1 - states[::-1].index(restored)
 
 
-def kill_repeatedly(folder, seed, count, *, power_cut, longest, pause, flags=()):
-    """Yields a Kill for each. Fails unless the state opens, undamaged, with all that was saved."""
+def kill_repeatedly(folder, seed, count, *, power_cut, longest, pause, flags=(), check=None):
+    """Yields a Kill for each. Fails unless the state opens, undamaged, with all that was saved.
+
+    `check` is called with a client of the daemon after each start.
+    """
     rng = random.Random(seed)
     state, disk, before = folder / "state", folder / "disk", folder / "before"
     state.mkdir()
@@ -149,6 +153,8 @@ def kill_repeatedly(folder, seed, count, *, power_cut, longest, pause, flags=())
             with Daemon("--state-dir", state, *flags, env=environment) as daemon:
                 assert not daemon.client.status().health.faults, daemon.log.read_text()
                 restored = state_of(daemon.client)
+                if check:
+                    check(daemon.client)
                 if flight:
                     kept = count_kept(flight, restored, before)
                     assert kept >= flight.saved
@@ -167,3 +173,17 @@ def kill_repeatedly(folder, seed, count, *, power_cut, longest, pause, flags=())
                 cut_the_power(state, disk, rng)
             shutil.rmtree(before, ignore_errors=True)
             (folder / "next").rename(before)
+
+
+def kill_with_a_base(folder, seed, count, **options):
+    """The same, and after each start a base station must come to hold the robot's LTVMap."""
+    fast = ["--link-rate", 4000]
+    with Relay(["robot", "base"], loss=0.2) as relay, Daemon(*relay.flags("base"), *fast) as base:
+        yield from kill_repeatedly(
+            folder,
+            seed,
+            count,
+            flags=[*relay.flags("robot"), *fast],
+            check=lambda robot: eventually(lambda: has_copy(base.client, robot)),
+            **options,
+        )

@@ -2,6 +2,8 @@
 
 #include <stddef.h>
 
+#include "client/cli/demo_team.h"
+
 #define AT(field) offsetof(sm_arguments, field)
 
 enum {
@@ -235,6 +237,9 @@ static const sm_option options[] = {
      "for the generated cave and the lidar's noise",
      {1, 0, UINT32_MAX},
      SM_VERB_DEMO | SM_VERB_EXPORT | LIDARS},
+    {"team", "N", SM_OPTION_WHOLE, AT(team),
+     "instead, explore with this many robots over a lossy radio",
+     .number = {NAN, 1, SM_MAX_DEMO_ROBOTS}, .groups = SM_VERB_DEMO},
     {"out", "DIR", SM_OPTION_TEXT, AT(out), "where the files go (default spheremap-demo)",
      .groups = SM_VERB_DEMO},
 

@@ -59,7 +59,7 @@ typedef struct {
     double resolution;
     bool whole, merge, as_free;
 
-    double seed;
+    double seed, team;
     bool view;
     const char *out, *robot;
 

@@ -11,25 +11,29 @@
 #include "common/text.h"
 
 /* For the signal handler, which can take no argument and format no text. */
-static struct {
+typedef struct {
     char folder[96], files[4][128];
 } leftovers;
 
-static void remove_leftovers(void)
+static leftovers all_leftovers[SM_MAX_PRIVATE_DAEMONS];
+static volatile sig_atomic_t started;
+
+static void remove_leftovers(const leftovers *own)
 {
-    for (size_t i = 0; i < SM_COUNT(leftovers.files); i++)
-        unlink(leftovers.files[i]);
-    rmdir(leftovers.folder);
+    for (size_t i = 0; i < SM_COUNT(own->files); i++)
+        unlink(own->files[i]);
+    rmdir(own->folder);
 }
 
 static void clean_up_and_die(int number)
 {
-    remove_leftovers();
+    for (int i = 0; i < started; i++)
+        remove_leftovers(&all_leftovers[i]);
     signal(number, SIG_DFL);
     raise(number);
 }
 
-static bool make_folder(sm_error *error)
+static bool make_folder(leftovers *own, sm_error *error)
 {
     static const int fatal_signals[] = {SIGINT, SIGTERM, SIGHUP, SIGPIPE};
     static const char *const endings[] = {"", ".lock", ".events", ".events.lock"};
@@ -37,12 +41,11 @@ static bool make_folder(sm_error *error)
     /* A socket's path ends at 107 bytes. */
     if (!base || !*base || strlen(base) > 70)
         base = "/tmp";
-    snprintf(leftovers.folder, sizeof leftovers.folder, "%s/spheremap-XXXXXX", base);
-    if (!mkdtemp(leftovers.folder))
+    snprintf(own->folder, sizeof own->folder, "%s/spheremap-XXXXXX", base);
+    if (!mkdtemp(own->folder))
         return SM_FAIL(error, "cannot make a folder in %s: %s", base, strerror(errno));
     for (size_t i = 0; i < SM_COUNT(endings); i++)
-        snprintf(leftovers.files[i], sizeof leftovers.files[i], "%s/socket%s", leftovers.folder,
-                 endings[i]);
+        snprintf(own->files[i], sizeof own->files[i], "%s/socket%s", own->folder, endings[i]);
     for (size_t i = 0; i < SM_COUNT(fatal_signals); i++)
         if (signal(fatal_signals[i], clean_up_and_die) == SIG_IGN)
             signal(fatal_signals[i], SIG_IGN);
@@ -83,10 +86,13 @@ static int spawn(sm_private_daemon *daemon, const sm_texts *words)
 
 bool sm_private_daemon_start(sm_private_daemon *daemon, const sm_texts *flags, sm_error *error)
 {
-    *daemon = (sm_private_daemon){.lifeline = -1, .log = -1};
-    if (!make_folder(error))
+    if (started == SM_MAX_PRIVATE_DAEMONS)
+        return SM_FAIL(error, "a command can start at most %d daemons", SM_MAX_PRIVATE_DAEMONS);
+    *daemon = (sm_private_daemon){.lifeline = -1, .log = -1, .number = started++};
+    leftovers *own = &all_leftovers[daemon->number];
+    if (!make_folder(own, error))
         return false;
-    snprintf(daemon->endpoint, sizeof daemon->endpoint, "ipc://%s", leftovers.files[0]);
+    snprintf(daemon->endpoint, sizeof daemon->endpoint, "ipc://%s", own->files[0]);
     char program[PATH_MAX];
     find_program(program, sizeof program);
     const char *const always[] = {program, "--listen", daemon->endpoint, "--exit-on-eof",
@@ -129,6 +135,6 @@ void sm_private_daemon_stop(sm_private_daemon *daemon)
     close(daemon->log);
     if (daemon->pid)
         waitpid(daemon->pid, NULL, 0);
-    remove_leftovers();
+    remove_leftovers(&all_leftovers[daemon->number]);
     *daemon = (sm_private_daemon){0};
 }

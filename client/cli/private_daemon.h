@@ -1,16 +1,21 @@
 /* A daemon that lives for one command, on a socket in a folder that only this user can enter.
- * A process has at most one, since signal handlers must find it. */
+ * A process starts only a few, since signal handlers must find them. */
 #pragma once
 
 #include <sys/types.h>
 
 #include "common/options.h"
 
+enum {
+    SM_MAX_PRIVATE_DAEMONS = 9
+};
+
 typedef struct {
     pid_t pid;    /* 0 if none is running */
     int lifeline; /* its standard input: it stops when this closes, even if we are killed */
     int log;      /* its standard error */
     char endpoint[160];
+    int number;
 } sm_private_daemon;
 
 /* Runs the spheremapd that stands beside this program, or else the one on the PATH. */

@@ -65,7 +65,7 @@ static sm_exit connect_to(sm_session *session, const char *endpoint)
     return sm_session_check(session, result);
 }
 
-sm_exit sm_session_start_daemon(sm_session *session, const char *map)
+sm_exit sm_session_start_daemon_with(sm_session *session, const sm_texts *more)
 {
     const sm_arguments *arguments = session->arguments;
     struct {
@@ -85,16 +85,20 @@ sm_exit sm_session_start_daemon(sm_session *session, const char *map)
     }
     if (arguments->unknown_is_free)
         SM_PUSH(flags, "--unknown-is-free");
-    if (map) {
-        SM_PUSH(flags, "--map");
-        SM_PUSH(flags, map);
-    }
+    SM_EACH (flag, *more)
+        SM_PUSH(flags, *flag);
     const bool started = sm_private_daemon_start(&session->daemon, &flags, session->error);
     SM_FREE(flags);
     if (!started)
         return SM_EXIT_NO_DAEMON;
     const sm_exit status = connect_to(session, session->daemon.endpoint);
     return status ? status : wait_for_map(session);
+}
+
+sm_exit sm_session_start_daemon(sm_session *session, const char *map)
+{
+    const char *flags[] = {"--map", map};
+    return sm_session_start_daemon_with(session, &(sm_texts){flags, map ? SM_COUNT(flags) : 0, 0});
 }
 
 sm_exit sm_session_connect(sm_session *session)

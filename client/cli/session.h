@@ -28,6 +28,9 @@ sm_exit sm_session_connect(sm_session *session);
 /* Starts a private daemon and waits for it. `map` may be NULL. */
 sm_exit sm_session_start_daemon(sm_session *session, const char *map);
 
+/* The same, with these of the daemon's flags in place of a map. */
+sm_exit sm_session_start_daemon_with(sm_session *session, const sm_texts *more);
+
 /* Turns a library call's result into an exit status, and keeps its message. */
 sm_exit sm_session_check(sm_session *session, spheremap_result result);
 

@@ -2,6 +2,7 @@
 #include <limits.h>
 #include <sys/stat.h>
 
+#include "client/cli/demo_team.h"
 #include "client/cli/far_ends.h"
 #include "client/cli/flight.h"
 #include "client/cli/path_output.h"
@@ -151,6 +152,8 @@ sm_exit sm_verb_demo(sm_session *session)
 {
     const sm_arguments *arguments = session->arguments;
     const char *folder = arguments->out ? arguments->out : "spheremap-demo";
+    if (!isnan(arguments->team))
+        return sm_demo_team(session);
     if (arguments->from.count > 1 || arguments->to.count > 1)
         return SM_BAD_INPUT(session, "the demo takes one --from and one --to");
     if (mkdir(folder, 0777) != 0 && errno != EEXIST)

@@ -6,8 +6,11 @@ enum {
 };
 
 /* Costs that are added, in metres. */
-#define PRICE_OF_CLAIMED 80.0
+#define PRICE_OF_TAKEN 80.0
 #define PRICE_OF_EXPLORED 1000.0
+
+/* A guess at a way's cost over the straight line's length. */
+#define WINDING 2.0
 
 /* A frontier that outlasts a look from this near is not worth a second. */
 #define SAME_VIEW 1.0
@@ -37,14 +40,32 @@ bool sm_scout_wants_goal(const sm_scout *scout)
     return !scout->way.count || scout->seconds % SECONDS_BETWEEN_GOALS == 0;
 }
 
-static double price_of(const sm_scout *scout, const sm_prospect *prospect)
+bool sm_scout_yields(const sm_scout *scout, sm_vec frontier, sm_vec claimant)
+{
+    return sm_distance(claimant, frontier) < sm_distance(scout->position, frontier);
+}
+
+/* What a teammate has explored may yet be the short way to where it has left off. */
+static double price_beyond(const sm_prospect *gateway, const sm_prospects *prospects)
+{
+    double least = PRICE_OF_EXPLORED;
+    SM_EACH (other, *prospects)
+        if (other->is_teammates && !other->is_explored)
+            least = sm_min(least, WINDING * sm_distance(gateway->frontier, other->frontier) +
+                                      PRICE_OF_TAKEN * other->is_taken);
+    return least;
+}
+
+static double price_of(const sm_scout *scout, const sm_prospect *prospect,
+                       const sm_prospects *prospects)
 {
     SM_EACH (place, scout->looked_from)
         if (sm_distance(*place, prospect->destination) < SAME_VIEW)
             return INFINITY;
     const double headway = sm_dot(sm_sub(prospect->frontier, scout->position), scout->leaning);
-    return prospect->cost + PRICE_OF_CLAIMED * prospect->is_claimed +
-           PRICE_OF_EXPLORED * prospect->is_explored -
+    return prospect->cost +
+           (prospect->is_explored ? price_beyond(prospect, prospects)
+                                  : PRICE_OF_TAKEN * prospect->is_taken) -
            (scout->seconds < SECONDS_OF_LEANING ? headway : 0);
 }
 
@@ -53,7 +74,7 @@ const sm_prospect *sm_scout_choose(const sm_scout *scout, const sm_prospects *pr
     const sm_prospect *best = NULL;
     double least = INFINITY;
     SM_EACH (prospect, *prospects) {
-        const double price = price_of(scout, prospect);
+        const double price = price_of(scout, prospect, prospects);
         if (price < least) {
             least = price;
             best = prospect;
@@ -83,4 +104,22 @@ void sm_scout_advance(sm_scout *scout)
         if (!scout->way.count)
             SM_PUSH(scout->looked_from, scout->position);
     }
+}
+
+double sm_share_mapped(const sm_voxels *world, const sm_voxels *maps, int count)
+{
+    double all = 0;
+    double mapped = 0;
+    for (size_t i = 0; i < world->blocks.count; i++) {
+        const sm_block_bits *truth = &world->blocks.items[i].free;
+        sm_block_bits found = {0};
+        for (const sm_voxels *map = maps; map < maps + count; map++) {
+            const sm_voxel_block *block = sm_voxels_block(map, world->places.cells.items[i]);
+            for (int row = 0; block && row < SM_BLOCK_ROWS; row++)
+                found.rows[row] |= block->free.rows[row] & truth->rows[row];
+        }
+        all += sm_block_bits_count(truth);
+        mapped += sm_block_bits_count(&found);
+    }
+    return mapped / all;
 }

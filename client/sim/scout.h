@@ -17,7 +17,9 @@ typedef struct {
     sm_vec frontier;
     sm_vec destination; /* as far towards it as our own map goes */
     double cost;        /* of the whole way */
-    bool is_claimed, is_explored;
+    bool is_explored;
+    bool is_taken;     /* claimed by a teammate that is nearer to it */
+    bool is_teammates; /* it is on a teammate's map, and not on ours */
 } sm_prospect;
 
 typedef SM_ARRAY(sm_prospect) sm_prospects;
@@ -39,6 +41,9 @@ sm_pose sm_scout_sensor(sm_scout *scout);
 
 bool sm_scout_wants_goal(const sm_scout *scout);
 
+/* Whether a teammate at this place, which has claimed the frontier, has the better right to it. */
+bool sm_scout_yields(const sm_scout *scout, sm_vec frontier, sm_vec claimant);
+
 /* NULL if nothing is worth a flight. */
 const sm_prospect *sm_scout_choose(const sm_scout *scout, const sm_prospects *prospects);
 
@@ -46,3 +51,6 @@ void sm_scout_follow(sm_scout *scout, const sm_vec *points, size_t count);
 
 /* Flies for a second. */
 void sm_scout_advance(sm_scout *scout);
+
+/* The share of the world's free voxels that are free in any of the maps. */
+double sm_share_mapped(const sm_voxels *world, const sm_voxels *maps, int count);

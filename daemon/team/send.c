@@ -83,7 +83,7 @@ static sm_audience audience_of(const departure *out, size_t member)
     }
     /* Where the map's owner is in reach, the repair is first left to it. */
     if (member && listens(out, team->members.items[member]))
-        audience.retry *= 3;
+        audience.retry *= 2;
     return audience;
 }
 

@@ -36,35 +36,41 @@ static const sm_map *map_of(const explorer *flyer)
     return sm_snapshot_map(sm_mapper_snapshot(flyer->core.mapper));
 }
 
-static void add_prospect(sm_prospects *prospects, const sm_teammates *team, sm_vec frontier,
-                         sm_vec destination, double cost)
+static void add_prospect(sm_prospects *prospects, const sm_teammates *team, const sm_scout *scout,
+                         sm_prospect prospect)
 {
-    const sm_prior_claim claim = sm_teammates_claim(team, frontier);
-    SM_PUSH(*prospects, (sm_prospect){frontier, destination, cost, claim.claimed_by != NULL,
-                                      claim.explored_by != NULL});
+    const sm_prior_claim claim = sm_teammates_claim(team, prospect.frontier);
+    prospect.is_explored = claim.explored_by;
+    for (size_t i = 0; i < team->count; i++)
+        if (claim.claimed_by == team->maps[i]->robot.text)
+            prospect.is_taken = sm_scout_yields(scout, prospect.frontier, team->maps[i]->position);
+    SM_PUSH(*prospects, prospect);
 }
 
-static void list_prospects(const mission *run, const sm_map *map, const sm_teammates *team,
+static void list_prospects(const mission *run, const explorer *flyer, const sm_teammates *team,
                            sm_prospects *prospects)
 {
+    const sm_map *map = map_of(flyer);
     sm_frontiers own = {0};
     sm_frontiers_list(map, run->planner, costs.r_min, VIEW_RANGE, NULL, &own);
     SM_EACH (frontier, own)
         if (frontier->area >= SM_SCOUT_LEAST_AREA)
-            add_prospect(prospects, team, frontier->position, frontier->viewpoint, frontier->cost);
+            add_prospect(
+                prospects, team, &flyer->scout,
+                (sm_prospect){frontier->position, frontier->viewpoint, .cost = frontier->cost});
     SM_FREE(own);
     for (size_t i = 0; i < team->count; i++)
         SM_EACH (frontier, team->maps[i]->frontiers) {
             const sm_ltv_box *box = sm_ltv_find(team->maps[i], frontier->segment);
             sm_detour detour;
-            if (!box ||
-                sm_planner_cost_to(run->planner, box->centre).status != SM_PLAN_GOAL_UNKNOWN ||
+            if (!box || sm_planner_cost_to(run->planner, box->centre).status == SM_PLAN_OK ||
                 !sm_teammates_detour(team, map, run->planner, costs.r_min, box->centre, NULL,
                                      &detour))
                 continue;
-            add_prospect(prospects, team, frontier->position, detour.points.items[0],
-                         sm_planner_cost_to(run->planner, detour.points.items[0]).cost +
-                             detour.length);
+            const sm_vec handover = detour.points.items[0];
+            const double cost = sm_planner_cost_to(run->planner, handover).cost + detour.length;
+            add_prospect(prospects, team, &flyer->scout,
+                         (sm_prospect){frontier->position, handover, cost, .is_teammates = true});
             SM_FREE(detour.points);
         }
 }
@@ -82,7 +88,7 @@ static void choose_goal(mission *run, int number)
     const sm_plan_options options = {.escape = SM_SCOUT_ESCAPE};
     sm_prospects prospects = {0};
     sm_planner_begin(run->planner, map_of(flyer), flyer->scout.position, &options);
-    list_prospects(run, map_of(flyer), &team, &prospects);
+    list_prospects(run, flyer, &team, &prospects);
     const sm_prospect *goal = sm_scout_choose(&flyer->scout, &prospects);
     if (goal) {
         const sm_plan plan = sm_planner_path_to(run->planner, goal->destination);
@@ -112,21 +118,13 @@ static void live_a_second(mission *run, int number)
 
 static double share_mapped(const mission *run)
 {
-    const sm_voxels *world = &run->cave.voxels;
-    double all = 0;
-    double mapped = 0;
-    for (size_t i = 0; i < world->blocks.count; i++) {
-        sm_block_bits found = {0};
-        for (int number = 0; number < run->sky->count; number++) {
-            const sm_voxel_block *block =
-                sm_occupancy_block(map_of(&run->each[number]), world->places.cells.items[i]);
-            for (int row = 0; block && row < SM_BLOCK_ROWS; row++)
-                found.rows[row] |= block->free.rows[row] & world->blocks.items[i].free.rows[row];
-        }
-        all += sm_block_bits_count(&world->blocks.items[i].free);
-        mapped += sm_block_bits_count(&found);
-    }
-    return mapped / all;
+    sm_voxels maps[ETHER_ROBOTS];
+    for (int i = 0; i < run->sky->count; i++)
+        maps[i] = sm_occupancy_copy(map_of(&run->each[i]));
+    const double share = sm_share_mapped(&run->cave.voxels, maps, run->sky->count);
+    for (int i = 0; i < run->sky->count; i++)
+        sm_voxels_free(&maps[i]);
+    return share;
 }
 
 int main(int argc, char **argv)

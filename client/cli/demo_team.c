@@ -1,0 +1,208 @@
+#include "client/cli/demo_team.h"
+
+#include "client/cli/demo_robot.h"
+#include "client/cli/lossy_channel.h"
+#include "client/cli/ltv_output.h"
+#include "client/cli/verbs.h"
+#include "client/sim/cave.h"
+#include "client/viewer/viewer.h"
+#include "common/clock.h"
+#include "common/octomap.h"
+
+enum {
+    /* The mission runs this many times as fast as life, and so do the radios. */
+    HASTE = 8,
+    RATE = 100,
+    SECONDS_BETWEEN_REPORTS = 20,
+    LONGEST_MISSION = 900,
+};
+
+#define LOSS 0.3
+#define ENOUGH_MAPPED 0.9
+#define LONGEST_CATCHING_UP 60.0
+
+typedef struct {
+    sm_session *base;
+    sm_cave world;
+    sm_lossy_channel channel;
+    int count;
+    sm_demo_robot robots[SM_MAX_DEMO_ROBOTS];
+    int seconds;
+    double mapped;
+} mission;
+
+#define NARRATE(run, ...)                                                                          \
+    ((void)((run)->base->arguments->json || (printf(__VA_ARGS__), fflush(stdout))))
+
+static sm_exit open_world(mission *run)
+{
+    const sm_arguments *arguments = run->base->arguments;
+    if (arguments->to.count || arguments->from.count > 1 ||
+        (arguments->map && !arguments->from.count))
+        return SM_BAD_INPUT(run->base, "--team takes no --to and one --from, which --map needs");
+    if (!arguments->map)
+        sm_cave_generate(&run->world, (uint64_t)arguments->seed, SM_CAVE_RESOLUTION);
+    else if (!sm_octomap_read_file(arguments->map, &run->world.voxels, run->base->error))
+        return SM_EXIT_BAD_INPUT;
+    if (arguments->from.count)
+        run->world.start = arguments->from.items[0];
+    const sm_voxels *voxels = &run->world.voxels;
+    const sm_vec start = sm_scale(run->world.start, 1 / voxels->resolution);
+    if (sm_extent(start) > SM_MAX_VOXEL ||
+        sm_block_state(sm_voxels_block(voxels, sm_block_of(sm_cell_at(start))),
+                       sm_cell_at(start)) != SM_FREE)
+        return SM_BAD_INPUT(run->base, "--from is not in the world's free space");
+    return SM_EXIT_DONE;
+}
+
+static sm_exit start_daemon(const mission *run, sm_session *session, const char *name)
+{
+    char rate[32];
+    char resolution[48];
+    snprintf(rate, sizeof rate, "--link-rate=%d", HASTE * RATE);
+    snprintf(resolution, sizeof resolution, "--resolution=%.17g", run->world.voxels.resolution);
+    const char *flags[] = {"--name", name, "--udp-peer", run->channel.address, rate, resolution};
+    return sm_session_start_daemon_with(session, &(sm_texts){flags, SM_COUNT(flags), 0});
+}
+
+static sm_exit start_team(mission *run)
+{
+    const uint64_t seed = (uint64_t)run->base->arguments->seed;
+    if (!sm_lossy_channel_open(&run->channel, LOSS, seed, run->base->error))
+        return SM_EXIT_NO_DAEMON;
+    sm_exit status = start_daemon(run, run->base, "base");
+    for (int i = 0; i < run->count && !status; i++) {
+        char name[24];
+        snprintf(name, sizeof name, "robot%d", i + 1);
+        run->robots[i] =
+            (sm_demo_robot){{run->base->arguments, .error = run->base->error},
+                            .scout = sm_scout_create(run->world.start, i, run->count, seed)};
+        status = start_daemon(run, &run->robots[i].session, name);
+    }
+    return status;
+}
+
+static sm_exit read_map(sm_session *robot, sm_voxels *voxels)
+{
+    const spheremap_occupancy *map = NULL;
+    sm_exit status = sm_session_check(robot, spheremap_get_occupancy(robot->client, &map));
+    if (!status && !sm_octomap_read(map->data, map->data_size, voxels, robot->error))
+        status = SM_EXIT_BAD_INPUT;
+    spheremap_free(map);
+    return status;
+}
+
+static sm_exit report_progress(mission *run)
+{
+    sm_voxels maps[SM_MAX_DEMO_ROBOTS] = {0};
+    const spheremap_peers *heard = NULL;
+    sm_exit status = sm_session_check(run->base, spheremap_get_peers(run->base->client, &heard));
+    for (int i = 0; i < run->count && !status; i++)
+        status = read_map(&run->robots[i].session, &maps[i]);
+    run->mapped = sm_share_mapped(&run->world.voxels, maps, run->count);
+    uint64_t segments = 0;
+    for (size_t i = 0; heard && i < heard->peer_count; i++)
+        segments += heard->peers[i]->segments;
+    if (!status)
+        NARRATE(run, "%5d s: %3.0f%% mapped; the base has %ju segments\n", run->seconds,
+                floor(100 * run->mapped), (uintmax_t)segments);
+    for (int i = 0; i < run->count; i++)
+        sm_voxels_free(&maps[i]);
+    spheremap_free(heard);
+    return status;
+}
+
+static sm_exit explore(mission *run)
+{
+    sm_exit status = SM_EXIT_DONE;
+    bool has_flown = true;
+    while (!status && has_flown && run->mapped < ENOUGH_MAPPED && run->seconds < LONGEST_MISSION) {
+        has_flown = false;
+        for (int i = 0; i < SECONDS_BETWEEN_REPORTS && !status; i++, run->seconds++) {
+            const double next = sm_now() + 1.0 / HASTE;
+            for (int n = 0; n < run->count && n * SM_SCOUT_LAUNCH_GAP <= run->seconds && !status;
+                 n++) {
+                status = sm_demo_robot_live(&run->robots[n], &run->world.voxels);
+                has_flown |= run->robots[n].scout.way.count > 0;
+                sm_lossy_channel_run(&run->channel, 0);
+            }
+            sm_lossy_channel_run(&run->channel, next);
+        }
+        status = status ? status : report_progress(run);
+    }
+    return status;
+}
+
+/* NULL if the daemon has none. */
+static json_t *map_at(spheremap_client *client, const char *robot)
+{
+    const spheremap_ltvs *ltvs = NULL;
+    spheremap_get_ltvs(client, robot, &ltvs);
+    json_t *map = ltvs && ltvs->count ? sm_json_ltv(ltvs->maps[0]) : NULL;
+    spheremap_free(ltvs);
+    return map;
+}
+
+static bool base_has_every_map(const mission *run)
+{
+    bool has_all = true;
+    for (int i = 0; i < run->count && has_all; i++) {
+        json_t *own = map_at(run->robots[i].session.client, "");
+        const char *name = json_string_value(json_object_get(own, "robot"));
+        json_t *copy = name ? map_at(run->base->client, name) : NULL;
+        has_all = json_equal(own, copy);
+        json_decref(own);
+        json_decref(copy);
+    }
+    return has_all;
+}
+
+static sm_exit conclude(mission *run)
+{
+    const double deadline = sm_now() + LONGEST_CATCHING_UP;
+    bool is_equal = false;
+    while (!(is_equal = base_has_every_map(run)) && sm_now() < deadline)
+        sm_lossy_channel_run(&run->channel, sm_now() + 0.2);
+    double flown = 0;
+    for (int i = 0; i < run->count; i++)
+        flown += run->robots[i].flown;
+    NARRATE(run,
+            "\nThey flew %.0f m. Of %ju frames, %ju were lost. The base's copies %s the robots' "
+            "maps:\n\n",
+            flown, (uintmax_t)(run->channel.delivered + run->channel.lost),
+            (uintmax_t)run->channel.lost, is_equal ? "equal" : "still differ from");
+    const sm_exit status = sm_print_peers(run->base);
+    if (!status && run->base->arguments->json)
+        sm_print_json(json_pack("{si sf sf sI sI sb}", "seconds", run->seconds, "mapped",
+                                run->mapped, "flown", flown, "frames_delivered",
+                                (json_int_t)run->channel.delivered, "frames_lost",
+                                (json_int_t)run->channel.lost, "replicas_equal", is_equal));
+    return status || is_equal ? status : SM_EXIT_NO;
+}
+
+sm_exit sm_demo_team(sm_session *session)
+{
+    mission run = {session, .channel.udp = -1, .count = (int)session->arguments->team};
+    sm_exit status = open_world(&run);
+    if (!status)
+        status = start_team(&run);
+    if (!status) {
+        NARRATE(&run,
+                "A team of %d explores, at %d times life's speed. Each robot and the base has a "
+                "daemon,\n"
+                "and a radio of %d bytes a second that loses %.0f%% of its frames.\n\n",
+                run.count, HASTE, RATE, 100 * LOSS);
+        status = explore(&run);
+    }
+    if (!status)
+        status = conclude(&run);
+    if (!status && session->arguments->view)
+        status = sm_viewer_run(session, &(sm_viewer_settings){0});
+    for (int i = 0; i < run.count; i++) {
+        sm_session_close(&run.robots[i].session);
+        sm_scout_free(&run.robots[i].scout);
+    }
+    sm_lossy_channel_close(&run.channel);
+    sm_cave_free(&run.world);
+    return status;
+}

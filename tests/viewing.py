@@ -15,7 +15,7 @@ from urllib.parse import urlsplit
 
 from harness import COMMAND
 
-KINDS = "viewer status grid block segment zone frontier ltv box team".split()
+KINDS = "viewer status grid block segment zone frontier ltv box team flips".split()
 Part = namedtuple("Part", "kind key data")
 
 
@@ -66,7 +66,11 @@ class Viewer:
             kind, *key, size = struct.unpack_from("<5i", response.body, at)
             changed.append(Part(KINDS[kind], tuple(key), response.body[at + 20 : at + 20 + size]))
             at += 20 + size + -size % 4
-        self.parts.update({(part.kind, part.key): part.data for part in changed})
+        for kind, key, data in changed:
+            if kind == "flips":
+                bits = int.from_bytes(data, "big") ^ int.from_bytes(self.parts["block", key], "big")
+                kind, data = "block", bits.to_bytes(len(data), "big")
+            self.parts[kind, key] = data
         return changed
 
     def held(self, kind):

@@ -10,12 +10,15 @@ _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "the page reads little
 typedef struct {
     sm_bytes bytes;
     uint64_t changed_in, listed_in;
+    sm_bytes flips; /* of a block: the bits that its last change flipped */
+    uint64_t changed_before_in;
 } kept_part;
 
 typedef struct {
     sm_cell_set keys;
     SM_ARRAY(kept_part) parts; /* in the order of `keys` */
     uint64_t changed_in;
+    bool keeps_flips;
 } shelf;
 
 struct sm_parts {
@@ -48,14 +51,17 @@ sm_parts *sm_parts_create(void)
 {
     sm_parts *parts = SM_NEW(sm_parts);
     pthread_mutex_init(&parts->mutex, NULL);
+    parts->shelves[SM_PART_BLOCK].keeps_flips = true;
     return parts;
 }
 
 void sm_parts_destroy(sm_parts *parts)
 {
     for (int kind = 0; kind < SM_PART_KINDS; kind++) {
-        SM_EACH (part, parts->shelves[kind].parts)
+        SM_EACH (part, parts->shelves[kind].parts) {
             SM_FREE(part->bytes);
+            SM_FREE(part->flips);
+        }
         SM_FREE(parts->shelves[kind].parts);
         sm_cell_set_free(&parts->shelves[kind].keys);
     }
@@ -71,8 +77,16 @@ static void fill(shelf *home, kept_part *part, sm_bytes bytes, uint64_t revision
         SM_FREE(bytes);
         return;
     }
-    SM_FREE(part->bytes);
+    SM_FREE(part->flips);
+    if (home->keeps_flips && bytes.count == part->bytes.count) {
+        part->flips = part->bytes;
+        for (size_t i = 0; i < bytes.count; i++)
+            part->flips.items[i] ^= bytes.items[i];
+    } else {
+        SM_FREE(part->bytes);
+    }
     part->bytes = bytes;
+    part->changed_before_in = part->changed_in;
     part->changed_in = home->changed_in = revision;
 }
 
@@ -111,10 +125,13 @@ static void write_shelf(const shelf *home, int32_t kind, uint64_t since, sm_byte
         if (part->changed_in <= since || (!since && !part->bytes.count))
             continue;
         const sm_cell key = home->keys.cells.items[i];
-        const int32_t heading[] = {kind, key.x, key.y, key.z, (int32_t)part->bytes.count};
+        const bool as_flips = part->flips.count && part->changed_before_in <= since;
+        const sm_bytes *bytes = as_flips ? &part->flips : &part->bytes;
+        const int32_t heading[] = {as_flips ? SM_PART_FLIPS : kind, key.x, key.y, key.z,
+                                   (int32_t)bytes->count};
         sm_bytes_append(out, heading, sizeof heading);
-        if (part->bytes.count)
-            sm_bytes_append(out, part->bytes.items, part->bytes.count);
+        if (bytes->count)
+            sm_bytes_append(out, bytes->items, bytes->count);
         while (out->count % 4)
             SM_PUSH(*out, 0);
     }

@@ -21,6 +21,8 @@ typedef enum {
     SM_PART_BOX,      /* JSON: a box of an LTVMap, with its links */
     SM_PART_TEAM,     /* JSON: one field of the news of teammates and radios */
     SM_PART_KINDS,
+    /* Sent in place of a block that has changed once: the bits to flip in it, which pack better. */
+    SM_PART_FLIPS = SM_PART_KINDS,
 } sm_part_kind;
 
 typedef struct {

@@ -1,5 +1,6 @@
 """The viewer's server, asked as its page asks and as no page should."""
 
+import copy
 import json
 import os
 import shutil
@@ -106,7 +107,9 @@ def test_it_sends_what_changed_and_outlasts_the_daemon(own):
         own.client.insert_box(pillar, (29, 17, 0), worlds.VOXEL, wait=True)
         sent = []
         eventually(lambda: sent.extend(viewer.poll()) or "segment" in {part.kind for part in sent})
-        assert [part.key for part in sent if part.kind == "block"] == [(7, 4, 0)]
+        (walls,) = [part for part in sent if part.kind in ("block", "flips")]
+        assert (walls.kind, walls.key) == ("flips", (7, 4, 0))
+        assert np.unpackbits(np.frombuffer(walls.data, "u1")).sum() == 2 * pillar.size
         segments = [part for part in sent if part.kind == "segment"]
         assert len(segments) < len(viewer.held("segment")) / 2
         assert all(before.get(("segment", part.key)) != part.data for part in segments)
@@ -121,6 +124,18 @@ def test_it_sends_what_changed_and_outlasts_the_daemon(own):
         own.client.reset()
         wait_for_graph(viewer, own)
         assert not viewer.held("block")
+
+
+def test_a_page_that_misses_a_change_gets_the_whole_block(own):
+    with Viewer("--connect", own.endpoint) as viewer:
+        eventually(lambda: viewer.poll() and viewer.held("block"))
+        late = copy.copy(viewer)
+        late.parts = dict(viewer.parts)
+        for x in (1, 2):
+            own.client.insert_box([[[worlds.OCCUPIED]]], (x, 1, 1), worlds.VOXEL, wait=True)
+            eventually(lambda: "flips" in {part.kind for part in viewer.poll()})
+        assert [part.key for part in late.poll() if part.kind == "block"] == [(0, 0, 0)]
+        assert late.held("block") == viewer.held("block")
 
 
 def test_it_notices_a_daemon_that_hangs(own):

@@ -169,6 +169,23 @@ def test_it_follows_the_map_and_says_what_is_gone(visit, rooms):
     assert page.find("body").get_attribute("data-loaded") == "once"
 
 
+def test_a_page_that_followed_changes_shows_what_a_new_one_does(visit, rooms):
+    page = visit("--connect", rooms.endpoint)
+    wait_for_spheres(page, rooms)
+    page.settle()
+    pillar = np.full((8, 8, 16), worlds.OCCUPIED, "u1")
+    rooms.client.insert_box(pillar, (15, 15, 0), worlds.VOXEL, wait=True)
+
+    def walls_alone(page):
+        page.wait_for("#edges-count", f"{rooms.client.status().edges:,}")
+        for name in ("spheres", "edges", "portals"):
+            page.find(f"#{name}").click()
+        return picture(page)
+
+    followed = walls_alone(page)
+    assert pixels_changed(followed, walls_alone(Page(page.driver, page.viewer.url))) < 20
+
+
 def test_far_coordinates_look_the_same(visit, rooms, tmp_path):
     near = visit("--connect", rooms.endpoint)
     wait_for_spheres(near, rooms)

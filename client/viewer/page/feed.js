@@ -13,6 +13,8 @@ const KINDS = /** @type {const} */ ([
   "boxes",
   "team",
 ]);
+/** SM_PART_FLIPS. */
+const FLIPS = KINDS.length;
 const POLL_MS = 200;
 const PATIENCE_MS = 60000;
 const decoder = new TextDecoder();
@@ -102,7 +104,12 @@ export class Feed {
     this.#cursor = cursor;
     for (let at = 0; at < answer.body.byteLength;) {
       const [kind, x, y, z, size] = new Int32Array(answer.body, at, 5);
-      this.#file(KINDS[kind], [x, y, z], answer.body.slice(at + 20, at + 20 + size), changes);
+      const bytes = answer.body.slice(at + 20, at + 20 + size);
+      if (kind === FLIPS) {
+        const bits = new Uint16Array(bytes);
+        this.blocks.get([x, y, z].join())?.bits?.forEach((row, i) => (bits[i] ^= row));
+      }
+      this.#file(KINDS[kind] ?? "blocks", [x, y, z], bytes, changes);
       at += 20 + 4 * Math.ceil(size / 4);
     }
     return changes;

@@ -15,7 +15,7 @@ from urllib.parse import urlsplit
 
 from harness import COMMAND
 
-KINDS = "viewer status grid block segment zone frontier ltv box team flips".split()
+KINDS = "question failure status grid block segment zone frontier ltv box team flips".split()
 Part = namedtuple("Part", "kind key data")
 
 

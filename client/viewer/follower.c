@@ -21,14 +21,17 @@ enum {
 _Static_assert((int)LANES == SM_FOLLOWER_CLIENTS, "a client for each lane");
 
 static const struct {
+    const char *name;
     sm_source *ask;
     int lane;
     double interval;  /* the least rest after an answer */
     bool only_if_new; /* it sends all that it has, so it is asked only about a new map */
 } sources[] = {
-    {sm_mirror_status, PULSE, 0.2, false},     {sm_mirror_walls, MAP, 0.2, false},
-    {sm_mirror_zones, MAP, 0.2, true},         {sm_mirror_segments, MAP, 0.5, true},
-    {sm_mirror_frontiers, FRONTIERS, 1, true},
+    {"status", sm_mirror_status, PULSE, 0.2, false},
+    {"walls", sm_mirror_walls, MAP, 0.2, false},
+    {"zones", sm_mirror_zones, MAP, 0.2, true},
+    {"spheres", sm_mirror_segments, MAP, 0.5, true},
+    {"frontiers", sm_mirror_frontiers, FRONTIERS, 1, true},
 };
 
 /* The daemon may be flying a robot, so a source rests this many times as long as it took. */
@@ -53,7 +56,19 @@ struct sm_follower {
     } turns[SM_COUNT(sources)];
 };
 
-static void take_turn(const lane *own, size_t source)
+/* A daemon that is absent or loading fails every source, and the status says that once. */
+static void report(const lane *own, uint32_t source, spheremap_result result)
+{
+    const bool is_news =
+        own->number == PULSE || (result != SPHEREMAP_NO_DAEMON && result != SPHEREMAP_BUSY);
+    sm_part_list failures = {0};
+    sm_part_list_add_json(&failures, sm_part_key(source, 0),
+                          json_pack("{ss?}", sources[source].name,
+                                    result && is_news ? spheremap_error(own->client) : NULL));
+    sm_parts_update(own->follower->mirror.parts, SM_PART_FAILURE, failures);
+}
+
+static void take_turn(const lane *own, uint32_t source)
 {
     sm_follower *follower = own->follower;
     const double began = sm_now();
@@ -63,7 +78,9 @@ static void take_turn(const lane *own, size_t source)
         (sources[source].only_if_new && stamp == follower->turns[source].map_stamp))
         return;
     double rest = sources[source].interval;
-    if (sources[source].ask(&follower->mirror, own->client) == SPHEREMAP_DONE) {
+    const spheremap_result result = sources[source].ask(&follower->mirror, own->client);
+    report(own, source, result);
+    if (result == SPHEREMAP_DONE) {
         follower->turns[source].map_stamp = stamp;
         if (own->number != PULSE)
             rest = sm_max(rest, sm_min(REST_PER_WORK * (sm_now() - began), LONGEST_REST));
@@ -75,7 +92,7 @@ static void *run_lane(void *context)
 {
     const lane *own = context;
     for (; !own->follower->stopping; sm_sleep(TICK))
-        for (size_t i = 0; i < SM_COUNT(sources) && !own->follower->stopping; i++)
+        for (uint32_t i = 0; i < SM_COUNT(sources) && !own->follower->stopping; i++)
             if (sources[i].lane == own->number)
                 take_turn(own, i);
     return NULL;

@@ -10,7 +10,8 @@
 
 /* page/feed.js has the same list. */
 typedef enum {
-    SM_PART_VIEWER,   /* JSON: one field of what the viewer itself knows */
+    SM_PART_QUESTION, /* JSON: one field of the path to ask for at first */
+    SM_PART_FAILURE,  /* JSON: why one source has no answer, or null */
     SM_PART_STATUS,   /* JSON: one field of the daemon's status */
     SM_PART_GRID,     /* JSON: the resolution or origin of blocks and segments */
     SM_PART_BLOCK,    /* the free bits, then the occupied bits; the key is its place */

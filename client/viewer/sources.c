@@ -12,10 +12,6 @@ spheremap_result sm_mirror_status(sm_mirror *mirror, spheremap_client *client)
         sm_parts_replace(mirror->parts, SM_PART_STATUS,
                          sm_part_list_of_fields(sm_json_status(status)));
     spheremap_free(status);
-    sm_part_list news = {0};
-    sm_part_list_add_json(&news, sm_part_key(0, 1),
-                          json_pack("{ss?}", "silence", result ? spheremap_error(client) : NULL));
-    sm_parts_update(mirror->parts, SM_PART_VIEWER, news);
     return result;
 }
 

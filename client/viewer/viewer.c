@@ -21,7 +21,7 @@ static json_t *first_point(const sm_vecs *points)
 
 static json_t *first_question(const sm_arguments *arguments, const sm_viewer_settings *settings)
 {
-    return json_pack("{s{so so so so}}", "question", "from", first_point(&settings->from), "to",
+    return json_pack("{so so so so}", "from", first_point(&settings->from), "to",
                      first_point(&settings->to), "r_min", sm_json_number(arguments->r_min), "xi",
                      sm_json_number(arguments->xi));
 }
@@ -92,7 +92,7 @@ static sm_exit serve(sm_session *session, const sm_viewer_settings *settings,
     pthread_sigmask(SIG_BLOCK, &stops, NULL);
 
     site.parts = sm_parts_create();
-    sm_parts_update(site.parts, SM_PART_VIEWER,
+    sm_parts_update(site.parts, SM_PART_QUESTION,
                     sm_part_list_of_fields(first_question(session->arguments, settings)));
     spheremap_client *clients[SM_FOLLOWER_CLIENTS];
     for (size_t i = 0; i < SM_COUNT(clients); i++)

@@ -38,8 +38,7 @@ def wait_for_graph(viewer, daemon):
 
 def silence(viewer):
     viewer.poll()
-    news = [json.loads(data) for data in viewer.held("viewer").values()]
-    return next((field["silence"] for field in news if "silence" in field), "not asked yet")
+    return json.loads(viewer.parts.get(("failure", (0, 0, 0)), '{"status": "not asked"}'))["status"]
 
 
 def test_it_listens_on_loopback_and_serves_a_locked_page(viewer):
@@ -198,5 +197,5 @@ def test_the_demo_opens_a_browser_on_its_path(tmp_path, rooms_file):
     with Viewer(process=demo) as viewer:
         eventually(lambda: opened.exists() and opened.read_text().strip() == viewer.url)
         eventually(lambda: viewer.poll() and viewer.held("block"))
-        question = json.loads(viewer.parts["viewer", (0, 0, 0)])["question"]
-        assert (question["from"], question["to"]) == (list(worlds.WEST), list(worlds.EAST))
+        question = [json.loads(field) for field in viewer.held("question").values()]
+        assert question[:2] == [{"from": list(worlds.WEST)}, {"to": list(worlds.EAST)}]

@@ -28,6 +28,7 @@ void main() {
 
 const fragmentShader = `
 uniform float pixel, solidity;
+uniform bool isFlat;
 varying vec3 vColour, vCentre, vPlace;
 varying float vRadius;
 varying vec2 vDepth;
@@ -45,7 +46,7 @@ void main() {
   float glint = pow(max(dot(normal, normalize(light - ray)), 0.0), 48.0);
   vec3 solid = vColour * (0.38 + 0.68 * max(dot(normal, light), 0.0) + 0.2 * rim) + 0.3 * glint;
   vec4 glass = vec4(vColour * (0.85 + 0.3 * max(dot(normal, light), 0.0)) + 0.22 * rim + 0.3 * glint, 0.24 + 0.8 * rim + 0.2 * glint);
-  gl_FragColor = mix(glass, vec4(solid, 1.0), solidity);
+  gl_FragColor = mix(glass, vec4(isFlat ? vColour : solid, 1.0), solidity);
   gl_FragColor.a *= covered;
   gl_FragDepthEXT = 0.5 - 0.5 * (vDepth.x + vDepth.y / hit.z);
 }`;
@@ -62,6 +63,7 @@ export class Balls extends THREE.Mesh {
       uniforms: {
         ...stage.uniforms,
         scale: { value: 1 },
+        isFlat: { value: false },
         solidity: { value: 1 },
         leastPixels: { value: leastPixels },
         isCut: { value: onTop ? 0 : 1 },

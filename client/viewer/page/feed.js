@@ -2,7 +2,8 @@
 
 /** In the order of sm_part_kind. */
 const KINDS = /** @type {const} */ ([
-  "viewer",
+  "question",
+  "failures",
   "status",
   "grid",
   "blocks",
@@ -56,7 +57,8 @@ function readSegment(id, bytes) {
 }
 
 export class Feed {
-  /** @type {ViewerNews} */ viewer = {};
+  /** @type {Question | null} */ question = null;
+  /** @type {Record<string, string | null>} by what was asked for */ failures = {};
   /** @type {Status | null} */ status = null;
   /** @type {Grid | null} */ grid = null;
   /** @type {TeamNews} */ team = {};
@@ -70,7 +72,7 @@ export class Feed {
   #cursor = "";
 
   get isLive() {
-    return !this.serverIsGone && this.viewer.silence === null;
+    return !this.serverIsGone && this.failures.status === null;
   }
 
   /** A daemon that hears a team, and has no map or position of its own. */
@@ -96,7 +98,7 @@ export class Feed {
     const answer = await ask(`changes?since=${this.#cursor}`)
       .then(async (response) => ({ headers: response.headers, body: await response.arrayBuffer() }))
       .catch(() => null);
-    if (this.serverIsGone !== !answer) changes.kinds.add("viewer");
+    if (this.serverIsGone !== !answer) changes.kinds.add("failures");
     this.serverIsGone = !answer;
     if (!answer) return changes;
     const cursor = answer.headers.get("SphereMap-Cursor") ?? "";
@@ -126,7 +128,7 @@ export class Feed {
       if (parts instanceof Map) parts.clear();
       changes.kinds.add(kind);
     }
-    this.viewer = {};
+    this.failures = {};
     this.team = {};
     this.status = this.grid = null;
   }
@@ -140,7 +142,13 @@ export class Feed {
   #file(kind, key, bytes, changes) {
     const isGone = bytes.byteLength === 0;
     changes.kinds.add(kind);
-    if (kind === "viewer" || kind === "status" || kind === "grid" || kind === "team") {
+    if (
+      kind === "question" ||
+      kind === "failures" ||
+      kind === "status" ||
+      kind === "grid" ||
+      kind === "team"
+    ) {
       if (!isGone) this[kind] = { ...this[kind], ...JSON.parse(decoder.decode(bytes)) };
     } else if (kind === "blocks") {
       const block = { place: key, bits: isGone ? null : new Uint16Array(bytes) };

@@ -5,15 +5,15 @@ import { bytes, count, duration, element, fact, fill, make } from "./dom.js";
  * @param {import("./feed.js").Feed} feed
  * @returns {[grade: string, title: string, detail: string] | null}
  */
-function noticeFor({ serverIsGone, viewer, status, isBaseStation, boxes }) {
+function noticeFor({ serverIsGone, failures, status, isBaseStation, boxes }) {
   const stale = status ? "What you see is the last that was known. " : "";
   if (serverIsGone)
     return ["bad", "The viewer has stopped", `${stale}Run \`spheremap view\` again to go on.`];
-  if (viewer.silence)
+  if (failures.status)
     return [
       "bad",
       status ? "The daemon is gone" : "Waiting for the daemon",
-      `${stale}Cause: ${viewer.silence}`,
+      `${stale}Cause: ${failures.status}`,
     ];
   if (!status) return ["", "Connecting", ""];
   if (!status.ready)
@@ -81,9 +81,14 @@ export function showHealth(feed) {
   const grade = status?.health === "ok" ? "good" : "doubtful";
   element("state").className = `pill ${isLive ? grade : "bad"}`;
   fill(element("state"), [isLive ? (status?.health ?? "") : "no contact"]);
+  const unanswered = Object.entries(isLive ? feed.failures : {})
+    .filter(([, cause]) => cause)
+    .map(([layer, cause]) => `The ${layer} shown may be old: ${cause}`);
   fill(
     element("faults"),
-    Object.values(status?.faults ?? {}).map((message) => make("p", "fault", message)),
+    [...Object.values(status?.faults ?? {}), ...unanswered].map((message) =>
+      make("p", "fault", message),
+    ),
   );
   fill(
     element("facts"),

@@ -32,7 +32,7 @@ export class Layers {
     this.teamBoxes = new Boxes(stage);
     this.frontiers = new Balls(stage, { order: 6, leastPixels: 2 });
     this.markers = new Places(stage, "markers", { order: 12, pixels: 4 });
-    this.robots = new Places(stage, "robots", { order: 13, pixels: 7 });
+    this.robots = new Places(stage, "robots", { order: 13, pixels: 6.5, rim: [1, 1, 1] });
     stage.scene.add(this.ground, this.walls, this.frontiers);
     showFixedKeys();
     element("layers").addEventListener("input", ({ target }) => {

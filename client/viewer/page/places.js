@@ -25,13 +25,15 @@ export class Places {
   /**
    * @param {import("./stage.js").Stage} stage
    * @param {string} kind
-   * @param {{order: number, pixels: number}} look
+   * @param {{order: number, pixels: number, rim?: Colour}} look
    */
-  constructor(stage, kind, { order, pixels }) {
+  constructor(stage, kind, { order, pixels, rim = INK }) {
     this.stage = stage;
+    this.rim = rim;
     this.rings = new Strokes(stage, { order, width: 1.5, onTop: true });
-    this.rims = new Balls(stage, { order: order + 0.1, leastPixels: pixels + 2, onTop: true });
+    this.rims = new Balls(stage, { order: order + 0.1, leastPixels: pixels + 2.5, onTop: true });
     this.dots = new Balls(stage, { order: order + 0.2, leastPixels: pixels, onTop: true });
+    for (const disc of [this.rims, this.dots]) disc.shader.uniforms.isFlat.value = true;
     this.labels = new Labels(stage, kind);
     stage.scene.add(this.rings, this.rims, this.dots);
   }
@@ -42,7 +44,7 @@ export class Places {
     if (wanted === this.#shown) return;
     this.#shown = wanted;
     this.rings.show(places.flatMap(ringRound));
-    this.rims.show(places.map(({ at }) => ({ at, radius: 0, colour: INK })));
+    this.rims.show(places.map(({ at }) => ({ at, radius: 0, colour: this.rim })));
     this.dots.show(places.map(({ at, colour }) => ({ at, radius: 0, colour })));
     this.labels.show(places.filter(({ text }) => text));
     this.stage.redraw();

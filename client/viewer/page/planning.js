@@ -131,11 +131,11 @@ export class Planning {
 
   /** Plans again if the map, the daemon or the robot that is the start has changed. */
   update() {
-    const { status, viewer, isLive } = this.feed;
+    const { status, question, isLive } = this.feed;
     if (!status?.ready) return;
     if (!this.#hasBegun) {
-      writeEnd("from", viewer.question?.from);
-      writeEnd("to", viewer.question?.to);
+      writeEnd("from", question?.from);
+      writeEnd("to", question?.to);
     }
     this.#hasBegun = true;
     input("from-robot").disabled = !status.robot;
@@ -154,7 +154,7 @@ export class Planning {
   /** @param {"r_min" | "xi"} name */
   #cost(name) {
     if (this.#chosen.has(input(name))) return input(name).valueAsNumber;
-    return this.feed.viewer.question?.[name] ?? this.feed.status?.[name] ?? 0;
+    return this.feed.question?.[name] ?? this.feed.status?.[name] ?? 0;
   }
 
   /**

@@ -10,12 +10,6 @@ interface Question {
   xi: number | null;
 }
 
-interface ViewerNews {
-  question?: Question;
-  /** Why the daemon does not answer; null if it does. */
-  silence?: string | null;
-}
-
 /** The object of `spheremap status --json`. */
 interface Status {
   ready: boolean;

@@ -32,6 +32,8 @@ static const struct {
     {"zones", sm_mirror_zones, MAP, 0.2, true},
     {"spheres", sm_mirror_segments, MAP, 0.5, true},
     {"frontiers", sm_mirror_frontiers, FRONTIERS, 1, true},
+    {"LTVMaps", sm_mirror_ltvs, TEAM, 0.5, false},
+    {"teammates", sm_mirror_peers, TEAM, 1, false},
 };
 
 /* The daemon may be flying a robot, so a source rests this many times as long as it took. */

@@ -24,6 +24,7 @@ viewer = declare_dependency(
     'segments.c',
     'server.c',
     'sources.c',
+    'team.c',
     'viewer.c',
     c_args: f'-DSM_PAGE_FROM_BINDIR="@page_from_bindir@"',
     dependencies: viewer_needs,

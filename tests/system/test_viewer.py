@@ -3,6 +3,7 @@
 import copy
 import json
 import os
+import re
 import shutil
 import signal
 import struct
@@ -12,7 +13,7 @@ from urllib.parse import urlsplit
 import numpy as np
 import pytest
 import worlds
-from harness import BUILD, COMMAND, ROOT, run, xyz
+from harness import BUILD, COMMAND, ROOT, Daemon, run, run_json, xyz
 from viewing import Viewer, eventually
 
 PLAN = f"/plan?from={xyz(worlds.WEST)}&to={xyz(worlds.EAST)}"
@@ -135,6 +136,29 @@ def test_a_page_that_misses_a_change_gets_the_whole_block(own):
             eventually(lambda: "flips" in {part.kind for part in viewer.poll()})
         assert [part.key for part in late.poll() if part.kind == "block"] == [(0, 0, 0)]
         assert late.held("block") == viewer.held("block")
+
+
+def test_it_passes_on_a_teammates_map_from_a_daemon_with_keys(rooms_file, tmp_path):
+    for name in "base", "viewer":
+        run_json("keygen", "curve", tmp_path / name)
+    locks = ["--curve-key", tmp_path / "base", "--curve-allow", tmp_path / "viewer.pub"]
+    keys = ["--key", tmp_path / "viewer", "--daemon-key", tmp_path / "base.pub"]
+    radio = f"ipc://{tmp_path}/radio"
+    with (
+        Daemon("--map", rooms_file, "--name", "scout", "--publish", radio) as robot,
+        Daemon("--name", "base", "--peer", radio, "--listen", "tcp://127.0.0.1:*", *locks) as base,
+        Viewer("--connect", re.search(r"tcp://\S+", base.log.read_text())[0], *keys) as viewer,
+    ):
+        ltv = eventually(lambda: (own := robot.client.ltv()) and len(own.links) and own)
+
+        def links():
+            viewer.poll()
+            boxes = [json.loads(box) for box in viewer.held("box").values()]
+            return {frozenset((box["id"], end)) for box in boxes for end in box["links"]}
+
+        eventually(lambda: links() == {frozenset(link) for link in ltv.links})
+        robot.client.set_marker("rope", worlds.EAST)
+        eventually(lambda: any(b"rope" in part.data for part in viewer.poll()))
 
 
 def test_it_notices_a_daemon_that_hangs(own):

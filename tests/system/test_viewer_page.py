@@ -204,3 +204,36 @@ def test_a_map_of_surfaces_alone_has_walls(visit, tmp_path):
     before = picture(page)
     page.find("#walls").click()
     assert pixels_changed(before, picture(page)) > 10000
+
+
+def test_a_base_station_shows_the_team_alone_and_a_robot_both(visit, tmp_path):
+    (tmp_path / "rooms.bt").write_bytes(walled_rooms())
+    name, radio = "<i>scout</i>", f"ipc://{tmp_path}/radio"
+    robot = Daemon("--map", tmp_path / "rooms.bt", "--name", name, "--publish", radio)
+    with Daemon("--name", "base", "--peer", radio) as base:
+        page = visit("--connect", base.endpoint)
+        page.wait_for("#peers", "No teammate has been heard")
+        with robot:
+            robot.client.set_robot_pose(worlds.WEST, wait=True)
+            robot.client.set_marker(MARKUP, worlds.EAST, "claim", 3)
+            page.wait_for(".markers .label", f"claim: {MARKUP}")
+            page.wait_for(".robots .label", name)
+            page.wait_for("#peers", "100% of its map")
+            boxes = str(len(robot.client.ltv().segments))
+            eventually(lambda: page.text("#team-ltvs-count") == boxes != "0")
+            assert page.texts("#peers bdi") == [name] and page.text("#name") == "team overview"
+            assert not page.texts("#path, #walls, #notice, bdi *")
+            pictures = [picture(page)]
+            page.set("#box-colours", "coverage")
+            pictures.append(picture(page))
+            page.find("#team-ltvs").click()
+            pictures.append(picture(page))
+            assert min(map(pixels_changed, pictures, pictures[1:])) > 10000
+
+            own = visit("--connect", robot.endpoint)
+            wait_for_spheres(own, robot)
+            own.wait_for("#own-ltv-count", boxes)
+            own.wait_for("#name", name)
+            before = picture(own)
+            own.find("#own-ltv").click()
+            assert pixels_changed(before, picture(own)) > 2000 and own.texts("#path")

@@ -45,7 +45,7 @@ void main() {
   float rim = pow(1.0 - max(dot(normal, -ray), 0.0), 2.0);
   float glint = pow(max(dot(normal, normalize(light - ray)), 0.0), 48.0);
   vec3 solid = vColour * (0.38 + 0.68 * max(dot(normal, light), 0.0) + 0.2 * rim) + 0.3 * glint;
-  vec4 glass = vec4(vColour * (0.85 + 0.3 * max(dot(normal, light), 0.0)) + 0.22 * rim + 0.3 * glint, 0.24 + 0.8 * rim + 0.2 * glint);
+  vec4 glass = vec4(vColour * (0.85 + 0.3 * max(dot(normal, light), 0.0)) + 0.22 * rim + 0.3 * glint, 0.28 + 0.8 * rim + 0.2 * glint);
   gl_FragColor = mix(glass, vec4(isFlat ? vColour : solid, 1.0), solidity);
   gl_FragColor.a *= covered;
   gl_FragDepthEXT = 0.5 - 0.5 * (vDepth.x + vDepth.y / hit.z);

@@ -37,7 +37,7 @@ export class Boxes extends THREE.Group {
       new THREE.MeshBasicMaterial({
         vertexColors: THREE.VertexColors,
         transparent: true,
-        opacity: 0.2,
+        opacity: 0.16,
         depthWrite: false,
         clippingPlanes: [stage.cutPlane],
       }),

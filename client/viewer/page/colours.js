@@ -1,5 +1,3 @@
-import { Color } from "./three.module.js";
-
 /**
  * @param {number} hex
  * @returns {Colour}
@@ -22,6 +20,8 @@ export const HEIGHT_RAMP = [0x35487c, 0x5f7199, 0xa9b0c0].map(rgb);
 export const CLEARANCE_RAMP = [0xf0446c, 0xf59a56, 0x52d0b4, 0x4a8df5].map(rgb);
 export const COVERAGE_RAMP = [0xe8554e, 0xf2c14e, 0x4fd1c5].map(rgb);
 
+/** Warm colours are left to paths and warnings. */
+const SEGMENTS = [0x3ff0b0, 0xa560ff, 0x38c8ff, 0xdb6bff, 0x4f80ff, 0x2fe0dc, 0x7c6cff].map(rgb);
 const ROBOTS = [0x45c4f5, 0xf78fd0, 0x9be564, 0xb49cff, 0xffb454, 0x4fe0c0, 0xf47c6c, 0xd8e0ea].map(
   rgb,
 );
@@ -41,15 +41,8 @@ export function along(stops, share) {
   return [mix(0), mix(1), mix(2)];
 }
 
-/**
- * Steps of the golden ratio keep near ids apart. Warm colours are left to paths and warnings.
- * @param {number} id
- * @returns {Colour}
- */
-export function ofSegment(id) {
-  const { r, g, b } = new Color().setHSL(0.4 + 0.38 * ((id * 0.618034) % 1), 0.95, 0.64);
-  return [r, g, b];
-}
+/** @param {number} id */
+export const ofSegment = (id) => SEGMENTS[id % SEGMENTS.length];
 
 /**
  * A robot keeps its colour for as long as the page is open.

@@ -81,6 +81,9 @@ export class Layers {
     walls.seesIn = input("see-through").checked;
     walls.budget = Number(choice("detail").value);
     graph.spheres.setLook(choice("sphere-look").value);
+    // Bright rock behind glass would wash its colours out.
+    const isBehindGlass = graph.spheres.visible && graph.spheres.skin.visible;
+    walls.rock.uniforms.brightness.value = isBehindGlass ? 0.75 : 1.1;
     this.#cut();
   }
 

@@ -4,7 +4,7 @@ import { bytes, count, duration, element, fact, fill, make } from "./dom.js";
 import { swatch } from "./legend.js";
 
 /** Seconds of silence that make a link doubtful, and lost. */
-const [DOUBTFUL, LOST] = [15, 60];
+const [DOUBTFUL, LOST] = [30, 90];
 
 /** @param {Peer} peer */
 function describePeer({ robot, last_heard, direct, completeness, segments, name_clash, ...sizes }) {
@@ -30,7 +30,7 @@ function describePeer({ robot, last_heard, direct, completeness, segments, name_
       `${Math.floor(100 * completeness)}% of its map`,
       `${count(segments)} boxes, ${bytes(sizes.bytes)}`,
     ),
-    fact(direct ? "Heard directly" : "Not heard directly", bytes(sizes.bytes_received)),
+    fact(direct ? "Heard directly" : "Not heard directly", `${bytes(sizes.bytes_received)} in all`),
     ...(name_clash ? [make("p", "fault", "Two robots use this name.")] : []),
   );
 }
@@ -40,7 +40,8 @@ function describeLink({ name, rate, bytes_sent, bytes_received, dropped }) {
   return make(
     "div",
     "link",
-    make("div", "heading", make("bdi", "", name), make("span", "", rate ? `${bytes(rate)}/s` : "")),
+    make("bdi", "", name),
+    ...(rate ? [fact("Budget", `${bytes(rate)}/s`)] : []),
     fact("Sent, received", `${bytes(bytes_sent)}, ${bytes(bytes_received)}`),
     ...Object.entries(dropped)
       .filter(([, frames]) => frames > 0)
@@ -55,7 +56,7 @@ export function showTeam({ peers = [], links = [], name_clash }) {
   fill(element("peers"), [
     ...(name_clash ? [make("p", "fault", "Another robot uses this daemon's name.")] : []),
     ...(peers.length
-      ? peers.map(describePeer)
+      ? [...peers].sort((a, b) => a.robot.localeCompare(b.robot)).map(describePeer)
       : [make("p", "quiet", "No teammate has been heard yet.")]),
   ]);
   fill(element("links"), links.map(describeLink));

@@ -23,7 +23,7 @@ void main() {
 }`;
 
 const fragmentShader = `
-uniform float cut;
+uniform float cut, brightness;
 uniform bool seesIn;
 uniform vec2 heights;
 uniform vec3 ramp[3];
@@ -43,7 +43,7 @@ void main() {
   float faced = abs(dot(seen, normalize(vPlace)));
   // The edge of a passage glows, which outlines it against the dark.
   float light = 0.3 + 0.08 * normal.z + 0.42 * key + 0.14 * faced + 0.75 * pow(1.0 - faced, 3.0);
-  light *= 0.8 + 0.4 * vFacing.w;
+  light *= brightness * (0.8 + 0.4 * vFacing.w);
 
   float contour = 1.0 - smoothstep(0.0, 1.0, abs(fract(vHeight + 0.37) - 0.5) / perPixel);
   light *= 1.0 - 0.2 * contour * (1.0 - smoothstep(0.1, 0.3, perPixel));
@@ -58,6 +58,7 @@ export function makeWallMaterial(stage) {
     fragmentShader,
     uniforms: {
       ...stage.uniforms,
+      brightness: { value: 1 },
       seesIn: { value: true },
       heights: { value: new THREE.Vector2(0, 1) },
       ramp: { value: HEIGHT_RAMP.map((colour) => new THREE.Vector3(...colour)) },

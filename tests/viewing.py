@@ -8,24 +8,14 @@ import shutil
 import signal
 import struct
 import subprocess
-import time
 import zlib
 from collections import namedtuple
 from urllib.parse import urlsplit
 
-from harness import COMMAND
+from harness import COMMAND, eventually
 
 KINDS = "question failure status grid block segment zone frontier ltv box team flips".split()
 Part = namedtuple("Part", "kind key data")
-
-
-def eventually(condition, seconds=60):
-    """The condition's value, once that is true."""
-    deadline = time.monotonic() + seconds
-    while not (value := condition()):
-        assert time.monotonic() < deadline, "it never came true"
-        time.sleep(0.05)
-    return value
 
 
 class Viewer:

@@ -4,7 +4,7 @@ import subprocess
 import time
 
 import harness
-from viewing import Page, Viewer, eventually, start_chromium
+from viewing import Page, Viewer, start_chromium
 
 from . import report, worlds
 
@@ -15,7 +15,7 @@ POLL_SECONDS = 0.2
 def catch_up(viewer, daemon):
     """The bytes that a new page is sent."""
     segments = daemon.client.status().segments
-    eventually(lambda: viewer.poll() and len(viewer.held("segment")) == segments)
+    harness.eventually(lambda: viewer.poll() and len(viewer.held("segment")) == segments)
     time.sleep(3)
     viewer.cursor, viewer.bytes_received = "", 0
     viewer.poll()

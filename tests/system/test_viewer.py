@@ -13,8 +13,8 @@ from urllib.parse import urlsplit
 import numpy as np
 import pytest
 import worlds
-from harness import BUILD, COMMAND, ROOT, Daemon, run, run_json, xyz
-from viewing import Viewer, eventually
+from harness import BUILD, COMMAND, ROOT, Daemon, eventually, run, run_json, xyz
+from viewing import Viewer
 
 PLAN = f"/plan?from={xyz(worlds.WEST)}&to={xyz(worlds.EAST)}"
 

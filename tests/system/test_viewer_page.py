@@ -7,10 +7,10 @@ import re
 import numpy as np
 import pytest
 import worlds
-from harness import Daemon, xyz
+from harness import Daemon, eventually, xyz
 from PIL import Image
 from selenium.webdriver import ActionChains, Keys
-from viewing import Page, Viewer, eventually, start_chromium
+from viewing import Page, Viewer, start_chromium
 
 pytestmark = pytest.mark.release_build
 

@@ -46,7 +46,8 @@ class Relay(threading.Thread):
         data, self.stations[sender] = self.ports[sender].recvfrom(2000)
         self.tape.append((sender, data))
         for name in self.stations:
-            if name != sender and (sender, name) not in self.cuts and self.rng.random() >= self.loss:
+            is_in_reach = name != sender and (sender, name) not in self.cuts
+            if is_in_reach and self.rng.random() >= self.loss:
                 for _ in range(1 + (self.rng.random() < self.duplication)):
                     due = time.monotonic() + self.rng.uniform(0, self.delay)
                     heapq.heappush(self.flying, (due, name, data))

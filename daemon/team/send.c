@@ -60,6 +60,21 @@ static bool listens(const departure *out, const sm_peer *peer)
     return out->now - peer->contacts[out->number].listens_at < SM_NEIGHBOUR_TIMEOUT;
 }
 
+/* A robot that we hear need not hear us. One that has some of our map does. */
+static bool answers(const sm_team *team, const sm_peer *peer)
+{
+    return peer->holdings[0].epoch == team->own.replica.epoch && peer->holdings[0].known.count;
+}
+
+/* Then it is unsure who listens to which, and one of them may have silent listeners. */
+static bool has_other_outlets(const departure *out)
+{
+    SM_EACH (link, out->team->links)
+        if (*link != out->link && (*link)->settings.rate > 0)
+            return true;
+    return false;
+}
+
 static sm_audience audience_of(const departure *out, size_t member)
 {
     static const sm_spans nothing;
@@ -68,7 +83,8 @@ static sm_audience audience_of(const departure *out, size_t member)
     const sm_replica *map = team->members.items[member]->map;
     sm_audience audience = {.is_blind = true,
                             .is_ignored = link->unanswered >= PATIENCE,
-                            .sends_all = member == 0 || link->settings.is_fan_out,
+                            .sends_all =
+                                member == 0 || link->settings.is_fan_out || has_other_outlets(out),
                             .retry = 1 + (double)link->settings.mtu / link->settings.rate,
                             .nag_at = link->nag_at,
                             .repeat_at = link->repeat_at};
@@ -76,7 +92,7 @@ static sm_audience audience_of(const departure *out, size_t member)
         const sm_holding *holding = &team->members.items[i]->holdings[member];
         if (!listens(out, team->members.items[i]))
             continue;
-        audience.is_blind = false;
+        audience.is_blind &= !answers(team, team->members.items[i]);
         const sm_spans *known = holding->epoch == map->epoch ? &holding->known : &nothing;
         if (i != member && holding->epoch <= map->epoch && !sm_spans_hold_all(known, &map->known))
             audience.lagging[audience.lagging_count++] = known;

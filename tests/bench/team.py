@@ -91,7 +91,8 @@ def run_flight(options, folder):
         lags = [line["lag"] for line in lines if "lag" in line]
         sizes = [line for line in lines if "time" in line]
         last = sizes[-1]
-        figures = f"{np.median(lags):.1f} s", f"{max(lags):.1f} s", round(last["sent"] / last["time"])
+        rate = round(last["sent"] / last["time"])
+        figures = f"{np.median(lags):.1f} s", f"{max(lags):.1f} s", rate
         report.row(world.name, *figures, *(f"{last[key]} B" for key in ("ltv", "fine", "coarse")))
         plots.append((world.name, sizes))
     for name, sizes in plots[:1]:
@@ -111,6 +112,6 @@ def run_exploring(options, folder):
         runs = [lines_of("bench_explore", seed, *team)[0] for team in TEAMS.values()]
         seconds = [len(shares) - 1 if shares[-1] >= 0.9 else np.inf for shares in runs]
         rows.append([*seconds, seconds[1] / seconds[0]])
-        report.row(seed, *seconds, f"{rows[-1][-1]:.0%}")
+        report.row(seed, *seconds, f"{rows[-1][-1]:.1%}")
     *seconds, ratio = np.median(rows, axis=0)
-    report.row("Median", *(f"{each:.0f}" for each in seconds), f"{ratio:.0%}")
+    report.row("Median", *(f"{each:.0f}" for each in seconds), f"{ratio:.1%}")

@@ -4,8 +4,10 @@ import contextlib
 import hashlib
 import os
 import random
+import re
 import select
 import subprocess
+import sys
 import threading
 import tty
 
@@ -13,7 +15,7 @@ import kills
 import pytest
 import spheremap
 import zmq
-from harness import BUILD, COMMAND, DAEMON, Daemon, eventually, run, run_json
+from harness import BUILD, COMMAND, DAEMON, ROOT, Daemon, eventually, run, run_json
 from radio import Relay, address_of, free_address, has_copy, udp_socket
 from spheremap.radio_pb2 import Frame
 from worlds import WEST
@@ -39,7 +41,8 @@ def total(daemon, count):
 
 def test_maps_cross_a_bad_relay_by_a_courier_and_outlast_kills(rooms_file, key, tmp_path):
     with contextlib.ExitStack() as stack:
-        relay = stack.enter_context(Relay(["a", "b", "base"], loss=0.25, delay=0.3, duplication=0.2))
+        relay = Relay(["a", "b", "base"], loss=0.25, delay=0.3, duplication=0.2)
+        stack.enter_context(relay)
         relay.cut(("a", "base"))
         a, b, base = team = [
             stack.enter_context(
@@ -75,7 +78,7 @@ def test_maps_cross_a_bad_relay_by_a_courier_and_outlast_kills(rooms_file, key, 
         for _, frame in relay.tape[:60]:
             before = total(base, "bytes_received")
             relay.deliver("base", frame)
-        eventually(lambda: total(base, "bytes_received") > before)
+            eventually(lambda: total(base, "bytes_received") > before)
         base.stop()
         base.start()
         assert has_copy(base.client, a.client) and has_copy(base.client, b.client)
@@ -122,6 +125,21 @@ def test_a_published_map_reaches_a_daemon_and_every_kind_of_subscriber(rooms_fil
         plain.subscribe(b"")
         plain.connect(endpoint)
         assert Frame.FromString(plain.recv()).epoch > 0
+
+
+@pytest.mark.release_build
+def test_the_manuals_subscriber(key, tmp_path):
+    (code,) = re.findall(r"```python\n(.*?)```", (ROOT / "docs/teams.md").read_text(), re.DOTALL)
+    endpoint = f"ipc://{tmp_path}/frames"
+    code = code.replace("tcp://127.0.0.1:7400", endpoint).replace("team.key", str(key))
+    options = {"cwd": ROOT / "client/python", "stdout": subprocess.PIPE, "text": True}
+    with (
+        Daemon("--name", "scout", "--publish", endpoint, "--team-key", key),
+        subprocess.Popen([sys.executable, "-u", "-c", code], **options) as example,
+    ):
+        has_printed = "scout 0 1.0\n" in example.stdout
+        example.kill()
+    assert has_printed
 
 
 def test_a_broadcast_reaches_all_on_one_port(rooms_file):
@@ -179,8 +197,9 @@ def test_a_serial_bridge_carries_frames_through_noise(rooms_file, key):
 
 def test_bad_frames_are_dropped_and_counted_alike_by_daemon_and_subscriber(key):
     good = tagged(Frame(robot=7, epoch=1, stamp=1).SerializeToString(), key)
+    nonsense = tagged(Frame(epoch=1, records=b"\xff").SerializeToString(), key)
     bad = {
-        "malformed": [good[:-1], b"", tagged(Frame(epoch=1, records=b"\xff").SerializeToString(), key)],
+        "malformed": [good[:-1], b"", nonsense],
         "forged": [tagged(good[:-9], None), b"\x14" + good[1:]],
         "oversized": [bytes(5000)],
         "newer_version": [tagged(Frame(revision=1, epoch=1).SerializeToString(), key)],

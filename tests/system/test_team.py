@@ -7,8 +7,12 @@ import pytest
 import spheremap
 import worlds
 from harness import SHARED, Daemon, eventually, run, run_json, xyz
-from radio import Relay, has_copy
+from radio import Relay
 from worlds import EAST, FREE, IN_THE_VAULT, OCCUPIED, UNKNOWN, VOXEL, WEST
+
+
+def is_whole(peer):
+    return peer.segments and peer.completeness == 1
 
 
 @pytest.fixture
@@ -29,7 +33,7 @@ def pair(tmp_path):
             "--map", tmp_path / "west.bt", *relay.flags("rookie"), *shifted, "--team-origin", origin
         ) as rookie,
     ):
-        eventually(lambda: (ltv := rookie.client.ltv("scout")) and ltv.completeness == 1 and ltv.links)
+        eventually(lambda: [peer for peer in rookie.client.peers() if is_whole(peer)])
         yield scout, rookie
 
 
@@ -52,7 +56,8 @@ def test_a_route_through_a_teammates_map_is_proven_only_as_far_as_ours_goes(pair
     assert legs.sum() == pytest.approx(path.unproven_length) and legs.max() <= 0.5 + 1e-9
     assert rookie.client.costs(start, [goal], via_team=True) == pytest.approx([path.cost], rel=0.05)
 
-    near, vault = rookie.client.plan_many(start, [start + 1, for_rookie(IN_THE_VAULT)], via_team=True)
+    goals = [start + 1, for_rookie(IN_THE_VAULT)]
+    near, vault = rookie.client.plan_many(start, goals, via_team=True)
     assert near.ok and not near.via and vault.status == "goal_unknown"
     ends = ["--from", xyz(start), "--to", xyz(goal), "--connect", rookie.endpoint, "--via-team"]
     assert run_json("plan", *ends)[0]["unproven_from"] > 0
@@ -85,7 +90,7 @@ def test_the_verbs_show_a_teammates_map_in_our_frame(pair):
     assert peer["last_heard"] < 60 and peer["bytes_received"] >= own["bytes"]
     assert len(run("ltv", "--all", "--connect", rookie.endpoint).stdout.splitlines()) == 3
     assert run("ltv", "--robot", "nobody", "--connect", rookie.endpoint).returncode == 1
-    for words in ["remove", "none"], ["note", "a label that is too long", "--at", "0,0,0"], ["note"]:
+    for words in ["remove", "none"], ["note", "n" * 17, "--at", "0,0,0"], ["note"]:
         assert run("marker", *words, "--connect", scout.endpoint).returncode == 2
 
 
@@ -96,7 +101,7 @@ def test_a_teammate_is_masked_only_while_its_position_is_fresh():
         Daemon(*relay.flags("a"), *fast, "--team-origin", "0,10,0") as a,
         Daemon(*relay.flags("b"), *fast, "--mask-teammates", 1, "--body-radius", 0) as b,
     ):
-        eventually(lambda: has_copy(b.client, b.client) and a.client.ltv("b"))
+        eventually(lambda: a.client.ltv("b"))
 
         def states_after_a_scan():
             """Of the teammate's place, the way there, and a wall."""

@@ -174,6 +174,16 @@ static void a_courier_carries_a_map_to_a_base_that_joins_late(void **state)
     ether_destroy(sky);
 }
 
+static void a_map_crosses_a_chain_of_links_that_each_lead_one_way(void **state)
+{
+    ether *sky = ether_create(3, (channel){100, 200, .loss = 0.3}, 1);
+    memset(sky->is_cut, true, sizeof sky->is_cut);
+    sky->is_cut[0][1] = sky->is_cut[1][2] = false;
+    fill(sky, 0, 100);
+    assert_true(isfinite(ether_converge(sky, true, 200)));
+    ether_destroy(sky);
+}
+
 static void replay(ether *sky, const frame_tape *tape)
 {
     SM_EACH (frame, *tape)
@@ -322,6 +332,7 @@ int main(void)
         cmocka_unit_test(a_link_with_no_news_is_nearly_silent),
         cmocka_unit_test(with_no_way_back_repeats_slow_down_but_never_end),
         cmocka_unit_test(a_courier_carries_a_map_to_a_base_that_joins_late),
+        cmocka_unit_test(a_map_crosses_a_chain_of_links_that_each_lead_one_way),
         cmocka_unit_test(replays_undo_nothing),
         cmocka_unit_test(a_restarted_robot_is_believed_from_its_first_frame),
         cmocka_unit_test(a_marker_overtakes_the_queue_and_outdated_records_are_not_sent),

@@ -135,7 +135,8 @@ class Subscriber:
             diff = Diff(frame.records) if frame.records else None
         except (DecodeError, ValueError):
             return "malformed"
-        names = [one.content for one in diff.entries if isinstance(one.content, str)] if diff else []
+        entries = diff.entries if diff else []
+        names = [entry.content for entry in entries if isinstance(entry.content, str)]
         own = frame.robot.to_bytes(4, "little")
         if not 0 < frame.epoch < 2**48 or any(_hash(name.encode())[:4] != own for name in names):
             return "malformed"
@@ -154,7 +155,8 @@ class Subscriber:
         has_restarted = replica is None or frame.epoch > replica.epoch
         if replica is None or has_restarted:
             replica = self._replicas[frame.robot] = _Replica(frame.epoch)
-        return (frame.epoch == replica.epoch and bool(diff and replica.apply(diff))) or has_restarted
+        is_news = diff is not None and frame.epoch == replica.epoch and replica.apply(diff)
+        return is_news or has_restarted
 
     def poll(self, timeout: float) -> bool:
         """Takes in frames until a map has changed, and is then true; false after `timeout`."""

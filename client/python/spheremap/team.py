@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields
+import math
+from dataclasses import dataclass, field, fields
 
 from numpy.typing import ArrayLike
 
@@ -54,6 +55,9 @@ class Ltv:
     links: list[tuple[int, int]]
     frontiers: list[LtvFrontier]
     markers: list[Marker]
+    bytes: int = field(default=0, compare=False)
+    """The whole map as sent. Only a daemon gives this, and the age."""
+    position_age: float = field(default=math.inf, compare=False)
 
 
 @dataclass(frozen=True)
@@ -93,6 +97,8 @@ def _ltv(ltv: pb.Ltv) -> Ltv:
         list(zip(ltv.links[::2], ltv.links[1::2])),
         [LtvFrontier(_point(one.position), one.segment) for one in ltv.frontiers],
         [_marker(marker) for marker in ltv.markers],
+        ltv.bytes,
+        ltv.position_age,
     )
 
 
@@ -113,7 +119,7 @@ class Team(Inputs):
     def peers(self) -> list[Peer]:
         reply = self._connection.ask(pb.Request(peers=pb.PeersRequest()), "peers")
         return [
-            Peer(**{field.name: getattr(peer, field.name) for field in fields(Peer)})
+            Peer(**{one.name: getattr(peer, one.name) for one in fields(Peer)})
             for peer in reply.peers.peers
         ]
 

@@ -138,16 +138,26 @@ def test_a_page_that_misses_a_change_gets_the_whole_block(own):
         assert late.held("block") == viewer.held("block")
 
 
-def test_it_passes_on_a_teammates_map_from_a_daemon_with_keys(rooms_file, tmp_path):
-    for name in "base", "viewer":
+# ThreadSanitizer cannot see how ZeroMQ hands over what libsodium has decrypted.
+@pytest.mark.release_build
+def test_it_reaches_a_daemon_with_keys(rooms_file, tmp_path):
+    for name in "daemon", "viewer":
         run_json("keygen", "curve", tmp_path / name)
-    locks = ["--curve-key", tmp_path / "base", "--curve-allow", tmp_path / "viewer.pub"]
-    keys = ["--key", tmp_path / "viewer", "--daemon-key", tmp_path / "base.pub"]
+    locks = ["--curve-key", tmp_path / "daemon", "--curve-allow", tmp_path / "viewer.pub"]
+    keys = ["--key", tmp_path / "viewer", "--daemon-key", tmp_path / "daemon.pub"]
+    with Daemon("--map", rooms_file, "--listen", "tcp://127.0.0.1:*", *locks) as locked:
+        endpoint = re.search(r"tcp://\S+", locked.log.read_text())[0]
+        with Viewer("--connect", endpoint, *keys) as viewer:
+            wait_for_graph(viewer, locked)
+            assert json.loads(viewer.get(PLAN).body)["status"] == "ok"
+
+
+def test_it_passes_on_a_teammates_map(rooms_file, tmp_path):
     radio = f"ipc://{tmp_path}/radio"
     with (
         Daemon("--map", rooms_file, "--name", "scout", "--publish", radio) as robot,
-        Daemon("--name", "base", "--peer", radio, "--listen", "tcp://127.0.0.1:*", *locks) as base,
-        Viewer("--connect", re.search(r"tcp://\S+", base.log.read_text())[0], *keys) as viewer,
+        Daemon("--name", "base", "--peer", radio) as base,
+        Viewer("--connect", base.endpoint) as viewer,
     ):
         ltv = eventually(lambda: (own := robot.client.ltv()) and len(own.links) and own)
 

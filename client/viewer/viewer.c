@@ -62,6 +62,14 @@ static void announce(const sm_listener *listener, bool json)
         fputs("spheremap: anyone who can reach this port can see the map and plan on it\n", stderr);
 }
 
+static void wait_for_stop(const sigset_t *stops, const sm_viewer_settings *settings)
+{
+    const struct timespec no_time = {0};
+    while (sigtimedwait(stops, NULL, settings->meanwhile ? &no_time : NULL) < 0)
+        if (settings->meanwhile)
+            settings->meanwhile(settings->context);
+}
+
 static void stop_at_once(int number)
 {
     (void)number;
@@ -84,7 +92,7 @@ static spheremap_client *open_another_client(const sm_session *session)
 static sm_exit serve(sm_session *session, const sm_viewer_settings *settings,
                      const sm_listener *listener, sm_site site)
 {
-    /* Blocked before any thread starts, so that only sigwait sees them. */
+    /* Blocked before any thread starts, so that only wait_for_stop sees them. */
     sigset_t stops;
     sigemptyset(&stops);
     sigaddset(&stops, SIGINT);
@@ -104,7 +112,7 @@ static sm_exit serve(sm_session *session, const sm_viewer_settings *settings,
         announce(listener, session->arguments->json);
         if (!settings->no_browser && !session->arguments->json)
             open_browser(listener->url);
-        sigwait(&stops, &(int){0});
+        wait_for_stop(&stops, settings);
     }
     /* A thread may be waiting for a daemon that will never answer. */
     pthread_sigmask(SIG_UNBLOCK, &stops, NULL);

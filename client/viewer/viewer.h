@@ -9,6 +9,9 @@ typedef struct {
     sm_texts allowed_hosts;
     bool no_browser;
     sm_vecs from, to; /* the ends of the path that the page shows at first */
+    /* If not NULL, called again and again on the caller's thread. It should take a moment. */
+    void (*meanwhile)(void *context);
+    void *context;
 } sm_viewer_settings;
 
 /* Shows the daemon that the session is connected to, until a signal asks it to stop. That daemon

@@ -2,6 +2,7 @@
 
 import struct
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import harness
 import kills
@@ -17,19 +18,26 @@ CAP = 512 << 20
 
 
 def run_kills(options, folder):
+    """After each, a base station's replica must also become equal to the robot's map."""
+    count = 2 * options.count
     report.heading(
         "Kills at random moments of a flight; each restart opened, with all that was saved",
         *["Kind", "Kills", "Inputs", "Saved", "Kept", "Seconds lost, median", "Most"],
     )
-    for kind, power_cut in ("SIGKILL", False), ("And unsynced writes dropped", True):
+
+    def measure(kind, power_cut):
         (folder / kind).mkdir()
-        flights = kills.kill_repeatedly(
-            folder / kind, options.seed, 2 * options.count, power_cut=power_cut, longest=3, pause=0.1
+        flights = kills.kill_with_a_base(
+            folder / kind, options.seed, count, power_cut=power_cut, longest=3, pause=0.1
         )
         done = list(flights)
         lost = [kill.seconds_lost for kill in done]
         sums = [sum(getattr(kill, name) for kill in done) for name in ("inputs", "saved", "kept")]
         report.row(kind, len(done), *sums, f"{np.median(lost):.2f}", f"{max(lost):.2f}")
+
+    # Both mostly sleep, so they go side by side.
+    with ThreadPoolExecutor() as pool:
+        list(pool.map(measure, ["SIGKILL", "And unsynced writes dropped"], [False, True]))
 
 
 def run_restart(options, folder):

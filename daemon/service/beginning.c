@@ -71,10 +71,10 @@ static void resume(sm_beginning *beginning, sm_stored *stored, const sm_settings
     sm_mission *mission = &beginning->mission;
     const sm_boot_id boot = this_boot();
     /* Odometry begins afresh with the computer, and most often under its old name. */
-    if (!*boot.text || strcmp(boot.text, mission->boot.text) != 0)
-        sm_frames_doubt(&mission->frames);
     if (settings->fixed_frame)
         mission->frames.is_in_doubt = false;
+    else if (!*boot.text || strcmp(boot.text, mission->boot.text) != 0)
+        sm_frames_doubt(&mission->frames);
     mission->boot = boot;
     beginning->is_restored = true;
     beginning->map_file = NULL;
@@ -104,7 +104,7 @@ bool sm_beginning_choose(sm_beginning *beginning, const sm_settings *settings, s
         sm_store_distrust(beginning->store, "its mission makes no sense");
         has_mission = false;
     }
-    has_mission &= stored.voxels.blocks.count || mission->zone_count || mission->has_home;
+    has_mission &= sm_mission_has_content(mission, stored.voxels.blocks.count);
     if (has_mission && !settings->new_mission) {
         good = check_no_clash(mission, settings, error);
         resume(beginning, &stored, settings);

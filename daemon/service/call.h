@@ -32,6 +32,8 @@ typedef struct {
     bool must_wait;
     struct {
         uint64_t sequence, ticket;
+        bool is_wanted; /* by an input */
+        double until;
     } save;
 } sm_call;
 

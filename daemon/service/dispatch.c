@@ -171,7 +171,7 @@ static void wait_for(job *next, uint64_t sequence)
     } else if (make_room_for(next)) {
         SM_PUSH(next->dispatcher->waiting, next);
         sm_inbox_hurry(inbox, sequence);
-        if (!call->hold_for)
+        if (!call->hold_for || call->save.ticket)
             uv_timer_start(&next->dispatcher->deadlines, on_deadline_check, DEADLINE_CHECK_MS, 0);
         return;
     }
@@ -189,6 +189,8 @@ static void advance(job *next)
     sm_mapping_view(call->mapping, &call->view);
     if (needed > call->view.intake.sequence) {
         wait_for(next, needed);
+    } else if (call->hold_for && sm_input_awaits_disk(call)) {
+        wait_for(next, 0);
     } else if (call->hold_for) {
         sm_handle_release(call);
         finish(next);

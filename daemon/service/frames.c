@@ -42,15 +42,16 @@ static bool fail_in_doubt(const sm_frames *frames, sm_error *error)
 {
     return SM_FAIL(
         error,
-        "the map is from before a reboot, so its frame `%s` may not be the robot's: place "
-        "the new frame in it (`spheremap frame`), or that frame itself at 0,0,0 if it "
-        "still holds, or start a new mission",
+        "the map is from before a reboot, so its frame `%s` may not be the robot's: place a new "
+        "frame in it (`spheremap frame`) and name that in each request, or place its own at 0,0,0 "
+        "if it still holds, or start a new mission",
         frames->known[0].id);
 }
 
 bool sm_frames_check_trust(const sm_frames *frames, const char *id, sm_error *error)
 {
-    const bool is_maps_own = *id ? find(frames, id) == frames->known : frames->count == 1;
+    /* A client that names no frame may well be on the new odometry. */
+    const bool is_maps_own = !*id || find(frames, id) == frames->known;
     return !frames->is_in_doubt || !is_maps_own || fail_in_doubt(frames, error);
 }
 
@@ -71,8 +72,8 @@ bool sm_frames_for_input(sm_frames *frames, const char *id, bool is_sensing, sm_
     const sm_frame *frame = is_named ? find(frames, id) : &maps_own;
     if (!frame)
         return fail_unknown(frames, id, error);
-    if (frames->is_in_doubt && (frame == frames->known || frames->count == 1))
-        return fail_in_doubt(frames, error);
+    if (!sm_frames_check_trust(frames, id, error))
+        return false;
     if (!frames->has_origin) {
         const sm_vec at = sm_pose_apply(&frame->in_map, position);
         frames->origin =

@@ -250,6 +250,7 @@ void sm_handle_input(sm_call *call)
         return;
     }
     const bool must_wait = input->kind >= SM_INPUT_ZONE;
+    call->save.is_wanted = must_wait && call->parts->store;
     sm_inbox *inbox = sm_mapping_inbox(call->mapping);
     sm_receipt receipt;
     sm_error error;

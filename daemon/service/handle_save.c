@@ -1,6 +1,24 @@
-/* Waits until every input accepted before it is on the disk. It runs on the loop, and is run again
- * until it can answer, so that a slow disk holds up nobody else. */
+/* Calls that wait for the disk. They run on the loop, and are run again until they can answer,
+ * so that a slow disk holds up nobody else. */
+#include "common/clock.h"
 #include "daemon/service/handlers.h"
+
+/* Seconds. An input has taken effect whatever the disk does, and its sender must hear so. */
+#define LONGEST_WAIT_OF_AN_INPUT 2.0
+
+/* A restart that forgot a reset, a frame or a zone would give paths that the client has reason to
+ * believe impossible. */
+bool sm_input_awaits_disk(sm_call *call)
+{
+    if (!call->save.is_wanted || *call->stopping)
+        return false;
+    if (!call->save.ticket) {
+        call->save.ticket = sm_store_hurry(call->parts->store);
+        call->save.until = sm_now() + LONGEST_WAIT_OF_AN_INPUT;
+    }
+    return sm_now() < call->save.until && sm_store_outcome(call->parts->store, call->save.ticket,
+                                                           &(sm_error){0}) == SM_SAVE_PENDING;
+}
 
 void sm_handle_save(sm_call *call)
 {

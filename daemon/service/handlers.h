@@ -7,6 +7,9 @@
 bool sm_handler_is_slow(const sm_call *call);
 void sm_handle(sm_call *call);
 
+/* For a held reply whose input is in the map: true while it should still wait for the disk. */
+bool sm_input_awaits_disk(sm_call *call);
+
 /* Completes a reply that was held, from the view that ended the wait. */
 void sm_handle_release(sm_call *call);
 

@@ -35,7 +35,8 @@ void sm_faults_find(const sm_parts *parts, const sm_view *view, sm_faults *fault
                      "the map has reached its limit of %g MB and no longer grows; what it holds is "
                      "still kept up to date",
                      parts->settings->memory_limit);
-    sm_frames_check_trust(&view->frames, "", &faults->of[SM_FAULT_FRAME]);
+    if (view->frames.count == 1)
+        sm_frames_check_trust(&view->frames, "", &faults->of[SM_FAULT_FRAME]);
     sm_team_news news;
     sm_board_news(sm_sharing_board(parts->sharing), &news);
     if (news.clash.text[0])

@@ -19,6 +19,7 @@ void sm_keeper_end_mission(sm_keeper *keeper)
     /* The fingerprint stays, so that a restart with the same flags resumes the new mission. */
     keeper->mission.unknown_is_free = false;
     keeper->mission.cloud_points = 0;
+    keeper->last_record.count = 0;
     keeper->next_kind = SM_CHANGE_NEW_MISSION;
 }
 
@@ -56,9 +57,10 @@ void sm_keeper_keep(sm_keeper *keeper, sm_intake *intake, const sm_map *draft,
     if (kind == SM_CHANGE_PART && sm_store_wants_whole(keeper->store))
         kind = SM_CHANGE_WHOLE;
     sm_stored change = {0};
-    add_record(keeper, kind != SM_CHANGE_PART, &change.mission);
+    if (keeper->last_record.count || sm_mission_has_content(mission, sm_intake_block_count(intake)))
+        add_record(keeper, kind != SM_CHANGE_PART, &change.mission);
     sm_intake_take_changes(intake, draft, kind != SM_CHANGE_PART, &change.voxels, &change.seen);
-    if (!sm_stored_is_empty(&change) || sequence != keeper->last_sequence)
+    if (kind != SM_CHANGE_PART || !sm_stored_is_empty(&change) || sequence != keeper->last_sequence)
         sm_store_put(keeper->store, &change, kind, sequence);
     sm_stored_free(&change);
     keeper->next_kind = SM_CHANGE_PART;

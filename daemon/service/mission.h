@@ -33,6 +33,12 @@ typedef struct {
     sm_costs configured, defaults;
 } sm_mission;
 
+/* One without is not resumed, and not kept when the next begins. */
+static inline bool sm_mission_has_content(const sm_mission *mission, size_t block_count)
+{
+    return block_count || mission->zone_count || mission->has_home;
+}
+
 /* A zone's expiry is stored as the time left at `now`: a drone's clock cannot tell how long it was
  * off, and a zone that stays too long is the safer error. */
 void sm_mission_encode(const sm_mission *mission, double now, sm_bytes *bytes);

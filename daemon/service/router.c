@@ -8,6 +8,8 @@ enum {
     /* Messages that may wait for, or from, one client. */
     QUEUE_PER_CLIENT = 256,
     LINGER_MS = 200,
+    /* ZeroMQ's own limit on an identity. An envelope is echoed, and would wait with the reply. */
+    LONGEST_ADDRESS = 255,
 };
 
 void sm_envelope_move(sm_envelope *to, sm_envelope *from)
@@ -30,6 +32,7 @@ static void receive_one(sm_router *router)
     bool in_envelope = true;
     for (bool more = true; more && zmq_msg_recv(&frame, router->socket, ZMQ_DONTWAIT) >= 0;) {
         more = zmq_msg_more(&frame);
+        in_envelope &= zmq_msg_size(&frame) <= LONGEST_ADDRESS;
         if (in_envelope && more && envelope.count < SM_MAX_ENVELOPE) {
             in_envelope = zmq_msg_size(&frame) > 0;
             zmq_msg_init(&envelope.frames[envelope.count]);

@@ -20,6 +20,7 @@ enum {
 struct sm_database {
     sqlite3 *sql;
     sm_row_codec *codec;
+    bool has_log;
 };
 
 typedef struct {
@@ -220,7 +221,10 @@ sm_disk_result sm_database_open(const char *path, sm_database **opened, sm_error
         code ? judge(database, code, error) : check_format(database, &is_blank, error);
     if (result != SM_DISK_DONE)
         return result;
+    /* SQLite takes damage in its log for a torn write, and drops the rest in silence. So each
+     * transaction goes straight on to the main file, where damage is found. */
     code = execute(database, "PRAGMA synchronous = FULL; PRAGMA journal_mode = WAL;"
+                             "PRAGMA wal_autocheckpoint = 1;"
                              "PRAGMA journal_size_limit = 8388608; PRAGMA temp_store = MEMORY");
     return judge(database, !code && is_blank ? make_tables(database) : code, error);
 }
@@ -290,12 +294,17 @@ static int write_record(const sm_database *database, const char *name, const sm_
     return code;
 }
 
+static bool log_exists(const sm_database *database)
+{
+    return access(sqlite3_filename_wal(sqlite3_db_filename(database->sql, "main")), F_OK) == 0;
+}
+
 sm_disk_result sm_database_write(sm_database *database, const sm_stored *change, bool afresh,
                                  sm_error *error)
 {
     int has_moved = 0;
     sqlite3_file_control(database->sql, "main", SQLITE_FCNTL_HAS_MOVED, &has_moved);
-    if (has_moved) {
+    if (has_moved || (database->has_log && !log_exists(database))) {
         sm_error_set(error, "the file was moved or deleted");
         return SM_DISK_GONE;
     }
@@ -311,14 +320,16 @@ sm_disk_result sm_database_write(sm_database *database, const sm_stored *change,
     const sm_disk_result result = judge(database, code ? code : execute(database, "COMMIT"), error);
     if (!sqlite3_get_autocommit(database->sql))
         execute(database, "ROLLBACK");
+    database->has_log |= log_exists(database);
     return result;
 }
 
-sm_disk_result sm_database_has_voxels(sm_database *database, bool *has_any, sm_error *error)
+sm_disk_result sm_database_has_mission(sm_database *database, bool *has_one, sm_error *error)
 {
     int answer = 0;
-    const int code = ask_number(database, "SELECT EXISTS (SELECT 1 FROM blocks)", &answer);
-    *has_any = answer;
+    const int code =
+        ask_number(database, "SELECT count(*) FROM records WHERE name = '" MISSION "'", &answer);
+    *has_one = answer;
     return judge(database, code, error);
 }
 

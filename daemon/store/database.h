@@ -30,7 +30,7 @@ void sm_database_close(sm_database *database);
 sm_disk_result sm_database_write(sm_database *database, const sm_stored *change, bool afresh,
                                  sm_error *error);
 
-sm_disk_result sm_database_has_voxels(sm_database *database, bool *has_any, sm_error *error);
+sm_disk_result sm_database_has_mission(sm_database *database, bool *has_one, sm_error *error);
 
 /* Writes a state file of its own, which the caller must sync. */
 sm_disk_result sm_database_copy(sm_database *database, const char *path, sm_error *error);

@@ -94,14 +94,15 @@ static sm_path unused_name(const sm_folder *folder, const char *kind)
     }
 }
 
-bool sm_folder_set_aside(const sm_folder *folder, const char *kind, sm_path *aside, sm_error *error)
+bool sm_folder_set_aside(const sm_folder *folder, const char *kind, sm_error *error)
 {
-    /* The logs go first: one left behind would be played into the next state file. */
-    static const char *const endings[] = {"-journal", "-wal", ""};
-    *aside = unused_name(folder, kind);
+    /* The file goes first, since without its log it could pass for the whole. Logs that a crash
+     * leaves behind are set aside before the next file is made. */
+    static const char *const endings[] = {"", "-wal", "-journal"};
+    const sm_path aside = unused_name(folder, kind);
     for (size_t i = 0; i < SM_COUNT(endings); i++)
         if (rename(path_of("%s%s", folder->file.text, endings[i]).text,
-                   path_of("%s%s", aside->text, endings[i]).text) != 0 &&
+                   path_of("%s%s", aside.text, endings[i]).text) != 0 &&
             errno != ENOENT)
             return SM_FAIL(error, "cannot set it aside: %s", strerror(errno));
     return fsync(folder->lock) == 0 || SM_FAIL(error, "%s", strerror(errno));

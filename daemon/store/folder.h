@@ -23,8 +23,7 @@ bool sm_folder_claim(sm_folder *folder, bool *is_hopeless, sm_error *error);
 void sm_folder_release(sm_folder *folder);
 
 /* Moves the state file, with its log, to a new name that begins with `kind`. */
-bool sm_folder_set_aside(const sm_folder *folder, const char *kind, sm_path *aside,
-                         sm_error *error);
+bool sm_folder_set_aside(const sm_folder *folder, const char *kind, sm_error *error);
 
 /* Puts a durable copy of the open state file among the past missions. */
 sm_disk_result sm_folder_archive(const sm_folder *folder, sm_database *database, sm_error *error);

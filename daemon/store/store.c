@@ -36,7 +36,9 @@ struct sm_store {
     pthread_mutex_t mutex; /* guards the rest, and is never held during I/O */
     pthread_cond_t news;
     batches waiting;
-    sm_stored blobs; /* all of them, for a new file */
+    sm_stored blobs;  /* all of them, for a new file */
+    bool has_mission; /* until the mapper gives one, the start may yet fail, and nothing is written
+                       */
     bool wants_whole, closing;
     uint64_t asked, settled, durable; /* tickets */
     double writing_since;             /* of the oldest batch that the thread holds */
@@ -60,6 +62,11 @@ static void add_batch(batches *list, batch *newer)
 /* With the mutex. The next file starts from nothing, so it needs every blob and every block. */
 static void start_over(sm_store *store)
 {
+    SM_EACH (next, store->waiting)
+        if (next->kind == SM_CHANGE_PART) {
+            sm_stored_drop_mission(&next->change);
+            next->sequence = 0;
+        }
     batch blobs = {.since = sm_now()};
     SM_EACH (blob, store->blobs.blobs)
         sm_stored_put_blob(&blobs.change, blob->name, blob->bytes.items, blob->bytes.count);
@@ -113,6 +120,9 @@ sm_store *sm_store_open(const char *folder, sm_stored *stored, sm_error *error)
         store->aside_as = "mission";
         start_over(store);
     }
+    if (result == SM_DISK_FAILED && stored->mission.count)
+        sm_error_set(&store->health.damage, "%.400s could be read only in part (%.60s)",
+                     store->folder.file.text, error->text);
     if (result == SM_DISK_FAILED)
         sm_error_set(&store->health.failure, "cannot read %.400s: %.80s", store->folder.file.text,
                      error->text);
@@ -122,9 +132,8 @@ sm_store *sm_store_open(const char *folder, sm_stored *stored, sm_error *error)
 static sm_disk_result open_file(sm_store *store, sm_error *error)
 {
     bool is_hopeless = false;
-    sm_path aside;
     if (!sm_folder_claim(&store->folder, &is_hopeless, error) ||
-        (store->aside_as && !sm_folder_set_aside(&store->folder, store->aside_as, &aside, error)))
+        (store->aside_as && !sm_folder_set_aside(&store->folder, store->aside_as, error)))
         return SM_DISK_FAILED;
     if (!store->aside_as && access(store->folder.file.text, F_OK) != 0 && errno == ENOENT) {
         sm_error_set(error, "the file was moved or deleted");
@@ -137,14 +146,26 @@ static sm_disk_result open_file(sm_store *store, sm_error *error)
     return result;
 }
 
+/* With no room for a copy the file itself is moved, or a restart would resume a mission that has
+ * ended. */
+static sm_disk_result archive(sm_store *store, sm_error *error)
+{
+    const sm_disk_result result = sm_folder_archive(&store->folder, store->database, error);
+    if (result != SM_DISK_FAILED)
+        return result;
+    sm_database_close(store->database);
+    store->database = NULL;
+    return sm_folder_set_aside(&store->folder, "mission", &(sm_error){0}) ? SM_DISK_GONE : result;
+}
+
 static sm_disk_result write_batch(sm_store *store, batch *next, sm_error *error)
 {
     sm_disk_result result = store->database ? SM_DISK_DONE : open_file(store, error);
     bool is_worth_keeping = false;
     if (!result && next->kind == SM_CHANGE_NEW_MISSION)
-        result = sm_database_has_voxels(store->database, &is_worth_keeping, error);
+        result = sm_database_has_mission(store->database, &is_worth_keeping, error);
     if (!result && is_worth_keeping)
-        result = sm_folder_archive(&store->folder, store->database, error);
+        result = archive(store, error);
     if (result)
         return result;
     /* So that trying again makes no second copy. */
@@ -165,7 +186,8 @@ static sm_disk_result write_batches(sm_store *store, batches *taken, sm_store_he
             break;
         health->sequence = next->sequence > health->sequence ? next->sequence : health->sequence;
         health->blocks_written += next->change.voxels.blocks.count;
-        health->write_ms = 1000 * (sm_now() - began);
+        if (!sm_stored_is_empty(&next->change))
+            health->write_ms = 1000 * (sm_now() - began);
         sm_stored_free(&next->change);
     }
     taken->count -= done;
@@ -201,6 +223,8 @@ static void write_what_waits(sm_store *store)
 {
     const uint64_t ticket = store->asked;
     const bool is_incomplete = store->wants_whole;
+    /* An empty write costs nothing, and finds out whether the file is still there. */
+    add_batch(&store->waiting, &(batch){.since = sm_now()});
     batches taken = store->waiting;
     store->waiting = (batches){0};
     /* A part of a map, taken for the whole at the next start, would hide the loss. */
@@ -208,16 +232,13 @@ static void write_what_waits(sm_store *store)
         sm_stored_drop_mission(&taken.items[i].change);
         taken.items[i].sequence = 0;
     }
-    sm_disk_result result = SM_DISK_DONE;
-    if (taken.count) {
-        sm_store_health health = store->health;
-        store->writing_since = taken.items[0].since;
-        pthread_mutex_unlock(&store->mutex);
-        result = write_batches(store, &taken, &health);
-        pthread_mutex_lock(&store->mutex);
-        store->writing_since = INFINITY;
-        store->health = health;
-    }
+    sm_store_health health = store->health;
+    store->writing_since = taken.items[0].since;
+    pthread_mutex_unlock(&store->mutex);
+    const sm_disk_result result = write_batches(store, &taken, &health);
+    pthread_mutex_lock(&store->mutex);
+    store->writing_since = INFINITY;
+    store->health = health;
     if (result)
         recover(store, &taken, result);
     else
@@ -234,10 +255,12 @@ static void *run(void *context)
     pthread_mutex_lock(&store->mutex);
     for (bool going = true; going;) {
         const double due = sm_now() + store->interval;
-        while (!store->closing && store->asked == store->settled && sm_now() < due)
-            sm_cond_wait_until(&store->news, &store->mutex, due);
+        while (!store->closing &&
+               (!store->has_mission || (store->asked == store->settled && sm_now() < due)))
+            sm_cond_wait_until(&store->news, &store->mutex, store->has_mission ? due : INFINITY);
         going = !store->closing;
-        write_what_waits(store);
+        if (store->has_mission)
+            write_what_waits(store);
     }
     pthread_mutex_unlock(&store->mutex);
     return NULL;
@@ -277,7 +300,15 @@ void sm_store_put(sm_store *store, sm_stored *change, sm_change_kind kind, uint6
     *change = (sm_stored){0};
     pthread_mutex_lock(&store->mutex);
     store->wants_whole &= kind == SM_CHANGE_PART;
+    /* Blobs from before the first mission are its own, and not the last one's. */
+    if (!store->has_mission && store->waiting.count) {
+        sm_stored_merge(&newer.change, &store->waiting.items[0].change);
+        store->waiting.count = 0;
+    }
     add_batch(&store->waiting, &newer);
+    if (!store->has_mission)
+        pthread_cond_broadcast(&store->news);
+    store->has_mission = true;
     pthread_mutex_unlock(&store->mutex);
 }
 
@@ -328,20 +359,6 @@ sm_save_outcome sm_store_outcome(sm_store *store, uint64_t ticket, sm_error *err
     *error = store->health.failure;
     pthread_mutex_unlock(&store->mutex);
     return outcome;
-}
-
-bool sm_store_flush(sm_store *store, double timeout, sm_error *error)
-{
-    const double until = sm_now() + timeout;
-    const uint64_t ticket = sm_store_hurry(store);
-    pthread_mutex_lock(&store->mutex);
-    while (store->settled < ticket && sm_now() < until)
-        sm_cond_wait_until(&store->news, &store->mutex, until);
-    pthread_mutex_unlock(&store->mutex);
-    const sm_save_outcome outcome = sm_store_outcome(store, ticket, error);
-    if (outcome == SM_SAVE_PENDING)
-        sm_error_set(error, "the disk took more than %g s", timeout);
-    return outcome == SM_SAVE_DONE;
 }
 
 sm_store_health sm_store_health_of(sm_store *store)

@@ -15,7 +15,7 @@ sm_store *sm_store_open(const char *folder, sm_stored *stored, sm_error *error);
 /* Treats the file that `open` read as damaged. Call it before `start`. */
 void sm_store_distrust(sm_store *store, const char *why);
 
-/* Writes every `interval` seconds from now on. */
+/* Writes every `interval` seconds, from the first `put` on. */
 void sm_store_start(sm_store *store, double interval);
 
 /* Writes what waits, and is false if that failed. */
@@ -46,9 +46,6 @@ typedef enum {
 /* Writes at once all that has been put. The ticket is for `outcome`, which never waits. */
 uint64_t sm_store_hurry(sm_store *store);
 sm_save_outcome sm_store_outcome(sm_store *store, uint64_t ticket, sm_error *error);
-
-/* Both in one, waiting at most `timeout` seconds. */
-bool sm_store_flush(sm_store *store, double timeout, sm_error *error);
 
 typedef struct {
     sm_error failure;  /* why the last write failed; empty if it did not */

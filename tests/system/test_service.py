@@ -283,6 +283,13 @@ def test_fifty_clients_get_their_own_answers_among_rude_ones(own):
     eventually(lambda: health(own).open_requests == 0)
 
 
+def test_a_huge_envelope_is_not_echoed(own):
+    with dealer(own.endpoint) as socket:
+        socket.send_multipart([bytes(1 << 20), *packed(status=pb.StatusRequest())])
+        [reply] = socket.recv_multipart()
+    assert pb.Reply.FromString(reply).error.code == pb.Error.MALFORMED
+
+
 def test_a_client_that_does_not_read_cannot_hoard_replies(own):
     large = packed(clearance=pb.ClearanceRequest(points=[-9.0] * 3 * 250000))
     with dealer(own.endpoint, rcvhwm=1) as deaf:

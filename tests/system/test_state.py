@@ -165,9 +165,61 @@ def test_with_the_new_frames_transform_the_robot_gets_home(rebooted):
     client.place_frame(worlds.EAST)
     client.set_robot_pose((0, 0, 0), wait=True)
     assert client.plan_home().points[-1] == pytest.approx(np.subtract((4, 4, 2), worlds.EAST))
-    client.frame_id = "odom"
-    with pytest.raises(spheremap.UnknownFrameError, match="before a reboot"):
-        client.set_robot_pose((0, 0, 0))
+    for client.frame_id in "odom", "":
+        for call in client.plan_home, lambda: client.set_home((0, 0, 0)):
+            with pytest.raises(spheremap.UnknownFrameError, match="before a reboot"):
+                call()
+
+
+def test_a_reset_a_frame_and_a_zone_are_durable_once_they_return(state):
+    with Daemon("--state-dir", state, "--save-interval", 3600) as daemon:
+        client = daemon.client
+
+        def crash():
+            # A call waits two seconds at most, which a loaded machine may pass.
+            last = client.status().accepted_sequence
+            eventually(lambda: client.status().health.saved_sequence == last)
+            daemon.kill()
+            daemon.start()
+
+        client.frame_id = "second"
+        client.place_frame((1, 0, 0))
+        crash()
+        client.add_sphere_zone("new", (0, 0, 0), 1)
+        crash()
+        assert len(client.zones()) == 3
+        client.reset()
+        crash()
+        assert client.status().free_voxels == 0
+
+
+def test_each_of_many_quick_missions_is_kept_even_one_with_only_a_zone(tmp_path):
+    with Daemon("--state-dir", tmp_path, "--save-interval", 3600) as daemon:
+        for _ in range(6):
+            daemon.client.add_sphere_zone("only this", (0, 0, 0), 1)
+            daemon.client.reset()
+    assert len(list(tmp_path.glob("mission-*"))) == 6
+
+
+def test_damage_in_the_log_loses_nothing_that_was_saved(state):
+    with Daemon("--state-dir", state) as daemon:
+        daemon.client.add_sphere_zone("new", (-50, 0, 0), 1)
+        daemon.client.save()
+        daemon.kill()
+        log = bytearray((state / "state.db-wal").read_bytes())
+        log[100] ^= 1
+        (state / "state.db-wal").write_bytes(log)
+        daemon.start()
+        assert len(daemon.client.zones()) == 3
+
+
+def test_a_start_that_fails_leaves_even_a_damaged_file_alone(state, tmp_path):
+    (tmp_path / "bad.bt").write_text("# Octomap OcTree binary file")
+    flip_a_bit_of_a_block(state / "state.db")
+    before = contents(state)
+    refusal("--state-dir", state, "--r-min", 90)
+    refusal("--state-dir", state, "--new-mission", "--map", tmp_path / "bad.bt")
+    assert contents(state) == before
 
 
 def test_a_resumed_map_assumes_nothing_that_it_did_not_sense(tmp_path):
@@ -288,11 +340,14 @@ def test_a_damaged_file_is_set_aside_and_what_is_intact_is_used(state, name):
         assert daemon.client.status().free_voxels == salvaged and not faults(daemon)
 
 
-def test_a_state_file_deleted_in_flight_is_written_again_whole(state):
+@pytest.mark.parametrize("pattern", ["*", "*-wal"])
+def test_a_state_file_deleted_in_flight_is_written_again_whole(state, pattern):
     with Daemon("--state-dir", state) as daemon:
         daemon.client.save()
-        shutil.rmtree(state)
+        daemon.client.set_home((4, 4, 3))
         daemon.client.set_home((4, 4, 2))
+        for file in state.glob(pattern):
+            file.unlink()
         daemon.client.save()
         daemon.kill()
         daemon.start()
@@ -350,6 +405,20 @@ def test_on_a_full_disk_it_plans_on_and_catches_up_later(disk):
         expect_fault_and_recovery(daemon, "full|No space", filler.unlink)
 
 
+def test_a_reset_holds_on_a_disk_with_no_room_for_a_copy(disk):
+    with pytest.raises(OSError):
+        (disk.seen_from_here / "filler").write_bytes(bytes(2 << 20))
+    old = (disk.seen_from_here / "state.db").read_bytes()
+    os.truncate(disk.seen_from_here / "filler", (1 << 20) - len(old) - 16384)
+    with Daemon("--state-dir", disk.point, "--save-interval", 0.1, prefix=disk.prefix) as daemon:
+        daemon.client.save()
+        daemon.client.reset()
+        eventually(lambda: list(disk.seen_from_here.glob("mission-*.db")))
+        daemon.kill()
+        daemon.start()
+        assert daemon.client.status().free_voxels == 0
+
+
 def test_a_disk_that_fills_in_flight_spares_what_was_saved(disk):
     noise = np.random.default_rng(1).choice([worlds.UNKNOWN, worlds.OCCUPIED], (256, 256, 160))
     with Daemon("--state-dir", disk.point, prefix=disk.prefix) as daemon:
@@ -368,7 +437,7 @@ def test_on_a_read_only_disk_it_resumes_and_plans(disk, after_a_kill):
     flags = ["--state-dir", disk.point, "--save-interval", 0.1]
     if after_a_kill:
         with Daemon(*flags, prefix=disk.prefix) as daemon:
-            daemon.client.add_sphere_zone("only in the log", (-50, 0, 0), 1)
+            daemon.client.add_sphere_zone("just saved", (-50, 0, 0), 1)
             daemon.client.save()
             daemon.kill()
     disk.remount("ro")

@@ -8,7 +8,7 @@ from pathlib import Path
 import harness
 
 from . import flight, goals, growth, load, paper, plan, report, round_trip, scans, stages
-from . import service, targets, team, worlds
+from . import service, targets, team, viewer, worlds
 
 BENCHMARKS = {
     "paper": paper.run,
@@ -25,6 +25,7 @@ BENCHMARKS = {
     "flight": flight.run,
     "long-flight": flight.run_long,
     "latency": flight.run_latency,
+    "viewer": viewer.run,
     "ltv": team.run,
     "ltv-flight": team.run_flight,
     "team": team.run_exploring,

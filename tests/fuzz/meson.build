@@ -10,6 +10,7 @@ foreach name, needs : {
   'settings': service,
   'sheet': cli,
   'state': [radio, service],
+  'wire': cli,
 }
   fuzzers += executable(
     'fuzz_' + name,

@@ -117,6 +117,7 @@ def main(build):
         "settings": settings(output("spheremapd", "--sample-config").decode()),
         "sheet": sheets(),
         "state": (bytes.fromhex(digits) for target, digits in printed if target == "state"),
+        "wire": [b"localhost:80", b"[::1]", b"\0\3ab\2c\0", b"\xff" * 1400, b"a" * 2000],
     }.items():
         folder = build / "seeds" / target
         folder.mkdir(parents=True, exist_ok=True)

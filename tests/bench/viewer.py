@@ -1,4 +1,4 @@
-"""What the viewer sends and draws. These are counts, so they hold on any machine."""
+"""What the viewer sends and draws. On a busy machine it sends less, since changes merge."""
 
 import subprocess
 import time

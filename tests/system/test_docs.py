@@ -1,4 +1,4 @@
-"""The Python in the manual runs as it is printed, and its links lead somewhere."""
+"""The examples in the manual run as they are printed, and its links lead somewhere."""
 
 import os
 import re
@@ -8,13 +8,14 @@ import pytest
 from harness import BUILD, ROOT, run
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PATHS = {"PATH": f"{BUILD}:{os.environ['PATH']}", "PYTHONPATH": str(ROOT / "client/python")}
+ENVIRONMENT = {**os.environ, **PATHS}
 
 
 def run_example(page, endpoint=""):
     (code,) = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
-    paths = {"PATH": f"{BUILD}:{os.environ['PATH']}", "PYTHONPATH": str(ROOT / "client/python")}
     code = code.replace("ipc:///tmp/cave.sock", endpoint)
-    result = run("-c", code, program=sys.executable, env={**os.environ, **paths})
+    result = run("-c", code, program=sys.executable, env=ENVIRONMENT)
     assert result.returncode == 0, result.stderr
     return result.stdout
 
@@ -26,6 +27,18 @@ def test_the_librarys_example():
 
 def test_the_protocols_example(daemon):
     assert 28 < float(run_example("docs/protocol.md", daemon.endpoint)) < 36
+
+
+@pytest.mark.release_build
+def test_the_first_flight(tmp_path):
+    page = (ROOT / "docs/first-flight.md").read_text()
+    script = "trap 'kill $(jobs -p)' EXIT; set -e\n"
+    for language, code in re.findall(r"```(\w+)\n(.*?)```", page, re.DOTALL):
+        script += code if language == "sh" else f"{sys.executable} <<'END'\n{code}END\n"
+    result = run("-c", script, program="bash", cwd=tmp_path, env=ENVIRONMENT)
+    assert result.returncode == 0, result.stderr
+    assert "unknown space" in result.stdout and (tmp_path / "home.svg").exists()
+    assert 200 < int(re.search(r"(\d+) m to home", result.stdout)[1]) < 400
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -39,6 +39,7 @@ def total(daemon, count):
     return sum(getattr(link, count) for link in daemon.client.status().links)
 
 
+@pytest.mark.release_build
 def test_maps_cross_a_bad_relay_by_a_courier_and_outlast_kills(rooms_file, key, tmp_path):
     with contextlib.ExitStack() as stack:
         relay = Relay(["a", "b", "base"], loss=0.25, delay=0.3, duplication=0.2)

@@ -41,7 +41,7 @@ static sm_member member_of(const ether *sky, int robot, size_t number)
 
 static void assert_idle(ether *sky)
 {
-    uint64_t before[ETHER_ROBOTS];
+    uint64_t before[ETHER_ROBOTS] = {0};
     for (int robot = 0; robot < sky->count; robot++)
         before[robot] = ether_bytes_sent(sky, robot);
     ether_run(sky, 200);

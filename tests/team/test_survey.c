@@ -250,7 +250,7 @@ static void masking_drops_only_the_hits_on_a_teammate(void **state)
     assert_int_equal(sm_scan_mask(&scan, (sm_vec){5, 0, 0}, 1), 2);
     assert_int_equal(scan.hit_count, 1);
     assert_int_equal(scan.points.count, 2);
-    assert_near(scan.points.items[0].x, 9, 0);
+    assert_true(scan.points.items[0].x == 9);
     SM_FREE(scan.points);
 }
 

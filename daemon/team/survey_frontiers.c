@@ -6,6 +6,10 @@
 /* A record stays while some of its frontier is within this many blocks of it. */
 #define SLACK_BLOCKS 1.0
 
+/* Outdoors a map has more frontiers than segments, and they would take most of the bytes. */
+#define MOST_FOR_A_SEGMENT 0.75
+#define ALWAYS_ROOM_FOR 16
+
 typedef struct {
     uint32_t id, slot;
     uint32_t voxels;
@@ -19,7 +23,7 @@ typedef struct {
     const sm_pose *frame;
     sm_own_map *own;
     sm_cell_set ids;
-    SM_ARRAY(cluster) clusters; /* in the order of `ids` */
+    SM_ARRAY(cluster) clusters; /* in the order of `ids`, until they are sorted */
     sm_found_spheres near;
 } census;
 
@@ -80,13 +84,27 @@ static uint32_t segment_near(census *count, const sm_border_block *block)
     return nearest;
 }
 
+/* One that is shared counts double, so that none comes and goes with a voxel. */
+static double weight_of(const cluster *frontier)
+{
+    return (frontier->slot ? 2.0 : 1.0) * frontier->voxels;
+}
+
+static int heaviest_first(const void *first, const void *second)
+{
+    const cluster *a = first;
+    const cluster *b = second;
+    if (weight_of(a) != weight_of(b))
+        return weight_of(a) > weight_of(b) ? -1 : 1;
+    return a->id < b->id ? -1 : 1;
+}
+
 /* False if the frontier is to have no record. */
 static bool describe(census *count, const cluster *frontier, sm_record *record)
 {
     const sm_replica *own = &count->own->replica;
-    /* It is shared from the area of the robot's own cross-section on, and down to half of that. */
-    const double least = M_PI * sm_square(count->map->model.costs.r_min) / (frontier->slot ? 2 : 1);
-    if (!frontier->largest || frontier->voxels < least)
+    const double cross_section = M_PI * sm_square(count->map->model.costs.r_min);
+    if (!frontier->largest || weight_of(frontier) < cross_section)
         return false;
     if (frontier->is_in_place) {
         *record = *record_of(count, frontier);
@@ -107,10 +125,12 @@ void sm_frontier_survey_update(sm_frontier_survey *shared, const sm_survey *segm
     SM_EACH (old, *shared)
         cluster_for(&count, old->frontier)->slot = old->slot;
     gather(&count);
+    SM_SORT(count.clusters, heaviest_first);
+    const size_t most = (size_t)sm_max(ALWAYS_ROOM_FOR, MOST_FOR_A_SEGMENT * map->segments.count);
     shared->count = 0;
     SM_EACH (frontier, count.clusters) {
         sm_record record;
-        const bool is_wanted = describe(&count, frontier, &record);
+        const bool is_wanted = shared->count < most && describe(&count, frontier, &record);
         if (is_wanted && frontier->slot)
             sm_replica_write(&own->replica, frontier->slot, &record);
         else if (is_wanted)

@@ -50,8 +50,9 @@ def median_seconds(runs):
 
 
 def print_transfers(results):
-    columns = "B/s", "Way back", "Median", "Over bytes / (rate x 0.5)", "Worst", "Idle B/s, worst"
-    report.heading("Time to an equal replica at 50% loss, 20 seeds", "Map", *columns)
+    columns = "B/s", "Way back", "Median", "Over bytes / (rate x 0.5)", "Worst"
+    idle = "Then B/s from the sender", "From the receiver"
+    report.heading("Time to an equal replica at 50% loss, 20 seeds", "Map", *columns, *idle)
     for name, lines in results.items():
         for way_back, rate in (1, 100), (1, 400), (0, 100), (0, 400):
             runs = transfers(lines, rate, 0.5, way_back)
@@ -62,7 +63,7 @@ def print_transfers(results):
                 f"{median_seconds(runs):.0f} s",
                 f"{median_seconds(runs) * rate * 0.5 / lines[0]['bytes']:.2f}",
                 f"{max(run['seconds'] for run in runs):.0f} s",
-                f"{max(run['idle'] for run in runs):.1f}",
+                *(f"{most:.1f}" for most in np.max([run["idle"] for run in runs], axis=0)),
             )
 
 

@@ -119,7 +119,7 @@ def test_a_teammate_is_masked_only_while_its_position_is_fresh():
 
 
 @pytest.mark.release_build
-@pytest.mark.parametrize("name, most", [("mine", 6000), ("cave", 8000)])
+@pytest.mark.parametrize("name, most", [("mine", 6000), ("cave", 8000), ("campus", 6000)])
 def test_real_maps_are_small(name, most):
     if not (SHARED / "maps").exists():
         pytest.skip("the shared maps are absent")

@@ -137,11 +137,11 @@ static void measure_transfer(const sm_replica *map, channel air, bool has_way_ba
         ether_run(sky, has_way_back ? 60 : settling);
         const uint64_t before[2] = {ether_bytes_sent(sky, 0), ether_bytes_sent(sky, 1)};
         ether_run(sky, idle_seconds);
-        printf("{\"rate\": %g, \"loss\": %g, \"way_back\": %d, \"seconds\": %g, \"idle\": %g}\n",
-               air.rate, air.loss, has_way_back, sm_min(seconds, 1e9),
-               sm_max((double)(ether_bytes_sent(sky, 0) - before[0]),
-                      (double)(ether_bytes_sent(sky, 1) - before[1])) /
-                   idle_seconds);
+        printf(
+            "{\"rate\": %g, \"loss\": %g, \"way_back\": %d, \"seconds\": %g, \"idle\": [%g, %g]}\n",
+            air.rate, air.loss, has_way_back, sm_min(seconds, 1e9),
+            (double)(ether_bytes_sent(sky, 0) - before[0]) / idle_seconds,
+            (double)(ether_bytes_sent(sky, 1) - before[1]) / idle_seconds);
         ether_destroy(sky);
     }
 }

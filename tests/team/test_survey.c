@@ -65,6 +65,7 @@ static void assert_faithful(const surveyor *robot, const sm_map *map)
         const sm_cell pair = {(int32_t)links->items[i], (int32_t)links->items[i + 1], 0};
         assert_int_not_equal(sm_cell_set_find(&joined, pair), SM_NONE);
     }
+    assert_at_most(robot->ltv.frontiers.count, sm_max(16, 0.75 * map->segments.count));
     SM_EACH (frontier, robot->ltv.frontiers)
         assert_non_null(sm_ltv_find(&robot->ltv, frontier->segment));
     sm_cell_set_free(&joined);

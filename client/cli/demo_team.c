@@ -180,6 +180,11 @@ static sm_exit conclude(mission *run)
     return status || is_equal ? status : SM_EXIT_NO;
 }
 
+static void carry_frames(void *channel)
+{
+    sm_lossy_channel_run(channel, sm_now() + 0.1);
+}
+
 sm_exit sm_demo_team(sm_session *session)
 {
     mission run = {session, .channel.udp = -1, .count = (int)session->arguments->team};
@@ -197,7 +202,8 @@ sm_exit sm_demo_team(sm_session *session)
     if (!status)
         status = conclude(&run);
     if (!status && session->arguments->view)
-        status = sm_viewer_run(session, &(sm_viewer_settings){0});
+        status = sm_viewer_run(
+            session, &(sm_viewer_settings){.meanwhile = carry_frames, .context = &run.channel});
     for (int i = 0; i < run.count; i++) {
         sm_session_close(&run.robots[i].session);
         sm_scout_free(&run.robots[i].scout);

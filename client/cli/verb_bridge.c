@@ -34,14 +34,14 @@ static const sm_option options[] = {
      .help = "where the radio's frames go (default: where the last datagram came from)"},
     {"baud", "N", SM_OPTION_WHOLE, AT(baud), "the line's speed", .number = {57600, 1200, 921600}},
     {"insecure", NULL, SM_OPTION_SWITCH, AT(insecure),
-     .help = "allow --udp beyond loopback, where anyone may use the radio"},
+     .help = "carry frames made with no team key, and allow --udp beyond loopback"},
 };
 
 typedef struct {
     const char *device;
     int line, udp;
     sm_address peer;
-    bool follows_sender;
+    bool follows_sender, insecure;
     sm_bytes outgoing;
     uint8_t incoming[LONGEST_STUFFED];
     size_t incoming_count; /* may pass the array's end, in noise */
@@ -75,17 +75,32 @@ static size_t unstuff(uint8_t *data, size_t size)
     return length;
 }
 
-static void read_datagram(bridge *link)
+/* The daemon sees only loopback, so it falls to us to say that a radio is open to anyone. */
+static bool is_barred(const bridge *link, const uint8_t *data, size_t size)
+{
+    sm_radio_frame frame;
+    sm_diff diff = {0};
+    const bool has_no_key =
+        sm_frame_open(data, size, &(sm_team_key){0}, &frame, &diff) == SM_FRAME_GOOD;
+    SM_FREE(diff.entries);
+    return has_no_key && !link->insecure;
+}
+
+static bool read_datagram(bridge *link, sm_error *error)
 {
     uint8_t data[SM_MAX_MTU + 1];
     sm_address from = {.size = sizeof from.v6};
     const ssize_t size = recvfrom(link->udp, data, sizeof data, 0, &from.any, &from.size);
     if (size <= 0 || size > SM_MAX_MTU)
-        return;
+        return true;
+    if (is_barred(link, data, (size_t)size))
+        return SM_FAIL(error, "anyone in range could pose as a teammate; give the daemon "
+                              "--team-key, or add --insecure to allow that");
     if (link->follows_sender)
         link->peer = from;
     if (link->outgoing.count <= MOST_WAITING)
         stuff(data, (size_t)size, &link->outgoing);
+    return true;
 }
 
 static void take_byte(bridge *link, uint8_t byte)
@@ -96,9 +111,11 @@ static void take_byte(bridge *link, uint8_t byte)
         link->incoming_count++;
         return;
     }
-    if (link->incoming_count && link->incoming_count <= sizeof link->incoming && link->peer.size)
-        sendto(link->udp, link->incoming, unstuff(link->incoming, link->incoming_count), 0,
-               &link->peer.any, link->peer.size);
+    const size_t size = link->incoming_count <= sizeof link->incoming
+                            ? unstuff(link->incoming, link->incoming_count)
+                            : 0;
+    if (size && link->peer.size && !is_barred(link, link->incoming, size))
+        sendto(link->udp, link->incoming, size, 0, &link->peer.any, link->peer.size);
     link->incoming_count = 0;
 }
 
@@ -114,8 +131,8 @@ static bool carry(bridge *link, sm_error *error)
     struct pollfd ends[] = {{link->line, outgoing->count ? POLLIN | POLLOUT : POLLIN, 0},
                             {link->udp, POLLIN, 0}};
     poll(ends, SM_COUNT(ends), -1);
-    if (ends[1].revents)
-        read_datagram(link);
+    if (ends[1].revents && !read_datagram(link, error))
+        return false;
     uint8_t data[512];
     const ssize_t got = read(link->line, data, sizeof data);
     if (got <= 0 && !is_passing(got))
@@ -166,7 +183,8 @@ static sm_exit run(sm_session *session)
     const sm_texts *operands = &session->arguments->operands;
     if (operands->count != 1 || !flags->udp)
         return SM_BAD_INPUT(session, "usage: spheremap bridge %s", sm_verb_bridge.usage);
-    bridge link = {operands->items[0], -1, -1, .follows_sender = !flags->udp_peer};
+    bridge link = {operands->items[0], -1, -1, .follows_sender = !flags->udp_peer,
+                   .insecure = flags->insecure};
     bool is_up =
         open_udp(&link, flags, session->error) && open_line(&link, flags->baud, session->error);
     while (is_up)

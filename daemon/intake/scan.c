@@ -46,19 +46,16 @@ void sm_scan_add(sm_scan *scan, const void *packed, size_t count, bool are_hits,
         scan->hit_count = scan->points.count;
 }
 
-size_t sm_scan_mask(sm_scan *scan, sm_vec centre, double radius)
+void sm_scan_mask(sm_scan *scan, sm_vec centre, double radius)
 {
-    size_t kept = 0;
-    for (size_t i = 0; i < scan->points.count; i++) {
-        const sm_cloud_point point = scan->points.items[i];
-        if (i >= scan->hit_count ||
-            sm_distance_squared((sm_vec){point.x, point.y, point.z}, centre) > sm_square(radius))
-            scan->points.items[kept++] = point;
+    sm_cloud_point *points = scan->points.items;
+    for (size_t i = scan->masked_count; i < scan->hit_count; i++) {
+        const sm_cloud_point point = points[i];
+        if (sm_distance_squared((sm_vec){point.x, point.y, point.z}, centre) <= sm_square(radius)) {
+            points[i] = points[scan->masked_count];
+            points[scan->masked_count++] = point;
+        }
     }
-    const size_t masked = scan->points.count - kept;
-    scan->hit_count -= masked;
-    scan->points.count = kept;
-    return masked;
 }
 
 static canvas *canvas_create(sm_box voxels)
@@ -200,11 +197,11 @@ void sm_scan_insert(sm_sensed *sensed, const sm_scan *scan, const sm_pose *senso
         if (ends[i].is_hit)
             sighting_at(seen, ends[i].at);
     }
-    for (size_t i = 0; i < count; i++)
+    for (size_t i = scan->masked_count; i < count; i++)
         pass_through(seen, origin, ends[i].at);
     for (size_t i = 0; i < count; i++)
         if (ends[i].is_hit)
-            *sighting_at(seen, ends[i].at) = SM_HIT;
+            *sighting_at(seen, ends[i].at) = i < scan->masked_count ? 0 : SM_HIT;
 
     SM_EACH (block, seen->blocks)
         sm_sensed_observe(sensed, block->place, block->sightings);

@@ -20,6 +20,7 @@ enum {
 };
 
 #define EVERY_LINK UINT32_MAX
+#define GREETING_GAP 2.0 /* seconds */
 
 typedef struct {
     char name[272];
@@ -35,6 +36,8 @@ struct sm_radios {
     int strangers; /* the link for datagrams from no peer's address, as broadcasts are */
     void *publisher;
     int published; /* its link */
+    bool has_newcomer;
+    double greet_at;
     sm_endpoint endpoint;
     SM_ARRAY(zmq_pollitem_t) watched;
 };
@@ -247,8 +250,12 @@ static bool receive_subscription(sm_radios *radios, sm_team *team)
 {
     uint8_t subscribes = 0;
     const int size = zmq_recv(radios->publisher, &subscribes, 1, ZMQ_DONTWAIT);
-    if (subscribes == 1)
+    radios->has_newcomer |= subscribes == 1;
+    if (radios->has_newcomer && sm_now() >= radios->greet_at) {
         sm_team_greet(team, radios->published);
+        radios->has_newcomer = false;
+        radios->greet_at = sm_now() + GREETING_GAP;
+    }
     return size >= 0;
 }
 

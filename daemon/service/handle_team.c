@@ -5,6 +5,8 @@
 #include "daemon/service/handlers.h"
 #include "daemon/service/sharing.h"
 
+#define LONGEST_WAIT_FOR_DISK 2.0 /* seconds */
+
 /* From the request's frame to the team's. */
 static sm_pose frame_in_team(const sm_call *call)
 {
@@ -46,6 +48,16 @@ static bool change_marker(sm_call *call, sm_own_map *own, sm_vec position, sm_er
                            sm_pose_apply(&frame, position), request->set->radius, error);
 }
 
+static void wait_for_disk(const sm_call *call)
+{
+    sm_error ignored;
+    const double deadline = sm_now() + LONGEST_WAIT_FOR_DISK;
+    const uint64_t ticket = sm_store_hurry(call->parts->store);
+    while (sm_store_outcome(call->parts->store, ticket, &ignored) == SM_SAVE_PENDING &&
+           sm_now() < deadline && !sm_call_is_overdue(call))
+        sm_sleep(0.002);
+}
+
 void sm_handle_marker(sm_call *call)
 {
     const pb_marker_request *request = call->request->marker;
@@ -62,6 +74,12 @@ void sm_handle_marker(sm_call *call)
     sm_team *team = sm_sharing_enter(call->parts->sharing);
     const bool is_done = change_marker(call, sm_team_own_map(team), position, &error);
     sm_sharing_leave(call->parts->sharing);
+    /* A find that is acknowledged outlasts a crash. Claims change too often to wait for. A disk
+     * that fails is a fault in the status, and no reason to keep the news from the team. */
+    const bool is_claim = request->change_case == PB(MARKER_REQUEST__CHANGE_SET) &&
+                          request->set->kind == PB(MARKER__KIND__CLAIM);
+    if (is_done && !is_claim && call->parts->store)
+        wait_for_disk(call);
     if (is_done)
         SM_REPLY(call, marker, MARKER, marker_reply);
     else

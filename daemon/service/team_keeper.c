@@ -9,8 +9,12 @@ enum {
     THRIFT = 50,
 };
 
+/* Seconds for which a disk that does not answer may keep the radio silent. */
+#define PATIENCE 10.0
+
 static const char boot_blob[] = "team-boot"; /* four bytes, the lowest first */
 static const char maps_blob[] = "team-maps";
+static const char markers_blob[] = "team-markers";
 
 uint32_t sm_boot_by_the_clock(void)
 {
@@ -23,51 +27,65 @@ static void put_boot(sm_team_keeper *keeper, uint32_t boot)
     sm_bits bits = sm_bits_writer(data, sizeof data);
     keeper->boot = sm_bits_code(&bits, boot, 32);
     sm_store_put_blob(keeper->store, boot_blob, data, sizeof data);
+    keeper->ticket = sm_store_hurry(keeper->store);
 }
 
-static void restore(sm_team_keeper *keeper, bool is_new_mission, sm_team *team)
+static void restore(sm_store *store, const char *name, bool is_new_mission, sm_team *team)
 {
     sm_bytes blob = {0};
     sm_error error;
-    if (sm_store_get_blob(keeper->store, boot_blob, &blob)) {
-        sm_bits bits = sm_bits_reader(blob.items, blob.count);
-        keeper->boot = sm_bits_code(&bits, 0, 32);
-        sm_team_boot_above(team, keeper->boot);
-    }
-    blob.count = 0;
-    const bool has_maps = sm_store_get_blob(keeper->store, maps_blob, &blob);
-    if (has_maps && is_new_mission)
-        sm_store_put_blob(keeper->store, maps_blob, "", 0);
-    else if (has_maps && !sm_team_restore(team, blob.items, blob.count, &error))
-        sm_log_warning("%s; teammates will send theirs again", error.text);
+    const bool is_there = sm_store_get_blob(store, name, &blob);
+    if (is_there && is_new_mission)
+        sm_store_put_blob(store, name, "", 0);
+    else if (is_there && !sm_team_restore(team, blob.items, blob.count, &error))
+        sm_log_warning("%s: %s", name, error.text);
     SM_FREE(blob);
 }
 
 void sm_team_keeper_start(sm_team_keeper *keeper, sm_store *store, const sm_settings *settings,
                           bool has_links, sm_team *team)
 {
-    /* By then the clock gives a higher counter. */
+    /* In a second the clock gives a higher counter. */
     *keeper = (sm_team_keeper){store, settings->save_interval, .ready_at = sm_now() + 1};
+    if (!store && has_links && time(NULL) < START_OF_2024)
+        sm_log_warning("the clock is not set and there is no --state-dir: after a restart, "
+                       "listeners that never answer may keep this robot's old map");
     if (!store)
         return;
-    restore(keeper, settings->new_mission, team);
+    sm_bytes blob = {0};
+    if (sm_store_get_blob(store, boot_blob, &blob)) {
+        sm_bits bits = sm_bits_reader(blob.items, blob.count);
+        sm_team_boot_above(team, sm_bits_code(&bits, 0, 32));
+    }
+    SM_FREE(blob);
+    restore(store, markers_blob, settings->new_mission, team);
+    restore(store, maps_blob, settings->new_mission, team);
+    keeper->ready_at = sm_now() + PATIENCE;
     keeper->boot = sm_team_boot(team);
     keeper->changes = sm_team_changes(team);
     keeper->marker_changes = sm_team_own_map(team)->marker_changes;
-    if (has_links) {
+    if (has_links)
         put_boot(keeper, keeper->boot);
-        keeper->ticket = sm_store_hurry(store);
-    }
 }
 
 bool sm_team_keeper_is_ready(sm_team_keeper *keeper)
 {
     sm_error error;
-    if (keeper->ticket && sm_store_outcome(keeper->store, keeper->ticket, &error) == SM_SAVE_DONE) {
+    if (keeper->ticket &&
+        sm_store_outcome(keeper->store, keeper->ticket, &error) != SM_SAVE_PENDING) {
         keeper->ticket = 0;
         keeper->ready_at = 0;
     }
     return sm_now() >= keeper->ready_at;
+}
+
+static void put(sm_store *store, const char *name, void (*save)(const sm_team *, sm_bytes *),
+                const sm_team *team)
+{
+    sm_bytes blob = {0};
+    save(team, &blob);
+    sm_store_put_blob(store, name, blob.items, blob.count);
+    SM_FREE(blob);
 }
 
 void sm_team_keeper_follow(sm_team_keeper *keeper, sm_team *team, bool at_once)
@@ -76,17 +94,13 @@ void sm_team_keeper_follow(sm_team_keeper *keeper, sm_team *team, bool at_once)
         return;
     if (keeper->boot != sm_team_boot(team))
         put_boot(keeper, sm_team_boot(team));
+    if (keeper->marker_changes != sm_team_own_map(team)->marker_changes)
+        put(keeper->store, markers_blob, sm_team_save_markers, team);
+    keeper->marker_changes = sm_team_own_map(team)->marker_changes;
     const double began = sm_now();
-    const uint64_t marker_changes = sm_team_own_map(team)->marker_changes;
-    const bool is_due =
-        at_once || began >= keeper->save_at || keeper->marker_changes != marker_changes;
-    if (!is_due || keeper->changes == sm_team_changes(team))
+    if (keeper->changes == sm_team_changes(team) || (!at_once && began < keeper->save_at))
         return;
-    sm_bytes blob = {0};
-    sm_team_save(team, &blob);
-    sm_store_put_blob(keeper->store, maps_blob, blob.items, blob.count);
-    SM_FREE(blob);
+    put(keeper->store, maps_blob, sm_team_save, team);
     keeper->changes = sm_team_changes(team);
-    keeper->marker_changes = marker_changes;
     keeper->save_at = began + sm_max(keeper->interval, THRIFT * (sm_now() - began));
 }

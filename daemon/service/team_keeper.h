@@ -20,7 +20,7 @@ void sm_team_keeper_start(sm_team_keeper *keeper, sm_store *store, const sm_sett
                           bool has_links, sm_team *team);
 
 /* Whether the next start is sure of a higher boot counter, so that frames may be sent. It is true
- * within a second whatever the disk does. */
+ * within seconds whatever the disk does. */
 bool sm_team_keeper_is_ready(sm_team_keeper *keeper);
 
 /* Puts what has changed: markers at once, and teammates' maps now and then, or `at_once`. */

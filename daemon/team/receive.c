@@ -15,8 +15,7 @@ typedef struct {
     int link;
     double now;
     sm_radio_frame frame;
-    sm_cell beacon;
-    double beacon_age;
+    sm_beacon beacon;
 } arrival;
 
 /* The link's number, if the frame's sender can be answered on it. */
@@ -81,21 +80,23 @@ static void note_listener(const arrival *in, sm_peer *peer)
     }
 }
 
-/* The frame that came quickest sets the offset between the clocks, so the delay of any other,
- * whether in a queue or in a replay, counts towards its beacon's age. */
+/* A frame was sent before it came, and after the time that its beacon quotes from our clock. By the
+ * second bound any delay, in a queue or in a replay, counts towards a beacon's age. */
 static void note_time(const arrival *in, sm_peer *peer)
 {
-    const double sent = (double)in->frame.stamp / 1000;
-    peer->clock_offset =
-        peer->stamp
-            ? sm_min(in->now - sent, peer->clock_offset + DRIFT * (in->now - peer->direct_at))
-            : in->now - sent;
+    const double sent = (double)(in->frame.stamp - 1) / 1000;
+    const double drift = peer->stamp ? DRIFT * (in->now - peer->direct_at) : 0;
+    peer->most_offset = sm_min(peer->most_offset + drift, in->now - sent);
+    peer->least_offset -= drift;
     peer->stamp = in->frame.stamp;
     peer->heard_at = peer->direct_at = in->now;
-    if (in->frame.beacon.size) {
-        peer->beacon = sm_place_in_metres(in->beacon);
-        peer->beacon_at = sent + peer->clock_offset - in->beacon_age;
-    }
+    if (!in->frame.beacon.size)
+        return;
+    const double quoted = in->team->began + in->beacon.clock;
+    if (in->beacon.nonce == (uint16_t)in->team->own.replica.epoch && quoted <= in->now)
+        peer->least_offset = sm_max(peer->least_offset, quoted - sent);
+    peer->beacon = sm_place_in_metres(in->beacon.place);
+    peer->beacon_at = sm_min(sent + peer->least_offset, in->now) - in->beacon.age;
 }
 
 static bool take_reports(const arrival *in, sm_peer *peer)
@@ -189,7 +190,7 @@ static sm_frame_verdict take_frame(const arrival *in, size_t size)
 static bool read_beacon(arrival *in)
 {
     sm_bits bits = sm_bits_reader(in->frame.beacon.data, in->frame.beacon.size);
-    sm_beacon_code(&bits, &in->beacon, &in->beacon_age);
+    sm_beacon_code(&bits, &in->beacon);
     return !in->frame.beacon.size || !bits.failed;
 }
 

@@ -128,37 +128,40 @@ static void choose_map(departure *out)
     link->quiet_until = out->chosen < 0 ? next : out->now;
 }
 
-/* By a neighbour that masks and may be within sight. If we mask, silent ones may do so too. */
-static bool is_beacon_wanted(const departure *out)
+/* One of the neighbours that mask and may be within sight, at random; or NULL. */
+static const sm_peer *find_masker(const departure *out)
 {
-    const sm_team *team = out->team;
-    bool is_blind = true;
+    sm_team *team = out->team;
+    const sm_peer *chosen = NULL;
+    int count = 0;
     for (size_t i = 1; i < team->members.count; i++) {
-        const sm_replica *map = team->members.items[i]->map;
-        const sm_record *robot = sm_replica_find(map, SM_SLOT_ROBOT, SM_RECORD_ROBOT);
-        const sm_record *position = sm_replica_find(map, SM_SLOT_POSITION, SM_RECORD_POSITION);
-        if (!listens(out, team->members.items[i]))
-            continue;
-        is_blind = false;
-        if (robot && robot->flags & SM_ROBOT_WANTS_BEACONS &&
+        const sm_peer *peer = team->members.items[i];
+        const sm_record *robot = sm_replica_find(peer->map, SM_SLOT_ROBOT, SM_RECORD_ROBOT);
+        const sm_record *position =
+            sm_replica_find(peer->map, SM_SLOT_POSITION, SM_RECORD_POSITION);
+        if (listens(out, peer) && robot && robot->flags & SM_ROBOT_WANTS_BEACONS &&
             (!position || sm_distance(sm_place_in_metres(position->at),
-                                      team->members.items[0]->beacon) < BEACON_RANGE))
-            return true;
+                                      team->members.items[0]->beacon) < BEACON_RANGE) &&
+            sm_random_int(&team->random, 0, count++) == 0)
+            chosen = peer;
     }
-    return is_blind && team->settings.wants_beacons;
+    return chosen;
 }
 
 static void add_beacon(departure *out)
 {
     const sm_peer *self = out->team->members.items[0];
-    double age = sm_max(0, out->now - self->beacon_at);
-    sm_cell place;
-    if (out->now < out->link->beacon_at || age > OLDEST_BEACON || !is_beacon_wanted(out) ||
-        !sm_place_round(self->beacon, 0, &place))
+    sm_beacon beacon = {.age = sm_max(0, out->now - self->beacon_at)};
+    const bool is_due = out->now >= out->link->beacon_at && beacon.age <= OLDEST_BEACON;
+    const sm_peer *masker = is_due ? find_masker(out) : NULL;
+    if (!masker || !sm_place_round(self->beacon, 0, &beacon.place))
         return;
+    beacon.nonce = (uint16_t)masker->map->epoch;
+    beacon.clock = sm_max(0, out->now - masker->most_offset);
     sm_bits bits = sm_bits_writer(out->frame.beacon.data, SM_MIN_MTU);
-    sm_beacon_code(&bits, &place, &age);
+    sm_beacon_code(&bits, &beacon);
     out->frame.beacon.size = sm_bits_size(&bits);
+    out->link->hurries_until = out->now + SM_HEARTBEAT;
 }
 
 static void add_reports(departure *out)
@@ -224,10 +227,10 @@ static void add_records(departure *out)
     sm_link *link = out->link;
     const sm_need need = team->best_offers.items[0].need;
     const double repeat_rate = sm_min(link->settings.repeat_rate, link->settings.rate);
-    const size_t repeat_size = (size_t)sm_max(SM_MIN_MTU, REPEAT_SECONDS * repeat_rate);
-    const size_t mtu = need == SM_NEED_REPEAT && repeat_size < link->settings.mtu
-                           ? repeat_size
-                           : link->settings.mtu;
+    const double longest =
+        sm_min(need == SM_NEED_REPEAT ? REPEAT_SECONDS * repeat_rate : INFINITY,
+               out->now < link->hurries_until ? LEAST_BEACON_GAP * link->settings.rate : INFINITY);
+    const size_t mtu = (size_t)sm_min((double)link->settings.mtu, sm_max(SM_MIN_MTU, longest));
     const size_t room = sm_frame_room(&out->frame, mtu);
     if (!sm_outbox_pack(&link->duties[out->chosen].outbox, team->members.items[out->chosen]->map,
                         &team->best_offers, room, out->now, &out->frame.records))

@@ -25,7 +25,7 @@ typedef struct {
     /* Of its present run, from the frames that it sends itself. */
     uint64_t stamp;
     double direct_at;
-    double clock_offset; /* our clock less its own, with the least delay that was seen */
+    double least_offset, most_offset; /* bounds on our clock less its own */
     sm_vec beacon;
     double beacon_at;
     sm_contact contacts[SM_MAX_LINKS];
@@ -41,7 +41,7 @@ typedef struct {
 
 enum {
     SM_ECHOES = 16,
-    SM_LONGEST_BEACON = 11, /* bytes */
+    SM_LONGEST_BEACON = 17, /* bytes */
 };
 
 typedef struct {
@@ -52,6 +52,7 @@ typedef struct {
     /* When each may next be sent. */
     double free_at, repeat_at, nag_at, report_at, beacon_at, heartbeat_at, audit_at;
     double heartbeat_gap;
+    double hurries_until;           /* beacons are wanted, and must not wait behind a long frame */
     size_t next_report, next_audit; /* members, in turn */
     int unanswered;                 /* frames since a neighbour last gained anything */
 
@@ -93,11 +94,22 @@ uint32_t sm_team_digest(const sm_team *team);
 /* Moves our own map to a higher boot counter than that of `epoch`. */
 void sm_team_outbid(sm_team *team, uint64_t epoch);
 
-/* A place, and its age in sixteenths of a second, rounded up. */
-static inline void sm_beacon_code(sm_bits *bits, sm_cell *place, double *age)
+/* Times are sent in sixteenths of a second, rounded so that the place seems older. */
+typedef struct {
+    sm_cell place;
+    double age;
+    /* One listener's run, and what its clock showed at least when this was sent. That is the proof
+     * that it is no replay, and the bound on how long it has been on its way. */
+    uint16_t nonce;
+    double clock;
+} sm_beacon;
+
+static inline void sm_beacon_code(sm_bits *bits, sm_beacon *beacon)
 {
-    *place = sm_place_code(bits, *place, 0, &(sm_cell){0, 0, 0});
-    *age = sm_bits_code(bits, (uint32_t)ceil(16 * *age), 4) / 16.0;
+    beacon->place = sm_place_code(bits, beacon->place, 0, &(sm_cell){0, 0, 0});
+    beacon->age = sm_bits_code(bits, (uint32_t)ceil(16 * beacon->age), 4) / 16.0;
+    beacon->nonce = (uint16_t)sm_bits_code(bits, beacon->nonce, SM_NONCE_BITS);
+    beacon->clock = sm_bits_code(bits, (uint32_t)sm_min(16 * beacon->clock, UINT32_MAX), 32) / 16.0;
 }
 
 static inline uint64_t sm_packet_tag(const uint8_t *data, size_t size)

@@ -16,6 +16,8 @@ bool sm_robot_name_check(const char *name, sm_error *error)
 static void forget_run(sm_peer *peer)
 {
     peer->stamp = 0;
+    peer->least_offset = -INFINITY;
+    peer->most_offset = INFINITY;
     peer->direct_at = peer->beacon_at = peer->located_at = -INFINITY;
     for (int link = 0; link < SM_MAX_LINKS; link++)
         peer->contacts[link] = (sm_contact){0, -INFINITY};
@@ -106,6 +108,7 @@ int sm_team_add_link(sm_team *team, const sm_link_settings *settings)
 {
     sm_link *link = SM_NEW(sm_link);
     link->settings = *settings;
+    link->hurries_until = -INFINITY;
     link->free_at = link->nag_at = link->report_at = link->beacon_at = link->heartbeat_at =
         link->audit_at = link->quiet_until = team->began;
     link->repeat_at = team->began + SM_NEIGHBOUR_TIMEOUT;
@@ -216,23 +219,33 @@ sm_member sm_team_member(const sm_team *team, size_t number, double now)
 
 uint64_t sm_team_changes(const sm_team *team)
 {
-    uint64_t changes = team->own.marker_changes;
+    uint64_t changes = 0;
     for (size_t i = 1; i < team->members.count; i++)
         changes += team->members.items[i]->map->changes;
     return changes;
 }
 
-/* After the format come the frames of our markers, and then those of each teammate's map. */
-void sm_team_save(const sm_team *team, sm_bytes *bytes)
+/* The format, and then frames, of which the first are this robot's. */
+static void save_own(const sm_team *team, bool with_markers, sm_bytes *bytes)
 {
     const sm_replica *own = &team->own.replica;
-    sm_replica markers = {own->robot, .epoch = own->epoch};
+    sm_replica part = {own->robot, .epoch = own->epoch};
     for (uint32_t slot = 0; slot < own->slots.count; slot++)
-        if (slot == SM_SLOT_ROBOT || sm_replica_find(own, slot, SM_RECORD_MARKER))
-            sm_replica_write(&markers, slot, &own->slots.items[slot].record);
+        if (slot == SM_SLOT_ROBOT || (with_markers && sm_replica_find(own, slot, SM_RECORD_MARKER)))
+            sm_replica_write(&part, slot, &own->slots.items[slot].record);
     SM_PUSH(*bytes, SAVED_FORMAT);
-    sm_replica_pack(&markers, SM_MAX_MTU, bytes);
-    sm_replica_free(&markers);
+    sm_replica_pack(&part, SM_MAX_MTU, bytes);
+    sm_replica_free(&part);
+}
+
+void sm_team_save_markers(const sm_team *team, sm_bytes *bytes)
+{
+    save_own(team, true, bytes);
+}
+
+void sm_team_save(const sm_team *team, sm_bytes *bytes)
+{
+    save_own(team, false, bytes);
     for (size_t i = 1; i < team->members.count; i++)
         sm_replica_pack(team->members.items[i]->map, SM_MAX_MTU, bytes);
 }

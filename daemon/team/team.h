@@ -74,7 +74,7 @@ typedef struct {
     double located_at; /* when its position last came */
     bool is_direct, name_clash;
     uint64_t bytes_received;
-    /* Its last beacon, and when on our clock it was there; minus infinity if none has come. */
+    /* Its last beacon, and the earliest that it can have been there; minus infinity if unknown. */
     sm_vec beacon;
     double beacon_at;
 } sm_member;
@@ -83,12 +83,13 @@ typedef struct {
 size_t sm_team_size(const sm_team *team);
 sm_member sm_team_member(const sm_team *team, size_t number, double now);
 
-/* Rises with every change of what `save` would write, but for this robot's position and boxes. */
+/* Rises with every change of a teammate's map. */
 uint64_t sm_team_changes(const sm_team *team);
 
-/* Appends teammates' maps and our markers. `restore` brings them into a team that is new. If it
- * meets damage it fails, and keeps what came before. */
+/* These append teammates' maps, and our markers. `restore` brings either into a team that is new.
+ * If it meets damage it fails, and keeps what came before. */
 void sm_team_save(const sm_team *team, sm_bytes *bytes);
+void sm_team_save_markers(const sm_team *team, sm_bytes *bytes);
 bool sm_team_restore(sm_team *team, const uint8_t *data, size_t size, sm_error *error);
 
 /* The boot counter in use, which rises if a teammate remembers a higher one. */

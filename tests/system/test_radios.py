@@ -65,7 +65,6 @@ def test_maps_cross_a_bad_relay_by_a_courier_and_outlast_kills(rooms_file, key, 
         assert len(base.client.ltv("a").segments) == a.client.status().segments > 1
         assert {peer.robot: peer.direct for peer in base.client.peers()} == {"a": False, "b": True}
 
-        a.client.save()
         for daemon in a, b:
             daemon.kill()
             daemon.start()
@@ -194,6 +193,25 @@ def test_a_serial_bridge_carries_frames_through_noise(rooms_file, key):
         for end, bridge in zip(ends, bridges):
             os.close(end)
             assert bridge.wait(60) == 2 and b"/dev/pts/" in bridge.stderr.read()
+
+
+def test_a_serial_radio_with_no_key_must_be_asked_for():
+    ends, address = os.openpty(), free_address()
+    with Daemon("--udp-peer", address):
+        result = run("bridge", os.ttyname(ends[1]), "--udp", address, timeout=60)
+    for end in ends:
+        os.close(end)
+    assert result.returncode == 2 and "add --insecure" in result.stderr
+
+
+def test_a_marker_that_was_set_or_removed_stays_so_after_a_kill(tmp_path):
+    with Daemon("--state-dir", tmp_path / "state", "--save-interval", 3600) as robot:
+        for label in "rope", "phone":
+            robot.client.set_marker(label, WEST, "artefact")
+        robot.client.remove_marker("rope")
+        robot.kill()
+        robot.start()
+        assert [marker.label for marker in robot.client.ltv().markers] == ["phone"]
 
 
 def test_bad_frames_are_dropped_and_counted_alike_by_daemon_and_subscriber(key):

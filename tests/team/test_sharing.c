@@ -281,22 +281,47 @@ static void two_robots_with_one_name_are_reported(void **state)
     }
 }
 
-static void a_beacon_is_as_old_as_its_position_however_long_it_flew(void **state)
+/* Of the time, how much the masker had a position under a second old. */
+static double share_with_a_fresh_beacon(ether *sky)
 {
-    ether *sky = ether_create(2, (channel){400, .mtu = 64}, 1);
-    ether_start(sky, 1, (sm_team_settings){"masker", .boot = 1, .wants_beacons = true});
-    for (int step = 0; step < 400; step++) {
+    int fresh = 0;
+    for (int step = 0; step < 500; step++) {
         /* A metre a second, so that the place tells the time. */
         sm_team_locate(sky->robots[0], (sm_vec){sky->now, 0, 0}, sky->now);
-        sky->air.delay = step < 200 ? 0 : 5;
+        change_at_random(ether_own(sky, 0), &sky->random);
         ether_run(sky, 0.1);
-        if (step < 50)
+        if (step < 100)
             continue;
         const sm_member heard = member_of(sky, 1, 1);
-        assert_near(heard.beacon_at, heard.beacon.x, 0.3);
-        assert_true(step >= 200 || sky->now - heard.beacon_at < 1);
+        assert_at_most(heard.beacon_at, heard.beacon.x + SM_PLACE_UNIT);
+        fresh += sky->now - heard.beacon_at < 1;
     }
-    ether_destroy(sky);
+    return fresh / 400.0;
+}
+
+static void a_beacon_never_seems_younger_than_it_is(void **state)
+{
+    const sm_team_settings masker = {"masker", .boot = 1, .wants_beacons = true};
+    const channel airs[] = {
+        {400, .mtu = 64}, {400, .mtu = 200}, {400, 200, .delay = 5}, {100, .mtu = 200}};
+    for (size_t i = 0; i < SM_COUNT(airs); i++) {
+        frame_tape tape = {0};
+        ether *sky = ether_create(2, airs[i], 1);
+        ether_start(sky, 1, masker);
+        fill(sky, 0, 400);
+        sky->tape = &tape;
+        const double share = share_with_a_fresh_beacon(sky);
+        assert_at_most(i < 2 ? 0.95 : 0, share);
+
+        ether_start(sky, 1, masker);
+        SM_EACH (frame, tape) {
+            sm_team_receive(sky->robots[1], 0, frame->items, frame->count, sky->now += 0.1);
+            assert_true(sm_team_size(sky->robots[1]) < 2 || isinf(member_of(sky, 1, 1).beacon_at));
+            SM_FREE(*frame);
+        }
+        SM_FREE(tape);
+        ether_destroy(sky);
+    }
 }
 
 static void saved_maps_and_markers_come_back(void **state)
@@ -308,8 +333,12 @@ static void saved_maps_and_markers_come_back(void **state)
     assert_true(isfinite(ether_converge(sky, false, 600)));
     sm_bytes saved = {0};
     sm_error error;
+    sm_bytes markers = {0};
     sm_team_save(sky->robots[1], &saved);
+    sm_team_save_markers(sky->robots[1], &markers);
     ether_restart(sky, 1, 9);
+    assert_true(sm_team_restore(sky->robots[1], markers.items, markers.count, &error));
+    SM_FREE(markers);
     assert_true(sm_team_restore(sky->robots[1], saved.items, saved.count, &error));
     assert_true(ether_copy_is_equal(sky, 1, 0) && sm_replica_is_complete(ether_copy(sky, 1, 0)));
     assert_int_equal(markers_in(&ether_own(sky, 1)->replica), 1);
@@ -337,7 +366,7 @@ int main(void)
         cmocka_unit_test(a_restarted_robot_is_believed_from_its_first_frame),
         cmocka_unit_test(a_marker_overtakes_the_queue_and_outdated_records_are_not_sent),
         cmocka_unit_test(two_robots_with_one_name_are_reported),
-        cmocka_unit_test(a_beacon_is_as_old_as_its_position_however_long_it_flew),
+        cmocka_unit_test(a_beacon_never_seems_younger_than_it_is),
         cmocka_unit_test(saved_maps_and_markers_come_back),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -241,18 +241,35 @@ static void a_detour_begins_where_our_map_ends_and_crosses_nothing_known(void **
     scene_free(&theirs);
 }
 
-static void masking_drops_only_the_hits_on_a_teammate(void **state)
+static void masking_hides_a_teammate_and_wears_no_wall_away(void **state)
 {
-    const float hits[] = {5, 0, 0, 9, 0, 0, 5, 0.9F, 0};
-    sm_scan scan = {.max_range = 30};
-    sm_dropped_points dropped = {0};
-    sm_scan_add(&scan, hits, 3, true, 0, &dropped);
-    sm_scan_add(&scan, hits, 1, false, 0, &dropped);
-    assert_int_equal(sm_scan_mask(&scan, (sm_vec){5, 0, 0}, 1), 2);
-    assert_int_equal(scan.hit_count, 1);
-    assert_int_equal(scan.points.count, 2);
-    assert_true(scan.points.items[0].x == 9);
-    SM_FREE(scan.points);
+    /* A pole, a ray that grazes its voxel, and then a teammate beside it. */
+    const float hits[] = {10.2F, 0.1F, 0, 5.0F, 0, 0, 5.0F, 0.8F, 0};
+    const sm_pose sensor = {{0.1, 0.1, 0.1}, {0, 0, 0, 1}};
+    sm_sensed sensed;
+    sm_sensed_init(&sensed, &(sm_voxels){.resolution = VOXEL},
+                   &(sm_sensor_model){0.7, 0.4, 0.12, 0.97});
+    for (int turn = 0; turn < 30; turn++) {
+        sm_scan scan = {.max_range = 30};
+        sm_scan_add(&scan, hits, turn ? 3 : 2, true, 0, &(sm_dropped_points){0});
+        if (turn)
+            sm_scan_mask(&scan, (sm_vec){5, 0.8, 0}, 1);
+        sm_scan_insert(&sensed, &scan, &sensor);
+        SM_FREE(scan.points);
+    }
+    const struct {
+        sm_cell voxel;
+        sm_voxel_state state;
+    } expected[] = {{{20, 0, 0}, SM_OCCUPIED},
+                    {{30, 0, 0}, SM_FREE},
+                    {{20, 3, 0}, SM_UNKNOWN},
+                    {{16, 2, 0}, SM_UNKNOWN}};
+    for (size_t i = 0; i < SM_COUNT(expected); i++) {
+        const sm_cell voxel = expected[i].voxel;
+        assert_int_equal(sm_block_state(sm_voxels_block(&sensed.voxels, sm_block_of(voxel)), voxel),
+                         expected[i].state);
+    }
+    sm_sensed_free(&sensed);
 }
 
 int main(void)
@@ -264,7 +281,7 @@ int main(void)
         cmocka_unit_test(coverage_follows_the_camera),
         cmocka_unit_test(a_frontier_is_explored_only_if_the_teammate_went_past_it),
         cmocka_unit_test(a_detour_begins_where_our_map_ends_and_crosses_nothing_known),
-        cmocka_unit_test(masking_drops_only_the_hits_on_a_teammate),
+        cmocka_unit_test(masking_hides_a_teammate_and_wears_no_wall_away),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -264,12 +264,16 @@ static void rank(errand *work)
 {
     pb_plan_reply *reply = work->reply;
     sm_heap cheapest = {0};
-    for (uint32_t i = 0; i < reply->n_paths; i++)
-        if (reply->paths[i]->status == PB(PATH__STATUS__OK))
-            sm_heap_push(&cheapest, (float)reply->paths[i]->cost, i);
-    reply->ranking = SM_ARENA_ARRAY(&work->call->arena, uint32_t, cheapest.count);
-    while (cheapest.count)
-        reply->ranking[reply->n_ranking++] = sm_heap_pop(&cheapest);
+    reply->ranking = SM_ARENA_ARRAY(&work->call->arena, uint32_t, reply->n_paths);
+    /* The cost of a way through a teammate's map is a guess, and leaves out its risk. */
+    for (int is_guess = 0; is_guess < 2; is_guess++) {
+        for (uint32_t i = 0; i < reply->n_paths; i++)
+            if (reply->paths[i]->status == PB(PATH__STATUS__OK) &&
+                (*reply->paths[i]->via != '\0') == is_guess)
+                sm_heap_push(&cheapest, (float)reply->paths[i]->cost, i);
+        while (cheapest.count)
+            reply->ranking[reply->n_ranking++] = sm_heap_pop(&cheapest);
+    }
     SM_FREE(cheapest);
 }
 

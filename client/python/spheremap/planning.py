@@ -94,7 +94,8 @@ class Planning(Inputs):
         return path
 
     def costs(self, start: ArrayLike | None, goals: ArrayLike, **options: Any) -> Floats:
-        """The cost of each goal; infinite where there is no path."""
+        """The cost of each goal; infinite where there is no path. With `via_team`, some may be
+        guesses: `plan_many` tells which."""
         paths = self.plan_many(start, goals, costs_only=True, **options)
         return np.array([path.cost for path in paths])
 
@@ -104,7 +105,7 @@ class Planning(Inputs):
         """Up to `count` of the cheapest goals, cheapest first: each one's row, and its path."""
         paths = self.plan_many(start, goals, best=count, **options)
         chosen = [(row, path) for row, path in enumerate(paths) if len(path.points)]
-        return sorted(chosen, key=lambda pair: pair[1].cost)[:count]
+        return sorted(chosen, key=lambda pair: (bool(pair[1].via), pair[1].cost))[:count]
 
     def cost_matrix(
         self,

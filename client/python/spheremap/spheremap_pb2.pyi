@@ -765,7 +765,7 @@ class PlanReply(google.protobuf.message.Message):
         pass
     @property
     def ranking(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.int]:
-        """the goals that have a path, cheapest first"""
+        """the goals that have a path, cheapest first; those with `via` last"""
         pass
     plan_us: builtins.float
     """for them all"""

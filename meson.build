@@ -48,7 +48,7 @@ subdir('daemon')
 subdir('client')
 
 # Both at the top of the build folder, since the command looks for the daemon beside itself.
-spheremapd = executable('spheremapd', service_sources, dependencies: service_needs, install: true)
+spheremapd = executable('spheremapd', 'daemon/service/main.c', dependencies: service, install: true)
 spheremap = executable(
   'spheremap',
   'client/cli/main.c',

@@ -38,30 +38,25 @@ foreach name : ['plan', 'choose', 'listen']
   executable('example-' + name, f'c/examples/@name@.c', dependencies: client)
 endforeach
 
+subdir('shell')
 subdir('viewer')
 
-cli_needs = [client, ltv, sim, viewer, zmq, dependency('jansson'), dependency('libsodium'), cc.find_library('csv', has_headers: 'csv.h')]
+cli_needs = [ltv, shell, sim, viewer, zmq, dependency('libsodium'), cc.find_library('csv', has_headers: 'csv.h')]
 cli = declare_dependency(
   dependencies: cli_needs,
   link_with: static_library(
     'cli',
-    'cli/arguments.c',
     'cli/demo_robot.c',
     'cli/demo_team.c',
     'cli/far_ends.c',
     'cli/flight.c',
     'cli/lossy_channel.c',
-    'cli/ltv_output.c',
-    'cli/output.c',
     'cli/path_file.c',
     'cli/path_output.c',
     'cli/picture.c',
     'cli/point_list.c',
     'cli/pose_file.c',
-    'cli/private_daemon.c',
-    'cli/session.c',
     'cli/sheet.c',
-    'cli/status_output.c',
     'cli/verb_bridge.c',
     'cli/verb_demo.c',
     'cli/verb_explore.c',

@@ -45,3 +45,10 @@ protocol = declare_dependency(
     gnu_symbol_visibility: 'hidden',
   ),
 )
+
+if not core_only
+  keys = declare_dependency(
+    dependencies: [common, zmq],
+    link_with: static_library('keys', 'keys.c', dependencies: [common, zmq], gnu_symbol_visibility: 'hidden'),
+  )
+endif

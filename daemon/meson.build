@@ -19,10 +19,7 @@ if core_only
   subdir_done()
 endif
 
-keys = declare_dependency(
-  dependencies: [common, zmq],
-  link_with: static_library('keys', '../common/keys.c', dependencies: [common, zmq], gnu_symbol_visibility: 'hidden'),
-)
 subdir('store')
 subdir('team')
+subdir('net')
 subdir('service')

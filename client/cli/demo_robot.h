@@ -1,7 +1,7 @@
 /* One robot of the team's demo: a scout, whose map and plans are a real daemon's. */
 #pragma once
 
-#include "client/cli/session.h"
+#include "client/shell/session.h"
 #include "client/sim/scout.h"
 
 typedef struct {

@@ -2,8 +2,8 @@
 
 #include "client/cli/demo_robot.h"
 #include "client/cli/lossy_channel.h"
-#include "client/cli/ltv_output.h"
 #include "client/cli/verbs.h"
+#include "client/shell/ltv_output.h"
 #include "client/sim/cave.h"
 #include "client/viewer/viewer.h"
 #include "common/clock.h"

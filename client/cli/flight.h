@@ -1,9 +1,9 @@
 /* A run of scans sent to the daemon, each with an update of its own, and what they took. */
 #pragma once
 
-#include "client/cli/output.h"
 #include "client/cli/pose_file.h"
-#include "client/cli/session.h"
+#include "client/shell/output.h"
+#include "client/shell/session.h"
 #include "client/sim/cave.h"
 #include "client/sim/lidar.h"
 

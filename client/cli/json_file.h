@@ -1,6 +1,6 @@
 #pragma once
 
-#include "client/cli/output.h"
+#include "client/shell/output.h"
 #include "common/file.h"
 
 /* Releases `document`. */

@@ -1,8 +1,8 @@
 /* spheremap: the command line's door to the client library. */
 #include <errno.h>
 
-#include "client/cli/output.h"
 #include "client/cli/verbs.h"
+#include "client/shell/output.h"
 
 static const sm_verb_entry verbs[] = {
     {"status", "", "Tell what the daemon holds", SM_VERB_STATUS, false, .run = sm_verb_status},

@@ -4,7 +4,7 @@
 
 #include "client/cli/json_file.h"
 #include "client/cli/path_output.h"
-#include "client/cli/session.h"
+#include "client/shell/session.h"
 #include "common/ply_writer.h"
 
 /* Metres. CloudCompare draws no edges, so a path must show as a row of points. */

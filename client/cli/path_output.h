@@ -1,7 +1,7 @@
 /* Paths as JSON lines, or as rows of a table that is printed as the answers come. */
 #pragma once
 
-#include "client/cli/output.h"
+#include "client/shell/output.h"
 
 json_t *sm_json_path(const char *id, const spheremap_path *path, const spheremap_paths *answer);
 

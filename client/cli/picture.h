@@ -1,7 +1,7 @@
 /* An SVG drawing of paths over the map's spheres, from above and from the side. */
 #pragma once
 
-#include "client/cli/session.h"
+#include "client/shell/session.h"
 
 typedef struct {
     const char *name;

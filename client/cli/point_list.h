@@ -1,6 +1,6 @@
 #pragma once
 
-#include "client/cli/session.h"
+#include "client/shell/session.h"
 
 typedef SM_ARRAY(spheremap_point) sm_point_list;
 

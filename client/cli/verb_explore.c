@@ -1,6 +1,6 @@
 /* The verbs that tell what is left to see. */
-#include "client/cli/output.h"
 #include "client/cli/verbs.h"
+#include "client/shell/output.h"
 
 sm_exit sm_verb_frontiers(sm_session *session)
 {

@@ -1,6 +1,6 @@
 #include "client/cli/json_file.h"
-#include "client/cli/ltv_output.h"
 #include "client/cli/verbs.h"
+#include "client/shell/ltv_output.h"
 #include "client/sim/cave.h"
 #include "common/octomap.h"
 #include "common/ply_writer.h"

@@ -1,6 +1,6 @@
 /* The verbs that send one input each. */
-#include "client/cli/output.h"
 #include "client/cli/verbs.h"
+#include "client/shell/output.h"
 #include "common/file.h"
 #include "common/octomap.h"
 #include "common/text.h"

@@ -6,8 +6,8 @@
 #include <unistd.h>
 #include <zmq.h>
 
-#include "client/cli/output.h"
 #include "client/cli/verbs.h"
+#include "client/shell/output.h"
 #include "common/keys.h"
 
 /* Never over another file: a key that is lost cannot be made again. */

@@ -1,7 +1,7 @@
 /* The verbs that ask about a list of points, and the one that follows events. */
-#include "client/cli/output.h"
 #include "client/cli/point_list.h"
 #include "client/cli/verbs.h"
+#include "client/shell/output.h"
 
 static sm_exit with_points(sm_session *session, sm_exit (*ask)(sm_session *, const sm_point_list *))
 {

@@ -1,5 +1,5 @@
-#include "client/cli/status_output.h"
 #include "client/cli/verbs.h"
+#include "client/shell/status_output.h"
 
 sm_exit sm_verb_status(sm_session *session)
 {

@@ -1,6 +1,6 @@
 /* The verbs about the team: its maps, its members, and this robot's markers. */
-#include "client/cli/ltv_output.h"
 #include "client/cli/verbs.h"
+#include "client/shell/ltv_output.h"
 
 typedef struct {
     const char *robot;

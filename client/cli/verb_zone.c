@@ -1,5 +1,5 @@
-#include "client/cli/output.h"
 #include "client/cli/verbs.h"
+#include "client/shell/output.h"
 
 /* By shape: its name, and the flags that it takes. */
 static const struct {

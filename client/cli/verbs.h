@@ -2,7 +2,7 @@
  */
 #pragma once
 
-#include "client/cli/session.h"
+#include "client/shell/session.h"
 
 typedef struct {
     const char *name, *usage, *summary;

@@ -11,7 +11,7 @@ page_from_bindir = run_command(
   check: true,
 ).stdout().strip()
 
-viewer_needs = [client, common, threads, dependency('jansson'), dependency('libmicrohttpd'), dependency('zlib')]
+viewer_needs = [shell, threads, dependency('libmicrohttpd'), dependency('zlib')]
 viewer = declare_dependency(
   dependencies: viewer_needs,
   link_with: static_library(

@@ -1,7 +1,7 @@
 #include "client/viewer/route.h"
 
-#include "client/cli/output.h"
-#include "client/cli/session.h"
+#include "client/shell/output.h"
+#include "client/shell/session.h"
 
 enum {
     PROFILE_STEPS = 600

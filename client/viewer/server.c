@@ -5,7 +5,7 @@
 #include <pthread.h>
 #include <zlib.h>
 
-#include "client/cli/output.h"
+#include "client/shell/output.h"
 #include "client/viewer/address.h"
 #include "client/viewer/route.h"
 #include "common/text.h"

@@ -1,8 +1,8 @@
 /* The sources for the daemon's own state and map, but for its graph. */
 #include "client/viewer/sources.h"
 
-#include "client/cli/output.h"
-#include "client/cli/status_output.h"
+#include "client/shell/output.h"
+#include "client/shell/status_output.h"
 
 spheremap_result sm_mirror_status(sm_mirror *mirror, spheremap_client *client)
 {

@@ -1,6 +1,6 @@
 /* The sources for LTVMaps, teammates and radios. */
 #include "client/c/spheremap_team.h"
-#include "client/cli/output.h"
+#include "client/shell/ltv_output.h"
 #include "client/viewer/sources.h"
 #include "common/cell_set.h"
 
@@ -32,18 +32,10 @@ static void list_boxes(sm_part_list *list, const spheremap_ltv *ltv, size_t owne
 static json_t *ltv_without_boxes(const spheremap_ltv *ltv)
 {
     json_t *frontiers = json_array();
-    json_t *markers = json_array();
     for (size_t i = 0; i < ltv->frontier_count; i++)
         json_array_append_new(frontiers, sm_json_point(ltv->frontiers[i]->position));
-    for (size_t i = 0; i < ltv->marker_count; i++) {
-        const spheremap_marker *marker = ltv->markers[i];
-        json_array_append_new(markers,
-                              json_pack("{ss ss so sf}", "label", marker->label, "kind",
-                                        spheremap_marker_kind_name(marker->kind), "position",
-                                        sm_json_point(marker->position), "radius", marker->radius));
-    }
     return json_pack("{ss sb so so}", "robot", ltv->robot, "own", ltv->own, "frontiers", frontiers,
-                     "markers", markers);
+                     "markers", sm_json_markers(ltv));
 }
 
 static void file_news(sm_mirror *mirror, uint32_t topic, const char *name, json_t *value)

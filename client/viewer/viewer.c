@@ -5,7 +5,7 @@
 #include <spawn.h>
 #include <unistd.h>
 
-#include "client/cli/output.h"
+#include "client/shell/output.h"
 #include "client/viewer/address.h"
 #include "client/viewer/server.h"
 

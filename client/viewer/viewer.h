@@ -1,7 +1,7 @@
 /* A live 3D page of one daemon. */
 #pragma once
 
-#include "client/cli/session.h"
+#include "client/shell/session.h"
 
 /* All zeroes serves on loopback, and opens a browser where there is a desktop. */
 typedef struct {

@@ -6,7 +6,7 @@
 #include "common/clock.h"
 #include "common/map_file.h"
 #include "common/text.h"
-#include "daemon/service/log.h"
+#include "daemon/net/log.h"
 
 #define WAY_OUT "or add --new-mission, which keeps the stored one in a file of its own"
 

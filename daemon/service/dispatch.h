@@ -2,10 +2,10 @@
  * saves two wake-ups, and slow ones on libuv's workers. */
 #pragma once
 
-#include "daemon/service/backlog.h"
+#include "daemon/net/backlog.h"
+#include "daemon/net/router.h"
 #include "daemon/service/call.h"
 #include "daemon/service/events.h"
-#include "daemon/service/router.h"
 
 typedef struct {
     uv_loop_t *loop;

@@ -6,7 +6,7 @@
 #include <uv.h>
 
 #include "common/arena.h"
-#include "daemon/service/endpoint.h"
+#include "daemon/net/endpoint.h"
 #include "daemon/service/mapping.h"
 
 typedef struct sm_events sm_events;

@@ -1,5 +1,5 @@
 /* spheremapd */
-#include "daemon/service/log.h"
+#include "daemon/net/log.h"
 #include "daemon/service/service.h"
 
 int main(int argc, char **argv)

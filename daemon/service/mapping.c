@@ -6,8 +6,8 @@
 #include <unistd.h>
 
 #include "common/threads.h"
+#include "daemon/net/log.h"
 #include "daemon/service/keeper.h"
-#include "daemon/service/log.h"
 
 enum {
     /* Newly free voxels in one update: some tens of milliseconds of work. */

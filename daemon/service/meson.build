@@ -1,31 +1,15 @@
-libraries = [
-  core,
-  keys,
-  protocol,
-  store,
-  team,
-  threads,
-  zmq,
-  dependency('inih'),
-  dependency('libsodium'),
-  dependency('libsystemd'),
-  dependency('libuv'),
-]
+service_needs = [core, net, store, dependency('inih'), dependency('libsodium'), dependency('libsystemd')]
 service = declare_dependency(
-  dependencies: libraries,
+  dependencies: service_needs,
   link_with: static_library(
     'service',
     state_messages,
-    '../radio/radios.c',
-    'access.c',
-    'backlog.c',
     'beginning.c',
     'board.c',
     'call.c',
     'config_file.c',
     'crew.c',
     'dispatch.c',
-    'endpoint.c',
     'events.c',
     'frames.c',
     'handle_check.c',
@@ -44,11 +28,9 @@ service = declare_dependency(
     'health.c',
     'inbox.c',
     'keeper.c',
-    'log.c',
     'mapping.c',
     'mission.c',
     'report.c',
-    'router.c',
     'service.c',
     'settings.c',
     'sharing.c',
@@ -56,8 +38,6 @@ service = declare_dependency(
     'supervision.c',
     'team_advice.c',
     'team_keeper.c',
-    dependencies: libraries,
+    dependencies: service_needs,
   ),
 )
-service_sources = files('main.c')
-service_needs = [service]

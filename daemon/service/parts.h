@@ -2,7 +2,7 @@
  * are fixed before the first request. */
 #pragma once
 
-#include "daemon/service/access.h"
+#include "daemon/net/access.h"
 #include "daemon/service/crew.h"
 #include "daemon/service/mapping.h"
 

@@ -4,8 +4,8 @@
 #include <unistd.h>
 
 #include "common/clock.h"
+#include "daemon/net/log.h"
 #include "daemon/service/dispatch.h"
-#include "daemon/service/log.h"
 #include "daemon/service/sharing.h"
 #include "daemon/service/supervision.h"
 
@@ -201,7 +201,8 @@ int sm_service_run(const sm_settings *settings, int word_count, char **words)
 {
     sm_error error;
     service daemon = {word_count, words, .parts = {settings, .started_at = sm_now()}};
-    if (!(daemon.parts.access = sm_access_create(settings, &error))) {
+    if (!(daemon.parts.access =
+              sm_access_create(settings->curve_key, settings->curve_allow, &error))) {
         sm_log_error("%s", error.text);
         return SM_EXIT_BAD_SETTINGS;
     }
@@ -223,7 +224,7 @@ int sm_service_run(const sm_settings *settings, int word_count, char **words)
 
 bool sm_service_check(const sm_settings *settings, sm_error *error)
 {
-    sm_access *access = sm_access_create(settings, error);
+    sm_access *access = sm_access_create(settings->curve_key, settings->curve_allow, error);
     if (!access)
         return false;
     const sm_endpoint_rules rules = rules_of(settings, access);

@@ -4,7 +4,7 @@
 #include "common/arena.h"
 #include "common/options.h"
 #include "daemon/intake/intake.h"
-#include "daemon/radio/radios.h"
+#include "daemon/net/radios.h"
 
 enum {
     /* The most that a block usually takes in all layers: voxels twice, beliefs, clearance, graph.

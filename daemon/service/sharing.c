@@ -5,8 +5,8 @@
 #include <unistd.h>
 
 #include "common/clock.h"
-#include "daemon/service/endpoint.h"
-#include "daemon/service/log.h"
+#include "daemon/net/endpoint.h"
+#include "daemon/net/log.h"
 #include "daemon/service/team_keeper.h"
 #include "daemon/team/survey.h"
 

@@ -4,7 +4,7 @@
 
 #include "common/clock.h"
 #include "common/text.h"
-#include "daemon/service/log.h"
+#include "daemon/net/log.h"
 
 /* Microseconds that systemd is asked to wait for a map that is still loading. */
 #define TIME_TO_GO_ON_LOADING 30000000

@@ -1,7 +1,7 @@
 #include "daemon/service/team_keeper.h"
 
 #include "common/clock.h"
-#include "daemon/service/log.h"
+#include "daemon/net/log.h"
 
 enum {
     START_OF_2024 = 1704067200,

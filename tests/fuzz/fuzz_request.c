@@ -7,7 +7,7 @@
 #include <zmq.h>
 
 #include "common/protocol.h"
-#include "daemon/service/log.h"
+#include "daemon/net/log.h"
 #include "daemon/service/service.h"
 #include "tests/fuzz/fuzz.h"
 #include "tests/fuzz/message.h"

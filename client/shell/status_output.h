@@ -1,6 +1,6 @@
 /* The daemon's status, as the command prints it and the viewer shows it. */
 #pragma once
 
-#include "client/cli/output.h"
+#include "client/shell/output.h"
 
 json_t *sm_json_status(const spheremap_status *status);

@@ -6,12 +6,11 @@
 #include <zmq.h>
 
 #include "common/keys.h"
-#include "daemon/service/settings.h"
 
 typedef struct sm_access sm_access;
 
-/* Reads the key and the list, if the settings name them. NULL if that fails. */
-sm_access *sm_access_create(const sm_settings *settings, sm_error *error);
+/* Reads the key and the list, if both are named. NULL if that fails. */
+sm_access *sm_access_create(const char *key_file, const char *list_file, sm_error *error);
 
 /* Call before any socket is bound. Destroy it once the context has ended. */
 void sm_access_start(sm_access *access, void *zmq);

@@ -1,4 +1,4 @@
-#include "client/cli/output.h"
+#include "client/shell/output.h"
 
 #include <unistd.h>
 

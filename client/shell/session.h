@@ -2,8 +2,8 @@
 #pragma once
 
 #include "client/c/spheremap.h"
-#include "client/cli/arguments.h"
-#include "client/cli/private_daemon.h"
+#include "client/shell/arguments.h"
+#include "client/shell/private_daemon.h"
 #include "common/pose.h"
 
 typedef enum {

@@ -1,6 +1,6 @@
-#include "client/cli/status_output.h"
+#include "client/shell/status_output.h"
 
-#include "client/cli/ltv_output.h"
+#include "client/shell/ltv_output.h"
 #include "common/memory.h"
 
 static void add_health(json_t *fields, const spheremap_health *health)

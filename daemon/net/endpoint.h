@@ -2,7 +2,7 @@
  * daemon's ipc path, and deletes any file of that name. */
 #pragma once
 
-#include "daemon/service/access.h"
+#include "daemon/net/access.h"
 
 typedef struct {
     char name[256]; /* as bound, with a port of `*` resolved */

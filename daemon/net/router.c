@@ -1,4 +1,4 @@
-#include "daemon/service/router.h"
+#include "daemon/net/router.h"
 
 #include "common/protocol.h"
 

@@ -1,11 +1,23 @@
-#include "client/cli/ltv_output.h"
+#include "client/shell/ltv_output.h"
+
+json_t *sm_json_markers(const spheremap_ltv *ltv)
+{
+    json_t *markers = json_array();
+    for (size_t i = 0; i < ltv->marker_count; i++) {
+        const spheremap_marker *marker = ltv->markers[i];
+        json_array_append_new(markers,
+                              json_pack("{ss ss so sf}", "label", marker->label, "kind",
+                                        spheremap_marker_kind_name(marker->kind), "position",
+                                        sm_json_point(marker->position), "radius", marker->radius));
+    }
+    return markers;
+}
 
 json_t *sm_json_ltv(const spheremap_ltv *ltv)
 {
     json_t *segments = json_array();
     json_t *links = json_array();
     json_t *frontiers = json_array();
-    json_t *markers = json_array();
     for (size_t i = 0; i < ltv->segment_count; i++) {
         const spheremap_ltv_segment *box = ltv->segments[i];
         json_array_append_new(segments, json_pack("{sI so so sf sf sf}", "id", (json_int_t)box->id,
@@ -20,17 +32,11 @@ json_t *sm_json_ltv(const spheremap_ltv *ltv)
         json_array_append_new(
             frontiers, json_pack("{so sI}", "position", sm_json_point(ltv->frontiers[i]->position),
                                  "segment", (json_int_t)ltv->frontiers[i]->segment));
-    for (size_t i = 0; i < ltv->marker_count; i++) {
-        const spheremap_marker *marker = ltv->markers[i];
-        json_array_append_new(markers,
-                              json_pack("{ss ss so sf}", "label", marker->label, "kind",
-                                        spheremap_marker_kind_name(marker->kind), "position",
-                                        sm_json_point(marker->position), "radius", marker->radius));
-    }
     return json_pack("{ss sI sf so so so so so}", "robot", ltv->robot, "bytes",
                      (json_int_t)ltv->bytes, "completeness", ltv->completeness, "position",
                      ltv->position ? sm_json_point(*ltv->position) : json_null(), "segments",
-                     segments, "links", links, "frontiers", frontiers, "markers", markers);
+                     segments, "links", links, "frontiers", frontiers, "markers",
+                     sm_json_markers(ltv));
 }
 
 json_t *sm_json_link(const spheremap_link *link)

@@ -1,7 +1,12 @@
 /* The command's flags. arguments.c defines each once, with the verbs that take it. */
 #pragma once
 
-#include "common/options.h"
+#include "client/shell/private_daemon.h"
+
+enum {
+    /* The other daemon is their base station's. */
+    SM_MAX_DEMO_ROBOTS = SM_MAX_PRIVATE_DAEMONS - 1
+};
 
 typedef enum {
     SM_VERB_STATUS = 1 << 0,

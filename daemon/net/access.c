@@ -1,10 +1,10 @@
-#include "daemon/service/access.h"
+#include "daemon/net/access.h"
 
 #include <errno.h>
 #include <stdatomic.h>
 
 #include "common/threads.h"
-#include "daemon/service/log.h"
+#include "daemon/net/log.h"
 
 /* The frames of a ZAP request (ZeroMQ RFC 27). */
 enum {
@@ -41,14 +41,13 @@ bool sm_access_reload(sm_access *access, sm_error *error)
     return good;
 }
 
-sm_access *sm_access_create(const sm_settings *settings, sm_error *error)
+sm_access *sm_access_create(const char *key_file, const char *list_file, sm_error *error)
 {
     sm_access *access = SM_NEW(sm_access);
     pthread_mutex_init(&access->mutex, NULL);
-    access->list_file = settings->curve_allow;
-    if (!settings->curve_key ||
-        (sm_key_read(settings->curve_key, SM_SECRET_KEY, &access->secret, error) &&
-         sm_access_reload(access, error)))
+    access->list_file = list_file;
+    if (!key_file || (sm_key_read(key_file, SM_SECRET_KEY, &access->secret, error) &&
+                      sm_access_reload(access, error)))
         return access;
     sm_access_destroy(access);
     return NULL;

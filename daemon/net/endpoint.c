@@ -1,4 +1,4 @@
-#include "daemon/service/endpoint.h"
+#include "daemon/net/endpoint.h"
 
 #include <arpa/inet.h>
 #include <errno.h>

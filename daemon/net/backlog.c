@@ -1,4 +1,4 @@
-#include "daemon/service/backlog.h"
+#include "daemon/net/backlog.h"
 
 typedef struct {
     sm_backlog *backlog;

@@ -1,6 +1,6 @@
-#include "client/cli/session.h"
+#include "client/shell/session.h"
 
-#include "client/cli/output.h"
+#include "client/shell/output.h"
 #include "common/clock.h"
 #include "common/file.h"
 

@@ -1,8 +1,6 @@
-#include "client/cli/arguments.h"
+#include "client/shell/arguments.h"
 
 #include <stddef.h>
-
-#include "client/cli/demo_team.h"
 
 #define AT(field) offsetof(sm_arguments, field)
 

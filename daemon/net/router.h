@@ -6,7 +6,7 @@
 #include <zmq.h>
 
 #include "common/memory.h"
-#include "daemon/service/endpoint.h"
+#include "daemon/net/endpoint.h"
 
 enum {
     SM_MAX_ENVELOPE = 8

@@ -1,4 +1,4 @@
-#include "client/cli/private_daemon.h"
+#include "client/shell/private_daemon.h"
 
 #include <errno.h>
 #include <fcntl.h>

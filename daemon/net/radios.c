@@ -1,4 +1,4 @@
-#include "daemon/radio/radios.h"
+#include "daemon/net/radios.h"
 
 #include <errno.h>
 #include <unistd.h>
@@ -7,8 +7,8 @@
 #include "common/clock.h"
 #include "common/ltv/subscription.h"
 #include "common/ltv/udp.h"
-#include "daemon/service/endpoint.h"
-#include "daemon/service/log.h"
+#include "daemon/net/endpoint.h"
+#include "daemon/net/log.h"
 
 enum {
     FRAMES_A_TURN = 64,

@@ -1,4 +1,4 @@
-#include "daemon/service/log.h"
+#include "daemon/net/log.h"
 
 #include <pthread.h>
 #include <stdarg.h>

@@ -1,0 +1,14 @@
+net_needs = [keys, protocol, team, threads, zmq, dependency('libuv')]
+net = declare_dependency(
+  dependencies: net_needs,
+  link_with: static_library(
+    'net',
+    'access.c',
+    'backlog.c',
+    'endpoint.c',
+    'log.c',
+    'radios.c',
+    'router.c',
+    dependencies: net_needs,
+  ),
+)

@@ -32,7 +32,7 @@ sm_probe sm_probe_on(const sm_map *map, sm_costs costs);
 sm_sample sm_probe_sample(sm_probe *probe, sm_vec at);
 
 /* Starts to fetch what a sample at this point will read. */
-void sm_probe_prefetch(sm_probe *probe, sm_vec at);
+void sm_probe_prefetch(sm_probe *probe, sm_vec point);
 
 /* Prices a straight line. False unless it is proven to keep r_min and costs less than `limit`. */
 bool sm_probe_leg(sm_probe *probe, const sm_point *from, const sm_point *to, double limit,

@@ -9,7 +9,8 @@ typedef struct sm_crew sm_crew;
 sm_crew *sm_crew_create(void);
 void sm_crew_destroy(sm_crew *crew);
 
-/* Takes pieces of a task until none is left. Several threads run it at once, each with a planner. */
+/* Takes pieces of a task until none is left. Several threads run it at once, each with a planner.
+ */
 typedef void sm_crew_work(void *task, sm_planner *planner);
 
 /* Returns when the task is done. Any thread may call it; with a NULL crew it works alone. */

@@ -22,7 +22,7 @@ typedef struct sm_database sm_database;
 sm_disk_result sm_database_read(const char *path, sm_stored *stored, sm_error *error);
 
 /* For writing; makes the file if it must. Close it whatever the result. */
-sm_disk_result sm_database_open(const char *path, sm_database **database, sm_error *error);
+sm_disk_result sm_database_open(const char *path, sm_database **opened, sm_error *error);
 void sm_database_close(sm_database *database);
 
 /* One transaction, which is durable when this returns. `afresh` first removes the stored mission.

@@ -59,6 +59,10 @@ def test_a_route_through_a_teammates_map_is_proven_only_as_far_as_ours_goes(pair
     goals = [start + 1, for_rookie(IN_THE_VAULT)]
     near, vault = rookie.client.plan_many(start, goals, via_team=True)
     assert near.ok and not near.via and vault.status == "goal_unknown"
+    goals, options = [goal, for_rookie((1.3, 1.3, 1.3))], {"via_team": True, "xi": 1000}
+    guessed, in_a_corner = rookie.client.costs(start, goals, **options)
+    assert guessed < in_a_corner < math.inf
+    assert rookie.client.plan_best(start, goals, **options)[0][0] == 1
     ends = ["--from", xyz(start), "--to", xyz(goal), "--connect", rookie.endpoint, "--via-team"]
     assert run_json("plan", *ends)[0]["unproven_from"] > 0
     assert "unproven, through the map of scout" in run("plan", *ends).stdout

@@ -70,7 +70,14 @@ static void wait_for_stop(const sigset_t *stops, const sm_viewer_settings *setti
             settings->meanwhile(settings->context);
 }
 
-static void stop_at_once(int number)
+static void leave_at_once(int number)
+{
+    (void)number;
+    _exit(SM_EXIT_DONE);
+}
+
+/* By way of the handler that removes a private daemon's files. */
+static void die_at_once(int number)
 {
     (void)number;
     raise(SIGTERM);
@@ -116,7 +123,7 @@ static sm_exit serve(sm_session *session, const sm_viewer_settings *settings,
     }
     /* A thread may be waiting for a daemon that will never answer. */
     pthread_sigmask(SIG_UNBLOCK, &stops, NULL);
-    signal(SIGALRM, stop_at_once);
+    signal(SIGALRM, session->daemon.pid ? die_at_once : leave_at_once);
     alarm(STOP_TIMEOUT);
     if (started)
         sm_server_stop(server);

@@ -123,7 +123,20 @@ def test_it_sends_what_changed_and_outlasts_the_daemon(own):
         eventually(lambda: viewer.poll() and viewer.parts[corner] == before[corner])
         own.client.reset()
         wait_for_graph(viewer, own)
-        assert not viewer.held("block")
+        eventually(lambda: viewer.poll() is not None and not viewer.held("block"))
+
+
+@pytest.mark.release_build
+def test_ctrl_c_ends_it_cleanly_while_the_daemon_hangs(own):
+    with Viewer("--connect", own.endpoint) as viewer:
+        wait_for_graph(viewer, own)
+        own.process.send_signal(signal.SIGSTOP)
+        try:
+            eventually(lambda: "did not reply" in (silence(viewer) or ""))
+            viewer.stop()
+        finally:
+            own.process.send_signal(signal.SIGCONT)
+        assert viewer.process.returncode == 0
 
 
 def test_a_page_that_misses_a_change_gets_the_whole_block(own):

@@ -1,5 +1,6 @@
 #include "daemon/service/service.h"
 
+#include <malloc.h>
 #include <signal.h>
 #include <unistd.h>
 
@@ -197,6 +198,17 @@ static void take_down(service *daemon, void *zmq)
     SM_FREE(daemon->reloaded);
 }
 
+/* Left to itself glibc gives each worker a heap of its own, and hands a large reply's pages back
+ * at once, so that every such request pays for them again. */
+static void keep_the_heap_warm(void)
+{
+#ifdef __GLIBC__
+    mallopt(M_ARENA_MAX, 4);
+    mallopt(M_MMAP_THRESHOLD, 2 << 20);
+    mallopt(M_TRIM_THRESHOLD, 4 << 20);
+#endif
+}
+
 int sm_service_run(const sm_settings *settings, int word_count, char **words)
 {
     sm_error error;
@@ -208,6 +220,7 @@ int sm_service_run(const sm_settings *settings, int word_count, char **words)
     }
     /* More workers than cores: slow requests then share the processor instead of queueing. */
     setenv("UV_THREADPOOL_SIZE", "16", false);
+    keep_the_heap_warm();
     void *zmq = zmq_ctx_new();
     uv_loop_init(&daemon.loop);
     daemon.loop.data = &daemon;

@@ -49,6 +49,16 @@ static inline const void *sm_grid_get(const sm_grid *grid, sm_cell cell)
     return chunk ? chunk->values[sm_grid_place_in_chunk(cell)] : NULL;
 }
 
+/* Starts to fetch what a look at this cell and its neighbours will read. */
+static inline void sm_grid_prefetch(const sm_grid *grid, sm_cell cell)
+{
+    const sm_grid_chunk *chunk = sm_grid_chunk_of(grid, cell);
+    for (int dz = -1; chunk && dz <= 1; dz++)
+        for (int dy = -1; dy <= 1; dy++)
+            __builtin_prefetch(
+                &chunk->values[sm_grid_place_in_chunk(sm_cell_add(cell, (sm_cell){0, dy, dz}))]);
+}
+
 /* The 2 x 2 x 2 cells from `first`, x fastest. They mostly share one chunk. */
 void sm_grid_get_eight(const sm_grid *grid, sm_cell first, const void *values[8]);
 

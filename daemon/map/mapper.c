@@ -135,12 +135,49 @@ static bool update_graph(sm_mapper *mapper, const sm_observer *observer)
     return true;
 }
 
+typedef struct {
+    uint64_t region, place;
+    uint32_t segment;
+} sited;
+
+static int by_site(const void *first, const void *second)
+{
+    const sited *a = first;
+    const sited *b = second;
+    if (a->region != b->region)
+        return a->region < b->region ? -1 : 1;
+    if (a->place != b->place)
+        return a->place < b->place ? -1 : 1;
+    return a->segment < b->segment ? -1 : 1;
+}
+
+/* Portals and caches are made in this order, so that what a search meets in turn lies together in
+ * memory. */
+static void sort_by_place(sm_mapper *mapper)
+{
+    SM_ARRAY(sited) order = {0};
+    SM_EACH (segment, mapper->dirty_segments.ids) {
+        const sm_ids *members = sm_segment_members(mapper->segmenter, *segment);
+        const sm_cell at = members->count
+                               ? sm_cell_at(sm_map_centre(&mapper->draft.map, members->items[0]))
+                               : (sm_cell){0, 0, 0};
+        SM_PUSH(order, (sited){sm_cell_key(sm_cell_coarsen(at, 9)),
+                               sm_cell_key(sm_cell_coarsen(at, 7)), *segment});
+    }
+    SM_SORT(order, by_site);
+    sm_id_set_clear(&mapper->dirty_segments);
+    SM_EACH (next, order)
+        sm_id_set_add(&mapper->dirty_segments, next->segment);
+    SM_FREE(order);
+}
+
 static bool update_segments(sm_mapper *mapper, const sm_observer *observer)
 {
     const sm_ids *dirty = &mapper->dirty_segments.ids;
     if (!report(observer, SM_STAGE_SEGMENTS, 0))
         return false;
     sm_segments_update(mapper->segmenter, &mapper->draft, &mapper->graph, &mapper->dirty_segments);
+    sort_by_place(mapper);
     if (!report(observer, SM_STAGE_PORTALS, 0))
         return false;
     sm_portals_update(mapper->chooser, &mapper->draft, mapper->segmenter, &mapper->dirty_segments);

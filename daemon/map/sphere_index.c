@@ -5,6 +5,10 @@
 /* More than single precision can lose. */
 #define HAIR 1e-3
 
+enum {
+    FIRST_CAPACITY = 8
+};
+
 /* Four spheres side by side, to be tested at once. An unused lane's radius is NaN. */
 typedef struct {
     sm_floats4 x, y, z, radius;
@@ -58,7 +62,7 @@ static bucket *edit_with_room(sm_draft *draft, sm_cell place)
     const bucket *old = sm_grid_get(index, place);
     if (old && old->count < old->capacity)
         return sm_grid_edit(index, &draft->ledger, place, 0);
-    const uint32_t capacity = old ? old->capacity * 2 : 8;
+    const uint32_t capacity = old ? old->capacity * 2 : FIRST_CAPACITY;
     bucket *larger = sm_ledger_new(&draft->ledger, bucket_size(capacity));
     for (uint32_t i = 0; i < capacity / SM_LANES; i++)
         larger->quartets[i].radius += NAN;
@@ -160,6 +164,13 @@ void sm_sphere_index_find(const sm_map *map, sm_vec low, sm_vec high, double mar
     }
 }
 
+static void get_buckets_round(const sm_map *map, sm_cell voxel, const void *around[8])
+{
+    const int horizon = map->model.horizon;
+    const sm_cell first = sm_cell_sub(voxel, (sm_cell){horizon, horizon, horizon});
+    sm_grid_get_eight(&map->sphere_index, sm_cell_coarsen(first, bucket_shift(map)), around);
+}
+
 void sm_sphere_index_find_holding(const sm_map *map, sm_vec point, sm_found_spheres *found)
 {
     static const bucket none = {.reach = {{1, 1, 1}, {0, 0, 0}}};
@@ -169,12 +180,8 @@ void sm_sphere_index_find_holding(const sm_map *map, sm_vec point, sm_found_sphe
     const search_box box = {{(float)origin.x, (float)origin.y, (float)origin.z},
                             {(float)within.x, (float)within.y, (float)within.z},
                             .margin = (float)HAIR};
-    const int horizon = map->model.horizon;
     const void *around[8];
-    sm_grid_get_eight(&map->sphere_index,
-                      sm_cell_coarsen(sm_cell_sub(voxel, (sm_cell){horizon, horizon, horizon}),
-                                      bucket_shift(map)),
-                      around);
+    get_buckets_round(map, voxel, around);
     /* Sifted with no branch, so that the buckets are fetched side by side. */
     const bucket *near[8];
     int count = 0;
@@ -187,4 +194,18 @@ void sm_sphere_index_find_holding(const sm_map *map, sm_vec point, sm_found_sphe
     found->count = 0;
     for (int i = 0; i < count; i++)
         search_bucket(near[i], &box, found);
+}
+
+void sm_sphere_index_prefetch(const sm_map *map, sm_vec point)
+{
+    sm_grid_prefetch(&map->sphere_index, sm_cell_coarsen(sm_cell_at(point), bucket_shift(map)));
+}
+
+void sm_sphere_index_prefetch_spheres(const sm_map *map, sm_vec point)
+{
+    const void *around[8];
+    get_buckets_round(map, sm_cell_at(point), around);
+    for (int i = 0; i < 8; i++)
+        for (size_t at = 0; around[i] && at < bucket_size(FIRST_CAPACITY); at += 64)
+            __builtin_prefetch((const char *)around[i] + at);
 }

@@ -22,6 +22,10 @@ void sm_sphere_index_find(const sm_map *map, sm_vec low, sm_vec high, double mar
 /* The same for one point and no margin, and quicker. */
 void sm_sphere_index_find_holding(const sm_map *map, sm_vec point, sm_found_spheres *found);
 
+/* Start to fetch what that will read: first the way to the spheres, and then the spheres. */
+void sm_sphere_index_prefetch(const sm_map *map, sm_vec point);
+void sm_sphere_index_prefetch_spheres(const sm_map *map, sm_vec point);
+
 static inline void sm_sphere_index_find_at_box(const sm_map *map, sm_box box, double margin,
                                                sm_found_spheres *found)
 {

@@ -63,6 +63,7 @@ static inline double guess_cost(const sm_costs *costs, double from, double to, d
 static void add_link(sm_end *end, const sm_map *map, uint32_t id, sm_leg leg)
 {
     const sm_sphere *sphere = sm_map_sphere(map, id);
+    __builtin_prefetch(sm_map_segment(map, sphere->segment)->doors);
     SM_PUSH(end->links, (sm_link){id, sphere->segment, sphere->node, leg});
 }
 
@@ -82,6 +83,8 @@ void sm_end_link(sm_end *end, const sm_probe *probe)
     /* Only spheres that hold the point: one covers any passable voxel, and others add little but
      * work. */
     sm_sphere_index_find_holding(probe->map, point->at, &end->found);
+    SM_EACH (near, end->found)
+        __builtin_prefetch(&sm_map_sphere(probe->map, near->id)->segment);
     end->links.count = 0;
     SM_EACH (near, end->found) {
         double cost = 0;

@@ -71,6 +71,19 @@ static sm_plan escape(sm_planner *planner, sm_vec from, sm_plan refusal)
     return plan;
 }
 
+/* On a map too large for the processor's caches, these waits would otherwise come one by one. */
+static void fetch_ends(sm_probe *probe, const sm_vec ends[2])
+{
+    for (int i = 0; i < 2; i++) {
+        sm_grid_prefetch(&probe->map->field, sm_block_of(sm_cell_at(ends[i])));
+        sm_sphere_index_prefetch(probe->map, ends[i]);
+    }
+    for (int i = 1; i >= 0; i--) {
+        sm_probe_prefetch(probe, ends[i]);
+        sm_sphere_index_prefetch_spheres(probe->map, ends[i]);
+    }
+}
+
 static void begin(sm_planner *planner, const sm_map *map, sm_vec start,
                   const sm_plan_options *options, const sm_vec *aim)
 {
@@ -85,8 +98,8 @@ static void begin(sm_planner *planner, const sm_map *map, sm_vec start,
     journey->tree.portals.settled = journey->tree.spheres.settled = 0;
 
     const sm_vec at = sm_in_voxels(map, start);
-    if (aim)
-        sm_probe_prefetch(&journey->probe, *aim);
+    if (aim && sm_is_on_grid(at))
+        fetch_ends(&journey->probe, (sm_vec[]){at, *aim});
     planner->opening = (sm_plan){.status = SM_PLAN_NO_MAP};
     if (!map->occupancy.count && !map->barred.count)
         return;

@@ -2,8 +2,15 @@
 
 enum {
     CACHE_LINE = 64,
-    MOST_FETCHED = 8 * CACHE_LINE,
+    MOST_FETCHED = 12 * CACHE_LINE,
 };
+
+static void fetch(const void *first, size_t size)
+{
+    /* It need not begin where a line does. */
+    for (size_t at = 0; at < size + CACHE_LINE && at < MOST_FETCHED; at += CACHE_LINE)
+        __builtin_prefetch((const char *)first + at);
+}
 
 static sm_label *label_portal(sm_search *search, const sm_map *map, uint32_t id)
 {
@@ -44,6 +51,12 @@ void sm_portals_begin(sm_search *search, const sm_map *map, const sm_end *start,
     }
 }
 
+/* On a map too large for the processor's caches, each segment would be a wait for memory. */
+static void fetch_doors(const sm_map *map, uint32_t segment)
+{
+    fetch(sm_map_segment(map, segment)->doors, CACHE_LINE);
+}
+
 /* Only the far side: whatever led here has already offered every door of the near side. */
 static void expand(sm_search *search, const sm_map *map, uint32_t id)
 {
@@ -61,6 +74,7 @@ static void expand(sm_search *search, const sm_map *map, uint32_t id)
         label->cost = cost + crossings[door];
         label->parent = id;
         label->segment = beyond;
+        fetch_doors(map, sm_portal_beyond(sm_map_portal(map, next), beyond));
         sm_heap_push(&search->queue, label->cost + label->to_aim, next);
     }
 }
@@ -142,12 +156,6 @@ static void follow(sm_path *path, const sm_map *map, uint32_t segment_id, uint32
     }
 }
 
-static void fetch(const void *first, size_t size)
-{
-    for (size_t at = 0; at < size && at < MOST_FETCHED; at += CACHE_LINE)
-        __builtin_prefetch((const char *)first + at);
-}
-
 /* Each step of a way names the next, so left to itself the processor would fetch them one by one.
  */
 static void fetch_way(const sm_map *map, uint32_t segment_id, uint32_t portal)
@@ -171,8 +179,9 @@ void sm_portals_unpack(sm_search *search, const sm_end *goal, sm_finish finish, 
     sm_search_trace(search, finish.last);
     const sm_label *labels = search->labels.items;
     const uint32_t *trail = search->trail.items;
-    for (size_t i = 1; i < search->trail.count; i++)
+    for (size_t i = 0; i < search->trail.count; i++)
         fetch_way(map, labels[trail[i]].segment, trail[i]);
+    fetch_way(map, goal->links.items[finish.link].segment, finish.last);
     sm_path_begin(path, sm_end_point(start));
     follow_link(path, map, &start->links.items[labels[trail[0]].start_link], trail[0]);
     for (size_t i = 1; i < search->trail.count; i++) {

@@ -12,6 +12,7 @@ from . import load, programs, report, targets
 SHORTEST, LONGEST = 100, 150
 TURN = 10
 BOULDERS = 30
+BUILDS = 3
 
 
 @dataclass
@@ -28,10 +29,14 @@ def open_site(kilometres, options, folder, daemons):
     listing = file.with_suffix(".txt")
     if not listing.exists():
         listing.write_text(programs.output("bench_large_world", kilometres, options.seed, file))
-    began = time.perf_counter()
     daemon = daemons.enter_context(harness.Daemon("--map", file, "--update-rate", 0))
-    took = time.perf_counter() - began
-    return Site(daemon, np.loadtxt(listing), took, load.megabytes(daemon, "VmHWM"))
+    times = []
+    for _ in range(BUILDS):
+        daemon.stop()
+        began = time.perf_counter()
+        daemon.start()
+        times.append(time.perf_counter() - began)
+    return Site(daemon, np.loadtxt(listing), np.median(times), load.megabytes(daemon, "VmHWM"))
 
 
 def pairs_to_try(site, count, chance):

@@ -87,6 +87,8 @@ class Daemon:
                 stderr=log,
                 **self.options,
             )
+        # Or a request could leave for the last daemon, before ZeroMQ has seen it go.
+        self.client._connection.close()
         self.client.wait_ready()
 
     def kill(self):

@@ -9,6 +9,10 @@
 #include "common/memory.h"
 #include "common/text.h"
 
+enum {
+    MS_BETWEEN_CHECKS = 10
+};
+
 typedef struct {
     sm_arena arena;
     alignas(max_align_t) char result[];
@@ -42,6 +46,8 @@ static spheremap_result open_socket(spheremap_client *client)
         set_option(socket, ZMQ_LINGER, 0);
         /* Queue nothing for a daemon that is not there, so that its absence shows at once. */
         set_option(socket, ZMQ_IMMEDIATE, 1);
+        /* Only so that is_connected can be asked while a reply is awaited. */
+        set_option(socket, ZMQ_REQ_RELAXED, 1);
         set_option(socket, ZMQ_RECONNECT_IVL, 10);
         set_option(socket, ZMQ_IPV6, strchr(endpoint, '[') != NULL);
         sm_apply_keys(client, socket, endpoint);
@@ -146,17 +152,26 @@ const char *spheremap_error(const spheremap_client *client)
     return client->error.text;
 }
 
-/* Sends or receives within the time, whatever signals the program gets meanwhile. */
+/* Under ZMQ_IMMEDIATE, a socket is writable only while it is connected. */
+static bool is_connected(void *socket)
+{
+    int events = ZMQ_POLLOUT;
+    zmq_getsockopt(socket, ZMQ_EVENTS, &events, &(size_t){sizeof events});
+    return events & (ZMQ_POLLOUT | ZMQ_POLLIN);
+}
+
+/* Sends or receives within the time, whatever signals the program gets meanwhile. A reply is
+ * awaited only while the connection lasts. */
 static bool transfer(void *socket, zmq_msg_t *message, bool sending, double timeout)
 {
     const double deadline = sm_now() + timeout;
     double left = timeout;
     while (left > 0) {
         set_option(socket, sending ? ZMQ_SNDTIMEO : ZMQ_RCVTIMEO,
-                   (int)fmin(ceil(left * 1000), 1e9));
+                   (int)fmin(ceil(left * 1000), MS_BETWEEN_CHECKS));
         if ((sending ? zmq_msg_send(message, socket, 0) : zmq_msg_recv(message, socket, 0)) >= 0)
             return true;
-        if (errno != EINTR && errno != EAGAIN)
+        if ((errno != EINTR && errno != EAGAIN) || (!sending && !is_connected(socket)))
             break;
         left = deadline - sm_now();
     }
@@ -182,14 +197,17 @@ static spheremap_result round_trip(spheremap_client *client, zmq_msg_t *message)
         return SM_CLIENT_FAIL(client, SPHEREMAP_NO_DAEMON, "no daemon is listening at %s%s",
                               client->endpoint, other_cause_of_absence(client));
     const bool replied = transfer(client->socket, message, false, client->reply_timeout);
-    /* A REQ socket is stuck after a lost reply. A new one also cannot receive a late reply, and
-     * does not wait on a connection whose other end has lost power. */
+    if (!replied && is_connected(client->socket))
+        sm_error_set(&client->error, "the daemon at %s did not reply within %g s", client->endpoint,
+                     client->reply_timeout);
+    else if (!replied)
+        sm_error_set(&client->error, "the daemon at %s went away before it replied",
+                     client->endpoint);
+    /* A new socket cannot receive a late reply, and does not wait on a connection whose other end
+     * has lost power. */
     if (!replied || zmq_msg_more(message))
         close_socket(client);
-    return replied ? SPHEREMAP_DONE
-                   : SM_CLIENT_FAIL(client, SPHEREMAP_TIMED_OUT,
-                                    "the daemon at %s did not reply within %g s", client->endpoint,
-                                    client->reply_timeout);
+    return replied ? SPHEREMAP_DONE : SPHEREMAP_TIMED_OUT;
 }
 
 static spheremap_result result_of(pb_error_code code)

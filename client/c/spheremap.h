@@ -23,7 +23,7 @@ extern "C" {
 typedef enum {
     SPHEREMAP_DONE = 0,
     SPHEREMAP_NO_DAEMON = 1,       /* nothing listens at the endpoint; the request was not sent */
-    SPHEREMAP_TIMED_OUT = 2,       /* the request was sent, and no reply came in time */
+    SPHEREMAP_TIMED_OUT = 2,       /* it was sent; no reply came in time, or the daemon died */
     SPHEREMAP_INVALID = 3,         /* an argument is wrong */
     SPHEREMAP_TOO_LARGE = 4,       /* the request passes one of the daemon's limits */
     SPHEREMAP_UNSUPPORTED = 5,     /* the daemon is too old for the request */

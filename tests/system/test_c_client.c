@@ -134,6 +134,26 @@ static void it_recovers_after_the_daemon_is_killed(void **state)
     spheremap_free(plan);
 }
 
+static void a_daemon_that_dies_with_a_request_is_not_waited_for(void **state)
+{
+    fixture *test = *state;
+    const spheremap_paths *plan = NULL;
+    kill(test->daemon, SIGSTOP);
+    waitpid(test->daemon, NULL, WUNTRACED);
+    const pid_t killer = fork();
+    if (killer == 0) {
+        usleep(500000);
+        _exit(kill(test->daemon, SIGKILL));
+    }
+    spheremap_set_timeouts(test->client, 5, 60);
+    assert_int_equal(spheremap_plan(test->client, start, &goal, 1, NULL, &plan),
+                     SPHEREMAP_TIMED_OUT);
+    assert_mentions(spheremap_error(test->client), "went away");
+    waitpid(killer, NULL, 0);
+    waitpid(test->daemon, NULL, 0);
+    start_daemon(test);
+}
+
 static void a_late_reply_is_never_taken_for_the_next(void **state)
 {
     const fixture *test = *state;
@@ -207,6 +227,8 @@ int main(void)
         cmocka_unit_test_setup_teardown(inputs_change_the_next_plan, set_up, tear_down),
         cmocka_unit_test_setup_teardown(bad_arguments_are_named, set_up, tear_down),
         cmocka_unit_test_setup_teardown(it_recovers_after_the_daemon_is_killed, set_up, tear_down),
+        cmocka_unit_test_setup_teardown(a_daemon_that_dies_with_a_request_is_not_waited_for, set_up,
+                                        tear_down),
         cmocka_unit_test_setup_teardown(a_late_reply_is_never_taken_for_the_next, set_up,
                                         tear_down),
     };

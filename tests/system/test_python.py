@@ -85,6 +85,16 @@ def test_a_private_daemon_that_cannot_start_says_why(options, cause):
             pass
 
 
+def test_a_daemon_that_dies_with_a_request_is_not_waited_for(rooms_file):
+    with Daemon("--map", rooms_file) as own:
+        own.process.send_signal(signal.SIGSTOP)
+        os.waitpid(own.process.pid, os.WUNTRACED)
+        threading.Timer(0.5, own.process.kill).start()
+        with pytest.raises(spheremap.ReplyTimeoutError, match="went away"):
+            own.client.status()
+        own.kill()
+
+
 def test_the_client_outlives_a_freeze_a_stop_and_a_restart(rooms_file):
     with Daemon("--map", rooms_file) as own, spheremap.Client(own.endpoint, timeout=1) as client:
         client.wait_ready()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import os
+import time
 
 import zmq
 from google.protobuf.message import DecodeError
@@ -14,6 +15,7 @@ from ._keys import Keys
 
 PROTOCOL_VERSION = 1
 MAX_REQUEST_SIZE = 32 << 20
+_SECONDS_BETWEEN_CHECKS = 0.01
 
 _ERRORS: dict[int, type[errors.SphereMapError]] = {
     pb.Error.UNSUPPORTED: errors.UnsupportedError,
@@ -65,10 +67,12 @@ class Connection:
         socket.setsockopt(zmq.LINGER, 0)
         # Queue nothing for a daemon that is not there, so that its absence shows at once.
         socket.setsockopt(zmq.IMMEDIATE, 1)
+        # Only so that it is writable while a reply is awaited, as long as it is connected.
+        socket.setsockopt(zmq.REQ_RELAXED, 1)
         socket.setsockopt(zmq.RECONNECT_IVL, 10)
         socket.setsockopt(zmq.IPV6, "[" in self.endpoint)
         socket.setsockopt(zmq.SNDTIMEO, _milliseconds(self._connect_timeout))
-        socket.setsockopt(zmq.RCVTIMEO, _milliseconds(self._timeout))
+        socket.setsockopt(zmq.RCVTIMEO, _milliseconds(min(self._timeout, _SECONDS_BETWEEN_CHECKS)))
         self.apply_keys(socket, self.endpoint)
         try:
             socket.connect(self.endpoint)
@@ -101,6 +105,20 @@ class Connection:
             self._socket.close()
         self._socket = None
 
+    def _await_reply(self, socket: zmq.Socket[bytes]) -> list[bytes]:
+        deadline = time.monotonic() + self._timeout
+        while time.monotonic() < deadline:
+            try:
+                return socket.recv_multipart()
+            except zmq.Again:
+                if not socket.poll(0, zmq.POLLIN | zmq.POLLOUT):
+                    raise errors.ReplyTimeoutError(
+                        f"the daemon at {self.endpoint} went away before it replied"
+                    ) from None
+        raise errors.ReplyTimeoutError(
+            f"the daemon at {self.endpoint} did not reply within {self._timeout:g} s"
+        )
+
     def _round_trip(self, data: bytes) -> bytes:
         if self._socket is None:
             self._socket = self._open()
@@ -112,14 +130,9 @@ class Connection:
             ) from None
         frames: list[bytes] = []
         try:
-            frames = self._socket.recv_multipart()
-        except zmq.Again:
-            raise errors.ReplyTimeoutError(
-                f"the daemon at {self.endpoint} did not reply within {self._timeout:g} s"
-            ) from None
+            frames = self._await_reply(self._socket)
         finally:
-            # A REQ socket is stuck without its reply, after Ctrl-C too. A new one is not, and
-            # cannot receive the late reply.
+            # After Ctrl-C too: a new socket cannot receive the late reply.
             if not frames:
                 self.close()
         return frames[0]

@@ -10,7 +10,7 @@ class NoDaemonError(SphereMapError, ConnectionError):
 
 
 class ReplyTimeoutError(SphereMapError, TimeoutError):
-    """The request was sent, and no reply came in time."""
+    """The request was sent, and no reply came in time, or the daemon went away first."""
 
 
 class BadReplyError(SphereMapError):

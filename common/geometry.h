@@ -53,6 +53,12 @@ static inline double sm_square(double a)
     return a * a;
 }
 
+/* max(0, a), of which a compiler would make a branch that is hard to foresee. For a finite `a`. */
+static inline double sm_excess(double a)
+{
+    return 0.5 * (a + fabs(a));
+}
+
 /* Baseline x86-64 has no instruction for floor(). */
 static inline int32_t sm_floor(double a)
 {

@@ -2,6 +2,8 @@
  * needs no conversion and grid points are exact; only the planner's doors speak metres. */
 #pragma once
 
+#include <float.h>
+
 #include "common/error.h"
 #include "common/geometry.h"
 
@@ -48,7 +50,7 @@ static inline bool sm_costs_equal(const sm_costs *a, const sm_costs *b)
 /* The cost of a unit of length at this clearance. */
 static inline double sm_cost_rate(const sm_costs *costs, double clearance)
 {
-    return 1 + costs->xi * sm_square(sm_max(0, costs->d_max - clearance));
+    return 1 + costs->xi * sm_square(sm_excess(costs->d_max - clearance));
 }
 
 /* The least clearance of a voxel centre that we promise to connect. The hair taken off keeps a
@@ -67,10 +69,8 @@ static inline double sm_passable_clearance(const sm_costs *costs)
  * line, or less than zero if the two balls do not meet. */
 static inline double sm_ball_rule_squared(double a_squared, double b_squared, double length_squared)
 {
-    const double lean = length_squared + a_squared - b_squared;
-    if (lean <= 0 || lean >= 2 * length_squared)
-        return sm_min(a_squared, b_squared);
-    return a_squared - lean * lean / (4 * length_squared);
+    const double lean = sm_excess(length_squared - fabs(a_squared - b_squared));
+    return sm_min(a_squared, b_squared) - lean * lean / (4 * length_squared + DBL_MIN);
 }
 
 /* By the ball rule, a line keeps r_min if it is no longer than the reaches of its two ends. */

@@ -175,6 +175,24 @@ static inline sm_sample sample_for_leg(sm_probe *probe, sm_vec at)
     return (sm_sample){sm_square(at_least), at_least};
 }
 
+sm_relief sm_probe_relief(sm_probe *probe, sm_vec at)
+{
+    const place where = locate(probe, at);
+    const stencil round = stencil_at(&where);
+    const sm_floats4 ahead =
+        sm_sqrt4(values_at(probe, round.own, round.x.ahead, round.y.ahead, round.z.ahead, 0));
+    const sm_floats4 behind =
+        sm_sqrt4(values_at(probe, round.own, round.x.behind, round.y.behind, round.z.behind, 0));
+    const sm_floats4 bend = 0.5F * (2 * SM_SHUFFLE(ahead, 3, 3, 3, 3) - ahead - behind);
+    const sm_floats4 slope = 0.25F * (ahead - behind) - bend * round.offset;
+    const sm_floats4 ridge = sm_max4(bend, sm_splat4(0));
+    const sm_vec way = {copysign(1, where.within.x - 0.5), copysign(1, where.within.y - 0.5),
+                        copysign(1, where.within.z - 0.5)};
+    probe->samples++;
+    return (sm_relief){{way.x * slope[0], way.y * slope[1], way.z * slope[2]},
+                       {ridge[0], ridge[1], ridge[2]}};
+}
+
 void sm_probe_prefetch(sm_probe *probe, sm_vec point)
 {
     const place where = locate(probe, point);

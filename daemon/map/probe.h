@@ -31,6 +31,14 @@ typedef struct {
 sm_probe sm_probe_on(const sm_map *map, sm_costs costs);
 sm_sample sm_probe_sample(sm_probe *probe, sm_vec at);
 
+/* How the clearance changes round a point, over a voxel or two. For guidance only. */
+typedef struct {
+    sm_vec slope;
+    sm_vec bend; /* how fast the slope falls, along each axis: high on a ridge, never negative */
+} sm_relief;
+
+sm_relief sm_probe_relief(sm_probe *probe, sm_vec at);
+
 /* Starts to fetch what a sample at this point will read. */
 void sm_probe_prefetch(sm_probe *probe, sm_vec point);
 

@@ -1,7 +1,5 @@
 #include "daemon/plan/journey.h"
 
-#include "daemon/plan/smooth.h"
-
 void sm_journey_end(sm_journey *journey)
 {
     for (int kind = 0; kind < SM_FLOOD_KINDS; kind++) {
@@ -18,6 +16,7 @@ void sm_journey_free(sm_journey *journey)
     sm_end_free(&journey->far_start);
     sm_tree_free(&journey->tree);
     sm_tree_free(&journey->far_tree);
+    sm_smoother_free(&journey->smoother);
     SM_FREE(journey->middle);
     SM_FREE(journey->path);
 }
@@ -133,7 +132,7 @@ void sm_journey_finish(sm_journey *journey, double cost, bool smooth)
     }
     join_leads(journey);
     if (smooth || journey->by_voxels)
-        sm_smooth_fully(probe, &journey->path, middle);
+        sm_smooth_fully(&journey->smoother, probe, &journey->path);
     else if (may_change)
-        sm_smooth_lightly(probe, &journey->path, middle);
+        sm_smooth_lightly(&journey->smoother, probe, &journey->path);
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "daemon/plan/flood.h"
+#include "daemon/plan/smooth.h"
 #include "daemon/plan/tree.h"
 
 /* Working memory for one thread. All zeroes is ready for use. */
@@ -22,6 +23,7 @@ typedef struct {
     bool by_voxels;
     sm_path middle; /* between the ends' leads */
     sm_path path;
+    sm_smoother smoother;
 } sm_journey;
 
 /* Call once the start is placed. `aim` is the only goal, or NULL if there may be others. */

@@ -4,9 +4,24 @@
 
 #include "daemon/plan/path.h"
 
-/* Works where it promises most, within a small, fixed amount of work. `spare` is working memory. */
-void sm_smooth_lightly(sm_probe *probe, sm_path *path, sm_path *spare);
+/* A waypoint, while its path is being smoothed. */
+typedef struct {
+    sm_point point;
+    sm_leg leg;
+    unsigned tried; /* what is not worth trying again until a neighbour changes */
+} sm_knot;
 
-/* Divides the path finely and moves every waypoint, in work that follows the path's length.
- * `spare` is working memory. */
-void sm_smooth_fully(sm_probe *probe, sm_path *path, sm_path *spare);
+typedef SM_ARRAY(sm_knot) sm_knots;
+
+/* Working memory for one thread. All zeroes is ready for use. */
+typedef struct {
+    sm_knots knots, spare;
+} sm_smoother;
+
+/* Works where it promises most, within a small, fixed amount of work. */
+void sm_smooth_lightly(sm_smoother *smoother, sm_probe *probe, sm_path *path);
+
+/* Goes on while anything is to be gained, in work that follows the path's length. */
+void sm_smooth_fully(sm_smoother *smoother, sm_probe *probe, sm_path *path);
+
+void sm_smoother_free(sm_smoother *smoother);

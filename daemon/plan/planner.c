@@ -257,18 +257,20 @@ sm_plan sm_planner_plan(sm_planner *planner, const sm_map *map, sm_vec start, sm
     return answer(planner, goal, true);
 }
 
-void sm_planner_expect(sm_planner *planner, size_t goal_count)
+const float *sm_planner_tabulate(sm_planner *planner, size_t goal_count)
 {
-    if (planner->opening.status == SM_PLAN_OK && !planner->options->smooth)
-        sm_tree_tabulate(&planner->journey.tree, goal_count);
+    if (planner->opening.status != SM_PLAN_OK || planner->options->smooth)
+        return NULL;
+    return sm_tree_tabulate(&planner->journey.tree, goal_count);
 }
 
-void sm_planner_look_up(sm_planner *planner, const sm_vec *goals, size_t count, double *costs)
+void sm_planner_look_up(sm_planner *planner, const float *table, const sm_vec *goals, size_t count,
+                        double *costs)
 {
     sm_journey *journey = &planner->journey;
     for (size_t i = 0; i < count; i++)
         costs[i] = INFINITY;
-    if (planner->opening.status != SM_PLAN_OK || !journey->tree.sphere_costs.count)
+    if (!table)
         return;
     /* The field is far larger than the processor's caches, so its reads go out together. */
     sm_probe probes[SM_GOALS_AT_ONCE];
@@ -285,8 +287,9 @@ void sm_planner_look_up(sm_planner *planner, const sm_vec *goals, size_t count, 
     for (size_t i = 0; i < count; i++)
         if (sm_end_has_ample_room(&journey->probe, &points[i]) &&
             sm_band_holds(planner->map->band, points[i].at.z))
-            costs[i] = planner->opening.cost +
-                       planner->voxel * sm_tree_look_up(&journey->tree, &journey->goal, &points[i]);
+            costs[i] =
+                planner->opening.cost +
+                planner->voxel * sm_tree_look_up(&journey->tree, table, &journey->goal, &points[i]);
 }
 
 const sm_zone *sm_planner_blocking_zone(sm_planner *planner)

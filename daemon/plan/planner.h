@@ -74,11 +74,14 @@ enum {
     SM_GOALS_AT_ONCE = 16
 };
 
-/* For the costs of many goals. `expect` prepares for this many. `look_up` then gives at a fraction
- * of the price what `cost_to` would, for those of up to SM_GOALS_AT_ONCE goals that are far and
- * have room: most of them. The others get an infinite cost, and must be asked for one by one. */
-void sm_planner_expect(sm_planner *planner, size_t goal_count);
-void sm_planner_look_up(sm_planner *planner, const sm_vec *goals, size_t count, double *costs);
+/* For the costs of many goals. `tabulate` prepares for this many, or gives NULL if that would not
+ * pay. Its table lasts until the planner begins again, and serves any planner begun alike. With it
+ * `look_up` gives at a fraction of the price what `cost_to` would, for those of up to
+ * SM_GOALS_AT_ONCE goals that are far and have room: most of them. The others get an infinite cost,
+ * and must be asked for one by one. */
+const float *sm_planner_tabulate(sm_planner *planner, size_t goal_count);
+void sm_planner_look_up(sm_planner *planner, const float *table, const sm_vec *goals, size_t count,
+                        double *costs);
 
 /* These two tell why the last goal was unreachable. They flood voxels, and so are slow. */
 

@@ -16,7 +16,6 @@ void sm_tree_begin(sm_tree *tree, sm_probe *probe, const sm_end *start, const sm
     tree->aim = aim;
     tree->cached = !full_graph && sm_costs_equal(&probe->costs, &probe->map->model.costs);
     tree->spheres_begun = false;
-    tree->sphere_costs.count = 0;
     if (tree->cached)
         sm_portals_begin(&tree->portals, probe->map, start, aim);
 }
@@ -86,11 +85,11 @@ double sm_tree_reach(sm_tree *tree, const sm_end *goal)
     return tree->line.cost;
 }
 
-void sm_tree_tabulate(sm_tree *tree, size_t goal_count)
+const float *sm_tree_tabulate(sm_tree *tree, size_t goal_count)
 {
     const sm_map *map = tree->probe->map;
     if (!tree->cached || goal_count * SPHERES_FOR_A_GOAL < map->spheres.end)
-        return;
+        return NULL;
     sm_portals_tabulate(&tree->portals, &tree->sphere_costs);
     /* A goal in a segment of the start's need pass no portal. This makes it look short. */
     SM_EACH (link, tree->start->links) {
@@ -98,11 +97,12 @@ void sm_tree_tabulate(sm_tree *tree, size_t goal_count)
         for (uint32_t node = 0; node < segment->member_count; node++)
             tree->sphere_costs.items[segment->spheres[node]] = -INFINITY;
     }
+    return tree->sphere_costs.items;
 }
 
-double sm_tree_look_up(sm_tree *tree, sm_end *scratch, const sm_point *goal)
+double sm_tree_look_up(sm_tree *tree, const float *table, sm_end *scratch, const sm_point *goal)
 {
-    const double cost = sm_end_cost_by_table(scratch, tree->probe, goal, tree->sphere_costs.items);
+    const double cost = sm_end_cost_by_table(scratch, tree->probe, goal, table);
     const sm_map *map = tree->probe->map;
     const sm_point *start = sm_end_point(tree->start);
     return is_line_promising(map, cost, sm_distance(start->at, goal->at)) ||

@@ -1,3 +1,5 @@
+#include <stdatomic.h>
+
 #include "daemon/plan/costs.h"
 #include "daemon/service/handlers.h"
 #include "daemon/service/report.h"
@@ -19,9 +21,10 @@ static void fill_rows(void *task, sm_planner *planner)
     for (size_t row; (row = atomic_fetch_add(&matrix->next_row, 1)) < count &&
                      !sm_is_interrupted(matrix->options->interrupt);) {
         const sm_vec *from = &matrix->points[row];
-        sm_costs_work(&(sm_cost_task){matrix->map, matrix->options, *from, from, count - row,
-                                      .costs = &costs[row * count + row]},
-                      planner);
+        sm_cost_task *pricing =
+            sm_costs_begin(matrix->map, matrix->options, *from, from, count - row);
+        sm_costs_work(pricing, planner);
+        sm_costs_end(pricing, &costs[row * count + row]);
         matrix->reply->statuses[row] = sm_report_status(sm_planner_opening(planner).status);
         for (size_t column = row + 1; column < count; column++)
             costs[column * count + row] = costs[row * count + column];

@@ -229,14 +229,12 @@ static bool price_all(errand *work)
     sm_vec *goals = SM_ARENA_ARRAY(&call->arena, sm_vec, count);
     for (size_t i = 0; i < count; i++)
         goals[i] = sm_call_to_grid(call, work->goals[i]);
-    sm_cost_task task = {sm_call_map(call),
-                         &work->options,
-                         sm_call_to_grid(call, work->start),
-                         goals,
-                         count,
-                         .costs = SM_ARENA_ARRAY(&call->arena, double, count)};
-    sm_crew_share(count >= GOALS_TO_SHARE ? call->parts->crew : NULL, sm_costs_work, &task,
+    sm_cost_task *task = sm_costs_begin(sm_call_map(call), &work->options,
+                                        sm_call_to_grid(call, work->start), goals, count);
+    sm_crew_share(count >= GOALS_TO_SHARE ? call->parts->crew : NULL, sm_costs_work, task,
                   call->planner);
+    double *costs = SM_ARENA_ARRAY(&call->arena, double, count);
+    sm_costs_end(task, costs);
     work->has_begun = true;
     if (sm_call_give_up(call))
         return false;
@@ -248,9 +246,9 @@ static bool price_all(errand *work)
     size_t refused_count = 0;
     for (uint32_t i = 0; i < count; i++) {
         paths[i] = *priced;
-        paths[i].cost = task.costs[i];
+        paths[i].cost = costs[i];
         work->reply->paths[i] = &paths[i];
-        if (isinf(task.costs[i]))
+        if (isinf(costs[i]))
             refused[refused_count++] = i;
     }
     const double each_us =

@@ -8,7 +8,8 @@ import numpy as np
 
 from . import plan, report, worlds
 
-ROUNDS = 15
+# A round's ratio varies threefold with its start, so few rounds would measure the seed.
+ROUNDS = 45
 LARGER_ROBOT = ["--r-min", "1.1", "--d-max", "2.5", "--xi", "20"]
 
 

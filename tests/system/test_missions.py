@@ -32,7 +32,12 @@ def test_paths_costs_and_the_best_few_agree_and_a_bad_goal_spoils_nothing(daemon
     assert daemon.client.costs(WEST, GOALS) == pytest.approx([path.cost for path in paths])
     best = daemon.client.plan_best(WEST, GOALS, 2)
     assert [row for row, _ in best] == [2, 5] and (best[1][1].points == paths[5].points).all()
-    assert len(daemon.client.costs(WEST, np.tile(EAST, (20000, 1)))) == 20000
+
+
+def test_the_most_goals_allowed_keep_their_order_though_threads_share_them(daemon):
+    costs = np.array(daemon.client.costs(WEST, GOALS))
+    chosen = np.random.default_rng(4).integers(len(GOALS), size=20000)
+    assert daemon.client.costs(WEST, np.array(GOALS)[chosen]) == pytest.approx(costs[chosen], 1e-5)
 
 
 def test_the_matrix_holds_each_pairs_cost(daemon):

@@ -141,6 +141,21 @@ static void risk_buys_the_wide_detour_in_every_generated_cave(void **state)
     }
 }
 
+typedef struct {
+    sm_cost_task *task;
+    sm_planner *planner;
+    int batches_to_wait;
+} latecomer;
+
+/* As an interrupt, so that the two planners meet at the same goal in every run. */
+static bool join_in(void *context)
+{
+    latecomer *second = context;
+    if (second->batches_to_wait-- == 0)
+        sm_costs_work(second->task, second->planner);
+    return false;
+}
+
 static void goals_priced_in_bulk_cost_what_they_do_alone(void **state)
 {
     enum {
@@ -162,22 +177,29 @@ static void goals_priced_in_bulk_cost_what_they_do_alone(void **state)
     const sm_map *map = map_of(story.mapper);
     const sm_plan_options plain = {0};
     sm_planner_begin(story.planner, map, cave.start, &plain);
-    sm_planner_expect(story.planner, COUNT);
+    const float *table = sm_planner_tabulate(story.planner, COUNT);
     int looked_up = 0;
     for (int i = 0; i < COUNT; i++) {
-        sm_planner_look_up(story.planner, &goals[i], 1, costs);
+        sm_planner_look_up(story.planner, table, &goals[i], 1, costs);
         looked_up += isfinite(costs[0]);
     }
     assert_in_range(looked_up, COUNT / 3, COUNT - 10);
 
-    sm_costs_work(&(sm_cost_task){map, &plain, cave.start, goals, COUNT, .costs = costs},
-                  story.planner);
-    for (int i = 0; i < COUNT; i++) {
-        const sm_plan alone = sm_planner_plan(story.planner, map, cave.start, goals[i], &plain);
-        if (alone.status == SM_PLAN_OK)
-            assert_near(costs[i], alone.cost, 1e-5 * alone.cost);
-        else
-            assert_true(isinf(costs[i]));
+    static const int waits[] = {0, 10, COUNT};
+    for (size_t run = 0; run < SM_COUNT(waits); run++) {
+        latecomer second = {.planner = sm_planner_create(), .batches_to_wait = waits[run]};
+        const sm_plan_options shared = {.interrupt = &(sm_interrupt){join_in, &second}};
+        second.task = sm_costs_begin(map, &shared, cave.start, goals, COUNT);
+        sm_costs_work(second.task, story.planner);
+        sm_costs_end(second.task, costs);
+        sm_planner_destroy(second.planner);
+        for (int i = 0; i < COUNT; i++) {
+            const sm_plan alone = sm_planner_plan(story.planner, map, cave.start, goals[i], &plain);
+            if (alone.status == SM_PLAN_OK)
+                assert_near(costs[i], alone.cost, 1e-5 * alone.cost);
+            else
+                assert_true(isinf(costs[i]));
+        }
     }
     SM_FREE(cave.tour);
     scene_free(&story);

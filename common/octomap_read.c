@@ -6,36 +6,56 @@ static const char full_magic[] = "# Octomap OcTree file";
 
 typedef struct {
     const uint8_t *data;
-    size_t size, at;
+    size_t size, at, root_at;
     sm_octomap_layout layout;
     size_t nodes;
     sm_voxels *voxels;
-    /* Leaves come depth first, so nearly every one falls in the same block as the last. */
+    bool is_counting; /* blocks, and making none */
+    size_t blocks;
+    /* Leaves come depth first, so those of one block are together. */
     sm_voxel_block *block;
     sm_cell block_place;
     sm_error *error;
 } tree_reader;
 
+static bool read_root(tree_reader *reader);
+
+/* A few bytes can describe gigabytes, so a tree that proves large is counted to its end before it
+ * takes more memory. Counting every tree would nearly double the time of the usual one. */
+static bool admit_blocks(tree_reader *reader, size_t count)
+{
+    const size_t many = SM_MAX_BLOCKS / 8;
+    const bool proves_large = reader->blocks <= many && reader->blocks + count > many;
+    reader->blocks += count;
+    if (reader->blocks > SM_MAX_BLOCKS)
+        return SM_FAIL(reader->error,
+                       "byte %zu: the map is too large: it passes the limit of %d blocks of "
+                       "16 x 16 x 16 voxels; crop it or use a coarser resolution",
+                       reader->at, SM_MAX_BLOCKS);
+    if (reader->is_counting || !proves_large)
+        return true;
+    tree_reader trial = *reader;
+    trial.is_counting = true;
+    return read_root(&trial);
+}
+
 static bool add_leaf(tree_reader *reader, sm_cell corner, int side, sm_voxel_state state)
 {
-    const sm_box box = {corner, sm_cell_add(corner, (sm_cell){side - 1, side - 1, side - 1})};
     const sm_cell place = sm_block_of(corner);
-    if (!reader->block || !sm_cell_equal(place, reader->block_place)) {
+    if (!reader->blocks || !sm_cell_equal(place, reader->block_place)) {
         const size_t across = (size_t)sm_max_int(side / SM_BLOCK_SIDE, 1);
-        if (reader->voxels->blocks.count + across * across * across > SM_MAX_BLOCKS)
-            return SM_FAIL(reader->error,
-                           "byte %zu: the map is too large: it passes the limit of %d blocks of "
-                           "16 x 16 x 16 voxels; crop it or use a coarser resolution",
-                           reader->at, SM_MAX_BLOCKS);
-        if (side > SM_BLOCK_SIDE) {
-            sm_voxels_fill(reader->voxels, box, state);
-            reader->block = NULL;
-            return true;
-        }
-        reader->block = sm_voxels_edit(reader->voxels, place);
+        if (!admit_blocks(reader, across * across * across))
+            return false;
+        reader->block = reader->is_counting ? NULL : sm_voxels_edit(reader->voxels, place);
         reader->block_place = place;
     }
-    sm_block_bits_fill(state == SM_FREE ? &reader->block->free : &reader->block->occupied, box);
+    if (reader->is_counting)
+        return true;
+    const sm_box box = {corner, sm_cell_add(corner, (sm_cell){side - 1, side - 1, side - 1})};
+    if (side > SM_BLOCK_SIDE)
+        sm_voxels_fill(reader->voxels, box, state);
+    else
+        sm_block_bits_fill(state == SM_FREE ? &reader->block->free : &reader->block->occupied, box);
     return true;
 }
 
@@ -103,6 +123,16 @@ static bool read_full_node(tree_reader *reader, sm_cell corner, int side)
     return true;
 }
 
+static bool read_root(tree_reader *reader)
+{
+    reader->at = reader->root_at;
+    reader->nodes = 1;
+    reader->blocks = 0;
+    return reader->layout == SM_OCTOMAP_BINARY
+               ? read_binary_node(reader, SM_OCTOMAP_ROOT, 2 * SM_OCTOMAP_REACH)
+               : read_full_node(reader, SM_OCTOMAP_ROOT, 2 * SM_OCTOMAP_REACH);
+}
+
 static bool read_tree(tree_reader *reader)
 {
     const double resolution = reader->voxels->resolution;
@@ -111,10 +141,8 @@ static bool read_tree(tree_reader *reader)
                        resolution, SM_MIN_RESOLUTION, SM_MAX_RESOLUTION);
     if (reader->at == reader->size)
         return true;
-    reader->nodes = 1;
-    return reader->layout == SM_OCTOMAP_BINARY
-               ? read_binary_node(reader, SM_OCTOMAP_ROOT, 2 * SM_OCTOMAP_REACH)
-               : read_full_node(reader, SM_OCTOMAP_ROOT, 2 * SM_OCTOMAP_REACH);
+    reader->root_at = reader->at;
+    return read_root(reader);
 }
 
 static bool starts_with(const uint8_t *data, size_t size, const char *magic)

@@ -3,11 +3,12 @@
 import itertools
 import re
 import struct
+import subprocess
 
 import numpy as np
 import pytest
 import worlds
-from harness import SHARED, Daemon, run, run_json, xyz
+from harness import COMMAND, SHARED, Daemon, run, run_json, xyz
 
 POINTS = np.array([[5.5, 3.125, 2.5], [-5.25, 4.125, -2.125], [125.5, -4.25, 2.75]])
 TEXT = "".join(" ".join(map(str, point)) + "\n" for point in POINTS)
@@ -208,3 +209,16 @@ def test_other_programs_files_load_whole_and_are_refused_cut(sample, tmp_path):
         (tmp_path / "cut").write_bytes(data[:size])
         result = run("status", "--map", tmp_path / "cut")
         assert result.returncode == 2 and re.search(r"cut: (byte|line) \d+", result.stderr)
+
+
+@pytest.mark.release_build
+def test_a_tree_past_the_limit_is_refused_before_it_takes_the_memory(tmp_path):
+    tree = b"\x55\x55"  # eight free leaves, each of one block
+    for _ in range(6):
+        tree = b"\xff\xff" + 8 * tree
+    header = b"# Octomap OcTree binary file\nsize 2396750\nres 0.2\ndata\n"
+    (tmp_path / "vast.bt").write_bytes(header + b"\x03\x00" * 5 + tree)
+    # The most blocks that a map may have would take 268 MB.
+    words = ["prlimit", f"--data={200 << 20}", COMMAND, "status", "--map", tmp_path / "vast.bt"]
+    result = subprocess.run(words, capture_output=True, text=True, timeout=60)
+    assert result.returncode == 2 and "the map is too large" in result.stderr

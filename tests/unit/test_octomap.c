@@ -81,6 +81,24 @@ static void bad_files_name_their_fault(void **state)
                    "`Tall`");
 }
 
+static void a_tree_large_enough_to_be_counted_first_is_read_whole(void **state)
+{
+    /* Down to a node whose three leaves are 512 voxels wide: free, free and occupied. */
+    static const uint8_t tree[] = {3, 0, 3, 0, 3, 0, 3, 0, 3, 0, 3, 0, 0x25, 0};
+    sm_bytes file = file_of(MAGIC "size 10\nres 0.2\ndata\n", tree, sizeof tree);
+    sm_voxels voxels;
+    sm_error error;
+    assert_true(sm_octomap_read(file.items, file.count, &voxels, &error));
+    assert_int_equal(voxels.blocks.count, 3 * 32 * 32 * 32);
+    assert_int_equal(
+        sm_voxels_get(&voxels, sm_cell_add(SM_OCTOMAP_ROOT, (sm_cell){1023, 511, 511})), SM_FREE);
+    assert_int_equal(
+        sm_voxels_get(&voxels, sm_cell_add(SM_OCTOMAP_ROOT, (sm_cell){511, 1023, 511})),
+        SM_OCCUPIED);
+    sm_voxels_free(&voxels);
+    SM_FREE(file);
+}
+
 static void an_empty_tree_with_a_windows_header_is_a_map(void **state)
 {
     sm_bytes file = file_of(
@@ -109,6 +127,7 @@ int main(void)
         cmocka_unit_test(what_is_written_is_read_back),
         cmocka_unit_test(a_file_cut_anywhere_is_refused_and_a_damaged_one_does_no_harm),
         cmocka_unit_test(bad_files_name_their_fault),
+        cmocka_unit_test(a_tree_large_enough_to_be_counted_first_is_read_whole),
         cmocka_unit_test(an_empty_tree_with_a_windows_header_is_a_map),
         cmocka_unit_test(voxels_beyond_the_format_are_not_written),
     };

@@ -211,14 +211,44 @@ def test_other_programs_files_load_whole_and_are_refused_cut(sample, tmp_path):
         assert result.returncode == 2 and re.search(r"cut: (byte|line) \d+", result.stderr)
 
 
-@pytest.mark.release_build
-def test_a_tree_past_the_limit_is_refused_before_it_takes_the_memory(tmp_path):
+def vast_tree():
     tree = b"\x55\x55"  # eight free leaves, each of one block
     for _ in range(6):
         tree = b"\xff\xff" + 8 * tree
-    header = b"# Octomap OcTree binary file\nsize 2396750\nres 0.2\ndata\n"
-    (tmp_path / "vast.bt").write_bytes(header + b"\x03\x00" * 5 + tree)
+    return b"# Octomap OcTree binary file\nsize 2396750\nres 0.2\ndata\n" + b"\x03\x00" * 5 + tree
+
+
+def scattered_points(side):
+    """Each in a block of its own."""
+    points = itertools.product(range(0, 4 * side, 4), repeat=3)
+    return "".join(f"{x} {y} {z}\n" for x, y, z in points).encode()
+
+
+def triangle(length, width):
+    faces = "element face 1\nproperty list uchar int vertex_indices\nend_header\n"
+    corners = f"0 0 0\n{length} 0 0\n0 {width} 0\n3 0 1 2\n"
+    return f"ply\nformat ascii 1.0\nelement vertex 3\n{XYZ}{faces}{corners}".encode()
+
+
+@pytest.mark.release_build
+@pytest.mark.parametrize(
+    "make, cause",
+    [
+        (vast_tree, "limit of 262144 blocks"),
+        (lambda: scattered_points(65), "limit of 262144 blocks"),
+        (lambda: triangle(200000, 40), "limit of 262144 blocks"),
+        (lambda: triangle(4000, 4000), "faces cover too much"),
+    ],
+)
+def test_a_map_past_a_limit_is_refused_before_it_takes_the_memory(make, cause, tmp_path):
+    (tmp_path / "vast").write_bytes(make())
     # The most blocks that a map may have would take 268 MB.
-    words = ["prlimit", f"--data={200 << 20}", COMMAND, "status", "--map", tmp_path / "vast.bt"]
+    words = ["prlimit", f"--data={200 << 20}", COMMAND, "status", "--map", tmp_path / "vast"]
     result = subprocess.run(words, capture_output=True, text=True, timeout=60)
-    assert result.returncode == 2 and "the map is too large" in result.stderr
+    assert result.returncode == 2 and cause in result.stderr
+
+
+def test_a_cloud_wide_enough_to_be_counted_first_is_read_whole(tmp_path):
+    (tmp_path / "wide").write_bytes(scattered_points(3) + b"900 900 900\n")
+    (status,) = run_json("status", "--map", tmp_path / "wide")
+    assert status["occupied_voxels"] == 28

@@ -61,6 +61,7 @@ cli = declare_dependency(
     'cli/verb_demo.c',
     'cli/verb_explore.c',
     'cli/verb_export.c',
+    'cli/verb_events.c',
     'cli/verb_feed.c',
     'cli/verb_fly.c',
     'cli/verb_inputs.c',

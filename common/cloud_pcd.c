@@ -44,10 +44,14 @@ static bool read_header(reader *in)
         const char *key = strtok_r(line, " \t\r", &rest);
         for (size_t i = 0; key && i < SM_COUNT(entries); i++) {
             words *values = entries[i].values;
-            if (strcasecmp(key, entries[i].key) == 0)
-                for (char *word;
-                     values->count < MAX_FIELDS && (word = strtok_r(NULL, " \t\r", &rest));)
-                    values->items[values->count++] = word;
+            if (strcasecmp(key, entries[i].key) != 0)
+                continue;
+            for (char *word; (word = strtok_r(NULL, " \t\r", &rest));) {
+                if (values->count == MAX_FIELDS)
+                    return SM_FAIL(in->error, "line %zu: it has more than %d fields", in->text.line,
+                                   MAX_FIELDS);
+                values->items[values->count++] = word;
+            }
         }
     }
     return (in->fields.count && in->data.count) ||

@@ -4,8 +4,8 @@
 
 bool sm_xyz_parse(char *text, sm_cloud *cloud, sm_error *error)
 {
-    static const char *const names[] = {"x|easting|east|points0", "y|northing|north|points1",
-                                        "z|elevation|up|points2"};
+    static const char *const names[] = {"x|xm|easting|east|points0", "y|ym|northing|north|points1",
+                                        "z|zm|elevation|up|points2"};
     sm_rows rows;
     if (!sm_rows_begin(&rows, text, names, SM_COUNT(names), error))
         sm_error_prefix(error, "not an OctoMap, PCD, PLY or xyz file");

@@ -66,13 +66,16 @@ static bool is_comment(const char *line)
     return *line == '#' || *line == '%' || strncmp(line, "//", 2) == 0;
 }
 
-static void split(sm_row *row, char *line)
+/* `known` is the separator of a header, or 0. */
+static void split(sm_row *row, char *line, char known)
 {
     line = sm_text_trim(line);
     row->is_comment = is_comment(line);
     if (row->is_comment)
         line = sm_text_trim(line + strspn(line, "#%/"));
-    row->separator = separator_of(line);
+    row->separator = known;
+    if (!known || !strchr(line, known))
+        row->separator = separator_of(line);
     row->fields.count = 0;
     while (line)
         SM_PUSH(row->fields, take_field(&line, row->separator));
@@ -83,9 +86,13 @@ static void split(sm_row *row, char *line)
 
 static bool take_row(sm_rows *rows)
 {
+    const sm_row *header = &rows->header;
+    char known = 0;
+    if (rows->named >= 3 && !header->is_comment && header->separator != ' ')
+        known = header->separator;
     while (rows->rest) {
         rows->row.line++;
-        split(&rows->row, strsep(&rows->rest, "\n"));
+        split(&rows->row, strsep(&rows->rest, "\n"), known);
         if (rows->row.fields.count)
             return true;
     }
@@ -205,6 +212,17 @@ bool sm_rows_has(const sm_rows *rows, size_t column)
     return place_in(&rows->header, rows->names[column], 0) != ABSENT;
 }
 
+/* As in "X(mm) Y(mm) Z(mm)": columns that we cannot read, and no title. */
+static bool has_axes(const sm_row *row)
+{
+    unsigned axes = 0;
+    SM_EACH (field, row->fields) {
+        const int axis = tolower((unsigned char)**field) - 'x';
+        axes |= axis >= 0 && axis < 3 ? 1U << axis : 0;
+    }
+    return axes == 7;
+}
+
 /* Prose that mentions the columns does no harm, if it has them in their usual order. */
 static bool is_prose(const sm_rows *rows, bool is_whole)
 {
@@ -212,7 +230,8 @@ static bool is_prose(const sm_rows *rows, bool is_whole)
     const bool fits = header->fields.count == rows->first_count;
     if (is_whole && (fits || !header->is_comment))
         return false;
-    if (fits && !header->is_comment && (rows->named || header->separator != ' '))
+    if (fits && !header->is_comment &&
+        (rows->named || header->separator != ' ' || has_axes(header)))
         return false;
     size_t last = 0;
     for (size_t i = 0; i < rows->name_count; i++) {

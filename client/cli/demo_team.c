@@ -48,9 +48,7 @@ static sm_exit open_world(mission *run)
         run->world.start = arguments->from.items[0];
     const sm_voxels *voxels = &run->world.voxels;
     const sm_vec start = sm_scale(run->world.start, 1 / voxels->resolution);
-    if (sm_extent(start) > SM_MAX_VOXEL ||
-        sm_block_state(sm_voxels_block(voxels, sm_block_of(sm_cell_at(start))),
-                       sm_cell_at(start)) != SM_FREE)
+    if (sm_extent(start) > SM_MAX_VOXEL || sm_voxels_get(voxels, sm_cell_at(start)) != SM_FREE)
         return SM_BAD_INPUT(run->base, "--from is not in the world's free space");
     return SM_EXIT_DONE;
 }

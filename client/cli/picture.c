@@ -19,7 +19,7 @@ static const char *const colours[] = {"#0072b2", "#d55e00", "#009e73",
 typedef struct {
     FILE *svg;
     const spheremap_graph *graph;
-    const sm_drawn_path *paths;
+    const sm_named_path *paths;
     size_t path_count;
     sm_vec low, high;
     double scale; /* pixels a metre */
@@ -131,7 +131,7 @@ static void draw_legend_row(const canvas *page, size_t index)
     fprintf(page->svg, "<path d='M%d %zuh36' ", MARGIN, y - 5);
     write_stroke(page->svg, index);
     fprintf(page->svg, "/><text x='%d' y='%zu'><tspan font-weight='bold'>", MARGIN + 46, y);
-    write_escaped(page->svg, page->paths[index].name);
+    write_escaped(page->svg, page->paths[index].id);
     if (path->point_count)
         fprintf(page->svg, "</tspan>: %.0f m long, at least %.2f m from the walls</text>\n",
                 path->length, floor(path->min_clearance * 100 + 1e-9) / 100);
@@ -173,7 +173,7 @@ static void draw_page(canvas *page)
     fputs("</svg>\n", page->svg);
 }
 
-sm_exit sm_picture_write(sm_session *session, const char *file, const sm_drawn_path *paths,
+sm_exit sm_picture_write(sm_session *session, const char *file, const sm_named_path *paths,
                          size_t count)
 {
     canvas page = {.paths = paths, .path_count = count};
@@ -182,13 +182,11 @@ sm_exit sm_picture_write(sm_session *session, const char *file, const sm_drawn_p
         status = sm_session_check(session, spheremap_get_graph(session->client, &page.graph));
     if (status)
         return status;
-    char *text = NULL;
-    size_t size = 0;
-    page.svg = open_memstream(&text, &size);
+    sm_printout printout;
+    sm_printout_begin(&printout);
+    page.svg = printout.out;
     draw_page(&page);
-    fclose(page.svg);
-    const bool written = sm_file_write(file, text, size, session->error);
-    free(text);
+    const bool written = sm_printout_finish(&printout, file, session->error);
     spheremap_free(page.graph);
     return written ? SM_EXIT_DONE : SM_EXIT_BAD_INPUT;
 }

@@ -27,13 +27,18 @@ static bool read_json(const char *text, sm_point_list *points, sm_error *error)
 
 static bool read_csv(const char *text, sm_point_list *points, sm_error *error)
 {
-    static const sm_column columns[] = {
-        {"x", SM_COLUMN_NUMBER}, {"y", SM_COLUMN_NUMBER}, {"z", SM_COLUMN_NUMBER}};
+    static const sm_column columns[] = {{"x", SM_COLUMN_NUMBER},
+                                        {"y", SM_COLUMN_NUMBER},
+                                        {"z", SM_COLUMN_NUMBER},
+                                        {"waypoint", SM_COLUMN_TEXT}};
     sm_sheet sheet;
-    const bool good = sm_sheet_parse(&sheet, text, columns, SM_COUNT(columns), error);
+    bool good = sm_sheet_parse(&sheet, text, columns, SM_COUNT(columns), error);
     for (size_t row = 0; good && row < sheet.row_count; row++) {
         const sm_sheet_cell *cells = sm_sheet_row(&sheet, row);
         SM_PUSH(*points, (spheremap_point){cells[0].number, cells[1].number, cells[2].number});
+        if (row && cells[3].text && strcmp(cells[3].text, "0") == 0)
+            good =
+                SM_FAIL(error, "line %zu: a second path begins; it should hold one", cells[3].line);
     }
     sm_sheet_free(&sheet);
     return good;

@@ -9,6 +9,9 @@ enum {
     MATRIX_FIELDS = 16, /* KITTI's, with the last row written out */
 };
 
+/* Since 1970, more than this is nanoseconds, as ROS and EuRoC write them. */
+#define MOST_SECONDS 1e17
+
 /* From the largest of the four components, which alone is sure to be far from zero. */
 static sm_quaternion quaternion_of(sm_vec x, sm_vec y, sm_vec z)
 {
@@ -28,6 +31,8 @@ static sm_quaternion quaternion_of(sm_vec x, sm_vec y, sm_vec z)
 
 static bool read_matrix(const double *m, sm_timed_pose *out, sm_error *error)
 {
+    if (fabs(m[12]) + fabs(m[13]) + fabs(m[14]) + fabs(m[15] - 1) > 1e-4)
+        return SM_FAIL(error, "the matrix does not end in 0 0 0 1; write it row by row");
     const sm_vec axes[3] = {{m[0], m[4], m[8]}, {m[1], m[5], m[9]}, {m[2], m[6], m[10]}};
     const sm_quaternion q = quaternion_of(axes[0], axes[1], axes[2]);
     *out = (sm_timed_pose){NAN, {{m[3], m[7], m[11]}, q}};
@@ -39,7 +44,8 @@ static bool read_matrix(const double *m, sm_timed_pose *out, sm_error *error)
 
 static bool read_tum(const double *n, sm_timed_pose *out, sm_error *error)
 {
-    *out = (sm_timed_pose){n[0], {{n[1], n[2], n[3]}, {n[4], n[5], n[6], n[7]}}};
+    *out = (sm_timed_pose){n[0] > MOST_SECONDS ? n[0] / 1e9 : n[0],
+                           {{n[1], n[2], n[3]}, {n[4], n[5], n[6], n[7]}}};
     return sm_quaternion_normalise(&out->pose.rotation) ||
            SM_FAIL(error, "the quaternion is not a rotation: its length is %g, not 1",
                    sm_quaternion_norm(out->pose.rotation));
@@ -47,8 +53,8 @@ static bool read_tum(const double *n, sm_timed_pose *out, sm_error *error)
 
 static bool read_pose(sm_rows *rows, bool is_matrix, sm_timed_pose *out)
 {
-    const size_t count = is_matrix ? KITTI_FIELDS : TUM_FIELDS;
-    double numbers[KITTI_FIELDS];
+    const size_t count = is_matrix ? rows->first_count : TUM_FIELDS;
+    double numbers[MATRIX_FIELDS] = {[MATRIX_FIELDS - 1] = 1};
     if (!sm_rows_read(rows, numbers, count))
         return false;
     bool good = true;
@@ -83,9 +89,10 @@ static bool read_poses(sm_rows *rows, sm_route *route)
 bool sm_pose_file_parse(char *text, sm_route *route, sm_error *error)
 {
     static const char *const names[TUM_FIELDS] = {
-        "t|time|timestamp|stamp",  "x|tx|px|posx|*positionx", "y|ty|py|posy|*positiony",
-        "z|tz|pz|posz|*positionz", "qx|quatx|*orientationx",  "qy|quaty|*orientationy",
-        "qz|quatz|*orientationz",  "qw|quatw|*orientationw"};
+        "t|time|timestamp|timestampns|stamp", "x|tx|px|posx|prsrx|*positionx",
+        "y|ty|py|posy|prsry|*positiony",      "z|tz|pz|posz|prsrz|*positionz",
+        "qx|quatx|qrsx|*orientationx",        "qy|quaty|qrsy|*orientationy",
+        "qz|quatz|qrsz|*orientationz",        "qw|quatw|qrsw|*orientationw"};
     sm_rows rows;
     if (sm_rows_begin(&rows, text, names, TUM_FIELDS, error) && !read_poses(&rows, route))
         rows.failed = true;

@@ -99,13 +99,24 @@ static bool is_row_of_units(const reader *in)
     return has_unit && in->sheet->row_count == 0;
 }
 
+/* With its numbers in place it is a row, whose id may well be #1. */
+static bool is_comment(const reader *in)
+{
+    double number = 0;
+    for (size_t c = 0; c < in->sheet->column_count; c++)
+        if (in->columns[c].kind != SM_COLUMN_TEXT && in->places[c] < in->fields.count &&
+            sm_text_to_decimal(in->fields.items[in->places[c]], &number))
+            return false;
+    return in->fields.items[0][0] == '#' &&
+           (in->fields.count == 1 || in->fields.items[0][1] == ' ' || !in->fields.items[1][0]);
+}
+
 static void add_row(reader *in)
 {
     size_t width = in->fields.count;
     while (width && !in->fields.items[width - 1][0])
         width--;
-    const bool is_comment = width == 1 && in->fields.items[0][0] == '#';
-    if (width == 0 || is_comment || is_repeated_header(in) || is_row_of_units(in))
+    if (width == 0 || is_comment(in) || is_repeated_header(in) || is_row_of_units(in))
         return;
     if (width > in->header_width)
         in->failed = !SM_FAIL(in->error,
@@ -153,14 +164,25 @@ static void parse(reader *in, const char *text, char separator)
     csv_init(&parser, 0);
     csv_set_delim(&parser, (unsigned char)separator);
     csv_set_space_func(&parser, is_plain_space);
-    for (in->line = 0; *text && !in->failed && (in->header_width || in->line < MAX_TITLE_LINES);) {
+    size_t row_line = 0;
+    bool is_whole = true;
+    for (in->line = 0;
+         *text && is_whole && !in->failed && (in->header_width || in->line < MAX_TITLE_LINES);) {
         size_t length = strcspn(text, "\n");
         length += text[length] == '\n';
         in->line++;
-        csv_parse(&parser, text, length, on_field, on_row, in);
+        row_line = parser.quoted ? row_line : in->line;
+        /* A stray quote is harmless, unless it is swallowing the rows after its own. */
+        csv_set_opts(&parser, parser.quoted ? CSV_STRICT : 0);
+        is_whole = csv_parse(&parser, text, length, on_field, on_row, in) == length;
         text += length;
     }
-    csv_fini(&parser, on_field, on_row, in);
+    csv_set_opts(&parser, CSV_STRICT | CSV_STRICT_FINI);
+    is_whole = is_whole && csv_fini(&parser, on_field, on_row, in) == 0;
+    if (!is_whole && in->header_width && !in->failed)
+        in->failed = !SM_FAIL(in->error, "line %zu: a quote is never closed", row_line);
+    SM_EACH (field, in->fields)
+        free(*field);
     csv_free(&parser);
     SM_FREE(in->fields);
 }

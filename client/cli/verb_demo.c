@@ -106,14 +106,15 @@ static sm_exit show_both(const demo *show, const spheremap_paths *answers[2])
 {
     const bool json = show->session->arguments->json;
     const spheremap_path shortest = priced_with_risk(show, answers[1]->paths[0]);
-    const sm_drawn_path drawn[] = {{"safe", answers[0]->paths[0]}, {"shortest", &shortest}};
-    const int id_width = (int)strlen(drawn[1].name);
+    const sm_named_path drawn[] = {{"safe", answers[0]->paths[0], answers[0]},
+                                   {"shortest", &shortest, answers[1]}};
+    const int id_width = (int)strlen(drawn[1].id);
     NARRATE(show, "From %.1f,%.1f,%.1f to %.1f,%.1f,%.1f:\n\n", show->ends[0].x, show->ends[0].y,
             show->ends[0].z, show->ends[1].x, show->ends[1].y, show->ends[1].z);
     if (!json)
         sm_print_path_heading(id_width);
     for (int i = 0; i < 2; i++)
-        sm_print_path(drawn[i].name, id_width, drawn[i].path, answers[i], json);
+        sm_print_path(drawn[i].id, id_width, drawn[i].path, answers[i], json);
     if (drawn[0].path->status != SPHEREMAP_PATH_OK)
         return SM_EXIT_NO;
     NARRATE(show, "\n");

@@ -6,6 +6,7 @@
 #include "client/cli/flight.h"
 #include "client/cli/verbs.h"
 #include "common/cloud.h"
+#include "common/protocol.h"
 
 typedef struct {
     const char *folder;
@@ -76,7 +77,10 @@ static bool read_scan(const scan_files *files, int index, sm_cloud *cloud, sm_er
 {
     char path[PATH_MAX];
     snprintf(path, sizeof path, "%s/%s", files->folder, files->names[index]->d_name);
-    return sm_cloud_read_file(path, cloud, error);
+    return sm_cloud_read_file(path, cloud, error) &&
+           (cloud->points.count <= SM_MAX_POINTS ||
+            SM_FAIL(error, "%s: it has %zu points; a scan may have %d", path, cloud->points.count,
+                    SM_MAX_POINTS));
 }
 
 /* Every file is read once before any is sent, so that a bad one leaves the map as it was. */

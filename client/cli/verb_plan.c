@@ -101,7 +101,7 @@ static sm_exit print_answer(const sm_arguments *arguments, errand *work, const q
         const size_t goal = is_ranked ? answer->ranking[i] : i;
         const char *id = work->ids.items[asked->first_goal + goal];
         sm_print_path(id, work->id_width, answer->paths[goal], answer, arguments->json);
-        if (arguments->out)
+        if (arguments->out || arguments->picture)
             SM_PUSH(work->printed, (sm_named_path){id, answer->paths[goal], answer});
     }
     return is_ranked || answer->ranking_count == answer->count ? SM_EXIT_DONE : SM_EXIT_NO;
@@ -126,19 +126,6 @@ static sm_exit ask(sm_session *session, errand *work, const query *next)
     return status;
 }
 
-static sm_exit draw(sm_session *session, const errand *work)
-{
-    SM_ARRAY(sm_drawn_path) drawn = {0};
-    size_t goal = 0;
-    SM_EACH (answer, work->answers)
-        for (size_t i = 0; i < (*answer)->count; i++)
-            SM_PUSH(drawn, (sm_drawn_path){work->ids.items[goal++], (*answer)->paths[i]});
-    const sm_exit status =
-        sm_picture_write(session, session->arguments->picture, drawn.items, drawn.count);
-    SM_FREE(drawn);
-    return status;
-}
-
 static sm_exit run_errand(sm_session *session, errand *work)
 {
     const char *out = session->arguments->out;
@@ -152,8 +139,11 @@ static sm_exit run_errand(sm_session *session, errand *work)
     if (worst <= SM_EXIT_NO && out &&
         !sm_path_file_write(out, work->printed.items, work->printed.count, session->error))
         return SM_EXIT_BAD_INPUT;
+    const char *picture = session->arguments->picture;
     const sm_exit drawing =
-        worst <= SM_EXIT_NO && session->arguments->picture ? draw(session, work) : SM_EXIT_DONE;
+        worst <= SM_EXIT_NO && picture
+            ? sm_picture_write(session, picture, work->printed.items, work->printed.count)
+            : SM_EXIT_DONE;
     return drawing ? drawing : worst;
 }
 

@@ -2,6 +2,8 @@
 
 #include <stddef.h>
 
+#include "common/octomap.h"
+
 #define AT(field) offsetof(sm_arguments, field)
 
 enum {
@@ -217,7 +219,7 @@ static const sm_option options[] = {
      SM_OPTION_NUMBER,
      AT(resolution),
      "of a box, or an OctoMap with no header",
-     {NAN, 0.001, 100},
+     {NAN, SM_MIN_RESOLUTION, SM_MAX_RESOLUTION},
      SM_VERB_INSERT},
     {"size", "X,Y,Z", SM_OPTION_POINTS, AT(size), "of a box, in voxels", .groups = SM_VERB_INSERT},
     {"merge", NULL, SM_OPTION_SWITCH, AT(merge), "a box's unknown voxels leave the map as it is",
@@ -255,7 +257,7 @@ static const sm_option options[] = {
      SM_OPTION_NUMBER,
      AT(map_resolution),
      "the voxels of a cloud given to --map (default 0.2)",
-     {NAN, 0.001, 100},
+     {NAN, SM_MIN_RESOLUTION, SM_MAX_RESOLUTION},
      PRIVATE},
     {"unknown-is-free", NULL, SM_OPTION_SWITCH, AT(unknown_is_free),
      "take unknown space inside the bounds of --map as free", .groups = PRIVATE},

@@ -17,7 +17,9 @@ sm_exit sm_session_check(sm_session *session, spheremap_result result)
                         result == SPHEREMAP_DEADLINE_PASSED;
     if (!sm_private_daemon_has_ended(&session->daemon, session->error))
         sm_error_set(session->error, "%s%s", spheremap_error(session->client),
-                     result == SPHEREMAP_NO_DAEMON ? "; start spheremapd, or give --map FILE" : "");
+                     result == SPHEREMAP_NO_DAEMON
+                         ? "; start spheremapd, or give --map FILE to a verb that takes it"
+                         : "");
     if (result == SPHEREMAP_STORAGE)
         return SM_EXIT_NO;
     return absent ? SM_EXIT_NO_DAEMON : SM_EXIT_BAD_INPUT;
@@ -97,6 +99,10 @@ sm_exit sm_session_start_daemon_with(sm_session *session, const sm_texts *more)
 
 sm_exit sm_session_start_daemon(sm_session *session, const char *map)
 {
+    /* The daemon's own input is the pipe by which it knows that we are alive. */
+    if (map && (strcmp(map, "/dev/stdin") == 0 || strcmp(map, "/dev/fd/0") == 0))
+        return SM_BAD_INPUT(session,
+                            "a map cannot come from the standard input; save it as a file");
     const char *flags[] = {"--map", map};
     return sm_session_start_daemon_with(session, &(sm_texts){flags, map ? SM_COUNT(flags) : 0, 0});
 }

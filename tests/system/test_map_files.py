@@ -59,6 +59,8 @@ SAME = {
     "decimal commas": CSV.replace(",", ";").replace(".", ",").upper().encode(),
     "decimal commas and spaces": TEXT.replace(".", ",").encode(),
     "quoted": rows('"{x}","{y}","{z}"').replace(".", ",").encode(),
+    "names with units": ("id x_m y_m z_m\n" + rows("7 {x} {y} {z}")).encode(),
+    "dates and notes": ("x,y,z,at,note\n" + rows("{x},{y},{z},2024-01-01 12:00:00,a;b")).encode(),
     "another order": ("Z [m] Y [m] X [m]\n" + rows("{z} {y} {x}")).encode(),
     "a surveyor's": (
         "Point Id\tCode\tNorthing\tEasting\tElevation\n" + rows("old peg\t\t{y}\t{x}\t{z}")
@@ -104,6 +106,8 @@ BAD = {
     "line 2: `#DIV/0!` is not a number": CSV.replace("5.5", "#DIV/0!", 1),
     "line 2: `ft` is not a number": CSV.replace("z\n", "z\nft,ft,ft\n"),
     "line 1: the header has no column `x`": CSV.replace("x,y,z", "lat,lon,alt"),
+    "header has no column `x`": "X(mm) Y(mm) Z(mm)\n" + TEXT,
+    "line 2: it has more than 128 fields": pcd(POINTS).replace(b"x y z", b"x y z" + b" f" * 127),
     "line 2 has 6 fields and the header 3": CSV.replace(".", ","),
     "line 2: a comma in a number may be": "1.5\t2\t3\n1,500\t2\t3\n",
     "too far for voxels of 0.2 m": TEXT + "1e30 0 0\n",
@@ -252,3 +256,7 @@ def test_a_cloud_wide_enough_to_be_counted_first_is_read_whole(tmp_path):
     (tmp_path / "wide").write_bytes(scattered_points(3) + b"900 900 900\n")
     (status,) = run_json("status", "--map", tmp_path / "wide")
     assert status["occupied_voxels"] == 28
+
+
+def test_a_map_on_the_standard_input_is_refused():
+    assert "save it as a file" in run("status", "--map", "/dev/stdin").stderr

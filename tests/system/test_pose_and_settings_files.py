@@ -1,5 +1,7 @@
 """Poses, scans and settings as people save them, beyond what their own tests cover."""
 
+import itertools
+
 import pytest
 from harness import DAEMON, Daemon, run, run_json
 
@@ -10,6 +12,9 @@ POSES = {
     + ",".join(f"field.pose.position.{axis}" for axis in "xyz")
     + "".join(f",field.pose.orientation.{axis}" for axis in "xyzw")
     + "\n15,7,1.1,2.1,3.1,0,0,0.70711,0.70711\n",
+    "EuRoC's": "#timestamp [ns],p_RS_R_x [m],p_RS_R_y [m],p_RS_R_z [m],"
+    "q_RS_w [],q_RS_x [],q_RS_y [],q_RS_z []\n1403636579758555392,1.1,2.1,3.1,0.70711,0,0,0.70711\n",
+    "4 x 4": "0 -1 0 1.1 1 0 0 2.1 0 0 1 3.1 0 0 0 1\n",
 }
 SCANS = {
     "1.xyz": "4 0 0\n",
@@ -19,13 +24,41 @@ SCANS = {
 }
 
 
-@pytest.mark.parametrize("poses, scan", zip(POSES, SCANS))
+@pytest.mark.parametrize("poses, scan", zip(POSES, itertools.cycle(SCANS)))
 def test_a_header_orders_the_poses_of_any_kind_of_scan(tmp_path, poses, scan):
     (tmp_path / "poses.txt").write_text(POSES[poses])
     (tmp_path / scan).write_text(SCANS[scan])
     with Daemon() as daemon:
         run_json("feed", tmp_path, "--poses", tmp_path / "poses.txt", "--connect", daemon.endpoint)
         assert list(daemon.client.states([(1.1, 6.1, 3.1), (1.1, 5, 3.1)])) == [2, 1]
+
+
+def feed(folder, daemon, poses, scans, *flags):
+    (folder / "poses.txt").write_text(poses)
+    for number, scan in enumerate(scans):
+        (folder / f"{number}.xyz").write_text(scan)
+    return run("feed", folder, "--poses", folder / "poses.txt", "--connect", daemon.endpoint, *flags)
+
+
+def test_times_in_nanoseconds_do_not_stall_a_paced_feed(tmp_path):
+    poses = "".join(f"1403636579{tenth}00000000 0 0 0 0 0 0 1\n" for tenth in "12")
+    with Daemon() as daemon:
+        assert feed(tmp_path, daemon, poses, ["4 0 0\n"] * 2, "--speed", 1).returncode == 0
+
+
+@pytest.mark.release_build
+@pytest.mark.parametrize(
+    "last_pose, last_count, cause",
+    [
+        ("1 0 0 0 0 1 0 0 0 0 1 0 5 6 7 1", 1, "line 2: the matrix does not end in 0 0 0 1"),
+        ("1 0 0 5 0 1 0 6 0 0 1 7 0 0 0 1", 2_000_001, "1.xyz: it has 2000001 points"),
+    ],
+)
+def test_a_bad_last_scan_leaves_the_map_as_it_was(tmp_path, last_pose, last_count, cause):
+    poses = f"1 0 0 0 0 1 0 0 0 0 1 0 0 0 0 1\n{last_pose}\n"
+    with Daemon() as daemon:
+        assert cause in feed(tmp_path, daemon, poses, ["4 0 0\n", "4 0 0\n" * last_count]).stderr
+        assert daemon.client.status().occupied_voxels == 0
 
 
 def test_settings_that_were_pasted_from_a_web_page(tmp_path):

@@ -16,6 +16,8 @@ SAME = {
     "Excel's hint": f"sep=;\n{GERMAN}".encode(),
     "quoted decimal commas": ('"' + GERMAN.replace(";", '","').replace("\n", '"\n"')[:-1]).encode(),
     "title and empty rows": f"Survey, day 2\n\n{CLEAN},,,,,,\n\n# the end".encode(),
+    "a comment with a comma": f"{CLEAN}# a note, with a comma\n".encode(),
+    "inches in a note": CLEAN.replace("gz\n", "gz,note\n").replace("5\nb", '5,a 5" pipe\nb').encode(),
     "spaces and capitals": CLEAN.replace("sx", "SX (m)").replace(",", " , ").encode(),
     "a row of units": CLEAN.replace("gz\n", "gz\n-,m,m,m,[m],(m),m\n").encode(),
     "no-break spaces": CLEAN.replace(",", "\u00a0,\u00a0").encode(),
@@ -50,6 +52,8 @@ def test_it_reads_as_the_clean_file(daemon, tmp_path, name):
         (CLEAN.replace("gz\n", "gz\n,ft,ft,ft,ft,ft,ft\n"), "line 2, column sx: `ft`"),
         (CLEAN + "Total,10.5,7,4.5,21,12.125,5\n", "line 4: `Total` seems to sum up"),
         (CLEAN.replace(",9,", ',"1,250.5",'), "line 3, column gy: `1,250.5` is not"),
+        (CLEAN.replace("café", '"café'), "line 2: a quote is never closed"),
+        (CLEAN.replace("café", '"café').replace("b,", '"b",'), "line 2: a quote is never closed"),
         ("PK\3\4\0\0\0", "not a text file"),
     ],
 )
@@ -57,3 +61,10 @@ def test_what_cannot_be_read_names_its_line(tmp_path, text, cause):
     (tmp_path / "q.csv").write_text(text)
     result = run("plan", "--queries", tmp_path / "q.csv")
     assert result.returncode == 2 and "q.csv" in result.stderr and cause in result.stderr
+
+
+def test_two_exported_paths_are_not_checked_as_one(daemon, tmp_path):
+    (tmp_path / "q.csv").write_text(CLEAN)
+    at = ["--connect", daemon.endpoint]
+    run_json("plan", *at, "--queries", tmp_path / "q.csv", "--out", tmp_path / "two.csv")
+    assert "a second path begins" in run("check", *at, "--points", tmp_path / "two.csv").stderr

@@ -38,5 +38,7 @@ dev_package() {
   install_packages "${test_packages[@]}" mmdebstrap systemd-container
   ((EUID == 0)) || as_root=(sudo)
   cd "$root" || return
-  "${as_root[@]}" "$python" -B -m pytest -q -rs -p no:cacheprovider tests/package "${@:2}"
+  # One test may build the project or a whole system, in steps that are each allowed half an hour.
+  "${as_root[@]}" "$python" -B -m pytest -q -rs -p no:cacheprovider --timeout 7200 tests/package \
+    "${@:2}"
 }

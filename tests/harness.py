@@ -10,6 +10,8 @@ import time
 from pathlib import Path
 
 import spheremap
+import zmq
+from spheremap import spheremap_pb2 as pb
 
 ROOT = Path(__file__).resolve().parent.parent
 BUILD = ROOT / os.environ.get("SPHEREMAP_BUILD", "build")
@@ -47,6 +49,29 @@ def eventually(question, patience=60):
         assert time.monotonic() < deadline, "it never came true"
         time.sleep(0.02)
     return answer
+
+
+@contextlib.contextmanager
+def ending(process):
+    """Kills the process if it outlives the block. Popen's own `with` would wait for ever."""
+    with process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+def dealer(endpoint, **options):
+    """A bare socket, which can send anything and need not wait for replies."""
+    opened = zmq.Context.instance().socket(zmq.DEALER)
+    for name, value in {"linger": 0, "rcvtimeo": 60000, **options}.items():
+        setattr(opened, name, value)
+    opened.connect(endpoint)
+    return opened
+
+
+def packed(**body):
+    return pb.Request(protocol_version=1, **body).SerializeToString()
 
 
 def shared_cases():
@@ -99,7 +124,7 @@ class Daemon:
     def stop(self):
         if self.process is None:
             return
-        with self.process:
+        with ending(self.process):
             self.process.terminate()
             assert self.process.wait(60) == 0, self.log.read_text()
 

@@ -12,7 +12,7 @@ import zlib
 from collections import namedtuple
 from urllib.parse import urlsplit
 
-from harness import COMMAND, eventually
+from harness import COMMAND, ending, eventually
 
 KINDS = "question failure status grid block segment zone frontier ltv box team flips".split()
 Part = namedtuple("Part", "kind key data")
@@ -67,7 +67,7 @@ class Viewer:
         return {key: data for (its, key), data in self.parts.items() if its == kind and data}
 
     def stop(self):
-        with self.process:
+        with ending(self.process):
             self.process.send_signal(signal.SIGINT)
             assert self.process.wait(60) == 0
 
@@ -79,7 +79,7 @@ class Viewer:
             self.stop()
 
 
-def start_chromium(width=1000, height=760, scale=1):
+def start_chromium(width=1000, height=760):
     """With software WebGL, so that it needs no graphics card."""
     from selenium import webdriver
     from selenium.webdriver.chrome.service import Service
@@ -95,7 +95,7 @@ def start_chromium(width=1000, height=760, scale=1):
     driver = webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options)
     driver.execute_cdp_cmd(
         "Emulation.setDeviceMetricsOverride",
-        {"width": width, "height": height, "deviceScaleFactor": scale, "mobile": False},
+        {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": False},
     )
     return driver
 

@@ -89,14 +89,14 @@ def cut_the_power(state, disk, rng):
 class Flight(threading.Thread):
     """Notes each input, when it was sent, the state after it, and how many were saved."""
 
-    def __init__(self, endpoint, first_state, inputs, rng, pause):
+    def __init__(self, endpoint, first_state, inputs, rng, pause, saves_at_once):
         super().__init__(daemon=True)
         self.endpoint, self.inputs, self.pause = endpoint, inputs, pause
-        self.rng = random.Random(rng.random())
+        self.rng, self.saves_at_once = random.Random(rng.random()), saves_at_once
         self.sent, self.times, self.states, self.saved = [], [], [first_state], 0
         # Held but while a call is out, so that a flight can be read without waiting for its end.
         self.lock = threading.Lock()
-        self.is_over = False
+        self.expects_kill, self.is_over, self.failure = False, False, None
 
     def ask(self, call, *arguments):
         self.lock.release()
@@ -108,19 +108,35 @@ class Flight(threading.Thread):
             raise spheremap.NoDaemonError
         return answer
 
-    def run(self):
+    def fly(self, client):
         share_saved = self.rng.choice([0, 0, 0.1, 1])
-        client = spheremap.Client(self.endpoint, timeout=30)
-        with self.lock, client, contextlib.suppress(*GONE):
-            while not self.is_over:
-                self.sent.append(next(self.inputs))
-                self.times.append(time.monotonic())
-                self.ask(send, client, self.sent[-1])
-                self.states.append(self.ask(state_of, client))
-                if self.rng.random() < share_saved:
-                    self.ask(client.save)
-                    self.saved = len(self.sent)
-                self.ask(time.sleep, self.pause)
+        while not self.is_over:
+            self.sent.append(next(self.inputs))
+            self.times.append(time.monotonic())
+            self.ask(send, client, self.sent[-1])
+            self.states.append(self.ask(state_of, client))
+            if self.rng.random() < share_saved or (self.saves_at_once and not self.saved):
+                self.ask(client.save)
+                self.saved = len(self.sent)
+            self.ask(time.sleep, self.pause)
+
+    def run(self):
+        with self.lock:
+            try:
+                with spheremap.Client(self.endpoint, timeout=30, connect_timeout=10) as client:
+                    self.fly(client)
+            except Exception as error:
+                if not (self.expects_kill and isinstance(error, GONE)):
+                    self.failure = error
+
+    def end_by_killing(self, daemon):
+        """Raises whatever else had ended the flight."""
+        self.expects_kill = True
+        daemon.kill()
+        with self.lock:
+            self.is_over = True
+        if self.failure:
+            raise self.failure
 
 
 def count_kept(flight, restored, state_before):
@@ -138,6 +154,7 @@ def count_kept(flight, restored, state_before):
 def kill_repeatedly(folder, seed, count, *, power_cut, longest, pause, flags=(), check=None):
     """Yields a Kill for each. Fails unless the state opens, undamaged, with all that was saved.
 
+    The first kill waits for a save, so that however slow the machine, there is something to lose.
     `check` is called with a client of the daemon after each start.
     """
     rng = random.Random(seed)
@@ -162,13 +179,13 @@ def kill_repeatedly(folder, seed, count, *, power_cut, longest, pause, flags=(),
                     yield Kill(len(flight.sent), flight.saved, kept, lost)
                 if round == count:
                     return
-                flight = Flight(daemon.endpoint, restored, inputs, rng, pause)
+                flight = Flight(daemon.endpoint, restored, inputs, rng, pause, round == 0)
                 flight.start()
+                if flight.saves_at_once:
+                    eventually(lambda: flight.saved or flight.failure)
                 time.sleep(rng.uniform(0, longest))
                 killed_at = time.monotonic()
-                daemon.kill()
-                with flight.lock:
-                    flight.is_over = True
+                flight.end_by_killing(daemon)
             if power_cut:
                 cut_the_power(state, disk, rng)
             shutil.rmtree(before, ignore_errors=True)

@@ -89,7 +89,8 @@ def test_maps_cross_a_bad_relay_by_a_courier_and_outlast_kills(rooms_file, key, 
 @pytest.mark.release_build
 def test_a_base_converges_after_each_kill_in_flight(tmp_path):
     flight = {"power_cut": True, "longest": 1, "pause": 0}
-    assert len(list(kills.kill_with_a_base(tmp_path, 1, 2, **flight))) == 2
+    first, _ = kills.kill_with_a_base(tmp_path, 1, 2, **flight)
+    assert first.kept >= first.saved > 0
 
 
 def test_a_published_map_reaches_a_daemon_and_every_kind_of_subscriber(rooms_file, key, tmp_path):

@@ -7,6 +7,7 @@ import random
 import shutil
 import sqlite3
 import subprocess
+import time
 from pathlib import Path
 
 import kills
@@ -175,21 +176,21 @@ def test_a_reset_a_frame_and_a_zone_are_durable_once_they_return(state):
     with Daemon("--state-dir", state, "--save-interval", 3600) as daemon:
         client = daemon.client
 
-        def crash():
-            # A call waits two seconds at most, which a loaded machine may pass.
-            last = client.status().accepted_sequence
-            eventually(lambda: client.status().health.saved_sequence == last)
+        def crash_after(call, *arguments):
+            began = time.monotonic()
+            call(*arguments)
+            # Only a call that has waited its two seconds may return first, as on a loaded machine.
+            if time.monotonic() - began >= 2:
+                last = client.status().accepted_sequence
+                eventually(lambda: client.status().health.saved_sequence == last)
             daemon.kill()
             daemon.start()
 
         client.frame_id = "second"
-        client.place_frame((1, 0, 0))
-        crash()
-        client.add_sphere_zone("new", (0, 0, 0), 1)
-        crash()
+        crash_after(client.place_frame, (1, 0, 0))
+        crash_after(client.add_sphere_zone, "new", (0, 0, 0), 1)
         assert len(client.zones()) == 3
-        client.reset()
-        crash()
+        crash_after(client.reset)
         assert client.status().free_voxels == 0
 
 
@@ -451,4 +452,4 @@ def test_on_a_read_only_disk_it_resumes_and_plans(disk, after_a_kill):
 def test_a_kill_at_any_moment_leaves_a_state_that_once_was(tmp_path, power_cut):
     options = {"longest": 0.5, "pause": 0, "flags": ["--save-interval", 0.05]}
     outcomes = list(kills.kill_repeatedly(tmp_path, 2, 10, power_cut=power_cut, **options))
-    assert len(outcomes) == 10 and sum(kill.kept for kill in outcomes) > 0
+    assert len(outcomes) == 10 and outcomes[0].kept >= outcomes[0].saved > 0

@@ -54,18 +54,23 @@ def write_scans(folder, cloud=pcd(POINTS.tobytes()), poses=TUM.encode()):
 
 
 @pytest.fixture(scope="module")
-def fed():
-    """Feeds an empty map, and tells what is at the places where the points should land."""
+def mapper():
     with Daemon() as running:
+        yield running
 
-        def feed(words):
-            running.client.reset()
-            (summary,) = run_json(*words, "--connect", running.endpoint)
-            places = [(1.1, 6.1, 3.1), (-1.9, 2.1, 4.1), (5.1, 2.1, 4.1)]
-            statuses = {running.client.plan_many(at, [at])[0].status for at in places}
-            return statuses, running.client.status().occupied_voxels, summary["points_dropped"]
 
-        yield feed
+@pytest.fixture
+def fed(mapper):
+    """Feeds an empty map, and tells what is at the places where the points should land."""
+
+    def feed(words):
+        mapper.client.reset()
+        (summary,) = run_json(*words, "--connect", mapper.endpoint)
+        places = [(1.1, 6.1, 3.1), (-1.9, 2.1, 4.1), (5.1, 2.1, 4.1)]
+        statuses = {mapper.client.plan_many(at, [at])[0].status for at in places}
+        return statuses, mapper.client.status().occupied_voxels, summary["points_dropped"]
+
+    return feed
 
 
 @pytest.mark.parametrize("name", CLOUDS)
@@ -78,9 +83,12 @@ def test_every_form_of_pose_does_too(fed, tmp_path, name):
     assert fed(write_scans(tmp_path, poses=POSES[name])) == ({"start_occupied"}, 3, 4)
 
 
-def test_a_viewpoint_moves_the_sensor_and_not_the_points(fed, tmp_path):
+def test_a_viewpoint_moves_the_sensor_and_not_the_points(fed, mapper, tmp_path):
     cloud = pcd(POINTS.tobytes(), more="VIEWPOINT 0 -2 0 0 0 0 1\n")
     assert fed(write_scans(tmp_path, cloud=cloud)) == ({"start_occupied"}, 3, 4)
+    # Halfway to the first point: from the viewpoint at (3.1, 2.1), and from the pose at (1.1, 2.1).
+    halfway = [(2.1, 4.1, 3.1), (1.1, 4.1, 3.1)]
+    assert list(mapper.client.states(halfway)) == [worlds.FREE, worlds.UNKNOWN]
 
 
 @pytest.mark.parametrize(

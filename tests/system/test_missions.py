@@ -3,14 +3,14 @@
 import json
 import math
 import re
+import signal
 import subprocess
 
 import numpy as np
 import pytest
 import spheremap
 import worlds
-import zmq
-from harness import BUILD, COMMAND, Daemon, json_lines, run, run_json, xyz
+from harness import BUILD, COMMAND, Daemon, dealer, ending, json_lines, packed, run, run_json, xyz
 from spheremap import spheremap_pb2 as pb
 from worlds import EAST, IN_THE_VAULT, IN_THE_WALL, NEAR_THE_WALL, WEST
 
@@ -171,10 +171,13 @@ def test_zones_are_heeded_named_listed_and_removed(own):
 
 
 def test_a_zone_expires_by_itself(own):
+    own.client.add_sphere_zone("blast", FAR_DOOR, 3, lifetime=600)
+    assert not own.client.plan_many(WEST, [EAST])[0].ok
+    # The mapper may take this and the expiry in one update, so versions cannot be counted.
     own.client.add_sphere_zone("blast", FAR_DOOR, 3, lifetime=0.5)
-    while own.client.next_event(60).map_version < 3:
-        pass
-    assert own.client.zones() == [] and own.client.plan(WEST, EAST).ok
+    while not own.client.plan_many(WEST, [EAST])[0].ok:
+        assert own.client.next_event(60)
+    assert own.client.zones() == []
 
 
 @pytest.mark.parametrize(
@@ -235,28 +238,34 @@ def test_a_watch_that_lapses_or_is_lost_in_a_restart_says_so(own):
 def test_the_command_watches_and_follows_events(own):
     there = ["--connect", own.endpoint, "--json"]
     watch = [COMMAND, "check", "--at", xyz(WEST), xyz(NEARBY), "--watch", "600", *there]
-    with subprocess.Popen(watch, stdout=subprocess.PIPE) as command:
+    with ending(subprocess.Popen(watch, stdout=subprocess.PIPE)) as command:
         assert json.loads(command.stdout.readline())["safe"]
         own.client.add_sphere_zone("bat", (5, 8, 2.5), 0.2)
         assert json.loads(command.stdout.readline())["zone"] == "bat"
-    assert command.returncode == 1
+        assert command.wait(60) == 1
     assert json_lines(run("events", "--count", 1, *there).stdout)[0]["map_version"] == 2
 
 
-def test_slow_requests_hold_up_no_quick_one_and_end_at_their_deadline(own):
+def send_six_slow_requests(socket, deadline):
     goals = [pb.Point(x=15, y=3, z=2.5)] * 20000
     slow = pb.PlanRequest(start=pb.Point(x=5, y=3, z=2.5), goals=goals, smooth=True)
-    request = pb.Request(protocol_version=1, plan=slow, deadline=3).SerializeToString()
-    with zmq.Context.instance().socket(zmq.DEALER) as dealer:
-        dealer.rcvtimeo = 120000
-        dealer.connect(own.endpoint)
+    for request in [packed(plan=slow, deadline=deadline)] * 6:
+        socket.send(request)
+
+
+def test_slow_requests_hold_up_no_quick_one(own):
+    with dealer(own.endpoint) as socket:
+        send_six_slow_requests(socket, deadline=600)
+        socket.send(packed(status=pb.StatusRequest()))
+        assert pb.Reply.FromString(socket.recv()).status.ready
+        assert own.client.plan(WEST, EAST, full_graph=True).ok and not socket.poll(0)
+
+
+def test_slow_requests_end_at_their_deadline(own):
+    with dealer(own.endpoint) as socket:
+        send_six_slow_requests(socket, deadline=0.2)
         for _ in range(6):
-            dealer.send(request)
-        dealer.send(pb.Request(protocol_version=1, status=pb.StatusRequest()).SerializeToString())
-        assert pb.Reply.FromString(dealer.recv()).status.ready
-        assert own.client.plan(WEST, EAST, full_graph=True).ok and not dealer.poll(0)
-        for _ in range(6):
-            assert pb.Reply.FromString(dealer.recv()).error.code == pb.Error.DEADLINE_PASSED
+            assert pb.Reply.FromString(socket.recv()).error.code == pb.Error.DEADLINE_PASSED
     with pytest.raises(spheremap.DeadlineError):
         own.client.plan(WEST, EAST, deadline=1e-9)
 
@@ -287,11 +296,15 @@ def test_the_c_example_chooses_again_when_its_path_is_blocked(own):
         "2,2,2.5",
     ]
     own.client.add_box_zone("closed", (0, 0, 0), (10, 4, 5))
-    with subprocess.Popen(words, stdout=subprocess.PIPE, text=True) as robot:
+    with ending(subprocess.Popen(words, stdout=subprocess.PIPE, text=True)) as robot:
         lines = []
         for line in robot.stdout:
             lines.append(line.split())
             if line.startswith("at") and len(lines) == 5:
+                # It flies in real time, and could arrive before a slow daemon had the zone.
+                robot.send_signal(signal.SIGSTOP)
                 own.client.add_sphere_zone("rockfall", (15, 17, 2.5), 1)
-    assert robot.returncode == 0 and lines[-2:] == [["at", "15.00", "3.00", "2.50"], ["arrived"]]
+                robot.send_signal(signal.SIGCONT)
+        assert robot.wait(60) == 0
+    assert lines[-2:] == [["at", "15.00", "3.00", "2.50"], ["arrived"]]
     assert [line[1] for line in lines if line[0] == "chose"] == ["2", "1"]

@@ -17,8 +17,7 @@ import numpy as np
 import pytest
 import spheremap
 import worlds
-import zmq
-from harness import DAEMON, Daemon, eventually, run, run_json
+from harness import DAEMON, Daemon, dealer, eventually, packed, run, run_json
 from spheremap import spheremap_pb2 as pb
 
 
@@ -125,7 +124,8 @@ def test_systemd_hears_of_readiness_only_once_the_map_is_loaded(systemd, tmp_pat
     endpoint = f"ipc://{tmp_path}/socket"
     words = [DAEMON, "--listen", endpoint, "--map", tmp_path / "slow.bt", "--exit-on-eof"]
     with subprocess.Popen(words, env=environment, stdin=subprocess.PIPE) as process:
-        with open(tmp_path / "slow.bt", "wb") as pipe, spheremap.Client(endpoint) as client:
+        client = spheremap.Client(endpoint, timeout=120, connect_timeout=60)
+        with open(tmp_path / "slow.bt", "wb") as pipe, client:
             assert client.status().health.state == "loading"
             notify.setblocking(False)
             with contextlib.suppress(BlockingIOError):
@@ -227,18 +227,6 @@ def test_the_sockets_are_open_to_one_group():
             assert (stat.S_IMODE(status.st_mode), status.st_gid) == (0o660, groups[-1].gr_gid)
 
 
-def dealer(endpoint, **options):
-    opened = zmq.Context.instance().socket(zmq.DEALER)
-    for name, value in {"linger": 0, "rcvtimeo": 60000, **options}.items():
-        setattr(opened, name, value)
-    opened.connect(endpoint)
-    return opened
-
-
-def packed(**body):
-    return [b"", pb.Request(protocol_version=1, **body).SerializeToString()]
-
-
 def test_fifty_clients_get_their_own_answers_among_rude_ones(own):
     def good(seed):
         rng = random.Random(seed)
@@ -251,12 +239,12 @@ def test_fifty_clients_get_their_own_answers_among_rude_ones(own):
 
     def never_reads():
         for _ in range(600):
-            deaf.send_multipart(packed(graph=pb.GraphRequest()))
+            deaf.send_multipart([b"", packed(graph=pb.GraphRequest())])
 
     def vanishes():
         for _ in range(20):
             with dealer(own.endpoint, linger=1000) as leaving:
-                leaving.send_multipart(packed(occupancy=pb.OccupancyRequest()))
+                leaving.send_multipart([b"", packed(occupancy=pb.OccupancyRequest())])
             with socket.socket(socket.AF_UNIX) as raw:
                 raw.connect(own.endpoint.removeprefix("ipc://"))
                 greeting = b"\xff" + bytes(8) + b"\x7f\x03\x00NULL" + bytes(48)
@@ -285,13 +273,13 @@ def test_fifty_clients_get_their_own_answers_among_rude_ones(own):
 
 def test_a_huge_envelope_is_not_echoed(own):
     with dealer(own.endpoint) as socket:
-        socket.send_multipart([bytes(1 << 20), *packed(status=pb.StatusRequest())])
+        socket.send_multipart([bytes(1 << 20), b"", packed(status=pb.StatusRequest())])
         [reply] = socket.recv_multipart()
     assert pb.Reply.FromString(reply).error.code == pb.Error.MALFORMED
 
 
 def test_a_client_that_does_not_read_cannot_hoard_replies(own):
-    large = packed(clearance=pb.ClearanceRequest(points=[-9.0] * 3 * 250000))
+    large = [b"", packed(clearance=pb.ClearanceRequest(points=[-9.0] * 3 * 250000))]
     with dealer(own.endpoint, rcvhwm=1) as deaf:
         for _ in range(24):
             deaf.send_multipart(large)

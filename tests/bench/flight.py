@@ -8,9 +8,12 @@ import numpy as np
 
 from . import plan, programs, report, worlds
 
+SCANS_A_SECOND = 2  # of a route, at speed 1
+SPEEDS, SECONDS_TIMED = (1, 5), 12
 
-def fly_words(world, daemon):
-    return ["fly", "--world", world.file, "--route", world.route, "--connect", daemon.endpoint]
+
+def fly_words(world, route, daemon):
+    return ["fly", "--world", world.file, "--route", route, "--connect", daemon.endpoint]
 
 
 def measure(world, options, folder):
@@ -18,7 +21,7 @@ def measure(world, options, folder):
     flown, queries = folder / "flown.bt", folder / "queries.csv"
     with harness.Daemon(*flags) as daemon:
         there = ["--connect", daemon.endpoint]
-        (times,) = harness.run_json(*fly_words(world, daemon))
+        (times,) = harness.run_json(*fly_words(world, world.route, daemon))
         harness.run_json("export", "occupancy", flown, *there)
         plan.fresh_queries(flown, flags, options, queries)
         answers = harness.json_lines(
@@ -55,35 +58,46 @@ def run_long(options, folder):
     report.row(f"{first:.2f} ms", f"{last:.2f} ms", f"{last / first:.2f}", times["spheres"])
 
 
-def round_trips_in_flight(world, speed, seconds=12):
-    """Plans between places already flown through. The route has two scans a second at speed 1."""
-    route = np.loadtxt(world.route, delimiter=",", skiprows=1)[:, 1:]
+def round_trips_during(flight, client, places):
+    """The milliseconds that each plan between two of the places took, and how many were refused."""
     chance = np.random.default_rng(1)
-    took = []
+    took, refusals = [], 0
+    before = client.status().accepted_sequence
+    # The simulator stands in for a sensor, which would take no processor from the robot.
+    words = ["nice", "-n", "19", harness.COMMAND, *flight]
+    with harness.ending(subprocess.Popen(words, stdout=subprocess.DEVNULL)) as flying:
+        harness.eventually(lambda: client.status().accepted_sequence > before)
+        while flying.poll() is None:
+            start, goal = chance.choice(places, 2, replace=False)
+            time.sleep(0.005)
+            began = time.perf_counter()
+            (path,) = client.plan_many(start, [goal])
+            if path.ok:
+                took.append(1000 * (time.perf_counter() - began))
+            else:
+                refusals += 1
+    assert flying.returncode == 0
+    return took, refusals
+
+
+def print_round_trips(world, folder):
+    """Flies most of the route, then a leg at each speed, planning between the earlier places."""
+    heading, *rows = world.route.read_text().splitlines()
+    legs = [min(SCANS_A_SECOND * speed * SECONDS_TIMED, len(rows) // 5) for speed in SPEEDS]
+    flown = len(rows) - sum(legs)
+    places = np.unique(np.loadtxt(rows[:flown], delimiter=",")[:, 1:], axis=0)
+    route = folder / "leg.csv"
     with harness.Daemon(*world.flags) as daemon:
-        # The simulator stands in for a sensor, which would take no processor from the robot.
-        words = [
-            "nice",
-            "-n",
-            "19",
-            harness.COMMAND,
-            *fly_words(world, daemon),
-            "--speed",
-            str(speed),
-        ]
-        with subprocess.Popen(words, stdout=subprocess.DEVNULL) as flying:
-            end = time.monotonic() + seconds
-            while time.monotonic() < end and flying.poll() is None:
-                flown = daemon.client.status().applied_sequence
-                ends = route[chance.integers(min(flown + 1, len(route)), size=2)]
-                time.sleep(0.005)
-                began = time.perf_counter()
-                (path,) = daemon.client.plan_many(ends[0], ends[1:])
-                if path.ok:
-                    took.append(time.perf_counter() - began)
-            assert not flying.poll()
-            flying.terminate()
-    return 1000 * np.quantile(took, [0.5, 0.99])
+        fly = fly_words(world, route, daemon)
+        route.write_text("\n".join([heading, *rows[:flown]]))
+        harness.run_json(*fly)
+        for speed, scans in zip(SPEEDS, legs):
+            route.write_text("\n".join([heading, *rows[flown : flown + scans]]))
+            flown += scans
+            paced = [*fly, "--speed", str(speed)]
+            took, refusals = round_trips_during(paced, daemon.client, places)
+            times = [f"{ms:.2f} ms" for ms in np.quantile(took, [0.5, 0.99])] if took else ["-"] * 2
+            report.row(world.name, SCANS_A_SECOND * speed, len(took), refusals, *times)
 
 
 def delay_until_blocked(rate, period=0.1):
@@ -113,12 +127,11 @@ def delay_until_blocked(rate, period=0.1):
 
 def run_latency(options, folder):
     report.heading(
-        "A plan's round trip from Python, in flight", "Map", "Scans a second", "Median", "p99"
+        "A plan's round trip from Python, late in a flight",
+        *["Map", "Scans a second", "Plans", "Refusals, not timed", "Median", "p99"],
     )
     for world in worlds.flown(options):
-        for speed in 1, 5:
-            times = round_trips_in_flight(world, speed)
-            report.row(world.name, 2 * speed, *(f"{ms:.2f} ms" for ms in times))
+        print_round_trips(world, folder)
     report.heading(
         "From the first scan of a new wall until it blocks plans", "--update-rate", "Median", "Most"
     )

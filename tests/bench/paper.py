@@ -72,12 +72,15 @@ def plan_with_all(peers, client, options, start, goals):
     settings = RRT_RANGE, options.rrt_limit, RRT_REFINED
     trees = [peers.paths("rrt", *settings, points=[start, goal], answers=2) for goal in goals]
     found["RRT*, first path"], found["RRT*, refined"] = map(list, zip(*trees))
-    for name, way in OUR_WAYS.items():
+    ours = {}
+    # The quickest goes first: after another's run of the same query, it would find warm caches.
+    for name in sorted(OUR_WAYS, key=lambda name: name != "cached"):
+        way = OUR_WAYS[name]
         # A first query sizes the planner's memory. The peers' was made ready too.
         client.plan_many(goals[0], [goals[0] + voxel / 4] * len(goals), **way)
         paths = client.plan_many(start, goals, **way)
-        found[f"SphereMap, {name}"] = [Answer(path.plan_us / 1e6, path.points) for path in paths]
-    return found
+        ours[name] = [Answer(path.plan_us / 1e6, path.points) for path in paths]
+    return found | {f"SphereMap, {name}": ours[name] for name in OUR_WAYS}
 
 
 def print_table(title, found, peers, reference, total):

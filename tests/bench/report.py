@@ -26,7 +26,7 @@ def duration(seconds):
 
 def plot(options, name, title, x_label, y_label, series, log_x=False, log_y=False):
     """Draws NAME.png. `series` gives the x and y values of each line, by its label."""
-    # Imported here, so that the tests can run a benchmark's other parts without it.
+    # Imported here, so that the benchmarks that draw nothing run without it.
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(8, 4.5), layout="constrained")

@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 import harness
 import kills
 import numpy as np
-import zmq
+from harness import dealer, packed
 from spheremap import spheremap_pb2 as pb
 
 from . import load, report, worlds
@@ -59,10 +59,6 @@ def run_restart(options, folder):
         report.row(world.name, f"{size / 1e6:.1f} MB", report.duration(np.median(times)))
 
 
-def packed(**body):
-    return pb.Request(protocol_version=1, **body).SerializeToString()
-
-
 def point(at):
     return pb.Point(x=at[0], y=at[1], z=at[2])
 
@@ -80,13 +76,6 @@ def mixed_requests(places):
             packed(plan=pb.PlanRequest(start=point(start))),
             b"garbage %d" % index,
         ][index % 6]
-
-
-def dealer(endpoint):
-    socket = zmq.Context.instance().socket(zmq.DEALER)
-    socket.linger = 0
-    socket.connect(endpoint)
-    return socket
 
 
 def run_million(options, folder):

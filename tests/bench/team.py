@@ -1,25 +1,15 @@
 """LTVMaps and radios. Every figure is in bytes or simulated seconds, whatever the machine."""
 
-import json
-import subprocess
-
-import harness
 import numpy as np
 
-from . import report, worlds
+from . import programs, report, worlds
 
 EXPLORING_SEEDS = 5
 TEAMS = {"One robot": (1, "alone"), "Three, sharing": (3, "share"), "Three, not": (3, "alone")}
 
 
-def lines_of(program, *words):
-    command = [harness.BUILD / "tests/team" / program, *map(str, words)]
-    output = subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
-    return [json.loads(line) for line in output.splitlines()]
-
-
 def measure(world, *more):
-    return lines_of("bench_ltv", world.file, *world.flags[1::2], *more)
+    return programs.lines("../team/bench_ltv", world.file, *world.flags[1::2], *more)
 
 
 def print_fidelity(results):
@@ -110,7 +100,7 @@ def run_exploring(options, folder):
     report.heading(title, "Seed", *TEAMS, "Sharing over one robot")
     rows = []
     for seed in range(options.seed, options.seed + EXPLORING_SEEDS):
-        runs = [lines_of("bench_explore", seed, *team)[0] for team in TEAMS.values()]
+        runs = [programs.lines("../team/bench_explore", seed, *team)[0] for team in TEAMS.values()]
         seconds = [len(shares) - 1 if shares[-1] >= 0.9 else np.inf for shares in runs]
         rows.append([*seconds, seconds[1] / seconds[0]])
         report.row(seed, *seconds, f"{rows[-1][-1]:.1%}")

@@ -1,4 +1,4 @@
-/* bench_explore SEED ROBOTS share|alone [LAST_SECOND]
+/* bench_explore SEED ROBOTS share|alone
  *
  * Robots explore a generated cave in lock-step, a simulated second at a time, so that the result
  * does not depend on the machine. Prints the share of the cave that is mapped after each second, by
@@ -14,6 +14,7 @@
 #include "tests/team/ether.h"
 
 #define VIEW_RANGE 15.0
+#define MOST_SECONDS 2000
 
 static const sm_costs costs = {0.8, 2, 7};
 static const channel radio = {100, 200, .loss = 0.3};
@@ -129,13 +130,12 @@ static double share_mapped(const mission *run)
 
 int main(int argc, char **argv)
 {
-    const int count = argc >= 4 ? (int)strtol(argv[2], NULL, 10) : 0;
+    const int count = argc == 4 ? (int)strtol(argv[2], NULL, 10) : 0;
     if (count < 1 || count > ETHER_ROBOTS) {
-        fputs("usage: bench_explore SEED ROBOTS share|alone [LAST_SECOND]\n", stderr);
+        fputs("usage: bench_explore SEED ROBOTS share|alone\n", stderr);
         return 2;
     }
     const uint64_t seed = strtoull(argv[1], NULL, 10);
-    const long last_second = argc > 4 ? strtol(argv[4], NULL, 10) : 2000;
     mission run = {.sky = ether_create(count, radio, seed), .planner = sm_planner_create()};
     sm_cave_generate(&run.cave, seed, SM_CAVE_RESOLUTION);
     memset(run.sky->is_cut, strcmp(argv[3], "share") != 0, sizeof run.sky->is_cut);
@@ -145,7 +145,7 @@ int main(int argc, char **argv)
                        sm_scout_create(run.cave.start, i, count, seed), sm_survey_create()};
     double share = 0;
     printf("[0");
-    for (long second = 0; share < 0.9 && second < last_second; second++) {
+    for (long second = 0; share < 0.9 && second < MOST_SECONDS; second++) {
         for (int i = 0; i < count && i * SM_SCOUT_LAUNCH_GAP <= second; i++)
             live_a_second(&run, i);
         ether_run(run.sky, 1);

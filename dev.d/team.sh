@@ -1,2 +1,0 @@
-# shellcheck shell=bash
-build_packages+=(libsodium-dev)

@@ -130,8 +130,6 @@ static bool update_graph(sm_mapper *mapper, const sm_observer *observer)
         return false;
     sm_edges_update(mapper->linker, &mapper->draft, &mapper->graph);
     mapper->work.spheres_touched = mapper->graph.touched.ids.count;
-    mapper->work.spheres_added = mapper->graph.added;
-    mapper->work.spheres_removed = mapper->graph.removed.count;
     return true;
 }
 
@@ -200,7 +198,6 @@ static void forget_changes(sm_mapper *mapper)
     sm_id_set_clear(&mapper->graph.touched);
     sm_id_set_clear(&mapper->graph.relinked);
     mapper->graph.removed.count = 0;
-    mapper->graph.added = 0;
     sm_id_set_clear(&mapper->dirty_segments);
     sm_spare_ids_wake(&mapper->draft.spare_spheres);
     sm_spare_ids_wake(&mapper->draft.spare_segments);

@@ -27,7 +27,7 @@ typedef struct {
 
 /* The work that one update did. */
 typedef struct {
-    size_t blocks_measured, spheres_touched, spheres_added, spheres_removed, segments_cached;
+    size_t blocks_measured, spheres_touched, segments_cached;
 } sm_update_work;
 
 typedef struct sm_mapper sm_mapper;

@@ -14,6 +14,9 @@ enum {
 
 #define SM_MAX_XI 1e4
 
+/* Of a voxel, and a little more. */
+#define SM_HALF_DIAGONAL 0.87
+
 /* The robot's size and the price of risk. */
 typedef struct {
     double r_min, d_max, xi;

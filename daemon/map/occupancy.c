@@ -102,7 +102,7 @@ static double nearest_in_block(const sm_voxel_block *block, sm_cell corner, sm_v
     return best;
 }
 
-double sm_occupancy_clearance(const sm_map *map, sm_vec point, double limit)
+static inline double clearance_at(const sm_map *map, sm_vec point, double limit, bool with_zones)
 {
     double best = sm_square(limit);
     const sm_box places = sm_box_coarsen(sm_box_around(point, limit), SM_BLOCK_SHIFT);
@@ -112,9 +112,22 @@ double sm_occupancy_clearance(const sm_map *map, sm_vec point, double limit)
         if (to_block >= best)
             continue;
         const sm_voxel_block *block = sm_occupancy_block(map, place);
+        sm_voxel_block unbarred;
+        if (!with_zones && sm_occupancy_without_zones(map, place, &unbarred))
+            block = &unbarred;
         best = block ? nearest_in_block(block, box.low, point, best) : to_block;
     }
     return sqrt(best);
+}
+
+double sm_occupancy_clearance(const sm_map *map, sm_vec point, double limit)
+{
+    return clearance_at(map, point, limit, true);
+}
+
+double sm_occupancy_clearance_without_zones(const sm_map *map, sm_vec point, double limit)
+{
+    return clearance_at(map, point, limit, false);
 }
 
 unsigned sm_occupancy_along(const sm_map *map, sm_vec from, sm_vec to, unsigned stop_at)

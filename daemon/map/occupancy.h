@@ -39,6 +39,7 @@ sm_voxels sm_occupancy_copy(const sm_map *map);
 /* The exact distance from any point to the nearest solid cube, or `limit` if that is less. The time
  * grows with the square of the answer. */
 double sm_occupancy_clearance(const sm_map *map, sm_vec point, double limit);
+double sm_occupancy_clearance_without_zones(const sm_map *map, sm_vec point, double limit);
 
 /* The states of the voxels that a line passes through, as bits 1 << state. It stops early at any
  * state in `stop_at`. Barred voxels count as the free ones that they are. */

@@ -6,12 +6,9 @@ enum {
     WINDOW = 2 * SM_BLOCK_SIDE
 };
 
-/* Of a voxel, and a little more. */
-#define HALF_DIAGONAL 0.87
-
 sm_probe sm_probe_on(const sm_map *map, sm_costs costs)
 {
-    const double riskless = sm_max(costs.d_max, 2 * costs.r_min) + HALF_DIAGONAL;
+    const double riskless = sm_max(costs.d_max, 2 * costs.r_min) + SM_HALF_DIAGONAL;
     return (sm_probe){.map = map,
                       .costs = costs,
                       .corner = {INFINITY, 0, 0},
@@ -171,7 +168,7 @@ static inline sm_sample sample_for_leg(sm_probe *probe, sm_vec at)
     probe->samples++;
     if (own < probe->riskless)
         return sample(probe, &where);
-    const double at_least = 0.5F * sqrtf(own) - HALF_DIAGONAL;
+    const double at_least = 0.5F * sqrtf(own) - SM_HALF_DIAGONAL;
     return (sm_sample){sm_square(at_least), at_least};
 }
 

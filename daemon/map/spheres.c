@@ -67,7 +67,8 @@ void sm_sphere_placer_destroy(sm_sphere_placer *placer)
 
 static float measure_radius(const sm_map *map, sm_vec centre)
 {
-    const double at_most = sm_field_clearance(sm_field_value_at(map, sm_cell_at(centre))) + 0.87;
+    const double at_most =
+        sm_field_clearance(sm_field_value_at(map, sm_cell_at(centre))) + SM_HALF_DIAGONAL;
     return sm_round_down(sm_occupancy_clearance(map, centre, sm_min(at_most, map->model.horizon)));
 }
 
@@ -114,6 +115,9 @@ static void resize_or_drop(sm_sphere_placer *placer, const sm_changes *changes)
                 ball->radius = radius;
                 sm_sphere_index_put(draft, near->id, *ball);
                 sm_id_set_add(&placer->graph->relinked, near->id);
+                /* A neighbour's segment may have the ball in its cache, as a guest. */
+                SM_EACH_EDGE (edge, sm_map_sphere(&draft->map, near->id))
+                    sm_id_set_add(&placer->graph->relinked, edge->to);
             }
         }
     }
@@ -226,7 +230,6 @@ static uint32_t add_sphere(sm_sphere_placer *placer, sm_cell seed)
     placer->seeds.items[id] = seed;
     sm_id_set_add(&placer->graph->touched, id);
     sm_id_set_add(&placer->graph->relinked, id);
-    placer->graph->added++;
     return id;
 }
 

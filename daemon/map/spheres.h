@@ -13,8 +13,7 @@ typedef struct {
     sm_id_set
         touched; /* spheres that are new, or near a change; some may since have been removed */
     SM_ARRAY(sm_sphere) removed; /* as they last stood; their edges are yet to be dropped */
-    sm_id_set relinked;          /* living spheres whose radius or edges changed */
-    size_t added;
+    sm_id_set relinked;          /* spheres whose radius, edges or neighbours changed */
 } sm_graph_changes;
 
 typedef struct sm_sphere_placer sm_sphere_placer;
@@ -24,7 +23,7 @@ void sm_sphere_placer_destroy(sm_sphere_placer *placer);
 
 static inline double sm_core_radius(const sm_costs *costs, double radius)
 {
-    return sm_reach(costs, radius) - 0.87;
+    return sm_reach(costs, radius) - SM_HALF_DIAGONAL;
 }
 
 static inline bool sm_sphere_is_alive(const sm_sphere *sphere)

@@ -19,7 +19,7 @@ static double exact_clearance(const sm_map *map, sm_vec at)
     /* The field narrows the search, where it has a block. */
     const double at_most = sm_max(sm_field_clearance(sm_field_value_at(map, sm_cell_at(at))),
                                   sm_field_floor(&map->model)) +
-                           0.87;
+                           SM_HALF_DIAGONAL;
     return sm_occupancy_clearance(map, at, sm_min(at_most, map->model.horizon));
 }
 

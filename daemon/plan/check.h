@@ -1,7 +1,8 @@
 /* What a flight controller asks of a path that it already has. In metres, in the grid's frame. */
 #pragma once
 
-#include "daemon/plan/flood.h"
+#include "daemon/map/field.h"
+#include "daemon/plan/interrupt.h"
 
 typedef struct {
     bool is_safe;
@@ -15,7 +16,8 @@ typedef struct {
 } sm_path_check;
 
 /* Proves that every point of the path keeps r_min, less a ten-thousandth of a voxel, and stays in
- * the band. A path that the planner gave for this map passes. There must be a point. */
+ * the band. A path that the planner gave for this map passes, unless it escaped. There must be a
+ * point. */
 sm_path_check sm_check_path(const sm_map *map, const sm_costs *costs, const sm_vec *points,
                             size_t count, const sm_interrupt *interrupt);
 

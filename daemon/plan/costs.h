@@ -13,6 +13,6 @@ sm_cost_task *sm_costs_begin(const sm_map *map, const sm_plan_options *options, 
  * others may read its memory, so it must not be used again until they have all returned. */
 void sm_costs_work(void *task, sm_planner *planner);
 
-/* Frees the task. Each cost is what sm_planner_cost_to gives, or infinite for a goal with no path:
- * ask that for the reason. After an interrupt they mean nothing. */
+/* Frees the task. Each cost is what sm_planner_cost_to gives, to single precision, or infinite for
+ * a goal with no path: ask that for the reason. After an interrupt they mean nothing. */
 void sm_costs_end(sm_cost_task *task, double *costs);

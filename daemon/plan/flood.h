@@ -4,17 +4,7 @@
 #pragma once
 
 #include "daemon/map/field.h"
-
-/* Asked now and then during long work. Returning true abandons it. */
-typedef struct {
-    bool (*should_stop)(void *context);
-    void *context;
-} sm_interrupt;
-
-static inline bool sm_is_interrupted(const sm_interrupt *interrupt)
-{
-    return interrupt && interrupt->should_stop(interrupt->context);
-}
+#include "daemon/plan/interrupt.h"
 
 typedef enum {
     SM_FLOOD_PASSABLE,   /* only where the robot has a voxel to spare */

@@ -131,8 +131,9 @@ void sm_journey_finish(sm_journey *journey, double cost, bool smooth)
         measure_link(probe, &SM_LAST(*middle), may_change);
     }
     join_leads(journey);
+    /* Also before the full smoothing, which from a rougher path might end at a dearer one. */
+    if (!journey->by_voxels && !sm_journey_is_priced(journey, cost))
+        sm_smooth_lightly(&journey->smoother, probe, &journey->path);
     if (smooth || journey->by_voxels)
         sm_smooth_fully(&journey->smoother, probe, &journey->path);
-    else if (may_change)
-        sm_smooth_lightly(&journey->smoother, probe, &journey->path);
 }

@@ -37,24 +37,32 @@ bool sm_nearest_next(sm_nearest *nearest, sm_vec *centre)
     return true;
 }
 
-static bool keeps_clear(const sm_map *map, sm_vec from, sm_vec to, double clearance)
+typedef struct {
+    double (*measure)(const sm_map *map, sm_vec point, double limit);
+    double least;
+} margin;
+
+static bool keeps(const sm_map *map, sm_vec from, sm_vec to, margin kept)
 {
     const int steps = 1 + (int)(2 * sm_distance(from, to));
     for (int step = 1; step < steps; step++)
-        if (sm_occupancy_clearance(map, sm_lerp(from, to, (double)step / steps), clearance + 1) <
-            clearance)
+        if (kept.measure(map, sm_lerp(from, to, (double)step / steps), kept.least + 1) < kept.least)
             return false;
     return true;
 }
 
-bool sm_nearest_escape(sm_nearest *nearest, const sm_map *map, sm_vec from, sm_vec *centre)
+bool sm_nearest_escape(sm_nearest *nearest, const sm_map *map, double r_min, sm_vec from,
+                       sm_vec *centre)
 {
     if (!nearest->queue.count)
         return false;
-    const double clearance = sm_occupancy_clearance(map, from, map->model.horizon);
-    const double least = sm_min(clearance, map->model.costs.r_min) / 2;
+    /* Inside a zone there is no clearance to keep, so the real walls need a margin of their own. */
+    const double room = sm_occupancy_clearance_without_zones(map, from, r_min + 1);
+    const margin walls = {sm_occupancy_clearance_without_zones, room >= r_min ? r_min : room / 2};
+    const margin zones = {sm_occupancy_clearance, sm_occupancy_clearance(map, from, r_min) / 2};
     while (sm_nearest_next(nearest, centre))
-        if (sm_occupancy_in_sight(map, from, *centre) && keeps_clear(map, from, *centre, least))
+        if (sm_occupancy_in_sight(map, from, *centre) && keeps(map, from, *centre, walls) &&
+            (!map->barred.count || keeps(map, from, *centre, zones)))
             return true;
     return false;
 }

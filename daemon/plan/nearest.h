@@ -21,8 +21,9 @@ void sm_nearest_find(sm_nearest *nearest, const sm_map *map, const sm_costs *cos
 /* Their centres, nearest first. False when none is left. */
 bool sm_nearest_next(sm_nearest *nearest, sm_vec *centre);
 
-/* The next centre to which a robot can fly straight from `from` through free voxels only, never
- * at less than half the clearance that it has there. */
-bool sm_nearest_escape(sm_nearest *nearest, const sm_map *map, sm_vec from, sm_vec *centre);
+/* The next centre to which a robot can fly straight from `from` through free voxels only. The line
+ * keeps r_min from the real walls if `from` does, and else half the clearance that it has there. */
+bool sm_nearest_escape(sm_nearest *nearest, const sm_map *map, double r_min, sm_vec from,
+                       sm_vec *centre);
 
 void sm_nearest_free(sm_nearest *nearest);

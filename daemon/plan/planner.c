@@ -60,7 +60,7 @@ static sm_plan escape(sm_planner *planner, sm_vec from, sm_plan refusal)
     sm_vec to;
     sm_nearest_find(&planner->nearest, planner->map, costs, from,
                     planner->options->escape / planner->voxel);
-    if (!sm_nearest_escape(&planner->nearest, planner->map, from, &to))
+    if (!sm_nearest_escape(&planner->nearest, planner->map, costs->r_min, from, &to))
         return refusal;
     sm_plan plan = place_end(planner, &journey->start, to, SM_PLAN_START_OCCUPIED);
     const double half_way =
@@ -96,6 +96,7 @@ static void begin(sm_planner *planner, const sm_map *map, sm_vec start,
     journey->full_graph = options->full_graph;
     journey->interrupt = options->interrupt;
     journey->tree.portals.settled = journey->tree.spheres.settled = 0;
+    journey->far_tree.portals.settled = journey->far_tree.spheres.settled = 0;
 
     const sm_vec at = sm_in_voxels(map, start);
     if (aim && sm_is_on_grid(at))
@@ -233,7 +234,8 @@ static sm_plan answer(sm_planner *planner, sm_vec goal, bool with_points)
         if (with_points)
             write_points(planner, &plan);
     }
-    plan.nodes_settled = journey->tree.portals.settled + journey->tree.spheres.settled;
+    plan.nodes_settled = journey->tree.portals.settled + journey->tree.spheres.settled +
+                         journey->far_tree.portals.settled + journey->far_tree.spheres.settled;
     plan.field_samples = journey->probe.samples;
     return plan;
 }

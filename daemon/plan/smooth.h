@@ -1,5 +1,6 @@
-/* Makes a path cheaper. Every new leg is proven as an edge is, and a change is kept only if it
- * lowers the cost. The ends stay where they are. */
+/* Makes a path cheaper. Every new leg is proven as an edge is, and a corner is moved or dropped
+ * only if that costs no more. A leg that is divided is priced anew. The ends stay where they are.
+ */
 #pragma once
 
 #include "daemon/plan/path.h"
@@ -21,7 +22,8 @@ typedef struct {
 /* Works where it promises most, within a small, fixed amount of work. */
 void sm_smooth_lightly(sm_smoother *smoother, sm_probe *probe, sm_path *path);
 
-/* Goes on while anything is to be gained, in work that follows the path's length. */
+/* Sweeps the whole path a fixed number of times, coarse to fine, in work that follows the path's
+ * length. */
 void sm_smooth_fully(sm_smoother *smoother, sm_probe *probe, sm_path *path);
 
 void sm_smoother_free(sm_smoother *smoother);

@@ -1,5 +1,6 @@
-/* Worlds to test on, and slow, obvious geometry to test against. None of it uses the code under
- * test to judge that code. Worlds have voxels of 0.25 m, so that metres convert exactly. */
+/* Worlds to test on, and slow, obvious geometry to test against. The validators judge each layer by
+ * the world, or by layers beneath it that are judged so. Worlds have voxels of 0.25 m, so that
+ * metres convert exactly. */
 #pragma once
 
 #include <setjmp.h>

@@ -117,6 +117,28 @@ static void an_escape_is_marked_and_never_crosses_a_wall(void **state)
     scene_free(&story);
 }
 
+static void an_escape_from_a_zone_keeps_clear_of_the_real_walls(void **state)
+{
+    scene story = two_rooms();
+    const sm_zone zone = {.shape = SM_ZONE_BOX,
+                          .pose = {{-53, -39.5, -9.5}, {0, 0, 0, 1}},
+                          .half = {12, 14, 14},
+                          .name = "z"};
+    sm_mapper_put_zone(story.mapper, &zone);
+    /* The nearest room is now in sight, through a hole of one voxel. */
+    scene_fill(&story, (sm_box){{-41, -40, -10}, {-41, -40, -10}}, SM_FREE);
+    const sm_vec start = {-11.25, -9.875, -2.375};
+    const sm_plan_options options = {.escape = 8};
+    assert_int_equal(plan_unjudged(&story, start, east, &options).status, SM_PLAN_UNREACHABLE);
+    const sm_plan plan = plan_unjudged(&story, start, west, &options);
+    assert_true(plan.status == SM_PLAN_OK && plan.escaped);
+    for (int step = 0; step <= 100; step++) {
+        const sm_vec at = sm_scale(sm_lerp(start, plan.points[1], step / 100.0), 1 / VOXEL);
+        assert_at_most(story.settings.costs.r_min, VOXEL * true_clearance(&story.place, at, 4));
+    }
+    scene_free(&story);
+}
+
 static void a_goal_is_moved_only_as_far_as_allowed_and_to_where_it_can_be_reached(void **state)
 {
     scene story = two_rooms();
@@ -206,6 +228,7 @@ int main(void)
         cmocka_unit_test(the_promises_hold_for_a_larger_robot_with_no_rebuild),
         cmocka_unit_test(the_narrows_tell_which_robot_gets_through_and_where),
         cmocka_unit_test(an_escape_is_marked_and_never_crosses_a_wall),
+        cmocka_unit_test(an_escape_from_a_zone_keeps_clear_of_the_real_walls),
         cmocka_unit_test(a_goal_is_moved_only_as_far_as_allowed_and_to_where_it_can_be_reached),
         cmocka_unit_test(a_partial_path_ends_as_near_as_it_can),
         cmocka_unit_test(a_check_stops_where_brute_force_does),

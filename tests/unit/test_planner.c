@@ -141,6 +141,28 @@ static void risk_buys_the_wide_detour_in_every_generated_cave(void **state)
     }
 }
 
+static void smoothing_on_request_does_not_undo_what_is_done_unasked(void **state)
+{
+    scene story = scene_of(world_random(135), settings_random(135));
+    sm_random random = {135};
+    int compared = 0;
+    for (int i = 0; i < 300; i++) {
+        const sm_vec start = sm_scale(random_point(&random, story.place.bounds), VOXEL);
+        const sm_vec goal = sm_scale(random_point(&random, story.place.bounds), VOXEL);
+        double costs[2];
+        for (int smooth = 0; smooth < 2; smooth++) {
+            const sm_plan plan = sm_planner_plan(story.planner, map_of(story.mapper), start, goal,
+                                                 &(sm_plan_options){.smooth = smooth});
+            costs[smooth] = plan.status == SM_PLAN_OK ? plan.cost : 0;
+        }
+        /* Shorter legs are priced more finely. */
+        assert_at_most(costs[1], 1.02 * costs[0]);
+        compared += costs[0] > 0;
+    }
+    assert_in_range(compared, 10, 300);
+    scene_free(&story);
+}
+
 typedef struct {
     sm_cost_task *task;
     sm_planner *planner;
@@ -254,6 +276,7 @@ int main(void)
         cmocka_unit_test(open_space_gets_a_straight_line),
         cmocka_unit_test(the_cache_saves_work_and_costs_little),
         cmocka_unit_test(risk_buys_the_wide_detour_in_every_generated_cave),
+        cmocka_unit_test(smoothing_on_request_does_not_undo_what_is_done_unasked),
         cmocka_unit_test(goals_priced_in_bulk_cost_what_they_do_alone),
         cmocka_unit_test(under_a_low_roof_the_search_heads_for_the_goal_and_loses_nothing),
         cmocka_unit_test(wide_open_space_needs_few_spheres_and_no_search),

@@ -29,6 +29,23 @@ static void every_layer_survives_random_changes(void **state)
     }
 }
 
+/* In these worlds a portal's sphere shrinks, and no edge across the border changes. */
+static void a_guest_that_shrinks_is_cached_anew(void **state)
+{
+    static const int seeds_and_changes[][2] = {{483, 2}, {266, 5}, {431, 9}};
+    for (size_t i = 0; i < SM_COUNT(seeds_and_changes); i++) {
+        const uint64_t seed = (uint64_t)seeds_and_changes[i][0];
+        scene story = scene_of(world_random(seed), settings_random(seed));
+        sm_random random = {seed};
+        for (int change = 0; change < seeds_and_changes[i][1]; change++) {
+            world_change_at_random(&story.place, &random);
+            mapper_follow(story.mapper, &story.place);
+        }
+        validate_map(map_of(story.mapper), &story.place);
+        scene_free(&story);
+    }
+}
+
 static void a_door_that_closes_reroutes_until_it_opens(void **state)
 {
     scene story = two_rooms();
@@ -131,6 +148,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_layer_survives_random_changes),
+        cmocka_unit_test(a_guest_that_shrinks_is_cached_anew),
         cmocka_unit_test(a_door_that_closes_reroutes_until_it_opens),
         cmocka_unit_test(no_change_means_no_work),
         cmocka_unit_test(work_follows_the_change_and_not_the_map),

@@ -78,3 +78,11 @@ static inline sm_vec sm_turned_half_sides(sm_quaternion rotation, sm_vec half)
     return (sm_vec){fabs(x.x) + fabs(y.x) + fabs(z.x), fabs(x.y) + fabs(y.y) + fabs(z.y),
                     fabs(x.z) + fabs(y.z) + fabs(z.z)};
 }
+
+static inline bool sm_pose_equal(const sm_pose *a, const sm_pose *b)
+{
+    const sm_quaternion p = a->rotation;
+    const sm_quaternion q = b->rotation;
+    return sm_distance_squared(a->position, b->position) == 0 && p.x == q.x && p.y == q.y &&
+           p.z == q.z && p.w == q.w;
+}

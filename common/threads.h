@@ -4,6 +4,8 @@
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/resource.h>
+#include <unistd.h>
 
 #include "common/clock.h"
 #include "common/geometry.h"
@@ -18,6 +20,13 @@ static inline pthread_t sm_thread_start(const char *name, void *(*run)(void *), 
     }
     pthread_setname_np(thread, name);
     return thread;
+}
+
+/* Linux keeps a niceness for each thread. */
+static inline void sm_thread_be_nicer(int by)
+{
+    const id_t self = (id_t)gettid();
+    setpriority(PRIO_PROCESS, self, getpriority(PRIO_PROCESS, self) + by);
 }
 
 static inline void sm_cond_init(pthread_cond_t *condition)

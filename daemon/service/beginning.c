@@ -2,6 +2,7 @@
 
 #include <sodium.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #include "common/clock.h"
 #include "common/map_file.h"
@@ -66,6 +67,14 @@ static bool check_no_clash(const sm_mission *stored, const sm_settings *settings
                    settings->state_dir, settings->map_file);
 }
 
+static bool has_only_bands(const sm_mission *mission, const sm_stored *stored)
+{
+    bool has_place = stored->voxels.blocks.count || mission->has_home || mission->has_takeoff;
+    for (size_t i = 0; i < mission->zone_count; i++)
+        has_place |= mission->zones[i].shape != SM_ZONE_BAND;
+    return !has_place;
+}
+
 static void resume(sm_beginning *beginning, sm_stored *stored, const sm_settings *settings)
 {
     sm_mission *mission = &beginning->mission;
@@ -76,6 +85,7 @@ static void resume(sm_beginning *beginning, sm_stored *stored, const sm_settings
     else if (!*boot.text || strcmp(boot.text, mission->boot.text) != 0)
         sm_frames_doubt(&mission->frames);
     mission->boot = boot;
+    mission->frames.has_only_height = has_only_bands(mission, stored);
     beginning->is_restored = true;
     beginning->map_file = NULL;
     beginning->voxels = stored->voxels;
@@ -117,6 +127,12 @@ bool sm_beginning_choose(sm_beginning *beginning, const sm_settings *settings, s
     if (!good)
         sm_beginning_free(beginning);
     return good;
+}
+
+bool sm_beginning_needs_map(const sm_settings *settings)
+{
+    return !settings->map_file || !settings->state_dir || settings->new_mission ||
+           access(settings->map_file, R_OK) == 0 || !sm_store_exists(settings->state_dir);
 }
 
 static bool read_map(sm_beginning *beginning, const sm_settings *settings, sm_error *error)

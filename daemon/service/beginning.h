@@ -23,4 +23,7 @@ bool sm_beginning_load(sm_beginning *beginning, const sm_settings *settings, sm_
                        sm_error *error);
 
 /* Leaves the store alone. */
+/* False if --map cannot be read, but there is a stored mission to go on with. */
+bool sm_beginning_needs_map(const sm_settings *settings);
+
 void sm_beginning_free(sm_beginning *beginning);

@@ -47,9 +47,8 @@ static bool should_stop(void *call)
     return sm_call_is_overdue(call);
 }
 
-sm_costs sm_call_costs(const sm_call *call, const pb_costs *given)
+sm_costs sm_costs_overlay(sm_costs costs, const pb_costs *given)
 {
-    sm_costs costs = call->view.defaults;
     if (given && given->r_min_given_case)
         costs.r_min = given->r_min;
     if (given && given->d_max_given_case)
@@ -57,6 +56,11 @@ sm_costs sm_call_costs(const sm_call *call, const pb_costs *given)
     if (given && given->xi_given_case)
         costs.xi = given->xi;
     return costs;
+}
+
+sm_costs sm_call_costs(const sm_call *call, const pb_costs *given)
+{
+    return sm_costs_overlay(call->view.defaults, given);
 }
 
 bool sm_call_read_costs(sm_call *call, const pb_costs *given, sm_costs *out)

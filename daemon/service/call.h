@@ -56,6 +56,7 @@ bool sm_call_read_pose(sm_call *call, const pb_pose *pose, const char *name, sm_
 
 /* The daemon's defaults, with what is given laid over them. The map must be ready. */
 sm_costs sm_call_costs(const sm_call *call, const pb_costs *given);
+sm_costs sm_costs_overlay(sm_costs costs, const pb_costs *given);
 
 /* The same, but refuses the call if the map cannot serve them. */
 bool sm_call_read_costs(sm_call *call, const pb_costs *given, sm_costs *out);

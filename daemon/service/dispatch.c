@@ -5,7 +5,7 @@
 enum {
     MAX_OPEN_CALLS = 256,
     MAX_OPEN_BYTES = 256 << 20,
-    /* For one client. It cannot take all 16 workers for long, nor hoard replies. */
+    /* For one client. It cannot fill the queue, nor hoard replies. */
     MAX_OWN_CALLS = 64,
     MAX_UNREAD_BYTES = 32 << 20,
     /* ZeroMQ's own limit on a client's queue keeps smaller replies to a few MB. */
@@ -180,6 +180,20 @@ static void wait_for(job *next, uint64_t sequence)
 
 static void after_worker(uv_work_t *work, int status);
 
+static void hand_out_work(sm_dispatcher *dispatcher)
+{
+    for (; dispatcher->queued.count && dispatcher->working < SM_REQUEST_WORKERS;
+         dispatcher->working++) {
+        job **queue = dispatcher->queued.items;
+        job *next = queue[0];
+        dispatcher->queued.count--;
+        for (size_t i = 0; i < dispatcher->queued.count; i++)
+            queue[i] = queue[i + 1];
+        next->work.data = next;
+        uv_queue_work(dispatcher->loop, &next->work, answer_on_worker, after_worker);
+    }
+}
+
 /* Takes a call as far as it can go: to its reply, to a worker, or to wait for the map. */
 static void advance(job *next)
 {
@@ -202,8 +216,8 @@ static void advance(job *next)
         else
             (call->hold_for || call->needs_worker ? advance : finish)(next);
     } else if (make_room_for(next)) {
-        next->work.data = next;
-        uv_queue_work(next->dispatcher->loop, &next->work, answer_on_worker, after_worker);
+        SM_PUSH(next->dispatcher->queued, next);
+        hand_out_work(next->dispatcher);
     } else {
         finish(next);
     }
@@ -213,6 +227,8 @@ static void after_worker(uv_work_t *work, int status)
 {
     (void)status;
     job *slow = work->data;
+    slow->dispatcher->working--;
+    hand_out_work(slow->dispatcher);
     (slow->call.hold_for ? advance : send_and_free)(slow);
 }
 
@@ -262,6 +278,7 @@ void sm_dispatcher_free(sm_dispatcher *dispatcher)
         sm_planner_destroy(*planner);
     SM_FREE(dispatcher->idle_planners);
     SM_FREE(dispatcher->waiting);
+    SM_FREE(dispatcher->queued);
     sm_backlogs_free(&dispatcher->backlogs);
     pthread_mutex_destroy(&dispatcher->mutex);
 }

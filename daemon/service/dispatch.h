@@ -7,6 +7,12 @@
 #include "daemon/service/call.h"
 #include "daemon/service/events.h"
 
+/* One of libuv's workers is kept for the watches, whose alerts must not queue behind requests. */
+#define SM_POOL_SIZE "16"
+enum {
+    SM_REQUEST_WORKERS = 15
+};
+
 typedef struct {
     uv_loop_t *loop;
     sm_router *router;
@@ -17,7 +23,9 @@ typedef struct {
     size_t open_bytes; /* of the calls with a worker, or waiting */
     sm_backlogs backlogs;
     SM_ARRAY(struct sm_job *) waiting; /* for an input to be in the map */
-    sm_planner *planner;               /* the loop's own */
+    SM_ARRAY(struct sm_job *) queued;  /* for a worker, oldest first */
+    int working;
+    sm_planner *planner; /* the loop's own */
     pthread_mutex_t mutex;
     SM_ARRAY(sm_planner *) idle_planners; /* the workers', guarded by `mutex` */
 } sm_dispatcher;

@@ -130,22 +130,28 @@ static void publish(sm_events *events)
     sm_arena arena = {0};
     pb_event *event = PB_NEW(&arena, event);
     event->protocol_version = SM_PROTOCOL_VERSION;
-    event->map_version = events->announced_version =
-        sm_snapshot_map(events->view.snapshot)->version;
+    event->map_version = sm_snapshot_map(events->view.snapshot)->version;
     event->map_age = sm_now() - events->view.sensed_at;
     event->safe_watches = SM_ARENA_ARRAY(&arena, uint64_t, MAX_WATCHES);
     event->blocked_watches = SM_ARENA_ARRAY(&arena, pb_path_check *, MAX_WATCHES);
     pthread_mutex_lock(&events->mutex);
     event->next_watch_id = events->next_id;
+    bool is_complete = true;
     SM_EACH (each, events->watches) {
+        /* A worker may just have added one from an older version. The next round will tell. */
+        is_complete &= (*each)->blocked || (*each)->checked_version >= event->map_version;
         if ((*each)->blocked)
             event->blocked_watches[event->n_blocked_watches++] = (*each)->blocked;
         else
             event->safe_watches[event->n_safe_watches++] = (*each)->id;
     }
     pthread_mutex_unlock(&events->mutex);
-    uint8_t *bytes = sm_arena_alloc(&arena, protobuf_c_message_get_packed_size(&event->base), 1);
-    zmq_send(events->socket, bytes, protobuf_c_message_pack(&event->base, bytes), ZMQ_DONTWAIT);
+    if (is_complete) {
+        uint8_t *bytes =
+            sm_arena_alloc(&arena, protobuf_c_message_get_packed_size(&event->base), 1);
+        zmq_send(events->socket, bytes, protobuf_c_message_pack(&event->base, bytes), ZMQ_DONTWAIT);
+        events->announced_version = event->map_version;
+    }
     sm_arena_free(&arena);
 }
 
@@ -181,9 +187,26 @@ static void after_check(uv_work_t *work, int status)
     sm_events_wake(work->data);
 }
 
-/* Drops the watches that have ended, and lists those that this version may have blocked. */
-static void sort_watches(sm_events *events, uint64_t version)
+/* The client's numbers then mean another path, which nobody has checked. */
+static bool block_if_frame_has_moved(watch *held, const sm_frames *frames)
 {
+    const sm_watched_path *path = &held->path;
+    sm_pose now;
+    if (sm_frames_for_query(frames, path->frame_id, &now, &(sm_error){0}) &&
+        sm_pose_equal(&now, &path->frame))
+        return false;
+    held->blocked =
+        sm_report_check(&held->arena, &(sm_path_check){.at = path->points[0]}, &path->frame, 0);
+    held->blocked->message = "the path's frame has been moved or forgotten; check the path again";
+    held->blocked->watch_id = held->id;
+    return true;
+}
+
+/* Drops the watches that have ended, and lists those that this version may have blocked. True if
+ * it has blocked any itself. */
+static bool sort_watches(sm_events *events, uint64_t version)
+{
+    bool has_news = false;
     size_t kept = 0;
     events->to_check.count = 0;
     pthread_mutex_lock(&events->mutex);
@@ -193,11 +216,14 @@ static void sort_watches(sm_events *events, uint64_t version)
             continue;
         }
         events->watches.items[kept++] = *each;
+        if (!(*each)->blocked && (*each)->checked_version <= version)
+            has_news |= block_if_frame_has_moved(*each, &events->view.frames);
         if (!(*each)->blocked && (*each)->checked_version < version)
             SM_PUSH(events->to_check, *each);
     }
     events->watches.count = kept;
     pthread_mutex_unlock(&events->mutex);
+    return has_news;
 }
 
 /* A version is announced only once the watches have been held against it. */
@@ -209,12 +235,12 @@ static void begin_round(sm_events *events, bool is_heartbeat)
     if (!events->view.snapshot)
         return;
     const uint64_t version = sm_snapshot_map(events->view.snapshot)->version;
-    sort_watches(events, version);
+    const bool has_news = sort_watches(events, version);
     events->is_checking = true;
     if (events->to_check.count)
         uv_queue_work(events->loop, &events->work, check_on_worker, after_check);
     else
-        end_round(events, is_heartbeat || version != events->announced_version);
+        end_round(events, is_heartbeat || has_news || version != events->announced_version);
 }
 
 void sm_events_wake(sm_events *events)

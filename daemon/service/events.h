@@ -34,6 +34,7 @@ typedef struct {
     size_t count;
     sm_costs costs;
     sm_pose frame; /* the client's, in the grid's */
+    char frame_id[SM_MAX_FRAME_ID + 1];
 } sm_watched_path;
 
 /* Copies a path that is safe in this version of the map. Fails if too many are watched. */

@@ -74,15 +74,26 @@ bool sm_frames_for_input(sm_frames *frames, const char *id, bool is_sensing, sm_
         return fail_unknown(frames, id, error);
     if (!sm_frames_check_trust(frames, id, error))
         return false;
-    if (!frames->has_origin) {
+    if (!frames->has_origin || frames->has_only_height) {
         const sm_vec at = sm_pose_apply(&frame->in_map, position);
         frames->origin =
             (sm_vec){sm_origin_near(at.x, resolution), sm_origin_near(at.y, resolution),
-                     sm_origin_near(at.z, resolution)};
+                     frames->has_origin ? frames->origin.z : sm_origin_near(at.z, resolution)};
         frames->has_origin = true;
+        frames->has_only_height = false;
     }
     *in_grid = less_origin(frames, frame->in_map);
     return true;
+}
+
+bool sm_frames_for_band(sm_frames *frames, const char *id, sm_vec position, double resolution,
+                        sm_pose *in_grid, sm_error *error)
+{
+    const bool has_place = frames->has_origin && !frames->has_only_height;
+    const bool is_known =
+        sm_frames_for_input(frames, id, false, position, resolution, in_grid, error);
+    frames->has_only_height = !has_place;
+    return is_known;
 }
 
 bool sm_frames_place(sm_frames *frames, const char *id, const sm_pose *in_map, sm_error *error)

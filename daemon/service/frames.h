@@ -21,7 +21,8 @@ typedef struct {
     /* The map outlived a reboot, so poses under its frame's name may now mean something else. */
     bool is_in_doubt;
     bool has_origin;
-    sm_vec origin; /* in the map's frame */
+    bool has_only_height; /* of the origin: nothing but altitude bands has been placed */
+    sm_vec origin;        /* in the map's frame */
 } sm_frames;
 
 /* Both give the frame's pose in the grid's frame, and fail if the frame is unknown. An input names
@@ -31,6 +32,10 @@ bool sm_frames_for_query(const sm_frames *frames, const char *id, sm_pose *in_gr
                          sm_error *error);
 bool sm_frames_for_input(sm_frames *frames, const char *id, bool is_sensing, sm_vec position,
                          double resolution, sm_pose *in_grid, sm_error *error);
+
+/* For an altitude band, which says nothing of where the mission lies in x and y. */
+bool sm_frames_for_band(sm_frames *frames, const char *id, sm_vec position, double resolution,
+                        sm_pose *in_grid, sm_error *error);
 
 /* After a reboot: forgets the placed frames, and doubts the map's own if any input has named it. */
 void sm_frames_doubt(sm_frames *frames);

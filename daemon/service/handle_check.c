@@ -83,6 +83,7 @@ void sm_handle_check(sm_call *call)
         .points = read_points(call, request->points, request->n_points, MAX_PATH_POINTS),
         .count = request->n_points / 3};
     path.frame = call->frame;
+    snprintf(path.frame_id, sizeof path.frame_id, "%s", call->request->frame_id);
     if (!path.points || !sm_call_read_costs(call, request->costs, &path.costs) ||
         !sm_call_check_range(call, "the time to watch", request->watch, INFINITY))
         return;

@@ -218,7 +218,8 @@ static bool read_input(sm_call *call, sm_input *input, sm_dropped_points *droppe
         return sm_call_read_point(call, request->home, "home", &input->pose.position);
     case PB(INPUT_REQUEST__KIND_DEFAULTS):
         input->kind = SM_INPUT_DEFAULTS;
-        return sm_call_read_costs(call, request->defaults, &input->defaults);
+        input->defaults = sm_costs_overlay((sm_costs){NAN, NAN, NAN}, request->defaults);
+        return sm_call_read_costs(call, request->defaults, &(sm_costs){0});
     default:
         return sm_call_refuse(call, PB(ERROR__CODE__MALFORMED), "the input is of no kind");
     }

@@ -1,4 +1,5 @@
-/* Answers to decoded requests. Each handler reads only its call, so any thread may run it. */
+/* Answers to decoded requests. Those that can be slow read only their call, so that a worker may
+ * run them. The others run on the loop's thread, and may read its state. */
 #pragma once
 
 #include "daemon/service/call.h"

@@ -104,10 +104,12 @@ static sm_admission place(const sm_inbox *inbox, sm_input *input, const char *fr
         return sm_frames_place(&input->frames, frame_id, &input->pose, error) ? SM_ACCEPTED
                                                                               : SM_REFUSED_INVALID;
     sm_pose frame;
-    if (!sm_frames_for_input(&input->frames, frame_id, input->kind <= SM_INPUT_ROBOT, given,
-                             inbox->resolution, &frame, error))
-        return SM_REFUSED_FRAME;
     const bool is_band = input->kind == SM_INPUT_ZONE && input->zone.shape == SM_ZONE_BAND;
+    if (!(is_band ? sm_frames_for_band(&input->frames, frame_id, given, inbox->resolution, &frame,
+                                       error)
+                  : sm_frames_for_input(&input->frames, frame_id, input->kind <= SM_INPUT_ROBOT,
+                                        given, inbox->resolution, &frame, error)))
+        return SM_REFUSED_FRAME;
     if (is_band && fabs(frame.rotation.x) + fabs(frame.rotation.y) > 1e-6) {
         sm_error_set(error,
                      "the frame `%s` is tilted against the map's; give the band in the map's frame",

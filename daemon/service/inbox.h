@@ -36,8 +36,8 @@ typedef struct sm_input {
     sm_patch patch;
     size_t points_dropped;
     sm_camera camera;
-    sm_zone zone; /* but for its pose */
-    sm_costs defaults;
+    sm_zone zone;      /* but for its pose */
+    sm_costs defaults; /* NaN where one stays as it is, which an earlier input may yet change */
 
     /* Set when it is accepted. */
     uint64_t sequence;

@@ -2,7 +2,6 @@
 
 #include <stdatomic.h>
 #include <sys/random.h>
-#include <sys/resource.h>
 #include <unistd.h>
 
 #include "common/threads.h"
@@ -212,6 +211,13 @@ static bool has_much_to_load(const sm_mapping *mapping)
     return mapping->beginning.map_file || mapping->beginning.is_restored;
 }
 
+static void change_defaults(sm_costs *defaults, const sm_costs *given)
+{
+    defaults->r_min = isnan(given->r_min) ? defaults->r_min : given->r_min;
+    defaults->d_max = isnan(given->d_max) ? defaults->d_max : given->d_max;
+    defaults->xi = isnan(given->xi) ? defaults->xi : given->xi;
+}
+
 static void change_map(sm_mapping *mapping, sm_input *input)
 {
     const double voxel = mapping->model.settings.resolution;
@@ -248,7 +254,7 @@ static void change_map(sm_mapping *mapping, sm_input *input)
         sm_mapper_remove_zone(mapping->mapper, input->zone.name);
         break;
     case SM_INPUT_DEFAULTS:
-        mapping->next_view.defaults = input->defaults;
+        change_defaults(&mapping->next_view.defaults, &input->defaults);
         break;
     case SM_INPUT_RESET:
         keep(mapping);
@@ -303,8 +309,7 @@ static bool gather(sm_mapping *mapping, double due)
 static void *run(void *context)
 {
     sm_mapping *mapping = context;
-    const id_t self = (id_t)gettid();
-    setpriority(PRIO_PROCESS, self, getpriority(PRIO_PROCESS, self) + MAPPER_NICENESS);
+    sm_thread_be_nicer(MAPPER_NICENESS);
     double due = 0;
     bool going = has_much_to_load(mapping) ? load(mapping) : mapping->mapper != NULL;
     while (going && gather(mapping, due)) {

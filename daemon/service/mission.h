@@ -36,7 +36,8 @@ typedef struct {
 /* One without is not resumed, and not kept when the next begins. */
 static inline bool sm_mission_has_content(const sm_mission *mission, size_t block_count)
 {
-    return block_count || mission->zone_count || mission->has_home;
+    return block_count || mission->zone_count || mission->has_home || mission->frames.count > 1 ||
+           !sm_costs_equal(&mission->defaults, &mission->configured);
 }
 
 /* A zone's expiry is stored as the time left at `now`: a drone's clock cannot tell how long it was

@@ -219,7 +219,7 @@ int sm_service_run(const sm_settings *settings, int word_count, char **words)
         return SM_EXIT_BAD_SETTINGS;
     }
     /* More workers than cores: slow requests then share the processor instead of queueing. */
-    setenv("UV_THREADPOOL_SIZE", "16", false);
+    setenv("UV_THREADPOOL_SIZE", SM_POOL_SIZE, true);
     keep_the_heap_warm();
     void *zmq = zmq_ctx_new();
     uv_loop_init(&daemon.loop);
@@ -247,7 +247,8 @@ bool sm_service_check(const sm_settings *settings, sm_error *error)
     SM_EACH (endpoint, settings->events)
         good = good && sm_endpoint_check(*endpoint, &rules, error);
     sm_access_destroy(access);
-    sm_beginning beginning = {.map_file = settings->map_file};
+    sm_beginning beginning = {.map_file =
+                                  sm_beginning_needs_map(settings) ? settings->map_file : NULL};
     good = good && sm_beginning_load(&beginning, settings, &(sm_model){0}, error);
     sm_beginning_free(&beginning);
     return good;

@@ -1,10 +1,10 @@
 #include "daemon/service/sharing.h"
 
 #include <sodium.h>
-#include <sys/resource.h>
 #include <unistd.h>
 
 #include "common/clock.h"
+#include "common/threads.h"
 #include "daemon/net/endpoint.h"
 #include "daemon/net/log.h"
 #include "daemon/service/team_keeper.h"
@@ -187,8 +187,7 @@ static double take_a_turn(sm_sharing *sharing, bool may_send)
 static void *run(void *context)
 {
     sm_sharing *sharing = context;
-    const id_t self = (id_t)gettid();
-    setpriority(PRIO_PROCESS, self, getpriority(PRIO_PROCESS, self) + NICENESS);
+    sm_thread_be_nicer(NICENESS);
     while (!atomic_load(&sharing->is_stopping)) {
         pthread_mutex_lock(&sharing->mutex);
         const double rest = take_a_turn(sharing, sm_team_keeper_is_ready(&sharing->keeper));
@@ -209,10 +208,8 @@ void sm_sharing_start(sm_sharing *sharing, sm_mapping *mapping, sm_store *store)
         sm_log("sharing as `%s` by --%s", sharing->settings->name,
                sm_radios_name(sharing->radios, link));
     sharing->has_thread = has_links || store;
-    if (sharing->has_thread && pthread_create(&sharing->thread, NULL, run, sharing) != 0) {
-        sm_log_error("cannot start the radio's thread");
-        abort();
-    }
+    if (sharing->has_thread)
+        sharing->thread = sm_thread_start("team", run, sharing);
 }
 
 void sm_sharing_destroy(sm_sharing *sharing)

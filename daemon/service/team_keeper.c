@@ -94,8 +94,11 @@ void sm_team_keeper_follow(sm_team_keeper *keeper, sm_team *team, bool at_once)
         return;
     if (keeper->boot != sm_team_boot(team))
         put_boot(keeper, sm_team_boot(team));
-    if (keeper->marker_changes != sm_team_own_map(team)->marker_changes)
+    if (keeper->marker_changes != sm_team_own_map(team)->marker_changes) {
         put(keeper->store, markers_blob, sm_team_save_markers, team);
+        /* Or a crash soon after a reset would bring the old mission's back. */
+        sm_store_hurry(keeper->store);
+    }
     keeper->marker_changes = sm_team_own_map(team)->marker_changes;
     const double began = sm_now();
     if (keeper->changes == sm_team_changes(team) || (!at_once && began < keeper->save_at))

@@ -82,10 +82,10 @@ static sm_disk_result check_format(const sm_database *database, bool *is_blank, 
     return format > SM_STATE_FORMAT ? SM_DISK_BARRED : SM_DISK_DONE;
 }
 
-static sm_span column(sqlite3_stmt *row, int index)
+static sm_stored_bytes column(sqlite3_stmt *row, int index)
 {
     const void *data = sqlite3_column_blob(row, index);
-    return (sm_span){data, (size_t)sqlite3_column_bytes(row, index)};
+    return (sm_stored_bytes){data, (size_t)sqlite3_column_bytes(row, index)};
 }
 
 static size_t layer_size(int layer)
@@ -99,7 +99,8 @@ static bool read_block(sm_row_codec *codec, sqlite3_stmt *row, sm_stored *stored
         sqlite3_column_int(row, 0),
         {sqlite3_column_int(row, 1), sqlite3_column_int(row, 2), sqlite3_column_int(row, 3)}};
     const size_t size = layer_size(key.layer);
-    const sm_span data = sm_row_unpack(codec, (sm_span){&key, sizeof key}, column(row, 4), size);
+    const sm_stored_bytes data =
+        sm_row_unpack(codec, (sm_stored_bytes){&key, sizeof key}, column(row, 4), size);
     if (data.size != size)
         return false;
     if (key.layer == LAYER_VOXELS)
@@ -114,8 +115,8 @@ static bool read_record(sm_row_codec *codec, sqlite3_stmt *row, sm_stored *store
     const char *name = (const char *)sqlite3_column_text(row, 0);
     if (!name)
         return false;
-    const sm_span data =
-        sm_row_unpack(codec, (sm_span){name, strlen(name) + 1}, column(row, 1), SM_MAX_BLOB_SIZE);
+    const sm_stored_bytes data = sm_row_unpack(codec, (sm_stored_bytes){name, strlen(name) + 1},
+                                               column(row, 1), SM_MAX_BLOB_SIZE);
     if (data.data && *name) {
         sm_stored_put_blob(stored, name, data.data, data.size);
     } else if (data.data) {
@@ -239,11 +240,11 @@ void sm_database_close(sm_database *database)
 }
 
 /* The key is bound already. With data, the value is the last parameter. */
-static int write_row(const sm_database *database, sqlite3_stmt *statement, sm_span key,
-                     sm_span data)
+static int write_row(const sm_database *database, sqlite3_stmt *statement, sm_stored_bytes key,
+                     sm_stored_bytes data)
 {
     if (data.size) {
-        const sm_span value = sm_row_pack(database->codec, key, data);
+        const sm_stored_bytes value = sm_row_pack(database->codec, key, data);
         sqlite3_bind_blob(statement, sqlite3_bind_parameter_count(statement), value.data,
                           (int)value.size, SQLITE_STATIC);
     }
@@ -270,9 +271,10 @@ static int write_blocks(const sm_database *database, int layer, const sm_voxels 
         sqlite3_stmt *statement = is_known ? put : cut;
         for (int k = 0; k < 4; k++)
             sqlite3_bind_int(statement, k + 1, numbers[k]);
-        const sm_span data = {layer == LAYER_VOXELS ? (const void *)block : &block->occupied,
-                              is_known ? layer_size(layer) : 0};
-        code = write_row(database, statement, (sm_span){&key, sizeof key}, data);
+        const sm_stored_bytes data = {layer == LAYER_VOXELS ? (const void *)block
+                                                            : &block->occupied,
+                                      is_known ? layer_size(layer) : 0};
+        code = write_row(database, statement, (sm_stored_bytes){&key, sizeof key}, data);
     }
     sqlite3_finalize(put);
     sqlite3_finalize(cut);
@@ -288,8 +290,8 @@ static int write_record(const sm_database *database, const char *name, const sm_
                                   -1, &statement, NULL);
     code = code ? code : sqlite3_bind_text(statement, 1, name, -1, SQLITE_STATIC);
     code = code ? code
-                : write_row(database, statement, (sm_span){name, strlen(name) + 1},
-                            (sm_span){bytes->items, bytes->count});
+                : write_row(database, statement, (sm_stored_bytes){name, strlen(name) + 1},
+                            (sm_stored_bytes){bytes->items, bytes->count});
     sqlite3_finalize(statement);
     return code;
 }

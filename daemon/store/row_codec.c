@@ -29,7 +29,7 @@ void sm_row_codec_destroy(sm_row_codec *codec)
     free(codec);
 }
 
-sm_span sm_row_pack(sm_row_codec *codec, sm_span key, sm_span data)
+sm_stored_bytes sm_row_pack(sm_row_codec *codec, sm_stored_bytes key, sm_stored_bytes data)
 {
     codec->plain.count = 0;
     sm_bytes_append(&codec->plain, key.data, key.size);
@@ -39,12 +39,13 @@ sm_span sm_row_pack(sm_row_codec *codec, sm_span key, sm_span data)
                                        codec->plain.items, codec->plain.count);
     if (ZSTD_isError(size))
         abort(); /* with room for the bound, only memory can fail */
-    return (sm_span){codec->packed.items, size};
+    return (sm_stored_bytes){codec->packed.items, size};
 }
 
-sm_span sm_row_unpack(sm_row_codec *codec, sm_span key, sm_span value, size_t largest)
+sm_stored_bytes sm_row_unpack(sm_row_codec *codec, sm_stored_bytes key, sm_stored_bytes value,
+                              size_t largest)
 {
-    const sm_span damaged = {NULL, 0};
+    const sm_stored_bytes damaged = {NULL, 0};
     const unsigned long long size = ZSTD_getFrameContentSize(value.data, value.size);
     if (size < key.size || size > key.size + largest)
         return damaged;
@@ -53,5 +54,5 @@ sm_span sm_row_unpack(sm_row_codec *codec, sm_span key, sm_span value, size_t la
             size ||
         memcmp(codec->plain.items, key.data, key.size) != 0)
         return damaged;
-    return (sm_span){codec->plain.items + key.size, size - key.size};
+    return (sm_stored_bytes){codec->plain.items + key.size, size - key.size};
 }

@@ -7,7 +7,7 @@
 typedef struct {
     const void *data;
     size_t size;
-} sm_span;
+} sm_stored_bytes;
 
 typedef struct sm_row_codec sm_row_codec;
 
@@ -15,5 +15,6 @@ sm_row_codec *sm_row_codec_create(void);
 void sm_row_codec_destroy(sm_row_codec *codec);
 
 /* Both results last until the codec's next use. `unpack` gives NULL data for a damaged row. */
-sm_span sm_row_pack(sm_row_codec *codec, sm_span key, sm_span data);
-sm_span sm_row_unpack(sm_row_codec *codec, sm_span key, sm_span value, size_t largest);
+sm_stored_bytes sm_row_pack(sm_row_codec *codec, sm_stored_bytes key, sm_stored_bytes data);
+sm_stored_bytes sm_row_unpack(sm_row_codec *codec, sm_stored_bytes key, sm_stored_bytes value,
+                              size_t largest);

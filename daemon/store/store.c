@@ -98,6 +98,12 @@ static sm_disk_result read_folder(sm_store *store, sm_stored *stored, sm_error *
     return sm_database_read(store->folder.file.text, stored, error);
 }
 
+bool sm_store_exists(const char *folder)
+{
+    const sm_folder place = sm_folder_at(folder);
+    return access(place.file.text, F_OK) == 0;
+}
+
 sm_store *sm_store_open(const char *folder, sm_stored *stored, sm_error *error)
 {
     sm_store *store = SM_NEW(sm_store);

@@ -9,8 +9,11 @@ typedef struct sm_store sm_store;
 
 /* Locks the folder, and reads into `stored` its mission, if it has one. Writes nothing but the
  * folder. A failing disk or a damaged file is a fault in the store's health, not a failure: it
- * fails only if another daemon has the folder, the name is bad, or the format is too new. */
+ * fails only if another daemon has the folder, the name is bad or forbidden, or the format is too
+ * new. */
 sm_store *sm_store_open(const char *folder, sm_stored *stored, sm_error *error);
+
+bool sm_store_exists(const char *folder);
 
 /* Treats the file that `open` read as damaged. Call it before `start`. */
 void sm_store_distrust(sm_store *store, const char *why);

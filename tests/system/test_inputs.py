@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 import spheremap
 import worlds
-from harness import Daemon, run, run_json, xyz
+import zmq
+from harness import DAEMON, Daemon, run, run_json, xyz
 from spheremap import spheremap_pb2 as pb
 from worlds import EAST, VOXEL, WEST
 
@@ -288,3 +289,56 @@ def test_every_input_from_the_command(empty, rooms_file, tmp_path):
     assert command("status")["robot"] == pytest.approx([5, 3, 2])
     command("reset")
     assert command("status")["spheres"] == 0
+
+
+def test_defaults_that_are_queued_together_do_not_undo_each_other(own):
+    with zmq.Context() as context, context.socket(zmq.DEALER) as socket:
+        socket.connect(own.endpoint)
+        for r_min in np.linspace(0.9, 1.2, 10):
+            for costs in pb.Costs(r_min=r_min), pb.Costs(xi=3):
+                request = pb.Request(protocol_version=1, input=pb.InputRequest(defaults=costs))
+                socket.send_multipart([b"", request.SerializeToString()])
+            socket.recv_multipart(), socket.recv_multipart()
+            assert (own.client.status().r_min, own.client.status().xi) == (r_min, 3)
+
+
+def test_a_watch_is_blocked_when_its_frame_moves(own):
+    with spheremap.Client(own.endpoint, frame_id="odom2", connect_timeout=30) as client:
+        client.place_frame((0, 0, 0.25))
+        watched = client.check_path([WEST, (5, 12, 2.5)], watch=600)
+        client.place_frame((50, 0, 0))
+        while not (event := client.next_event(60)).watch_id:
+            continue
+        assert event.watch_id == watched.watch_id and "frame has been moved" in event.check.message
+
+
+@pytest.mark.parametrize("restarts", [False, True])
+def test_a_band_that_comes_first_does_not_tie_the_mission_to_the_origin(tmp_path, restarts):
+    corner = np.array([500000, 5500000, 300])
+    with Daemon("--state-dir", tmp_path) as daemon:
+        daemon.client.add_band("level", min_z=302, max_z=304)
+        if restarts:
+            daemon.stop()
+            daemon.start()
+        daemon.client.clear(corner, corner + 8, as_free=True, wait=True)
+        assert daemon.client.plan(corner + (2, 2, 3), corner + (6, 6, 3)).status == "ok"
+        with pytest.raises(spheremap.GoalOutsideBandError):
+            daemon.client.plan(corner + (2, 2, 3), corner + 6)
+
+
+def test_defaults_outlast_a_restart_though_nothing_is_mapped(tmp_path):
+    with Daemon("--state-dir", tmp_path) as daemon:
+        daemon.client.set_defaults(r_min=1.2)
+        daemon.kill()
+        daemon.start()
+        assert daemon.client.status().r_min == 1.2
+
+
+def test_settings_are_good_without_the_map_file_once_a_mission_is_stored(tmp_path, rooms_file):
+    (tmp_path / "map.bt").write_bytes(rooms_file.read_bytes())
+    flags = ["--map", tmp_path / "map.bt", "--state-dir"]
+    with Daemon(*flags, tmp_path / "state") as daemon:
+        daemon.client.save()
+    (tmp_path / "map.bt").unlink()
+    assert run("--check-config", *flags, tmp_path / "state", program=DAEMON).returncode == 0
+    assert run("--check-config", *flags, tmp_path / "other", program=DAEMON).returncode == 2

@@ -13,7 +13,8 @@ POSES = {
     + "".join(f",field.pose.orientation.{axis}" for axis in "xyzw")
     + "\n15,7,1.1,2.1,3.1,0,0,0.70711,0.70711\n",
     "EuRoC's": "#timestamp [ns],p_RS_R_x [m],p_RS_R_y [m],p_RS_R_z [m],"
-    "q_RS_w [],q_RS_x [],q_RS_y [],q_RS_z []\n1403636579758555392,1.1,2.1,3.1,0.70711,0,0,0.70711\n",
+    "q_RS_w [],q_RS_x [],q_RS_y [],q_RS_z []\n"
+    "1403636579758555392,1.1,2.1,3.1,0.70711,0,0,0.70711\n",
     "4 x 4": "0 -1 0 1.1 1 0 0 2.1 0 0 1 3.1 0 0 0 1\n",
 }
 SCANS = {
@@ -37,7 +38,8 @@ def feed(folder, daemon, poses, scans, *flags):
     (folder / "poses.txt").write_text(poses)
     for number, scan in enumerate(scans):
         (folder / f"{number}.xyz").write_text(scan)
-    return run("feed", folder, "--poses", folder / "poses.txt", "--connect", daemon.endpoint, *flags)
+    words = ["--poses", folder / "poses.txt", "--connect", daemon.endpoint, *flags]
+    return run("feed", folder, *words)
 
 
 def test_times_in_nanoseconds_do_not_stall_a_paced_feed(tmp_path):

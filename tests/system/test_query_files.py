@@ -17,7 +17,7 @@ SAME = {
     "quoted decimal commas": ('"' + GERMAN.replace(";", '","').replace("\n", '"\n"')[:-1]).encode(),
     "title and empty rows": f"Survey, day 2\n\n{CLEAN},,,,,,\n\n# the end".encode(),
     "a comment with a comma": f"{CLEAN}# a note, with a comma\n".encode(),
-    "inches in a note": CLEAN.replace("gz\n", "gz,note\n").replace("5\nb", '5,a 5" pipe\nb').encode(),
+    "inches": CLEAN.replace("gz\n", "gz,note\n").replace("5\nb", '5,a 5" pipe\nb').encode(),
     "spaces and capitals": CLEAN.replace("sx", "SX (m)").replace(",", " , ").encode(),
     "a row of units": CLEAN.replace("gz\n", "gz\n-,m,m,m,[m],(m),m\n").encode(),
     "no-break spaces": CLEAN.replace(",", "\u00a0,\u00a0").encode(),

@@ -1,6 +1,6 @@
 // Any number of exact spheres in one draw call: each is a square on which its shader traces it.
 import * as THREE from "./three.module.js";
-import { anchor, setSquares } from "./stage.js";
+import { anchor, setSquares } from "./geometry.js";
 
 /** @typedef {{at: Point, radius: number, colour: Colour}} Ball */
 

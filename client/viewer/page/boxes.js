@@ -2,7 +2,7 @@
 import * as THREE from "./three.module.js";
 import { Balls } from "./balls.js";
 import * as colours from "./colours.js";
-import { anchor } from "./stage.js";
+import { anchor } from "./geometry.js";
 import { Strokes } from "./strokes.js";
 
 /** Corners are numbered by their bits: 1 for +x, 2 for +y and 4 for +z. Each side has a shade. */

@@ -3,7 +3,7 @@ import * as THREE from "./three.module.js";
 import { Balls } from "./balls.js";
 import * as colours from "./colours.js";
 import { Foam } from "./foam.js";
-import { anchor } from "./stage.js";
+import { anchor } from "./geometry.js";
 
 export class Graph {
   /** @type {import("./balls.js").Ball[]} */ balls = [];

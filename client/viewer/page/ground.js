@@ -1,6 +1,6 @@
 // A grid under the map, with the shadow of its spheres, so that the eye can judge heights.
 import * as THREE from "./three.module.js";
-import { anchor, setSquares } from "./stage.js";
+import { anchor, setSquares } from "./geometry.js";
 
 const floorVertexShader = `
 uniform float reach;

@@ -1,6 +1,6 @@
 // Lines of a fixed width on the screen, with round ends. WebGL's own are one pixel wide.
 import * as THREE from "./three.module.js";
-import { anchor, setSquares } from "./stage.js";
+import { anchor, setSquares } from "./geometry.js";
 
 /** @typedef {{from: Point, to: Point, colour: Colour}} Stroke */
 

@@ -10,7 +10,7 @@ interface Question {
   xi: number | null;
 }
 
-/** The object of `spheremap status --json`. */
+/** What the page reads of `spheremap status --json`. */
 interface Status {
   ready: boolean;
   progress: number;
@@ -18,9 +18,6 @@ interface Status {
   map_age: number | null;
   frame_id: string;
   spheres: number;
-  edges: number;
-  segments: number;
-  portals: number;
   free_voxels: number;
   occupied_voxels: number;
   resolution: number;

@@ -6,6 +6,7 @@ import os
 import shutil
 import sqlite3
 import sys
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -14,7 +15,7 @@ import worlds
 from harness import ROOT, SHARED, Daemon, run
 from scipy.spatial.transform import Rotation
 
-from spheremap import ros
+from spheremap import OCCUPIED, ros
 
 typesys = pytest.importorskip("rosbags.typesys", reason="no rosbags; micromamba would fetch it")
 rosbag1 = pytest.importorskip("rosbags.rosbag1")
@@ -158,6 +159,32 @@ def test_clouds_far_in_time_from_any_pose_are_skipped(client, tmp_path):
     assert (done.scans, done.skipped) == (4, 4) and "0.200 s from the stamp" in done.first_skip
 
 
+@pytest.mark.parametrize(
+    "frame, options, world",
+    [("", {}, "map"), ("", {"sensor_frame": "lidar"}, "map"), ("odom", {}, "odom")],
+)
+def test_a_sensor_that_stood_still_needs_only_its_pose(client, tmp_path, frame, options, world):
+    (at, turn), (in_world, in_sensor) = scene.sensor(1), scene.hits(1)
+
+    def still(make):
+        return [("/points", make.cloud(1, in_world if frame else in_sensor, frame))]
+
+    done = replay(write(tmp_path / "still", [still]), client, at=[*at, *turn.as_quat()], **options)
+    assert (done.scans, done.frame_id) == (1, world) and np.allclose(client.status().robot, at)
+    assert (client.states(in_world) == OCCUPIED).all()
+
+
+def test_a_stamp_of_zero_does_not_set_the_pace(client, tmp_path, monkeypatch):
+    def stamped(make):
+        return [("/points", make.cloud(time, np.ones((1, 3)))) for time in (-scene.EPOCH, 1, 5)]
+
+    sleeps = []
+    clock = SimpleNamespace(monotonic=lambda: sum(sleeps), sleep=sleeps.append)
+    monkeypatch.setattr(ros.replaying, "time", clock)
+    assert replay(write(tmp_path / "still", [stamped]), client, at=[0, 0, 0], speed=2).scans == 3
+    assert max(sleeps) == pytest.approx(2)
+
+
 def test_more_clouds_than_the_queue_holds_are_all_mapped(client, tmp_path):
     before = client.status().accepted_sequence
     replayed = replay(write(tmp_path / "flight", [clouds] * 10 + [tf, mount]), client)
@@ -189,6 +216,7 @@ def cut_cloud(make):
         ([clouds, poses, odometry, mount], {}, ["among /odom, /pose with --poses"]),
         ([clouds, odometry], {}, ["no tf joins the cloud's frame 'lidar'", "--mount"]),
         ([registered, tf, mount], {}, ["--sensor-frame"]),
+        ([clouds, tf, mount], {"mount": [0, 0, 1]}, ["--mount", "--poses TOPIC"]),
         ([clouds, odometry], {"topics": ["/odom"]}, ["no topic /odom has a message of"]),
         ([clouds, cut_cloud, tf, mount], {}, ["message 9 of /points", "ends at byte 63"]),
     ],

@@ -4,10 +4,12 @@ import contextlib
 import itertools
 import os
 import queue
+import runpy
 import socket
 import subprocess
 import sys
 import time
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -16,7 +18,7 @@ import worlds
 from harness import ROOT, Daemon
 from scipy.spatial.transform import Rotation
 
-from spheremap import ros
+from spheremap import NoDaemonError, ros
 from spheremap.ros.outgoing import installed
 
 rospy = pytest.importorskip("rospy", reason="ROS 1 is not installed")
@@ -24,6 +26,7 @@ rosgraph = pytest.importorskip("rosgraph")
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning:rospy.*")
 make = scene.Messages(installed)
 numbers = itertools.count()
+SCRIPT = ROOT / "client/python/examples/ros1_node.py"
 
 # Debian has no octomap_msgs, so ROS's own generator makes its one message.
 OCTOMAP_MSGS = f"""
@@ -102,9 +105,8 @@ class Robot:
 @contextlib.contextmanager
 def node(daemon):
     name = f"spheremap{next(numbers)}"
-    script = ROOT / "client/python/examples/ros1_node.py"
     words = [f"__name:={name}", f"_endpoint:={daemon.endpoint}"]
-    with started(sys.executable, script, *words) as process:
+    with started(sys.executable, SCRIPT, *words) as process:
         yield Robot(name)
         assert process.poll() is None
 
@@ -112,7 +114,7 @@ def node(daemon):
 def test_clouds_and_odometry_in_and_a_path_and_markers_out():
     with Daemon("--r-min", 0.5, "--d-max", 1) as daemon, node(daemon) as robot:
         client = daemon.client
-        assert "no pose of the robot" in robot.go_to(scene.GOAL, "")[2]
+        assert len(robot.go_to(scene.GOAL, "")[1]) == 0
         robot.send("/tf_static", make.tf(0, "base_link", "lidar", scene.MOUNT))
         robot.send("/tf_static", make.tf(0, "odom", "pad", ([1, 0, 0], Rotation.identity())))
         for moment in scene.POSE_TIMES:
@@ -136,6 +138,52 @@ def test_clouds_and_odometry_in_and_a_path_and_markers_out():
         until(lambda: "/segments" in str(robot.next("ltv", "visualization_msgs/MarkerArray")))
         _, points, status = robot.go_to([20, 0, 1])
         assert len(points) == 0 and "is in unknown space" in status
+
+
+def test_tf_alone_serves_and_a_mistyped_parameter_is_told():
+    with Daemon("--r-min", 0.5, "--d-max", 1) as daemon, node(daemon) as robot:
+        robot.send("/tf_static", make.tf(0, "odom", "lidar", scene.sensor(1)))
+        cloud = make.cloud(1, scene.hits(1)[1])
+        until(lambda: robot.send("cloud_in", cloud) or daemon.client.status().occupied_voxels)
+        at = scene.sensor(1)[0]
+        _, points, status = robot.go_to(at + [1, 0, 0])
+        assert status == "ok" and np.allclose(points[0], at)
+        for wrong in ({"rmin": 0.5}, {"r_min": "wide"}):
+            rospy.set_param(f"/{robot.name}/plan", wrong)
+            _, points, status = robot.go_to(at)
+            assert len(points) == 0 and "~plan" in status
+
+
+def test_nothing_piles_up_while_the_daemon_is_away():
+    """Each call fails, and meanwhile more of everything comes."""
+    callbacks = {}
+    messages = {
+        "~odom_uav_in": make.odometry(1),
+        "~cloud_in": make.cloud(1, np.ones((1, 3)), "base_link"),
+        "~octomap_binary_in": make.octomap(b"\0\0", 0.2),
+        "~goal": make.pose(1, scene.body(1)),
+    }
+
+    def publish():
+        for topic, message in list(messages.items()) * 5:
+            callbacks[topic](message)
+
+    def fail(*request):
+        publish()
+        raise NoDaemonError("away")
+
+    def subscribe(topic, kind, callback):
+        callbacks[topic] = callback
+
+    with mock.patch("rospy.Subscriber", subscribe), mock.patch("spheremap.client.Connection") as to:
+        to.return_value.ask = fail
+        own = runpy.run_path(str(SCRIPT))["Node"]()
+    own.path, own.status = mock.Mock(), mock.Mock()
+    publish()
+    for _ in range(100):
+        own.step()
+    assert own.jobs.qsize() <= 5 and max(map(len, (own.clouds, own.octomaps, own.goals))) <= 20
+    own.status.publish.assert_called_with("away")
 
 
 def test_an_octomap_in_and_a_path_out_across_a_restart_of_the_daemon():

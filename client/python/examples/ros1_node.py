@@ -4,11 +4,12 @@
 from __future__ import annotations
 
 import collections
+import contextlib
 import functools
 import math
 import queue
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import rospy  # type: ignore[import]
@@ -28,8 +29,20 @@ POSE_PERIOD = 0.1
 MARKER_PERIOD = 5.0
 
 
+@contextlib.contextmanager
+def warning_of_errors() -> Iterator[None]:
+    try:
+        yield
+    except spheremap.SphereMapError as error:
+        rospy.logwarn_throttle(2, str(error))
+
+
 class Node:
-    """rospy calls back on many threads, and a client serves one: so all work goes by a queue."""
+    """rospy calls back on many threads, and a client serves one: so all work goes by queues.
+
+    `jobs` never call the daemon, and each step does them all. What needs the daemon waits in a
+    short queue that drops its oldest, so nothing piles up while the daemon is away.
+    """
 
     def __init__(self) -> None:
         self.client = spheremap.Client(
@@ -38,6 +51,9 @@ class Node:
         self.feeder = ros.Feeder(self.client, **rospy.get_param("~feeder", {}))
         self.jobs: queue.Queue[Callable[[], object]] = queue.Queue()
         self.clouds: collections.deque[tuple[float, Any]] = collections.deque(maxlen=20)
+        self.octomaps: collections.deque[Any] = collections.deque(maxlen=5)
+        self.goals: collections.deque[Any] = collections.deque(maxlen=20)
+        self.has_odometry = self.has_moved = False
         self.pose_sent = self.drawn = -math.inf
         self.path = rospy.Publisher("~path", Path, queue_size=1, latch=True)
         self.status = rospy.Publisher("~status", String, queue_size=1, latch=True)
@@ -46,12 +62,12 @@ class Node:
         self.listen("/tf", TFMessage, self.feeder.add_tf)
         self.listen("/tf_static", TFMessage, functools.partial(self.feeder.add_tf, static=True))
         self.listen("~odom_uav_in", Odometry, self.on_odometry)
-        self.listen("~goal", PoseStamped, self.on_goal)
-        self.listen("~cloud_in", PointCloud2, self.on_cloud)
+        rospy.Subscriber("~goal", PoseStamped, self.goals.append)
+        rospy.Subscriber("~cloud_in", PointCloud2, self.on_cloud)
         try:
             from octomap_msgs.msg import Octomap  # type: ignore[import]
 
-            self.listen("~octomap_binary_in", Octomap, self.on_octomap)
+            rospy.Subscriber("~octomap_binary_in", Octomap, self.octomaps.append)
         except ImportError:
             rospy.loginfo("octomap_msgs is not installed, so only clouds are mapped")
 
@@ -63,24 +79,45 @@ class Node:
 
     def on_odometry(self, odometry: Any) -> None:
         self.feeder.add_pose(odometry)
-        if time.monotonic() > self.pose_sent + POSE_PERIOD:
-            self.pose_sent = time.monotonic()
-            self.feeder.send_robot_pose()
+        self.has_odometry = self.has_moved = True
 
     def on_cloud(self, cloud: Any) -> None:
         self.clouds.append((time.monotonic() + CLOUD_DELAY, cloud))
 
-    def on_octomap(self, octomap: Any) -> None:
-        self.feeder.insert_octomap(octomap, whole=rospy.get_param("~whole_octomaps", False))
+    def send_pose(self) -> None:
+        if self.has_moved and time.monotonic() > self.pose_sent + POSE_PERIOD:
+            self.has_moved, self.pose_sent = False, time.monotonic()
+            self.feeder.send_robot_pose()
 
-    def on_goal(self, goal: Any) -> None:
-        """Every goal gets a path, an empty one if need be, so that none is flown by mistake."""
+    def send_cloud(self) -> None:
+        if self.is_cloud_due():
+            self.feeder.insert_cloud(self.clouds.popleft()[1])
+
+    def send_octomap(self) -> None:
+        if self.octomaps:
+            whole = rospy.get_param("~whole_octomaps", False)
+            self.feeder.insert_octomap(self.octomaps.popleft(), whole=whole)
+
+    def plan(self, goal: Any) -> spheremap.Path:
+        """From the newest pose, with all that was sent before in the map."""
+        if self.has_odometry:
+            after = self.feeder.send_robot_pose().sequence
+        else:
+            # The daemon has the robot where the last cloud was taken.
+            after = self.client.status().accepted_sequence
+        position = self.feeder.position(goal)
+        try:
+            return self.client.plan(None, position, after=after, **rospy.get_param("~plan", {}))
+        except TypeError as error:
+            raise spheremap.InvalidRequestError(f"a ~plan parameter is wrong: {error}") from None
+
+    def answer_goal(self) -> None:
+        """A goal gets a path, an empty one if need be, so that none is flown by mistake."""
+        if not self.goals:
+            return
         path, status = None, "ok"
         try:
-            # The receipt brings the newest pose, and all that came before it, into the map.
-            after = self.feeder.send_robot_pose().sequence
-            options = rospy.get_param("~plan", {})
-            path = self.client.plan(None, self.feeder.position(goal), after=after, **options)
+            path = self.plan(self.goals.popleft())
             if path.escaped or path.via:
                 status = "ok, but part of the path is not proven"
         except spheremap.SphereMapError as error:
@@ -91,25 +128,31 @@ class Node:
     def is_watched(self) -> bool:
         return bool(self.markers.get_num_connections() or self.ltv.get_num_connections())
 
-    def step(self) -> None:
-        now = time.monotonic()
-        if self.clouds and self.clouds[0][0] <= now:
-            self.feeder.insert_cloud(self.clouds.popleft()[1])
-        elif now > self.drawn + MARKER_PERIOD and self.is_watched():
-            self.drawn = now
+    def draw(self) -> None:
+        if time.monotonic() > self.drawn + MARKER_PERIOD and self.is_watched():
+            self.drawn = time.monotonic()
             self.markers.publish(ros.graph_markers(self.client.graph(), self.header()))
             self.ltv.publish(ros.ltv_markers(self.client.ltvs().values(), self.header()))
-        else:
-            self.jobs.get(timeout=0.02)()
+
+    def is_cloud_due(self) -> bool:
+        return bool(self.clouds) and self.clouds[0][0] <= time.monotonic()
+
+    def do_jobs(self) -> None:
+        for _ in range(self.jobs.qsize()):
+            with warning_of_errors():
+                self.jobs.get()()
+
+    def step(self) -> None:
+        for task in self.send_pose, self.send_octomap, self.send_cloud, self.answer_goal, self.draw:
+            self.do_jobs()
+            with warning_of_errors():
+                task()
 
     def run(self) -> None:
         while not rospy.is_shutdown():
-            try:
-                self.step()
-            except queue.Empty:
-                pass
-            except spheremap.SphereMapError as error:
-                rospy.logwarn_throttle(2, str(error))
+            self.step()
+            if not (self.goals or self.octomaps or self.is_cloud_due()):
+                time.sleep(0.01)
 
 
 if __name__ == "__main__":

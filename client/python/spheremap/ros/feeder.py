@@ -30,7 +30,7 @@ class Feeder:
     tf alone places the sensor. The map's frame is the client's; if that is empty, the first input
     sets it.
 
-    mount: the sensor's pose on the body, in place of tf's.
+    mount: the sensor's pose on the body, in place of tf's. It needs poses.
     body_frame: what the poses are of, if they do not say.
     sensor_frame: where the rays began, for clouds that come in a frame of the world.
     max_gap: poses further apart than this many seconds are not interpolated.
@@ -52,6 +52,7 @@ class Feeder:
         self.client = client
         self.transforms = Transforms(max_gap, history)
         self._track: Track | None = None
+        self._fixed: Floats | None = None
         self._mount = None if mount is None else rigid.as_pose(mount)
         self._body_frame, self._sensor_frame = body_frame.lstrip("/"), sensor_frame.lstrip("/")
         self._min_range, self._max_range = min_range, max_range
@@ -72,6 +73,10 @@ class Feeder:
                 child = link.child_frame_id.lstrip("/")
                 self.transforms.add(frame_of(link), child, stamp_of(link), pose_of(link), static)
 
+    def fix_sensor(self, pose: ArrayLike) -> None:
+        """In place of poses and tf: where a sensor that stands still is in the map's frame."""
+        self._fixed = rigid.as_pose(pose)
+
     def _in_map(self, frame: str, time: float | None, world: str) -> Floats:
         """`world` becomes the map's frame if there is none yet."""
         pose = self.transforms.pose(frame, self.client.frame_id or world, time)
@@ -87,6 +92,13 @@ class Feeder:
     def _sensor(self, frame: str, time: float) -> Floats:
         """With no `frame`, the sensor is taken to be at the body."""
         if self._track is None:
+            if self._mount is not None:
+                raise NoPoseError(
+                    "the mount (--mount) is measured from the robot's odometry or poses, and none "
+                    "are in use; name their topic (--poses TOPIC), or leave the mount out"
+                )
+            if self._fixed is not None:
+                return self._fixed
             if not frame:
                 raise NoPoseError(
                     "the cloud is in a frame of the world, and nothing tells where its rays began; "
@@ -114,9 +126,10 @@ class Feeder:
 
     def scan(self, cloud: Any) -> tuple[Floats, Floats]:
         """A PointCloud2's points in its sensor's frame, and that sensor's pose in the map's."""
-        frame, time, points = frame_of(cloud), stamp_of(cloud), incoming.cloud_points(cloud)
+        frame = frame_of(cloud) or self._sensor_frame or "(unnamed)"
+        time, points = stamp_of(cloud), incoming.cloud_points(cloud)
         if not self.is_registered(frame) and self._sensor_frame in ("", frame):
-            return points, self._sensor(frame or self._sensor_frame or "(unnamed)", time)
+            return points, self._sensor(frame, time)
         sensor = self._sensor(self._sensor_frame, time)
         to_sensor = rigid.compose(rigid.inverse(sensor), self._in_map(frame, time, frame))
         # A miss that was written as zero must not become a point at the frame's origin.

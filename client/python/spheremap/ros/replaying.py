@@ -108,6 +108,23 @@ def _choose_poses(recording: Recording, feeder: Feeder, first: Any, sensor_frame
     )
 
 
+def _stand_still(feeder: Feeder, firsts: list[Any], at: ArrayLike) -> None:
+    """Clouds that are in a frame of the world stay where they are, and their rays begin at `at`."""
+    client = feeder.client
+    clouds = [frame_of(first) for first in firsts if _is_cloud(first)]
+    worlds = [frame for frame in clouds if feeder.is_registered(frame)]
+    client.frame_id = client.frame_id or next(iter(worlds), "map")
+    for frame in worlds:
+        if frame != client.frame_id:
+            raise BagError(
+                f"the clouds are in the frame {frame!r} and the map in {client.frame_id!r}, and "
+                f"with --at no tf is read; give --frame-id {frame}"
+            )
+    feeder.fix_sensor(at)
+    for frame in {frame_of(first) for first in firsts} - {client.frame_id}:
+        feeder.transforms.add(client.frame_id, frame, 0, rigid.as_pose(at), True)
+
+
 def _learn_poses(
     recording: Recording, feeder: Feeder, result: Replayed, at: ArrayLike | None, sensor_frame: str
 ) -> None:
@@ -116,9 +133,7 @@ def _learn_poses(
             feeder.add_tf(message, static=topic.endswith("tf_static"))
     firsts = [next(recording.messages([topic]))[1] for topic in result.topics]
     if at is not None:
-        feeder.client.frame_id = feeder.client.frame_id or "map"
-        for frame in {frame_of(first) for first in firsts} - {feeder.client.frame_id}:
-            feeder.transforms.add(feeder.client.frame_id, frame, 0, rigid.as_pose(at), True)
+        _stand_still(feeder, firsts, at)
         result.poses = "fixed"
     elif not result.poses:
         result.poses = _choose_poses(recording, feeder, max(firsts, key=_is_cloud), sensor_frame)
@@ -214,9 +229,10 @@ def replay(
     sender = _Sender(feeder, result)
     lead = None
     for topic, message in recording.messages(result.topics):
-        due = stamp_of(message) / speed
-        lead = time.monotonic() - due if lead is None else lead
-        time.sleep(max(0, lead + due - time.monotonic()))
+        # A stamp of 0 is none, as from a driver that has no clock yet.
+        if due := stamp_of(message) / speed:
+            lead = time.monotonic() - due if lead is None else lead
+            time.sleep(max(0, lead + due - time.monotonic()))
         try:
             sender.send(message)
         except InvalidRequestError as error:

@@ -1,5 +1,6 @@
 """The Python package."""
 
+import contextlib
 import os
 import signal
 import sys
@@ -10,7 +11,30 @@ import pytest
 import spheremap
 import worlds
 import zmq
-from harness import BUILD, DAEMON, ROOT, Daemon, run, xyz
+from harness import BUILD, DAEMON, ROOT, Daemon, eventually, run, xyz
+from spheremap.sim import Lidar
+
+PATIENT = {"timeout": 120, "connect_timeout": 60}
+
+
+def patiently(call, *words):
+    """For a client whose time-outs are short, since some of its calls are meant to fail."""
+
+    def attempt():
+        with contextlib.suppress(spheremap.NoDaemonError, TimeoutError):
+            return [call(*words)]
+
+    return eventually(attempt)[0]
+
+
+def complaint(*words, **options):
+    """What the command says once it has connected, for which it waits only 0.5 s."""
+
+    def attempt():
+        said = run(*words, **options).stderr
+        return "no daemon is listening" not in said and [said]
+
+    return eventually(attempt)[0]
 
 
 def test_numpy_in_and_out(daemon):
@@ -51,6 +75,45 @@ def test_a_bad_point_is_a_value_error(daemon, start, cause):
         daemon.client.plan(start, worlds.EAST)
 
 
+@pytest.mark.parametrize(
+    "call, cause",
+    [
+        (lambda client: client.insert_octomap("none.bt"), "none.bt: No such file"),
+        (lambda client: client.plan_best(worlds.WEST, [worlds.EAST], count=-1), "not -1"),
+        (lambda client: client.plan(worlds.WEST, worlds.EAST, after=-1), "not -1"),
+        (lambda client: client.wait_for(-1), "not -1"),
+        (lambda client: client.unwatch(-1), "not -1"),
+        (lambda client: client.add_box_zone("a", (0, 0, 0), (1, 1, 1), rotation=1), "qx qy"),
+        (lambda client: Lidar("none.bt", program="no-such-program"), "PATH"),
+    ],
+)
+def test_a_bad_argument_is_one_of_our_errors(daemon, call, cause):
+    with pytest.raises(spheremap.SphereMapError, match=cause):
+        call(daemon.client)
+
+
+def test_a_turned_zone_bars_what_it_covers_and_keeps_its_rotation(rooms_file):
+    centre, half, turn = np.array(worlds.WEST), np.array([1.5, 0.2, 1]), [0, 0, 0.5**0.5, 0.5**0.5]
+    with Daemon("--map", rooms_file) as own:
+        own.client.add_box_zone("beam", centre - half, centre + half, rotation=turn)
+        own.client.add_band("low", max_z=10)
+        zones = {zone.name: zone for zone in own.client.zones()}
+        assert np.allclose(zones["beam"].rotation, turn)
+        assert np.allclose(zones["beam"].size, 2 * half)
+        assert zones["low"].rotation.tolist() == [0, 0, 0, 1]
+        states = own.client.states(centre + [[1, 0, 0], [0, 1, 0]])
+        assert states.tolist() == [spheremap.FREE, spheremap.OCCUPIED]
+
+
+def test_events_that_cannot_be_heard_are_an_error(rooms_file):
+    with Daemon("--map", rooms_file) as own:
+        events = own.endpoint + ".events"
+        os.remove(events.removeprefix("ipc://"))
+        assert own.client.check_path([worlds.WEST, worlds.WEST], watch=600).watch_id
+        with pytest.raises(spheremap.NoDaemonError, match=f"{events}.*--events"):
+            eventually(lambda: own.client.next_event(0.1))
+
+
 def test_every_edge_of_the_graph_costs_at_least_its_length(daemon):
     graph = daemon.client.graph()
     ends = graph.centres[graph.edges]
@@ -60,15 +123,16 @@ def test_every_edge_of_the_graph_costs_at_least_its_length(daemon):
 
 
 def test_a_private_daemon_takes_settings_and_goes_away(rooms_file):
-    with spheremap.private_daemon(rooms_file, program=DAEMON, r_min=0.5) as client:
+    with spheremap.private_daemon(rooms_file, program=DAEMON, timeout=120, r_min=0.5) as client:
         assert client.status().r_min == 0.5
         assert client.plan(worlds.WEST, worlds.EAST).ok
     assert not os.path.exists(os.path.dirname(client.endpoint.removeprefix("ipc://")))
 
 
 def test_a_daemon_without_a_map_says_so():
-    with spheremap.private_daemon(program=DAEMON) as client, pytest.raises(spheremap.NoMapError):
-        client.plan(worlds.WEST, worlds.EAST)
+    with spheremap.private_daemon(program=DAEMON, timeout=120) as client:
+        with pytest.raises(spheremap.NoMapError):
+            client.plan(worlds.WEST, worlds.EAST)
 
 
 @pytest.mark.parametrize(
@@ -97,23 +161,24 @@ def test_a_daemon_that_dies_with_a_request_is_not_waited_for(rooms_file):
 
 def test_the_client_outlives_a_freeze_a_stop_and_a_restart(rooms_file):
     with Daemon("--map", rooms_file) as own, spheremap.Client(own.endpoint, timeout=1) as client:
-        client.wait_ready()
+        patiently(client.status)
         own.process.send_signal(signal.SIGSTOP)
         os.waitpid(own.process.pid, os.WUNTRACED)
         with pytest.raises(spheremap.ReplyTimeoutError):
             client.plan(worlds.WEST, worlds.EAST)
         own.process.send_signal(signal.SIGCONT)
-        assert client.plan(worlds.WEST, worlds.WEST).length == 0
+        assert patiently(client.plan, worlds.WEST, worlds.WEST).length == 0
         own.stop()
         with pytest.raises(spheremap.NoDaemonError):
             client.status()
         own.start()
-        assert client.plan(worlds.WEST, worlds.EAST).ok
+        assert patiently(client.plan, worlds.WEST, worlds.EAST).ok
 
 
 def test_another_kind_of_server_is_recognised(tmp_path):
     endpoint = f"ipc://{tmp_path}/s"
-    with zmq.Context.instance().socket(zmq.REP) as stranger, spheremap.Client(endpoint) as client:
+    client = spheremap.Client(endpoint, **PATIENT)
+    with zmq.Context.instance().socket(zmq.REP) as stranger, client:
         stranger.bind(endpoint)
         server = threading.Thread(
             target=lambda: [stranger.send(b"no " + stranger.recv()) for _ in range(2)], daemon=True
@@ -121,7 +186,7 @@ def test_another_kind_of_server_is_recognised(tmp_path):
         server.start()
         with pytest.raises(spheremap.BadReplyError):
             client.status()
-        assert "not a SphereMap daemon" in run("status", "--connect", endpoint).stderr
+        assert "not a SphereMap daemon" in complaint("status", "--connect", endpoint)
         server.join()
 
 

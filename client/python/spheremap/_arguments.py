@@ -17,6 +17,12 @@ def floats(value: ArrayLike, name: str) -> Floats:
         raise InvalidRequestError(f"{name} must be numbers: {error}") from None
 
 
+def whole(value: int, name: str, bits: int = 64) -> int:
+    if not 0 <= value < 1 << bits:
+        raise InvalidRequestError(f"{name} must be from 0 to {(1 << bits) - 1}, not {value}")
+    return value
+
+
 def point(value: ArrayLike, name: str) -> pb.Point:
     array = floats(value, name)
     if array.size != 3:
@@ -93,4 +99,6 @@ def coordinates(value: ArrayLike, name: str) -> list[float]:
 
 
 def query(after: int, max_map_age: float | None, deadline: float | None) -> pb.Request:
-    return pb.Request(after_sequence=after, max_map_age=max_map_age or 0, deadline=deadline or 0)
+    return pb.Request(
+        after_sequence=whole(after, "`after`"), max_map_age=max_map_age or 0, deadline=deadline or 0
+    )

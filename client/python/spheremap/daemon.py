@@ -73,6 +73,8 @@ def private_daemon(
             try:
                 _wait_until_ready(process, endpoint, log)
                 with Client(endpoint, timeout=timeout) as client:
+                    # Connects, which on a loaded machine takes longer than one call waits.
+                    client.wait_ready(timeout)
                     yield client
             finally:
                 # Closing its input is not enough if a forked child holds the pipe too.

@@ -6,7 +6,7 @@ class SphereMapError(Exception):
 
 
 class NoDaemonError(SphereMapError, ConnectionError):
-    """Nothing listens at the endpoint. The request was not sent."""
+    """Nothing listens at the endpoint, so the request was not sent; or no events can be heard."""
 
 
 class ReplyTimeoutError(SphereMapError, TimeoutError):

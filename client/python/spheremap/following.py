@@ -17,11 +17,12 @@ from numpy.typing import ArrayLike
 from . import _arguments as arguments
 from . import spheremap_pb2 as pb
 from ._connection import Connection
-from .errors import SphereMapError
+from .errors import NoDaemonError, SphereMapError
 from .inputs import Inputs
 from .results import Floats, Indices, read_point
 
 _LONGEST_SILENCE = 3.0  # three heartbeats
+_MOST_UNHEARD = 2  # subscriptions in a row; one may be the fault of a loaded machine
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,14 +91,24 @@ class Subscription:
         self._connection = connection
         self._socket: zmq.Socket[bytes] | None = None
         self._last_heard = 0.0
+        self._unheard = 0  # subscriptions to a ready daemon since the last event
         self._version: int | None = None
         self.pending: deque[Event] = deque()
         self.watches: set[int] = set()
 
     def open(self) -> zmq.Socket[bytes]:
         if self._socket is None:
+            # The count starts again after any error.
+            unheard, self._unheard = self._unheard, 0
             status = self._connection.ask(pb.Request(status=pb.StatusRequest()), "status").status
             endpoint = _choose_endpoint(self._connection.endpoint, list(status.event_endpoints))
+            # There is no heartbeat until the map is ready.
+            if status.ready and unheard >= _MOST_UNHEARD:
+                raise NoDaemonError(
+                    f"the daemon answers, but no events come from {endpoint}; let this client "
+                    "reach that socket, or give the daemon another with --events"
+                )
+            self._unheard = unheard + 1 if status.ready else 0
             self._socket = socket = zmq.Context.instance().socket(zmq.SUB)
             socket.setsockopt(zmq.LINGER, 0)
             socket.setsockopt(zmq.CONFLATE, 1)
@@ -135,7 +146,7 @@ class Subscription:
             socket = self.open()
             silent_at = self._last_heard + _LONGEST_SILENCE
             if socket.poll(math.ceil(1000 * max(min(deadline, silent_at) - time.monotonic(), 0))):
-                self._last_heard = time.monotonic()
+                self._last_heard, self._unheard = time.monotonic(), 0
                 self._read(pb.Event.FromString(socket.recv()))
             elif time.monotonic() >= silent_at:
                 self.close()
@@ -190,11 +201,13 @@ class Following(Inputs):
         self._events.pending = deque(
             event for event in self._events.pending if event.watch_id != watch_id
         )
-        self._connection.ask(pb.Request(unwatch=pb.UnwatchRequest(watch_id=watch_id)), "unwatch")
+        request = pb.UnwatchRequest(watch_id=arguments.whole(watch_id, "the watch's id"))
+        self._connection.ask(pb.Request(unwatch=request), "unwatch")
 
     def next_event(self, timeout: float = math.inf) -> Event | None:
         """None if the time passes first. Only this client's watches are reported, and of several
-        new versions only the last. A daemon that has died is an error, not a quiet map."""
+        new versions only the last. A daemon that has died, or whose events cannot be heard, is an
+        error, not a quiet map."""
         event = self._events.next(timeout)
         if event is not None and event.kind == "path_blocked":
             # Makes room at the daemon. If this fails, the watch ends there in its own time.

@@ -40,7 +40,8 @@ class Inputs:
 
     def wait_for(self, sequence: int) -> None:
         """Returns once this input, and all before it, are in the map."""
-        request = pb.Request(status=pb.StatusRequest(), after_sequence=sequence)
+        after = arguments.whole(sequence, "the sequence number")
+        request = pb.Request(status=pb.StatusRequest(), after_sequence=after)
         self._connection.ask(request, "status")
 
     def insert_scan(
@@ -85,7 +86,10 @@ class Inputs:
         if layout not in _LAYOUTS:
             raise InvalidRequestError(f"the layout {layout!r} is not one of {', '.join(_LAYOUTS)}")
         if isinstance(octomap, (str, os.PathLike)):
-            octomap = pathlib.Path(octomap).read_bytes()
+            try:
+                octomap = pathlib.Path(octomap).read_bytes()
+            except OSError as error:
+                raise InvalidRequestError(f"{error.filename}: {error.strerror}") from None
         tree = pb.OctomapInput(
             data=bytes(octomap),
             layout=_LAYOUTS[layout],

@@ -63,7 +63,7 @@ class Planning(Inputs):
                 full_graph=full_graph,
                 smooth=smooth,
                 costs_only=costs_only,
-                best=best,
+                best=arguments.whole(best, "the count of best goals", bits=32),
                 escape=escape,
                 snap=snap,
                 partial=partial,

@@ -30,7 +30,12 @@ class Lidar:
     ) -> None:
         words = [program, "sense", *as_flags({"world": os.fspath(world), **settings})]
         pipe = subprocess.PIPE
-        self._process = subprocess.Popen(words, stdin=pipe, stdout=pipe, stderr=pipe)
+        try:
+            self._process = subprocess.Popen(words, stdin=pipe, stdout=pipe, stderr=pipe)
+        except OSError as error:
+            raise SphereMapError(
+                f"cannot start {program}: {error.strerror}; put it on the PATH, or give `program`"
+            ) from None
 
     def __enter__(self) -> Lidar:
         return self

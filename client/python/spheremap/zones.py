@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from . import _arguments as arguments
 from . import spheremap_pb2 as pb
+from .errors import InvalidRequestError
 from .inputs import Inputs
 from .results import Floats, Receipt, read_point
 
@@ -18,17 +19,25 @@ _SHAPES = {number: name.lower() for name, number in pb.Zone.Shape.items()}
 
 @dataclass(frozen=True, eq=False)
 class Zone:
-    """A "box", "sphere" or "cylinder" has a centre and the size of the box round it. A "band" has
-    `min_z` and `max_z`."""
+    """A "box", "sphere" or "cylinder" has a centre, a rotation and the size of the box round it. A
+    "band" has `min_z` and `max_z`."""
 
     name: str
     shape: str
     centre: Floats
+    rotation: Floats
+    """About the centre, as qx qy qz qw."""
     size: Floats
+    """Along the zone's own axes, which `rotation` turns into the map's."""
     min_z: float
     max_z: float
     lifetime: float
     """Seconds left; infinite for no end."""
+
+
+def _read_rotation(pose: pb.Pose) -> Floats:
+    turn = pose.rotation if pose.HasField("rotation") else pb.Quaternion(w=1)
+    return np.array([turn.x, turn.y, turn.z, turn.w])
 
 
 class Zones(Inputs):
@@ -40,12 +49,22 @@ class Zones(Inputs):
         return self._send(pb.InputRequest(zone=zone))
 
     def add_box_zone(
-        self, name: str, corner: ArrayLike, opposite: ArrayLike, *, lifetime: float | None = None
+        self,
+        name: str,
+        corner: ArrayLike,
+        opposite: ArrayLike,
+        *,
+        rotation: ArrayLike = (0, 0, 0, 1),
+        lifetime: float | None = None,
     ) -> Receipt:
+        """The box between the corners, then turned about its centre by `rotation`, qx qy qz qw."""
+        turn = arguments.floats(rotation, "the rotation")
+        if turn.shape != (4,):
+            raise InvalidRequestError(f"the rotation must be qx qy qz qw, not {turn.shape}")
         ends = np.array(
             [read_point(arguments.point(end, "a corner")) for end in (corner, opposite)]
         )
-        pose = arguments.pose(ends.mean(axis=0), "the centre")
+        pose = arguments.pose(np.concatenate([ends.mean(axis=0), turn]), "the centre")
         size = arguments.point(np.abs(ends[1] - ends[0]), "the size")
         return self._add(pb.Zone(name=name, shape=pb.Zone.BOX, pose=pose, size=size), lifetime)
 
@@ -92,6 +111,7 @@ class Zones(Inputs):
                 name=zone.name,
                 shape=_SHAPES.get(zone.shape, "unknown"),
                 centre=read_point(zone.pose.position),
+                rotation=_read_rotation(zone.pose),
                 size=read_point(zone.size),
                 min_z=zone.min_z,
                 max_z=zone.max_z,

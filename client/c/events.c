@@ -8,6 +8,8 @@
 
 /* Seconds; three heartbeats. */
 #define LONGEST_SILENCE 3.0
+/* Subscriptions in a row; one may be the fault of a loaded machine. */
+#define MOST_UNHEARD 2
 
 void sm_subscription_free(sm_subscription *events)
 {
@@ -48,6 +50,9 @@ spheremap_result sm_subscribe(spheremap_client *client)
     sm_subscription *events = &client->events;
     if (events->socket)
         return SPHEREMAP_DONE;
+    /* The count starts again after any error. */
+    const int unheard = events->unheard;
+    events->unheard = 0;
     const spheremap_status *status = NULL;
     const spheremap_result result = spheremap_get_status(client, &status);
     if (result != SPHEREMAP_DONE)
@@ -55,7 +60,14 @@ spheremap_result sm_subscribe(spheremap_client *client)
     char endpoint[512] = "";
     if (status->event_endpoint_count)
         choose_endpoint(client->endpoint, status, endpoint, sizeof endpoint);
+    /* There is no heartbeat until the map is ready. */
+    const bool is_ready = status->ready;
     spheremap_free(status);
+    if (is_ready && unheard >= MOST_UNHEARD)
+        return SM_CLIENT_FAIL(client, SPHEREMAP_NO_DAEMON,
+                              "the daemon answers, but no events come from %s; let this client "
+                              "reach that socket, or give the daemon another with --events",
+                              endpoint);
 
     void *socket = zmq_socket(client->zmq, ZMQ_SUB);
     zmq_setsockopt(socket, ZMQ_LINGER, &(int){0}, sizeof(int));
@@ -69,6 +81,7 @@ spheremap_result sm_subscribe(spheremap_client *client)
                               "cannot use the daemon's event socket `%s`", endpoint);
     }
     events->socket = socket;
+    events->unheard = is_ready ? unheard + 1 : 0;
     events->last_heard = sm_now();
     return SPHEREMAP_DONE;
 }
@@ -85,6 +98,7 @@ static bool receive(sm_subscription *events, double timeout)
         events->latest = sm_arena_unpack(&events->arena, PB_TYPE(event), zmq_msg_data(&message),
                                          zmq_msg_size(&message), SM_MAX_REQUEST_SIZE);
         events->last_heard = sm_now();
+        events->unheard = 0;
     }
     zmq_msg_close(&message);
     return has_come;

@@ -10,6 +10,7 @@
 typedef struct {
     void *socket;
     double last_heard;
+    int unheard; /* subscriptions to a ready daemon since the last event */
     sm_arena arena;
     const pb_event *latest; /* in `arena` */
     bool has_version;

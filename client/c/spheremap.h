@@ -494,7 +494,8 @@ typedef struct {
 
 /* Waits up to `timeout`, which may be 0; `*event` is NULL if none came. Only this client's watches
  * are reported, and of several new versions only the last. A daemon that has been silent for three
- * seconds is asked for its status, so a dead one is an error and not a quiet map. */
+ * seconds is asked for its status, so a dead one is an error and not a quiet map. So is one that
+ * answers but whose events cannot be heard: SPHEREMAP_NO_DAEMON. */
 spheremap_result spheremap_next_event(spheremap_client *client, double timeout,
                                       const spheremap_event **event);
 

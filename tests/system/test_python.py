@@ -114,6 +114,14 @@ def test_events_that_cannot_be_heard_are_an_error(rooms_file):
             eventually(lambda: own.client.next_event(0.1))
 
 
+def test_events_that_cannot_be_heard_are_an_error_in_c_too(rooms_file):
+    with Daemon("--map", rooms_file) as own:
+        events = own.endpoint + ".events"
+        os.remove(events.removeprefix("ipc://"))
+        said = complaint("events", "--connect", own.endpoint, timeout=60)
+        assert events in said and "--events" in said
+
+
 def test_every_edge_of_the_graph_costs_at_least_its_length(daemon):
     graph = daemon.client.graph()
     ends = graph.centres[graph.edges]

@@ -31,8 +31,8 @@ static void add_health(json_t *fields, const spheremap_health *health)
 
 json_t *sm_json_status(const spheremap_status *status)
 {
-    json_t *fields = json_pack("{sb sI}", "ready", status->ready, "map_version",
-                               (json_int_t)status->map_version);
+    json_t *fields = json_pack("{sb ss sI}", "ready", status->ready, "stage", status->stage,
+                               "map_version", (json_int_t)status->map_version);
     json_t *endpoints = json_array();
     for (size_t i = 0; i < status->event_endpoint_count; i++)
         json_array_append_new(endpoints, json_string(status->event_endpoints[i]));

@@ -284,13 +284,20 @@ def test_a_new_mission_keeps_the_old_one(state, tmp_path, how):
     with Daemon("--state-dir", state, *["--new-mission"] * (how == "flag")) as daemon:
         if how == "reset":
             daemon.client.reset()
-            daemon.client.reset()
     with Daemon("--state-dir", state) as daemon:
         assert daemon.client.status().free_voxels == 0 and not daemon.client.zones()
     [old] = state.glob("mission-*")
     old.rename(tmp_path / "state.db")
     with Daemon("--state-dir", tmp_path) as daemon:
         expect_furnished(daemon.client)
+
+
+def test_a_mission_with_nothing_in_it_is_not_kept(tmp_path):
+    with Daemon("--state-dir", tmp_path) as daemon:
+        daemon.client.set_home((1, 2, 3))
+        daemon.client.reset()
+        daemon.client.reset()
+    assert len(list(tmp_path.glob("mission-*"))) == 1
 
 
 def flip_a_bit_of_a_block(file):

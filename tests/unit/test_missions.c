@@ -61,6 +61,21 @@ static void the_promises_hold_for_a_larger_robot_with_no_rebuild(void **state)
     assert_true(joined > 200);
 }
 
+/* Spheres so seldom fail a larger robot that here they are hidden from the planner. */
+static void where_spheres_fail_a_larger_robot_the_voxels_keep_the_promises(void **state)
+{
+    size_t joined = 0;
+    for (uint64_t seed = 500; seed < 503; seed++) {
+        scene story = scene_of(world_random(seed), settings_for(0.25, 1, 7));
+        sm_map without_spheres = *map_of(story.mapper);
+        without_spheres.sphere_index = (sm_grid){0};
+        const sm_plan_options options = {.costs = &(sm_costs){0.4, 1.25, 20}};
+        joined += assert_promises(&without_spheres, &story.place, &options, seed, 20).joined;
+        scene_free(&story);
+    }
+    assert_true(joined > 20);
+}
+
 static void the_narrows_tell_which_robot_gets_through_and_where(void **state)
 {
     scene story = two_rooms();
@@ -226,6 +241,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_goal_costs_the_same_alone_as_among_others),
         cmocka_unit_test(the_promises_hold_for_a_larger_robot_with_no_rebuild),
+        cmocka_unit_test(where_spheres_fail_a_larger_robot_the_voxels_keep_the_promises),
         cmocka_unit_test(the_narrows_tell_which_robot_gets_through_and_where),
         cmocka_unit_test(an_escape_is_marked_and_never_crosses_a_wall),
         cmocka_unit_test(an_escape_from_a_zone_keeps_clear_of_the_real_walls),

@@ -102,13 +102,14 @@ static bool is_row_of_units(const reader *in)
 /* With its numbers in place it is a row, whose id may well be #1. */
 static bool is_comment(const reader *in)
 {
+    if (in->fields.items[0][0] != '#')
+        return false;
     double number = 0;
     for (size_t c = 0; c < in->sheet->column_count; c++)
         if (in->columns[c].kind != SM_COLUMN_TEXT && in->places[c] < in->fields.count &&
             sm_text_to_decimal(in->fields.items[in->places[c]], &number))
             return false;
-    return in->fields.items[0][0] == '#' &&
-           (in->fields.count == 1 || in->fields.items[0][1] == ' ' || !in->fields.items[1][0]);
+    return in->fields.count == 1 || in->fields.items[0][1] == ' ' || !in->fields.items[1][0];
 }
 
 static void add_row(reader *in)

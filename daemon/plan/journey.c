@@ -123,7 +123,8 @@ void sm_journey_finish(sm_journey *journey, double cost, bool smooth)
 {
     sm_probe *probe = &journey->probe;
     sm_path *middle = &journey->middle;
-    const bool may_change = smooth || !sm_journey_is_priced(journey, cost);
+    const bool is_priced = sm_journey_is_priced(journey, cost);
+    const bool may_change = smooth || !is_priced;
     if (!journey->by_voxels)
         sm_tree_unpack(journey->used, &journey->goal, middle);
     if (middle->count > 2) {
@@ -132,7 +133,7 @@ void sm_journey_finish(sm_journey *journey, double cost, bool smooth)
     }
     join_leads(journey);
     /* Also before the full smoothing, which from a rougher path might end at a dearer one. */
-    if (!journey->by_voxels && !sm_journey_is_priced(journey, cost))
+    if (!journey->by_voxels && !is_priced)
         sm_smooth_lightly(&journey->smoother, probe, &journey->path);
     if (smooth || journey->by_voxels)
         sm_smooth_fully(&journey->smoother, probe, &journey->path);

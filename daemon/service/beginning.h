@@ -22,8 +22,8 @@ bool sm_beginning_choose(sm_beginning *beginning, const sm_settings *settings, s
 bool sm_beginning_load(sm_beginning *beginning, const sm_settings *settings, sm_model *model,
                        sm_error *error);
 
-/* Leaves the store alone. */
 /* False if --map cannot be read, but there is a stored mission to go on with. */
 bool sm_beginning_needs_map(const sm_settings *settings);
 
+/* Leaves the store alone. */
 void sm_beginning_free(sm_beginning *beginning);

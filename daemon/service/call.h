@@ -54,9 +54,10 @@ bool sm_call_read_point(sm_call *call, const pb_point *point, const char *name, 
 /* The same for a pose, whose rotation it makes exact. */
 bool sm_call_read_pose(sm_call *call, const pb_pose *pose, const char *name, sm_pose *out);
 
+sm_costs sm_costs_overlay(sm_costs costs, const pb_costs *given);
+
 /* The daemon's defaults, with what is given laid over them. The map must be ready. */
 sm_costs sm_call_costs(const sm_call *call, const pb_costs *given);
-sm_costs sm_costs_overlay(sm_costs costs, const pb_costs *given);
 
 /* The same, but refuses the call if the map cannot serve them. */
 bool sm_call_read_costs(sm_call *call, const pb_costs *given, sm_costs *out);

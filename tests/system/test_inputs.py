@@ -8,8 +8,7 @@ import numpy as np
 import pytest
 import spheremap
 import worlds
-import zmq
-from harness import DAEMON, Daemon, run, run_json, xyz
+from harness import DAEMON, Daemon, dealer, packed, run, run_json, xyz
 from spheremap import spheremap_pb2 as pb
 from worlds import EAST, VOXEL, WEST
 
@@ -292,12 +291,10 @@ def test_every_input_from_the_command(empty, rooms_file, tmp_path):
 
 
 def test_defaults_that_are_queued_together_do_not_undo_each_other(own):
-    with zmq.Context() as context, context.socket(zmq.DEALER) as socket:
-        socket.connect(own.endpoint)
+    with dealer(own.endpoint) as socket:
         for r_min in np.linspace(0.9, 1.2, 10):
             for costs in pb.Costs(r_min=r_min), pb.Costs(xi=3):
-                request = pb.Request(protocol_version=1, input=pb.InputRequest(defaults=costs))
-                socket.send_multipart([b"", request.SerializeToString()])
+                socket.send_multipart([b"", packed(input=pb.InputRequest(defaults=costs))])
             socket.recv_multipart(), socket.recv_multipart()
             assert (own.client.status().r_min, own.client.status().xi) == (r_min, 3)
 

@@ -25,16 +25,17 @@ void sm_keeper_end_mission(sm_keeper *keeper)
 
 static void add_record(sm_keeper *keeper, bool whole, sm_bytes *record)
 {
-    sm_bytes *last = &keeper->last_record;
-    /* In whole seconds, or a zone's lifetime would make every record differ. */
-    sm_mission_encode(&keeper->mission, floor(sm_now()), record);
-    if (!whole && record->count == last->count &&
-        memcmp(record->items, last->items, last->count) == 0) {
-        SM_FREE(*record);
-        return;
-    }
-    last->count = 0;
-    sm_bytes_append(last, record->items, record->count);
+    /* Compared in whole seconds, or a zone's lifetime would make every record differ. Stored
+     * exactly, or each restart would lengthen it. */
+    const double now = sm_now();
+    const sm_bytes *last = &keeper->last_record;
+    sm_bytes rounded = {0};
+    sm_mission_encode(&keeper->mission, floor(now), &rounded);
+    if (whole || rounded.count != last->count ||
+        memcmp(rounded.items, last->items, last->count) != 0)
+        sm_mission_encode(&keeper->mission, now, record);
+    SM_FREE(keeper->last_record);
+    keeper->last_record = rounded;
 }
 
 void sm_keeper_keep(sm_keeper *keeper, sm_intake *intake, const sm_map *draft,

@@ -292,6 +292,15 @@ def test_a_new_mission_keeps_the_old_one(state, tmp_path, how):
         expect_furnished(daemon.client)
 
 
+def test_restarts_do_not_lengthen_a_zones_life(tmp_path):
+    with Daemon("--state-dir", tmp_path) as daemon:
+        daemon.client.add_band("low", max_z=4, lifetime=1e6)
+        for _ in range(5):
+            daemon.stop()
+            daemon.start()
+        assert 0.99e6 < daemon.client.zones()[0].lifetime <= 1e6
+
+
 def test_a_mission_with_nothing_in_it_is_not_kept(tmp_path):
     with Daemon("--state-dir", tmp_path) as daemon:
         daemon.client.set_home((1, 2, 3))

@@ -1,33 +1,15 @@
-# The core is also built for machines that have no liblzf.
-lzf = core_only ? [] : dependency('liblzf')
-clouds = core_only ? [] : files(
-  'cloud.c',
-  'cloud_pcd.c',
-  'cloud_ply.c',
-  'cloud_voxels.c',
-  'cloud_xyz.c',
-  'map_file.c',
-)
+subdir('base')
+subdir('formats')
 
 common = declare_dependency(
   include_directories: root,
-  dependencies: [libm, lzf],
+  dependencies: [libm, format_needs],
   link_with: static_library(
     'common',
-    clouds,
-    'cell_set.c',
-    'error.c',
-    'file.c',
-    'memory.c',
-    'octomap_read.c',
-    'octomap_write.c',
-    'options.c',
-    'ply_writer.c',
-    'rows.c',
-    'text.c',
-    'text_file.c',
-    'voxels.c',
-    dependencies: lzf,
+    base_sources,
+    format_sources,
+    'wire/options.c',
+    dependencies: format_needs,
     include_directories: root,
     gnu_symbol_visibility: 'hidden',
   ),
@@ -39,8 +21,8 @@ protocol = declare_dependency(
   link_with: static_library(
     'protocol',
     messages,
-    'arena.c',
-    'protocol.c',
+    'wire/arena.c',
+    'wire/protocol.c',
     dependencies: [common, protobuf_c],
     gnu_symbol_visibility: 'hidden',
   ),
@@ -49,6 +31,6 @@ protocol = declare_dependency(
 if not core_only
   keys = declare_dependency(
     dependencies: [common, zmq],
-    link_with: static_library('keys', 'keys.c', dependencies: [common, zmq], gnu_symbol_visibility: 'hidden'),
+    link_with: static_library('keys', 'wire/keys.c', dependencies: [common, zmq], gnu_symbol_visibility: 'hidden'),
   )
 endif

@@ -1,6 +1,6 @@
 subdir('kernels')
 subdir('map')
-subdir('intake')
+subdir('sense')
 subdir('plan')
 
 # No I/O, clock or thread of its own: it links neither libuv nor ZeroMQ.
@@ -8,7 +8,7 @@ core = declare_dependency(
   dependencies: common,
   link_with: static_library(
     'core',
-    kernel_sources + map_sources + intake_sources + plan_sources,
+    kernel_sources + map_sources + sense_sources + plan_sources,
     dependencies: common,
     link_with: vector_kernels,
     gnu_symbol_visibility: 'hidden',

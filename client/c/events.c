@@ -4,7 +4,7 @@
 #include <zmq.h>
 
 #include "client/c/exchange.h"
-#include "common/clock.h"
+#include "common/base/clock.h"
 
 /* Seconds; three heartbeats. */
 #define LONGEST_SILENCE 3.0

@@ -2,10 +2,10 @@
 #pragma once
 
 #include "client/c/spheremap.h"
-#include "common/error.h"
-#include "common/keys.h"
-#include "common/memory.h"
-#include "common/protocol.h"
+#include "common/base/error.h"
+#include "common/base/memory.h"
+#include "common/wire/keys.h"
+#include "common/wire/protocol.h"
 
 typedef struct {
     void *socket;

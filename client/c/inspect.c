@@ -1,6 +1,6 @@
 /* Calls that read the daemon's state. */
 #include "client/c/team.h"
-#include "common/clock.h"
+#include "common/base/clock.h"
 
 spheremap_result spheremap_get_status(spheremap_client *client, const spheremap_status **status)
 {

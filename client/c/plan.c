@@ -1,6 +1,6 @@
 /* Calls that ask for paths. */
 #include "client/c/exchange.h"
-#include "common/memory.h"
+#include "common/base/memory.h"
 
 const char *spheremap_path_status_name(spheremap_path_status status)
 {

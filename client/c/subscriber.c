@@ -3,7 +3,7 @@
 #include <zmq.h>
 
 #include "client/c/team.h"
-#include "common/clock.h"
+#include "common/base/clock.h"
 #include "common/ltv/ltv_message.h"
 #include "common/ltv/subscription.h"
 #include "common/ltv/udp.h"

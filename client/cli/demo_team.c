@@ -6,8 +6,8 @@
 #include "client/shell/ltv_output.h"
 #include "client/sim/cave.h"
 #include "client/viewer/viewer.h"
-#include "common/clock.h"
-#include "common/octomap.h"
+#include "common/base/clock.h"
+#include "common/formats/octomap.h"
 
 enum {
     /* The mission runs this many times as fast as life, and so do the radios. */

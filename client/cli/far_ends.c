@@ -1,6 +1,6 @@
 #include "client/cli/far_ends.h"
 
-#include "common/id_set.h"
+#include "common/base/id_set.h"
 
 /* Adds what can be reached from `first` to `seen`, nearest first, and returns how much that was. */
 static size_t spread(const sm_ids *neighbours, uint32_t first, sm_id_set *seen)

@@ -1,6 +1,6 @@
 #include "client/cli/flight.h"
 
-#include "common/clock.h"
+#include "common/base/clock.h"
 
 /* Metres between scans, and metres a second. */
 #define TOUR_STRIDE 1.2

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "client/shell/output.h"
-#include "common/file.h"
+#include "common/base/file.h"
 
 /* Releases `document`. */
 static inline bool sm_json_write_file(json_t *document, const char *path, sm_error *error)

@@ -4,7 +4,7 @@
 #include <stdio.h>
 #include <unistd.h>
 
-#include "common/clock.h"
+#include "common/base/clock.h"
 #include "common/ltv/frame.h"
 
 bool sm_lossy_channel_open(sm_lossy_channel *channel, double loss, uint64_t seed, sm_error *error)

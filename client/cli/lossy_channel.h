@@ -2,9 +2,9 @@
  * one, unless it is lost on the way there. */
 #pragma once
 
+#include "common/base/memory.h"
+#include "common/base/random.h"
 #include "common/ltv/udp.h"
-#include "common/memory.h"
-#include "common/random.h"
 
 typedef struct {
     int udp;

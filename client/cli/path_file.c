@@ -5,7 +5,7 @@
 #include "client/cli/json_file.h"
 #include "client/cli/path_output.h"
 #include "client/shell/session.h"
-#include "common/ply_writer.h"
+#include "common/formats/ply_writer.h"
 
 /* Metres. CloudCompare draws no edges, so a path must show as a row of points. */
 #define PLY_SPACING 0.25

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "client/c/spheremap.h"
-#include "common/error.h"
+#include "common/base/error.h"
 
 typedef struct {
     const char *id;

@@ -1,6 +1,6 @@
 #include "client/cli/path_output.h"
 
-#include "common/memory.h"
+#include "common/base/memory.h"
 
 static void add_extras(json_t *line, const spheremap_path *path)
 {

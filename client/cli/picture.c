@@ -1,7 +1,7 @@
 #include "client/cli/picture.h"
 
-#include "common/file.h"
-#include "common/text.h"
+#include "common/base/file.h"
+#include "common/base/text.h"
 
 enum {
     WIDTH = 900,

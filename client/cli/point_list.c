@@ -3,7 +3,7 @@
 #include <jansson.h>
 
 #include "client/cli/sheet.h"
-#include "common/text_file.h"
+#include "common/formats/text_file.h"
 
 static bool read_json(const char *text, sm_point_list *points, sm_error *error)
 {

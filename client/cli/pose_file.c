@@ -1,7 +1,7 @@
 #include "client/cli/pose_file.h"
 
-#include "common/rows.h"
-#include "common/text_file.h"
+#include "common/formats/rows.h"
+#include "common/formats/text_file.h"
 
 enum {
     TUM_FIELDS = 8,

@@ -1,9 +1,9 @@
 /* Trajectories in the TUM form (t x y z qx qy qz qw) or KITTI's (a 3 x 4 matrix, row by row). */
 #pragma once
 
-#include "common/error.h"
-#include "common/memory.h"
-#include "common/pose.h"
+#include "common/base/error.h"
+#include "common/base/memory.h"
+#include "common/base/pose.h"
 
 typedef struct {
     double time; /* NaN where there is none */

@@ -6,8 +6,8 @@
 #include <stdio.h>
 #include <strings.h>
 
-#include "common/text.h"
-#include "common/text_file.h"
+#include "common/base/text.h"
+#include "common/formats/text_file.h"
 
 enum {
     MAX_COLUMNS = 16,

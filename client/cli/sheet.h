@@ -2,8 +2,8 @@
  * order and case, decimal points or commas. What is ambiguous is refused, never guessed. */
 #pragma once
 
-#include "common/error.h"
-#include "common/memory.h"
+#include "common/base/error.h"
+#include "common/base/memory.h"
 
 typedef enum {
     SM_COLUMN_NUMBER,

@@ -8,7 +8,7 @@
 #include <unistd.h>
 
 #include "client/cli/verbs.h"
-#include "common/file.h"
+#include "common/base/file.h"
 #include "common/ltv/frame.h"
 #include "common/ltv/udp.h"
 

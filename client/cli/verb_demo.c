@@ -9,7 +9,7 @@
 #include "client/cli/picture.h"
 #include "client/cli/verbs.h"
 #include "client/viewer/viewer.h"
-#include "common/octomap.h"
+#include "common/formats/octomap.h"
 
 typedef struct {
     sm_session *session;

@@ -2,8 +2,8 @@
 #include "client/cli/verbs.h"
 #include "client/shell/ltv_output.h"
 #include "client/sim/cave.h"
-#include "common/octomap.h"
-#include "common/ply_writer.h"
+#include "common/formats/octomap.h"
+#include "common/formats/ply_writer.h"
 
 static json_t *graph_as_json(const spheremap_graph *graph)
 {

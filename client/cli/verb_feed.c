@@ -5,8 +5,8 @@
 
 #include "client/cli/flight.h"
 #include "client/cli/verbs.h"
-#include "common/cloud.h"
-#include "common/protocol.h"
+#include "common/formats/cloud.h"
+#include "common/wire/protocol.h"
 
 typedef struct {
     const char *folder;

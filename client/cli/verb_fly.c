@@ -2,8 +2,8 @@
 #include "client/cli/flight.h"
 #include "client/cli/sheet.h"
 #include "client/cli/verbs.h"
-#include "common/octomap.h"
-#include "common/text.h"
+#include "common/base/text.h"
+#include "common/formats/octomap.h"
 
 static bool read_route(const char *path, const sm_voxels *world, sm_route *route, sm_error *error)
 {

@@ -1,9 +1,9 @@
 /* The verbs that send one input each. */
 #include "client/cli/verbs.h"
 #include "client/shell/output.h"
-#include "common/file.h"
-#include "common/octomap.h"
-#include "common/text.h"
+#include "common/base/file.h"
+#include "common/base/text.h"
+#include "common/formats/octomap.h"
 
 static sm_exit read_pose(sm_session *session, spheremap_pose *pose)
 {

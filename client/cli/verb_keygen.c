@@ -8,7 +8,7 @@
 
 #include "client/cli/verbs.h"
 #include "client/shell/output.h"
-#include "common/keys.h"
+#include "common/wire/keys.h"
 
 /* Never over another file: a key that is lost cannot be made again. */
 static bool write_new(const char *path, mode_t mode, const char *line, sm_error *error)

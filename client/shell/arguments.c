@@ -2,7 +2,7 @@
 
 #include <stddef.h>
 
-#include "common/octomap.h"
+#include "common/formats/octomap.h"
 
 #define AT(field) offsetof(sm_arguments, field)
 

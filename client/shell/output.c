@@ -2,10 +2,10 @@
 
 #include <unistd.h>
 
-#include "common/clock.h"
-#include "common/geometry.h"
-#include "common/memory.h"
-#include "common/text.h"
+#include "common/base/clock.h"
+#include "common/base/geometry.h"
+#include "common/base/memory.h"
+#include "common/base/text.h"
 
 void sm_print_json(json_t *value)
 {

@@ -8,7 +8,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "common/text.h"
+#include "common/base/text.h"
 
 /* For the signal handler, which can take no argument and format no text. */
 typedef struct {

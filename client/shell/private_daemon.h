@@ -4,7 +4,7 @@
 
 #include <sys/types.h>
 
-#include "common/options.h"
+#include "common/wire/options.h"
 
 enum {
     SM_MAX_PRIVATE_DAEMONS = 9

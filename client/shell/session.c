@@ -1,8 +1,8 @@
 #include "client/shell/session.h"
 
 #include "client/shell/output.h"
-#include "common/clock.h"
-#include "common/file.h"
+#include "common/base/clock.h"
+#include "common/base/file.h"
 
 /* Seconds. A private daemon is polled often, to notice soon that it is ready or has failed. */
 #define CONNECT_TIMEOUT 0.5

@@ -4,7 +4,7 @@
 #include "client/c/spheremap.h"
 #include "client/shell/arguments.h"
 #include "client/shell/private_daemon.h"
-#include "common/pose.h"
+#include "common/base/pose.h"
 
 typedef enum {
     SM_EXIT_DONE = 0,

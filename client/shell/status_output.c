@@ -1,7 +1,7 @@
 #include "client/shell/status_output.h"
 
 #include "client/shell/ltv_output.h"
-#include "common/memory.h"
+#include "common/base/memory.h"
 
 static void add_health(json_t *fields, const spheremap_health *health)
 {

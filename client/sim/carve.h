@@ -1,7 +1,7 @@
 /* Hollows shapes out of rock. */
 #pragma once
 
-#include "common/voxels.h"
+#include "common/base/voxels.h"
 
 /* Frees the voxels whose centres lie in an upright ellipsoid. In metres. */
 void sm_carve_hollow(sm_voxels *voxels, sm_vec centre, double radius, double half_height);

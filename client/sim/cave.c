@@ -1,7 +1,7 @@
 #include "client/sim/cave.h"
 
 #include "client/sim/carve.h"
-#include "common/random.h"
+#include "common/base/random.h"
 
 enum {
     COLUMNS = 4, /* two in each wing */

@@ -2,7 +2,7 @@
  * narrow short cut and a wide detour, so the shortest path and the safest differ. */
 #pragma once
 
-#include "common/voxels.h"
+#include "common/base/voxels.h"
 
 #define SM_CAVE_RESOLUTION 0.2
 

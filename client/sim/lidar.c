@@ -1,6 +1,6 @@
 #include "client/sim/lidar.h"
 
-#include "common/ray.h"
+#include "common/base/ray.h"
 
 /* The share of the line at which it meets a surface, or a negative number. The true surface lies
  * somewhere inside the occupied voxel, so we take the middle of the line's way through it. */

@@ -1,9 +1,9 @@
 /* A spinning lidar in a world of voxels. Only occupied voxels reflect. */
 #pragma once
 
-#include "common/pose.h"
-#include "common/random.h"
-#include "common/voxels.h"
+#include "common/base/pose.h"
+#include "common/base/random.h"
+#include "common/base/voxels.h"
 
 typedef struct {
     int beams, columns;

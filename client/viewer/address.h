@@ -1,7 +1,7 @@
 /* Where the viewer listens, and by which names it may be asked. */
 #pragma once
 
-#include "common/options.h"
+#include "common/wire/options.h"
 
 typedef struct {
     int socket;

@@ -3,7 +3,7 @@
 #include <pthread.h>
 
 #include "client/viewer/sources.h"
-#include "common/clock.h"
+#include "common/base/clock.h"
 
 /* Seconds. */
 #define TICK 0.05

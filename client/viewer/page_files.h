@@ -1,7 +1,7 @@
 /* The page's files. They are read once, at the start, so no request ever names a path. */
 #pragma once
 
-#include "common/file.h"
+#include "common/base/file.h"
 
 typedef struct {
     char *name;

@@ -2,7 +2,7 @@
 
 #include <pthread.h>
 
-#include "common/cell_set.h"
+#include "common/base/cell_set.h"
 
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "the page reads little-endian numbers");
 

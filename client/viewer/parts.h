@@ -5,8 +5,8 @@
 
 #include <jansson.h>
 
-#include "common/file.h"
-#include "common/geometry.h"
+#include "common/base/file.h"
+#include "common/base/geometry.h"
 
 /* page/feed.js has the same list. */
 typedef enum {

@@ -5,7 +5,7 @@
  * spheres, then those of other segments at which its edges end. Last come 16-bit numbers of points:
  * two for each edge, and one for each portal. An edge belongs to the segment with the lower id. */
 #include "client/viewer/sources.h"
-#include "common/cell_set.h"
+#include "common/base/cell_set.h"
 
 typedef struct {
     sm_cell_set points; /* by sphere */

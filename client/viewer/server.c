@@ -8,7 +8,7 @@
 #include "client/shell/output.h"
 #include "client/viewer/address.h"
 #include "client/viewer/route.h"
-#include "common/text.h"
+#include "common/base/text.h"
 
 enum {
     MOST_CONNECTIONS = 128,

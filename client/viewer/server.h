@@ -5,7 +5,7 @@
 #include "client/c/spheremap.h"
 #include "client/viewer/follower.h"
 #include "client/viewer/page_files.h"
-#include "common/options.h"
+#include "common/wire/options.h"
 
 /* All of it must outlive the server, which alone uses `planner` meanwhile. */
 typedef struct {

@@ -2,7 +2,7 @@
 #include "client/c/spheremap_team.h"
 #include "client/shell/ltv_output.h"
 #include "client/viewer/sources.h"
-#include "common/cell_set.h"
+#include "common/base/cell_set.h"
 
 /* A link belongs to the first of its two boxes. */
 static void list_boxes(sm_part_list *list, const spheremap_ltv *ltv, size_t owner)

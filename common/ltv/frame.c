@@ -2,8 +2,8 @@
 
 #include <sodium.h>
 
-#include "common/arena.h"
 #include "common/ltv/radio.pb-c.h"
+#include "common/wire/arena.h"
 
 enum {
     TAG_SIZE = 8,

@@ -1,7 +1,7 @@
 /* Frames as in proto/radio.proto, and the tag that keeps out damage and strangers. */
 #pragma once
 
-#include "common/error.h"
+#include "common/base/error.h"
 #include "common/ltv/diff.h"
 
 enum {

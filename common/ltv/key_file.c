@@ -1,6 +1,6 @@
 #include <sodium.h>
 
-#include "common/file.h"
+#include "common/base/file.h"
 #include "common/ltv/frame.h"
 
 enum {

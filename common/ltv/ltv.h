@@ -1,8 +1,8 @@
 /* An LTVMap as its users see it: in metres and radians, in the team's frame. */
 #pragma once
 
+#include "common/base/pose.h"
 #include "common/ltv/replica.h"
-#include "common/pose.h"
 
 /* Turned by Rz(yaw) Ry(pitch). */
 typedef struct {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "common/ltv/ltv.h"
-#include "common/protocol.h"
+#include "common/wire/protocol.h"
 
 /* `frame` is where the message's frame lies in the team's. It leaves `own`, `bytes` and
  * `position_age` to the caller. */

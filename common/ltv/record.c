@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "common/text.h"
+#include "common/base/text.h"
 
 static_assert(sizeof(sm_record) == 64, "records are compared as bytes");
 

@@ -2,7 +2,7 @@
  * The limits here are chosen so that any one record fits a frame of 64 bytes. */
 #pragma once
 
-#include "common/geometry.h"
+#include "common/base/geometry.h"
 #include "common/ltv/bits.h"
 
 enum {

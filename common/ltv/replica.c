@@ -1,6 +1,6 @@
 #include "common/ltv/replica.h"
 
-#include "common/random.h"
+#include "common/base/random.h"
 
 void sm_replica_free(sm_replica *replica)
 {

@@ -3,8 +3,8 @@
  * an empty replica. */
 #pragma once
 
-#include "common/file.h"
-#include "common/id_set.h"
+#include "common/base/file.h"
+#include "common/base/id_set.h"
 #include "common/ltv/frame.h"
 
 enum {

@@ -4,7 +4,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-#include "common/memory.h"
+#include "common/base/memory.h"
 
 enum {
     /* Past this the highest run is forgotten, which only means that it is sent again. */

@@ -2,8 +2,8 @@
 
 #include <zmq.h>
 
+#include "common/base/memory.h"
 #include "common/ltv/udp.h"
-#include "common/memory.h"
 
 enum {
     PATIENCE_MS = 10000,

@@ -2,7 +2,7 @@
  * relies on the publisher's, and connects afresh when those stop. */
 #pragma once
 
-#include "common/error.h"
+#include "common/base/error.h"
 
 typedef struct {
     void *socket;

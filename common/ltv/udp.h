@@ -3,7 +3,7 @@
 
 #include <netinet/in.h>
 
-#include "common/error.h"
+#include "common/base/error.h"
 
 typedef struct {
     union {

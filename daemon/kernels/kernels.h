@@ -7,7 +7,7 @@
 
 #include <stddef.h>
 
-#include "common/voxels.h"
+#include "common/base/voxels.h"
 
 typedef struct {
     const char *name;

@@ -2,7 +2,7 @@
  * All zeroes is no change. */
 #pragma once
 
-#include "common/voxels.h"
+#include "common/base/voxels.h"
 
 typedef struct {
     sm_cell_set places;

@@ -2,7 +2,7 @@
  * All zeroes is an empty grid. */
 #pragma once
 
-#include "common/cell_set.h"
+#include "common/base/cell_set.h"
 #include "daemon/map/ledger.h"
 
 /* Cells are grouped 8 x 8 x 8, so that an edit copies one chunk and a short directory. */

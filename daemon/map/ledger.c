@@ -1,6 +1,6 @@
 #include "daemon/map/ledger.h"
 
-#include "common/memory.h"
+#include "common/base/memory.h"
 
 /* Stands just before its object. */
 struct sm_ledger_entry {

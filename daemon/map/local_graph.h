@@ -1,7 +1,7 @@
 /* One segment's share of the sphere graph, packed for repeated searches. All zeroes is empty. */
 #pragma once
 
-#include "common/heap.h"
+#include "common/base/heap.h"
 #include "daemon/map/map.h"
 
 typedef struct {

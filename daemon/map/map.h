@@ -2,7 +2,7 @@
  * a copy of it, and nothing that a snapshot can reach is ever written again. Units are voxels. */
 #pragma once
 
-#include "common/voxels.h"
+#include "common/base/voxels.h"
 #include "daemon/map/grid.h"
 #include "daemon/map/model.h"
 #include "daemon/map/table.h"

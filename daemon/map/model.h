@@ -4,8 +4,8 @@
 
 #include <float.h>
 
-#include "common/error.h"
-#include "common/geometry.h"
+#include "common/base/error.h"
+#include "common/base/geometry.h"
 
 enum {
     /* The square of twice this must fit 16 bits. */

@@ -1,6 +1,6 @@
 #include "daemon/map/occupancy.h"
 
-#include "common/ray.h"
+#include "common/base/ray.h"
 
 static const sm_voxel_block unknown_block;
 

@@ -1,6 +1,6 @@
 #include "daemon/map/probe.h"
 
-#include "common/lanes.h"
+#include "common/base/lanes.h"
 
 enum {
     WINDOW = 2 * SM_BLOCK_SIDE

@@ -1,6 +1,6 @@
 #include "daemon/map/segments.h"
 
-#include "common/heap.h"
+#include "common/base/heap.h"
 #include "daemon/map/occupancy.h"
 
 typedef struct {

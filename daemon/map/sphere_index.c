@@ -1,6 +1,6 @@
 #include "daemon/map/sphere_index.h"
 
-#include "common/lanes.h"
+#include "common/base/lanes.h"
 
 /* More than single precision can lose. */
 #define HAIR 1e-3

@@ -1,6 +1,6 @@
 #include "daemon/map/spheres.h"
 
-#include "common/heap.h"
+#include "common/base/heap.h"
 #include "daemon/map/occupancy.h"
 #include "daemon/map/probe.h"
 #include "daemon/map/sphere_index.h"

@@ -2,7 +2,7 @@
  * All zeroes is an empty table. Every call on one table must give the same record `size`. */
 #pragma once
 
-#include "common/id_set.h"
+#include "common/base/id_set.h"
 #include "daemon/map/ledger.h"
 
 enum {

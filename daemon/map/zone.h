@@ -1,8 +1,8 @@
 /* Places where paths may not go. In voxels, in the grid's frame. */
 #pragma once
 
-#include "common/pose.h"
-#include "common/voxels.h"
+#include "common/base/pose.h"
+#include "common/base/voxels.h"
 
 enum {
     SM_MAX_ZONES = 256,

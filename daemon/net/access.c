@@ -3,7 +3,7 @@
 #include <errno.h>
 #include <stdatomic.h>
 
-#include "common/threads.h"
+#include "common/base/threads.h"
 #include "daemon/net/log.h"
 
 /* The frames of a ZAP request (ZeroMQ RFC 27). */

@@ -5,7 +5,7 @@
 #include <stdint.h>
 #include <zmq.h>
 
-#include "common/keys.h"
+#include "common/wire/keys.h"
 
 typedef struct sm_access sm_access;
 

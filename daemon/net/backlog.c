@@ -53,7 +53,7 @@ void sm_backlog_add(sm_backlog *backlog, zmq_msg_t *reply)
     backlog->unread_bytes += zmq_msg_size(&held->reply);
     if (zmq_msg_init_data(reply, zmq_msg_data(&held->reply), zmq_msg_size(&held->reply), on_gone,
                           held) != 0)
-        abort(); /* out of memory: see common/memory.h */
+        abort(); /* out of memory: see common/base/memory.h */
 }
 
 void sm_backlogs_free(sm_backlogs *backlogs)

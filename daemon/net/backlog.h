@@ -7,7 +7,7 @@
 #include <stdbool.h>
 #include <zmq.h>
 
-#include "common/file.h"
+#include "common/base/file.h"
 
 typedef struct {
     sm_bytes identity;

@@ -13,7 +13,7 @@
 #include <unistd.h>
 #include <zmq.h>
 
-#include "common/text.h"
+#include "common/base/text.h"
 
 typedef struct {
     char text[sizeof((sm_endpoint){0}.path) + 8];

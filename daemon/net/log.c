@@ -9,10 +9,10 @@
 #include <syslog.h>
 #include <unistd.h>
 
-#include "common/clock.h"
-#include "common/geometry.h"
-#include "common/memory.h"
-#include "common/text.h"
+#include "common/base/clock.h"
+#include "common/base/geometry.h"
+#include "common/base/memory.h"
+#include "common/base/text.h"
 
 /* Each message, told by its format, may come this many times at once, and then once a minute. */
 #define BURST 10.0

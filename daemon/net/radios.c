@@ -4,7 +4,7 @@
 #include <unistd.h>
 #include <zmq.h>
 
-#include "common/clock.h"
+#include "common/base/clock.h"
 #include "common/ltv/subscription.h"
 #include "common/ltv/udp.h"
 #include "daemon/net/endpoint.h"

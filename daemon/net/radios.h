@@ -2,7 +2,7 @@
  * team, and so is each UDP peer. They belong to one thread at a time. */
 #pragma once
 
-#include "common/options.h"
+#include "common/wire/options.h"
 #include "daemon/team/team.h"
 
 typedef struct {

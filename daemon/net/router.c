@@ -1,6 +1,6 @@
 #include "daemon/net/router.h"
 
-#include "common/protocol.h"
+#include "common/wire/protocol.h"
 
 enum {
     /* Then signals and finished work get their turn. */

@@ -5,7 +5,7 @@
 #include <uv.h>
 #include <zmq.h>
 
-#include "common/memory.h"
+#include "common/base/memory.h"
 #include "daemon/net/endpoint.h"
 
 enum {

@@ -1,6 +1,6 @@
 #include "daemon/plan/flood.h"
 
-#include "common/id_set.h"
+#include "common/base/id_set.h"
 #include "daemon/map/occupancy.h"
 
 enum {

@@ -1,6 +1,6 @@
 #include "daemon/plan/frontiers.h"
 
-#include "common/heap.h"
+#include "common/base/heap.h"
 #include "daemon/map/borders.h"
 #include "daemon/map/occupancy.h"
 #include "daemon/map/sphere_index.h"

@@ -1,7 +1,7 @@
 /* Places with room for the robot, near one that has none. */
 #pragma once
 
-#include "common/heap.h"
+#include "common/base/heap.h"
 #include "daemon/map/field.h"
 
 enum {

@@ -2,7 +2,7 @@
  * goes only as far as each goal needs, and the next goal takes it on from there. */
 #pragma once
 
-#include "common/heap.h"
+#include "common/base/heap.h"
 #include "daemon/plan/ends.h"
 
 /* What a search knows of a portal or a sphere. */

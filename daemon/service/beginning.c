@@ -4,9 +4,9 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "common/clock.h"
-#include "common/map_file.h"
-#include "common/text.h"
+#include "common/base/clock.h"
+#include "common/base/text.h"
+#include "common/formats/map_file.h"
 #include "daemon/net/log.h"
 
 #define WAY_OUT "or add --new-mission, which keeps the stored one in a file of its own"

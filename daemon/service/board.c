@@ -1,6 +1,6 @@
 #include "daemon/service/board.h"
 
-#include "common/clock.h"
+#include "common/base/clock.h"
 
 static sm_team_maps *no_maps(void)
 {

@@ -5,7 +5,7 @@
 #include <pthread.h>
 #include <stdatomic.h>
 
-#include "common/options.h"
+#include "common/wire/options.h"
 #include "daemon/team/team.h"
 #include "daemon/team/teammates.h"
 

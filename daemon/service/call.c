@@ -2,8 +2,8 @@
 
 #include <stdarg.h>
 
-#include "common/clock.h"
-#include "common/text.h"
+#include "common/base/clock.h"
+#include "common/base/text.h"
 
 enum {
     /* protobuf-c may unpack to fifty times its input. */

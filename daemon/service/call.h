@@ -3,7 +3,7 @@
 
 #include <stdatomic.h>
 
-#include "common/protocol.h"
+#include "common/wire/protocol.h"
 #include "daemon/plan/planner.h"
 #include "daemon/service/parts.h"
 

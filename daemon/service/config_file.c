@@ -5,7 +5,7 @@
 #include <limits.h>
 #include <strings.h>
 
-#include "common/text.h"
+#include "common/base/text.h"
 
 typedef struct {
     sm_option_table table;

@@ -1,8 +1,8 @@
 /* Settings in an INI file, whose keys are the names of flags. */
 #pragma once
 
-#include "common/arena.h"
-#include "common/options.h"
+#include "common/wire/arena.h"
+#include "common/wire/options.h"
 
 /* Options with this among their groups are for the command line alone. */
 #define SM_FLAG_ONLY 1U

@@ -2,7 +2,7 @@
 
 #include <sched.h>
 
-#include "common/threads.h"
+#include "common/base/threads.h"
 
 enum {
     /* Each hand repeats the search from the start, so more would gain little. */

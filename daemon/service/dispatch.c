@@ -38,7 +38,7 @@ static void pack(job *done)
 {
     const ProtobufCMessage *reply = &done->call.reply->base;
     if (zmq_msg_init_size(&done->packed, protobuf_c_message_get_packed_size(reply)) != 0)
-        abort(); /* out of memory: see common/memory.h */
+        abort(); /* out of memory: see common/base/memory.h */
     protobuf_c_message_pack(reply, zmq_msg_data(&done->packed));
 }
 

@@ -3,7 +3,7 @@
 #include <sys/random.h>
 #include <zmq.h>
 
-#include "common/clock.h"
+#include "common/base/clock.h"
 #include "daemon/service/report.h"
 
 enum {

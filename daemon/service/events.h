@@ -5,7 +5,7 @@
 
 #include <uv.h>
 
-#include "common/arena.h"
+#include "common/wire/arena.h"
 #include "daemon/net/endpoint.h"
 #include "daemon/service/mapping.h"
 

@@ -2,7 +2,7 @@
 
 #include <stdio.h>
 
-#include "common/octomap.h"
+#include "common/formats/octomap.h"
 
 static const sm_frame *find(const sm_frames *frames, const char *id)
 {

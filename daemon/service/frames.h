@@ -2,8 +2,8 @@
  * origin that keeps far coordinates such as UTM's small. All zeroes is a new mission. */
 #pragma once
 
-#include "common/error.h"
-#include "common/pose.h"
+#include "common/base/error.h"
+#include "common/base/pose.h"
 
 enum {
     SM_MAX_FRAME_ID = 63,

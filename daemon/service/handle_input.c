@@ -1,5 +1,5 @@
 /* Checks an input in full, and only then offers it to the mapper. */
-#include "common/octomap.h"
+#include "common/formats/octomap.h"
 #include "daemon/net/log.h"
 #include "daemon/service/handlers.h"
 #include "daemon/service/sharing.h"

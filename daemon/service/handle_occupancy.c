@@ -1,4 +1,4 @@
-#include "common/octomap.h"
+#include "common/formats/octomap.h"
 #include "daemon/map/occupancy.h"
 #include "daemon/service/handlers.h"
 

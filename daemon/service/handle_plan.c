@@ -1,5 +1,5 @@
 /* Paths from one start to many goals. */
-#include "common/clock.h"
+#include "common/base/clock.h"
 #include "daemon/plan/costs.h"
 #include "daemon/plan/nearest.h"
 #include "daemon/service/handlers.h"

@@ -1,6 +1,6 @@
 /* Calls that wait for the disk. They run on the loop, and are run again until they can answer,
  * so that a slow disk holds up nobody else. */
-#include "common/clock.h"
+#include "common/base/clock.h"
 #include "daemon/service/handlers.h"
 
 /* Seconds. An input has taken effect whatever the disk does, and its sender must hear so. */

@@ -1,5 +1,5 @@
-#include "common/clock.h"
-#include "common/text.h"
+#include "common/base/clock.h"
+#include "common/base/text.h"
 #include "daemon/kernels/kernels.h"
 #include "daemon/service/events.h"
 #include "daemon/service/handlers.h"

@@ -1,7 +1,7 @@
 /* LTVMaps, markers, peers and links. */
-#include "common/clock.h"
+#include "common/base/clock.h"
+#include "common/base/text.h"
 #include "common/ltv/ltv_message.h"
-#include "common/text.h"
 #include "daemon/service/handlers.h"
 #include "daemon/service/sharing.h"
 

@@ -1,6 +1,6 @@
 /* Zones, between their messages and the map. */
-#include "common/clock.h"
-#include "common/text.h"
+#include "common/base/clock.h"
+#include "common/base/text.h"
 #include "daemon/service/handlers.h"
 
 bool sm_read_zone_name(sm_call *call, const char *name, sm_zone *zone)

@@ -1,6 +1,6 @@
 #include "daemon/service/handlers.h"
 
-#include "common/clock.h"
+#include "common/base/clock.h"
 
 typedef struct {
     void (*handle)(sm_call *call);

@@ -1,6 +1,6 @@
 #include "daemon/service/inbox.h"
 
-#include "common/threads.h"
+#include "common/base/threads.h"
 
 enum {
     /* What waits in the queue is not yet in the map, so a long queue would hide obstacles. */

@@ -2,8 +2,8 @@
  * under one lock, so an input is either refused with nothing changed, or certain to be applied. */
 #pragma once
 
-#include "common/options.h"
-#include "daemon/intake/intake.h"
+#include "common/wire/options.h"
+#include "daemon/sense/intake.h"
 #include "daemon/service/mission.h"
 
 typedef enum {

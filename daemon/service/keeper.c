@@ -1,6 +1,6 @@
 #include "daemon/service/keeper.h"
 
-#include "common/clock.h"
+#include "common/base/clock.h"
 
 void sm_keeper_init(sm_keeper *keeper, const sm_beginning *beginning)
 {

@@ -4,7 +4,7 @@
 #include <sys/random.h>
 #include <unistd.h>
 
-#include "common/threads.h"
+#include "common/base/threads.h"
 #include "daemon/net/log.h"
 #include "daemon/service/keeper.h"
 

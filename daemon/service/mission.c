@@ -1,8 +1,8 @@
 #include "daemon/service/mission.h"
 
-#include "common/arena.h"
-#include "common/octomap.h"
-#include "common/text.h"
+#include "common/base/text.h"
+#include "common/formats/octomap.h"
+#include "common/wire/arena.h"
 #include "proto/state.pb-c.h"
 
 typedef Spheremap__State__Mission stored_mission;

@@ -1,7 +1,7 @@
 /* All of a mission but its voxels, and its form in the state file. */
 #pragma once
 
-#include "common/file.h"
+#include "common/base/file.h"
 #include "daemon/map/model.h"
 #include "daemon/map/zone.h"
 #include "daemon/service/frames.h"

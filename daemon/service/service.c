@@ -4,7 +4,7 @@
 #include <signal.h>
 #include <unistd.h>
 
-#include "common/clock.h"
+#include "common/base/clock.h"
 #include "daemon/net/log.h"
 #include "daemon/service/dispatch.h"
 #include "daemon/service/sharing.h"

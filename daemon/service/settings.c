@@ -4,9 +4,9 @@
 #include <unistd.h>
 #include <uv.h>
 
-#include "common/octomap.h"
-#include "common/text_file.h"
-#include "daemon/intake/gaps.h"
+#include "common/formats/octomap.h"
+#include "common/formats/text_file.h"
+#include "daemon/sense/gaps.h"
 #include "daemon/service/config_file.h"
 
 #define AT(field) offsetof(sm_settings, field)

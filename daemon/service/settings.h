@@ -1,10 +1,10 @@
 /* The daemon's settings. settings.c defines each once, with its default, unit and range. */
 #pragma once
 
-#include "common/arena.h"
-#include "common/options.h"
-#include "daemon/intake/intake.h"
+#include "common/wire/arena.h"
+#include "common/wire/options.h"
 #include "daemon/net/radios.h"
+#include "daemon/sense/intake.h"
 
 enum {
     /* The most that a block usually takes in all layers: voxels twice, beliefs, clearance, graph.

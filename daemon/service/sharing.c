@@ -3,8 +3,8 @@
 #include <sodium.h>
 #include <unistd.h>
 
-#include "common/clock.h"
-#include "common/threads.h"
+#include "common/base/clock.h"
+#include "common/base/threads.h"
 #include "daemon/net/endpoint.h"
 #include "daemon/net/log.h"
 #include "daemon/service/team_keeper.h"

@@ -1,6 +1,6 @@
 #include "daemon/service/stage_times.h"
 
-#include "common/clock.h"
+#include "common/base/clock.h"
 
 const char *sm_timed_name(int stage)
 {

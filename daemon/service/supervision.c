@@ -2,8 +2,8 @@
 
 #include <systemd/sd-daemon.h>
 
-#include "common/clock.h"
-#include "common/text.h"
+#include "common/base/clock.h"
+#include "common/base/text.h"
 #include "daemon/net/log.h"
 
 /* Microseconds that systemd is asked to wait for a map that is still loading. */

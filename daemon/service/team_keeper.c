@@ -1,6 +1,6 @@
 #include "daemon/service/team_keeper.h"
 
-#include "common/clock.h"
+#include "common/base/clock.h"
 #include "daemon/net/log.h"
 
 enum {

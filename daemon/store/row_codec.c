@@ -14,7 +14,7 @@ sm_row_codec *sm_row_codec_create(void)
     codec->packer = ZSTD_createCCtx();
     codec->unpacker = ZSTD_createDCtx();
     if (!codec->packer || !codec->unpacker)
-        abort(); /* out of memory: see common/memory.h */
+        abort(); /* out of memory: see common/base/memory.h */
     ZSTD_CCtx_setParameter(codec->packer, ZSTD_c_compressionLevel, 1);
     ZSTD_CCtx_setParameter(codec->packer, ZSTD_c_checksumFlag, 1);
     return codec;

@@ -2,7 +2,7 @@
  * checksums, and one flipped bit could free a wall or move it, so the frame's own covers both. */
 #pragma once
 
-#include "common/file.h"
+#include "common/base/file.h"
 
 typedef struct {
     const void *data;

@@ -4,8 +4,8 @@
 #include <pthread.h>
 #include <unistd.h>
 
-#include "common/clock.h"
-#include "common/threads.h"
+#include "common/base/clock.h"
+#include "common/base/threads.h"
 #include "daemon/store/folder.h"
 
 enum {

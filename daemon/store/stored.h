@@ -1,8 +1,8 @@
 /* What the state file holds, or a change to it. All zeroes is nothing. */
 #pragma once
 
-#include "common/file.h"
-#include "common/voxels.h"
+#include "common/base/file.h"
+#include "common/base/voxels.h"
 
 enum {
     SM_MAX_BLOB_NAME = 127,

@@ -1,6 +1,6 @@
 #include "daemon/team/own_map.h"
 
-#include "common/text.h"
+#include "common/base/text.h"
 
 void sm_own_map_free(sm_own_map *own)
 {

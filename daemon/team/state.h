@@ -1,7 +1,7 @@
 /* What team.c, receive.c and send.c share. */
 #pragma once
 
-#include "common/random.h"
+#include "common/base/random.h"
 #include "daemon/team/holdings.h"
 #include "daemon/team/namesakes.h"
 #include "daemon/team/outbox.h"

@@ -1,6 +1,6 @@
 #include "daemon/team/survey.h"
 
-#include "common/random.h"
+#include "common/base/random.h"
 #include "daemon/map/borders.h"
 #include "daemon/plan/coverage.h"
 #include "daemon/team/survey_frontiers.h"

@@ -1,5 +1,5 @@
 /* The team's members and links, and what is kept of them across a restart. */
-#include "common/text.h"
+#include "common/base/text.h"
 #include "daemon/team/state.h"
 
 enum {

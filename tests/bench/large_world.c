@@ -7,8 +7,8 @@
 #include <stdio.h>
 
 #include "client/sim/carve.h"
-#include "common/octomap.h"
-#include "common/random.h"
+#include "common/base/random.h"
+#include "common/formats/octomap.h"
 
 /* Metres. */
 #define VOXEL 0.2

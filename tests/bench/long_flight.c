@@ -8,7 +8,7 @@
 #include <stdio.h>
 
 #include "client/sim/carve.h"
-#include "common/clock.h"
+#include "common/base/clock.h"
 #include "tests/bench/robot.h"
 
 enum {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "client/sim/lidar.h"
-#include "daemon/intake/intake.h"
+#include "daemon/sense/intake.h"
 
 typedef struct {
     sm_intake *intake;

@@ -7,8 +7,8 @@
 #include <spheremap.h>
 #include <zmq.h>
 
-#include "common/clock.h"
-#include "common/file.h"
+#include "common/base/clock.h"
+#include "common/base/file.h"
 
 enum {
     TURN = 50

@@ -3,8 +3,8 @@
  *     bench_stages WORLD.bt ROUTE R_MIN D_MAX XI [CHANGES]
  *
  * ROUTE holds three doubles a scan. CHANGES is written for edt_peer.cpp, which gives its form. */
-#include "common/clock.h"
-#include "common/octomap.h"
+#include "common/base/clock.h"
+#include "common/formats/octomap.h"
 #include "daemon/map/field.h"
 #include "daemon/map/occupancy.h"
 #include "tests/bench/robot.h"

@@ -1,5 +1,5 @@
 /* PCD, PLY and xyz files, on their way to a scan and to a map. */
-#include "common/map_file.h"
+#include "common/formats/map_file.h"
 #include "tests/fuzz/fuzz.h"
 
 #define VOXEL 0.2

@@ -1,5 +1,5 @@
 /* OctoMap files. Whatever is read must come back the same from our own writer. */
-#include "common/octomap.h"
+#include "common/formats/octomap.h"
 #include "tests/fuzz/fuzz.h"
 
 enum {

@@ -1,6 +1,6 @@
 /* TUM and KITTI trajectories, in any encoding. */
 #include "client/cli/pose_file.h"
-#include "common/text_file.h"
+#include "common/formats/text_file.h"
 #include "tests/fuzz/fuzz.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)

@@ -6,7 +6,7 @@
 #include <unistd.h>
 #include <zmq.h>
 
-#include "common/protocol.h"
+#include "common/wire/protocol.h"
 #include "daemon/net/log.h"
 #include "daemon/service/service.h"
 #include "tests/fuzz/fuzz.h"

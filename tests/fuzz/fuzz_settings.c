@@ -1,7 +1,7 @@
 /* The daemon's settings, as an INI file and as flags, a word a line; and files of keys. No file
  * that the settings name is opened. */
-#include "common/keys.h"
-#include "common/text_file.h"
+#include "common/formats/text_file.h"
+#include "common/wire/keys.h"
 #include "daemon/service/settings.h"
 #include "tests/fuzz/fuzz.h"
 

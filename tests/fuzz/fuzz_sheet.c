@@ -2,7 +2,7 @@
 #include <math.h>
 
 #include "client/cli/sheet.h"
-#include "common/text_file.h"
+#include "common/formats/text_file.h"
 #include "tests/fuzz/fuzz.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)

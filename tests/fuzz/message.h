@@ -1,8 +1,8 @@
 /* Any protobuf message, by way of its descriptor. */
 #pragma once
 
-#include "common/arena.h"
-#include "common/random.h"
+#include "common/base/random.h"
+#include "common/wire/arena.h"
 
 /* Other languages' libraries refuse a whole message for one string that is not UTF-8. */
 bool message_is_utf8(const ProtobufCMessage *message);

@@ -4,7 +4,7 @@
 #include <unistd.h>
 
 #include "client/c/spheremap.h"
-#include "common/octomap.h"
+#include "common/formats/octomap.h"
 #include "tests/unit/scene.h"
 
 typedef struct {

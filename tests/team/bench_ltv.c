@@ -4,7 +4,7 @@
  * lossy link. With ROUTE, a file of t, x, y, z as raw doubles: how far a replica lags in flight. */
 #include <stdio.h>
 
-#include "common/octomap.h"
+#include "common/formats/octomap.h"
 #include "daemon/map/field.h"
 #include "daemon/map/occupancy.h"
 #include "daemon/team/outbox.h"

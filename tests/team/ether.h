@@ -1,7 +1,7 @@
 /* Robots on one broadcast channel, in simulated time, for tests and benchmarks. */
 #pragma once
 
-#include "common/random.h"
+#include "common/base/random.h"
 #include "daemon/team/team.h"
 
 enum {

@@ -1,6 +1,6 @@
 /* The LTVMap against the map that it is made from, and what a teammate's is good for. */
-#include "daemon/intake/scan.h"
 #include "daemon/plan/coverage.h"
+#include "daemon/sense/scan.h"
 #include "daemon/team/survey.h"
 #include "daemon/team/teammates.h"
 #include "tests/unit/scene.h"

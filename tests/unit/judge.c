@@ -1,4 +1,4 @@
-#include "common/heap.h"
+#include "common/base/heap.h"
 #include "tests/unit/support.h"
 
 static double gap(double at, int cell)

@@ -10,7 +10,7 @@
 
 #include <cmocka.h>
 
-#include "common/random.h"
+#include "common/base/random.h"
 #include "daemon/map/mapper.h"
 #include "daemon/plan/planner.h"
 

@@ -1,8 +1,8 @@
 /* Frontiers and coverage. */
-#include "daemon/intake/camera.h"
 #include "daemon/map/borders.h"
 #include "daemon/plan/coverage.h"
 #include "daemon/plan/frontiers.h"
+#include "daemon/sense/camera.h"
 #include "tests/unit/scene.h"
 
 static const sm_vec robot = {2.5, 2.5, 2};

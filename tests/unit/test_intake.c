@@ -1,8 +1,8 @@
 /* Scans, patches, gaps and the pace at which they reach the map. */
 #include "client/sim/lidar.h"
-#include "daemon/intake/gaps.h"
-#include "daemon/intake/intake.h"
 #include "daemon/map/occupancy.h"
+#include "daemon/sense/gaps.h"
+#include "daemon/sense/intake.h"
 #include "tests/unit/support.h"
 
 static const sm_sensor_model octomap_model = {0.7, 0.4, 0.1192, 0.971};

@@ -1,4 +1,4 @@
-#include "common/octomap.h"
+#include "common/formats/octomap.h"
 #include "tests/unit/support.h"
 
 static sm_bytes file_of(const char *header, const void *tree, size_t size)

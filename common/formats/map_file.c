@@ -1,0 +1,70 @@
+#include "common/formats/map_file.h"
+
+#include "common/formats/octomap.h"
+
+bool sm_map_file_parse(char *data, size_t size, double resolution, sm_map_file *map,
+                       sm_error *error)
+{
+    *map = (sm_map_file){0};
+    const uint8_t *bytes = (const uint8_t *)data;
+    if (sm_octomap_has_header(bytes, size) || sm_octomap_is_legacy(bytes, size))
+        return sm_octomap_read(bytes, size, &map->voxels, error);
+    if (strncmp(data, "# Octomap", strlen("# Octomap")) == 0)
+        return SM_FAIL(error, "line 1: the OctoMap's header is cut or of an unknown kind");
+    sm_cloud cloud = {0};
+    const bool good = sm_cloud_parse(data, size, &cloud, error) &&
+                      sm_map_from_cloud(&cloud, resolution, map, error);
+    sm_cloud_free(&cloud);
+    return good;
+}
+
+bool sm_map_file_read(const char *path, double resolution, sm_map_file *map, sm_error *error)
+{
+    *map = (sm_map_file){0};
+    sm_bytes file = {0};
+    if (!sm_file_read(path, SM_CLOUD_MAX_FILE, &file, error))
+        return false;
+    const bool good = sm_map_file_parse((char *)file.items, file.count, resolution, map, error);
+    SM_FREE(file);
+    return good || SM_FAIL_IN(error, "%s", path);
+}
+
+static sm_box known_bounds(const sm_voxels *voxels)
+{
+    sm_box bounds = SM_EMPTY_BOX;
+    for (size_t i = 0; i < voxels->blocks.count; i++) {
+        const sm_voxel_block *block = &voxels->blocks.items[i];
+        const sm_cell place = voxels->places.cells.items[i];
+        bounds = sm_box_union(bounds, sm_block_bits_bounds(&block->free, place));
+        bounds = sm_box_union(bounds, sm_block_bits_bounds(&block->occupied, place));
+    }
+    return bounds;
+}
+
+static sm_vec sides_of(sm_box box)
+{
+    return sm_cell_corner(sm_cell_add(sm_cell_sub(box.high, box.low), (sm_cell){1, 1, 1}));
+}
+
+bool sm_map_free_unknown(sm_voxels *voxels, sm_error *error)
+{
+    const sm_box bounds = known_bounds(voxels);
+    if (sm_box_is_empty(bounds))
+        return true;
+    const sm_box places = sm_box_coarsen(bounds, SM_BLOCK_SHIFT);
+    const sm_vec blocks = sides_of(places);
+    const sm_vec metres = sm_scale(sides_of(bounds), voxels->resolution);
+    if (blocks.x * blocks.y * blocks.z > SM_MAX_BLOCKS)
+        return SM_FAIL(error,
+                       "--unknown-is-free would fill its bounds, %.1f x %.1f x %.1f m, with %.0f "
+                       "blocks of 16 x 16 x 16 voxels, and the limit is %d; crop it, remove stray "
+                       "points or use a coarser resolution",
+                       metres.x, metres.y, metres.z, blocks.x * blocks.y * blocks.z, SM_MAX_BLOCKS);
+    SM_EACH_IN_BOX (place, places) {
+        sm_voxel_block *block = sm_voxels_edit(voxels, place);
+        sm_block_bits_fill(&block->free, sm_box_overlap(bounds, sm_block_box(place)));
+        for (int row = 0; row < SM_BLOCK_ROWS; row++)
+            block->free.rows[row] &= (uint16_t)~block->occupied.rows[row];
+    }
+    return true;
+}

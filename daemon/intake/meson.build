@@ -1,8 +1,0 @@
-intake_sources = files(
-  'camera.c',
-  'gaps.c',
-  'intake.c',
-  'patch.c',
-  'scan.c',
-  'sensed.c',
-)

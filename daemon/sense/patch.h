@@ -1,0 +1,27 @@
+/* Voxels from another mapper, laid over ours. */
+#pragma once
+
+#include "common/base/pose.h"
+#include "daemon/sense/sensed.h"
+
+/* A patch has a grid of its own, at our resolution. Its free and occupied voxels replace ours. Its
+ * unknown ones replace ours within `scope`, and say nothing elsewhere. */
+typedef struct {
+    sm_voxels voxels;
+    sm_box scope;
+} sm_patch;
+
+#define SM_EVERYWHERE                                                                              \
+    ((sm_box){{-4 * SM_MAX_VOXEL, -4 * SM_MAX_VOXEL, -4 * SM_MAX_VOXEL},                           \
+              {4 * SM_MAX_VOXEL, 4 * SM_MAX_VOXEL, 4 * SM_MAX_VOXEL}})
+
+/* `pose` places the patch's grid in ours, in metres. Where the grids do not line up, a voxel of
+ * ours is occupied if any that it overlaps is, and becomes free only if all of them are. */
+void sm_patch_apply(sm_sensed *sensed, const sm_patch *patch, const sm_pose *pose);
+
+/* Moves the origin of a grid whose first voxel has its corner at `pose`, so that if the voxels line
+ * up with ours the blocks do too, which is far quicker to apply. Returns that first voxel. */
+sm_cell sm_patch_align(sm_pose *pose, double resolution);
+
+/* Fills `box` of the patch from one sm_voxel_state a byte, x fastest. False at any other byte. */
+bool sm_patch_fill(sm_patch *patch, sm_box box, const uint8_t *states, size_t *bad_byte);

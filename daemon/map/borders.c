@@ -122,7 +122,7 @@ static void refresh(sm_draft *draft, sm_cell place)
         }
     }
     const bool is_empty = memcmp(&block, &no_border, sizeof block) == 0;
-    sm_grid_put(&map->borders, &draft->ledger, place, is_empty ? NULL : &block, sizeof block);
+    sm_grid_put(&map->borders, &draft->pool, place, is_empty ? NULL : &block, sizeof block);
 }
 
 void sm_borders_update(sm_draft *draft, const sm_changes *changes)
@@ -146,6 +146,6 @@ void sm_borders_mark_seen(sm_draft *draft, sm_cell place, const sm_block_bits *s
     sm_block_bits all = *seen;
     for (int row = 0; old && row < SM_BLOCK_ROWS; row++)
         all.rows[row] |= old->rows[row];
-    if (sm_grid_put(&draft->map.seen, &draft->ledger, place, &all, sizeof all))
+    if (sm_grid_put(&draft->map.seen, &draft->pool, place, &all, sizeof all))
         sm_changes_add(changes, sm_block_bits_bounds(seen, place));
 }

@@ -11,12 +11,12 @@ typedef struct {
 
 /* In one object, in the order in which a query reads them: on a large map each separate one would
  * cost it a wait for memory. */
-static arrays make_arrays(sm_ledger *ledger, size_t doors, size_t nodes)
+static arrays make_arrays(sm_cow_pool *pool, size_t doors, size_t nodes)
 {
     arrays made;
-    made.doors = sm_ledger_new(
-        ledger, doors * (sizeof(sm_door) + doors * sizeof(float)) +
-                    nodes * (sizeof(sm_ball) + doors * sizeof(sm_step) + sizeof(uint32_t)));
+    made.doors = sm_cow_new(
+        pool, doors * (sizeof(sm_door) + doors * sizeof(float)) +
+                  nodes * (sizeof(sm_ball) + doors * sizeof(sm_step) + sizeof(uint32_t)));
     made.crossings = (float *)(made.doors + doors);
     made.balls = (sm_ball *)(made.crossings + doors * doors);
     made.steps = (sm_step *)(made.balls + nodes);
@@ -50,9 +50,9 @@ void sm_cache_rebuild(sm_draft *draft, uint32_t segment, const sm_ids *members,
 {
     const sm_map *map = &draft->map;
     sm_segment *record = sm_draft_segment(draft, segment);
-    sm_ledger_drop(&draft->ledger, record->doors);
+    sm_cow_drop(&draft->pool, record->doors);
     if (!members->count) {
-        sm_table_remove(&draft->map.segments, &draft->ledger, &draft->spare_segments, segment,
+        sm_table_remove(&draft->map.segments, &draft->pool, &draft->spare_segments, segment,
                         sizeof *record);
         return;
     }
@@ -62,7 +62,7 @@ void sm_cache_rebuild(sm_draft *draft, uint32_t segment, const sm_ids *members,
         sm_id_set_add(&scratch->spheres, sm_map_portal(map, *portal)->sphere);
     sm_local_graph_link(scratch, map);
     const sm_ids *nodes = &scratch->spheres.ids;
-    const arrays made = make_arrays(&draft->ledger, portals->count, nodes->count);
+    const arrays made = make_arrays(&draft->pool, portals->count, nodes->count);
     for (size_t node = 0; node < nodes->count; node++) {
         made.spheres[node] = nodes->items[node];
         made.balls[node] = sm_map_sphere(map, nodes->items[node])->ball;

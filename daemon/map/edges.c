@@ -79,11 +79,11 @@ static void link_sphere(sm_linker *linker, sm_probe *probe, const sm_graph_chang
 {
     const sm_found_sphere self = {sm_map_sphere(probe->map, id)->ball, id};
     const sm_vec centre = sm_ball_centre(&self.ball);
-    const double reach = sm_reach(&probe->costs, self.ball.radius);
-    sm_sphere_index_find(probe->map, centre, centre, reach + EXTRA_RANGE, &linker->found);
+    const double leeway = sm_leeway(&probe->costs, self.ball.radius);
+    sm_sphere_index_find(probe->map, centre, centre, leeway + EXTRA_RANGE, &linker->found);
     SM_EACH (other, linker->found) {
         const bool has_had_its_turn = other->id <= id && sm_id_set_has(&graph->touched, other->id);
-        const double range = reach + sm_reach(&probe->costs, other->ball.radius) + EXTRA_RANGE;
+        const double range = leeway + sm_leeway(&probe->costs, other->ball.radius) + EXTRA_RANGE;
         if (!has_had_its_turn &&
             sm_distance_squared(centre, sm_ball_centre(&other->ball)) <= sm_square(range))
             try_edge(linker, probe, &self, other);
@@ -119,9 +119,9 @@ static bool replace_edges(sm_linker *linker, sm_draft *draft, uint32_t id)
         (size == 0 || memcmp(old->edges, linker->list.items, size) == 0))
         return false;
     sm_sphere *sphere = sm_draft_sphere(draft, id);
-    sm_ledger_drop(&draft->ledger, sphere->edges);
+    sm_cow_drop(&draft->pool, sphere->edges);
     draft->map.edge_ends += linker->list.count - sphere->edge_count;
-    sphere->edges = sm_ledger_copy(&draft->ledger, linker->list.items, size);
+    sphere->edges = sm_cow_copy(&draft->pool, linker->list.items, size);
     sphere->edge_count = (uint32_t)linker->list.count;
     return true;
 }
@@ -133,7 +133,7 @@ void sm_edges_update(sm_linker *linker, sm_draft *draft, sm_graph_changes *graph
         SM_EACH_EDGE (edge, gone)
             affect(linker, edge->to);
         map->edge_ends -= gone->edge_count;
-        sm_ledger_drop(&draft->ledger, gone->edges);
+        sm_cow_drop(&draft->pool, gone->edges);
     }
     sm_probe probe = sm_probe_on(map, map->model.costs);
     SM_EACH (id, graph->touched.ids) {

@@ -1,5 +1,5 @@
 /* Joins spheres by straight lines that are proven safe, and prices them. Any two spheres within
- * the sum of their reaches are joined; spheres.h says why that makes the graph complete. */
+ * the sum of their leeways are joined; spheres.h says why that makes the graph complete. */
 #pragma once
 
 #include "daemon/map/spheres.h"

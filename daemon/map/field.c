@@ -169,13 +169,13 @@ static bool is_open(const sm_field_builder *builder, const sm_field_block *block
            memcmp(block->values, block->values + 1, sizeof block->values - sizeof(uint16_t)) == 0;
 }
 
-static const sm_field_block *keep_fresh(sm_field_builder *builder, sm_ledger *ledger)
+static const sm_field_block *keep_fresh(sm_field_builder *builder, sm_cow_pool *pool)
 {
     if (!is_open(builder, &builder->fresh))
-        return sm_ledger_copy(ledger, &builder->fresh, sizeof builder->fresh);
+        return sm_cow_copy(pool, &builder->fresh, sizeof builder->fresh);
     builder->fresh.is_open = true;
     if (!builder->open_block)
-        builder->open_block = sm_ledger_copy(ledger, &builder->fresh, sizeof builder->fresh);
+        builder->open_block = sm_cow_copy(pool, &builder->fresh, sizeof builder->fresh);
     return builder->open_block;
 }
 
@@ -195,8 +195,8 @@ void sm_field_refresh(sm_field_builder *builder, sm_draft *draft, sm_cell place,
     if (sm_box_is_empty(changed))
         return;
     sm_changes_add(changes, changed);
-    sm_grid_set(&draft->map.field, &draft->ledger, place,
-                is_tight ? NULL : keep_fresh(builder, &draft->ledger));
+    sm_grid_set(&draft->map.field, &draft->pool, place,
+                is_tight ? NULL : keep_fresh(builder, &draft->pool));
     if (old != builder->open_block)
-        sm_ledger_drop(&draft->ledger, old);
+        sm_cow_drop(&draft->pool, old);
 }

@@ -2,60 +2,60 @@
 
 #include <string.h>
 
-static void double_directory(sm_grid *grid, sm_ledger *ledger)
+static void double_directory(sm_grid *grid, sm_cow_pool *pool)
 {
     const sm_grid old = *grid;
     grid->mask = old.slots ? old.mask * 2 + 1 : 15;
-    sm_grid_slot *slots = sm_ledger_new(ledger, ((size_t)grid->mask + 1) * sizeof *slots);
+    sm_grid_slot *slots = sm_cow_new(pool, ((size_t)grid->mask + 1) * sizeof *slots);
     grid->slots = slots;
     for (uint32_t i = 0; old.slots && i <= old.mask; i++)
         if (old.slots[i].key)
             slots[sm_grid_slot_for(grid, old.slots[i].key)] = old.slots[i];
-    sm_ledger_drop(ledger, old.slots);
+    sm_cow_drop(pool, old.slots);
 }
 
-static sm_grid_chunk *edit_chunk(sm_grid *grid, sm_ledger *ledger, sm_cell place)
+static sm_grid_chunk *edit_chunk(sm_grid *grid, sm_cow_pool *pool, sm_cell place)
 {
     if (grid->chunks * 2 >= grid->mask)
-        double_directory(grid, ledger);
-    sm_grid_slot *slots = sm_ledger_edit(ledger, grid->slots);
+        double_directory(grid, pool);
+    sm_grid_slot *slots = sm_cow_edit(pool, grid->slots);
     grid->slots = slots;
     sm_grid_slot *slot = &slots[sm_grid_slot_for(grid, sm_cell_key(place))];
     grid->chunks += !slot->chunk;
     sm_grid_chunk *chunk =
-        slot->chunk ? sm_ledger_edit(ledger, slot->chunk) : sm_ledger_new(ledger, sizeof *chunk);
+        slot->chunk ? sm_cow_edit(pool, slot->chunk) : sm_cow_new(pool, sizeof *chunk);
     chunk->place = place;
     *slot = (sm_grid_slot){sm_cell_key(place), chunk};
     return chunk;
 }
 
-void sm_grid_set(sm_grid *grid, sm_ledger *ledger, sm_cell cell, const void *value)
+void sm_grid_set(sm_grid *grid, sm_cow_pool *pool, sm_cell cell, const void *value)
 {
     const void *old = sm_grid_get(grid, cell);
     if (old == value)
         return;
     grid->count += (uint32_t)((value != NULL) - (old != NULL));
-    sm_grid_chunk *chunk = edit_chunk(grid, ledger, sm_cell_coarsen(cell, 3));
+    sm_grid_chunk *chunk = edit_chunk(grid, pool, sm_cell_coarsen(cell, 3));
     chunk->values[sm_grid_place_in_chunk(cell)] = value;
     if (!value)
-        chunk->emptied_in = ledger->draft;
+        chunk->emptied_in = pool->draft;
 }
 
-void *sm_grid_edit(sm_grid *grid, sm_ledger *ledger, sm_cell cell, size_t size)
+void *sm_grid_edit(sm_grid *grid, sm_cow_pool *pool, sm_cell cell, size_t size)
 {
     const void *old = sm_grid_get(grid, cell);
-    void *value = old ? sm_ledger_edit(ledger, old) : sm_ledger_new(ledger, size);
-    sm_grid_set(grid, ledger, cell, value);
+    void *value = old ? sm_cow_edit(pool, old) : sm_cow_new(pool, size);
+    sm_grid_set(grid, pool, cell, value);
     return value;
 }
 
-bool sm_grid_put(sm_grid *grid, sm_ledger *ledger, sm_cell cell, const void *value, size_t size)
+bool sm_grid_put(sm_grid *grid, sm_cow_pool *pool, sm_cell cell, const void *value, size_t size)
 {
     const void *old = sm_grid_get(grid, cell);
     if (old && value ? memcmp(old, value, size) == 0 : old == value)
         return false;
-    sm_grid_set(grid, ledger, cell, value ? sm_ledger_copy(ledger, value, size) : NULL);
-    sm_ledger_drop(ledger, old);
+    sm_grid_set(grid, pool, cell, value ? sm_cow_copy(pool, value, size) : NULL);
+    sm_cow_drop(pool, old);
     return true;
 }
 
@@ -81,18 +81,18 @@ const void *sm_grid_next(const sm_grid *grid, size_t *cursor, sm_cell *cell)
 
 uint64_t sm_grid_last_draft(const sm_grid *grid)
 {
-    return grid->slots ? sm_ledger_draft_of(grid->slots) : 0;
+    return grid->slots ? sm_cow_draft_of(grid->slots) : 0;
 }
 
 void sm_grid_find_changes(const sm_grid *grid, uint64_t draft, sm_cell_set *changed)
 {
     for (uint32_t slot = 0; grid->slots && slot <= grid->mask; slot++) {
         const sm_grid_chunk *chunk = grid->slots[slot].chunk;
-        if (!chunk || sm_ledger_draft_of(chunk) <= draft)
+        if (!chunk || sm_cow_draft_of(chunk) <= draft)
             continue;
         for (int at = 0; at < 512; at++) {
             const void *value = chunk->values[at];
-            if ((value ? sm_ledger_draft_of(value) : chunk->emptied_in) > draft)
+            if ((value ? sm_cow_draft_of(value) : chunk->emptied_in) > draft)
                 sm_cell_set_add(changed, cell_in_chunk(chunk, at));
         }
     }

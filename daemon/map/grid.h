@@ -3,7 +3,7 @@
 #pragma once
 
 #include "common/base/cell_set.h"
-#include "daemon/map/ledger.h"
+#include "daemon/map/cow_pool.h"
 
 /* Cells are grouped 8 x 8 x 8, so that an edit copies one chunk and a short directory. */
 typedef struct {
@@ -63,13 +63,13 @@ static inline void sm_grid_prefetch(const sm_grid *grid, sm_cell cell)
 void sm_grid_get_eight(const sm_grid *grid, sm_cell first, const void *values[8]);
 
 /* The value that was there remains the caller's to drop. NULL empties the cell. */
-void sm_grid_set(sm_grid *grid, sm_ledger *ledger, sm_cell cell, const void *value);
+void sm_grid_set(sm_grid *grid, sm_cow_pool *pool, sm_cell cell, const void *value);
 
-/* For values that are ledger objects of one size: the cell's, writable, zeroed if new. */
-void *sm_grid_edit(sm_grid *grid, sm_ledger *ledger, sm_cell cell, size_t size);
+/* For values that are pool objects of one size: the cell's, writable, zeroed if new. */
+void *sm_grid_edit(sm_grid *grid, sm_cow_pool *pool, sm_cell cell, size_t size);
 
 /* The same kind of values: stores a copy, or with NULL empties the cell. False if it was so. */
-bool sm_grid_put(sm_grid *grid, sm_ledger *ledger, sm_cell cell, const void *value, size_t size);
+bool sm_grid_put(sm_grid *grid, sm_cow_pool *pool, sm_cell cell, const void *value, size_t size);
 
 /* Visits the cells that hold a value. Start `cursor` at 0; NULL ends the walk. */
 const void *sm_grid_next(const sm_grid *grid, size_t *cursor, sm_cell *cell);
@@ -77,6 +77,6 @@ const void *sm_grid_next(const sm_grid *grid, size_t *cursor, sm_cell *cell);
 /* The last draft that changed the grid; 0 if none has. */
 uint64_t sm_grid_last_draft(const sm_grid *grid);
 
-/* For values that are ledger objects: adds every cell that a draft after `draft` wrote or emptied.
+/* For values that are pool objects: adds every cell that a draft after `draft` wrote or emptied.
  * Empty cells near one that was emptied come too. */
 void sm_grid_find_changes(const sm_grid *grid, uint64_t draft, sm_cell_set *changed);

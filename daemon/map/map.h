@@ -89,6 +89,8 @@ typedef struct {
     sm_grid sphere_index; /* see sphere_index.h */
     sm_grid barred;       /* of sm_block_bits: free voxels that zones make solid */
     sm_grid seen;         /* of sm_block_bits: voxels that a camera has seen */
+    sm_grid assumed;      /* of sm_block_bits: free voxels that were never seen or flown */
+    sm_table track;       /* see track.h */
     sm_grid borders;      /* of sm_border_block */
     const sm_zone *zones;
     size_t zone_count;
@@ -156,22 +158,22 @@ static inline float sm_round_down(double value)
 /* The map as the mapper's thread holds it. */
 typedef struct {
     sm_map map;
-    sm_ledger ledger;
+    sm_cow_pool pool;
     sm_spare_ids spare_spheres, spare_segments, spare_portals;
     uint32_t last_frontier;
 } sm_draft;
 
 static inline sm_sphere *sm_draft_sphere(sm_draft *draft, uint32_t id)
 {
-    return sm_table_edit(&draft->map.spheres, &draft->ledger, id, sizeof(sm_sphere));
+    return sm_table_edit(&draft->map.spheres, &draft->pool, id, sizeof(sm_sphere));
 }
 
 static inline sm_segment *sm_draft_segment(sm_draft *draft, uint32_t id)
 {
-    return sm_table_edit(&draft->map.segments, &draft->ledger, id, sizeof(sm_segment));
+    return sm_table_edit(&draft->map.segments, &draft->pool, id, sizeof(sm_segment));
 }
 
 static inline sm_portal *sm_draft_portal(sm_draft *draft, uint32_t id)
 {
-    return sm_table_edit(&draft->map.portals, &draft->ledger, id, sizeof(sm_portal));
+    return sm_table_edit(&draft->map.portals, &draft->pool, id, sizeof(sm_portal));
 }

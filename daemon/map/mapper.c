@@ -3,6 +3,7 @@
 #include "daemon/map/borders.h"
 #include "daemon/map/cache.h"
 #include "daemon/map/edges.h"
+#include "daemon/map/track.h"
 #include "daemon/map/zoning.h"
 
 struct sm_mapper {
@@ -18,7 +19,7 @@ struct sm_mapper {
     sm_local_graph local_graph;
 
     /* What each layer has yet to hear of. */
-    bool zones_changed;
+    bool has_news; /* for readers, even if no voxel changed */
     sm_occupancy_changes changes;
     sm_graph_changes graph;
     sm_id_set dirty_segments;
@@ -85,14 +86,27 @@ void sm_mapper_put_seen(sm_mapper *mapper, const sm_voxels *seen)
                              &seen->blocks.items[i].occupied, &mapper->changes.state);
 }
 
+void sm_mapper_put_assumed(sm_mapper *mapper, sm_cell place, const sm_block_bits *assumed)
+{
+    sm_draft *draft = &mapper->draft;
+    const bool any = assumed && sm_block_bits_count(assumed);
+    mapper->has_news |= sm_grid_put(&draft->map.assumed, &draft->pool, place, any ? assumed : NULL,
+                                    sizeof *assumed);
+}
+
+void sm_mapper_put_track(sm_mapper *mapper, size_t first, const sm_vec *points, size_t count)
+{
+    mapper->has_news |= sm_track_replace(&mapper->draft, first, points, count);
+}
+
 void sm_mapper_put_zone(sm_mapper *mapper, const sm_zone *zone)
 {
-    mapper->zones_changed |= sm_zoning_replace(&mapper->draft, zone->name, zone, &mapper->changes);
+    mapper->has_news |= sm_zoning_replace(&mapper->draft, zone->name, zone, &mapper->changes);
 }
 
 void sm_mapper_remove_zone(sm_mapper *mapper, const char *name)
 {
-    mapper->zones_changed |= sm_zoning_replace(&mapper->draft, name, NULL, &mapper->changes);
+    mapper->has_news |= sm_zoning_replace(&mapper->draft, name, NULL, &mapper->changes);
 }
 
 const sm_map *sm_mapper_draft(const sm_mapper *mapper)
@@ -192,7 +206,7 @@ static bool update_segments(sm_mapper *mapper, const sm_observer *observer)
 
 static void forget_changes(sm_mapper *mapper)
 {
-    mapper->zones_changed = false;
+    mapper->has_news = false;
     sm_changes_free(&mapper->changes.solidity);
     sm_changes_free(&mapper->changes.state);
     sm_id_set_clear(&mapper->graph.touched);
@@ -207,7 +221,7 @@ static void forget_changes(sm_mapper *mapper)
 bool sm_mapper_update(sm_mapper *mapper, const sm_observer *observer)
 {
     mapper->work = (sm_update_work){0};
-    if (!mapper->changes.state.boxes.count && !mapper->zones_changed)
+    if (!mapper->changes.state.boxes.count && !mapper->has_news)
         return true;
     if (!update_field(mapper, observer) || !update_graph(mapper, observer) ||
         !update_segments(mapper, observer) || !report(observer, SM_STAGE_BORDERS, 0))
@@ -231,5 +245,5 @@ sm_snapshot *sm_mapper_snapshot(const sm_mapper *mapper)
 
 size_t sm_mapper_bytes(const sm_mapper *mapper)
 {
-    return mapper->draft.ledger.bytes;
+    return mapper->draft.pool.bytes;
 }

@@ -43,6 +43,14 @@ void sm_mapper_put_voxels(sm_mapper *mapper, const sm_voxels *voxels);
 /* Notes that a camera has seen the voxels that are occupied in `seen`. */
 void sm_mapper_put_seen(sm_mapper *mapper, const sm_voxels *seen);
 
+/* Replaces one block's free voxels that were only assumed, never seen or flown. NULL is none. */
+void sm_mapper_put_assumed(sm_mapper *mapper, sm_cell place, const sm_block_bits *assumed);
+
+/* Replaces the flown track from point `first` on, which is at most the number that it has. The
+ * points are in metres, in the grid's frame. One of NaNs is a break, which the robot did not fly
+ * across. The cost follows `count`. */
+void sm_mapper_put_track(sm_mapper *mapper, size_t first, const sm_vec *points, size_t count);
+
 /* Adds a zone or replaces its namesake; there may be SM_MAX_ZONES. */
 void sm_mapper_put_zone(sm_mapper *mapper, const sm_zone *zone);
 void sm_mapper_remove_zone(sm_mapper *mapper, const char *name);

@@ -1,10 +1,10 @@
 map_sources = files(
   'borders.c',
   'cache.c',
+  'cow_pool.c',
   'edges.c',
   'field.c',
   'grid.c',
-  'ledger.c',
   'local_graph.c',
   'mapper.c',
   'model.c',
@@ -17,6 +17,7 @@ map_sources = files(
   'spheres.c',
   'surroundings.c',
   'table.c',
+  'track.c',
   'zone.c',
   'zoning.c',
 )

@@ -76,8 +76,8 @@ static inline double sm_ball_rule_squared(double a_squared, double b_squared, do
     return sm_min(a_squared, b_squared) - lean * lean / (4 * length_squared + DBL_MIN);
 }
 
-/* By the ball rule, a line keeps r_min if it is no longer than the reaches of its two ends. */
-static inline double sm_reach(const sm_costs *costs, double clearance)
+/* By the ball rule, a line keeps r_min if it is no longer than the leeways of its two ends. */
+static inline double sm_leeway(const sm_costs *costs, double clearance)
 {
     return sqrt(sm_max(0, sm_square(clearance) - sm_square(costs->r_min)));
 }

@@ -23,7 +23,7 @@ static sm_box apply_zones(sm_draft *draft, sm_cell place, sm_voxel_block *block)
     for (size_t i = 0; i < map->zone_count; i++)
         sm_zone_bar(&map->zones[i], place, &block->free, &barred);
     const sm_box changed = differences(old ? old : &unknown_block.free, &barred, place);
-    sm_grid_put(&map->barred, &draft->ledger, place, sm_block_bits_count(&barred) ? &barred : NULL,
+    sm_grid_put(&map->barred, &draft->pool, place, sm_block_bits_count(&barred) ? &barred : NULL,
                 sizeof barred);
     return changed;
 }
@@ -48,7 +48,7 @@ void sm_occupancy_put(sm_draft *draft, sm_cell place, const sm_voxel_block *bloc
     map->occupied_voxels +=
         (uint64_t)(sm_block_bits_count(&zoned.occupied) - sm_block_bits_count(&old->occupied));
     const bool is_known = memcmp(&zoned, &unknown_block, sizeof zoned) != 0;
-    sm_grid_put(&map->occupancy, &draft->ledger, place, is_known ? &zoned : NULL, sizeof zoned);
+    sm_grid_put(&map->occupancy, &draft->pool, place, is_known ? &zoned : NULL, sizeof zoned);
 }
 
 bool sm_occupancy_without_zones(const sm_map *map, sm_cell place, sm_voxel_block *block)

@@ -3,26 +3,26 @@
 #include "daemon/map/local_graph.h"
 
 enum {
-    SCOUTS = 8,
-    TRIPS = SCOUTS * SCOUTS
+    LANDMARKS = 8,
+    TRIPS = LANDMARKS * LANDMARKS
 };
 
-/* How much dearer the scouts' trips may be through the portals, in all. */
+/* How much dearer the landmarks' trips may be through the portals, in all. */
 #define TOLERANCE 0.01F
 
 typedef struct {
-    float from[SCOUTS];
-} scout_costs;
+    float from[LANDMARKS];
+} landmark_costs;
 
 typedef struct {
-    SM_ARRAY(scout_costs) nodes;
+    SM_ARRAY(landmark_costs) nodes;
     sm_ids portals;
 } survey;
 
-/* A sphere on a border, and what it costs to reach from the scouts on each side. */
+/* A sphere on a border, and what it costs to reach from the landmarks on each side. */
 typedef struct {
     uint32_t sphere;
-    scout_costs sides[2];
+    landmark_costs sides[2];
 } candidate;
 
 typedef struct {
@@ -72,10 +72,10 @@ const sm_ids *sm_segment_portals(const sm_portal_chooser *chooser, uint32_t segm
     return &chooser->surveys.items[segment].portals;
 }
 
-/* The member furthest from the scouts so far. Distance counts for less where risk is high, since
+/* The member furthest from the landmarks so far. Distance counts for less where risk is high, since
  * few paths go there. */
-static uint32_t next_scout(const sm_map *map, const sm_ids *members, const sm_vec *scouts,
-                           int count)
+static uint32_t next_landmark(const sm_map *map, const sm_ids *members, const sm_vec *landmarks,
+                              int count)
 {
     uint32_t best = 0;
     double best_score = -1;
@@ -83,7 +83,7 @@ static uint32_t next_scout(const sm_map *map, const sm_ids *members, const sm_ve
         const sm_ball *ball = &sm_map_sphere(map, members->items[node])->ball;
         double nearest = count ? INFINITY : ball->radius;
         for (int i = 0; i < count; i++)
-            nearest = sm_min(nearest, sm_distance_squared(scouts[i], sm_ball_centre(ball)));
+            nearest = sm_min(nearest, sm_distance_squared(landmarks[i], sm_ball_centre(ball)));
         const double score = nearest / sm_cost_rate(&map->model.costs, ball->radius);
         if (score > best_score) {
             best_score = score;
@@ -93,24 +93,24 @@ static uint32_t next_scout(const sm_map *map, const sm_ids *members, const sm_ve
     return best;
 }
 
-static void send_scouts(sm_portal_chooser *chooser, survey *segment, const sm_ids *members)
+static void place_landmarks(sm_portal_chooser *chooser, survey *segment, const sm_ids *members)
 {
     const sm_map *map = &chooser->draft->map;
     SM_RESIZE(segment->nodes, members->count);
     SM_RESIZE(chooser->steps, members->count);
     sm_local_graph_reset(&chooser->graph, members);
     sm_local_graph_link(&chooser->graph, map);
-    sm_vec scouts[SCOUTS];
-    for (int i = 0; i < SCOUTS && members->count; i++) {
-        const uint32_t scout = next_scout(map, members, scouts, i);
-        scouts[i] = sm_map_centre(map, members->items[scout]);
-        sm_local_graph_search(&chooser->graph, scout, chooser->steps.items);
+    sm_vec landmarks[LANDMARKS];
+    for (int i = 0; i < LANDMARKS && members->count; i++) {
+        const uint32_t landmark = next_landmark(map, members, landmarks, i);
+        landmarks[i] = sm_map_centre(map, members->items[landmark]);
+        sm_local_graph_search(&chooser->graph, landmark, chooser->steps.items);
         for (size_t node = 0; node < members->count; node++)
             segment->nodes.items[node].from[i] = chooser->steps.items[node].cost;
     }
 }
 
-static const scout_costs *costs_to(const sm_portal_chooser *chooser, uint32_t id)
+static const landmark_costs *costs_to(const sm_portal_chooser *chooser, uint32_t id)
 {
     const sm_sphere *sphere = sm_map_sphere(&chooser->draft->map, id);
     return &chooser->surveys.items[sphere->segment].nodes.items[sphere->node];
@@ -123,28 +123,28 @@ static void offer(sm_portal_chooser *chooser, uint32_t sphere, int side, uint32_
     if (sm_id_set_add(&chooser->border, sphere)) {
         candidate fresh = {.sphere = sphere};
         fresh.sides[side] = *costs_to(chooser, sphere);
-        for (int i = 0; i < SCOUTS; i++)
+        for (int i = 0; i < LANDMARKS; i++)
             fresh.sides[!side].from[i] = INFINITY;
         SM_PUSH(chooser->candidates, fresh);
     }
-    scout_costs *across =
+    landmark_costs *across =
         &chooser->candidates.items[sm_id_set_place(&chooser->border, sphere)].sides[!side];
-    const scout_costs *at_source = costs_to(chooser, source);
-    for (int i = 0; i < SCOUTS; i++)
+    const landmark_costs *at_source = costs_to(chooser, source);
+    for (int i = 0; i < LANDMARKS; i++)
         across->from[i] = sm_min_float(across->from[i], at_source->from[i] + cost);
 }
 
 /* Writes what each trip costs if it may also use `through`, and returns the sum. */
 static float trips_with(const float *trips, const candidate *through, float *improved)
 {
-    float sums[SCOUTS] = {0};
-    for (int a = 0; a < SCOUTS; a++)
-        for (int b = 0; b < SCOUTS; b++) {
+    float sums[LANDMARKS] = {0};
+    for (int a = 0; a < LANDMARKS; a++)
+        for (int b = 0; b < LANDMARKS; b++) {
             const float cost = through->sides[0].from[a] + through->sides[1].from[b];
-            sums[b] += improved[a * SCOUTS + b] = sm_min_float(trips[a * SCOUTS + b], cost);
+            sums[b] += improved[a * LANDMARKS + b] = sm_min_float(trips[a * LANDMARKS + b], cost);
         }
     float sum = 0;
-    for (int b = 0; b < SCOUTS; b++)
+    for (int b = 0; b < LANDMARKS; b++)
         sum += sums[b];
     return sum;
 }
@@ -192,14 +192,14 @@ static void close_portal(sm_portal_chooser *chooser, uint32_t id)
         strike(&chooser->surveys.items[portal.segments[side]].portals, id);
         sm_id_set_add(chooser->dirty, portal.segments[side]);
     }
-    sm_table_remove(&draft->map.portals, &draft->ledger, &draft->spare_portals, id, sizeof portal);
+    sm_table_remove(&draft->map.portals, &draft->pool, &draft->spare_portals, id, sizeof portal);
 }
 
 static void open_portal(sm_portal_chooser *chooser, uint32_t sphere, uint32_t a, uint32_t b)
 {
     sm_draft *draft = chooser->draft;
     const uint32_t id =
-        sm_table_add(&draft->map.portals, &draft->ledger, &draft->spare_portals, sizeof(sm_portal));
+        sm_table_add(&draft->map.portals, &draft->pool, &draft->spare_portals, sizeof(sm_portal));
     const sm_ball ball = sm_map_sphere(&draft->map, sphere)->ball;
     *sm_draft_portal(draft, id) = (sm_portal){ball.x, ball.y, ball.z, sphere, {a, b}, {0, 0}};
     SM_PUSH(chooser->surveys.items[a].portals, id);
@@ -266,8 +266,8 @@ void sm_portals_update(sm_portal_chooser *chooser, sm_draft *draft, const sm_seg
     chooser->dirty = dirty;
     SM_EXTEND(chooser->surveys, draft->map.segments.end);
     SM_EACH (segment, dirty->ids)
-        send_scouts(chooser, &chooser->surveys.items[*segment],
-                    sm_segment_members(segmenter, *segment));
+        place_landmarks(chooser, &chooser->surveys.items[*segment],
+                        sm_segment_members(segmenter, *segment));
 
     const size_t changed = dirty->ids.count;
     for (size_t i = 0; i < changed; i++) {

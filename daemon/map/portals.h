@@ -1,9 +1,10 @@
 /* Chooses the spheres through which cached paths cross from one segment to the next.
  *
- * Each segment has a few scouts, spread over it. For two neighbours we know the best way from every
- * scout of one to every scout of the other, and add portals until those ways, forced through the
- * portals, are nearly as cheap. A tunnel gets one portal, right on its best line; a wide border
- * gets several. Neighbours always get at least one, so the portals connect whatever the spheres do.
+ * Each segment has a few landmarks, spread over it. For two neighbours we know the best way from
+ * every landmark of one to every landmark of the other, and add portals until those ways, forced
+ * through the portals, are nearly as cheap. A tunnel gets one portal, right on its best line; a
+ * wide border gets several. Neighbours always get at least one, so the portals connect whatever the
+ * spheres do.
  */
 #pragma once
 

@@ -138,7 +138,7 @@ static void split(sm_segmenter *segmenter, uint32_t segment)
 static uint32_t found_segment(sm_segmenter *segmenter, sm_vec centre)
 {
     sm_draft *draft = segmenter->draft;
-    const uint32_t id = sm_table_add(&draft->map.segments, &draft->ledger, &draft->spare_segments,
+    const uint32_t id = sm_table_add(&draft->map.segments, &draft->pool, &draft->spare_segments,
                                      sizeof(sm_segment));
     sm_draft_segment(draft, id)->name = ++segmenter->last_name;
     SM_EXTEND(segmenter->groups, (size_t)id + 1);

@@ -7,7 +7,7 @@
 struct sm_snapshot {
     sm_map map;
     atomic_uint references;
-    sm_ledger_entry *replaced;
+    sm_cow_entry *replaced;
     sm_snapshot *successor;
 };
 
@@ -26,7 +26,7 @@ void sm_snapshot_release(sm_snapshot *snapshot)
 {
     while (snapshot && atomic_fetch_sub(&snapshot->references, 1) == 1) {
         sm_snapshot *successor = snapshot->successor;
-        sm_ledger_free_retired(snapshot->replaced);
+        sm_cow_free_retired(snapshot->replaced);
         free(snapshot);
         snapshot = successor;
     }
@@ -37,7 +37,7 @@ sm_snapshot *sm_snapshot_publish(sm_draft *draft, sm_snapshot *latest)
     sm_snapshot *snapshot = SM_NEW(sm_snapshot);
     snapshot->map = draft->map;
     atomic_init(&snapshot->references, 1);
-    sm_ledger_entry *replaced = sm_ledger_seal(&draft->ledger);
+    sm_cow_entry *replaced = sm_cow_seal(&draft->pool);
     if (latest) {
         latest->replaced = replaced;
         latest->successor = sm_snapshot_retain(snapshot);
@@ -48,7 +48,7 @@ sm_snapshot *sm_snapshot_publish(sm_draft *draft, sm_snapshot *latest)
 
 void sm_snapshot_bequeath(sm_draft *draft, sm_snapshot *latest)
 {
-    sm_ledger_drop_all(&draft->ledger);
-    latest->replaced = sm_ledger_seal(&draft->ledger);
+    sm_cow_drop_all(&draft->pool);
+    latest->replaced = sm_cow_seal(&draft->pool);
     sm_snapshot_release(latest);
 }

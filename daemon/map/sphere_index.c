@@ -17,7 +17,7 @@ typedef struct {
 
 typedef struct {
     uint32_t count, capacity; /* in spheres */
-    sm_box reach;             /* holds every sphere that it has had */
+    sm_box bounds;            /* holds every sphere that it has had */
     quartet quartets[];
 } bucket;
 
@@ -61,17 +61,17 @@ static bucket *edit_with_room(sm_draft *draft, sm_cell place)
     sm_grid *index = &draft->map.sphere_index;
     const bucket *old = sm_grid_get(index, place);
     if (old && old->count < old->capacity)
-        return sm_grid_edit(index, &draft->ledger, place, 0);
+        return sm_grid_edit(index, &draft->pool, place, 0);
     const uint32_t capacity = old ? old->capacity * 2 : FIRST_CAPACITY;
-    bucket *larger = sm_ledger_new(&draft->ledger, bucket_size(capacity));
+    bucket *larger = sm_cow_new(&draft->pool, bucket_size(capacity));
     for (uint32_t i = 0; i < capacity / SM_LANES; i++)
         larger->quartets[i].radius += NAN;
-    larger->reach = SM_EMPTY_BOX;
+    larger->bounds = SM_EMPTY_BOX;
     if (old)
         memcpy(larger, old, bucket_size(old->capacity));
     larger->capacity = capacity;
-    sm_grid_set(index, &draft->ledger, place, larger);
-    sm_ledger_drop(&draft->ledger, old);
+    sm_grid_set(index, &draft->pool, place, larger);
+    sm_cow_drop(&draft->pool, old);
     return larger;
 }
 
@@ -88,15 +88,15 @@ void sm_sphere_index_put(sm_draft *draft, uint32_t id, sm_ball ball)
     bucket *home = edit_with_room(draft, bucket_place(&draft->map, &ball));
     const uint32_t at = place_in(home, id);
     set(home, at, (sm_found_sphere){ball, id});
-    home->reach =
-        sm_box_union(home->reach, sm_box_around(sm_ball_centre(&ball), ball.radius + HAIR));
+    home->bounds =
+        sm_box_union(home->bounds, sm_box_around(sm_ball_centre(&ball), ball.radius + HAIR));
     home->count += at == home->count;
 }
 
 void sm_sphere_index_remove(sm_draft *draft, uint32_t id, sm_ball ball)
 {
     bucket *home =
-        sm_grid_edit(&draft->map.sphere_index, &draft->ledger, bucket_place(&draft->map, &ball), 0);
+        sm_grid_edit(&draft->map.sphere_index, &draft->pool, bucket_place(&draft->map, &ball), 0);
     const uint32_t at = place_in(home, id);
     set(home, at, get(home, --home->count));
     set(home, home->count, (sm_found_sphere){.ball.radius = NAN});
@@ -159,7 +159,7 @@ void sm_sphere_index_find(const sm_map *map, sm_vec low, sm_vec high, double mar
     found->count = 0;
     SM_EACH_IN_BOX (place, places) {
         const bucket *near = sm_grid_get(&map->sphere_index, place);
-        if (near && !sm_box_is_empty(sm_box_overlap(near->reach, wanted)))
+        if (near && !sm_box_is_empty(sm_box_overlap(near->bounds, wanted)))
             search_bucket(near, &box, found);
     }
 }
@@ -173,7 +173,7 @@ static void get_buckets_round(const sm_map *map, sm_cell voxel, const void *arou
 
 void sm_sphere_index_find_holding(const sm_map *map, sm_vec point, sm_found_spheres *found)
 {
-    static const bucket none = {.reach = {{1, 1, 1}, {0, 0, 0}}};
+    static const bucket none = {.bounds = {{1, 1, 1}, {0, 0, 0}}};
     const sm_cell voxel = sm_cell_at(point);
     const sm_vec origin = sm_cell_corner(voxel);
     const sm_vec within = sm_sub(point, origin);
@@ -187,8 +187,8 @@ void sm_sphere_index_find_holding(const sm_map *map, sm_vec point, sm_found_sphe
     int count = 0;
     for (int i = 0; i < 8; i++) {
         const bucket *next = near[count] = around[i] ? around[i] : &none;
-        const sm_cell above = sm_cell_sub(voxel, next->reach.low);
-        const sm_cell below = sm_cell_sub(next->reach.high, voxel);
+        const sm_cell above = sm_cell_sub(voxel, next->bounds.low);
+        const sm_cell below = sm_cell_sub(next->bounds.high, voxel);
         count += (above.x | above.y | above.z | below.x | below.y | below.z) >= 0;
     }
     found->count = 0;

@@ -93,7 +93,7 @@ static void remove_sphere(sm_sphere_placer *placer, uint32_t id)
     SM_PUSH(placer->graph->removed, sphere);
     reopen_core(placer, &sphere.ball);
     sm_sphere_index_remove(draft, id, sphere.ball);
-    sm_table_remove(&draft->map.spheres, &draft->ledger, &draft->spare_spheres, id, sizeof sphere);
+    sm_table_remove(&draft->map.spheres, &draft->pool, &draft->spare_spheres, id, sizeof sphere);
 }
 
 static void resize_or_drop(sm_sphere_placer *placer, const sm_changes *changes)
@@ -223,7 +223,7 @@ static uint32_t add_sphere(sm_sphere_placer *placer, sm_cell seed)
     sm_draft *draft = placer->draft;
     const sm_ball ball = widest_ball_near(&draft->map, seed);
     const uint32_t id =
-        sm_table_add(&draft->map.spheres, &draft->ledger, &draft->spare_spheres, sizeof(sm_sphere));
+        sm_table_add(&draft->map.spheres, &draft->pool, &draft->spare_spheres, sizeof(sm_sphere));
     *sm_draft_sphere(draft, id) = (sm_sphere){.ball = ball, .segment = SM_NONE};
     sm_sphere_index_put(draft, id, ball);
     SM_EXTEND(placer->seeds, (size_t)id + 1);

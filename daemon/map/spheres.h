@@ -1,7 +1,7 @@
 /* Places spheres so that every passable voxel centre lies in the core of one.
  *
- * That is all that completeness needs. A core is a sphere's reach less half a voxel's diagonal, so
- * if two neighbouring voxels lie in two cores, the centres are within the sum of their reaches and
+ * That is all that completeness needs. A core is a sphere's leeway less half a voxel's diagonal, so
+ * if two neighbouring voxels lie in two cores, the centres are within the sum of their leeways and
  * the ball rule joins them. A chain of passable voxels thus gives a chain of edges, and any point
  * of a passable voxel can reach its sphere. Narrow places get small cores, and so many spheres. */
 #pragma once
@@ -23,7 +23,7 @@ void sm_sphere_placer_destroy(sm_sphere_placer *placer);
 
 static inline double sm_core_radius(const sm_costs *costs, double radius)
 {
-    return sm_reach(costs, radius) - SM_HALF_DIAGONAL;
+    return sm_leeway(costs, radius) - SM_HALF_DIAGONAL;
 }
 
 static inline bool sm_sphere_is_alive(const sm_sphere *sphere)

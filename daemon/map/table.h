@@ -3,7 +3,7 @@
 #pragma once
 
 #include "common/base/id_set.h"
-#include "daemon/map/ledger.h"
+#include "daemon/map/cow_pool.h"
 
 enum {
     SM_TABLE_PAGE = 128
@@ -30,11 +30,15 @@ static inline const void *sm_table_get(const sm_table *table, uint32_t id, size_
 
 /* The pointer lasts for the draft. An earlier `get` of any record on the same page may now point at
  * the retired copy, which stays readable but no longer changes. */
-void *sm_table_edit(sm_table *table, sm_ledger *ledger, uint32_t id, size_t size);
+void *sm_table_edit(sm_table *table, sm_cow_pool *pool, uint32_t id, size_t size);
 
-uint32_t sm_table_add(sm_table *table, sm_ledger *ledger, sm_spare_ids *spare, size_t size);
-void sm_table_remove(sm_table *table, sm_ledger *ledger, sm_spare_ids *spare, uint32_t id,
+uint32_t sm_table_add(sm_table *table, sm_cow_pool *pool, sm_spare_ids *spare, size_t size);
+void sm_table_remove(sm_table *table, sm_cow_pool *pool, sm_spare_ids *spare, uint32_t id,
                      size_t size);
+
+/* For a table that is a plain list, which never adds or removes by id. New records hold anything.
+ */
+void sm_table_resize(sm_table *table, sm_cow_pool *pool, uint32_t count, size_t size);
 
 void sm_spare_ids_wake(sm_spare_ids *spare);
 void sm_spare_ids_free(sm_spare_ids *spare);

@@ -43,8 +43,8 @@ bool sm_zoning_replace(sm_draft *draft, const char *name, const sm_zone *zone,
         SM_PUSH(zones, *zone);
         find_blocks_under(map, zone, &places);
     }
-    sm_ledger_drop(&draft->ledger, map->zones);
-    map->zones = sm_ledger_copy(&draft->ledger, zones.items, zones.count * sizeof *zone);
+    sm_cow_drop(&draft->pool, map->zones);
+    map->zones = sm_cow_copy(&draft->pool, zones.items, zones.count * sizeof *zone);
     map->zone_count = zones.count;
     move_band(map, sm_zones_band(map->zones, map->zone_count), &changes->solidity);
     SM_EACH (place, places.cells) {

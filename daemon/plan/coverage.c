@@ -4,7 +4,7 @@
 #include "daemon/map/sphere_index.h"
 
 /* From an octant's centre, which is up to seven voxels from its walls. */
-static double reach(const sm_map *map)
+static double wall_range(const sm_map *map)
 {
     return map->model.horizon + 7;
 }
@@ -12,7 +12,7 @@ static double reach(const sm_map *map)
 static uint32_t nearest_segment(const sm_map *map, const sm_found_spheres *near, sm_vec at)
 {
     uint32_t nearest = SM_NONE;
-    double least = reach(map);
+    double least = wall_range(map);
     SM_EACH (sphere, *near) {
         const double gap = sm_distance(sm_ball_centre(&sphere->ball), at) - sphere->ball.radius;
         if (gap < least) {
@@ -35,7 +35,7 @@ static sm_vec widest_centre(const sm_segment *segment)
 static void share_out(const sm_map *map, sm_cell place, const sm_border_block *block,
                       sm_found_spheres *near, sm_segment_coverage *by_segment)
 {
-    sm_sphere_index_find_at_box(map, sm_block_box(place), reach(map), near);
+    sm_sphere_index_find_at_box(map, sm_block_box(place), wall_range(map), near);
     for (int octant = 0; octant < 8; octant++) {
         const uint32_t id = block->walls[octant]
                                 ? nearest_segment(map, near, sm_octant_centre(place, octant))
@@ -52,7 +52,8 @@ sm_box sm_coverage_blocks(const sm_map *map, const sm_segment *segment)
     sm_box box = SM_EMPTY_BOX;
     for (const sm_ball *ball = segment->balls; ball < segment->balls + segment->member_count;
          ball++)
-        box = sm_box_union(box, sm_box_around(sm_ball_centre(ball), ball->radius + reach(map)));
+        box =
+            sm_box_union(box, sm_box_around(sm_ball_centre(ball), ball->radius + wall_range(map)));
     return sm_box_coarsen(box, SM_BLOCK_SHIFT);
 }
 

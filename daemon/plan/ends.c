@@ -64,7 +64,7 @@ static void add_link(sm_end *end, const sm_map *map, uint32_t id, sm_leg leg)
 {
     const sm_sphere *sphere = sm_map_sphere(map, id);
     __builtin_prefetch(sm_map_segment(map, sphere->segment)->doors);
-    SM_PUSH(end->links, (sm_link){id, sphere->segment, sphere->node, leg});
+    SM_PUSH(end->links, (sm_sphere_link){id, sphere->segment, sphere->node, leg});
 }
 
 /* The squared clearance of a straight line to the centre, and a guess at its cost. */
@@ -137,7 +137,7 @@ bool sm_end_is_passable(const sm_end *end, const sm_probe *probe)
                sm_field_value_for(sm_passable_clearance(&probe->costs));
 }
 
-void sm_end_reach_out(sm_end *end, sm_probe *probe)
+void sm_end_link_far(sm_end *end, sm_probe *probe)
 {
     while (end->lead.count <= MAX_CLIMB_STEPS && !sm_end_is_passable(end, probe) &&
            step_away(end, probe))

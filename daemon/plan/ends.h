@@ -16,13 +16,13 @@ typedef enum {
 typedef struct {
     uint32_t sphere, segment, node;
     sm_leg leg;
-} sm_link;
+} sm_sphere_link;
 
 /* All zeroes is ready for use, and may be used again and again. */
 typedef struct {
     /* From the given point to the one where the links begin, which is nearly always the same. */
     sm_path lead;
-    SM_ARRAY(sm_link) links;
+    SM_ARRAY(sm_sphere_link) links;
     sm_found_spheres found;
 } sm_end;
 
@@ -51,7 +51,7 @@ bool sm_end_is_passable(const sm_end *end, const sm_probe *probe);
 /* For when a search has failed. Leads away from the wall in short proven steps, and links again
  * from there, also to spheres so far off that the lines must be sampled: the end may lie in a
  * passage that has room for the robot, but none for a sphere. */
-void sm_end_reach_out(sm_end *end, sm_probe *probe);
+void sm_end_link_far(sm_end *end, sm_probe *probe);
 
 static inline const sm_point *sm_end_point(const sm_end *end)
 {

@@ -16,7 +16,7 @@ typedef struct {
     double r_min, range; /* voxels */
     sm_found_spheres near;
     sm_heap queue;
-} scout;
+} viewpoint_search;
 
 /* By frontier, and within one the largest block first. */
 static int by_frontier(const void *first, const void *second)
@@ -50,7 +50,7 @@ static double unknown_in_sight(const sm_map *map, sm_vec from, double range)
     return volume;
 }
 
-static bool find_viewpoint(scout *look, sm_vec border, sm_frontier *frontier)
+static bool find_viewpoint(viewpoint_search *look, sm_vec border, sm_frontier *frontier)
 {
     const double voxel = look->map->model.settings.resolution;
     sm_sphere_index_find(look->map, border, border, look->range, &look->near);
@@ -99,7 +99,7 @@ void sm_frontiers_list(const sm_map *map, sm_planner *planner, double r_min, dou
             SM_PUSH(blocks, block);
     SM_SORT(blocks, by_frontier);
 
-    scout look = {
+    viewpoint_search look = {
         .map = map, .planner = planner, .r_min = r_min / voxel, .range = view_range / voxel};
     for (size_t next = 0; next < blocks.count && !sm_is_interrupted(interrupt);) {
         const sm_border_block *largest = blocks.items[next];

@@ -24,7 +24,7 @@ void sm_journey_free(sm_journey *journey)
 void sm_journey_begin(sm_journey *journey, const sm_vec *aim)
 {
     sm_journey_end(journey);
-    journey->has_reached_out = false;
+    journey->has_far_start = false;
     if (aim)
         journey->aim = *aim;
     sm_end_link(&journey->start, &journey->probe);
@@ -34,18 +34,18 @@ void sm_journey_begin(sm_journey *journey, const sm_vec *aim)
 
 static double try_again(sm_journey *journey)
 {
-    if (!journey->has_reached_out) {
+    if (!journey->has_far_start) {
         sm_path_begin(&journey->far_start.lead, sm_end_point(&journey->start));
-        sm_end_reach_out(&journey->far_start, &journey->probe);
+        sm_end_link_far(&journey->far_start, &journey->probe);
         /* With no aim: the goal may yet be led away from it. */
         sm_tree_begin(&journey->far_tree, &journey->probe, &journey->far_start, NULL,
                       journey->full_graph);
     }
-    journey->has_reached_out = true;
+    journey->has_far_start = true;
     journey->used = &journey->far_tree;
     if (!sm_end_is_passable(&journey->goal, &journey->probe))
-        sm_end_reach_out(&journey->goal, &journey->probe);
-    return sm_tree_reach(journey->used, &journey->goal);
+        sm_end_link_far(&journey->goal, &journey->probe);
+    return sm_tree_search(journey->used, &journey->goal);
 }
 
 sm_trail sm_journey_flood(sm_journey *journey, sm_flood_kind kind)
@@ -59,7 +59,7 @@ sm_trail sm_journey_flood(sm_journey *journey, sm_flood_kind kind)
 
 /* The spheres are complete for the map's own robot. For a larger one they nearly always are, and
  * where they are not, the voxels keep the promise. */
-static double reach_by_voxels(sm_journey *journey)
+static double search_voxels(sm_journey *journey)
 {
     const sm_trail trail = sm_journey_flood(journey, SM_FLOOD_PASSABLE);
     sm_path *path = &journey->middle;
@@ -80,16 +80,16 @@ static double reach_by_voxels(sm_journey *journey)
     return cost;
 }
 
-double sm_journey_reach(sm_journey *journey)
+double sm_journey_search(sm_journey *journey)
 {
     journey->by_voxels = false;
     journey->used = &journey->tree;
     sm_end_link(&journey->goal, &journey->probe);
-    double cost = sm_tree_reach(&journey->tree, &journey->goal);
+    double cost = sm_tree_search(&journey->tree, &journey->goal);
     if (isinf(cost))
         cost = try_again(journey);
     if (isinf(cost) && journey->probe.costs.r_min > journey->probe.map->model.costs.r_min)
-        cost = reach_by_voxels(journey);
+        cost = search_voxels(journey);
     return cost + sm_path_cost(&journey->used->start->lead) + sm_path_cost(&journey->goal.lead);
 }
 

@@ -17,7 +17,7 @@ typedef struct {
     /* A second try has a start and a tree of its own, so that it changes no other goal's answer. */
     sm_end far_start;
     sm_tree far_tree;
-    bool has_reached_out;
+    bool has_far_start;
     /* Of the goal last reached. */
     sm_tree *used;
     bool by_voxels;
@@ -30,7 +30,7 @@ typedef struct {
 void sm_journey_begin(sm_journey *journey, const sm_vec *aim);
 
 /* The cost to the goal that has been placed, before any smoothing; infinite if there is no way. */
-double sm_journey_reach(sm_journey *journey);
+double sm_journey_search(sm_journey *journey);
 
 /* Whether that cost is final, so that a caller who wants no more need not finish the path. */
 bool sm_journey_is_priced(const sm_journey *journey, double cost);

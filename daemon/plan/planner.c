@@ -123,18 +123,18 @@ sm_plan sm_planner_opening(const sm_planner *planner)
 }
 
 /* Its cost is in voxels, and leaves out any escape. */
-static sm_plan reach(sm_planner *planner, sm_vec at)
+static sm_plan search_to(sm_planner *planner, sm_vec at)
 {
     sm_plan plan = place_end(planner, &planner->journey.goal, at, SM_PLAN_GOAL_OCCUPIED);
     if (plan.status != SM_PLAN_OK)
         return plan;
-    plan.cost = sm_journey_reach(&planner->journey);
+    plan.cost = sm_journey_search(&planner->journey);
     plan.status = isinf(plan.cost) ? SM_PLAN_UNREACHABLE : SM_PLAN_OK;
     plan.end = sm_scale(at, planner->voxel);
     return plan;
 }
 
-static bool reach_nearby(sm_planner *planner, sm_vec goal, sm_plan *plan)
+static bool search_nearby(sm_planner *planner, sm_vec goal, sm_plan *plan)
 {
     const sm_costs *costs = &planner->journey.probe.costs;
     sm_vec tried[MAX_SNAP_TRIES];
@@ -147,7 +147,7 @@ static bool reach_nearby(sm_planner *planner, sm_vec goal, sm_plan *plan)
             is_new &= sm_distance(tried[i], tried[tries]) > 2 * costs->r_min;
         if (!is_new)
             continue;
-        const sm_plan moved = reach(planner, tried[tries++]);
+        const sm_plan moved = search_to(planner, tried[tries++]);
         if (moved.status == SM_PLAN_OK) {
             *plan = moved;
             return plan->moved = true;
@@ -156,7 +156,7 @@ static bool reach_nearby(sm_planner *planner, sm_vec goal, sm_plan *plan)
     return false;
 }
 
-static void reach_towards(sm_planner *planner, sm_vec goal, sm_plan *plan)
+static void search_towards(sm_planner *planner, sm_vec goal, sm_plan *plan)
 {
     const sm_map *map = planner->map;
     const sm_vec start = planner->journey.start.lead.items[0].point.at;
@@ -169,7 +169,7 @@ static void reach_towards(sm_planner *planner, sm_vec goal, sm_plan *plan)
             sm_heap_push(&planner->spheres, (float)(1 / gain), id);
     }
     while (planner->spheres.count && !sm_is_interrupted(planner->options->interrupt)) {
-        const sm_plan part = reach(planner, sm_map_centre(map, sm_heap_pop(&planner->spheres)));
+        const sm_plan part = search_to(planner, sm_map_centre(map, sm_heap_pop(&planner->spheres)));
         if (part.status == SM_PLAN_OK) {
             *plan = part;
             plan->partial = true;
@@ -178,21 +178,21 @@ static void reach_towards(sm_planner *planner, sm_vec goal, sm_plan *plan)
     }
 }
 
-static sm_plan reach_or_settle(sm_planner *planner, sm_vec goal)
+static sm_plan search_or_settle(sm_planner *planner, sm_vec goal)
 {
     const sm_plan_options *options = planner->options;
     const sm_vec at = sm_in_voxels(planner->map, goal);
-    sm_plan plan = reach(planner, at);
+    sm_plan plan = search_to(planner, at);
     plan.end = goal;
     if (plan.status == SM_PLAN_OK || (options->snap == 0 && !options->partial))
         return plan;
-    if (options->snap > 0 && reach_nearby(planner, at, &plan))
+    if (options->snap > 0 && search_nearby(planner, at, &plan))
         return plan;
     if (options->partial &&
         (plan.status == SM_PLAN_GOAL_UNKNOWN || plan.status == SM_PLAN_UNREACHABLE))
-        reach_towards(planner, at, &plan);
+        search_towards(planner, at, &plan);
     /* So that a question about the refusal is a question about this goal. */
-    return plan.status == SM_PLAN_OK ? plan : reach(planner, at);
+    return plan.status == SM_PLAN_OK ? plan : search_to(planner, at);
 }
 
 static void write_points(sm_planner *planner, sm_plan *plan)
@@ -223,7 +223,7 @@ static sm_plan answer(sm_planner *planner, sm_vec goal, bool with_points)
 {
     sm_journey *journey = &planner->journey;
     sm_plan plan =
-        planner->opening.status == SM_PLAN_OK ? reach_or_settle(planner, goal) : planner->opening;
+        planner->opening.status == SM_PLAN_OK ? search_or_settle(planner, goal) : planner->opening;
     if (plan.status == SM_PLAN_OK) {
         if (with_points || planner->options->smooth || !sm_journey_is_priced(journey, plan.cost)) {
             sm_journey_finish(journey, plan.cost, planner->options->smooth);

@@ -49,8 +49,8 @@ void sm_spheres_begin(sm_search *search, const sm_map *map, const sm_end *start,
                       sm_sphere_rules rules);
 
 /* `last` is SM_NONE unless there is a way that costs less than `limit`. */
-sm_finish sm_portals_reach(sm_search *search, const sm_end *goal, float limit);
-sm_finish sm_spheres_reach(sm_search *search, const sm_end *goal, float limit);
+sm_finish sm_portals_search(sm_search *search, const sm_end *goal, float limit);
+sm_finish sm_spheres_search(sm_search *search, const sm_end *goal, float limit);
 
 /* Takes a search with no aim to its end, and gives every sphere's cost by way of any portal. */
 void sm_portals_tabulate(sm_search *search, sm_floats *sphere_costs);

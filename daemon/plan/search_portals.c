@@ -84,7 +84,7 @@ static sm_finish best_finish(const sm_search *search, const sm_end *goal, float 
 {
     sm_finish finish = {limit, SM_NONE, 0};
     for (size_t i = 0; i < goal->links.count; i++) {
-        const sm_link *link = &goal->links.items[i];
+        const sm_sphere_link *link = &goal->links.items[i];
         const sm_segment *segment = sm_map_segment(search->map, link->segment);
         for (uint32_t door = 0; door < segment->door_count; door++) {
             const uint32_t portal = segment->doors[door].portal;
@@ -97,7 +97,7 @@ static sm_finish best_finish(const sm_search *search, const sm_end *goal, float 
     return finish;
 }
 
-sm_finish sm_portals_reach(sm_search *search, const sm_end *goal, float limit)
+sm_finish sm_portals_search(sm_search *search, const sm_end *goal, float limit)
 {
     /* Among many goals, nearly all lie where the search has already been. */
     sm_finish finish = best_finish(search, goal, limit);
@@ -105,7 +105,7 @@ sm_finish sm_portals_reach(sm_search *search, const sm_end *goal, float limit)
         return finish;
     sm_search_forget_goal(search);
     for (size_t i = 0; i < goal->links.count; i++) {
-        const sm_link *link = &goal->links.items[i];
+        const sm_sphere_link *link = &goal->links.items[i];
         const sm_segment *segment = sm_map_segment(search->map, link->segment);
         for (uint32_t door = 0; door < segment->door_count; door++)
             sm_search_add_exit(search, segment->doors[door].portal,
@@ -166,7 +166,8 @@ static void fetch_way(const sm_map *map, uint32_t segment_id, uint32_t portal)
     fetch(segment->balls, segment->node_count * sizeof(sm_ball));
 }
 
-static void follow_link(sm_path *path, const sm_map *map, const sm_link *link, uint32_t portal)
+static void follow_link(sm_path *path, const sm_map *map, const sm_sphere_link *link,
+                        uint32_t portal)
 {
     sm_path_add_ball(path, &sm_map_segment(map, link->segment)->balls[link->node], link->leg);
     follow(path, map, link->segment, link->node, portal);

@@ -69,7 +69,7 @@ static void expand(sm_search *search, const sm_map *map, uint32_t id, sm_sphere_
     }
 }
 
-sm_finish sm_spheres_reach(sm_search *search, const sm_end *goal, float limit)
+sm_finish sm_spheres_search(sm_search *search, const sm_end *goal, float limit)
 {
     sm_finish finish = {limit, SM_NONE, 0};
     sm_search_forget_goal(search);

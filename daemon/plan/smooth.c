@@ -5,7 +5,7 @@
 /* In voxels of cost. */
 #define LEAST_FULL_GAIN 0.001
 /* The slope of the clearance is trusted this many voxels from where it was read. */
-#define TRUSTED_REACH 3.0
+#define TRUSTED_STEP 3.0
 /* A corner's clearance stands for that of this share of its two legs. */
 #define CORNER_SHARE 0.7
 /* Legs shorter than this many voxels are left straight. */
@@ -135,7 +135,7 @@ static move best_move(const effort *work, const sm_knot *corner)
     const double push_after = spring * sm_excess(lack - sm_dot(slope, times(give, pull))) /
                               (1 + spring * sm_dot(slope, times(give, slope)));
     const sm_vec offset = times(give, sm_add(pull, sm_scale(slope, push_after)));
-    const double farthest = sm_max(TRUSTED_REACH, -lack);
+    const double farthest = sm_max(TRUSTED_STEP, -lack);
     return (move){sm_scale(offset, sm_min(1, farthest / (sm_norm(offset) + DBL_MIN))),
                   0.5 * sm_dot(offset, sm_add(pull, sm_scale(slope, push)))};
 }

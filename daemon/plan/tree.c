@@ -38,7 +38,7 @@ static void try_spheres(sm_tree *tree, const sm_end *goal)
         sm_spheres_begin(&tree->spheres, probe->map, tree->start, tree->aim,
                          (sm_sphere_rules){tree->cached, own_costs ? NULL : &probe->costs});
     tree->spheres_begun = true;
-    const sm_finish finish = sm_spheres_reach(&tree->spheres, goal, tree->finish.cost);
+    const sm_finish finish = sm_spheres_search(&tree->spheres, goal, tree->finish.cost);
     if (finish.last != SM_NONE) {
         tree->finish = finish;
         tree->way = SM_BY_SPHERES;
@@ -56,7 +56,7 @@ static bool are_in_the_open(const sm_map *map, const sm_point *from, const sm_po
     return sm_min(from->sample.estimate, to->sample.estimate) > map->model.horizon - 0.01;
 }
 
-double sm_tree_reach(sm_tree *tree, const sm_end *goal)
+double sm_tree_search(sm_tree *tree, const sm_end *goal)
 {
     const sm_map *map = tree->probe->map;
     const sm_point *from = sm_end_point(tree->start);
@@ -69,7 +69,7 @@ double sm_tree_reach(sm_tree *tree, const sm_end *goal)
     tree->way = SM_BY_PORTALS;
     tree->finish = (sm_finish){INFINITY, SM_NONE, 0};
     if (tree->cached && goal->links.count)
-        tree->finish = sm_portals_reach(&tree->portals, goal, INFINITY);
+        tree->finish = sm_portals_search(&tree->portals, goal, INFINITY);
     const bool is_near = apart < 2 * (map->model.merge_radius + 2 * map->model.horizon);
     /* Portals are placed for long trips, and may lie well off the line of a short one. */
     const bool needs_spheres = !tree->cached || sm_is_short(map, tree->finish.cost) ||

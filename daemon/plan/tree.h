@@ -29,12 +29,12 @@ void sm_tree_begin(sm_tree *tree, sm_probe *probe, const sm_end *start, const sm
                    bool full_graph);
 
 /* The cost between the two ends' links; infinite if there is no way. */
-double sm_tree_reach(sm_tree *tree, const sm_end *goal);
+double sm_tree_search(sm_tree *tree, const sm_end *goal);
 
 /* Prices every sphere at once, if that will pay for itself over this many goals. Else NULL. */
 const float *sm_tree_tabulate(sm_tree *tree, size_t goal_count);
 
-/* What `reach` would give for a point with room, if the table settles it. Otherwise infinite. */
+/* What `search` would give for a point with room, if the table settles it. Otherwise infinite. */
 double sm_tree_look_up(sm_tree *tree, const float *table, sm_end *scratch, const sm_point *goal);
 
 /* Replaces `path` with the way to the goal last reached. */

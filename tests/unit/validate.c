@@ -27,7 +27,7 @@ static void validate_cover(const sm_map *map, const world *place)
         sm_sphere_index_find(map, centre, centre, 0, &near);
         SM_EACH (sphere, near)
             covered |= sm_distance(centre, sm_ball_centre(&sphere->ball)) <=
-                       sm_reach(costs, sphere->ball.radius) - sqrt(3) / 2;
+                       sm_leeway(costs, sphere->ball.radius) - sqrt(3) / 2;
         assert_true(covered);
     }
     SM_FREE(near);
@@ -57,7 +57,7 @@ static void validate_edges(const sm_map *map, const world *place, uint32_t id)
     }
     for (uint32_t other = 0; other < id; other++) {
         const sm_ball *ball = &sm_map_sphere(map, other)->ball;
-        const double range = sm_reach(costs, sphere->ball.radius) + sm_reach(costs, ball->radius);
+        const double range = sm_leeway(costs, sphere->ball.radius) + sm_leeway(costs, ball->radius);
         if (ball->radius > 0 && sm_distance(centre, sm_ball_centre(ball)) < range - 1e-4)
             assert_non_null(edge_between(map, id, other));
     }

@@ -4,37 +4,37 @@
  * may be under a reader's eyes, so it is copied, and the original is retired: it is handed out with
  * the next seal, to be freed when the last snapshot that could see it has gone.
  *
- * A ledger belongs to one thread. All zeroes is an empty ledger. */
+ * A pool belongs to one thread. All zeroes is an empty pool. */
 #pragma once
 
 #include <stddef.h>
 #include <stdint.h>
 
-typedef struct sm_ledger_entry sm_ledger_entry;
+typedef struct sm_cow_entry sm_cow_entry;
 
 typedef struct {
     uint64_t draft;
     size_t bytes; /* of live objects */
-    sm_ledger_entry *live, *retired;
-} sm_ledger;
+    sm_cow_entry *live, *retired;
+} sm_cow_pool;
 
 /* `new` zeroes the object. */
-void *sm_ledger_new(sm_ledger *ledger, size_t size) __attribute__((returns_nonnull));
-void *sm_ledger_copy(sm_ledger *ledger, const void *data, size_t size)
+void *sm_cow_new(sm_cow_pool *pool, size_t size) __attribute__((returns_nonnull));
+void *sm_cow_copy(sm_cow_pool *pool, const void *data, size_t size)
     __attribute__((returns_nonnull));
 
 /* Returns the object or its replacement, which the caller must put in the object's place. */
-void *sm_ledger_edit(sm_ledger *ledger, const void *object) __attribute__((returns_nonnull));
+void *sm_cow_edit(sm_cow_pool *pool, const void *object) __attribute__((returns_nonnull));
 
 /* The draft in which the object was last written. Any thread that may read the object may ask. */
-uint64_t sm_ledger_draft_of(const void *object);
+uint64_t sm_cow_draft_of(const void *object);
 
 /* NULL is allowed. */
-void sm_ledger_drop(sm_ledger *ledger, const void *object);
-void sm_ledger_drop_all(sm_ledger *ledger);
+void sm_cow_drop(sm_cow_pool *pool, const void *object);
+void sm_cow_drop_all(sm_cow_pool *pool);
 
 /* Ends the draft, and returns what it retired. */
-sm_ledger_entry *sm_ledger_seal(sm_ledger *ledger);
+sm_cow_entry *sm_cow_seal(sm_cow_pool *pool);
 
 /* Any thread may call this. */
-void sm_ledger_free_retired(sm_ledger_entry *retired);
+void sm_cow_free_retired(sm_cow_entry *retired);

@@ -1,0 +1,95 @@
+#include "daemon/map/cow_pool.h"
+
+#include "common/base/memory.h"
+
+/* Stands just before its object. */
+struct sm_cow_entry {
+    sm_cow_entry *previous, *next;
+    uint64_t draft;
+    size_t size;
+};
+
+static sm_cow_entry *entry_of(const void *object)
+{
+    return (sm_cow_entry *)object - 1;
+}
+
+void *sm_cow_new(sm_cow_pool *pool, size_t size)
+{
+    sm_cow_entry *entry = sm_alloc(1, sizeof *entry + size);
+    *entry = (sm_cow_entry){.next = pool->live, .draft = pool->draft, .size = size};
+    if (pool->live)
+        pool->live->previous = entry;
+    pool->live = entry;
+    pool->bytes += size;
+    return entry + 1;
+}
+
+void *sm_cow_copy(sm_cow_pool *pool, const void *data, size_t size)
+{
+    void *object = sm_cow_new(pool, size);
+    return size ? memcpy(object, data, size) : object;
+}
+
+void *sm_cow_edit(sm_cow_pool *pool, const void *object)
+{
+    sm_cow_entry *entry = entry_of(object);
+    if (entry->draft == pool->draft)
+        return entry + 1;
+    void *copy = sm_cow_copy(pool, object, entry->size);
+    sm_cow_drop(pool, object);
+    return copy;
+}
+
+uint64_t sm_cow_draft_of(const void *object)
+{
+    return entry_of(object)->draft;
+}
+
+static void retire(sm_cow_pool *pool, sm_cow_entry *entry)
+{
+    entry->next = pool->retired;
+    pool->retired = entry;
+}
+
+void sm_cow_drop(sm_cow_pool *pool, const void *object)
+{
+    if (!object)
+        return;
+    sm_cow_entry *entry = entry_of(object);
+    *(entry->previous ? &entry->previous->next : &pool->live) = entry->next;
+    if (entry->next)
+        entry->next->previous = entry->previous;
+    pool->bytes -= entry->size;
+    if (entry->draft == pool->draft)
+        free(entry);
+    else
+        retire(pool, entry);
+}
+
+void sm_cow_drop_all(sm_cow_pool *pool)
+{
+    while (pool->live) {
+        sm_cow_entry *entry = pool->live;
+        pool->live = entry->next;
+        retire(pool, entry);
+    }
+    pool->bytes = 0;
+}
+
+sm_cow_entry *sm_cow_seal(sm_cow_pool *pool)
+{
+    sm_cow_entry *retired = pool->retired;
+    pool->retired = NULL;
+    pool->draft++;
+    return retired;
+}
+
+void sm_cow_free_retired(sm_cow_entry *retired)
+{
+    while (retired) {
+        sm_cow_entry *next = retired->next;
+        free(retired);
+        retired = next;
+    }
+}

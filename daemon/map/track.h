@@ -1,0 +1,24 @@
+/* The way that the robot has flown, as a line through points, oldest first. */
+#pragma once
+
+#include "daemon/map/map.h"
+
+static inline uint32_t sm_track_count(const sm_map *map)
+{
+    return map->track.count;
+}
+
+/* In voxels. It may be a break. */
+static inline sm_vec sm_track_point(const sm_map *map, uint32_t number)
+{
+    return *(const sm_vec *)sm_table_get(&map->track, number, sizeof(sm_vec));
+}
+
+/* The robot did not fly from the point before a break to the one after it. */
+static inline bool sm_track_is_break(sm_vec point)
+{
+    return !sm_is_on_grid(point);
+}
+
+/* Replaces the points from `first` on with these, in metres. False if they were so already. */
+bool sm_track_replace(sm_draft *draft, size_t first, const sm_vec *points, size_t count);

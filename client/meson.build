@@ -1,6 +1,15 @@
 sim = declare_dependency(
   dependencies: common,
-  link_with: static_library('sim', 'sim/carve.c', 'sim/cave.c', 'sim/lidar.c', 'sim/scout.c', dependencies: common),
+  link_with: static_library(
+    'sim',
+    'sim/carve.c',
+    'sim/cave.c',
+    'sim/lidar.c',
+    'sim/multirotor.c',
+    'sim/scene.c',
+    'sim/scout.c',
+    dependencies: common,
+  ),
 )
 
 if core_only

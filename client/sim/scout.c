@@ -105,21 +105,3 @@ void sm_scout_advance(sm_scout *scout)
             SM_PUSH(scout->looked_from, scout->position);
     }
 }
-
-double sm_share_mapped(const sm_voxels *world, const sm_voxels *maps, int count)
-{
-    double all = 0;
-    double mapped = 0;
-    for (size_t i = 0; i < world->blocks.count; i++) {
-        const sm_block_bits *truth = &world->blocks.items[i].free;
-        sm_block_bits found = {0};
-        for (const sm_voxels *map = maps; map < maps + count; map++) {
-            const sm_voxel_block *block = sm_voxels_block(map, world->places.cells.items[i]);
-            for (int row = 0; block && row < SM_BLOCK_ROWS; row++)
-                found.rows[row] |= block->free.rows[row] & truth->rows[row];
-        }
-        all += sm_block_bits_count(truth);
-        mapped += sm_block_bits_count(&found);
-    }
-    return mapped / all;
-}

@@ -51,6 +51,3 @@ void sm_scout_follow(sm_scout *scout, const sm_vec *points, size_t count);
 
 /* Flies for a second. */
 void sm_scout_advance(sm_scout *scout);
-
-/* The share of the world's free voxels that are free in any of the maps. */
-double sm_share_mapped(const sm_voxels *world, const sm_voxels *maps, int count);

@@ -26,3 +26,12 @@ static inline int sm_random_int(sm_random *random, int low, int high)
 {
     return low + (int)(sm_random_next(random) % (uint64_t)(high - low + 1));
 }
+
+/* The sum of three uniform numbers is bell-shaped enough, and has a variance of 1. */
+static inline double sm_random_bell(sm_random *random)
+{
+    double sum = 0;
+    for (int i = 0; i < 3; i++)
+        sum += sm_random_between(random, -1, 1);
+    return sum;
+}

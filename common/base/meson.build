@@ -5,5 +5,6 @@ base_sources = files(
   'lidar_model.c',
   'memory.c',
   'text.c',
+  'trajectory.c',
   'voxels.c',
 )

@@ -44,6 +44,7 @@ class Request(google.protobuf.message.Message):
     FRONTIERS_FIELD_NUMBER: builtins.int
     COVERAGE_FIELD_NUMBER: builtins.int
     SAVE_FIELD_NUMBER: builtins.int
+    TRACK_FIELD_NUMBER: builtins.int
     WALLS_FIELD_NUMBER: builtins.int
     LTV_FIELD_NUMBER: builtins.int
     MARKER_FIELD_NUMBER: builtins.int
@@ -92,6 +93,8 @@ class Request(google.protobuf.message.Message):
     @property
     def save(self) -> global___SaveRequest: ...
     @property
+    def track(self) -> global___TrackRequest: ...
+    @property
     def walls(self) -> global___WallsRequest: ...
     @property
     def ltv(self) -> global___LtvRequest: ...
@@ -119,14 +122,15 @@ class Request(google.protobuf.message.Message):
         frontiers: typing.Optional[global___FrontiersRequest] = ...,
         coverage: typing.Optional[global___CoverageRequest] = ...,
         save: typing.Optional[global___SaveRequest] = ...,
+        track: typing.Optional[global___TrackRequest] = ...,
         walls: typing.Optional[global___WallsRequest] = ...,
         ltv: typing.Optional[global___LtvRequest] = ...,
         marker: typing.Optional[global___MarkerRequest] = ...,
         peers: typing.Optional[global___PeersRequest] = ...,
         ) -> None: ...
-    def HasField(self, field_name: typing_extensions.Literal["body",b"body","check",b"check","clearance",b"clearance","coverage",b"coverage","frontiers",b"frontiers","graph",b"graph","input",b"input","ltv",b"ltv","marker",b"marker","matrix",b"matrix","occupancy",b"occupancy","peers",b"peers","plan",b"plan","save",b"save","status",b"status","unwatch",b"unwatch","walls",b"walls","zones",b"zones"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["after_sequence",b"after_sequence","body",b"body","check",b"check","clearance",b"clearance","coverage",b"coverage","deadline",b"deadline","frame_id",b"frame_id","frontiers",b"frontiers","graph",b"graph","input",b"input","ltv",b"ltv","marker",b"marker","matrix",b"matrix","max_map_age",b"max_map_age","occupancy",b"occupancy","peers",b"peers","plan",b"plan","protocol_version",b"protocol_version","save",b"save","status",b"status","unwatch",b"unwatch","walls",b"walls","zones",b"zones"]) -> None: ...
-    def WhichOneof(self, oneof_group: typing_extensions.Literal["body",b"body"]) -> typing.Optional[typing_extensions.Literal["status","plan","graph","input","occupancy","matrix","clearance","check","unwatch","zones","frontiers","coverage","save","walls","ltv","marker","peers"]]: ...
+    def HasField(self, field_name: typing_extensions.Literal["body",b"body","check",b"check","clearance",b"clearance","coverage",b"coverage","frontiers",b"frontiers","graph",b"graph","input",b"input","ltv",b"ltv","marker",b"marker","matrix",b"matrix","occupancy",b"occupancy","peers",b"peers","plan",b"plan","save",b"save","status",b"status","track",b"track","unwatch",b"unwatch","walls",b"walls","zones",b"zones"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["after_sequence",b"after_sequence","body",b"body","check",b"check","clearance",b"clearance","coverage",b"coverage","deadline",b"deadline","frame_id",b"frame_id","frontiers",b"frontiers","graph",b"graph","input",b"input","ltv",b"ltv","marker",b"marker","matrix",b"matrix","max_map_age",b"max_map_age","occupancy",b"occupancy","peers",b"peers","plan",b"plan","protocol_version",b"protocol_version","save",b"save","status",b"status","track",b"track","unwatch",b"unwatch","walls",b"walls","zones",b"zones"]) -> None: ...
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["body",b"body"]) -> typing.Optional[typing_extensions.Literal["status","plan","graph","input","occupancy","matrix","clearance","check","unwatch","zones","frontiers","coverage","save","track","walls","ltv","marker","peers"]]: ...
 global___Request = Request
 
 class Reply(google.protobuf.message.Message):
@@ -148,6 +152,7 @@ class Reply(google.protobuf.message.Message):
     FRONTIERS_FIELD_NUMBER: builtins.int
     COVERAGE_FIELD_NUMBER: builtins.int
     SAVE_FIELD_NUMBER: builtins.int
+    TRACK_FIELD_NUMBER: builtins.int
     WALLS_FIELD_NUMBER: builtins.int
     LTV_FIELD_NUMBER: builtins.int
     MARKER_FIELD_NUMBER: builtins.int
@@ -188,6 +193,8 @@ class Reply(google.protobuf.message.Message):
     @property
     def save(self) -> global___SaveReply: ...
     @property
+    def track(self) -> global___TrackReply: ...
+    @property
     def walls(self) -> global___WallsReply: ...
     @property
     def ltv(self) -> global___LtvReply: ...
@@ -214,14 +221,15 @@ class Reply(google.protobuf.message.Message):
         frontiers: typing.Optional[global___FrontiersReply] = ...,
         coverage: typing.Optional[global___CoverageReply] = ...,
         save: typing.Optional[global___SaveReply] = ...,
+        track: typing.Optional[global___TrackReply] = ...,
         walls: typing.Optional[global___WallsReply] = ...,
         ltv: typing.Optional[global___LtvReply] = ...,
         marker: typing.Optional[global___MarkerReply] = ...,
         peers: typing.Optional[global___PeersReply] = ...,
         ) -> None: ...
-    def HasField(self, field_name: typing_extensions.Literal["body",b"body","check",b"check","clearance",b"clearance","coverage",b"coverage","error",b"error","frontiers",b"frontiers","graph",b"graph","input",b"input","ltv",b"ltv","marker",b"marker","matrix",b"matrix","occupancy",b"occupancy","peers",b"peers","plan",b"plan","save",b"save","status",b"status","unwatch",b"unwatch","walls",b"walls","zones",b"zones"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["body",b"body","check",b"check","clearance",b"clearance","coverage",b"coverage","error",b"error","frontiers",b"frontiers","graph",b"graph","input",b"input","ltv",b"ltv","map_age",b"map_age","map_version",b"map_version","marker",b"marker","matrix",b"matrix","occupancy",b"occupancy","peers",b"peers","plan",b"plan","protocol_version",b"protocol_version","save",b"save","status",b"status","unwatch",b"unwatch","walls",b"walls","zones",b"zones"]) -> None: ...
-    def WhichOneof(self, oneof_group: typing_extensions.Literal["body",b"body"]) -> typing.Optional[typing_extensions.Literal["error","status","plan","graph","input","occupancy","matrix","clearance","check","unwatch","zones","frontiers","coverage","save","walls","ltv","marker","peers"]]: ...
+    def HasField(self, field_name: typing_extensions.Literal["body",b"body","check",b"check","clearance",b"clearance","coverage",b"coverage","error",b"error","frontiers",b"frontiers","graph",b"graph","input",b"input","ltv",b"ltv","marker",b"marker","matrix",b"matrix","occupancy",b"occupancy","peers",b"peers","plan",b"plan","save",b"save","status",b"status","track",b"track","unwatch",b"unwatch","walls",b"walls","zones",b"zones"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["body",b"body","check",b"check","clearance",b"clearance","coverage",b"coverage","error",b"error","frontiers",b"frontiers","graph",b"graph","input",b"input","ltv",b"ltv","map_age",b"map_age","map_version",b"map_version","marker",b"marker","matrix",b"matrix","occupancy",b"occupancy","peers",b"peers","plan",b"plan","protocol_version",b"protocol_version","save",b"save","status",b"status","track",b"track","unwatch",b"unwatch","walls",b"walls","zones",b"zones"]) -> None: ...
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["body",b"body"]) -> typing.Optional[typing_extensions.Literal["error","status","plan","graph","input","occupancy","matrix","clearance","check","unwatch","zones","frontiers","coverage","save","track","walls","ltv","marker","peers"]]: ...
 global___Reply = Reply
 
 class Error(google.protobuf.message.Message):
@@ -409,6 +417,7 @@ class StatusReply(google.protobuf.message.Message):
     CLOUD_POINTS_FIELD_NUMBER: builtins.int
     NAME_FIELD_NUMBER: builtins.int
     LINKS_FIELD_NUMBER: builtins.int
+    SENSING_FIELD_NUMBER: builtins.int
     ready: builtins.bool
     """false while the map given at start is loading"""
 
@@ -488,6 +497,8 @@ class StatusReply(google.protobuf.message.Message):
 
     @property
     def links(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___Link]: ...
+    @property
+    def sensing(self) -> global___Sensing: ...
     def __init__(self,
         *,
         ready: builtins.bool = ...,
@@ -524,10 +535,75 @@ class StatusReply(google.protobuf.message.Message):
         cloud_points: builtins.int = ...,
         name: typing.Text = ...,
         links: typing.Optional[typing.Iterable[global___Link]] = ...,
+        sensing: typing.Optional[global___Sensing] = ...,
         ) -> None: ...
-    def HasField(self, field_name: typing_extensions.Literal["costs",b"costs","health",b"health","home",b"home","origin",b"origin","robot",b"robot"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["accepted_sequence",b"accepted_sequence","applied_sequence",b"applied_sequence","blocks_refused",b"blocks_refused","cloud_points",b"cloud_points","costs",b"costs","daemon_version",b"daemon_version","edges",b"edges","event_endpoints",b"event_endpoints","fill_gaps",b"fill_gaps","frame_id",b"frame_id","free_voxels",b"free_voxels","health",b"health","home",b"home","horizon",b"horizon","inputs_turned_away",b"inputs_turned_away","kernels",b"kernels","least_r_min",b"least_r_min","links",b"links","name",b"name","occupied_voxels",b"occupied_voxels","origin",b"origin","points_dropped",b"points_dropped","portals",b"portals","pose_jumps",b"pose_jumps","progress",b"progress","queued_inputs",b"queued_inputs","ready",b"ready","resolution",b"resolution","robot",b"robot","segments",b"segments","spheres",b"spheres","stage",b"stage","unknown_is_free",b"unknown_is_free","waiting_blocks",b"waiting_blocks"]) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["costs",b"costs","health",b"health","home",b"home","origin",b"origin","robot",b"robot","sensing",b"sensing"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["accepted_sequence",b"accepted_sequence","applied_sequence",b"applied_sequence","blocks_refused",b"blocks_refused","cloud_points",b"cloud_points","costs",b"costs","daemon_version",b"daemon_version","edges",b"edges","event_endpoints",b"event_endpoints","fill_gaps",b"fill_gaps","frame_id",b"frame_id","free_voxels",b"free_voxels","health",b"health","home",b"home","horizon",b"horizon","inputs_turned_away",b"inputs_turned_away","kernels",b"kernels","least_r_min",b"least_r_min","links",b"links","name",b"name","occupied_voxels",b"occupied_voxels","origin",b"origin","points_dropped",b"points_dropped","portals",b"portals","pose_jumps",b"pose_jumps","progress",b"progress","queued_inputs",b"queued_inputs","ready",b"ready","resolution",b"resolution","robot",b"robot","segments",b"segments","sensing",b"sensing","spheres",b"spheres","stage",b"stage","unknown_is_free",b"unknown_is_free","waiting_blocks",b"waiting_blocks"]) -> None: ...
 global___StatusReply = StatusReply
+
+class Sensing(google.protobuf.message.Message):
+    """How scans become voxels. The counts are since the mission began, or was resumed."""
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    MODEL_FIELD_NUMBER: builtins.int
+    LIDARS_FIELD_NUMBER: builtins.int
+    POINTS_DUST_FIELD_NUMBER: builtins.int
+    POINTS_OWN_FIELD_NUMBER: builtins.int
+    DUST_FIELD_NUMBER: builtins.int
+    SWEEPS_UNSTEADIED_FIELD_NUMBER: builtins.int
+    SUBMAPS_FIELD_NUMBER: builtins.int
+    HISTORY_BYTES_FIELD_NUMBER: builtins.int
+    CORRECTIONS_FIELD_NUMBER: builtins.int
+    SUBMAPS_MOVED_FIELD_NUMBER: builtins.int
+    KEY_POSES_UNMATCHED_FIELD_NUMBER: builtins.int
+    STAMPS_BACKWARDS_FIELD_NUMBER: builtins.int
+    model: typing.Text
+    """lidar or octomap"""
+
+    @property
+    def lidars(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[typing.Text]:
+        """the names of those that the settings describe"""
+        pass
+    points_dust: builtins.int
+    points_own: builtins.int
+    """on the robot itself"""
+
+    dust: builtins.float
+    """the share of the last scans' rays that ended on dust"""
+
+    sweeps_unsteadied: builtins.int
+    """had times, but nothing told how the sensor moved"""
+
+    submaps: builtins.int
+    """stretches of the flight that a correction can move"""
+
+    history_bytes: builtins.int
+    corrections: builtins.int
+    submaps_moved: builtins.int
+    """by the last correction"""
+
+    key_poses_unmatched: builtins.int
+    """skipped, since no scan was near their time"""
+
+    stamps_backwards: builtins.int
+    """times that the sender's clock was set back"""
+
+    def __init__(self,
+        *,
+        model: typing.Text = ...,
+        lidars: typing.Optional[typing.Iterable[typing.Text]] = ...,
+        points_dust: builtins.int = ...,
+        points_own: builtins.int = ...,
+        dust: builtins.float = ...,
+        sweeps_unsteadied: builtins.int = ...,
+        submaps: builtins.int = ...,
+        history_bytes: builtins.int = ...,
+        corrections: builtins.int = ...,
+        submaps_moved: builtins.int = ...,
+        key_poses_unmatched: builtins.int = ...,
+        stamps_backwards: builtins.int = ...,
+        ) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["corrections",b"corrections","dust",b"dust","history_bytes",b"history_bytes","key_poses_unmatched",b"key_poses_unmatched","lidars",b"lidars","model",b"model","points_dust",b"points_dust","points_own",b"points_own","stamps_backwards",b"stamps_backwards","submaps",b"submaps","submaps_moved",b"submaps_moved","sweeps_unsteadied",b"sweeps_unsteadied"]) -> None: ...
+global___Sensing = Sensing
 
 class Health(google.protobuf.message.Message):
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
@@ -1113,6 +1189,8 @@ class InputRequest(google.protobuf.message.Message):
     CAMERA_FIELD_NUMBER: builtins.int
     HOME_FIELD_NUMBER: builtins.int
     DEFAULTS_FIELD_NUMBER: builtins.int
+    CORRECTION_FIELD_NUMBER: builtins.int
+    STAMP_FIELD_NUMBER: builtins.int
     wait: builtins.bool
     """reply only once it is in the map; all but sensing and clearing always do"""
 
@@ -1143,6 +1221,9 @@ class InputRequest(google.protobuf.message.Message):
     def defaults(self) -> global___Costs:
         """what is absent stays as it is"""
         pass
+    @property
+    def correction(self) -> global___CorrectionInput: ...
+    stamp: builtins.float
     def __init__(self,
         *,
         wait: builtins.bool = ...,
@@ -1158,10 +1239,15 @@ class InputRequest(google.protobuf.message.Message):
         camera: typing.Optional[global___CameraInput] = ...,
         home: typing.Optional[global___Point] = ...,
         defaults: typing.Optional[global___Costs] = ...,
+        correction: typing.Optional[global___CorrectionInput] = ...,
+        stamp: builtins.float = ...,
         ) -> None: ...
-    def HasField(self, field_name: typing_extensions.Literal["box",b"box","camera",b"camera","clear",b"clear","defaults",b"defaults","frame",b"frame","home",b"home","kind",b"kind","octomap",b"octomap","remove_zone",b"remove_zone","reset",b"reset","robot",b"robot","scan",b"scan","zone",b"zone"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["box",b"box","camera",b"camera","clear",b"clear","defaults",b"defaults","frame",b"frame","home",b"home","kind",b"kind","octomap",b"octomap","remove_zone",b"remove_zone","reset",b"reset","robot",b"robot","scan",b"scan","wait",b"wait","zone",b"zone"]) -> None: ...
-    def WhichOneof(self, oneof_group: typing_extensions.Literal["kind",b"kind"]) -> typing.Optional[typing_extensions.Literal["scan","octomap","box","robot","clear","frame","reset","zone","remove_zone","camera","home","defaults"]]: ...
+    def HasField(self, field_name: typing_extensions.Literal["box",b"box","camera",b"camera","clear",b"clear","correction",b"correction","defaults",b"defaults","frame",b"frame","home",b"home","kind",b"kind","octomap",b"octomap","remove_zone",b"remove_zone","reset",b"reset","robot",b"robot","scan",b"scan","stamp",b"stamp","stamp_given",b"stamp_given","zone",b"zone"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["box",b"box","camera",b"camera","clear",b"clear","correction",b"correction","defaults",b"defaults","frame",b"frame","home",b"home","kind",b"kind","octomap",b"octomap","remove_zone",b"remove_zone","reset",b"reset","robot",b"robot","scan",b"scan","stamp",b"stamp","stamp_given",b"stamp_given","wait",b"wait","zone",b"zone"]) -> None: ...
+    @typing.overload
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["kind",b"kind"]) -> typing.Optional[typing_extensions.Literal["scan","octomap","box","robot","clear","frame","reset","zone","remove_zone","camera","home","defaults","correction"]]: ...
+    @typing.overload
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["stamp_given",b"stamp_given"]) -> typing.Optional[typing_extensions.Literal["stamp"]]: ...
 global___InputRequest = InputRequest
 
 class InputReply(google.protobuf.message.Message):
@@ -1173,6 +1259,7 @@ class InputReply(google.protobuf.message.Message):
     POSE_JUMP_FIELD_NUMBER: builtins.int
     INSERT_MS_FIELD_NUMBER: builtins.int
     UPDATE_MS_FIELD_NUMBER: builtins.int
+    KEY_POSES_OUTSIDE_FIELD_NUMBER: builtins.int
     sequence: builtins.int
     queued_inputs: builtins.int
     points_dropped: builtins.int
@@ -1189,6 +1276,9 @@ class InputReply(google.protobuf.message.Message):
 
     @property
     def update_ms(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]: ...
+    key_poses_outside: builtins.int
+    """skipped, since they lie before the first scan or after the last"""
+
     def __init__(self,
         *,
         sequence: builtins.int = ...,
@@ -1198,8 +1288,9 @@ class InputReply(google.protobuf.message.Message):
         pose_jump: builtins.float = ...,
         insert_ms: builtins.float = ...,
         update_ms: typing.Optional[typing.Iterable[builtins.float]] = ...,
+        key_poses_outside: builtins.int = ...,
         ) -> None: ...
-    def ClearField(self, field_name: typing_extensions.Literal["insert_ms",b"insert_ms","points_dropped",b"points_dropped","points_too_near",b"points_too_near","pose_jump",b"pose_jump","queued_inputs",b"queued_inputs","sequence",b"sequence","update_ms",b"update_ms"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["insert_ms",b"insert_ms","key_poses_outside",b"key_poses_outside","points_dropped",b"points_dropped","points_too_near",b"points_too_near","pose_jump",b"pose_jump","queued_inputs",b"queued_inputs","sequence",b"sequence","update_ms",b"update_ms"]) -> None: ...
 global___InputReply = InputReply
 
 class ScanInput(google.protobuf.message.Message):
@@ -1210,6 +1301,11 @@ class ScanInput(google.protobuf.message.Message):
     MISSES_FIELD_NUMBER: builtins.int
     MIN_RANGE_FIELD_NUMBER: builtins.int
     MAX_RANGE_FIELD_NUMBER: builtins.int
+    LIDAR_FIELD_NUMBER: builtins.int
+    INTENSITIES_FIELD_NUMBER: builtins.int
+    TIMES_FIELD_NUMBER: builtins.int
+    LATER_FIELD_NUMBER: builtins.int
+    LATER_BY_FIELD_NUMBER: builtins.int
     @property
     def sensor(self) -> global___Pose: ...
     points: builtins.bytes
@@ -1218,6 +1314,24 @@ class ScanInput(google.protobuf.message.Message):
 
     min_range: builtins.float
     max_range: builtins.float
+    lidar: typing.Text
+    """which of several sensors; empty for the first"""
+
+    intensities: builtins.bytes
+    """These are little-endian 32-bit floats too, or empty.
+    one for each point, in any unit
+    """
+
+    times: builtins.bytes
+    """Seconds after the stamp, and negative before it: one for each point, and then perhaps one for
+    each miss. The sensor is taken to move as it did since its last scan, unless `later` is given.
+    """
+
+    @property
+    def later(self) -> global___Pose:
+        """of the sensor, `later_by` seconds after the stamp"""
+        pass
+    later_by: builtins.float
     def __init__(self,
         *,
         sensor: typing.Optional[global___Pose] = ...,
@@ -1225,14 +1339,84 @@ class ScanInput(google.protobuf.message.Message):
         misses: builtins.bytes = ...,
         min_range: builtins.float = ...,
         max_range: builtins.float = ...,
+        lidar: typing.Text = ...,
+        intensities: builtins.bytes = ...,
+        times: builtins.bytes = ...,
+        later: typing.Optional[global___Pose] = ...,
+        later_by: builtins.float = ...,
         ) -> None: ...
-    def HasField(self, field_name: typing_extensions.Literal["max_range",b"max_range","max_range_given",b"max_range_given","min_range",b"min_range","min_range_given",b"min_range_given","sensor",b"sensor"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["max_range",b"max_range","max_range_given",b"max_range_given","min_range",b"min_range","min_range_given",b"min_range_given","misses",b"misses","points",b"points","sensor",b"sensor"]) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["later",b"later","max_range",b"max_range","max_range_given",b"max_range_given","min_range",b"min_range","min_range_given",b"min_range_given","sensor",b"sensor"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["intensities",b"intensities","later",b"later","later_by",b"later_by","lidar",b"lidar","max_range",b"max_range","max_range_given",b"max_range_given","min_range",b"min_range","min_range_given",b"min_range_given","misses",b"misses","points",b"points","sensor",b"sensor","times",b"times"]) -> None: ...
     @typing.overload
     def WhichOneof(self, oneof_group: typing_extensions.Literal["max_range_given",b"max_range_given"]) -> typing.Optional[typing_extensions.Literal["max_range"]]: ...
     @typing.overload
     def WhichOneof(self, oneof_group: typing_extensions.Literal["min_range_given",b"min_range_given"]) -> typing.Optional[typing_extensions.Literal["min_range"]]: ...
 global___ScanInput = ScanInput
+
+class CorrectionInput(google.protobuf.message.Message):
+    """The SLAM's key poses: where the sensor really was at these times. All, or those that moved."""
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    STAMPS_FIELD_NUMBER: builtins.int
+    POSES_FIELD_NUMBER: builtins.int
+    LIDAR_FIELD_NUMBER: builtins.int
+    OFFSET_FIELD_NUMBER: builtins.int
+    @property
+    def stamps(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]:
+        """in any order; 1,000,000 at most"""
+        pass
+    @property
+    def poses(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]:
+        """x, y, z, qx, qy, qz, qw for each"""
+        pass
+    lidar: typing.Text
+    """whose poses they are; empty for the first"""
+
+    @property
+    def offset(self) -> global___Pose:
+        """For a SLAM that goes on in its odometry frame: where that frame lies in the corrected one.
+        Later poses of scans, cameras and the robot are moved by it.
+        """
+        pass
+    def __init__(self,
+        *,
+        stamps: typing.Optional[typing.Iterable[builtins.float]] = ...,
+        poses: typing.Optional[typing.Iterable[builtins.float]] = ...,
+        lidar: typing.Text = ...,
+        offset: typing.Optional[global___Pose] = ...,
+        ) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["offset",b"offset"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["lidar",b"lidar","offset",b"offset","poses",b"poses","stamps",b"stamps"]) -> None: ...
+global___CorrectionInput = CorrectionInput
+
+class TrackRequest(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    def __init__(self,
+        ) -> None: ...
+global___TrackRequest = TrackRequest
+
+class TrackReply(google.protobuf.message.Message):
+    """Where the robot has flown, oldest first."""
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    POINTS_FIELD_NUMBER: builtins.int
+    BREAKS_FIELD_NUMBER: builtins.int
+    LENGTH_FIELD_NUMBER: builtins.int
+    @property
+    def points(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]:
+        """x, y, z of each"""
+        pass
+    @property
+    def breaks(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.int]:
+        """points that were not flown to: after a restart, or a jump"""
+        pass
+    length: builtins.float
+    def __init__(self,
+        *,
+        points: typing.Optional[typing.Iterable[builtins.float]] = ...,
+        breaks: typing.Optional[typing.Iterable[builtins.int]] = ...,
+        length: builtins.float = ...,
+        ) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["breaks",b"breaks","length",b"length","points",b"points"]) -> None: ...
+global___TrackReply = TrackReply
 
 class OctomapInput(google.protobuf.message.Message):
     DESCRIPTOR: google.protobuf.descriptor.Descriptor

@@ -3,6 +3,7 @@
 #include <unistd.h>
 #include <zmq.h>
 
+#include "client/c/checks.h"
 #include "client/c/exchange.h"
 #include "common/base/clock.h"
 
@@ -10,14 +11,6 @@
 #define LONGEST_SILENCE 3.0
 /* Subscriptions in a row; one may be the fault of a loaded machine. */
 #define MOST_UNHEARD 2
-
-void sm_subscription_free(sm_subscription *events)
-{
-    if (events->socket)
-        zmq_close(events->socket);
-    sm_arena_free(&events->arena);
-    SM_FREE(events->watches);
-}
 
 static int host_length(const char *endpoint)
 {
@@ -45,7 +38,7 @@ static void choose_endpoint(const char *control, const spheremap_status *status,
         snprintf(out, room, "%s", best);
 }
 
-spheremap_result sm_subscribe(spheremap_client *client)
+static spheremap_result subscribe(spheremap_client *client)
 {
     sm_subscription *events = &client->events;
     if (events->socket)
@@ -132,24 +125,24 @@ static const spheremap_event *take_event(spheremap_client *client)
     const pb_event *state = events->latest;
     if (!state)
         return NULL;
-    sm_exchange owner = {.client = client};
+    sm_arena arena = {0};
     spheremap_event event = {.kind = SPHEREMAP_EVENT_MAP_CHANGED,
                              .map_version = state->map_version,
                              .map_age = state->map_age};
     for (size_t i = 0; i < events->watches.count; i++)
-        if (judge_watch(state, events->watches.items[i], &owner.arena, &event)) {
+        if (judge_watch(state, events->watches.items[i], &arena, &event)) {
             events->watches.items[i] = events->watches.items[--events->watches.count];
             /* Makes room at the daemon. If this fails, the watch ends there in its own time. */
             if (event.check)
                 spheremap_unwatch(client, event.watch_id);
-            return sm_exchange_finish(&owner, &event, sizeof event);
+            return sm_result_make(&arena, NULL, &event, sizeof event);
         }
     events->latest = NULL;
     if (events->has_version && events->version == state->map_version)
         return NULL;
     events->has_version = true;
     events->version = state->map_version;
-    return sm_exchange_finish(&owner, &event, sizeof event);
+    return sm_result_make(&arena, NULL, &event, sizeof event);
 }
 
 spheremap_result spheremap_next_event(spheremap_client *client, double timeout,
@@ -159,18 +152,42 @@ spheremap_result spheremap_next_event(spheremap_client *client, double timeout,
     const double deadline = sm_now() + timeout;
     *event = take_event(client);
     while (!*event) {
-        const spheremap_result result = sm_subscribe(client);
+        const spheremap_result result = subscribe(client);
         if (result != SPHEREMAP_DONE)
             return result;
         const double silent_at = events->last_heard + LONGEST_SILENCE;
         if (receive(events, sm_min(deadline, silent_at) - sm_now())) {
             *event = take_event(client);
         } else if (sm_now() >= silent_at) {
-            zmq_close(events->socket);
-            events->socket = NULL;
+            sm_close_socket(&events->socket);
         } else if (!(sm_now() < deadline)) {
             break;
         }
     }
     return SPHEREMAP_DONE;
+}
+
+spheremap_result spheremap_watch_path(spheremap_client *client, const spheremap_point *points,
+                                      size_t count, const spheremap_plan_options *options,
+                                      double seconds, const spheremap_check **check)
+{
+    *check = NULL;
+    spheremap_result result = seconds > 0 ? subscribe(client) : SPHEREMAP_DONE;
+    if (result == SPHEREMAP_DONE)
+        result = sm_check_path(client, points, count, options, seconds, check);
+    if (*check && (*check)->watch_id)
+        SM_PUSH(client->events.watches, (*check)->watch_id);
+    return result;
+}
+
+spheremap_result spheremap_unwatch(spheremap_client *client, uint64_t watch_id)
+{
+    sm_subscription *events = &client->events;
+    for (size_t i = events->watches.count; i-- > 0;)
+        if (events->watches.items[i] == watch_id)
+            events->watches.items[i] = events->watches.items[--events->watches.count];
+    sm_exchange exchange = sm_exchange_begin(client);
+    SM_ASK(&exchange, unwatch, UNWATCH, unwatch_request);
+    exchange.request->unwatch->watch_id = watch_id;
+    return sm_exchange_run_and_end(&exchange, PB(REPLY__BODY_UNWATCH));
 }

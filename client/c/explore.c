@@ -1,5 +1,20 @@
 /* Calls about what is left to see. */
-#include "client/c/exchange.h"
+#include "client/c/inputs.h"
+
+static spheremap_frontier read_frontier(sm_arena *arena, const pb_frontier *frontier)
+{
+    (void)arena;
+    return (spheremap_frontier){
+        .id = frontier->id,
+        .position = sm_read_point(frontier->position),
+        .area = frontier->area,
+        .gain = frontier->gain,
+        .viewpoint = sm_read_point(frontier->viewpoint),
+        .cost = frontier->cost,
+        .explored_by = frontier->explored_by,
+        .claimed_by = frontier->claimed_by,
+    };
+}
 
 spheremap_result spheremap_get_frontiers(spheremap_client *client, const spheremap_point *start,
                                          const spheremap_plan_options *options,
@@ -12,7 +27,7 @@ spheremap_result spheremap_get_frontiers(spheremap_client *client, const spherem
     if (sm_query_begin(client, options, &chosen, &exchange, &costs) != SPHEREMAP_DONE)
         return SPHEREMAP_INVALID;
     pb_frontiers_request *request = SM_ASK(&exchange, frontiers, FRONTIERS, frontiers_request);
-    request->start = start ? sm_exchange_point(&exchange, *start) : NULL;
+    request->start = start ? sm_write_point(&exchange.arena, *start) : NULL;
     request->costs = costs;
     request->escape = chosen.escape;
     request->view_range = chosen.view_range;
@@ -22,24 +37,15 @@ spheremap_result spheremap_get_frontiers(spheremap_client *client, const spherem
     const pb_frontiers_reply *reply = exchange.reply->frontiers;
     if (!reply->start)
         return sm_exchange_reject(&exchange);
-    const spheremap_frontier **each =
-        SM_ARENA_ARRAY(&exchange.arena, const spheremap_frontier *, reply->n_frontiers);
-    for (size_t i = 0; i < reply->n_frontiers; i++) {
-        const pb_frontier *one = reply->frontiers[i];
-        const spheremap_frontier read = {one->id,
-                                         sm_read_point(one->position),
-                                         one->area,
-                                         one->gain,
-                                         sm_read_point(one->viewpoint),
-                                         one->cost,
-                                         one->explored_by,
-                                         one->claimed_by};
-        each[i] = sm_arena_copy(&exchange.arena, &read, 1, sizeof read);
-    }
-    const spheremap_frontiers read = {exchange.reply->map_version,
-                                      (spheremap_path_status)reply->start->status,
-                                      reply->start->message, each, reply->n_frontiers};
-    *frontiers = sm_exchange_finish(&exchange, &read, sizeof read);
+    const spheremap_frontiers read = {
+        .map_version = exchange.reply->map_version,
+        .start_status = (spheremap_path_status)reply->start->status,
+        .message = reply->start->message,
+        .frontiers =
+            SM_READ_EACH(&exchange.arena, read_frontier, reply->frontiers, reply->n_frontiers),
+        .count = reply->n_frontiers,
+    };
+    *frontiers = SM_FINISH(&exchange, read);
     return SPHEREMAP_DONE;
 }
 
@@ -50,11 +56,19 @@ spheremap_result spheremap_insert_camera(spheremap_client *client, spheremap_pos
     sm_exchange exchange = sm_exchange_begin(client);
     pb_camera_input *input = SM_INPUT(&exchange, camera, CAMERA) =
         PB_NEW(&exchange.arena, camera_input);
-    input->pose = sm_exchange_pose(&exchange, &pose);
+    input->pose = sm_write_pose(&exchange.arena, &pose);
     input->horizontal_fov = horizontal_fov;
     input->vertical_fov = vertical_fov;
     input->range = range;
     return sm_input_send(&exchange, receipt);
+}
+
+static spheremap_segment_coverage read_coverage(sm_arena *arena, const pb_segment_coverage *segment)
+{
+    (void)arena;
+    return (spheremap_segment_coverage){segment->id, sm_read_point(segment->centre),
+                                        segment->wall_voxels, segment->seen_voxels,
+                                        segment->fraction};
 }
 
 spheremap_result spheremap_get_coverage(spheremap_client *client,
@@ -67,15 +81,10 @@ spheremap_result spheremap_get_coverage(spheremap_client *client,
     if (result != SPHEREMAP_DONE)
         return result;
     const pb_coverage_reply *reply = exchange.reply->coverage;
-    const spheremap_segment_coverage **each =
-        SM_ARENA_ARRAY(&exchange.arena, const spheremap_segment_coverage *, reply->n_segments);
-    for (size_t i = 0; i < reply->n_segments; i++) {
-        const pb_segment_coverage *one = reply->segments[i];
-        const spheremap_segment_coverage read = {one->id, sm_read_point(one->centre),
-                                                 one->wall_voxels, one->seen_voxels, one->fraction};
-        each[i] = sm_arena_copy(&exchange.arena, &read, 1, sizeof read);
-    }
-    const spheremap_coverage read = {exchange.reply->map_version, each, reply->n_segments};
-    *coverage = sm_exchange_finish(&exchange, &read, sizeof read);
+    const spheremap_coverage read = {
+        exchange.reply->map_version,
+        SM_READ_EACH(&exchange.arena, read_coverage, reply->segments, reply->n_segments),
+        reply->n_segments};
+    *coverage = SM_FINISH(&exchange, read);
     return SPHEREMAP_DONE;
 }

@@ -1,7 +1,6 @@
-/* Calls that change the map. */
-#include <string.h>
+#include "client/c/inputs.h"
 
-#include "client/c/exchange.h"
+#include <string.h>
 
 void spheremap_set_waiting(spheremap_client *client, bool wait)
 {
@@ -41,7 +40,7 @@ spheremap_result sm_input_send(sm_exchange *exchange, const spheremap_receipt **
         .update_ms = reply->update_ms,
         .update_count = reply->n_update_ms,
     };
-    *receipt = sm_exchange_finish(exchange, &read, sizeof read);
+    *receipt = SM_FINISH(exchange, read);
     return SPHEREMAP_DONE;
 }
 
@@ -89,7 +88,7 @@ spheremap_result spheremap_insert_scan(spheremap_client *client, const spheremap
         return sm_without_receipt(result, receipt);
     sm_exchange exchange = sm_exchange_begin(client);
     pb_scan_input *input = SM_INPUT(&exchange, scan, SCAN) = PB_NEW(&exchange.arena, scan_input);
-    input->sensor = sm_exchange_pose(&exchange, &given.sensor);
+    input->sensor = sm_write_pose(&exchange.arena, &given.sensor);
     input->points = pack_points(&exchange.arena, given.points, given.point_count, given.stride);
     input->misses = pack_points(&exchange.arena, given.misses, given.miss_count, given.stride);
     input->min_range = given.min_range;
@@ -118,7 +117,7 @@ spheremap_result spheremap_insert_octomap(spheremap_client *client,
     input->layout = (Spheremap__V1__OctomapInput__Layout)given.layout;
     input->resolution = given.resolution;
     input->whole = given.whole;
-    input->pose = given.pose ? sm_exchange_pose(&exchange, given.pose) : NULL;
+    input->pose = given.pose ? sm_write_pose(&exchange.arena, given.pose) : NULL;
     return sm_input_send(&exchange, receipt);
 }
 
@@ -136,7 +135,7 @@ spheremap_result spheremap_insert_box(spheremap_client *client, const spheremap_
                                   receipt);
     sm_exchange exchange = sm_exchange_begin(client);
     pb_box_input *input = SM_INPUT(&exchange, box, BOX) = PB_NEW(&exchange.arena, box_input);
-    input->corner = sm_exchange_point(&exchange, given.corner);
+    input->corner = sm_write_point(&exchange.arena, given.corner);
     input->resolution = given.resolution;
     input->size_x = given.size_x;
     input->size_y = given.size_y;
@@ -150,7 +149,7 @@ spheremap_result spheremap_set_robot_pose(spheremap_client *client, spheremap_po
                                           const spheremap_receipt **receipt)
 {
     sm_exchange exchange = sm_exchange_begin(client);
-    SM_INPUT(&exchange, robot, ROBOT) = sm_exchange_pose(&exchange, &pose);
+    SM_INPUT(&exchange, robot, ROBOT) = sm_write_pose(&exchange.arena, &pose);
     return sm_input_send(&exchange, receipt);
 }
 
@@ -161,8 +160,8 @@ spheremap_result spheremap_clear(spheremap_client *client, spheremap_point low,
     sm_exchange exchange = sm_exchange_begin(client);
     pb_clear_input *input = SM_INPUT(&exchange, clear, CLEAR) =
         PB_NEW(&exchange.arena, clear_input);
-    input->low = sm_exchange_point(&exchange, low);
-    input->high = sm_exchange_point(&exchange, high);
+    input->low = sm_write_point(&exchange.arena, low);
+    input->high = sm_write_point(&exchange.arena, high);
     input->as_free = as_free;
     return sm_input_send(&exchange, receipt);
 }
@@ -173,7 +172,7 @@ spheremap_result spheremap_place_frame(spheremap_client *client, spheremap_pose 
     sm_exchange exchange = sm_exchange_begin(client);
     Spheremap__V1__FrameInput *input = SM_INPUT(&exchange, frame, FRAME) =
         PB_NEW(&exchange.arena, frame_input);
-    input->pose = sm_exchange_pose(&exchange, &in_map);
+    input->pose = sm_write_pose(&exchange.arena, &in_map);
     return sm_input_send(&exchange, receipt);
 }
 
@@ -188,7 +187,7 @@ spheremap_result spheremap_set_home(spheremap_client *client, spheremap_point ho
                                     const spheremap_receipt **receipt)
 {
     sm_exchange exchange = sm_exchange_begin(client);
-    SM_INPUT(&exchange, home, HOME) = sm_exchange_point(&exchange, home);
+    SM_INPUT(&exchange, home, HOME) = sm_write_point(&exchange.arena, home);
     return sm_input_send(&exchange, receipt);
 }
 

@@ -29,13 +29,13 @@ static const spheremap_narrows *read_narrows(sm_arena *arena, const Spheremap__V
         return NULL;
     const spheremap_narrows read = {sm_read_point(narrows->at), narrows->clearance,
                                     narrows->largest_r_min};
-    return sm_arena_copy(arena, &read, 1, sizeof read);
+    return SM_KEEP(arena, read);
 }
 
-static const spheremap_path *read_path(sm_arena *arena, const pb_path *path)
+static spheremap_path read_path(sm_arena *arena, const pb_path *path)
 {
     const bool found = path->status == PB(PATH__STATUS__OK);
-    const spheremap_path read = {
+    return (spheremap_path){
         .status = (spheremap_path_status)path->status,
         .message = path->message,
         .points = (const spheremap_point *)path->points,
@@ -60,15 +60,6 @@ static const spheremap_path *read_path(sm_arena *arena, const pb_path *path)
         .unproven_from = path->unproven_from,
         .unproven_length = path->unproven_length,
     };
-    return sm_arena_copy(arena, &read, 1, sizeof read);
-}
-
-static pb_point **write_points(sm_exchange *exchange, const spheremap_point *points, size_t count)
-{
-    pb_point **messages = SM_ARENA_ARRAY(&exchange->arena, pb_point *, count);
-    for (size_t i = 0; i < count; i++)
-        messages[i] = sm_exchange_point(exchange, points[i]);
-    return messages;
 }
 
 static spheremap_result begin_plan(spheremap_client *client, const spheremap_plan_options *options,
@@ -107,17 +98,16 @@ static spheremap_result run_plan(sm_exchange *exchange, size_t count, const sphe
         is_consistent &= reply->ranking[i] < count;
     if (!is_consistent)
         return sm_exchange_reject(exchange);
-    const spheremap_path **each = SM_ARENA_ARRAY(&exchange->arena, const spheremap_path *, count);
-    for (size_t i = 0; i < count; i++)
-        each[i] = read_path(&exchange->arena, reply->paths[i]);
-    const spheremap_paths read = {exchange->reply->map_version,
-                                  each,
-                                  count,
-                                  exchange->reply->map_age,
-                                  reply->ranking,
-                                  reply->n_ranking,
-                                  reply->plan_us};
-    *paths = sm_exchange_finish(exchange, &read, sizeof read);
+    const spheremap_paths read = {
+        .map_version = exchange->reply->map_version,
+        .paths = SM_READ_EACH(&exchange->arena, read_path, reply->paths, count),
+        .count = count,
+        .map_age = exchange->reply->map_age,
+        .ranking = reply->ranking,
+        .ranking_count = reply->n_ranking,
+        .plan_us = reply->plan_us,
+    };
+    *paths = SM_FINISH(exchange, read);
     return SPHEREMAP_DONE;
 }
 
@@ -134,8 +124,8 @@ spheremap_result spheremap_plan(spheremap_client *client, spheremap_point start,
     if (result != SPHEREMAP_DONE)
         return result;
     pb_plan_request *request = exchange.request->plan;
-    request->start = request->from_robot ? NULL : sm_exchange_point(&exchange, start);
-    request->goals = write_points(&exchange, goals, goal_count);
+    request->start = request->from_robot ? NULL : sm_write_point(&exchange.arena, start);
+    request->goals = sm_write_points(&exchange.arena, goals, goal_count);
     request->n_goals = goal_count;
     return run_plan(&exchange, goal_count, paths);
 }
@@ -168,7 +158,7 @@ spheremap_result spheremap_cost_matrix(spheremap_client *client, const spheremap
     if (result != SPHEREMAP_DONE)
         return result;
     pb_matrix_request *request = SM_ASK(&exchange, matrix, MATRIX, matrix_request);
-    request->points = write_points(&exchange, points, count);
+    request->points = sm_write_points(&exchange.arena, points, count);
     request->n_points = count;
     request->costs = costs;
     result = sm_exchange_run(&exchange, PB(REPLY__BODY_MATRIX));
@@ -179,6 +169,6 @@ spheremap_result spheremap_cost_matrix(spheremap_client *client, const spheremap
         return sm_exchange_reject(&exchange);
     const spheremap_matrix read = {exchange.reply->map_version, count, reply->costs,
                                    (const spheremap_path_status *)reply->statuses};
-    *matrix = sm_exchange_finish(&exchange, &read, sizeof read);
+    *matrix = SM_FINISH(&exchange, read);
     return SPHEREMAP_DONE;
 }

@@ -2,7 +2,9 @@
 #include <unistd.h>
 #include <zmq.h>
 
-#include "client/c/team.h"
+#include "client/c/links.h"
+#include "client/c/ltvs.h"
+#include "client/c/result.h"
 #include "common/base/clock.h"
 #include "common/ltv/ltv_message.h"
 #include "common/ltv/subscription.h"
@@ -140,24 +142,25 @@ bool spheremap_subscriber_poll(spheremap_subscriber *subscriber, double timeout)
 
 const spheremap_ltvs *spheremap_subscriber_ltvs(const spheremap_subscriber *subscriber)
 {
-    sm_exchange result = {0};
+    sm_arena arena = {0};
     pb_ltv *maps[SM_MAX_ROBOTS];
     for (size_t i = 0; i < subscriber->copies.count; i++) {
         const copy *held = &subscriber->copies.items[i];
-        maps[i] = sm_pb_ltv(&result.arena, &held->map, &SM_IDENTITY);
+        maps[i] = sm_pb_ltv(&arena, &held->map, &SM_IDENTITY);
         maps[i]->bytes = sm_replica_pack(&held->map, USUAL_MTU, NULL);
         maps[i]->position_age = sm_now() - held->located_at;
     }
-    return sm_finish_with_ltvs(&result, maps, subscriber->copies.count);
+    const spheremap_ltvs read = sm_read_ltvs(&arena, maps, subscriber->copies.count);
+    return sm_result_make(&arena, NULL, &read, sizeof read);
 }
 
 const spheremap_link *spheremap_subscriber_link(const spheremap_subscriber *subscriber)
 {
-    sm_exchange result = {0};
-    pb_link *link = PB_NEW(&result.arena, link);
-    link->name = sm_arena_text(&result.arena, subscriber->endpoint);
+    sm_arena arena = {0};
+    pb_link *link = PB_NEW(&arena, link);
+    link->name = sm_arena_text(&arena, subscriber->endpoint);
     link->bytes_received = subscriber->bytes;
     sm_pb_link_verdicts(link, subscriber->frames);
-    const spheremap_link read = sm_read_link(link);
-    return sm_exchange_finish(&result, &read, sizeof read);
+    const spheremap_link read = sm_read_link(&arena, link);
+    return sm_result_make(&arena, NULL, &read, sizeof read);
 }

@@ -1,5 +1,5 @@
 /* Calls about zones. */
-#include "client/c/exchange.h"
+#include "client/c/inputs.h"
 
 spheremap_result spheremap_add_zone(spheremap_client *client, const spheremap_zone *zone,
                                     const spheremap_receipt **receipt)
@@ -11,8 +11,8 @@ spheremap_result spheremap_add_zone(spheremap_client *client, const spheremap_zo
     pb_zone *input = SM_INPUT(&exchange, zone, ZONE) = PB_NEW(&exchange.arena, zone);
     input->name = sm_arena_text(&exchange.arena, given.name ? given.name : "");
     input->shape = (Spheremap__V1__Zone__Shape)given.shape;
-    input->pose = sm_exchange_pose(&exchange, &given.pose);
-    input->size = sm_exchange_point(&exchange, given.sides);
+    input->pose = sm_write_pose(&exchange.arena, &given.pose);
+    input->size = sm_write_point(&exchange.arena, given.sides);
     input->radius = given.radius;
     input->height = given.height;
     input->min_z = given.min_z;
@@ -30,12 +30,21 @@ spheremap_result spheremap_remove_zone(spheremap_client *client, const char *nam
     return sm_input_send(&exchange, receipt);
 }
 
-static spheremap_pose read_pose(const pb_pose *pose)
+static spheremap_zone read_zone(sm_arena *arena, const pb_zone *zone)
 {
-    const Spheremap__V1__Quaternion *q = pose ? pose->rotation : NULL;
-    const spheremap_point position = sm_read_point(pose ? pose->position : NULL);
-    return q ? (spheremap_pose){position, q->x, q->y, q->z, q->w}
-             : (spheremap_pose){position, 0, 0, 0, 1};
+    (void)arena;
+    return (spheremap_zone){
+        .size = sizeof(spheremap_zone),
+        .name = zone->name,
+        .shape = (spheremap_zone_shape)zone->shape,
+        .pose = sm_read_pose(zone->pose),
+        .sides = sm_read_point(zone->size),
+        .radius = zone->radius,
+        .height = zone->height,
+        .min_z = zone->min_z,
+        .max_z = zone->max_z,
+        .lifetime = zone->lifetime,
+    };
 }
 
 spheremap_result spheremap_get_zones(spheremap_client *client, const spheremap_zones **zones)
@@ -47,23 +56,8 @@ spheremap_result spheremap_get_zones(spheremap_client *client, const spheremap_z
     if (result != SPHEREMAP_DONE)
         return result;
     const pb_zones_reply *reply = exchange.reply->zones;
-    const spheremap_zone **each =
-        SM_ARENA_ARRAY(&exchange.arena, const spheremap_zone *, reply->n_zones);
-    for (size_t i = 0; i < reply->n_zones; i++) {
-        const pb_zone *zone = reply->zones[i];
-        const spheremap_zone read = {sizeof read,
-                                     zone->name,
-                                     (spheremap_zone_shape)zone->shape,
-                                     read_pose(zone->pose),
-                                     sm_read_point(zone->size),
-                                     zone->radius,
-                                     zone->height,
-                                     zone->min_z,
-                                     zone->max_z,
-                                     zone->lifetime};
-        each[i] = sm_arena_copy(&exchange.arena, &read, 1, sizeof read);
-    }
-    *zones =
-        sm_exchange_finish(&exchange, &(spheremap_zones){each, reply->n_zones}, sizeof **zones);
+    const spheremap_zones read = {
+        SM_READ_EACH(&exchange.arena, read_zone, reply->zones, reply->n_zones), reply->n_zones};
+    *zones = SM_FINISH(&exchange, read);
     return SPHEREMAP_DONE;
 }

@@ -2,7 +2,7 @@
 
 #include "client/cli/demo_robot.h"
 #include "client/cli/lossy_channel.h"
-#include "client/cli/verbs.h"
+#include "client/cli/peers_output.h"
 #include "client/shell/ltv_output.h"
 #include "client/sim/cave.h"
 #include "client/viewer/viewer.h"
@@ -23,6 +23,7 @@ enum {
 
 typedef struct {
     sm_session *base;
+    const sm_demo_flags *flags;
     sm_cave world;
     sm_lossy_channel channel;
     int count;
@@ -37,15 +38,15 @@ typedef struct {
 static sm_exit open_world(mission *run)
 {
     const sm_arguments *arguments = run->base->arguments;
-    if (arguments->to.count || arguments->from.count > 1 ||
-        (arguments->map && !arguments->from.count))
+    const sm_demo_flags *flags = run->flags;
+    if (flags->to.count || flags->from.count > 1 || (arguments->map && !flags->from.count))
         return SM_BAD_INPUT(run->base, "--team takes no --to and one --from, which --map needs");
     if (!arguments->map)
-        sm_cave_generate(&run->world, (uint64_t)arguments->seed, SM_CAVE_RESOLUTION);
+        sm_cave_generate(&run->world, (uint64_t)flags->seed, SM_CAVE_RESOLUTION);
     else if (!sm_octomap_read_file(arguments->map, &run->world.voxels, run->base->error))
         return SM_EXIT_BAD_INPUT;
-    if (arguments->from.count)
-        run->world.start = arguments->from.items[0];
+    if (flags->from.count)
+        run->world.start = flags->from.items[0];
     const sm_voxels *voxels = &run->world.voxels;
     const sm_vec start = sm_scale(run->world.start, 1 / voxels->resolution);
     if (sm_extent(start) > SM_MAX_VOXEL || sm_voxels_get(voxels, sm_cell_at(start)) != SM_FREE)
@@ -65,7 +66,7 @@ static sm_exit start_daemon(const mission *run, sm_session *session, const char 
 
 static sm_exit start_team(mission *run)
 {
-    const uint64_t seed = (uint64_t)run->base->arguments->seed;
+    const uint64_t seed = (uint64_t)run->flags->seed;
     if (!sm_lossy_channel_open(&run->channel, LOSS, seed, run->base->error))
         return SM_EXIT_NO_DAEMON;
     sm_exit status = start_daemon(run, run->base, "base");
@@ -136,7 +137,7 @@ static json_t *map_at(spheremap_client *client, const char *robot)
 {
     const spheremap_ltvs *ltvs = NULL;
     spheremap_get_ltvs(client, robot, &ltvs);
-    json_t *map = ltvs && ltvs->count ? sm_json_ltv(ltvs->maps[0]) : NULL;
+    json_t *map = ltvs && ltvs->count ? sm_json_ltv(ltvs, 0) : NULL;
     spheremap_free(ltvs);
     return map;
 }
@@ -183,9 +184,9 @@ static void carry_frames(void *channel)
     sm_lossy_channel_run(channel, sm_now() + 0.1);
 }
 
-sm_exit sm_demo_team(sm_session *session)
+sm_exit sm_demo_team(sm_session *session, const sm_demo_flags *flags)
 {
-    mission run = {session, .channel.udp = -1, .count = (int)session->arguments->team};
+    mission run = {session, flags, .channel.udp = -1, .count = (int)flags->team};
     sm_exit status = open_world(&run);
     if (!status)
         status = start_team(&run);
@@ -199,7 +200,7 @@ sm_exit sm_demo_team(sm_session *session)
     }
     if (!status)
         status = conclude(&run);
-    if (!status && session->arguments->view)
+    if (!status && flags->view)
         status = sm_viewer_run(
             session, &(sm_viewer_settings){.meanwhile = carry_frames, .context = &run.channel});
     for (int i = 0; i < run.count; i++) {

@@ -1,96 +1,77 @@
 /* spheremap: the command line's door to the client library. */
+#include <assert.h>
 #include <errno.h>
 
-#include "client/cli/verbs.h"
-#include "client/shell/output.h"
+#include "client/cli/verb.h"
 
-static const sm_verb_entry verbs[] = {
-    {"status", "", "Tell what the daemon holds", SM_VERB_STATUS, false, .run = sm_verb_status},
-    {"plan", "([--from X,Y,Z] (--to X,Y,Z... | --goals FILE) | --home | --queries FILE)",
-     "Plan safe paths", SM_VERB_PLAN, false, .run = sm_verb_plan},
-    {"matrix", "(--at X,Y,Z... | --points FILE)", "Give the cost between each pair of points",
-     SM_VERB_MATRIX, false, .run = sm_verb_matrix},
-    {"clearance", "(--at X,Y,Z... | --points FILE)", "Give the clearance at points",
-     SM_VERB_CLEARANCE, false, .run = sm_verb_clearance},
-    {"check", "(--at X,Y,Z... | --points FILE)",
-     "Tell whether a path is still safe, and if not, from where", SM_VERB_CHECK, false,
-     .run = sm_verb_check},
-    {"frontiers", "", "List where there is more to see", SM_VERB_FRONTIERS, false,
-     .run = sm_verb_frontiers},
-    {"coverage", "", "Tell how much of each segment's walls a camera has seen", SM_VERB_COVERAGE,
-     false, .run = sm_verb_coverage},
-    {"events", "", "Print each new version of the map", SM_VERB_EVENTS, false,
-     .run = sm_verb_events},
-    {"export", "((graph | ltv) OUT.json|OUT.ply | (occupancy | cave) OUT.bt)",
-     "Write the map, or a generated cave, to a file", SM_VERB_EXPORT, true, .run = sm_verb_export},
-    {"feed", "DIR --poses FILE", "Map a folder of PCD, PLY or xyz scans", SM_VERB_FEED, true,
-     .run = sm_verb_feed},
-    {"fly", "[--world MAP.bt --route FILE.csv]", "Map a world with a simulated lidar", SM_VERB_FLY,
-     false, .run = sm_verb_fly},
-    {"insert", "(octomap FILE | box FILE --at X,Y,Z --size X,Y,Z --resolution M)",
-     "Add another mapper's voxels to the map", SM_VERB_INSERT, true, .run = sm_verb_insert},
-    {"pose", "--at X,Y,Z", "Tell where the robot is", SM_VERB_POSE, false, .run = sm_verb_pose},
-    {"home", "--at X,Y,Z", "Tell where home is", SM_VERB_HOME, false, .run = sm_verb_home},
-    {"camera", "--at X,Y,Z", "Mark the walls that a camera sees, looking along its x axis",
-     SM_VERB_CAMERA, false, .run = sm_verb_camera},
-    {"zone", "(list | remove NAME | (box | sphere | cylinder | band) NAME)",
-     "Keep paths out of a place, or within a band of heights", SM_VERB_ZONE, true,
-     .run = sm_verb_zone},
-    {"defaults", "", "Change the r_min, d_max and xi of every client's queries", SM_VERB_DEFAULTS,
-     false, .run = sm_verb_defaults},
-    {"clear", "--from X,Y,Z --to X,Y,Z", "Forget a region of the map, or free it", SM_VERB_CLEAR,
-     false, .run = sm_verb_clear},
-    {"frame", "--frame-id ID --at X,Y,Z", "Tell where a new frame lies in the map's", SM_VERB_POSE,
-     false, .run = sm_verb_frame},
-    {"reset", "", "Start a new mission with an empty map", SM_VERB_RESET, false,
-     .run = sm_verb_reset},
-    {"save", "", "Return once all that the daemon has accepted is on its disk", SM_VERB_WITH_DAEMON,
-     false, .run = sm_verb_save},
-    {"keygen", "(team FILE | curve FILE)", "Make a key for the team's radio, or a pair for tcp",
-     SM_VERB_ALONE, true, .run = sm_verb_keygen},
-    {"sense", "[--world MAP.bt]", "Be a lidar for another program: poses in, points out",
-     SM_VERB_SENSE, false, .run = sm_verb_sense},
-    {"demo", "", "Draw the safe path beside the shortest, in a generated cave or on --map",
-     SM_VERB_DEMO, false, .run = sm_verb_demo},
-};
+#define ADDRESS(name) &sm_verb_##name,
+static const sm_verb *const verbs[] = {SM_EACH_VERB(ADDRESS)};
 
-/* Those that are defined beside their own flags. */
-static const sm_verb_entry *const verbs_with_flags[] = {
-    &sm_verb_ltv, &sm_verb_peers, &sm_verb_marker, &sm_verb_bridge, &sm_verb_view, NULL};
+/* All that one verb's flags fill. */
+typedef struct {
+    sm_arguments shared;
+    max_align_t own[];
+} flag_values;
 
-static const sm_verb_entry *verb_at(size_t index)
-{
-    return index < SM_COUNT(verbs) ? &verbs[index] : verbs_with_flags[index - SM_COUNT(verbs)];
-}
+typedef SM_ARRAY(sm_option) option_list;
 
 static void print_verbs(FILE *out)
 {
     fputs("Usage: spheremap VERB [--connect ENDPOINT | --map FILE] [--json] ...\n\n", out);
-    for (size_t i = 0; verb_at(i); i++)
-        fprintf(out, "  %-10s %s\n", verb_at(i)->name, verb_at(i)->summary);
+    for (size_t i = 0; i < SM_COUNT(verbs); i++)
+        fprintf(out, "  %-10s %s\n", verbs[i]->name, verbs[i]->summary);
     fputs("\n`spheremap VERB --help` lists a verb's flags.\n"
           "Exit status: 0 done, 1 the answer is no, 2 bad usage or input, 3 no daemon.\n",
           out);
 }
 
-static sm_exit run(const sm_verb_entry *chosen, int count, char **words, sm_error *error)
+static void add_options(option_list *all, const sm_option *options, size_t offset)
 {
-    const sm_option_table table = sm_arguments_table(chosen->id, chosen->flags);
-    sm_arguments *arguments = sm_arguments_create(chosen->flags);
+    for (; options && options->name; options++) {
+        SM_EACH (earlier, *all)
+            assert(strcmp(earlier->name, options->name) != 0);
+        SM_PUSH(*all, *options);
+        SM_LAST(*all).offset += offset;
+    }
+}
+
+static option_list options_of(const sm_verb *verb)
+{
+    option_list all = {0};
+    assert(verb->own_size || !verb->own[0].options);
+    for (size_t i = 0; i < SM_COUNT(verb->own); i++)
+        add_options(&all, verb->own[i].options, offsetof(flag_values, own) + verb->own[i].offset);
+    for (size_t i = 0; i < SM_COUNT(verb->shared); i++)
+        add_options(&all, verb->shared[i], 0);
+    add_options(&all, sm_help_options, 0);
+    return all;
+}
+
+static sm_exit run(const sm_verb *verb, int count, char **words, sm_error *error)
+{
+    option_list options = options_of(verb);
+    const sm_option_table table = {.options = options.items, .count = options.count};
+    flag_values *values = sm_alloc(1, sizeof *values + verb->own_size);
+    sm_arguments *arguments = &values->shared;
+    *arguments = sm_no_arguments();
+    arguments->own = values->own;
     sm_exit status = SM_EXIT_DONE;
-    if (!sm_options_parse(table, count, words, arguments,
-                          chosen->takes_operands ? &arguments->operands : NULL, error)) {
+    if (!sm_options_parse(table, count, words, values,
+                          verb->takes_operands ? &arguments->operands : NULL, error)) {
         status = SM_EXIT_BAD_INPUT;
     } else if (arguments->help) {
-        printf("Usage: spheremap %s %s [FLAGS]\n\n%s.\n\n", chosen->name, chosen->usage,
-               chosen->summary);
+        printf("Usage: spheremap %s %s [FLAGS]\n\n%s.\n\n", verb->name,
+               verb->usage ? verb->usage : "", verb->summary);
         sm_options_print_help(table, stdout);
     } else {
         sm_session session = {.arguments = arguments, .error = error};
-        status = chosen->run(&session);
+        status = verb->run(&session);
         sm_session_close(&session);
     }
-    sm_arguments_destroy(arguments, table);
+    sm_options_free(table, values);
+    SM_FREE(arguments->operands);
+    SM_FREE(options);
+    free(values);
     return status;
 }
 
@@ -100,9 +81,9 @@ static sm_exit choose_and_run(int argc, char **argv, sm_error *error)
         print_verbs(stderr);
         return SM_EXIT_BAD_INPUT;
     }
-    for (size_t i = 0; verb_at(i); i++)
-        if (strcmp(argv[1], verb_at(i)->name) == 0)
-            return run(verb_at(i), argc - 2, argv + 2, error);
+    for (size_t i = 0; i < SM_COUNT(verbs); i++)
+        if (strcmp(argv[1], verbs[i]->name) == 0)
+            return run(verbs[i], argc - 2, argv + 2, error);
     if (strcmp(argv[1], "--version") == 0) {
         puts("spheremap " SM_VERSION);
     } else if (strcmp(argv[1], "--help") == 0 || strcmp(argv[1], "-h") == 0 ||

@@ -177,7 +177,7 @@ sm_exit sm_picture_write(sm_session *session, const char *file, const sm_named_p
                          size_t count)
 {
     canvas page = {.paths = paths, .path_count = count};
-    sm_exit status = sm_session_check_output(session, file);
+    sm_exit status = sm_session_check_output(session, file, NULL);
     if (!status)
         status = sm_session_check(session, spheremap_get_graph(session->client, &page.graph));
     if (status)

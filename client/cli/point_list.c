@@ -44,19 +44,13 @@ static bool read_csv(const char *text, sm_point_list *points, sm_error *error)
     return good;
 }
 
-bool sm_point_list_read(const sm_arguments *arguments, sm_point_list *points, sm_error *error)
+bool sm_point_list_read(const char *path, sm_point_list *points, sm_error *error)
 {
-    if (!arguments->points == !arguments->at.count)
-        return SM_FAIL(error, "give either --at X,Y,Z... or --points FILE");
-    SM_EACH (point, arguments->at)
-        SM_PUSH(*points, sm_point_from(*point));
-    if (!arguments->points)
-        return true;
-    char *text = sm_text_file_read(arguments->points, error);
+    char *text = sm_text_file_read(path, error);
     if (!text)
         return false;
     const bool good =
         (text[strspn(text, " \t\n")] == '{' ? read_json : read_csv)(text, points, error);
     free(text);
-    return good || SM_FAIL_IN(error, "%s", arguments->points);
+    return good || SM_FAIL_IN(error, "%s", path);
 }

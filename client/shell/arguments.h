@@ -1,87 +1,37 @@
-/* The command's flags. arguments.c defines each once, with the verbs that take it. */
+/* The flags that several verbs share. A verb's own flags are in its file. */
 #pragma once
 
-#include "client/shell/private_daemon.h"
-
-enum {
-    /* The other daemon is their base station's. */
-    SM_MAX_DEMO_ROBOTS = SM_MAX_PRIVATE_DAEMONS - 1
-};
-
-typedef enum {
-    SM_VERB_STATUS = 1 << 0,
-    SM_VERB_PLAN = 1 << 1,
-    SM_VERB_EXPORT = 1 << 2,
-    SM_VERB_DEMO = 1 << 3,
-    SM_VERB_FEED = 1 << 4,
-    SM_VERB_FLY = 1 << 5,
-    SM_VERB_INSERT = 1 << 6,
-    SM_VERB_POSE = 1 << 7, /* and `frame` */
-    SM_VERB_CLEAR = 1 << 8,
-    SM_VERB_RESET = 1 << 9,
-    SM_VERB_MATRIX = 1 << 10,
-    SM_VERB_CLEARANCE = 1 << 11,
-    SM_VERB_CHECK = 1 << 12,
-    SM_VERB_EVENTS = 1 << 13,
-    SM_VERB_ZONE = 1 << 14,
-    SM_VERB_FRONTIERS = 1 << 15,
-    SM_VERB_CAMERA = 1 << 16,
-    SM_VERB_COVERAGE = 1 << 17,
-    SM_VERB_HOME = 1 << 18,
-    SM_VERB_DEFAULTS = 1 << 19,
-    SM_VERB_SENSE = 1 << 20,
-    /* Kinds of verb, for those that bring flags of their own. */
-    SM_VERB_WITH_MAP = 1 << 21,    /* talks to a daemon, or starts a private one */
-    SM_VERB_WITH_DAEMON = 1 << 22, /* talks to a running daemon */
-    SM_VERB_ALONE = 1 << 23,
-} sm_verb;
+#include "common/wire/options.h"
 
 /* A number that was not given is NaN. */
 typedef struct {
     sm_texts operands;
-    const char *connect, *map, *frame_id, *key, *daemon_key;
-    double timeout, deadline;
-    double r_min, d_max, xi, map_resolution;
-    bool unknown_is_free, json, help;
+    const void *own; /* the struct that the verb's own flags fill */
+    bool help, json;
 
-    sm_vecs from, to;
-    const char *queries, *picture;
-    bool full_graph, smooth;
-    double after, max_map_age;
-    const char *goals, *points;
-    bool home, costs_only, partial, narrows, clearances, corridor, via_team;
-    double best, escape, snap, spacing, view_range, watch, count;
+    const char *connect, *key, *daemon_key, *frame_id;
+    double timeout;
 
-    double radius, height, min_z, max_z, lifetime;
-    double horizontal_fov, vertical_fov, range;
+    const char *map;
+    double map_resolution;
+    bool unknown_is_free;
 
-    const char *poses, *world, *route;
-    double min_range, max_range, speed;
-    double beams, columns, fov, noise;
-
-    sm_vecs at, size;
-    const char *rotation, *layout;
-    double resolution;
-    bool whole, merge, as_free;
-
-    double seed, team;
-    bool view;
-    const char *out, *robot;
-
-    max_align_t own[]; /* the struct that the verb's own flags fill */
+    double r_min, d_max, xi;
+    double after, max_map_age, deadline;
 } sm_arguments;
 
-/* Flags that one verb alone takes, defined beside it. */
-typedef struct {
-    const sm_option *options;
-    size_t count;
-    size_t size; /* of the struct that they fill */
-} sm_verb_flags;
+/* They fill sm_arguments. Each list ends with an option that has no name. */
+extern const sm_option sm_connection_options[], sm_map_options[], sm_cost_options[],
+    sm_query_options[], sm_timeout_options[], sm_json_options[], sm_help_options[];
 
-/* `own` may be NULL. `destroy` frees the table too. */
-sm_option_table sm_arguments_table(sm_verb verb, const sm_verb_flags *own);
-sm_arguments *sm_arguments_create(const sm_verb_flags *own);
-void sm_arguments_destroy(sm_arguments *arguments, sm_option_table table);
+/* What a verb takes if it talks to a running daemon; if it can also start one of its own for --map;
+ * and if it also asks that daemon a question about paths. */
+#define SM_DAEMON_OPTIONS sm_connection_options, sm_timeout_options, sm_json_options
+#define SM_MAP_OPTIONS sm_map_options, sm_cost_options, SM_DAEMON_OPTIONS
+#define SM_QUERY_OPTIONS sm_query_options, SM_MAP_OPTIONS
+
+/* With no flag given. */
+sm_arguments sm_no_arguments(void);
 
 static inline double sm_given_or(double value, double otherwise)
 {

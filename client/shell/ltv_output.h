@@ -1,11 +1,10 @@
-/* LTVMaps and links as JSON. */
+/* LTVMaps as JSON. */
 #pragma once
 
 #include "client/c/spheremap_team.h"
 #include "client/shell/output.h"
 
-json_t *sm_json_ltv(const spheremap_ltv *ltv);
-json_t *sm_json_markers(const spheremap_ltv *ltv);
+/* One of the maps that a daemon gave. A robot's own map and a whole copy of it are equal. */
+json_t *sm_json_ltv(const spheremap_ltvs *ltvs, size_t index);
 
-/* Without the link's name. */
-json_t *sm_json_link(const spheremap_link *link);
+json_t *sm_json_markers(const spheremap_ltv *ltv);

@@ -1,5 +1,7 @@
 #include "client/shell/session.h"
 
+#include <assert.h>
+
 #include "client/shell/output.h"
 #include "common/base/clock.h"
 #include "common/base/file.h"
@@ -56,6 +58,7 @@ static sm_exit wait_for_map(sm_session *session)
 
 static sm_exit connect_to(sm_session *session, const char *endpoint)
 {
+    assert(!session->client);
     const sm_arguments *arguments = session->arguments;
     spheremap_result result = spheremap_connect(endpoint, &session->client);
     if (arguments->key || arguments->daemon_key)
@@ -128,31 +131,18 @@ sm_exit sm_session_open(sm_session *session)
     return ready;
 }
 
-spheremap_plan_options sm_session_options(const sm_session *session)
+spheremap_plan_options sm_session_options(const sm_session *session,
+                                          const spheremap_plan_options *own)
 {
     const sm_arguments *given = session->arguments;
-    return (spheremap_plan_options){
-        .size = sizeof(spheremap_plan_options),
-        .r_min = given->r_min,
-        .d_max = given->d_max,
-        .xi = given->xi,
-        .full_graph = given->full_graph,
-        .smooth = given->smooth,
-        .costs_only = given->costs_only,
-        .partial = given->partial,
-        .narrows = given->narrows,
-        .clearances = given->clearances,
-        .corridor = given->corridor,
-        .via_team = given->via_team,
-        .max_map_age = sm_given_or(given->max_map_age, 0),
-        .escape = sm_given_or(given->escape, 0),
-        .snap = sm_given_or(given->snap, 0),
-        .spacing = sm_given_or(given->spacing, 0),
-        .view_range = sm_given_or(given->view_range, 0),
-        .after_sequence = (uint64_t)sm_given_or(given->after, 0),
-        .best = (uint32_t)sm_given_or(given->best, 0),
-        .from_robot = !given->from.count && !given->queries,
-    };
+    spheremap_plan_options options = own ? *own : (spheremap_plan_options){0};
+    options.size = sizeof options;
+    options.r_min = given->r_min;
+    options.d_max = given->d_max;
+    options.xi = given->xi;
+    options.max_map_age = sm_given_or(given->max_map_age, 0);
+    options.after_sequence = (uint64_t)sm_given_or(given->after, 0);
+    return options;
 }
 
 sm_exit sm_session_report(sm_session *session, spheremap_result result,
@@ -170,10 +160,9 @@ sm_exit sm_session_report(sm_session *session, spheremap_result result,
     return status;
 }
 
-sm_exit sm_session_check_output(sm_session *session, const char *path)
+sm_exit sm_session_check_output(sm_session *session, const char *path, const char *input)
 {
-    const char *const inputs[] = {session->arguments->map, session->arguments->queries,
-                                  session->arguments->goals};
+    const char *const inputs[] = {session->arguments->map, input};
     for (size_t i = 0; i < SM_COUNT(inputs); i++)
         if (inputs[i] && sm_file_is_same(path, inputs[i]))
             return SM_BAD_INPUT(session, "%s is an input of this command; choose another name",

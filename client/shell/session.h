@@ -34,16 +34,17 @@ sm_exit sm_session_start_daemon_with(sm_session *session, const sm_texts *more);
 /* Turns a library call's result into an exit status, and keeps its message. */
 sm_exit sm_session_check(sm_session *session, spheremap_result result);
 
-/* The plan options that the flags give. */
-spheremap_plan_options sm_session_options(const sm_session *session);
+/* `own`, which may be NULL, with the costs and the conditions that the shared flags give. */
+spheremap_plan_options sm_session_options(const sm_session *session,
+                                          const spheremap_plan_options *own);
 
 /* Prints an input's receipt and frees it. Takes its address, since the call that gives `result`
  * sets it. */
 sm_exit sm_session_report(sm_session *session, spheremap_result result,
                           const spheremap_receipt **receipt);
 
-/* Refuses to write over one of the command's own inputs. */
-sm_exit sm_session_check_output(sm_session *session, const char *path);
+/* Refuses to write over --map, or over `input`, which may be NULL. */
+sm_exit sm_session_check_output(sm_session *session, const char *path, const char *input);
 
 void sm_session_close(sm_session *session);
 

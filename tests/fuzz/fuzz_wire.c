@@ -1,6 +1,6 @@
 /* Two small parsers that strangers can reach: the serial bridge's framing, and the viewer's reading
  * of a Host header. The bridge has no peer here, so it sends nothing. */
-#include "client/cli/verb_bridge.c" // NOLINT(bugprone-suspicious-include): its parser is static
+#include "client/cli/verbs/bridge.c" // NOLINT(bugprone-suspicious-include): its parser is static
 #include "client/viewer/address.h"
 #include "tests/fuzz/fuzz.h"
 

@@ -1,0 +1,16 @@
+libspheremap_sources = files(
+  'checks.c',
+  'connection.c',
+  'events.c',
+  'exchange.c',
+  'explore.c',
+  'inputs.c',
+  'ltvs.c',
+  'map.c',
+  'plan.c',
+  'result.c',
+  'status.c',
+  'subscriber.c',
+  'team.c',
+  'zones.c',
+)

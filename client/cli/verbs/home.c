@@ -1,0 +1,23 @@
+#include "client/cli/pose_flags.h"
+#include "client/cli/verb.h"
+
+static sm_exit run(sm_session *session)
+{
+    spheremap_pose pose;
+    const spheremap_receipt *receipt = NULL;
+    const sm_exit status = sm_pose_flags_open(session, session->arguments->own, &pose);
+    return status ? status
+                  : sm_session_report(session,
+                                      spheremap_set_home(session->client, pose.position, &receipt),
+                                      &receipt);
+}
+
+const sm_verb sm_verb_home = {
+    .name = "home",
+    .usage = "--at X,Y,Z",
+    .summary = "Tell where home is",
+    .own_size = sizeof(sm_pose_flags),
+    .own = {{sm_position_options, 0}},
+    .shared = {SM_DAEMON_OPTIONS},
+    .run = run,
+};

@@ -19,7 +19,7 @@ support = declare_dependency(
 
 foreach name : [
   'borders', 'clearance', 'intake', 'kernels', 'missions', 'octomap', 'planner', 'promises',
-  'sim', 'updates', 'zones',
+  'sim', 'track', 'updates', 'zones',
 ]
   test(name, executable('test_' + name, f'unit/test_@name@.c', dependencies: support), timeout: 600)
 endforeach

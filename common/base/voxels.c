@@ -44,6 +44,14 @@ sm_box sm_block_bits_bounds(const sm_block_bits *bits, sm_cell place)
     return (sm_box){sm_cell_add(corner, low), sm_cell_add(corner, high)};
 }
 
+sm_box sm_block_bits_differences(const sm_block_bits *a, const sm_block_bits *b, sm_cell place)
+{
+    sm_block_bits flipped;
+    for (int row = 0; row < SM_BLOCK_ROWS; row++)
+        flipped.rows[row] = a->rows[row] ^ b->rows[row];
+    return sm_block_bits_bounds(&flipped, place);
+}
+
 const sm_voxel_block *sm_voxels_block(const sm_voxels *voxels, sm_cell place)
 {
     const uint32_t number = sm_cell_set_find(&voxels->places, place);

@@ -105,6 +105,9 @@ int sm_block_bits_count(const sm_block_bits *bits);
 /* The least box round the set bits of the block at `place`, in voxels. */
 sm_box sm_block_bits_bounds(const sm_block_bits *bits, sm_cell place);
 
+/* The same round the bits in which two differ. */
+sm_box sm_block_bits_differences(const sm_block_bits *a, const sm_block_bits *b, sm_cell place);
+
 /* All zeroes but the resolution is an empty grid. */
 typedef struct {
     double resolution; /* metres */

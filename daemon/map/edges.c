@@ -1,10 +1,18 @@
 #include "daemon/map/edges.h"
 
-#include "daemon/map/probe.h"
+#include "daemon/map/assumed.h"
+#include "daemon/map/line.h"
 #include "daemon/map/sphere_index.h"
+#include "daemon/map/track_spheres.h"
 
 /* Lines a little too long for the ball rule can often be proven by samples, and cut corners. */
 #define EXTRA_RANGE 1.0
+
+enum {
+    /* Tried from one sphere of the track to others that are not its neighbours along it. A passage
+     * that is flown again and again would otherwise get edges by the square of the passes. */
+    MAX_TRACK_CROSSINGS = 4
+};
 
 /* One direction of a new edge, in a list for the sphere that it leaves. */
 typedef struct {
@@ -53,23 +61,28 @@ static void add_one_way(sm_linker *linker, uint32_t from, uint32_t to, sm_edge e
 }
 
 static void try_edge(sm_linker *linker, sm_probe *probe, const sm_found_sphere *a,
-                     const sm_found_sphere *b)
+                     const sm_found_sphere *b, bool exactly)
 {
     /* Always priced in the same direction, so that an unchanged edge keeps its bits. */
     const sm_point from = sm_point_of_ball(a->id < b->id ? &a->ball : &b->ball);
     const sm_point to = sm_point_of_ball(a->id < b->id ? &b->ball : &a->ball);
     sm_leg leg;
-    if (!sm_probe_leg(probe, &from, &to, INFINITY, &leg))
+    if (!sm_probe_leg(probe, &from, &to, INFINITY, &leg) &&
+        !(exactly && sm_line_leg(probe, &from, &to, &leg)))
         return;
-    sm_edge edge = {.cost = (float)leg.cost + sm_tie_breaker(a->id, b->id),
+    sm_edge edge = {.rests_on_assumed =
+                        probe->map->assumed_voxels &&
+                        sm_assumed_touches(probe->map, from.at, to.at, probe->costs.r_min),
+                    .cost = (float)leg.cost + sm_tie_breaker(a->id, b->id),
                     .clearance = sm_round_down(leg.clearance)};
     for (int i = 0; i < SM_EDGE_SAMPLES; i++) {
         const sm_vec at = sm_lerp(from.at, to.at, (i + 0.5) / SM_EDGE_SAMPLES);
         const double share = sm_probe_sample(probe, at).estimate / probe->map->model.horizon;
         edge.samples[i] = (uint8_t)(sm_min(share, 1) * UINT8_MAX + 0.5);
     }
-    linker->least_rate =
-        sm_min(linker->least_rate, leg.cost / sm_max(sm_distance(from.at, to.at), 1e-9));
+    const double length = sm_distance(from.at, to.at);
+    if (length > 0)
+        linker->least_rate = sm_min(linker->least_rate, leg.cost / length);
     add_one_way(linker, a->id, b->id, edge);
     add_one_way(linker, b->id, a->id, edge);
 }
@@ -77,16 +90,27 @@ static void try_edge(sm_linker *linker, sm_probe *probe, const sm_found_sphere *
 static void link_sphere(sm_linker *linker, sm_probe *probe, const sm_graph_changes *graph,
                         uint32_t id)
 {
-    const sm_found_sphere self = {sm_map_sphere(probe->map, id)->ball, id};
+    const sm_map *map = probe->map;
+    const sm_found_sphere self = {sm_map_sphere(map, id)->ball, id};
+    const uint32_t stop = sm_map_sphere(map, id)->stop;
     const sm_vec centre = sm_ball_centre(&self.ball);
     const double leeway = sm_leeway(&probe->costs, self.ball.radius);
-    sm_sphere_index_find(probe->map, centre, centre, leeway + EXTRA_RANGE, &linker->found);
+    sm_sphere_index_find(map, centre, centre, leeway + EXTRA_RANGE, &linker->found);
+    int crossings = 0;
     SM_EACH (other, linker->found) {
-        const bool has_had_its_turn = other->id <= id && sm_id_set_has(&graph->touched, other->id);
+        if (other->id <= id && sm_id_set_has(&graph->touched, other->id))
+            continue;
         const double range = leeway + sm_leeway(&probe->costs, other->ball.radius) + EXTRA_RANGE;
-        if (!has_had_its_turn &&
-            sm_distance_squared(centre, sm_ball_centre(&other->ball)) <= sm_square(range))
-            try_edge(linker, probe, &self, other);
+        const double apart_squared = sm_distance_squared(centre, sm_ball_centre(&other->ball));
+        const uint32_t other_stop = stop ? sm_map_sphere(map, other->id)->stop : 0;
+        if (!other_stop) {
+            if (apart_squared <= sm_square(range))
+                try_edge(linker, probe, &self, other, false);
+        } else if (other_stop == stop + 1 || other_stop + 1 == stop ||
+                   (apart_squared <= sm_square(sm_max(range, sm_longest_track_leg(&map->model))) &&
+                    abs((int)(other_stop - stop)) > 2 && crossings++ < MAX_TRACK_CROSSINGS)) {
+            try_edge(linker, probe, &self, other, true);
+        }
     }
 }
 

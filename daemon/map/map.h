@@ -16,7 +16,8 @@ enum {
 };
 
 typedef struct {
-    uint32_t to;
+    uint32_t to : 31;
+    uint32_t rests_on_assumed : 1; /* for the map's own r_min */
     float cost;
     float clearance; /* proven for the whole line, and at least r_min */
     /* Clearances along the line, in 255ths of the horizon, to price it for other costs. */
@@ -41,6 +42,7 @@ typedef struct {
     uint32_t segment; /* or SM_NONE, during an update */
     uint32_t node;    /* its place in the segment's nodes */
     uint32_t edge_count;
+    uint32_t stop;        /* for a sphere of the track, its place along that from 1; else 0 */
     const sm_edge *edges; /* sorted by `to` */
 } sm_sphere;
 
@@ -97,6 +99,9 @@ typedef struct {
     sm_band band; /* every sphere's centre is within it, and so every edge */
     sm_table spheres, segments, portals;
     uint64_t free_voxels, occupied_voxels;
+    uint64_t assumed_voxels;
+    sm_box assumed_bounds; /* holds them all, if there are any */
+    uint32_t track_spheres;
     uint64_t edge_ends; /* two for each edge */
     float least_rate;   /* no edge costs less than this times its length; 0 before the first */
 } sm_map;

@@ -1,9 +1,11 @@
 #include "daemon/map/mapper.h"
 
+#include "daemon/map/assumed.h"
 #include "daemon/map/borders.h"
 #include "daemon/map/cache.h"
 #include "daemon/map/edges.h"
 #include "daemon/map/track.h"
+#include "daemon/map/track_spheres.h"
 #include "daemon/map/zoning.h"
 
 struct sm_mapper {
@@ -13,13 +15,16 @@ struct sm_mapper {
 
     sm_field_builder *field;
     sm_sphere_placer *placer;
+    sm_track_layer *track_layer;
     sm_linker *linker;
     sm_segmenter *segmenter;
     sm_portal_chooser *chooser;
     sm_local_graph local_graph;
 
     /* What each layer has yet to hear of. */
-    bool has_news; /* for readers, even if no voxel changed */
+    bool zones_changed;
+    uint32_t first_new_point; /* of the track, or SM_NONE */
+    sm_changes assumed;
     sm_occupancy_changes changes;
     sm_graph_changes graph;
     sm_id_set dirty_segments;
@@ -40,6 +45,8 @@ sm_mapper *sm_mapper_create(const sm_model *model, const sm_kernels *kernels, ui
     mapper->draft.map.band = SM_ANY_HEIGHT;
     mapper->field = sm_field_builder_create(model, kernels);
     mapper->placer = sm_sphere_placer_create(kernels);
+    mapper->track_layer = sm_track_layer_create();
+    mapper->first_new_point = SM_NONE;
     mapper->linker = sm_linker_create();
     mapper->segmenter = sm_segmenter_create();
     mapper->chooser = sm_portal_chooser_create();
@@ -55,12 +62,14 @@ void sm_mapper_destroy(sm_mapper *mapper)
     sm_spare_ids_free(&mapper->draft.spare_portals);
     sm_field_builder_destroy(mapper->field);
     sm_sphere_placer_destroy(mapper->placer);
+    sm_track_layer_destroy(mapper->track_layer);
     sm_linker_destroy(mapper->linker);
     sm_segmenter_destroy(mapper->segmenter);
     sm_portal_chooser_destroy(mapper->chooser);
     sm_local_graph_free(&mapper->local_graph);
     sm_changes_free(&mapper->changes.solidity);
     sm_changes_free(&mapper->changes.state);
+    sm_changes_free(&mapper->assumed);
     sm_id_set_free(&mapper->graph.touched);
     sm_id_set_free(&mapper->graph.relinked);
     SM_FREE(mapper->graph.removed);
@@ -88,25 +97,24 @@ void sm_mapper_put_seen(sm_mapper *mapper, const sm_voxels *seen)
 
 void sm_mapper_put_assumed(sm_mapper *mapper, sm_cell place, const sm_block_bits *assumed)
 {
-    sm_draft *draft = &mapper->draft;
-    const bool any = assumed && sm_block_bits_count(assumed);
-    mapper->has_news |= sm_grid_put(&draft->map.assumed, &draft->pool, place, any ? assumed : NULL,
-                                    sizeof *assumed);
+    sm_assumed_put(&mapper->draft, place, assumed, &mapper->assumed);
 }
 
 void sm_mapper_put_track(sm_mapper *mapper, size_t first, const sm_vec *points, size_t count)
 {
-    mapper->has_news |= sm_track_replace(&mapper->draft, first, points, count);
+    const uint32_t changed = sm_track_replace(&mapper->draft, first, points, count);
+    if (changed < mapper->first_new_point)
+        mapper->first_new_point = changed;
 }
 
 void sm_mapper_put_zone(sm_mapper *mapper, const sm_zone *zone)
 {
-    mapper->has_news |= sm_zoning_replace(&mapper->draft, zone->name, zone, &mapper->changes);
+    mapper->zones_changed |= sm_zoning_replace(&mapper->draft, zone->name, zone, &mapper->changes);
 }
 
 void sm_mapper_remove_zone(sm_mapper *mapper, const char *name)
 {
-    mapper->has_news |= sm_zoning_replace(&mapper->draft, name, NULL, &mapper->changes);
+    mapper->zones_changed |= sm_zoning_replace(&mapper->draft, name, NULL, &mapper->changes);
 }
 
 const sm_map *sm_mapper_draft(const sm_mapper *mapper)
@@ -139,6 +147,11 @@ static bool update_graph(sm_mapper *mapper, const sm_observer *observer)
 {
     if (!report(observer, SM_STAGE_SPHERES, 0))
         return false;
+    /* These leave the clearance as it is, but edges tell whether they rest on assumed space. */
+    SM_EACH (box, mapper->assumed.boxes)
+        sm_changes_add(&mapper->changes.solidity, *box);
+    sm_track_spheres_update(mapper->track_layer, &mapper->draft, mapper->first_new_point,
+                            &mapper->changes.solidity, &mapper->graph);
     sm_spheres_update(mapper->placer, &mapper->draft, &mapper->changes.solidity, &mapper->graph);
     if (!report(observer, SM_STAGE_EDGES, 0))
         return false;
@@ -206,9 +219,11 @@ static bool update_segments(sm_mapper *mapper, const sm_observer *observer)
 
 static void forget_changes(sm_mapper *mapper)
 {
-    mapper->has_news = false;
+    mapper->zones_changed = false;
+    mapper->first_new_point = SM_NONE;
     sm_changes_free(&mapper->changes.solidity);
     sm_changes_free(&mapper->changes.state);
+    sm_changes_free(&mapper->assumed);
     sm_id_set_clear(&mapper->graph.touched);
     sm_id_set_clear(&mapper->graph.relinked);
     mapper->graph.removed.count = 0;
@@ -221,7 +236,8 @@ static void forget_changes(sm_mapper *mapper)
 bool sm_mapper_update(sm_mapper *mapper, const sm_observer *observer)
 {
     mapper->work = (sm_update_work){0};
-    if (!mapper->changes.state.boxes.count && !mapper->has_news)
+    if (!mapper->changes.state.boxes.count && !mapper->zones_changed &&
+        !mapper->assumed.boxes.count && mapper->first_new_point == SM_NONE)
         return true;
     if (!update_field(mapper, observer) || !update_graph(mapper, observer) ||
         !update_segments(mapper, observer) || !report(observer, SM_STAGE_BORDERS, 0))

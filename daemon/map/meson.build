@@ -1,10 +1,12 @@
 map_sources = files(
+  'assumed.c',
   'borders.c',
   'cache.c',
   'cow_pool.c',
   'edges.c',
   'field.c',
   'grid.c',
+  'line.c',
   'local_graph.c',
   'mapper.c',
   'model.c',
@@ -18,6 +20,7 @@ map_sources = files(
   'surroundings.c',
   'table.c',
   'track.c',
+  'track_spheres.c',
   'zone.c',
   'zoning.c',
 )

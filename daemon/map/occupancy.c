@@ -4,14 +4,6 @@
 
 static const sm_voxel_block unknown_block;
 
-static sm_box differences(const sm_block_bits *a, const sm_block_bits *b, sm_cell place)
-{
-    sm_block_bits flipped;
-    for (int row = 0; row < SM_BLOCK_ROWS; row++)
-        flipped.rows[row] = a->rows[row] ^ b->rows[row];
-    return sm_block_bits_bounds(&flipped, place);
-}
-
 /* Returns the box round the voxels whose being barred changed. */
 static sm_box apply_zones(sm_draft *draft, sm_cell place, sm_voxel_block *block)
 {
@@ -22,7 +14,8 @@ static sm_box apply_zones(sm_draft *draft, sm_cell place, sm_voxel_block *block)
     sm_block_bits barred = {0};
     for (size_t i = 0; i < map->zone_count; i++)
         sm_zone_bar(&map->zones[i], place, &block->free, &barred);
-    const sm_box changed = differences(old ? old : &unknown_block.free, &barred, place);
+    const sm_box changed =
+        sm_block_bits_differences(old ? old : &unknown_block.free, &barred, place);
     sm_grid_put(&map->barred, &draft->pool, place, sm_block_bits_count(&barred) ? &barred : NULL,
                 sizeof barred);
     return changed;
@@ -39,10 +32,11 @@ void sm_occupancy_put(sm_draft *draft, sm_cell place, const sm_voxel_block *bloc
     if (memcmp(old, &zoned, sizeof zoned) == 0)
         return;
 
-    const sm_box flipped = differences(&old->free, &zoned.free, place);
+    const sm_box flipped = sm_block_bits_differences(&old->free, &zoned.free, place);
     sm_changes_add(&changes->solidity, flipped);
-    sm_changes_add(&changes->state,
-                   sm_box_union(flipped, differences(&old->occupied, &zoned.occupied, place)));
+    sm_changes_add(
+        &changes->state,
+        sm_box_union(flipped, sm_block_bits_differences(&old->occupied, &zoned.occupied, place)));
     map->free_voxels +=
         (uint64_t)(sm_block_bits_count(&zoned.free) - sm_block_bits_count(&old->free));
     map->occupied_voxels +=

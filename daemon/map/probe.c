@@ -1,6 +1,7 @@
 #include "daemon/map/probe.h"
 
 #include "common/base/lanes.h"
+#include "daemon/map/assumed.h"
 
 enum {
     WINDOW = 2 * SM_BLOCK_SIDE
@@ -208,6 +209,12 @@ static double stride_between(const sm_costs *costs, const sm_point *from, const 
     return sm_max(1, 0.4 * sm_min(tighter, sm_max(costs->d_max, 2 * costs->r_min)));
 }
 
+static bool is_shunned(const sm_probe *probe, const sm_point *from, const sm_point *to)
+{
+    return probe->shuns_assumed &&
+           sm_assumed_touches(probe->map, from->at, to->at, probe->costs.r_min);
+}
+
 bool sm_probe_leg(sm_probe *probe, const sm_point *from, const sm_point *to, double limit,
                   sm_leg *leg)
 {
@@ -218,7 +225,7 @@ bool sm_probe_leg(sm_probe *probe, const sm_point *from, const sm_point *to, dou
     const double needed = sm_square(costs->r_min);
     if (by_ends >= sm_max(needed, sm_square(costs->d_max))) {
         *leg = (sm_leg){length, sqrt(by_ends)};
-        return length < limit;
+        return length < limit && !is_shunned(probe, from, to);
     }
 
     /* Equal strides let the processor work on several samples at once. */
@@ -241,5 +248,5 @@ bool sm_probe_leg(sm_probe *probe, const sm_point *from, const sm_point *to, dou
     least = sm_min(
         least, sm_ball_rule_squared(last_squared, to->sample.proven_squared, sm_square(step / 2)));
     *leg = (sm_leg){cost, sqrt(sm_max(0, sm_max(least, by_ends)))};
-    return sm_max(least, by_ends) >= needed;
+    return sm_max(least, by_ends) >= needed && !is_shunned(probe, from, to);
 }

@@ -7,6 +7,7 @@
 typedef struct {
     const sm_map *map;
     sm_costs costs;
+    bool shuns_assumed;        /* no leg may rest on assumed space */
     uint32_t riskless;         /* a field value */
     sm_vec corner;             /* the low one of a window of 2 x 2 x 2 blocks */
     const uint16_t *window[8]; /* their values */

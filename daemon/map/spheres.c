@@ -1,5 +1,7 @@
 #include "daemon/map/spheres.h"
 
+#include <assert.h>
+
 #include "common/base/heap.h"
 #include "daemon/map/occupancy.h"
 #include "daemon/map/probe.h"
@@ -65,7 +67,7 @@ void sm_sphere_placer_destroy(sm_sphere_placer *placer)
     free(placer);
 }
 
-static float measure_radius(const sm_map *map, sm_vec centre)
+float sm_sphere_radius_at(const sm_map *map, sm_vec centre)
 {
     const double at_most =
         sm_field_clearance(sm_field_value_at(map, sm_cell_at(centre))) + SM_HALF_DIAGONAL;
@@ -86,14 +88,32 @@ static void reopen_core(sm_sphere_placer *placer, const sm_ball *ball)
         sm_cell_set_add(&placer->reopened, place);
 }
 
-static void remove_sphere(sm_sphere_placer *placer, uint32_t id)
+uint32_t sm_sphere_add(sm_draft *draft, sm_ball ball, sm_graph_changes *graph)
 {
-    sm_draft *draft = placer->draft;
+    assert(ball.radius > 0);
+    const uint32_t id =
+        sm_table_add(&draft->map.spheres, &draft->pool, &draft->spare_spheres, sizeof(sm_sphere));
+    *sm_draft_sphere(draft, id) = (sm_sphere){.ball = ball, .segment = SM_NONE};
+    sm_sphere_index_put(draft, id, ball);
+    sm_id_set_add(&graph->touched, id);
+    sm_id_set_add(&graph->relinked, id);
+    return id;
+}
+
+void sm_sphere_remove(sm_draft *draft, uint32_t id, sm_graph_changes *graph)
+{
     const sm_sphere sphere = *sm_map_sphere(&draft->map, id);
-    SM_PUSH(placer->graph->removed, sphere);
-    reopen_core(placer, &sphere.ball);
+    assert(sm_sphere_is_alive(&sphere));
+    SM_PUSH(graph->removed, sphere);
+    draft->map.track_spheres -= sphere.stop != 0;
     sm_sphere_index_remove(draft, id, sphere.ball);
     sm_table_remove(&draft->map.spheres, &draft->pool, &draft->spare_spheres, id, sizeof sphere);
+}
+
+static void remove_sphere(sm_sphere_placer *placer, uint32_t id)
+{
+    reopen_core(placer, &sm_map_sphere(&placer->draft->map, id)->ball);
+    sm_sphere_remove(placer->draft, id, placer->graph);
 }
 
 static void resize_or_drop(sm_sphere_placer *placer, const sm_changes *changes)
@@ -104,12 +124,13 @@ static void resize_or_drop(sm_sphere_placer *placer, const sm_changes *changes)
         SM_EACH (near, placer->found) {
             if (!sm_id_set_add(&placer->graph->touched, near->id))
                 continue;
-            const float radius = measure_radius(&draft->map, sm_ball_centre(&near->ball));
-            if (!is_wide_enough(&draft->map, radius) ||
-                !sm_band_holds(draft->map.band, near->ball.z)) {
+            const float radius = sm_sphere_radius_at(&draft->map, sm_ball_centre(&near->ball));
+            const bool covers = !sm_is_track_sphere(&draft->map, near->id);
+            if (covers && (!is_wide_enough(&draft->map, radius) ||
+                           !sm_band_holds(draft->map.band, near->ball.z))) {
                 remove_sphere(placer, near->id);
             } else if (radius != near->ball.radius) {
-                if (radius < near->ball.radius)
+                if (covers && radius < near->ball.radius)
                     reopen_core(placer, &near->ball);
                 sm_ball *ball = &sm_draft_sphere(draft, near->id)->ball;
                 ball->radius = radius;
@@ -210,7 +231,7 @@ static sm_ball widest_ball_near(const sm_map *map, sm_cell seed)
             best = sm_add(origin, step);
         }
     }
-    const float radius = measure_radius(map, best);
+    const float radius = sm_sphere_radius_at(map, best);
     const bool covers_seed =
         sm_distance(best, origin) + 1e-3 < near_radius(&map->model.costs, radius);
     if (radius > on_grid.radius && covers_seed)
@@ -221,15 +242,9 @@ static sm_ball widest_ball_near(const sm_map *map, sm_cell seed)
 static uint32_t add_sphere(sm_sphere_placer *placer, sm_cell seed)
 {
     sm_draft *draft = placer->draft;
-    const sm_ball ball = widest_ball_near(&draft->map, seed);
-    const uint32_t id =
-        sm_table_add(&draft->map.spheres, &draft->pool, &draft->spare_spheres, sizeof(sm_sphere));
-    *sm_draft_sphere(draft, id) = (sm_sphere){.ball = ball, .segment = SM_NONE};
-    sm_sphere_index_put(draft, id, ball);
+    const uint32_t id = sm_sphere_add(draft, widest_ball_near(&draft->map, seed), placer->graph);
     SM_EXTEND(placer->seeds, (size_t)id + 1);
     placer->seeds.items[id] = seed;
-    sm_id_set_add(&placer->graph->touched, id);
-    sm_id_set_add(&placer->graph->relinked, id);
     return id;
 }
 
@@ -273,7 +288,7 @@ static void open_reopened_blocks(sm_sphere_placer *placer)
         SM_PUSH(placer->blocks, block);
         sm_sphere_index_find_at_box(map, bounds, 0, &placer->found);
         SM_EACH (near, placer->found)
-            if (sm_id_set_add(&placer->standing, near->id))
+            if (!sm_is_track_sphere(map, near->id) && sm_id_set_add(&placer->standing, near->id))
                 schedule(placer, RULE_OUT_NEAR, near->id,
                          INCUMBENCY * seed_clearance(placer, near->id));
     }

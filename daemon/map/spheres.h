@@ -31,6 +31,18 @@ static inline bool sm_sphere_is_alive(const sm_sphere *sphere)
     return sphere->ball.radius > 0;
 }
 
+/* Such spheres cover nothing, and come and go by the rules of track_spheres.h. */
+static inline bool sm_is_track_sphere(const sm_map *map, uint32_t id)
+{
+    return map->track_spheres && sm_map_sphere(map, id)->stop;
+}
+
+/* The clearance there, rounded down. The field must be current. */
+float sm_sphere_radius_at(const sm_map *map, sm_vec centre);
+
+uint32_t sm_sphere_add(sm_draft *draft, sm_ball ball, sm_graph_changes *graph);
+void sm_sphere_remove(sm_draft *draft, uint32_t id, sm_graph_changes *graph);
+
 /* Brings the spheres in line with the voxels whose occupancy or clearance changed. The cost
  * follows `changes`, not the size of the map. */
 void sm_spheres_update(sm_sphere_placer *placer, sm_draft *draft, const sm_changes *changes,

@@ -3,6 +3,10 @@
 
 #include "daemon/map/map.h"
 
+/* Spheres stand where single precision can put them, so the track is sure to be a way only where it
+ * keeps this many voxels more than r_min. */
+#define SM_TRACK_MARGIN (1.0 / 32)
+
 static inline uint32_t sm_track_count(const sm_map *map)
 {
     return map->track.count;
@@ -20,5 +24,6 @@ static inline bool sm_track_is_break(sm_vec point)
     return !sm_is_on_grid(point);
 }
 
-/* Replaces the points from `first` on with these, in metres. False if they were so already. */
-bool sm_track_replace(sm_draft *draft, size_t first, const sm_vec *points, size_t count);
+/* Replaces the points from `first` on with these, in metres. Returns the first that is new or
+ * gone, or SM_NONE if none is. */
+uint32_t sm_track_replace(sm_draft *draft, size_t first, const sm_vec *points, size_t count);

@@ -1,13 +1,13 @@
 #include "daemon/plan/ends.h"
 
+#include "daemon/map/assumed.h"
+#include "daemon/map/line.h"
 #include "daemon/map/occupancy.h"
+#include "daemon/map/spheres.h"
 
 enum {
     MAX_CLIMB_STEPS = 24
 };
-
-/* What turning metres into voxels may lose: a point at exactly r_min must not be refused. */
-#define ROUNDING 1e-9
 
 sm_end_state sm_end_place(sm_end *end, sm_probe *probe, sm_vec at, double *clearance)
 {
@@ -24,7 +24,7 @@ sm_end_state sm_end_place(sm_end *end, sm_probe *probe, sm_vec at, double *clear
                        ? SM_END_OCCUPIED
                        : SM_END_UNKNOWN;
         *clearance = sm_occupancy_clearance(map, at, sm_min(r_min + 2, map->model.horizon));
-        if (*clearance < r_min - ROUNDING)
+        if (*clearance < r_min - SM_ROUNDING)
             return SM_END_TOO_TIGHT;
         point = sm_point_known(at, sm_max(*clearance, r_min));
     }
@@ -67,17 +67,25 @@ static void add_link(sm_end *end, const sm_map *map, uint32_t id, sm_leg leg)
     SM_PUSH(end->links, (sm_sphere_link){id, sphere->segment, sphere->node, leg});
 }
 
-/* The squared clearance of a straight line to the centre, and a guess at its cost. */
-static inline double try_link(const sm_costs *costs, const sm_point *point, const sm_ball *ball,
-                              double *cost)
+/* A straight line to the centre. The track may have nothing to spare for the ball rule. */
+static inline bool try_link(sm_probe *probe, const sm_point *point, const sm_found_sphere *near,
+                            sm_leg *leg)
 {
-    const double length_squared = sm_distance_squared(point->at, sm_ball_centre(ball));
-    *cost = guess_cost(costs, point->sample.estimate, ball->radius, sqrt(length_squared));
-    return sm_ball_rule_squared(point->sample.proven_squared, sm_square(ball->radius),
-                                length_squared);
+    const sm_costs *costs = &probe->costs;
+    const sm_point centre = sm_point_of_ball(&near->ball);
+    const double length_squared = sm_distance_squared(point->at, centre.at);
+    const double proven = sm_ball_rule_squared(point->sample.proven_squared,
+                                               centre.sample.proven_squared, length_squared);
+    if (proven < sm_square(costs->r_min))
+        return sm_is_track_sphere(probe->map, near->id) && sm_line_leg(probe, point, &centre, leg);
+    *leg =
+        (sm_leg){guess_cost(costs, point->sample.estimate, near->ball.radius, sqrt(length_squared)),
+                 sqrt(proven)};
+    return !probe->shuns_assumed ||
+           !sm_assumed_touches(probe->map, point->at, centre.at, costs->r_min);
 }
 
-void sm_end_link(sm_end *end, const sm_probe *probe)
+void sm_end_link(sm_end *end, sm_probe *probe)
 {
     const sm_point *point = sm_end_point(end);
     /* Only spheres that hold the point: one covers any passable voxel, and others add little but
@@ -86,25 +94,21 @@ void sm_end_link(sm_end *end, const sm_probe *probe)
     SM_EACH (near, end->found)
         __builtin_prefetch(&sm_map_sphere(probe->map, near->id)->segment);
     end->links.count = 0;
-    SM_EACH (near, end->found) {
-        double cost = 0;
-        const double proven = try_link(&probe->costs, point, &near->ball, &cost);
-        if (proven >= sm_square(probe->costs.r_min))
-            add_link(end, probe->map, near->id, (sm_leg){cost, sqrt(proven)});
-    }
+    sm_leg leg;
+    SM_EACH (near, end->found)
+        if (end->links.count < UINT16_MAX && try_link(probe, point, near, &leg))
+            add_link(end, probe->map, near->id, leg);
 }
 
-float sm_end_cost_by_table(sm_end *end, const sm_probe *probe, const sm_point *point,
+float sm_end_cost_by_table(sm_end *end, sm_probe *probe, const sm_point *point,
                            const float *sphere_costs)
 {
     sm_sphere_index_find_holding(probe->map, point->at, &end->found);
     double best = INFINITY;
-    SM_EACH (near, end->found) {
-        double cost = 0;
-        const double proven = try_link(&probe->costs, point, &near->ball, &cost);
-        best = sm_min(best, proven >= sm_square(probe->costs.r_min) ? cost + sphere_costs[near->id]
-                                                                    : INFINITY);
-    }
+    sm_leg leg;
+    SM_EACH (near, end->found)
+        if (try_link(probe, point, near, &leg))
+            best = sm_min(best, leg.cost + sphere_costs[near->id]);
     return (float)best;
 }
 

@@ -38,11 +38,11 @@ sm_end_state sm_end_place(sm_end *end, sm_probe *probe, sm_vec at, double *clear
 /* The zone or band that is why a point was refused, or NULL. */
 const sm_zone *sm_zone_to_blame(const sm_map *map, sm_vec at, sm_end_state state, double clearance);
 
-void sm_end_link(sm_end *end, const sm_probe *probe);
+void sm_end_link(sm_end *end, sm_probe *probe);
 
 /* The cheapest of the links that a point would get, with what each one's sphere costs added. `end`
  * only lends its memory. */
-float sm_end_cost_by_table(sm_end *end, const sm_probe *probe, const sm_point *point,
+float sm_end_cost_by_table(sm_end *end, sm_probe *probe, const sm_point *point,
                            const float *sphere_costs);
 
 /* Whether the spheres are promised to cover the end. */

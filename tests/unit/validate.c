@@ -1,3 +1,4 @@
+#include "daemon/map/line.h"
 #include "daemon/map/occupancy.h"
 #include "daemon/map/sphere_index.h"
 #include "daemon/map/spheres.h"
@@ -26,8 +27,9 @@ static void validate_cover(const sm_map *map, const world *place)
         bool covered = false;
         sm_sphere_index_find(map, centre, centre, 0, &near);
         SM_EACH (sphere, near)
-            covered |= sm_distance(centre, sm_ball_centre(&sphere->ball)) <=
-                       sm_leeway(costs, sphere->ball.radius) - sqrt(3) / 2;
+            covered |= !sm_is_track_sphere(map, sphere->id) &&
+                       sm_distance(centre, sm_ball_centre(&sphere->ball)) <=
+                           sm_leeway(costs, sphere->ball.radius) - sqrt(3) / 2;
         assert_true(covered);
     }
     SM_FREE(near);
@@ -58,7 +60,14 @@ static void validate_edges(const sm_map *map, const world *place, uint32_t id)
     for (uint32_t other = 0; other < id; other++) {
         const sm_ball *ball = &sm_map_sphere(map, other)->ball;
         const double range = sm_leeway(costs, sphere->ball.radius) + sm_leeway(costs, ball->radius);
-        if (ball->radius > 0 && sm_distance(centre, sm_ball_centre(ball)) < range - 1e-4)
+        const uint32_t stops[2] = {sphere->stop, sm_map_sphere(map, other)->stop};
+        const bool is_due =
+            stops[0] && stops[1]
+                ? abs((int)(stops[0] - stops[1])) == 1 &&
+                      sm_line_clearance(map, SM_SOLID, centre, sm_ball_centre(ball),
+                                        costs->r_min) == costs->r_min
+                : ball->radius > 0 && sm_distance(centre, sm_ball_centre(ball)) < range - 1e-4;
+        if (is_due)
             assert_non_null(edge_between(map, id, other));
     }
 }
@@ -76,11 +85,14 @@ static void validate_spheres(const sm_map *map, const world *place)
 {
     size_t alive = 0;
     size_t edge_ends = 0;
+    size_t on_track = 0;
     for (uint32_t id = 0; id < map->spheres.end; id++) {
         const sm_sphere *sphere = sm_map_sphere(map, id);
         if (!sm_sphere_is_alive(sphere))
             continue;
         alive++;
+        on_track += sphere->stop != 0;
+        assert_at_most(map->model.costs.r_min, sphere->ball.radius + 1e-5);
         edge_ends += sphere->edge_count;
         const double truth =
             true_clearance(place, sm_ball_centre(&sphere->ball), map->model.horizon);
@@ -96,6 +108,7 @@ static void validate_spheres(const sm_map *map, const world *place)
         }
     }
     assert_int_equal(alive, map->spheres.count);
+    assert_int_equal(on_track, map->track_spheres);
     assert_int_equal(edge_ends, map->edge_ends);
 }
 

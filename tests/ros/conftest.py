@@ -2,6 +2,20 @@
 
 import sys
 
-from harness import ROOT
+import pytest
+from harness import ROOT, Daemon
 
 sys.path += [str(ROOT / "build-ros"), str(ROOT / "tests" / "system")]
+
+
+@pytest.fixture(scope="module")
+def running():
+    with Daemon("--r-min", 0.5, "--d-max", 1) as daemon:
+        yield daemon
+
+
+@pytest.fixture
+def client(running):
+    running.client.frame_id = ""
+    running.client.reset()
+    return running.client

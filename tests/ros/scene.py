@@ -11,6 +11,13 @@ POSE_TIMES = np.arange(0, 4.01, 0.5)
 CLOUD_TIMES = POSE_TIMES[:-1] + 0.2
 EPOCH = 1700000000
 OCTOMAP = "std_msgs/Header header\nbool binary\nstring id\nfloat64 resolution\nint8[] data\n"
+LIVOX = (
+    "std_msgs/Header header\nuint64 timebase\nuint32 point_num\nuint8 lidar_id\nuint8[3] rsvd\n"
+    "CustomPoint[] points\n"
+)
+LIVOX_POINT = (
+    "uint32 offset_time\nfloat32 x\nfloat32 y\nfloat32 z\nuint8 reflectivity\nuint8 tag\nuint8 line"
+)
 
 
 def body(time):
@@ -86,6 +93,14 @@ class Messages:
         message.row_step = 16 * len(points)
         data = np.pad(points, [(0, 0), (1, 0)]).astype("<f4").tobytes()
         message.data = data if isinstance(message.data, bytes) else np.frombuffer(data, np.uint8)
+        return message
+
+    def livox(self, time, points, package="livox_ros_driver2", offsets=None):
+        message = self.stamped(f"{package}/CustomMsg", time, "lidar")
+        kind = type(self.make(f"{package}/CustomPoint"))
+        offsets = [0] * len(points) if offsets is None else offsets
+        message.points = [kind(t, *at, 40, 0, 0) for t, at in zip(offsets, points.tolist())]
+        message.point_num = len(points)
         return message
 
     def octomap(self, tree, resolution, frame="odom"):

@@ -5,121 +5,21 @@ import json
 import os
 import shutil
 import sqlite3
-import sys
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 import scene
 import worlds
-from harness import ROOT, SHARED, Daemon, run
+from harness import SHARED, Daemon
+from recorder import ROS2, clouds, command, mount, octomap, odometry, poses, registered, replay
+from recorder import tf, write
 from scipy.spatial.transform import Rotation
 
 from spheremap import OCCUPIED, ros
 
-typesys = pytest.importorskip("rosbags.typesys", reason="no rosbags; micromamba would fetch it")
-rosbag1 = pytest.importorskip("rosbags.rosbag1")
-rosbag2 = pytest.importorskip("rosbags.rosbag2")
 needs_shared = pytest.mark.skipif(not (SHARED / "bags").exists(), reason=f"no bags in {SHARED}")
 SIMULATED, OUSTER = SHARED / "bags/sim_structured.bag", SHARED / "bags/ouster_os1_ros1.mcap"
-
-
-class Types:
-    def __init__(self, store):
-        self.store = typesys.get_typestore(store)
-        more = {"octomap_msgs/msg/Octomap": scene.OCTOMAP}
-        if "tf2_msgs/msg/TFMessage" not in self.store.types:
-            more["tf2_msgs/msg/TFMessage"] = "geometry_msgs/TransformStamped[] transforms"
-        for name, text in more.items():
-            self.store.register(typesys.get_types_from_msg(text, name))
-
-    def empty(self, kind, detail):
-        if kind.name == "NAME":
-            return self.make(detail.replace("/msg/", "/"))
-        if kind.name == "BASE":
-            return {"string": "", "bool": False, "float32": 0.0, "float64": 0.0}.get(detail[0], 0)
-        (inner, base), length = detail
-        is_numbers = inner.name == "BASE" and base[0] != "string"
-        return np.zeros(length if kind.name == "ARRAY" else 0, base[0]) if is_numbers else []
-
-    def make(self, name):
-        name = name.replace("/", "/msg/")
-        fields = self.store.fielddefs[name][1]
-        return self.store.types[name](**{field: self.empty(*how) for field, how in fields})
-
-
-ROS1, ROS2 = Types(typesys.Stores.ROS1_NOETIC), Types(typesys.Stores.ROS2_HUMBLE)
-
-
-def write(path, parts, storage="MCAP"):
-    """Each of `parts` gives (topic, message) pairs. One topic follows another, out of time."""
-    types = ROS1 if storage == "bag" else ROS2
-    if storage == "bag":
-        path = path.with_suffix(".bag")
-        writer, serialise = rosbag1.Writer(path), types.store.serialize_ros1
-    else:
-        writer = rosbag2.Writer(path, version=8, storage_plugin=rosbag2.StoragePlugin[storage])
-        serialise = types.store.serialize_cdr
-    pairs = [pair for part in parts for pair in part(scene.Messages(types.make))]
-    connections = {}
-    with writer:
-        for number, (topic, message) in enumerate(pairs):
-            kind = message.__msgtype__
-            if topic not in connections:
-                connections[topic] = writer.add_connection(topic, kind, typestore=types.store)
-            writer.write(connections[topic], number + 1, serialise(message, kind))
-    return path
-
-
-def clouds(make):
-    return [("/points", make.cloud(time, scene.hits(time)[1])) for time in scene.CLOUD_TIMES]
-
-
-def registered(make):
-    return [("/cloud", make.cloud(time, scene.hits(time)[0], "odom")) for time in scene.CLOUD_TIMES]
-
-
-def odometry(make):
-    return [("/odom", make.odometry(time)) for time in scene.POSE_TIMES]
-
-
-def poses(make):
-    return [("/pose", make.pose(time, scene.body(time))) for time in scene.POSE_TIMES]
-
-
-def mount(make):
-    return [("/tf_static", make.tf(0, "base_link", "/lidar", scene.MOUNT))]
-
-
-def tf(make):
-    return [("/tf", make.tf(t, "odom", "base_link", scene.body(t))) for t in scene.POSE_TIMES]
-
-
-def octomap(make):
-    return [("/octomap", make.octomap(worlds.bare_tree(worlds.rooms())[0], worlds.VOXEL))]
-
-
-@pytest.fixture(scope="module")
-def running():
-    with Daemon("--r-min", 0.5, "--d-max", 1) as daemon:
-        yield daemon
-
-
-@pytest.fixture
-def client(running):
-    running.client.frame_id = ""
-    running.client.reset()
-    return running.client
-
-
-def replay(path, client, **options):
-    with ros.Recording(path) as recording:
-        return ros.replay(recording, client, **options)
-
-
-def command(*words):
-    env = {**os.environ, "PYTHONPATH": f"{ROOT / 'client/python'}:{ROOT / 'build-ros'}"}
-    return run("-m", "spheremap.ros", *words, program=sys.executable, env=env)
 
 
 @pytest.mark.parametrize(

@@ -2,9 +2,10 @@
 rospy, rclpy or rosbags; none of those is imported until a call needs it."""
 
 from .bags import Recording, Topic
+from .clouds import cloud_intensities, cloud_points, cloud_times
 from .errors import BadMessageError, BagError, NoPoseError
 from .feeder import Feeder
-from .incoming import cloud_points, frame_of, insert_octomap, pose_of, stamp_of
+from .incoming import frame_of, insert_octomap, pose_of, stamp_of
 from .outgoing import graph_markers, ltv_markers, path_markers, path_message
 from .replaying import Replayed, replay
 
@@ -16,7 +17,9 @@ __all__ = [
     "Recording",
     "Replayed",
     "Topic",
+    "cloud_intensities",
     "cloud_points",
+    "cloud_times",
     "frame_of",
     "graph_markers",
     "insert_octomap",

@@ -29,6 +29,9 @@ def _parser() -> argparse.ArgumentParser:
     flag("--frame-id", default="", metavar="ID", help="the map's frame (default: the poses')")
     flag("--topic", dest="topics", action="append", default=[], help="clouds or OctoMaps; repeats")
     flag("--poses", default="", metavar="TOPIC", help="odometry or poses; or `tf`")
+    flag("--tf", action="append", default=[], metavar="TOPIC", help="transforms; repeats")
+    flag("--time-offset", type=float, default=0.0, metavar="S", help="added to the clouds' stamps")
+    flag("--deskewed", action="store_true", help="pass over the points' times")
     flag("--at", type=pose, metavar="POSE", help="of a sensor that stood still")
     flag("--mount", type=pose, metavar="POSE", help="the sensor on the robot: X,Y,Z[,QX,QY,QZ,QW]")
     flag("--body-frame", default="", metavar="ID", help="what the poses are of")
@@ -70,7 +73,7 @@ def main() -> int:
     words = sys.argv[1:]
     # argparse would take -1,2,3 for a flag.
     for place in reversed(range(len(words) - 1)):
-        if words[place] in ("--at", "--mount"):
+        if words[place] in ("--at", "--mount", "--time-offset"):
             words[place : place + 2] = ["=".join(words[place : place + 2])]
     flags = _parser().parse_args(words)
     try:

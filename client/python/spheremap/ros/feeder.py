@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import math
 import re
 from typing import Any
 
@@ -11,16 +12,12 @@ from numpy.typing import ArrayLike
 
 from ..client import Client
 from ..results import Floats, Receipt
-from . import incoming, rigid
+from . import clouds, incoming, rigid
 from .errors import BadMessageError, NoPoseError
 from .incoming import frame_of, pose_of, stamp_of
-from .transforms import Track, Transforms
+from .transforms import Transforms, is_world_frame
 
-
-def is_world_frame(frame: str) -> bool:
-    """By the names of REP 105, and those of common SLAM programs."""
-    name = frame.rpartition("/")[2]
-    return bool(re.fullmatch(r"(.*_)?(earth|world|map|odom|utm|origin|init)(_frame|_enu)?", name))
+_SENSOR = re.compile("lidar|laser|velodyne|ouster|livox|hesai|camera|sensor")
 
 
 class Feeder:
@@ -35,6 +32,8 @@ class Feeder:
     sensor_frame: where the rays began, for clouds that come in a frame of the world.
     max_gap: poses further apart than this many seconds are not interpolated.
     history: for how many seconds poses are kept.
+    time_offset: seconds to add to the clouds' stamps, to bring them to the poses' clock.
+    deskewed: pass over the points' times, since the clouds' motion has been undone already.
     """
 
     def __init__(
@@ -48,30 +47,30 @@ class Feeder:
         max_range: float | None = None,
         max_gap: float = 1.0,
         history: float = 30.0,
+        time_offset: float = 0.0,
+        deskewed: bool = False,
     ) -> None:
         self.client = client
         self.transforms = Transforms(max_gap, history)
-        self._track: Track | None = None
         self._fixed: Floats | None = None
         self._mount = None if mount is None else rigid.as_pose(mount)
         self._body_frame, self._sensor_frame = body_frame.lstrip("/"), sensor_frame.lstrip("/")
         self._min_range, self._max_range = min_range, max_range
-        self._limits = (max_gap, history)
+        self._time_offset, self._deskewed = time_offset, deskewed
+        self._is_live = history < math.inf
 
     def add_pose(self, message: Any) -> None:
         """An Odometry, PoseStamped or PoseWithCovarianceStamped of the robot."""
-        pose = pose_of(message)
-        if self._track is None or self._track.parent != frame_of(message):
-            body = self._body_frame or getattr(message, "child_frame_id", "").lstrip("/")
-            self._track = Track(frame_of(message), body, *self._limits)
-        self._track.add(stamp_of(message), pose)
+        body = self._body_frame or getattr(message, "child_frame_id", "").lstrip("/")
+        self.transforms.add_robot(frame_of(message), body, stamp_of(message), pose_of(message))
 
     def add_tf(self, message: Any, static: bool = False) -> None:
-        """A TFMessage. As in tf2, a transform that is no rigid motion is passed over."""
+        """A TFMessage. As in tf2, what is no rigid motion between two frames is passed over."""
         for link in message.transforms:
+            parent, child = frame_of(link), link.child_frame_id.lstrip("/")
             with contextlib.suppress(BadMessageError):
-                child = link.child_frame_id.lstrip("/")
-                self.transforms.add(frame_of(link), child, stamp_of(link), pose_of(link), static)
+                if parent and child and parent != child:
+                    self.transforms.add(parent, child, stamp_of(link), pose_of(link), static)
 
     def fix_sensor(self, pose: ArrayLike) -> None:
         """In place of poses and tf: where a sensor that stands still is in the map's frame."""
@@ -83,15 +82,28 @@ class Feeder:
         self.client.frame_id = self.client.frame_id or world
         return pose
 
-    def _body(self, time: float | None) -> Floats:
-        if self._track is None:
-            raise NoPoseError("no pose of the robot has come")
-        world = self._track.parent
-        return rigid.compose(self._in_map(world, time, world), self._track.at(time))
+    def _body_name(self) -> str:
+        return self.transforms.robot.child if self.transforms.robot else self._body_frame
 
-    def _sensor(self, frame: str, time: float) -> Floats:
+    def _body(self, time: float | None) -> Floats:
+        track = self.transforms.robot
+        if track is None and self._body_frame:
+            return self._by_tf(self._body_frame, time)
+        if track is None:
+            raise NoPoseError("no pose of the robot has come")
+        world = track.parent_at(time)
+        return rigid.compose(self._in_map(world, time, world), track.at(time))
+
+    def _by_tf(self, frame: str, time: float | None) -> Floats:
+        root = self.transforms.lineage(frame, time)[-1]
+        if not (self.client.frame_id or is_world_frame(root) or self.transforms.moves(frame)):
+            raise NoPoseError(f"no pose or tf places the frame {frame!r} in the world")
+        return self._in_map(frame, time, root)
+
+    def _sensor(self, frame: str, time: float | None) -> Floats:
         """With no `frame`, the sensor is taken to be at the body."""
-        if self._track is None:
+        track, body = self.transforms.robot, self._body_name()
+        if track is None:
             if self._mount is not None:
                 raise NoPoseError(
                     "the mount (--mount) is measured from the robot's odometry or poses, and none "
@@ -99,38 +111,54 @@ class Feeder:
                 )
             if self._fixed is not None:
                 return self._fixed
-            if not frame:
+            if not (frame or body):
                 raise NoPoseError(
                     "the cloud is in a frame of the world, and nothing tells where its rays began; "
                     "give the robot's poses or the sensor's frame (--sensor-frame)"
                 )
-            root = self.transforms.lineage(frame)[-1]
-            if not (self.client.frame_id or is_world_frame(root) or self.transforms.moves(frame)):
-                raise NoPoseError(f"no pose or tf places the frame {frame!r} in the world")
-            return self._in_map(frame, time, root)
-        body = self._track.child
+            return self._by_tf(frame or body, time)
         if self._mount is not None:
             return rigid.compose(self._body(time), self._mount)
-        if frame and not self.transforms.joins(frame, body):
-            raise NoPoseError(
-                f"no tf joins the cloud's frame {frame!r} to {body or 'the robot'!r}; give the "
-                "sensor's pose on the robot (--mount X,Y,Z,QX,QY,QZ,QW, or 0,0,0 if they are one) "
-                "or the frame that the poses are of (--body-frame)"
-            )
-        return rigid.compose(self._body(time), self.transforms.pose(frame or body, body, time))
+        if not frame or self.transforms.joins(frame, body, time):
+            return rigid.compose(self._body(time), self.transforms.pose(frame or body, body, time))
+        if self.transforms.joins(frame, track.parent, time):
+            return self._in_map(frame, time, track.parent)
+        raise NoPoseError(
+            f"no tf joins the cloud's frame {frame!r} to {body or 'the robot'!r}; give the "
+            "sensor's pose on the robot (--mount X,Y,Z,QX,QY,QZ,QW, or 0,0,0 if they are one) "
+            "or the frame that the poses are of (--body-frame)"
+        )
 
     def is_registered(self, frame: str) -> bool:
         """Whether a cloud in this frame has been moved into the world already."""
-        worlds = {self.client.frame_id, self._track.parent if self._track else ""} - {""}
-        return frame in worlds or is_world_frame(frame)
+        if frame and frame == self._sensor_frame and not is_world_frame(frame):
+            return frame == self.client.frame_id
+        return self.transforms.is_fixed(frame, self._body_name(), self.client.frame_id)
+
+    def stamp(self, cloud: Any) -> float:
+        """On the poses' clock."""
+        return stamp_of(cloud) + self._time_offset
+
+    def _origin(self, frame: str) -> str:
+        """The frame in which the rays of a cloud in this one began; empty for the body's."""
+        if self._sensor_frame or not self.is_registered(frame):
+            return self._sensor_frame or frame
+        if _SENSOR.search(frame) and not is_world_frame(frame) and frame != self.client.frame_id:
+            raise NoPoseError(
+                f"the cloud's frame {frame!r} does not move with the robot, yet it is named like "
+                "a sensor; give the frame in which the rays began (--sensor-frame)"
+            )
+        return ""
 
     def scan(self, cloud: Any) -> tuple[Floats, Floats]:
-        """A PointCloud2's points in its sensor's frame, and that sensor's pose in the map's."""
+        """A cloud's points in its sensor's frame, and that sensor's pose in the map's."""
         frame = frame_of(cloud) or self._sensor_frame or "(unnamed)"
-        time, points = stamp_of(cloud), incoming.cloud_points(cloud)
-        if not self.is_registered(frame) and self._sensor_frame in ("", frame):
-            return points, self._sensor(frame, time)
-        sensor = self._sensor(self._sensor_frame, time)
+        points, origin = clouds.cloud_points(cloud), self._origin(frame)
+        # To tf2 a stamp of 0 means the latest, but in a recording that would be its end.
+        time = None if self._is_live and not stamp_of(cloud) else self.stamp(cloud)
+        sensor = self._sensor(origin, time)
+        if origin == frame and not self.is_registered(frame):
+            return points, sensor
         to_sensor = rigid.compose(rigid.inverse(sensor), self._in_map(frame, time, frame))
         # A miss that was written as zero must not become a point at the frame's origin.
         return np.where(points.any(axis=1)[:, None], rigid.apply(to_sensor, points), 0), sensor

@@ -52,3 +52,9 @@ def between(first: Floats, second: Floats, share: float) -> Floats:
     angle = share * np.arctan2(sine, turn[3])
     axis = turn[:3] / sine if sine else turn[:3]
     return compose(first, np.concatenate([share * step[:3], np.sin(angle) * axis, [np.cos(angle)]]))
+
+
+def is_near(first: Floats, second: Floats) -> bool:
+    """Within a centimetre, and a turn that is a centimetre at 10 m."""
+    step = compose(inverse(first), second)
+    return bool(np.linalg.norm(step[:3]) <= 0.01 and 2 * np.linalg.norm(step[3:6]) <= 0.001)

@@ -1,5 +1,6 @@
 #include "client/c/connection.h"
 
+#include <assert.h>
 #include <errno.h>
 #include <unistd.h>
 
@@ -26,7 +27,7 @@ void sm_apply_keys(const spheremap_client *client, void *socket, const char *end
     zmq_setsockopt(socket, ZMQ_CURVE_SECRETKEY, &client->secret_key, sizeof(sm_key));
 }
 
-static spheremap_result open_socket(spheremap_client *client)
+static spheremap_result open_channel(spheremap_client *client, sm_channel *channel)
 {
     const char *endpoint = client->endpoint;
     if (strncmp(endpoint, "ipc://", 6) != 0 && strncmp(endpoint, "tcp://", 6) != 0)
@@ -40,12 +41,14 @@ static spheremap_result open_socket(spheremap_client *client)
         set_option(socket, ZMQ_IMMEDIATE, 1);
         /* Only so that is_connected can be asked while a reply is awaited. */
         set_option(socket, ZMQ_REQ_RELAXED, 1);
+        /* Replies to requests that were left are dropped. */
+        set_option(socket, ZMQ_REQ_CORRELATE, channel != &client->requests);
         set_option(socket, ZMQ_RECONNECT_IVL, 10);
         set_option(socket, ZMQ_IPV6, strchr(endpoint, '[') != NULL);
         sm_apply_keys(client, socket, endpoint);
     }
     if (socket && zmq_connect(socket, endpoint) == 0) {
-        client->socket = socket;
+        channel->socket = socket;
         return SPHEREMAP_DONE;
     }
     sm_error_set(&client->error, "cannot use the endpoint `%s`: %s", endpoint, zmq_strerror(errno));
@@ -59,6 +62,19 @@ void sm_close_socket(void **socket)
     if (*socket)
         zmq_close(*socket);
     *socket = NULL;
+}
+
+static void close_channel(sm_channel *channel)
+{
+    sm_close_socket(&channel->socket);
+    channel->stage = SM_CHANNEL_IDLE;
+}
+
+static void close_sockets(spheremap_client *client)
+{
+    close_channel(&client->requests);
+    close_channel(&client->events.requests);
+    sm_close_socket(&client->events.socket);
 }
 
 static const char *given_or_variable(const char *given, const char *variable)
@@ -82,9 +98,8 @@ spheremap_result spheremap_use_keys(spheremap_client *client, const char *key_fi
     client->has_keys = key_file != NULL;
     client->secret_key = keys[0];
     client->daemon_key = keys[1];
-    sm_close_socket(&client->socket);
-    sm_close_socket(&client->events.socket);
-    return open_socket(client);
+    close_sockets(client);
+    return open_channel(client, &client->requests);
 }
 
 spheremap_result spheremap_connect(const char *endpoint, spheremap_client **client)
@@ -99,15 +114,15 @@ spheremap_result spheremap_connect(const char *endpoint, spheremap_client **clie
     /* With one variable set, the program may be about to give the other key itself. */
     const bool has_keys =
         given_or_variable(NULL, "SPHEREMAP_KEY") && given_or_variable(NULL, "SPHEREMAP_DAEMON_KEY");
-    return has_keys ? spheremap_use_keys(*client, NULL, NULL) : open_socket(*client);
+    return has_keys ? spheremap_use_keys(*client, NULL, NULL)
+                    : open_channel(*client, &(*client)->requests);
 }
 
 void spheremap_close(spheremap_client *client)
 {
     if (!client)
         return;
-    sm_close_socket(&client->socket);
-    sm_close_socket(&client->events.socket);
+    close_sockets(client);
     sm_arena_free(&client->events.arena);
     SM_FREE(client->events.watches);
     while (client->zmq && zmq_ctx_term(client->zmq) != 0 && errno == EINTR)
@@ -152,21 +167,17 @@ static bool is_connected(void *socket)
     return events & (ZMQ_POLLOUT | ZMQ_POLLIN);
 }
 
-/* Sends or receives within the time, whatever signals the program gets meanwhile. A reply is
- * awaited only while the connection lasts. */
-static bool transfer(void *socket, zmq_msg_t *message, bool sending, double timeout)
+/* Sends or receives by the deadline, whatever signals the program gets meanwhile, and tries at
+ * least once. A reply is awaited only while the connection lasts. */
+static bool transfer(void *socket, zmq_msg_t *message, bool sending, double deadline)
 {
-    const double deadline = sm_now() + timeout;
-    double left = timeout;
-    while (left > 0) {
+    do {
         set_option(socket, sending ? ZMQ_SNDTIMEO : ZMQ_RCVTIMEO,
-                   (int)fmin(ceil(left * 1000), MS_BETWEEN_CHECKS));
+                   (int)fmin(ceil(fmax(deadline - sm_now(), 0) * 1000), MS_BETWEEN_CHECKS));
         if ((sending ? zmq_msg_send(message, socket, 0) : zmq_msg_recv(message, socket, 0)) >= 0)
             return true;
-        if ((errno != EINTR && errno != EAGAIN) || (!sending && !is_connected(socket)))
-            break;
-        left = deadline - sm_now();
-    }
+    } while ((errno == EINTR || errno == EAGAIN) && (sending || is_connected(socket)) &&
+             sm_now() < deadline);
     return false;
 }
 
@@ -181,23 +192,55 @@ static const char *other_cause_of_absence(const spheremap_client *client)
                : "";
 }
 
-spheremap_result sm_round_trip(spheremap_client *client, zmq_msg_t *message)
+static spheremap_result send_request(spheremap_client *client, sm_channel *channel,
+                                     zmq_msg_t *message, double until)
 {
-    if (!client->socket && open_socket(client) != SPHEREMAP_DONE)
-        return SPHEREMAP_INVALID;
-    if (!transfer(client->socket, message, true, client->connect_timeout))
-        return SM_CLIENT_FAIL(client, SPHEREMAP_NO_DAEMON, "no daemon is listening at %s%s",
-                              client->endpoint, other_cause_of_absence(client));
-    const bool replied = transfer(client->socket, message, false, client->reply_timeout);
-    if (!replied && is_connected(client->socket))
-        sm_error_set(&client->error, "the daemon at %s did not reply within %g s", client->endpoint,
-                     client->reply_timeout);
-    else if (!replied)
+    const double end = channel->since + client->connect_timeout;
+    if (transfer(channel->socket, message, true, fmin(end, until))) {
+        channel->stage = SM_CHANNEL_AWAITING_REPLY;
+        channel->since = sm_now();
+        return SPHEREMAP_DONE;
+    }
+    if (until < end && sm_now() < end)
+        return SPHEREMAP_TIMED_OUT;
+    channel->stage = SM_CHANNEL_IDLE;
+    return SM_CLIENT_FAIL(client, SPHEREMAP_NO_DAEMON, "no daemon is listening at %s%s",
+                          client->endpoint, other_cause_of_absence(client));
+}
+
+static spheremap_result await_reply(spheremap_client *client, sm_channel *channel,
+                                    zmq_msg_t *message, double until)
+{
+    const double end = channel->since + client->reply_timeout;
+    const bool replied = transfer(channel->socket, message, false, fmin(end, until));
+    if (!replied && !is_connected(channel->socket))
         sm_error_set(&client->error, "the daemon at %s went away before it replied",
                      client->endpoint);
+    else if (!replied && until < end && sm_now() < end)
+        return SPHEREMAP_TIMED_OUT;
+    else if (!replied)
+        sm_error_set(&client->error, "the daemon at %s did not reply within %.3g s",
+                     client->endpoint, client->reply_timeout);
+    channel->stage = SM_CHANNEL_IDLE;
     /* A new socket cannot receive a late reply, and does not wait on a connection whose other end
      * has lost power. */
     if (!replied || zmq_msg_more(message))
-        sm_close_socket(&client->socket);
+        close_channel(channel);
     return replied ? SPHEREMAP_DONE : SPHEREMAP_TIMED_OUT;
+}
+
+spheremap_result sm_round_trip(spheremap_client *client, sm_channel *channel, zmq_msg_t *message,
+                               double until)
+{
+    assert(channel->stage == SM_CHANNEL_IDLE || channel != &client->requests);
+    if (!channel->socket && open_channel(client, channel) != SPHEREMAP_DONE)
+        return SPHEREMAP_INVALID;
+    if (channel->stage == SM_CHANNEL_IDLE) {
+        channel->stage = SM_CHANNEL_CONNECTING;
+        channel->since = sm_now();
+    }
+    const spheremap_result sent = channel->stage == SM_CHANNEL_CONNECTING
+                                      ? send_request(client, channel, message, until)
+                                      : SPHEREMAP_DONE;
+    return sent == SPHEREMAP_DONE ? await_reply(client, channel, message, until) : sent;
 }

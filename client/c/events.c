@@ -19,14 +19,14 @@ static int host_length(const char *endpoint)
 }
 
 /* The daemon knows its event sockets by its own names for things, which need not be ours. */
-static void choose_endpoint(const char *control, const spheremap_status *status, char *out,
+static void choose_endpoint(const char *control, const pb_status_reply *status, char *out,
                             size_t room)
 {
     snprintf(out, room, "%s.events", control);
     if (control[0] == 'i' && access(out + strlen("ipc://"), F_OK) == 0)
         return;
     const char *best = status->event_endpoints[0];
-    for (size_t i = 1; i < status->event_endpoint_count; i++) {
+    for (size_t i = 1; i < status->n_event_endpoints; i++) {
         const char *other = status->event_endpoints[i];
         const bool same_host = strncmp(other, control, (size_t)host_length(control) + 1) == 0;
         if (same_host || (other[0] == control[0] && best[0] != control[0]))
@@ -38,7 +38,17 @@ static void choose_endpoint(const char *control, const spheremap_status *status,
         snprintf(out, room, "%s", best);
 }
 
-static spheremap_result subscribe(spheremap_client *client)
+static sm_exchange begin_aside(spheremap_client *client, double until)
+{
+    sm_exchange exchange = sm_exchange_begin(client);
+    exchange.channel = &client->events.requests;
+    exchange.until = until;
+    exchange.request->frame_id = sm_arena_text(&exchange.arena, "");
+    return exchange;
+}
+
+/* Leaves no socket, and no error, if the daemon has not answered by `until`. */
+static spheremap_result subscribe(spheremap_client *client, double until)
 {
     sm_subscription *events = &client->events;
     if (events->socket)
@@ -46,16 +56,21 @@ static spheremap_result subscribe(spheremap_client *client)
     /* The count starts again after any error. */
     const int unheard = events->unheard;
     events->unheard = 0;
-    const spheremap_status *status = NULL;
-    const spheremap_result result = spheremap_get_status(client, &status);
+    sm_exchange exchange = begin_aside(client, until);
+    SM_ASK(&exchange, status, STATUS, status_request);
+    const spheremap_result result = sm_exchange_run(&exchange, PB(REPLY__BODY_STATUS));
+    if (events->requests.stage != SM_CHANNEL_IDLE) {
+        events->unheard = unheard;
+        return SPHEREMAP_DONE;
+    }
     if (result != SPHEREMAP_DONE)
         return result;
     char endpoint[512] = "";
-    if (status->event_endpoint_count)
-        choose_endpoint(client->endpoint, status, endpoint, sizeof endpoint);
+    if (exchange.reply->status->n_event_endpoints)
+        choose_endpoint(client->endpoint, exchange.reply->status, endpoint, sizeof endpoint);
     /* There is no heartbeat until the map is ready. */
-    const bool is_ready = status->ready;
-    spheremap_free(status);
+    const bool is_ready = exchange.reply->status->ready;
+    sm_arena_free(&exchange.arena);
     if (is_ready && unheard >= MOST_UNHEARD)
         return SM_CLIENT_FAIL(client, SPHEREMAP_NO_DAEMON,
                               "the daemon answers, but no events come from %s; let this client "
@@ -119,6 +134,18 @@ static bool judge_watch(const pb_event *state, uint64_t id, sm_arena *arena, sph
     return true;
 }
 
+/* Makes room at the daemon, with no waiting. If this is lost, the watch ends there in its own time.
+ */
+static void release_watch(spheremap_client *client, uint64_t id)
+{
+    sm_exchange exchange = begin_aside(client, 0);
+    SM_ASK(&exchange, unwatch, UNWATCH, unwatch_request);
+    exchange.request->unwatch->watch_id = id;
+    exchange.channel->stage = SM_CHANNEL_IDLE;
+    sm_exchange_run_and_end(&exchange, PB(REPLY__BODY_UNWATCH));
+    exchange.channel->stage = SM_CHANNEL_IDLE;
+}
+
 static const spheremap_event *take_event(spheremap_client *client)
 {
     sm_subscription *events = &client->events;
@@ -132,9 +159,8 @@ static const spheremap_event *take_event(spheremap_client *client)
     for (size_t i = 0; i < events->watches.count; i++)
         if (judge_watch(state, events->watches.items[i], &arena, &event)) {
             events->watches.items[i] = events->watches.items[--events->watches.count];
-            /* Makes room at the daemon. If this fails, the watch ends there in its own time. */
             if (event.check)
-                spheremap_unwatch(client, event.watch_id);
+                release_watch(client, event.watch_id);
             return sm_result_make(&arena, NULL, &event, sizeof event);
         }
     events->latest = NULL;
@@ -152,8 +178,8 @@ spheremap_result spheremap_next_event(spheremap_client *client, double timeout,
     const double deadline = sm_now() + timeout;
     *event = take_event(client);
     while (!*event) {
-        const spheremap_result result = subscribe(client);
-        if (result != SPHEREMAP_DONE)
+        const spheremap_result result = subscribe(client, deadline);
+        if (result != SPHEREMAP_DONE || !events->socket)
             return result;
         const double silent_at = events->last_heard + LONGEST_SILENCE;
         if (receive(events, sm_min(deadline, silent_at) - sm_now())) {
@@ -172,7 +198,7 @@ spheremap_result spheremap_watch_path(spheremap_client *client, const spheremap_
                                       double seconds, const spheremap_check **check)
 {
     *check = NULL;
-    spheremap_result result = seconds > 0 ? subscribe(client) : SPHEREMAP_DONE;
+    spheremap_result result = seconds > 0 ? subscribe(client, INFINITY) : SPHEREMAP_DONE;
     if (result == SPHEREMAP_DONE)
         result = sm_check_path(client, points, count, options, seconds, check);
     if (*check && (*check)->watch_id)

@@ -27,7 +27,7 @@ static spheremap_result result_of(pb_error_code code)
 sm_exchange sm_exchange_begin(spheremap_client *client)
 {
     assert(client);
-    sm_exchange exchange = {.client = client};
+    sm_exchange exchange = {.client = client, .channel = &client->requests, .until = INFINITY};
     exchange.request = PB_NEW(&exchange.arena, request);
     exchange.request->protocol_version = SM_PROTOCOL_VERSION;
     exchange.request->deadline = client->deadline != 0 ? client->deadline : client->reply_timeout;
@@ -45,7 +45,8 @@ static spheremap_result send_and_unpack(sm_exchange *exchange)
                               "the request has %zu bytes; the limit is %d", size,
                               SM_MAX_REQUEST_SIZE);
     protobuf_c_message_pack(&exchange->request->base, zmq_msg_data(&message));
-    const spheremap_result result = sm_round_trip(exchange->client, &message);
+    const spheremap_result result =
+        sm_round_trip(exchange->client, exchange->channel, &message, exchange->until);
     if (result == SPHEREMAP_DONE)
         exchange->reply = sm_arena_unpack(&exchange->arena, PB_TYPE(reply), zmq_msg_data(&message),
                                           zmq_msg_size(&message), SIZE_MAX / 2);

@@ -7,6 +7,8 @@
 
 typedef struct {
     spheremap_client *client;
+    sm_channel *channel;
+    double until;   /* as for sm_round_trip */
     sm_arena arena; /* holds the request and the reply, and at last belongs to the result */
     pb_request *request;
     const pb_reply *reply;

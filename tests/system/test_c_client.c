@@ -170,6 +170,30 @@ static void a_late_reply_is_never_taken_for_the_next(void **state)
     spheremap_free(plan);
 }
 
+/* The time-outs are far beyond the test's own, so a call that waited for one would end it. */
+static void a_frozen_daemon_does_not_hold_up_next_event(void **state)
+{
+    const fixture *test = *state;
+    const spheremap_event *event = NULL;
+    kill(test->daemon, SIGSTOP);
+    waitpid(test->daemon, NULL, WUNTRACED);
+    spheremap_set_timeouts(test->client, 3600, 3600);
+    for (int i = 0; i < 3; i++) {
+        assert_int_equal(spheremap_next_event(test->client, 0.01 * i, &event), SPHEREMAP_DONE);
+        assert_null(event);
+    }
+    spheremap_set_timeouts(test->client, 0.05, 3600);
+    assert_int_equal(spheremap_wait_ready(test->client, 0), SPHEREMAP_TIMED_OUT);
+    assert_int_equal(spheremap_next_event(test->client, 0, &event), SPHEREMAP_NO_DAEMON);
+
+    kill(test->daemon, SIGCONT);
+    spheremap_set_timeouts(test->client, 3600, 3600);
+    for (; !event; usleep(1000))
+        assert_int_equal(spheremap_next_event(test->client, 0, &event), SPHEREMAP_DONE);
+    assert_int_equal(event->map_version, 1);
+    spheremap_free(event);
+}
+
 static bool is_reachable(const fixture *test, uint64_t after, double shortest)
 {
     spheremap_plan_options options = SPHEREMAP_PLAN_OPTIONS_INIT;
@@ -230,6 +254,8 @@ int main(void)
         cmocka_unit_test_setup_teardown(a_daemon_that_dies_with_a_request_is_not_waited_for, set_up,
                                         tear_down),
         cmocka_unit_test_setup_teardown(a_late_reply_is_never_taken_for_the_next, set_up,
+                                        tear_down),
+        cmocka_unit_test_setup_teardown(a_frozen_daemon_does_not_hold_up_next_event, set_up,
                                         tear_down),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

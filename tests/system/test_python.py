@@ -5,6 +5,7 @@ import os
 import signal
 import sys
 import threading
+import time
 
 import numpy as np
 import pytest
@@ -120,6 +121,45 @@ def test_events_that_cannot_be_heard_are_an_error_in_c_too(rooms_file):
         os.remove(events.removeprefix("ipc://"))
         said = complaint("events", "--connect", own.endpoint, timeout=60)
         assert events in said and "--events" in said
+
+
+@contextlib.contextmanager
+def frozen(daemon):
+    daemon.process.send_signal(signal.SIGSTOP)
+    os.waitpid(daemon.process.pid, os.WUNTRACED)
+    try:
+        yield
+    finally:
+        daemon.process.send_signal(signal.SIGCONT)
+
+
+def test_a_frozen_daemon_does_not_hold_up_next_event(own):
+    """The time-outs are far beyond the test's own, so a call that waited for one would end it."""
+    with spheremap.Client(own.endpoint, timeout=3600, connect_timeout=3600) as client:
+        with frozen(own):
+            assert [client.next_event(timeout) for timeout in (0, 0.01, 0)] == [None] * 3
+        assert eventually(lambda: client.next_event(0)).map_version == 1
+
+
+def test_short_waits_still_find_a_frozen_daemon_out(own):
+    with spheremap.Client(own.endpoint, timeout=0.5, connect_timeout=0.2) as client:
+        assert patiently(client.next_event, 60)
+        patiently(client.status)
+        with frozen(own):
+            with pytest.raises(spheremap.ReplyTimeoutError, match="0.2 s"):
+                client.wait_ready(0)
+            with pytest.raises(spheremap.ReplyTimeoutError, match="0.5 s"):
+                eventually(lambda: client.next_event(0) and None)
+
+
+def test_a_blocked_path_is_told_though_the_daemon_then_freezes(own):
+    with spheremap.Client(own.endpoint, timeout=3600, connect_timeout=60) as client:
+        assert client.check_path([worlds.WEST, worlds.WEST], watch=600) and client.next_event(60)
+        own.client.add_sphere_zone("rockfall", worlds.WEST, 1)
+        # A heartbeat's time, and so for the news to have left.
+        time.sleep(1.5)
+        with frozen(own):
+            assert client.next_event(60).kind == "path_blocked"
 
 
 def test_every_edge_of_the_graph_costs_at_least_its_length(daemon):

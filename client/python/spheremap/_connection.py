@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import contextlib
+import copy
 import math
 import os
 import time
@@ -40,7 +42,7 @@ def default_endpoint() -> str:
 
 
 def _milliseconds(seconds: float) -> int:
-    return math.ceil(min(seconds * 1000, 1e9))
+    return math.ceil(min(max(seconds, 0) * 1000, 1e9))
 
 
 class Connection:
@@ -60,7 +62,17 @@ class Connection:
         self._connect_timeout = connect_timeout
         self._timeout = timeout
         self._keys = keys
+        self._correlates = False
         self._socket: zmq.Socket[bytes] | None = self._open()
+        # Of the request under way: when the present wait began, and which wait it is.
+        self._since: float | None = None
+        self._is_sent = False
+
+    def another(self) -> Connection:
+        """To the same daemon, for requests that may be left unanswered."""
+        other = copy.copy(self)
+        other._socket, other._since, other._correlates = None, None, True
+        return other
 
     def _open(self) -> zmq.Socket[bytes]:
         socket: zmq.Socket[bytes] = zmq.Context.instance().socket(zmq.REQ)
@@ -69,10 +81,9 @@ class Connection:
         socket.setsockopt(zmq.IMMEDIATE, 1)
         # Only so that it is writable while a reply is awaited, as long as it is connected.
         socket.setsockopt(zmq.REQ_RELAXED, 1)
+        socket.setsockopt(zmq.REQ_CORRELATE, self._correlates)
         socket.setsockopt(zmq.RECONNECT_IVL, 10)
         socket.setsockopt(zmq.IPV6, "[" in self.endpoint)
-        socket.setsockopt(zmq.SNDTIMEO, _milliseconds(self._connect_timeout))
-        socket.setsockopt(zmq.RCVTIMEO, _milliseconds(min(self._timeout, _SECONDS_BETWEEN_CHECKS)))
         self.apply_keys(socket, self.endpoint)
         try:
             socket.connect(self.endpoint)
@@ -103,52 +114,99 @@ class Connection:
     def close(self) -> None:
         if self._socket is not None:
             self._socket.close()
-        self._socket = None
+        self._socket = self._since = None
 
-    def _await_reply(self, socket: zmq.Socket[bytes]) -> list[bytes]:
-        deadline = time.monotonic() + self._timeout
-        while time.monotonic() < deadline:
+    def _send(self, socket: zmq.Socket[bytes], data: bytes, since: float, until: float) -> bool:
+        end = since + self._connect_timeout
+        socket.setsockopt(zmq.SNDTIMEO, _milliseconds(min(end, until) - time.monotonic()))
+        try:
+            socket.send(data)
+        except zmq.Again:
+            if until < end and time.monotonic() < end:
+                return False
+            raise errors.NoDaemonError(
+                f"no daemon is listening at {self.endpoint}{self._other_cause_of_absence()}"
+            ) from None
+        return True
+
+    def _receive(
+        self, socket: zmq.Socket[bytes], since: float, timeout: float, until: float
+    ) -> bytes | None:
+        while True:
+            left = min(since + timeout, until) - time.monotonic()
+            socket.setsockopt(zmq.RCVTIMEO, _milliseconds(min(left, _SECONDS_BETWEEN_CHECKS)))
             try:
-                return socket.recv_multipart()
+                return socket.recv_multipart()[0]
             except zmq.Again:
                 if not socket.poll(0, zmq.POLLIN | zmq.POLLOUT):
                     raise errors.ReplyTimeoutError(
                         f"the daemon at {self.endpoint} went away before it replied"
                     ) from None
-        raise errors.ReplyTimeoutError(
-            f"the daemon at {self.endpoint} did not reply within {self._timeout:g} s"
-        )
+            if time.monotonic() >= since + timeout:
+                raise errors.ReplyTimeoutError(
+                    f"the daemon at {self.endpoint} did not reply within {timeout:.3g} s"
+                )
+            if time.monotonic() >= until:
+                return None
 
-    def _round_trip(self, data: bytes) -> bytes:
+    def _round_trip(self, data: bytes, timeout: float, until: float) -> bytes | None:
+        """None if `until` comes first. The next call then goes on with the same request."""
         if self._socket is None:
             self._socket = self._open()
+        if self._since is None:
+            self._since, self._is_sent = time.monotonic(), False
         try:
-            self._socket.send(data)
-        except zmq.Again:
-            raise errors.NoDaemonError(
-                f"no daemon is listening at {self.endpoint}{self._other_cause_of_absence()}"
-            ) from None
-        frames: list[bytes] = []
-        try:
-            frames = self._await_reply(self._socket)
-        finally:
+            if not self._is_sent:
+                if not self._send(self._socket, data, self._since, until):
+                    return None
+                self._since, self._is_sent = time.monotonic(), True
+            reply = self._receive(self._socket, self._since, timeout, until)
+        except errors.NoDaemonError:
+            self._since = None
+            raise
+        except BaseException:
             # After Ctrl-C too: a new socket cannot receive the late reply.
-            if not frames:
-                self.close()
-        return frames[0]
+            self.close()
+            raise
+        if reply is not None:
+            self._since = None
+        return reply
 
-    def ask(self, request: pb.Request, expected: str) -> pb.Reply:
-        """Returns a reply whose body is the expected one, or raises."""
+    def ask(self, request: pb.Request, expected: str, by: float = math.inf) -> pb.Reply:
+        """Returns a reply whose body is the expected one, or raises. `by` is a time on the
+        monotonic clock that shortens the time-out, but not below that for a connection."""
+        timeout = min(self._timeout, max(by - time.monotonic(), self._connect_timeout))
+        reply = self._round_trip(self._pack(request), timeout, math.inf)
+        assert reply is not None
+        return self._unpack(reply, expected)
+
+    def ask_until(self, request: pb.Request, expected: str, until: float) -> pb.Reply | None:
+        """None if that time comes first; ask the same again to go on waiting."""
+        reply = self._round_trip(self._pack(request), self._timeout, until)
+        return None if reply is None else self._unpack(reply, expected)
+
+    def tell(self, request: pb.Request) -> None:
+        """Sends it if that takes no waiting, and drops the reply."""
+        assert self._correlates
+        self._since = None
+        with contextlib.suppress(errors.SphereMapError):
+            self._round_trip(self._pack(request), self._timeout, 0)
+        self._since = None
+
+    def _pack(self, request: pb.Request) -> bytes:
         request.protocol_version = PROTOCOL_VERSION
         request.frame_id = self.frame_id
         request.deadline = request.deadline or self._timeout
-        data = request.SerializeToString()
+        data: bytes = request.SerializeToString()
         if len(data) > MAX_REQUEST_SIZE:
             raise errors.TooLargeError(
                 f"the request has {len(data)} bytes; the limit is {MAX_REQUEST_SIZE}"
             )
+        return data
+
+    def _unpack(self, data: bytes, expected: str) -> pb.Reply:
         try:
-            reply: pb.Reply = pb.Reply.FromString(self._round_trip(data))
+            reply: pb.Reply = pb.Reply.FromString(data)
         except DecodeError:
             reply = pb.Reply()
         body = reply.WhichOneof("body")

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import math
 import os
 import time
@@ -17,7 +16,8 @@ from numpy.typing import ArrayLike
 from . import _arguments as arguments
 from . import spheremap_pb2 as pb
 from ._connection import Connection
-from .errors import NoDaemonError, SphereMapError
+from ._mirror import mirror
+from .errors import NoDaemonError
 from .inputs import Inputs
 from .results import Floats, Indices, read_point
 
@@ -48,20 +48,8 @@ class PathCheck:
 
 
 def _read_check(check: pb.PathCheck, map_version: int) -> PathCheck:
-    return PathCheck(
-        safe=check.safe,
-        map_version=map_version,
-        watch_id=check.watch_id,
-        length=check.length,
-        risk=check.risk,
-        cost=check.cost,
-        min_clearance=check.min_clearance,
-        message=check.message,
-        unsafe_from=None if check.safe else read_point(check.unsafe_from),
-        unsafe_leg=check.unsafe_leg,
-        unsafe_distance=check.unsafe_distance,
-        zone=check.zone,
-    )
+    unsafe_from = None if check.safe else read_point(check.unsafe_from)
+    return mirror(PathCheck, check, map_version=map_version, unsafe_from=unsafe_from)
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,7 +76,8 @@ class Subscription:
     """The daemon publishes its whole state each time. This turns its changes into events."""
 
     def __init__(self, connection: Connection) -> None:
-        self._connection = connection
+        # Its own, since a question may outlast the call that asked it.
+        self._connection = connection.another()
         self._socket: zmq.Socket[bytes] | None = None
         self._last_heard = 0.0
         self._unheard = 0  # subscriptions to a ready daemon since the last event
@@ -96,34 +85,43 @@ class Subscription:
         self.pending: deque[Event] = deque()
         self.watches: set[int] = set()
 
-    def open(self) -> zmq.Socket[bytes]:
-        if self._socket is None:
-            # The count starts again after any error.
-            unheard, self._unheard = self._unheard, 0
-            status = self._connection.ask(pb.Request(status=pb.StatusRequest()), "status").status
-            endpoint = _choose_endpoint(self._connection.endpoint, list(status.event_endpoints))
-            # There is no heartbeat until the map is ready.
-            if status.ready and unheard >= _MOST_UNHEARD:
-                raise NoDaemonError(
-                    f"the daemon answers, but no events come from {endpoint}; let this client "
-                    "reach that socket, or give the daemon another with --events"
-                )
-            self._unheard = unheard + 1 if status.ready else 0
-            self._socket = socket = zmq.Context.instance().socket(zmq.SUB)
-            socket.setsockopt(zmq.LINGER, 0)
-            socket.setsockopt(zmq.CONFLATE, 1)
-            socket.setsockopt(zmq.IPV6, "[" in endpoint)
-            socket.setsockopt(zmq.SUBSCRIBE, b"")
-            self._connection.apply_keys(socket, endpoint)
-            socket.connect(endpoint)
-            self._last_heard = time.monotonic()
-        assert self._socket is not None
+    def open(self, until: float = math.inf) -> zmq.Socket[bytes] | None:
+        """None if the daemon has not answered by then. The next call goes on waiting."""
+        if self._socket is not None:
+            return self._socket
+        # The count starts again after any error.
+        unheard, self._unheard = self._unheard, 0
+        reply = self._connection.ask_until(pb.Request(status=pb.StatusRequest()), "status", until)
+        if reply is None:
+            self._unheard = unheard
+            return None
+        status = reply.status
+        endpoint = _choose_endpoint(self._connection.endpoint, list(status.event_endpoints))
+        # There is no heartbeat until the map is ready.
+        if status.ready and unheard >= _MOST_UNHEARD:
+            raise NoDaemonError(
+                f"the daemon answers, but no events come from {endpoint}; let this client "
+                "reach that socket, or give the daemon another with --events"
+            )
+        self._unheard = unheard + 1 if status.ready else 0
+        self._socket = socket = zmq.Context.instance().socket(zmq.SUB)
+        socket.setsockopt(zmq.LINGER, 0)
+        socket.setsockopt(zmq.CONFLATE, 1)
+        socket.setsockopt(zmq.IPV6, "[" in endpoint)
+        socket.setsockopt(zmq.SUBSCRIBE, b"")
+        self._connection.apply_keys(socket, endpoint)
+        socket.connect(endpoint)
+        self._last_heard = time.monotonic()
         return self._socket
 
-    def close(self) -> None:
+    def _unsubscribe(self) -> None:
         if self._socket is not None:
             self._socket.close()
         self._socket = None
+
+    def close(self) -> None:
+        self._unsubscribe()
+        self._connection.close()
 
     def _read(self, state: pb.Event) -> None:
         now = state.map_version, state.map_age
@@ -133,6 +131,9 @@ class Subscription:
                 continue
             self.watches.remove(watch)
             check = _read_check(blocked[watch], state.map_version) if watch in blocked else None
+            if check is not None:
+                # Makes room at the daemon. If this is lost, the watch ends there in its own time.
+                self._connection.tell(pb.Request(unwatch=pb.UnwatchRequest(watch_id=watch)))
             self.pending.append(
                 Event("watch_ended" if check is None else "path_blocked", *now, watch, check)
             )
@@ -143,13 +144,15 @@ class Subscription:
     def next(self, timeout: float) -> Event | None:
         deadline = time.monotonic() + timeout
         while not self.pending:
-            socket = self.open()
+            socket = self.open(deadline)
+            if socket is None:
+                return None
             silent_at = self._last_heard + _LONGEST_SILENCE
             if socket.poll(math.ceil(1000 * max(min(deadline, silent_at) - time.monotonic(), 0))):
                 self._last_heard, self._unheard = time.monotonic(), 0
                 self._read(pb.Event.FromString(socket.recv()))
             elif time.monotonic() >= silent_at:
-                self.close()
+                self._unsubscribe()
             elif time.monotonic() >= deadline:
                 return None
         return self.pending.popleft()
@@ -207,10 +210,5 @@ class Following(Inputs):
     def next_event(self, timeout: float = math.inf) -> Event | None:
         """None if the time passes first. Only this client's watches are reported, and of several
         new versions only the last. A daemon that has died, or whose events cannot be heard, is an
-        error, not a quiet map."""
-        event = self._events.next(timeout)
-        if event is not None and event.kind == "path_blocked":
-            # Makes room at the daemon. If this fails, the watch ends there in its own time.
-            with contextlib.suppress(SphereMapError):
-                self.unwatch(event.watch_id)
-        return event
+        error, not a quiet map; it may take several short calls to show."""
+        return self._events.next(timeout)

@@ -1,4 +1,4 @@
-/* Calls that read the map: its voxels, whole or block by block, and its graph. */
+/* Calls that read the map: its voxels, whole or block by block, its graph, and the track. */
 #include "client/c/exchange.h"
 
 spheremap_result spheremap_get_occupancy(spheremap_client *client,
@@ -57,6 +57,30 @@ spheremap_result spheremap_get_walls(spheremap_client *client, uint64_t mission,
         .count = reply->n_blocks,
     };
     *walls = SM_FINISH(&exchange, read);
+    return SPHEREMAP_DONE;
+}
+
+spheremap_result spheremap_get_track(spheremap_client *client, const spheremap_track **track)
+{
+    *track = NULL;
+    sm_exchange exchange = sm_exchange_begin(client);
+    SM_ASK(&exchange, track, TRACK, track_request);
+    const spheremap_result result = sm_exchange_run(&exchange, PB(REPLY__BODY_TRACK));
+    if (result != SPHEREMAP_DONE)
+        return result;
+    const Spheremap__V1__TrackReply *reply = exchange.reply->track;
+    const spheremap_track read = {
+        .map_version = exchange.reply->map_version,
+        .points = (const spheremap_point *)reply->points,
+        .count = reply->n_points / 3,
+        .breaks = reply->breaks,
+        .break_count = reply->n_breaks,
+        .length = reply->length,
+    };
+    for (size_t i = 0; i < read.break_count; i++)
+        if (read.breaks[i] >= read.count)
+            return sm_exchange_reject(&exchange);
+    *track = SM_FINISH(&exchange, read);
     return SPHEREMAP_DONE;
 }
 

@@ -109,6 +109,22 @@ typedef struct {
     double save_ms; /* of the last write */
 } spheremap_health;
 
+/* How scans become voxels. The counts are since the mission began, or was resumed. */
+typedef struct {
+    const char *model;         /* "lidar" or "octomap" */
+    const char *const *lidars; /* the names of those that the daemon's settings describe */
+    size_t lidar_count;
+    uint64_t points_dust;
+    uint64_t points_own;        /* on the robot itself */
+    double dust;                /* the share of the last scans' rays that ended on dust */
+    uint64_t sweeps_unsteadied; /* had times, but nothing told how the sensor moved */
+    uint64_t submaps;           /* stretches of the flight that a correction can move */
+    uint64_t history_bytes, corrections;
+    uint64_t submaps_moved;       /* by the last correction */
+    uint64_t key_poses_unmatched; /* skipped, since no scan was near their time */
+    uint64_t stamps_backwards;    /* times that the sender's clock was set back */
+} spheremap_sensing;
+
 typedef struct {
     bool ready;        /* false while the daemon loads its map; the map's figures are then 0 */
     double progress;   /* of that load, from 0 to 1 */
@@ -148,6 +164,8 @@ typedef struct {
     const char *name;                          /* the robot's */
     const struct spheremap_link *const *links; /* see spheremap_team.h */
     size_t link_count;
+
+    const spheremap_sensing *sensing; /* NULL while the map loads */
 } spheremap_status;
 
 spheremap_result spheremap_get_status(spheremap_client *client, const spheremap_status **status);
@@ -176,6 +194,8 @@ typedef struct {
     double insert_ms;
     const double *update_ms;
     size_t update_count;
+    uint64_t
+        key_poses_outside; /* skipped, since they lie before the first scan or after the last */
 } spheremap_receipt;
 
 /* Whether this client's inputs return only once they are in the map. At first they do not. */
@@ -193,15 +213,50 @@ typedef struct {
     size_t miss_count;
     size_t stride;               /* bytes from one point to the next; 0 if they are packed */
     double min_range, max_range; /* NaN for the daemon's */
+
+    /* The time of `sensor`, in seconds on the sender's clock. NaN is none, and a correction does
+     * not move such a scan. */
+    double stamp;
+    const char *lidar;        /* which of several sensors; NULL for the first */
+    const float *intensities; /* NULL, or one for each point, in any unit */
+    /* NULL, or seconds after the stamp for each point and each miss. With them the sensor's motion
+     * in the sweep is undone: it is taken to move as it did since its last scan, or if `later` is
+     * not NULL, to be there when `later_by` seconds have passed. */
+    const float *times, *miss_times;
+    size_t value_stride; /* bytes from one intensity or time to the next; 0 if they are packed */
+    const spheremap_pose *later;
+    double later_by;
 } spheremap_scan;
 
 #define SPHEREMAP_SCAN_INIT                                                                        \
     {                                                                                              \
-        .size = sizeof(spheremap_scan), .min_range = NAN, .max_range = NAN                         \
+        .size = sizeof(spheremap_scan), .min_range = NAN, .max_range = NAN, .stamp = NAN           \
     }
 
 spheremap_result spheremap_insert_scan(spheremap_client *client, const spheremap_scan *scan,
                                        const spheremap_receipt **receipt);
+
+/* The SLAM's key poses: where the sensor really was at these stamps. All, or those that moved. */
+typedef struct {
+    size_t size; /* of this struct */
+    const double *stamps;
+    const spheremap_pose *poses;
+    size_t count;
+    const char *lidar; /* whose poses they are; NULL for the first */
+    /* For a SLAM that goes on in its odometry frame: where that frame lies in the corrected one.
+     * Later poses of scans, cameras and the robot are moved by it. Otherwise NULL. */
+    const spheremap_pose *offset;
+} spheremap_correction;
+
+#define SPHEREMAP_CORRECTION_INIT                                                                  \
+    {                                                                                              \
+        .size = sizeof(spheremap_correction)                                                       \
+    }
+
+/* Bends the map to the key poses. Scans between them follow their neighbours. */
+spheremap_result spheremap_correct_poses(spheremap_client *client,
+                                         const spheremap_correction *correction,
+                                         const spheremap_receipt **receipt);
 
 typedef enum {
     SPHEREMAP_OCTOMAP_FILE = 0, /* the bytes of a .bt or .ot file */
@@ -256,6 +311,10 @@ spheremap_result spheremap_insert_box(spheremap_client *client, const spheremap_
 /* The robot's body frees the unknown voxels round it. */
 spheremap_result spheremap_set_robot_pose(spheremap_client *client, spheremap_pose pose,
                                           const spheremap_receipt **receipt);
+
+/* The same, with a stamp as a scan has. */
+spheremap_result spheremap_set_robot_pose_at(spheremap_client *client, spheremap_pose pose,
+                                             double stamp, const spheremap_receipt **receipt);
 
 /* Forgets every voxel that the region touches, or with `as_free`, frees those wholly inside it. */
 spheremap_result spheremap_clear(spheremap_client *client, spheremap_point low,
@@ -494,8 +553,8 @@ typedef struct {
 
 /* Waits up to `timeout`, which may be 0; `*event` is NULL if none came. Only this client's watches
  * are reported, and of several new versions only the last. A daemon that has been silent for three
- * seconds is asked for its status, so a dead one is an error and not a quiet map. So is one that
- * answers but whose events cannot be heard: SPHEREMAP_NO_DAEMON. */
+ * seconds is asked for its status, over as many calls as that takes, so a dead one is an error and
+ * not a quiet map. So is one that answers but whose events cannot be heard: SPHEREMAP_NO_DAEMON. */
 spheremap_result spheremap_next_event(spheremap_client *client, double timeout,
                                       const spheremap_event **event);
 
@@ -559,6 +618,18 @@ typedef struct {
 } spheremap_graph;
 
 spheremap_result spheremap_get_graph(spheremap_client *client, const spheremap_graph **graph);
+
+/* Where the robot has flown, oldest first. It follows corrections, as the map does. */
+typedef struct {
+    uint64_t map_version;
+    const spheremap_point *points;
+    size_t count;
+    const uint32_t *breaks; /* points that were not flown to: after a restart, or a jump */
+    size_t break_count;
+    double length;
+} spheremap_track;
+
+spheremap_result spheremap_get_track(spheremap_client *client, const spheremap_track **track);
 
 /* The voxels that the planner sees, in the map's frame less `origin`. */
 typedef struct {

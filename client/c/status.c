@@ -38,6 +38,28 @@ static const spheremap_health *read_health(sm_arena *arena, const pb_health *giv
     return SM_KEEP(arena, read);
 }
 
+static const spheremap_sensing *read_sensing(sm_arena *arena, const Spheremap__V1__Sensing *sensing)
+{
+    if (!sensing)
+        return NULL;
+    const spheremap_sensing read = {
+        .model = sensing->model,
+        .lidars = (const char *const *)sensing->lidars,
+        .lidar_count = sensing->n_lidars,
+        .points_dust = sensing->points_dust,
+        .points_own = sensing->points_own,
+        .dust = sensing->dust,
+        .sweeps_unsteadied = sensing->sweeps_unsteadied,
+        .submaps = sensing->submaps,
+        .history_bytes = sensing->history_bytes,
+        .corrections = sensing->corrections,
+        .submaps_moved = sensing->submaps_moved,
+        .key_poses_unmatched = sensing->key_poses_unmatched,
+        .stamps_backwards = sensing->stamps_backwards,
+    };
+    return SM_KEEP(arena, read);
+}
+
 spheremap_result spheremap_get_status(spheremap_client *client, const spheremap_status **status)
 {
     *status = NULL;
@@ -89,6 +111,7 @@ spheremap_result spheremap_get_status(spheremap_client *client, const spheremap_
         .name = reply->name,
         .links = SM_READ_EACH(&exchange.arena, sm_read_link, reply->links, reply->n_links),
         .link_count = reply->n_links,
+        .sensing = read_sensing(&exchange.arena, reply->sensing),
     };
     *status = SM_FINISH(&exchange, read);
     return SPHEREMAP_DONE;
@@ -99,7 +122,10 @@ spheremap_result spheremap_wait_ready(spheremap_client *client, double timeout)
     const double deadline = sm_now() + timeout;
     for (;;) {
         const spheremap_status *status = NULL;
+        const double usual = client->reply_timeout;
+        client->reply_timeout = fmin(usual, fmax(deadline - sm_now(), client->connect_timeout));
         spheremap_result result = spheremap_get_status(client, &status);
+        client->reply_timeout = usual;
         if (status && !status->ready)
             result =
                 SM_CLIENT_FAIL(client, SPHEREMAP_BUSY, "the map is still loading (%.0f%% done)",

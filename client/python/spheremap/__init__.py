@@ -31,9 +31,9 @@ from .errors import (
 )
 from .exploring import Frontier, SegmentCoverage
 from .following import Event, PathCheck
-from .health import Health, Link, StageTime
+from .health import Health, Link, Sensing, StageTime
 from .inputs import FREE, OCCUPIED, UNKNOWN
-from .results import Graph, Narrows, Occupancy, Path, Receipt, Status
+from .results import Graph, Narrows, Occupancy, Path, Receipt, Status, Track
 from .subscriber import Subscriber
 from .team import Ltv, LtvFrontier, LtvSegment, Marker, Peer
 from .zones import Zone
@@ -72,6 +72,7 @@ __all__ = [
     "Receipt",
     "ReplyTimeoutError",
     "SegmentCoverage",
+    "Sensing",
     "SphereMapError",
     "StageTime",
     "StaleMapError",
@@ -83,6 +84,7 @@ __all__ = [
     "StorageError",
     "Subscriber",
     "TooLargeError",
+    "Track",
     "UNKNOWN",
     "UnknownFrameError",
     "UnreachableError",

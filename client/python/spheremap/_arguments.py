@@ -2,6 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
+from collections.abc import Iterable
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -65,20 +69,57 @@ def _quaternion(matrix: Floats, name: str) -> Floats:
     return best / float(np.linalg.norm(best))
 
 
-def pose(value: ArrayLike, name: str) -> pb.Pose:
+def _pose_numbers(value: ArrayLike, name: str) -> Floats:
+    """x y z, or x y z qx qy qz qw."""
     array = floats(value, name)
     if array.shape == (4, 4) and not np.allclose(array[3], [0, 0, 0, 1]):
         raise InvalidRequestError(f"the last row of {name} is not 0, 0, 0, 1; is it transposed?")
     if array.shape in ((4, 4), (3, 4)):
         array = np.concatenate([array[:3, 3], _quaternion(array[:3, :3], name)])
-    if array.shape == (3,):
-        return pb.Pose(position=point(array, name))
-    if array.shape != (7,):
+    if array.shape not in ((3,), (7,)):
         raise InvalidRequestError(
             f"{name} must be x y z, or x y z qx qy qz qw, or a 4 x 4 matrix, not {array.shape}"
         )
+    return array
+
+
+def pose(value: ArrayLike, name: str) -> pb.Pose:
+    array = _pose_numbers(value, name)
+    if array.size == 3:
+        return pb.Pose(position=point(array, name))
     x, y, z, w = array[3:].tolist()
     return pb.Pose(position=point(array[:3], name), rotation=pb.Quaternion(x=x, y=y, z=z, w=w))
+
+
+def poses(value: ArrayLike, name: str) -> Floats:
+    """Rows of x y z qx qy qz qw, from a sequence of anything that `pose` takes."""
+    with contextlib.suppress(TypeError, ValueError):
+        array = np.asarray(value, dtype=np.float64)
+        if array.shape[1:] == (7,):
+            return array
+    if not isinstance(value, Iterable) or getattr(value, "ndim", 1) == 0:
+        raise InvalidRequestError(f"{name} must be a sequence of poses")
+    each: Iterable[Any] = value
+    read = [_pose_numbers(one, f"pose {number} of {name}") for number, one in enumerate(each)]
+    return np.array([[*one, 0, 0, 0, 1][:7] for one in read], dtype=np.float64).reshape(-1, 7)
+
+
+def one_each(value: ArrayLike | None, points: bytes, name: str) -> bytes:
+    """A number for each point of a packed cloud."""
+    if value is None:
+        return b""
+    array, count = floats(value, name), len(points) // 12
+    if array.size != count:
+        raise InvalidRequestError(f"there are {array.size} {name} for {count} rays")
+    with np.errstate(over="ignore"):
+        return array.astype("<f4").tobytes()
+
+
+def stamp(value: float) -> float:
+    try:
+        return float(value)
+    except (TypeError, ValueError):
+        raise InvalidRequestError(f"the stamp must be seconds, not {value!r}") from None
 
 
 def cloud(value: ArrayLike, name: str) -> bytes:

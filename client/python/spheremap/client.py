@@ -11,7 +11,16 @@ from .errors import BusyError, NoDaemonError
 from .exploring import Exploring
 from .following import Following, Subscription
 from .planning import Planning
-from .results import Graph, Occupancy, Status, read_graph, read_point, read_status
+from .results import (
+    Graph,
+    Occupancy,
+    Status,
+    Track,
+    read_graph,
+    read_point,
+    read_status,
+    read_track,
+)
 from .team import Team
 from .zones import Zones
 
@@ -74,7 +83,8 @@ class Client(Planning, Following, Zones, Exploring, Team):
         deadline = time.monotonic() + timeout
         while True:
             try:
-                status = self.status()
+                request = pb.Request(status=pb.StatusRequest())
+                status = read_status(self._connection.ask(request, "status", by=deadline))
                 if status.ready:
                     return status
                 raise BusyError(f"the map is still loading ({status.progress:.0%} done)")
@@ -90,6 +100,10 @@ class Client(Planning, Following, Zones, Exploring, Team):
 
     def graph(self) -> Graph:
         return read_graph(self._connection.ask(pb.Request(graph=pb.GraphRequest()), "graph"))
+
+    def track(self) -> Track:
+        """Where the robot has flown. It follows corrections, as the map does."""
+        return read_track(self._connection.ask(pb.Request(track=pb.TrackRequest()), "track"))
 
     def occupancy(self) -> Occupancy:
         reply = self._connection.ask(pb.Request(occupancy=pb.OccupancyRequest()), "occupancy")

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 from . import spheremap_pb2 as pb
+from ._mirror import mirror
 
 
 @dataclass(frozen=True)
@@ -61,29 +62,41 @@ class Link:
     over_limit: int = 0
 
 
+@dataclass(frozen=True)
+class Sensing:
+    """How scans become voxels. The counts are since the mission began, or was resumed."""
+
+    model: str
+    """lidar or octomap."""
+    lidars: tuple[str, ...]
+    """The names of those that the daemon's settings describe."""
+    points_dust: int
+    points_own: int
+    """On the robot itself."""
+    dust: float
+    """The share of the last scans' rays that ended on dust."""
+    sweeps_unsteadied: int
+    """Had times, but nothing told how the sensor moved."""
+    submaps: int
+    """Stretches of the flight that a correction can move."""
+    history_bytes: int
+    corrections: int
+    submaps_moved: int
+    """By the last correction."""
+    key_poses_unmatched: int
+    """Skipped, since no scan was near their time."""
+    stamps_backwards: int
+    """Times that the sender's clock was set back."""
+
+
 def read_link(link: pb.Link) -> Link:
-    return Link(**{field.name: getattr(link, field.name) for field in fields(Link)})
+    return mirror(Link, link)
 
 
 def read_health(health: pb.Health) -> Health:
-    return Health(
-        state=health.state,
+    return mirror(
+        Health,
+        health,
         faults={fault.kind: fault.message for fault in health.faults},
-        stages={
-            stage.name: StageTime(stage.count, stage.last_ms, stage.mean_ms, stage.most_ms)
-            for stage in health.stages
-        },
-        uptime=health.uptime,
-        memory_bytes=health.memory_bytes,
-        map_bytes=health.map_bytes,
-        memory_limit_bytes=health.memory_limit_bytes,
-        requests=health.requests,
-        requests_refused=health.requests_refused,
-        open_requests=health.open_requests,
-        keys_refused=health.keys_refused,
-        keeps_state=health.keeps_state,
-        saved_sequence=health.saved_sequence,
-        unsaved_age=health.unsaved_age,
-        blocks_saved=health.blocks_saved,
-        save_ms=health.save_ms,
+        stages={stage.name: mirror(StageTime, stage) for stage in health.stages},
     )

@@ -35,7 +35,9 @@ class Inputs:
 
     _connection: Connection
 
-    def _send(self, request: pb.InputRequest) -> Receipt:
+    def _send(self, request: pb.InputRequest, stamp: float | None = None) -> Receipt:
+        if stamp is not None:
+            request.stamp = arguments.stamp(stamp)
         return read_receipt(self._connection.ask(pb.Request(input=request), "input"))
 
     def wait_for(self, sequence: int) -> None:
@@ -52,22 +54,74 @@ class Inputs:
         misses: ArrayLike = (),
         min_range: float | None = None,
         max_range: float | None = None,
+        stamp: float | None = None,
+        lidar: str = "",
+        intensities: ArrayLike | None = None,
+        times: ArrayLike | None = None,
+        miss_times: ArrayLike | None = None,
+        later_pose: ArrayLike | None = None,
+        later_by: float = 0.0,
         wait: bool = False,
     ) -> Receipt:
         """Points are in the sensor's frame: rows that begin x, y, z, or records with those fields.
 
-        `misses` are the ends of rays that hit nothing.
+        `misses` are the ends of rays that hit nothing. `stamp` is the time of `sensor_pose`, in
+        seconds on the sender's clock; `correct_poses` moves only scans that have one. `lidar` tells
+        which of several sensors this is. `intensities`, in any unit, help to tell dust from rock;
+        records bring their own in a field `intensity`.
+
+        `times` and `miss_times` are seconds after the stamp, for each point and each miss. With
+        them the sensor's motion in the sweep is undone: it is taken to move as it did since its
+        last scan, or to be at `later_pose` when `later_by` seconds have passed.
         """
+        if intensities is None and isinstance(points, np.ndarray):
+            intensities = points["intensity"] if "intensity" in (points.dtype.names or ()) else None
         scan = pb.ScanInput(
             sensor=arguments.pose(sensor_pose, "the sensor's pose"),
             points=arguments.cloud(points, "the points"),
             misses=arguments.cloud(misses, "the misses"),
+            lidar=lidar,
+            later=None if later_pose is None else arguments.pose(later_pose, "the later pose"),
+            later_by=later_by,
+        )
+        if miss_times is not None and times is None:
+            raise InvalidRequestError("`miss_times` need `times` for the points too")
+        scan.intensities = arguments.one_each(intensities, scan.points, "intensities")
+        scan.times = arguments.one_each(times, scan.points, "times") + arguments.one_each(
+            miss_times, scan.misses, "times of misses"
         )
         if min_range is not None:
             scan.min_range = min_range
         if max_range is not None:
             scan.max_range = max_range
-        return self._send(pb.InputRequest(scan=scan, wait=wait))
+        return self._send(pb.InputRequest(scan=scan, wait=wait), stamp)
+
+    def correct_poses(
+        self,
+        stamps: ArrayLike,
+        poses: ArrayLike,
+        *,
+        lidar: str = "",
+        offset: ArrayLike | None = None,
+        wait: bool = False,
+    ) -> Receipt:
+        """Bends the map to the SLAM's key poses: where the sensor really was at these stamps.
+
+        Give all of them, or only those that moved; scans between them follow their neighbours.
+        `offset` is for a SLAM that goes on in its odometry frame: the pose of that frame in the
+        corrected one. Later poses of scans, cameras and the robot are moved by it.
+        """
+        times = arguments.floats(stamps, "the stamps").ravel()
+        rows = arguments.poses(poses, "the key poses")
+        if len(times) != len(rows):
+            raise InvalidRequestError(f"there are {len(times)} stamps for {len(rows)} poses")
+        correction = pb.CorrectionInput(
+            stamps=times.tolist(),
+            poses=rows.ravel().tolist(),
+            lidar=lidar,
+            offset=None if offset is None else arguments.pose(offset, "the offset"),
+        )
+        return self._send(pb.InputRequest(correction=correction, wait=wait))
 
     def insert_octomap(
         self,
@@ -130,10 +184,12 @@ class Inputs:
         )
         return self._send(pb.InputRequest(box=box, wait=wait))
 
-    def set_robot_pose(self, pose: ArrayLike, *, wait: bool = False) -> Receipt:
-        """The robot's body frees the unknown voxels round it."""
+    def set_robot_pose(
+        self, pose: ArrayLike, *, stamp: float | None = None, wait: bool = False
+    ) -> Receipt:
+        """The robot's body frees the unknown voxels round it. `stamp` is as for a scan."""
         return self._send(
-            pb.InputRequest(robot=arguments.pose(pose, "the robot's pose"), wait=wait)
+            pb.InputRequest(robot=arguments.pose(pose, "the robot's pose"), wait=wait), stamp
         )
 
     def clear(

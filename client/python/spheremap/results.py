@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import spheremap_pb2 as pb
+from ._mirror import mirror
 from .errors import REFUSALS, NoPathError
-from .health import Health, Link, read_health, read_link
+from .health import Health, Link, Sensing, read_health, read_link
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int64]
@@ -71,49 +72,24 @@ class Status:
     links: list[Link]
     unknown_is_free: bool
     cloud_points: int
+    sensing: Sensing | None = None
+    """None while the map loads."""
 
 
 def read_status(reply: pb.Reply) -> Status:
     status = reply.status
-    return Status(
-        ready=status.ready,
-        progress=status.progress,
-        stage=status.stage,
-        daemon_version=status.daemon_version,
-        kernels=status.kernels,
+    return mirror(
+        Status,
+        status,
         map_version=reply.map_version,
-        resolution=status.resolution,
+        map_age=reply.map_age,
         r_min=status.costs.r_min,
         d_max=status.costs.d_max,
         xi=status.costs.xi,
-        free_voxels=status.free_voxels,
-        occupied_voxels=status.occupied_voxels,
-        spheres=status.spheres,
-        edges=status.edges,
-        segments=status.segments,
-        portals=status.portals,
-        map_age=reply.map_age,
         origin=read_point(status.origin),
-        robot=read_point(status.robot) if status.HasField("robot") else None,
-        frame_id=status.frame_id,
-        fill_gaps=status.fill_gaps,
-        accepted_sequence=status.accepted_sequence,
-        applied_sequence=status.applied_sequence,
-        queued_inputs=status.queued_inputs,
-        waiting_blocks=status.waiting_blocks,
-        inputs_turned_away=status.inputs_turned_away,
-        points_dropped=status.points_dropped,
-        pose_jumps=status.pose_jumps,
-        blocks_refused=status.blocks_refused,
-        home=read_point(status.home) if status.HasField("home") else None,
-        least_r_min=status.least_r_min,
-        horizon=status.horizon,
         health=read_health(status.health),
-        name=status.name,
         links=[read_link(link) for link in status.links],
-        event_endpoints=tuple(status.event_endpoints),
-        unknown_is_free=status.unknown_is_free,
-        cloud_points=status.cloud_points,
+        sensing=mirror(Sensing, status.sensing) if status.HasField("sensing") else None,
     )
 
 
@@ -176,33 +152,19 @@ class Path:
 
 def read_path(path: pb.Path, reply: pb.Reply) -> Path:
     found = path.status == pb.Path.OK
-    narrows = path.narrows
-    return Path(
+    return mirror(
+        Path,
+        path,
         status=status_name(path.status),
-        message=path.message,
         points=np.array(path.points[:], dtype=np.float64).reshape(-1, 3),
         length=path.length if found else math.inf,
         risk=path.risk if found else math.inf,
         cost=path.cost if found else math.inf,
-        min_clearance=path.min_clearance,
         map_version=reply.map_version,
         map_age=reply.map_age,
-        plan_us=path.plan_us,
-        clearance_found=path.clearance_found,
-        clearance_needed=path.clearance_needed,
-        zone=path.zone,
-        narrows=Narrows(read_point(narrows.at), narrows.clearance, narrows.largest_r_min)
-        if path.HasField("narrows")
-        else None,
-        escaped=path.escaped,
-        moved=path.moved,
-        partial=path.partial,
-        end=read_point(path.end) if path.HasField("end") else None,
+        narrows=mirror(Narrows, path.narrows) if path.HasField("narrows") else None,
         clearances=np.array(path.clearances[:], dtype=np.float64),
         corridor=np.array(path.corridor[:], dtype=np.float64).reshape(-1, 4),
-        via=path.via,
-        unproven_from=path.unproven_from,
-        unproven_length=path.unproven_length,
     )
 
 
@@ -261,16 +223,26 @@ class Receipt:
     insert_ms: float
     """This and `update_ms` are known only if the call waited."""
     update_ms: tuple[float, ...]
+    key_poses_outside: int = 0
+    """Of a correction: skipped, since they lie before the first scan or after the last."""
 
 
 def read_receipt(reply: pb.Reply) -> Receipt:
-    receipt = reply.input
-    return Receipt(
-        sequence=receipt.sequence,
-        queued_inputs=receipt.queued_inputs,
-        points_dropped=receipt.points_dropped,
-        points_too_near=receipt.points_too_near,
-        pose_jump=receipt.pose_jump,
-        insert_ms=receipt.insert_ms,
-        update_ms=tuple(receipt.update_ms),
-    )
+    return mirror(Receipt, reply.input)
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    """Where the robot has flown, oldest first."""
+
+    map_version: int
+    points: Floats
+    """Shape (n, 3)."""
+    breaks: tuple[int, ...]
+    """The points that were not flown to: after a restart, or a jump."""
+    length: float
+
+
+def read_track(reply: pb.Reply) -> Track:
+    points = np.array(reply.track.points[:], dtype=np.float64).reshape(-1, 3)
+    return mirror(Track, reply.track, map_version=reply.map_version, points=points)

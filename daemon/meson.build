@@ -21,5 +21,6 @@ endif
 
 subdir('store')
 subdir('team')
+subdir('engine')
 subdir('net')
 subdir('service')

@@ -24,7 +24,7 @@ enum {
 
 typedef struct {
     char name[272];
-    double rate;
+    sm_link_settings settings;
     sm_address address; /* a UDP peer's; its size is otherwise 0 */
     sm_frame_feed feed; /* a subscription's */
 } radio;
@@ -42,8 +42,8 @@ struct sm_radios {
     SM_ARRAY(zmq_pollitem_t) watched;
 };
 
-static bool check_reach(const char *flag, const char *name, bool is_local,
-                        const sm_endpoint_rules *rules, sm_error *error)
+static bool check_exposure(const char *flag, const char *name, bool is_local,
+                           const sm_endpoint_rules *rules, sm_error *error)
 {
     return is_local || rules->insecure ||
            SM_FAIL(error,
@@ -56,7 +56,7 @@ static bool read_address(const char *flag, const char *text, const sm_endpoint_r
                          sm_address *address, sm_error *error)
 {
     return (sm_address_parse(text, address, error) || SM_FAIL_IN(error, "--%s", flag)) &&
-           check_reach(flag, text, sm_address_is_loopback(address), rules, error);
+           check_exposure(flag, text, sm_address_is_loopback(address), rules, error);
 }
 
 static bool check_publisher(const char *name, const sm_endpoint_rules *rules, sm_error *error)
@@ -64,7 +64,7 @@ static bool check_publisher(const char *name, const sm_endpoint_rules *rules, sm
     const sm_endpoint_rules lenient = {.group = rules->group, .insecure = true};
     sm_error ignored;
     return sm_endpoint_check(name, &lenient, error) &&
-           check_reach("publish", name, sm_endpoint_check(name, rules, &ignored), rules, error);
+           check_exposure("publish", name, sm_endpoint_check(name, rules, &ignored), rules, error);
 }
 
 bool sm_radios_check(const sm_radio_settings *settings, const sm_endpoint_rules *rules,
@@ -90,20 +90,17 @@ bool sm_radios_check(const sm_radio_settings *settings, const sm_endpoint_rules 
     SM_EACH (peer, settings->peers) {
         bool is_local = false;
         if (!(sm_feed_check(*peer, &is_local, error) || SM_FAIL_IN(error, "--peer")) ||
-            !check_reach("peer", *peer, is_local, rules, error))
+            !check_exposure("peer", *peer, is_local, rules, error))
             return false;
     }
     return true;
 }
 
 /* A `link` with no rate only receives. */
-static radio *add_link(sm_radios *radios, sm_team *team, const char *kind, const char *name,
-                       sm_link_settings link)
+static radio *add_link(sm_radios *radios, const char *kind, const char *name, sm_link_settings link)
 {
     link.repeat_rate = radios->settings->repeat_rate;
-    link.mtu = (size_t)radios->settings->mtu;
-    sm_team_add_link(team, &link);
-    SM_PUSH(radios->links, (radio){.rate = link.rate});
+    SM_PUSH(radios->links, (radio){.settings = link});
     snprintf(SM_LAST(radios->links).name, sizeof radios->links.items->name, "%s %s", kind, name);
     return &SM_LAST(radios->links);
 }
@@ -114,7 +111,7 @@ static void watch(sm_radios *radios, void *socket, int descriptor)
 }
 
 /* The UDP peers are the first links. */
-static bool open_udp(sm_radios *radios, sm_team *team, sm_error *error)
+static bool open_udp(sm_radios *radios, sm_error *error)
 {
     const sm_radio_settings *settings = radios->settings;
     sm_address local = {0};
@@ -127,7 +124,7 @@ static bool open_udp(sm_radios *radios, sm_team *team, sm_error *error)
         radios->strangers = is_broadcast ? (int)radios->links.count : radios->strangers;
         const sm_link_settings link = {settings->rate, .answers = 1U << radios->links.count,
                                        .hears_itself = is_broadcast};
-        add_link(radios, team, "udp-peer", *peer, link)->address = local;
+        add_link(radios, "udp-peer", *peer, link)->address = local;
     }
     if (!settings->udp)
         local = sm_address_any_port(local.any.sa_family, is_local);
@@ -142,14 +139,13 @@ static bool open_udp(sm_radios *radios, sm_team *team, sm_error *error)
     if (radios->strangers < 0) {
         const uint32_t peers = (1U << radios->links.count) - 1;
         radios->strangers = (int)radios->links.count;
-        add_link(radios, team, "udp", name,
-                 (sm_link_settings){.answers = peers ? peers : EVERY_LINK});
+        add_link(radios, "udp", name, (sm_link_settings){.answers = peers ? peers : EVERY_LINK});
     }
     return true;
 }
 
 static bool open_publisher(sm_radios *radios, const sm_endpoint_rules *rules, void *zmq,
-                           sm_team *team, sm_error *error)
+                           sm_error *error)
 {
     void *socket = radios->publisher = zmq_socket(zmq, ZMQ_XPUB);
     sm_socket_be_impatient(socket);
@@ -160,25 +156,24 @@ static bool open_publisher(sm_radios *radios, const sm_endpoint_rules *rules, vo
     if (!sm_endpoint_bind(&radios->endpoint, socket, radios->settings->publish, rules, error))
         return false;
     radios->published = (int)radios->links.count;
-    add_link(radios, team, "publish", radios->endpoint.name,
+    add_link(radios, "publish", radios->endpoint.name,
              (sm_link_settings){radios->settings->rate, .is_fan_out = true});
     watch(radios, socket, 0);
     return true;
 }
 
 sm_radios *sm_radios_open(const sm_radio_settings *settings, const sm_endpoint_rules *rules,
-                          void *zmq, sm_team *team, sm_error *error)
+                          void *zmq, sm_error *error)
 {
     sm_radios *radios = SM_NEW(sm_radios);
     *radios = (sm_radios){settings, .udp = -1, .strangers = -1};
     bool good = sm_radios_check(settings, rules, error) &&
-                (!(settings->udp || settings->udp_peers.count) || open_udp(radios, team, error)) &&
-                (!settings->publish || open_publisher(radios, rules, zmq, team, error));
+                (!(settings->udp || settings->udp_peers.count) || open_udp(radios, error)) &&
+                (!settings->publish || open_publisher(radios, rules, zmq, error));
     for (size_t i = 0; good && i < settings->peers.count; i++) {
         const uint32_t answers = radios->publisher ? 1U << radios->published : EVERY_LINK;
         const char *endpoint = settings->peers.items[i];
-        radio *link =
-            add_link(radios, team, "peer", endpoint, (sm_link_settings){.answers = answers});
+        radio *link = add_link(radios, "peer", endpoint, (sm_link_settings){.answers = answers});
         good = sm_feed_open(&link->feed, zmq, endpoint, sm_now(), error);
         watch(radios, link->feed.socket, 0);
     }
@@ -212,9 +207,9 @@ const char *sm_radios_name(const sm_radios *radios, int link)
     return radios->links.items[link].name;
 }
 
-double sm_radios_rate(const sm_radios *radios, int link)
+sm_link_settings sm_radios_link(const sm_radios *radios, int link)
 {
-    return radios->links.items[link].rate;
+    return radios->links.items[link].settings;
 }
 
 void sm_radios_wait(sm_radios *radios, double seconds)

@@ -8,26 +8,27 @@
 typedef struct {
     const char *publish, *udp, *key_file;
     sm_texts peers, udp_peers;
-    double rate, repeat_rate, mtu;
+    double rate, repeat_rate;
 } sm_radio_settings;
 
 typedef struct sm_endpoint_rules sm_endpoint_rules;
 typedef struct sm_radios sm_radios;
 
-/* Finds what it can without opening a socket. Unless `rules` are insecure, no link may reach
+/* Finds what it can without opening a socket. Unless `rules` are insecure, no link may go
  * beyond this machine. */
 bool sm_radios_check(const sm_radio_settings *settings, const sm_endpoint_rules *rules,
                      sm_error *error);
 
-/* Adds the links to `team`, which has none yet. NULL on failure. The settings must outlive it. */
+/* NULL on failure. The settings must outlive it. */
 sm_radios *sm_radios_open(const sm_radio_settings *settings, const sm_endpoint_rules *rules,
-                          void *zmq, sm_team *team, sm_error *error);
+                          void *zmq, sm_error *error);
 void sm_radios_close(sm_radios *radios);
 
-/* These three never change, and so any thread may ask. */
+/* These three never change, and so any thread may ask. The team is to be given the links in this
+ * order. */
 int sm_radios_count(const sm_radios *radios);
 const char *sm_radios_name(const sm_radios *radios, int link);
-double sm_radios_rate(const sm_radios *radios, int link);
+sm_link_settings sm_radios_link(const sm_radios *radios, int link);
 
 /* Returns when a frame may have come, or after `seconds`. */
 void sm_radios_wait(sm_radios *radios, double seconds);

@@ -2,19 +2,31 @@
 
 #include <malloc.h>
 #include <signal.h>
+#include <sodium.h>
 #include <unistd.h>
 
 #include "common/base/clock.h"
 #include "daemon/net/log.h"
 #include "daemon/service/dispatch.h"
-#include "daemon/service/sharing.h"
+#include "daemon/service/events.h"
+#include "daemon/service/mapper_thread.h"
+#include "daemon/service/radio_thread.h"
+#include "daemon/service/spare_cores.h"
 #include "daemon/service/supervision.h"
 
 typedef struct {
     int word_count;
     char **words;
     SM_ARRAY(sm_settings *) reloaded; /* kept to the end, since workers may be reading any */
-    sm_parts parts;
+    const sm_settings *settings;
+    double started_at;
+    sm_engine *engine; /* NULL if the start has failed */
+    sm_store *store;   /* NULL with no state folder */
+    sm_access *access;
+    sm_mapper_thread mapper;
+    sm_radio_thread *radio;
+    sm_events *events;
+    sm_spare_cores *spare_cores;
     uv_loop_t loop;
     uv_signal_t signals[3];
     uv_poll_t lifeline;
@@ -22,27 +34,30 @@ typedef struct {
     sm_router router;
     sm_dispatcher dispatcher;
     sm_supervision supervision;
+    bool is_stopping;
     int exit_status;
 } service;
 
-static void close_handle(uv_handle_t *handle, void *unused)
+static void close_handle(uv_handle_t *handle, void *spared)
 {
-    (void)unused;
-    if (!uv_is_closing(handle))
+    if (handle != spared && !uv_is_closing(handle))
         uv_close(handle, NULL);
 }
 
 /* The loop ends when the workers have answered what they hold. */
 static void stop(service *daemon)
 {
+    daemon->is_stopping = true;
     sm_supervision_announce_stop();
     sm_router_stop(&daemon->router);
-    sm_events_stop(daemon->parts.events);
-    if (daemon->parts.mapping) {
-        sm_mapping_stop(daemon->parts.mapping);
-        sm_dispatcher_stop(&daemon->dispatcher);
+    if (daemon->engine) {
+        sm_engine_stop(daemon->engine);
+        sm_mapper_thread_stop(&daemon->mapper);
+        sm_dispatcher_wake(&daemon->dispatcher);
     }
-    uv_walk(&daemon->loop, close_handle, NULL);
+    /* A worker may yet send on it. */
+    uv_unref((uv_handle_t *)&daemon->map_changed);
+    uv_walk(&daemon->loop, close_handle, &daemon->map_changed);
 }
 
 static void fail(service *daemon, const sm_error *error)
@@ -55,19 +70,18 @@ static void fail(service *daemon, const sm_error *error)
 /* A bad file changes nothing. */
 static bool reload(service *daemon, sm_error *error)
 {
-    sm_parts *parts = &daemon->parts;
     sm_settings fresh;
     bool good = sm_settings_parse(&fresh, daemon->word_count, daemon->words, error);
     if (good) {
-        sm_settings *next = sm_copy(parts->settings, 1, sizeof *next);
+        sm_settings *next = sm_copy(daemon->settings, 1, sizeof *next);
         good = sm_settings_reload(next, &fresh, error);
         SM_PUSH(daemon->reloaded, next);
-        parts->settings = next;
-        sm_mapping_reload(parts->mapping, next);
+        daemon->settings = next;
+        sm_engine_reload(daemon->engine, &next->engine);
         sm_log_set_quiet(next->quiet);
     }
     sm_settings_free(&fresh);
-    return sm_access_reload(parts->access, error) && good;
+    return sm_access_reload(daemon->access, error) && good;
 }
 
 static void on_signal(uv_signal_t *signal, int number)
@@ -79,10 +93,11 @@ static void on_signal(uv_signal_t *signal, int number)
         return;
     }
     sm_supervision_begin_reload(&daemon->supervision);
-    if (reload(daemon, &daemon->parts.settings_fault)) {
-        daemon->parts.settings_fault.text[0] = '\0';
+    sm_error error;
+    const bool is_reloaded = reload(daemon, &error);
+    sm_engine_set_fault(daemon->engine, SM_FAULT_SETTINGS, is_reloaded ? "" : error.text);
+    if (is_reloaded)
         sm_log("reloaded the settings");
-    }
     sm_supervision_end_reload(&daemon->supervision);
 }
 
@@ -97,19 +112,61 @@ static void on_lifeline(uv_poll_t *poll, int status, int events)
 static void on_map_changed(uv_async_t *async)
 {
     service *daemon = async->loop->data;
-    sm_error error;
-    if (sm_mapping_has_failed(daemon->parts.mapping, &error)) {
-        fail(daemon, &error);
+    if (daemon->is_stopping)
+        return;
+    if (daemon->mapper.has_failed) {
+        fail(daemon, &daemon->mapper.failure);
         return;
     }
     sm_dispatcher_wake(&daemon->dispatcher);
-    sm_events_wake(daemon->parts.events);
     sm_supervision_wake(&daemon->supervision);
 }
 
-static void wake_loop(void *async)
+static void wake_mapper(void *context)
 {
-    uv_async_send(async);
+    sm_wakeup_call(&((service *)context)->mapper.wakeup, false);
+}
+
+static void spread_news(void *context)
+{
+    service *daemon = context;
+    uv_async_send(&daemon->map_changed);
+    sm_events_wake(daemon->events);
+}
+
+static void share_work(void *context, sm_shared_work *work, void *task, sm_planner *own)
+{
+    sm_spare_cores_share(((service *)context)->spare_cores, work, task, own);
+}
+
+static void complete_status(void *context, sm_arena *arena, pb_status_reply *status)
+{
+    const service *daemon = context;
+    pb_health *health = status->health;
+    size_t resident = 0;
+    uv_resident_set_memory(&resident);
+    status->event_endpoints =
+        sm_events_endpoints(daemon->events, arena, &status->n_event_endpoints);
+    health->uptime = sm_now() - daemon->started_at;
+    health->memory_bytes = resident;
+    health->requests = daemon->dispatcher.requests;
+    health->requests_refused = daemon->dispatcher.requests_refused;
+    health->open_requests = daemon->dispatcher.open_calls;
+    health->keys_refused = sm_access_refusals(daemon->access);
+}
+
+static sm_host host_of(service *daemon)
+{
+    sm_host host = {.context = daemon,
+                    .storage = daemon->store ? sm_store_storage(daemon->store) : NULL,
+                    .clock = sm_now,
+                    .warn = sm_log_warning,
+                    .mapping_has_work = wake_mapper,
+                    .view_has_changed = spread_news,
+                    .share_work = share_work,
+                    .complete_status = complete_status};
+    randombytes_buf(&host.seed, sizeof host.seed);
+    return host;
 }
 
 static bool watch_for_the_end(service *daemon, sm_error *error)
@@ -122,7 +179,7 @@ static bool watch_for_the_end(service *daemon, sm_error *error)
         uv_signal_init(&daemon->loop, &daemon->signals[i]);
         uv_signal_start(&daemon->signals[i], on_signal, numbers[i]);
     }
-    if (!daemon->parts.settings->exit_on_eof)
+    if (!daemon->settings->exit_on_eof)
         return true;
     if (uv_poll_init(&daemon->loop, &daemon->lifeline, STDIN_FILENO) != 0)
         return SM_FAIL(error, "--exit-on-eof needs a pipe on standard input");
@@ -137,9 +194,9 @@ static sm_endpoint_rules rules_of(const sm_settings *settings, const sm_access *
 
 static bool listen_everywhere(service *daemon, sm_error *error)
 {
-    const sm_settings *settings = daemon->parts.settings;
-    const sm_endpoint_rules rules = rules_of(settings, daemon->parts.access);
-    sm_events *events = daemon->parts.events;
+    const sm_settings *settings = daemon->settings;
+    const sm_endpoint_rules rules = rules_of(settings, daemon->access);
+    sm_events *events = daemon->events;
     bool good = true;
     SM_EACH (endpoint, settings->listen)
         good = good && sm_router_listen(&daemon->router, *endpoint, &rules, error);
@@ -158,39 +215,48 @@ static bool listen_everywhere(service *daemon, sm_error *error)
 
 static bool start(service *daemon, void *zmq, sm_error *error)
 {
-    sm_parts *parts = &daemon->parts;
-    sm_beginning beginning;
+    const sm_settings *settings = daemon->settings;
+    sm_team_identity identity;
+    sm_startup startup;
     if (!watch_for_the_end(daemon, error) || !listen_everywhere(daemon, error) ||
-        !(parts->sharing = sm_sharing_create(parts->settings, zmq, error)) ||
-        !sm_beginning_choose(&beginning, parts->settings, error))
+        !(daemon->radio = sm_radio_thread_create(settings, zmq, &identity, error)) ||
+        !sm_startup_choose(&startup, settings, error))
         return false;
     SM_EACH (endpoint, daemon->router.endpoints)
         sm_log("listening on %s", endpoint->name);
-    parts->store = beginning.store;
-    if (parts->store)
-        sm_store_start(parts->store, parts->settings->save_interval);
-    parts->mapping = sm_mapping_start(parts->settings, &beginning, wake_loop, &daemon->map_changed);
-    sm_sharing_start(parts->sharing, parts->mapping, parts->store);
-    sm_dispatcher_init(&daemon->dispatcher, &daemon->loop, &daemon->router, parts);
-    sm_events_start(parts->events, parts->mapping);
-    sm_supervision_start(&daemon->supervision, &daemon->loop, parts);
+    daemon->store = startup.store;
+    if (daemon->store)
+        sm_store_start(daemon->store, settings->engine.save_interval);
+    const sm_host host = host_of(daemon);
+    sm_engine *engine = daemon->engine =
+        sm_engine_create(&settings->engine, &identity, &host, sm_now());
+    daemon->spare_cores = sm_spare_cores_create();
+    daemon->mapper =
+        (sm_mapper_thread){engine, settings, startup, .on_failure = &daemon->map_changed};
+    sm_wakeup_init(&daemon->mapper.wakeup);
+    sm_mapper_thread_start(&daemon->mapper);
+    sm_radio_thread_start(daemon->radio, engine);
+    sm_dispatcher_init(&daemon->dispatcher, &daemon->loop, &daemon->router, engine, daemon->access);
+    sm_events_start(daemon->events, engine);
+    sm_supervision_start(&daemon->supervision, &daemon->loop, engine);
     return true;
 }
 
 static void take_down(service *daemon, void *zmq)
 {
-    sm_parts *parts = &daemon->parts;
     sm_error error;
-    sm_sharing_destroy(parts->sharing);
-    if (parts->store && !sm_store_close(parts->store, &error))
+    sm_radio_thread_destroy(daemon->radio);
+    if (daemon->store && !sm_store_close(daemon->store, &error))
         sm_log_error("the last changes are lost: %s", error.text);
-    sm_events_destroy(parts->events);
+    sm_events_destroy(daemon->events);
     sm_router_close(&daemon->router);
     zmq_ctx_term(zmq);
-    sm_access_destroy(parts->access);
-    if (parts->mapping) {
+    sm_access_destroy(daemon->access);
+    if (daemon->engine) {
         sm_dispatcher_free(&daemon->dispatcher);
-        sm_mapping_destroy(parts->mapping);
+        sm_spare_cores_destroy(daemon->spare_cores);
+        sm_engine_destroy(daemon->engine);
+        sm_wakeup_free(&daemon->mapper.wakeup);
     }
     uv_loop_close(&daemon->loop);
     SM_EACH (settings, daemon->reloaded)
@@ -212,9 +278,8 @@ static void keep_the_heap_warm(void)
 int sm_service_run(const sm_settings *settings, int word_count, char **words)
 {
     sm_error error;
-    service daemon = {word_count, words, .parts = {settings, .started_at = sm_now()}};
-    if (!(daemon.parts.access =
-              sm_access_create(settings->curve_key, settings->curve_allow, &error))) {
+    service daemon = {word_count, words, .settings = settings, .started_at = sm_now()};
+    if (!(daemon.access = sm_access_create(settings->curve_key, settings->curve_allow, &error))) {
         sm_log_error("%s", error.text);
         return SM_EXIT_BAD_SETTINGS;
     }
@@ -225,11 +290,13 @@ int sm_service_run(const sm_settings *settings, int word_count, char **words)
     uv_loop_init(&daemon.loop);
     daemon.loop.data = &daemon;
     uv_async_init(&daemon.loop, &daemon.map_changed, on_map_changed);
-    sm_access_start(daemon.parts.access, zmq);
+    sm_access_start(daemon.access, zmq);
     sm_router_open(&daemon.router, zmq, &daemon.loop, sm_dispatch, &daemon.dispatcher);
-    daemon.parts.events = sm_events_create(zmq, &daemon.loop);
+    daemon.events = sm_events_create(zmq);
     if (!start(&daemon, zmq, &error))
         fail(&daemon, &error);
+    uv_run(&daemon.loop, UV_RUN_DEFAULT);
+    uv_close((uv_handle_t *)&daemon.map_changed, NULL);
     uv_run(&daemon.loop, UV_RUN_DEFAULT);
     take_down(&daemon, zmq);
     return daemon.exit_status;
@@ -241,15 +308,14 @@ bool sm_service_check(const sm_settings *settings, sm_error *error)
     if (!access)
         return false;
     const sm_endpoint_rules rules = rules_of(settings, access);
-    bool good = sm_sharing_check(settings, error);
+    bool good = sm_radio_thread_check(settings, error);
     SM_EACH (endpoint, settings->listen)
         good = good && sm_endpoint_check(*endpoint, &rules, error);
     SM_EACH (endpoint, settings->events)
         good = good && sm_endpoint_check(*endpoint, &rules, error);
     sm_access_destroy(access);
-    sm_beginning beginning = {.map_file =
-                                  sm_beginning_needs_map(settings) ? settings->map_file : NULL};
-    good = good && sm_beginning_load(&beginning, settings, &(sm_model){0}, error);
-    sm_beginning_free(&beginning);
+    sm_startup startup = {.map_file = sm_startup_needs_map(settings) ? settings->map_file : NULL};
+    good = good && sm_startup_read(&startup, settings, error);
+    sm_mission_start_free(&startup.start);
     return good;
 }

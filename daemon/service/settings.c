@@ -6,7 +6,6 @@
 
 #include "common/formats/octomap.h"
 #include "common/formats/text_file.h"
-#include "daemon/sense/gaps.h"
 #include "daemon/service/config_file.h"
 
 #define AT(field) offsetof(sm_settings, field)
@@ -14,7 +13,6 @@
 #define USUAL_RESOLUTION 0.2
 
 enum {
-    MAX_FREED_RADIUS = 200,                                           /* voxels */
     MOST_MEMORY = SM_MAX_BLOCKS / 1024 * (SM_BYTES_PER_BLOCK / 1024), /* MB */
     /* A group, beside SM_FLAG_ONLY: SIGHUP takes it up. Numbers and switches only. */
     RELOADS = 2,
@@ -33,9 +31,9 @@ static const sm_option options[] = {
      "start afresh, and keep the stored mission in a file of its own", .groups = SM_FLAG_ONLY},
     {"fixed-frame", NULL, SM_OPTION_SWITCH, AT(fixed_frame),
      .help = "poses keep their frame across a reboot, as with GNSS"},
-    {"save-interval", "S", SM_OPTION_NUMBER, AT(save_interval),
+    {"save-interval", "S", SM_OPTION_NUMBER, AT(engine.save_interval),
      "seconds between writes of the state", .number = {2, 0.01, 3600}},
-    {"memory-limit", "MB", SM_OPTION_WHOLE, AT(memory_limit),
+    {"memory-limit", "MB", SM_OPTION_WHOLE, AT(engine.memory_limit),
      "the map stops growing here (default: half of the memory)", .number = {NAN, 1, MOST_MEMORY},
      .groups = RELOADS},
     {"listen", "ENDPOINT", SM_OPTION_TEXTS, AT(listen),
@@ -50,44 +48,44 @@ static const sm_option options[] = {
      .help = "the public keys that may connect over tcp; SIGHUP reads it again"},
     {"insecure", NULL, SM_OPTION_SWITCH, AT(insecure),
      .help = "allow tcp and links beyond loopback with no keys, open to anyone"},
-    {"resolution", "M", SM_OPTION_NUMBER, AT(map.resolution),
+    {"resolution", "M", SM_OPTION_NUMBER, AT(engine.map.resolution),
      "a voxel's side (default: an OctoMap's own, or 0.2)",
      .number = {NAN, SM_MIN_RESOLUTION, SM_MAX_RESOLUTION}},
-    {"r-min", "M", SM_OPTION_NUMBER, AT(map.costs.r_min), "the least clearance of any path",
+    {"r-min", "M", SM_OPTION_NUMBER, AT(engine.map.costs.r_min), "the least clearance of any path",
      .number = {0.8, 0.01, 100}},
-    {"d-max", "M", SM_OPTION_NUMBER, AT(map.costs.d_max), "walls nearer than this add risk",
+    {"d-max", "M", SM_OPTION_NUMBER, AT(engine.map.costs.d_max), "walls nearer than this add risk",
      .number = {2, 0, 1000}},
-    {"xi", "X", SM_OPTION_NUMBER, AT(map.costs.xi), "the weight of risk against length",
+    {"xi", "X", SM_OPTION_NUMBER, AT(engine.map.costs.xi), "the weight of risk against length",
      .number = {7, 0, SM_MAX_XI}},
-    {"segment-radius", "M", SM_OPTION_NUMBER, AT(map.segment_radius),
+    {"segment-radius", "M", SM_OPTION_NUMBER, AT(engine.map.segment_radius),
      "segments grow to this radius", .number = {5, 0.1, 1000}},
-    {"merge-radius", "M", SM_OPTION_NUMBER, AT(map.merge_radius),
+    {"merge-radius", "M", SM_OPTION_NUMBER, AT(engine.map.merge_radius),
      "segments merge up to this radius", .number = {10, 0.1, 1000}},
     {"origin", "X,Y,Z", SM_OPTION_POINTS, AT(origin),
      .help = "where the origin of --map lies in the map's frame"},
-    {"update-rate", "HZ", SM_OPTION_NUMBER, AT(update_rate),
+    {"update-rate", "HZ", SM_OPTION_NUMBER, AT(engine.update_rate),
      "updates a second; 0 for one after every input", .number = {2, 0, 1000}, .groups = RELOADS},
-    {"min-range", "M", SM_OPTION_NUMBER, AT(min_range), "nearer points are dropped",
+    {"min-range", "M", SM_OPTION_NUMBER, AT(engine.min_range), "nearer points are dropped",
      .number = {0, 0, 1e4}, .groups = RELOADS},
-    {"max-range", "M", SM_OPTION_NUMBER, AT(max_range),
+    {"max-range", "M", SM_OPTION_NUMBER, AT(engine.max_range),
      "longer rays clear this far and hit nothing", .number = {30, 0.01, 1e4}, .groups = RELOADS},
-    {"prob-hit", "P", SM_OPTION_NUMBER, AT(intake.sensor.hit),
+    {"prob-hit", "P", SM_OPTION_NUMBER, AT(engine.intake.sensor.hit),
      "a voxel's occupancy, given one ray that ends in it", .number = {0.7, 0.51, 0.98}},
-    {"prob-miss", "P", SM_OPTION_NUMBER, AT(intake.sensor.miss),
+    {"prob-miss", "P", SM_OPTION_NUMBER, AT(engine.intake.sensor.miss),
      "the same, given one that passes through", .number = {0.4, 0.02, 0.49}},
-    {"prob-min", "P", SM_OPTION_NUMBER, AT(intake.sensor.least),
+    {"prob-min", "P", SM_OPTION_NUMBER, AT(engine.intake.sensor.least),
      "a voxel's occupancy stays above this", .number = {0.1192, 0.02, 0.49}},
-    {"prob-max", "P", SM_OPTION_NUMBER, AT(intake.sensor.most), "and below this",
+    {"prob-max", "P", SM_OPTION_NUMBER, AT(engine.intake.sensor.most), "and below this",
      .number = {0.971, 0.51, 0.98}},
-    {"body-radius", "M", SM_OPTION_NUMBER, AT(intake.body_radius),
+    {"body-radius", "M", SM_OPTION_NUMBER, AT(engine.intake.body_radius),
      "unknown space this near the robot is free (default: r-min)", .number = {NAN, 0, 100}},
-    {"takeoff-radius", "M", SM_OPTION_NUMBER, AT(intake.takeoff_radius),
+    {"takeoff-radius", "M", SM_OPTION_NUMBER, AT(engine.intake.takeoff_radius),
      "the same, round its first position", .number = {0, 0, 100}},
-    {"fill-gaps", "M", SM_OPTION_NUMBER, AT(intake.fill_gaps),
+    {"fill-gaps", "M", SM_OPTION_NUMBER, AT(engine.intake.fill_gaps),
      "unknown gaps up to this thick are free", .number = {0, 0, 100}},
-    {"max-pose-jump", "M", SM_OPTION_NUMBER, AT(max_pose_jump),
+    {"max-pose-jump", "M", SM_OPTION_NUMBER, AT(engine.max_pose_jump),
      "report a pose further than this from the last", .number = {5, 0, 1e9}, .groups = RELOADS},
-    {"name", "ROBOT", SM_OPTION_TEXT, AT(name),
+    {"name", "ROBOT", SM_OPTION_TEXT, AT(engine.name),
      .help = "this robot's name in its team (default: the host's name)"},
     {"team-key", "FILE", SM_OPTION_TEXT, AT(radio.key_file),
      .help = "from `spheremap keygen team`; frames without it are dropped"},
@@ -103,16 +101,16 @@ static const sm_option options[] = {
     {"link-repeat-rate", "BYTES_PER_S", SM_OPTION_NUMBER, AT(radio.repeat_rate),
      "of that, for repeats to listeners that never answer",
      .number = {SM_USUAL_REPEAT_RATE, 0.1, 1e7}},
-    {"link-mtu", "BYTES", SM_OPTION_WHOLE, AT(radio.mtu), "the largest frame to send",
+    {"link-mtu", "BYTES", SM_OPTION_WHOLE, AT(engine.link_mtu), "the largest frame to send",
      .number = {200, SM_MIN_MTU, SM_MAX_MTU}},
-    {"ltv-step", "M", SM_OPTION_NUMBER, AT(ltv_step),
+    {"ltv-step", "M", SM_OPTION_NUMBER, AT(engine.ltv_step),
      "boxes are rounded to 0.25, 0.5, 1 or 2; coarser takes fewer bytes",
      .number = {0.25, 0.25, 2}},
-    {"team-origin", "X,Y,Z", SM_OPTION_POINTS, AT(team_origin),
+    {"team-origin", "X,Y,Z", SM_OPTION_POINTS, AT(engine.team_origin),
      .help = "where the origin of the map's frame lies in the team's"},
-    {"team-yaw", "RAD", SM_OPTION_NUMBER, AT(team_yaw),
+    {"team-yaw", "RAD", SM_OPTION_NUMBER, AT(engine.team_yaw),
      "how the map's frame is turned in the team's", .number = {0, -7, 7}},
-    {"mask-teammates", "M", SM_OPTION_NUMBER, AT(mask_radius),
+    {"mask-teammates", "M", SM_OPTION_NUMBER, AT(engine.mask_radius),
      "drop rays that end this near a teammate; 0 is off", .number = {0, 0, 10}},
     {"exit-on-eof", NULL, SM_OPTION_SWITCH, AT(exit_on_eof),
      .help = "stop when the pipe on standard input closes", .groups = SM_FLAG_ONLY},
@@ -140,34 +138,35 @@ static double half_of_memory(void)
 static bool complete_team(sm_settings *settings, sm_error *error)
 {
     char host[256] = "";
-    if (!settings->name) {
+    if (!settings->engine.name) {
         gethostname(host, sizeof host - 1);
         host[SM_MAX_NAME] = '\0';
-        settings->name =
+        settings->engine.name =
             sm_arena_text(&settings->arena, sm_robot_name_check(host, error) ? host : "robot");
     }
-    if (exp2(round(log2(settings->ltv_step))) != settings->ltv_step)
-        return SM_FAIL(error, "--ltv-step is %g; it must be 0.25, 0.5, 1 or 2", settings->ltv_step);
-    if (settings->team_origin.count > 1)
+    if (exp2(round(log2(settings->engine.ltv_step))) != settings->engine.ltv_step)
+        return SM_FAIL(error, "--ltv-step is %g; it must be 0.25, 0.5, 1 or 2",
+                       settings->engine.ltv_step);
+    if (settings->engine.team_origin.count > 1)
         return SM_FAIL(error, "--team-origin takes one point");
-    return sm_robot_name_check(settings->name, error) || SM_FAIL_IN(error, "--name");
+    return sm_robot_name_check(settings->engine.name, error) || SM_FAIL_IN(error, "--name");
 }
 
 static bool complete(sm_settings *settings, sm_error *error)
 {
-    if (isnan(settings->memory_limit))
-        settings->memory_limit = half_of_memory();
+    if (isnan(settings->engine.memory_limit))
+        settings->engine.memory_limit = half_of_memory();
     if (!settings->curve_key != !settings->curve_allow)
         return SM_FAIL(
             error,
             "--curve-key and --curve-allow go together: with no list, any key would be admitted");
     if (settings->new_mission && !settings->state_dir)
         return SM_FAIL(error, "--new-mission goes with --state-dir");
-    if (isnan(settings->intake.body_radius))
-        settings->intake.body_radius = settings->map.costs.r_min;
-    if (settings->min_range >= settings->max_range)
+    if (isnan(settings->engine.intake.body_radius))
+        settings->engine.intake.body_radius = settings->engine.map.costs.r_min;
+    if (settings->engine.min_range >= settings->engine.max_range)
         return SM_FAIL(error, "--min-range is %g m, which is not below --max-range, %g m",
-                       settings->min_range, settings->max_range);
+                       settings->engine.min_range, settings->engine.max_range);
     if (settings->origin.count > (settings->map_file ? 1 : 0))
         return SM_FAIL(error, "--origin takes one point, and goes with --map");
     return settings->map_file || !settings->unknown_is_free ||
@@ -212,26 +211,8 @@ bool sm_settings_reload(sm_settings *running, const sm_settings *fresh, sm_error
 
 double sm_settings_resolution(const sm_settings *settings)
 {
-    return isnan(settings->map.resolution) ? USUAL_RESOLUTION : settings->map.resolution;
-}
-
-bool sm_settings_model(const sm_settings *settings, double resolution, sm_model *model,
-                       sm_error *error)
-{
-    sm_map_settings map = settings->map;
-    map.resolution = resolution;
-    if (!sm_model_init(model, &map, error))
-        return false;
-    const sm_intake_settings *intake = &settings->intake;
-    const int gap = sm_intake_gap_voxels(intake, resolution);
-    if (intake->fill_gaps > 0 && (gap < 1 || gap > SM_MAX_GAP))
-        return SM_FAIL(error,
-                       "--fill-gaps is %g m; with voxels of %g m it must be 0, or from %g to %g m",
-                       intake->fill_gaps, resolution, resolution, SM_MAX_GAP * resolution);
-    return sm_max(intake->body_radius, intake->takeoff_radius) <= MAX_FREED_RADIUS * resolution ||
-           SM_FAIL(error,
-                   "with voxels of %g m, --body-radius and --takeoff-radius can be at most %g m",
-                   resolution, MAX_FREED_RADIUS * resolution);
+    return isnan(settings->engine.map.resolution) ? USUAL_RESOLUTION
+                                                  : settings->engine.map.resolution;
 }
 
 void sm_settings_print_help(FILE *out)

@@ -24,7 +24,7 @@ static bool follow_faults(sm_supervision *supervision, const sm_view *view)
 {
     sm_faults faults;
     bool has_news = false;
-    sm_faults_find(supervision->parts, view, &faults);
+    sm_engine_find_faults(supervision->engine, view, sm_now(), &faults);
     for (sm_fault_kind kind = 0; kind < SM_FAULT_KINDS; kind++) {
         const bool is_there = faults.of[kind].text[0];
         if (is_there == (bool)supervision->faults.of[kind].text[0])
@@ -41,22 +41,21 @@ static bool follow_faults(sm_supervision *supervision, const sm_view *view)
 
 static void look(sm_supervision *supervision)
 {
-    sm_view view;
-    sm_mapping_view(supervision->parts->mapping, &view);
+    sm_view view = sm_engine_view(supervision->engine);
     const bool has_news = follow_faults(supervision, &view);
     if (view.snapshot && (has_news || !supervision->is_ready))
         tell_status(supervision);
     if (view.snapshot && !supervision->is_ready)
         sd_notify(0, "READY=1");
     supervision->is_ready = view.snapshot != NULL;
-    sm_snapshot_release(view.snapshot);
+    sm_view_release(&view);
 }
 
 static void on_timer(uv_timer_t *timer)
 {
     sm_supervision *supervision = timer->data;
     look(supervision);
-    if (sm_mapping_silence(supervision->parts->mapping) >
+    if (sm_engine_silence(supervision->engine, sm_now()) >
         sm_max(2 * SM_MAPPER_PULSE, supervision->watchdog_interval / 2))
         return;
     if (!supervision->is_ready)
@@ -65,10 +64,10 @@ static void on_timer(uv_timer_t *timer)
         sd_notify(0, "WATCHDOG=1");
 }
 
-void sm_supervision_start(sm_supervision *supervision, uv_loop_t *loop, const sm_parts *parts)
+void sm_supervision_start(sm_supervision *supervision, uv_loop_t *loop, sm_engine *engine)
 {
     uint64_t microseconds = 0;
-    *supervision = (sm_supervision){.parts = parts};
+    *supervision = (sm_supervision){.engine = engine};
     if (sd_watchdog_enabled(0, &microseconds) > 0)
         supervision->watchdog_interval = (double)microseconds * 1e-6;
     const uint64_t period = microseconds && microseconds < 4000000 ? microseconds / 4000 + 1 : 1000;

@@ -4,17 +4,17 @@
 
 #include <uv.h>
 
-#include "daemon/service/health.h"
+#include "daemon/engine/engine.h"
 
 typedef struct {
-    const sm_parts *parts;
+    sm_engine *engine;
     uv_timer_t timer;
     double watchdog_interval; /* seconds; 0 if there is none */
     bool is_ready;
     sm_faults faults; /* as last told */
 } sm_supervision;
 
-void sm_supervision_start(sm_supervision *supervision, uv_loop_t *loop, const sm_parts *parts);
+void sm_supervision_start(sm_supervision *supervision, uv_loop_t *loop, sm_engine *engine);
 
 /* Call after each update of the map. */
 void sm_supervision_wake(sm_supervision *supervision);

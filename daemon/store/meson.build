@@ -1,5 +1,7 @@
-store_needs = [common, threads, dependency('sqlite3'), dependency('libzstd')]
+stored = declare_dependency(dependencies: common, link_with: static_library('stored', 'stored.c', dependencies: common))
+
+store_needs = [stored, threads, dependency('sqlite3'), dependency('libzstd')]
 store = declare_dependency(
   dependencies: store_needs,
-  link_with: static_library('store', 'database.c', 'folder.c', 'row_codec.c', 'store.c', 'stored.c', dependencies: store_needs),
+  link_with: static_library('store', 'database.c', 'folder.c', 'row_codec.c', 'store.c', dependencies: store_needs),
 )

@@ -24,6 +24,8 @@ typedef struct {
 typedef SM_ARRAY(batch) batches;
 
 struct sm_store {
+    sm_storage storage;
+
     /* The thread's own. */
     sm_folder folder;
     sm_database *database;
@@ -300,7 +302,7 @@ bool sm_store_close(sm_store *store, sm_error *error)
     return !error->text[0];
 }
 
-void sm_store_put(sm_store *store, sm_stored *change, sm_change_kind kind, uint64_t sequence)
+static void put(sm_store *store, sm_stored *change, sm_change_kind kind, uint64_t sequence)
 {
     batch newer = {*change, kind, sequence, sm_now()};
     *change = (sm_stored){0};
@@ -318,7 +320,7 @@ void sm_store_put(sm_store *store, sm_stored *change, sm_change_kind kind, uint6
     pthread_mutex_unlock(&store->mutex);
 }
 
-bool sm_store_wants_whole(sm_store *store)
+static bool wants_whole(sm_store *store)
 {
     pthread_mutex_lock(&store->mutex);
     const bool wants = store->wants_whole;
@@ -326,7 +328,7 @@ bool sm_store_wants_whole(sm_store *store)
     return wants;
 }
 
-void sm_store_put_blob(sm_store *store, const char *name, const void *data, size_t size)
+static void put_blob(sm_store *store, const char *name, const void *data, size_t size)
 {
     batch newer = {.since = sm_now()};
     sm_stored_put_blob(&newer.change, name, data, size);
@@ -336,7 +338,7 @@ void sm_store_put_blob(sm_store *store, const char *name, const void *data, size
     pthread_mutex_unlock(&store->mutex);
 }
 
-bool sm_store_get_blob(sm_store *store, const char *name, sm_bytes *bytes)
+static bool get_blob(sm_store *store, const char *name, sm_bytes *bytes)
 {
     pthread_mutex_lock(&store->mutex);
     const sm_blob *blob = sm_stored_blob(&store->blobs, name);
@@ -347,7 +349,7 @@ bool sm_store_get_blob(sm_store *store, const char *name, sm_bytes *bytes)
     return exists;
 }
 
-uint64_t sm_store_hurry(sm_store *store)
+static uint64_t hurry(sm_store *store)
 {
     pthread_mutex_lock(&store->mutex);
     const uint64_t ticket = ++store->asked;
@@ -356,7 +358,7 @@ uint64_t sm_store_hurry(sm_store *store)
     return ticket;
 }
 
-sm_save_outcome sm_store_outcome(sm_store *store, uint64_t ticket, sm_error *error)
+static sm_save_outcome outcome_of(sm_store *store, uint64_t ticket, sm_error *error)
 {
     pthread_mutex_lock(&store->mutex);
     sm_save_outcome outcome = store->settled >= ticket ? SM_SAVE_FAILED : SM_SAVE_PENDING;
@@ -367,7 +369,7 @@ sm_save_outcome sm_store_outcome(sm_store *store, uint64_t ticket, sm_error *err
     return outcome;
 }
 
-sm_store_health sm_store_health_of(sm_store *store)
+static sm_store_health health_of(sm_store *store)
 {
     pthread_mutex_lock(&store->mutex);
     sm_store_health health = store->health;
@@ -376,4 +378,11 @@ sm_store_health sm_store_health_of(sm_store *store)
     pthread_mutex_unlock(&store->mutex);
     health.behind = sm_max(0, sm_now() - oldest);
     return health;
+}
+
+const sm_storage *sm_store_storage(sm_store *store)
+{
+    store->storage =
+        (sm_storage){store, put, wants_whole, put_blob, get_blob, hurry, outcome_of, health_of};
+    return &store->storage;
 }

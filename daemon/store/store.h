@@ -3,9 +3,7 @@
  * fails the changes go on waiting. Any thread may make any call between `start` and `close`. */
 #pragma once
 
-#include "daemon/store/stored.h"
-
-typedef struct sm_store sm_store;
+#include "daemon/store/storage.h"
 
 /* Locks the folder, and reads into `stored` its mission, if it has one. Writes nothing but the
  * folder. A failing disk or a damaged file is a fault in the store's health, not a failure: it
@@ -24,39 +22,5 @@ void sm_store_start(sm_store *store, double interval);
 /* Writes what waits, and is false if that failed. */
 bool sm_store_close(sm_store *store, sm_error *error);
 
-typedef enum {
-    SM_CHANGE_PART,
-    SM_CHANGE_WHOLE,       /* all of the mission that is being stored */
-    SM_CHANGE_NEW_MISSION, /* all of another; the last is kept in a file of its own */
-} sm_change_kind;
-
-/* Takes over `change`. It brings the store up to the input with this sequence number. */
-void sm_store_put(sm_store *store, sm_stored *change, sm_change_kind kind, uint64_t sequence);
-
-/* True if the file was lost or damaged, so that no part is of use until the whole has been put. */
-bool sm_store_wants_whole(sm_store *store);
-
-/* Blobs outlast missions. A size of 0 removes one. `get` appends, and is false if there is none. */
-void sm_store_put_blob(sm_store *store, const char *name, const void *data, size_t size);
-bool sm_store_get_blob(sm_store *store, const char *name, sm_bytes *bytes);
-
-typedef enum {
-    SM_SAVE_PENDING,
-    SM_SAVE_DONE,
-    SM_SAVE_FAILED,
-} sm_save_outcome;
-
-/* Writes at once all that has been put. The ticket is for `outcome`, which never waits. */
-uint64_t sm_store_hurry(sm_store *store);
-sm_save_outcome sm_store_outcome(sm_store *store, uint64_t ticket, sm_error *error);
-
-typedef struct {
-    sm_error failure;  /* why the last write failed; empty if it did not */
-    sm_error damage;   /* what was found damaged in this run; empty if nothing */
-    double behind;     /* seconds for which the oldest unwritten change has waited */
-    uint64_t sequence; /* every input up to this one is durable */
-    double write_ms;   /* of the last write */
-    uint64_t blocks_written;
-} sm_store_health;
-
-sm_store_health sm_store_health_of(sm_store *store);
+/* For the engine. It lasts as long as the store. */
+const sm_storage *sm_store_storage(sm_store *store);

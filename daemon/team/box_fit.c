@@ -60,17 +60,19 @@ static trial best_angles(const sm_fit_balls *balls, int finest, bool may_pitch)
     return best;
 }
 
-/* How far the balls reach from the record's centre along each of its axes, either way. */
-static void measure_reach(const sm_fit_balls *balls, const sm_record *segment, double reach[3])
+/* How far the balls extend from the record's centre along each of its axes, either way. */
+static void measure_half_sides(const sm_fit_balls *balls, const sm_record *segment,
+                               double half_sides[3])
 {
     const sm_vec centre = sm_place_in_metres(segment->at);
     sm_vec axes[3];
     sm_ltv_axes(sm_angle_of(segment->yaw), sm_angle_of(segment->pitch), axes);
     for (int axis = 0; axis < 3; axis++) {
-        reach[axis] = 0;
+        half_sides[axis] = 0;
         SM_EACH (ball, *balls)
-            reach[axis] = sm_max(
-                reach[axis], fabs(sm_dot(sm_sub(ball->centre, centre), axes[axis])) + ball->radius);
+            half_sides[axis] =
+                sm_max(half_sides[axis],
+                       fabs(sm_dot(sm_sub(ball->centre, centre), axes[axis])) + ball->radius);
     }
 }
 
@@ -82,20 +84,20 @@ bool sm_box_fit(const sm_fit_balls *balls, int coarseness, bool may_pitch, sm_re
         return false;
     segment->yaw = (uint8_t)best.yaw;
     segment->pitch = (int8_t)best.pitch;
-    double reach[3];
-    measure_reach(balls, segment, reach);
+    double half_sides[3];
+    measure_half_sides(balls, segment, half_sides);
     for (int axis = 0; axis < 3; axis++)
         segment->sides[axis] =
-            (uint8_t)sm_min(step * ceil(2 * reach[axis] / (step * SM_SIDE_UNIT)), SM_MAX_SIDE);
+            (uint8_t)sm_min(step * ceil(2 * half_sides[axis] / (step * SM_SIDE_UNIT)), SM_MAX_SIDE);
     return true;
 }
 
 double sm_box_overhang(const sm_fit_balls *balls, const sm_record *segment)
 {
-    double reach[3];
+    double half_sides[3];
     double overhang = 0;
-    measure_reach(balls, segment, reach);
+    measure_half_sides(balls, segment, half_sides);
     for (int axis = 0; axis < 3; axis++)
-        overhang = sm_max(overhang, reach[axis] - segment->sides[axis] * SM_SIDE_UNIT / 2);
+        overhang = sm_max(overhang, half_sides[axis] - segment->sides[axis] * SM_SIDE_UNIT / 2);
     return overhang;
 }

@@ -19,16 +19,16 @@ typedef struct {
 } arrival;
 
 /* The link's number, if the frame's sender can be answered on it. */
-static sm_link *answering(const arrival *in, size_t link)
+static sm_team_link *answering(const arrival *in, size_t link)
 {
-    sm_link *const *links = in->team->links.items;
+    sm_team_link *const *links = in->team->links.items;
     return links[in->link]->settings.answers >> link & 1 ? links[link] : NULL;
 }
 
 static void owe_reports(const arrival *in, size_t member, int count)
 {
     for (size_t i = 0; i < in->team->links.count; i++) {
-        sm_link *link = answering(in, i);
+        sm_team_link *link = answering(in, i);
         if (link)
             link->duties[member].reports_due = sm_max_int(link->duties[member].reports_due, count);
     }
@@ -56,7 +56,7 @@ static void take_records(const arrival *in, size_t member)
         peer->located_at = in->now;
     if (is_news || team->diff.wants_answer)
         owe_reports(in, member, is_news ? REPORTS_OF_NEWS : 1);
-    sm_link *link = team->links.items[in->link];
+    sm_team_link *link = team->links.items[in->link];
     if (link->settings.rate > 0 && !link->settings.is_fan_out)
         sm_outbox_overhear(&link->duties[member].outbox, peer->map, &team->diff, in->now);
 }
@@ -65,7 +65,7 @@ static void note_listener(const arrival *in, sm_peer *peer)
 {
     const sm_team *team = in->team;
     for (size_t i = 0; i < team->links.count; i++) {
-        sm_link *link = answering(in, i);
+        sm_team_link *link = answering(in, i);
         if (!link)
             continue;
         if (in->now - peer->contacts[i].listens_at >= SM_NEIGHBOUR_TIMEOUT)
@@ -117,7 +117,7 @@ static void audit(const arrival *in)
 {
     const size_t others = in->team->members.count - 1;
     for (size_t i = 0; i < in->team->links.count; i++) {
-        sm_link *link = answering(in, i);
+        sm_team_link *link = answering(in, i);
         if (!link || in->now < link->audit_at)
             continue;
         link->audit_at = in->now + SM_HEARTBEAT;
@@ -194,7 +194,7 @@ static bool read_beacon(arrival *in)
     return !in->frame.beacon.size || !bits.failed;
 }
 
-static bool is_echo(const sm_link *link, const uint8_t *data, size_t size)
+static bool is_echo(const sm_team_link *link, const uint8_t *data, size_t size)
 {
     for (int i = 0; i < SM_ECHOES; i++)
         if (link->echoes[i] == sm_packet_tag(data, size))
@@ -205,7 +205,7 @@ static bool is_echo(const sm_link *link, const uint8_t *data, size_t size)
 sm_frame_verdict sm_team_receive(sm_team *team, int link, const uint8_t *data, size_t size,
                                  double now)
 {
-    sm_link *by = team->links.items[link];
+    sm_team_link *by = team->links.items[link];
     arrival in = {.team = team, .link = link, .now = now};
     sm_frame_verdict verdict =
         sm_frame_open(data, size, &team->settings.key, &in.frame, &team->diff);

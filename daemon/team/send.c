@@ -29,7 +29,7 @@ enum {
 typedef struct {
     sm_team *team;
     size_t number;
-    sm_link *link;
+    sm_team_link *link;
     double now;
     sm_radio_frame frame;
     int chosen; /* the member whose offers are the team's `best_offers`, or -1 */
@@ -79,7 +79,7 @@ static sm_audience audience_of(const departure *out, size_t member)
 {
     static const sm_spans nothing;
     const sm_team *team = out->team;
-    const sm_link *link = out->link;
+    const sm_team_link *link = out->link;
     const sm_replica *map = team->members.items[member]->map;
     sm_audience audience = {.is_blind = true,
                             .is_ignored = link->unanswered >= PATIENCE,
@@ -106,7 +106,7 @@ static sm_audience audience_of(const departure *out, size_t member)
 static void choose_map(departure *out)
 {
     sm_team *team = out->team;
-    sm_link *link = out->link;
+    sm_team_link *link = out->link;
     const uint64_t events = team->events + team->own.replica.changes;
     if (link->quiet_events == events && out->now < link->quiet_until)
         return;
@@ -167,7 +167,7 @@ static void add_beacon(departure *out)
 static void add_reports(departure *out)
 {
     const sm_team *team = out->team;
-    sm_link *link = out->link;
+    sm_team_link *link = out->link;
     if (out->now < link->report_at)
         return;
     sm_bits bits = {0};
@@ -190,7 +190,7 @@ static void add_reports(departure *out)
 static bool speak_for_ourselves(departure *out)
 {
     sm_team *team = out->team;
-    sm_link *link = out->link;
+    sm_team_link *link = out->link;
     sm_radio_frame *frame = &out->frame;
     frame->robot = team->own.replica.robot;
     frame->epoch = team->own.replica.epoch;
@@ -224,7 +224,7 @@ static bool speak_for_ourselves(departure *out)
 static void add_records(departure *out)
 {
     const sm_team *team = out->team;
-    sm_link *link = out->link;
+    sm_team_link *link = out->link;
     const sm_need need = team->best_offers.items[0].need;
     const double repeat_rate = sm_min(link->settings.repeat_rate, link->settings.rate);
     const double longest =
@@ -245,7 +245,7 @@ static void add_records(departure *out)
 
 bool sm_team_send(sm_team *team, int link, double now, sm_packet *packet)
 {
-    sm_link *by = team->links.items[link];
+    sm_team_link *by = team->links.items[link];
     keep_own_records(team, now);
     if (by->settings.rate <= 0 || now < by->free_at)
         return false;

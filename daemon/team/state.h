@@ -61,7 +61,7 @@ typedef struct {
     uint64_t quiet_events;
 
     uint64_t echoes[SM_ECHOES]; /* tags of the last frames sent: a broadcast comes back */
-} sm_link;
+} sm_team_link;
 
 struct sm_team {
     sm_team_settings settings;
@@ -70,7 +70,7 @@ struct sm_team {
     sm_own_map own;
     sm_rivalry rivalry;
     SM_ARRAY(sm_peer *) members;
-    SM_ARRAY(sm_link *) links;
+    SM_ARRAY(sm_team_link *) links;
     uint64_t events;
     double position_written_at;
 

@@ -316,7 +316,11 @@ sm_survey_work sm_survey_update(sm_survey *survey, const sm_map *map, const sm_p
     drop_lost_segments(survey);
     drop_lost_links(survey);
     update_segments(survey);
-    sm_frontier_survey_update(&survey->frontiers, survey, map, frame, own);
+    uint32_t *ids = sm_alloc(survey->segments.count, sizeof *ids);
+    for (uint32_t index = 0; index < survey->segments.count; index++)
+        ids[index] = sm_survey_id(survey, index);
+    sm_frontier_survey_update(&survey->frontiers, ids, map, frame, own);
+    free(ids);
     sm_cell_set_free(&survey->true_links);
     sm_cell_set_free(&survey->lone_links);
     return survey->work;

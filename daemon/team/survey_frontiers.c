@@ -18,7 +18,7 @@ typedef struct {
 } cluster;
 
 typedef struct {
-    const sm_survey *segments;
+    const uint32_t *segment_ids;
     const sm_map *map;
     const sm_pose *frame;
     sm_own_map *own;
@@ -78,7 +78,7 @@ static uint32_t segment_near(census *count, const sm_border_block *block)
         const double gap = sm_distance(sm_ball_centre(&sphere->ball), at) - sphere->ball.radius;
         if (gap < least) {
             least = gap;
-            nearest = sm_survey_id(count->segments, sm_map_sphere(count->map, sphere->id)->segment);
+            nearest = count->segment_ids[sm_map_sphere(count->map, sphere->id)->segment];
         }
     }
     return nearest;
@@ -118,10 +118,10 @@ static bool describe(census *count, const cluster *frontier, sm_record *record)
            sm_place_round(position_of(count, frontier->largest), own->coarseness + 1, &record->at);
 }
 
-void sm_frontier_survey_update(sm_frontier_survey *shared, const sm_survey *segments,
+void sm_frontier_survey_update(sm_frontier_survey *shared, const uint32_t *segment_ids,
                                const sm_map *map, const sm_pose *frame, sm_own_map *own)
 {
-    census count = {segments, map, frame, .own = own};
+    census count = {segment_ids, map, frame, .own = own};
     SM_EACH (old, *shared)
         cluster_for(&count, old->frontier)->slot = old->slot;
     gather(&count);

@@ -2,7 +2,8 @@
  * a teammate to care. */
 #pragma once
 
-#include "daemon/team/survey.h"
+#include "daemon/map/map.h"
+#include "daemon/team/own_map.h"
 
 typedef struct {
     uint32_t frontier; /* the map's id */
@@ -12,6 +13,6 @@ typedef struct {
 /* All zeroes is empty; release it with SM_FREE. */
 typedef SM_ARRAY(sm_shared_frontier) sm_frontier_survey;
 
-/* Call it when `segments` is up to date. */
-void sm_frontier_survey_update(sm_frontier_survey *shared, const sm_survey *segments,
+/* `segment_ids` has, by the index of each of the map's segments, its id in the LTVMap or 0. */
+void sm_frontier_survey_update(sm_frontier_survey *shared, const uint32_t *segment_ids,
                                const sm_map *map, const sm_pose *frame, sm_own_map *own);

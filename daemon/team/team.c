@@ -106,7 +106,7 @@ void sm_team_destroy(sm_team *team)
 
 int sm_team_add_link(sm_team *team, const sm_link_settings *settings)
 {
-    sm_link *link = SM_NEW(sm_link);
+    sm_team_link *link = SM_NEW(sm_team_link);
     link->settings = *settings;
     link->hurries_until = -INFINITY;
     link->free_at = link->nag_at = link->report_at = link->beacon_at = link->heartbeat_at =

@@ -1,5 +1,5 @@
 /* Prints seeds that only our C code can make, a line each: the target, and the bytes in hex. */
-#include "daemon/service/mission.h"
+#include "daemon/engine/mission/record.h"
 #include "tests/fuzz/radio.h"
 #include "tests/team/ether.h"
 
@@ -49,7 +49,7 @@ static void print_team(uint64_t seed)
 static void print_mission(void)
 {
     const sm_zone zone = {.name = "crane", .pose = SM_IDENTITY, .half = {1, 2, 3}, .expiry = 60};
-    const sm_mission mission = {
+    const sm_mission_record mission = {
         .resolution = 0.2,
         .boot = {"boot"},
         .frames = {.count = 1, .known = {{"odom", SM_IDENTITY}}, .has_origin = true},

@@ -1,12 +1,12 @@
 /* What we decode from the state file, past SQLite and the rows' checksums: a mission, or a team. */
-#include "daemon/service/mission.h"
+#include "daemon/engine/mission/record.h"
 #include "tests/fuzz/fuzz.h"
 #include "tests/fuzz/radio.h"
 
 static void try_mission(const uint8_t *data, size_t size)
 {
-    sm_mission mission;
-    sm_mission again = {0};
+    sm_mission_record mission;
+    sm_mission_record again = {0};
     sm_bytes saved = {0};
     if (sm_mission_decode(&(sm_bytes){(uint8_t *)data, size, size}, 1, &mission)) {
         sm_mission_encode(&mission, 1, &saved);

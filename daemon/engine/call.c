@@ -1,0 +1,138 @@
+#include "daemon/engine/call.h"
+
+#include <assert.h>
+#include <stdarg.h>
+#include <stdio.h>
+
+#include "common/base/text.h"
+
+bool sm_call_refuse(sm_call *call, pb_error_code code, const char *format, ...)
+{
+    sm_error why;
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(why.text, sizeof why.text, format, arguments);
+    va_end(arguments);
+    sm_text_mend(why.text);
+    pb_error *error = SM_REPLY(call, error, ERROR, error);
+    error->code = code;
+    error->message = sm_arena_text(&call->arena, why.text);
+    return false;
+}
+
+bool sm_call_is_overdue(const sm_call *call)
+{
+    const double deadline = call->request->deadline;
+    return *call->is_stopping || call->is_dropped ||
+           (deadline > 0 && sm_call_clock(call) > call->arrival + deadline);
+}
+
+bool sm_call_give_up(sm_call *call)
+{
+    if (!sm_call_is_overdue(call))
+        return false;
+    if (call->is_dropped)
+        sm_call_refuse(call, SM_BUSY, "the request was dropped");
+    else if (*call->is_stopping)
+        sm_call_refuse(call, SM_BUSY, "the daemon is stopping");
+    else
+        sm_call_refuse(call, PB(ERROR__CODE__DEADLINE_PASSED),
+                       "the request's deadline of %g s has passed", call->request->deadline);
+    return true;
+}
+
+void sm_call_share(sm_call *call, sm_shared_work *work, void *task)
+{
+    assert(call->on_worker);
+    if (call->host->share_work)
+        call->host->share_work(call->host->context, work, task, call->planner);
+    else
+        work(task, call->planner);
+}
+
+sm_costs sm_costs_overlay(sm_costs costs, const pb_costs *given)
+{
+    if (given && given->r_min_given_case)
+        costs.r_min = given->r_min;
+    if (given && given->d_max_given_case)
+        costs.d_max = given->d_max;
+    if (given && given->xi_given_case)
+        costs.xi = given->xi;
+    return costs;
+}
+
+sm_costs sm_call_costs(const sm_call *call, const pb_costs *given)
+{
+    return sm_costs_overlay(call->view.defaults, given);
+}
+
+bool sm_call_read_costs(sm_call *call, const pb_costs *given, sm_costs *out)
+{
+    sm_error error;
+    *out = sm_call_costs(call, given);
+    return sm_model_allows(&sm_call_map(call)->model, out, &error) ||
+           sm_call_refuse(call, SM_INVALID, "%s", error.text);
+}
+
+bool sm_call_check_range(sm_call *call, const char *name, double value, double most)
+{
+    return (value >= 0 && value <= most) ||
+           sm_call_refuse(call, SM_INVALID, "%s is %g; it must be from 0 to %g", name, value, most);
+}
+
+bool sm_call_check_count(sm_call *call, const char *things, size_t count, size_t most)
+{
+    return (count > 0 && count <= most) ||
+           sm_call_refuse(call, count ? SM_TOO_LARGE : SM_INVALID,
+                          "the request has %zu %s; it must have from 1 to %zu", count, things,
+                          most);
+}
+
+bool sm_call_find_robot(sm_call *call, sm_vec *out)
+{
+    *out = sm_call_from_grid(call, call->view.intake.robot);
+    return call->view.intake.has_robot ||
+           sm_call_refuse(
+               call, SM_INVALID,
+               "the robot's position is not known yet: send its pose or a scan, or give a start");
+}
+
+bool sm_call_read_point(sm_call *call, const pb_point *point, const char *name, sm_vec *out)
+{
+    if (!point)
+        return sm_call_refuse(call, SM_INVALID, "%s is missing", name);
+    *out = (sm_vec){point->x, point->y, point->z};
+    return sm_vec_is_finite(*out) ||
+           sm_call_refuse(call, SM_INVALID, "%s is (%g, %g, %g); coordinates must be finite", name,
+                          point->x, point->y, point->z);
+}
+
+bool sm_call_read_pose(sm_call *call, const pb_pose *pose, const char *name, sm_pose *out)
+{
+    *out = SM_IDENTITY;
+    if (!sm_call_read_point(call, pose ? pose->position : NULL, name, &out->position) || !pose)
+        return false;
+    if (pose->rotation)
+        out->rotation = (sm_quaternion){pose->rotation->x, pose->rotation->y, pose->rotation->z,
+                                        pose->rotation->w};
+    const sm_quaternion q = out->rotation;
+    return sm_quaternion_normalise(&out->rotation) ||
+           sm_call_refuse(
+               call, SM_INVALID,
+               "the quaternion of %s, (%g, %g, %g, %g), is not a rotation: its length is %g, not 1",
+               name, q.x, q.y, q.z, q.w, sm_quaternion_norm(q));
+}
+
+bool sm_call_check_ready(sm_call *call)
+{
+    return sm_call_map(call) || sm_call_refuse(call, SM_BUSY, "the map is still loading");
+}
+
+bool sm_call_find_frame(sm_call *call)
+{
+    sm_error error;
+    if (!sm_call_check_ready(call))
+        return false;
+    return sm_frames_for_query(call->view.frames, call->request->frame_id, &call->frame, &error) ||
+           sm_call_refuse(call, PB(ERROR__CODE__UNKNOWN_FRAME), "%s", error.text);
+}

@@ -1,0 +1,241 @@
+#include "daemon/engine/mission/mapping.h"
+
+#include <assert.h>
+
+enum {
+    /* Newly free voxels in one update: some tens of milliseconds of work. */
+    GROWTH_PER_UPDATE = 500000,
+};
+
+/* Seconds. However many inputs are queued, an update follows the first of them this soon. */
+#define LONGEST_BATCH 0.1
+
+struct sm_mapping {
+    const sm_host *host;
+    sm_inbox *inbox;
+    sm_stage_times times;
+    _Atomic(const sm_engine_settings *) settings;
+    _Atomic double pulse;
+    atomic_bool should_save;
+
+    /* The stepping thread's own. */
+    sm_mission mission;
+    bool is_abandoned; /* in the middle of an update */
+    double update_due; /* by the rate */
+    double batch_ends; /* infinite until an input has come since the last update */
+    sm_stage stage;    /* SM_STAGE_COUNT between updates */
+    double stage_began;
+
+    pthread_mutex_t mutex; /* guards the view, and is never held for long */
+    sm_view view;
+};
+
+sm_mapping *sm_mapping_create(const sm_engine_settings *settings, sm_inbox *inbox,
+                              const sm_host *host, double now)
+{
+    sm_mapping *mapping = SM_NEW(sm_mapping);
+    mapping->host = host;
+    mapping->inbox = inbox;
+    mapping->settings = settings;
+    mapping->pulse = now;
+    mapping->update_due = -INFINITY;
+    mapping->batch_ends = INFINITY;
+    mapping->stage = SM_STAGE_COUNT;
+    mapping->view = (sm_view){
+        .stage = "reading", .sensed_at = -INFINITY, .frames = sm_frames_share(&(sm_frames){0})};
+    pthread_mutex_init(&mapping->mutex, NULL);
+    pthread_mutex_init(&mapping->times.mutex, NULL);
+    return mapping;
+}
+
+void sm_mapping_destroy(sm_mapping *mapping)
+{
+    sm_view_release(&mapping->view);
+    sm_mission_free(&mapping->mission);
+    pthread_mutex_destroy(&mapping->times.mutex);
+    pthread_mutex_destroy(&mapping->mutex);
+    free(mapping);
+}
+
+static double read_clock(const sm_mapping *mapping)
+{
+    return sm_host_clock(mapping->host, mapping->mission.now);
+}
+
+static void enter_stage(sm_mapping *mapping, sm_stage stage)
+{
+    const double now = mapping->pulse = read_clock(mapping);
+    if (stage == mapping->stage)
+        return;
+    if (mapping->stage != SM_STAGE_COUNT)
+        sm_stage_times_add(&mapping->times, mapping->stage, now - mapping->stage_began, 0);
+    mapping->stage = stage;
+    mapping->stage_began = now;
+}
+
+/* A mapper that was abandoned can take no more inputs, so it is not while any must be stored. */
+static bool should_abandon(const sm_mapping *mapping)
+{
+    return sm_inbox_is_closed(mapping->inbox) &&
+           !(mapping->host->storage && sm_inbox_count(mapping->inbox).queued);
+}
+
+static bool note_progress(void *context, sm_stage stage, double done)
+{
+    /* Roughly where each stage begins in a load; reading the file comes first. */
+    static const double begins[SM_STAGE_COUNT + 1] = {0.15, 0.4, 0.6, 0.78, 0.8, 0.82, 0.84, 1};
+    sm_mapping *mapping = context;
+    enter_stage(mapping, stage);
+    pthread_mutex_lock(&mapping->mutex);
+    if (!mapping->view.snapshot) {
+        mapping->view.stage = sm_stage_name(stage);
+        mapping->view.progress = begins[stage] + done * (begins[stage + 1] - begins[stage]);
+    }
+    pthread_mutex_unlock(&mapping->mutex);
+    return !should_abandon(mapping);
+}
+
+static void publish(sm_mapping *mapping)
+{
+    sm_view next = mapping->mission.draft;
+    next.snapshot = sm_mapper_snapshot(mapping->mission.mapper);
+    assert(next.intake.sequence <= next.inserted);
+    pthread_mutex_lock(&mapping->mutex);
+    sm_view old = mapping->view;
+    mapping->view = sm_view_retain(&next);
+    pthread_mutex_unlock(&mapping->mutex);
+    SM_HOST_TELL(mapping->host, view_has_changed);
+    sm_view_release(&old);
+}
+
+static void update(sm_mapping *mapping, size_t budget)
+{
+    sm_mission *mission = &mapping->mission;
+    sm_mission_expire_zones(mission);
+    sm_mission_save(mission);
+    const double began = read_clock(mapping);
+    sm_intake_hand_over(mission->intake, mission->mapper, budget);
+    mapping->is_abandoned =
+        !sm_mapper_update(mission->mapper, &(sm_observer){note_progress, mapping});
+    if (mapping->is_abandoned)
+        return;
+    enter_stage(mapping, SM_STAGE_COUNT);
+    sm_mission_limit_growth(mission);
+    mission->draft.intake = *sm_intake_state_of(mission->intake);
+    sm_stage_times_add(&mapping->times, SM_TIMED_UPDATE, read_clock(mapping) - began,
+                       mission->draft.inserted);
+    publish(mapping);
+}
+
+bool sm_mapping_load(sm_mapping *mapping, sm_mission_start *start, double now)
+{
+    sm_mission *mission = &mapping->mission;
+    mission->settings = mapping->settings;
+    mission->now = now;
+    /* Never 0, however many resets follow. */
+    sm_mission_begin(mission, start, mapping->host->storage, mapping->host->seed / 2 + 1);
+    sm_inbox_open(mapping->inbox, mission->draft.frames, mission->model.settings.resolution);
+    update(mapping, SIZE_MAX);
+    return !mapping->is_abandoned;
+}
+
+static void insert(sm_mapping *mapping, sm_input *input)
+{
+    sm_mission *mission = &mapping->mission;
+    assert(input->sequence == mission->draft.inserted + 1);
+    const double began = read_clock(mapping);
+    if (input->kind->apply)
+        input->kind->apply(input, mission);
+    assert(!input->refusal || input->kind->is_always_awaited);
+    sm_frames_release(mission->draft.frames);
+    mission->draft.frames = sm_frames_retain(input->frames);
+    mission->draft.inserted = input->sequence;
+    sm_intake_commit(mission->intake, input->sequence);
+    const double seconds = read_clock(mapping) - began;
+    input->insert_ms = 1000 * seconds;
+    sm_stage_times_add(&mapping->times, SM_TIMED_INSERTION, seconds, input->sequence);
+    sm_input_drop_data(input);
+    sm_input_release(input);
+}
+
+/* When the map needs an update if nobody waits for one. */
+static double next_update(const sm_mapping *mapping)
+{
+    const sm_view *draft = &mapping->mission.draft;
+    return sm_min(draft->inserted > draft->intake.sequence ? mapping->update_due : INFINITY,
+                  sm_mission_next_expiry(&mapping->mission));
+}
+
+double sm_mapping_step(sm_mapping *mapping, double now)
+{
+    sm_mission *mission = &mapping->mission;
+    assert(mission->mapper);
+    if (mapping->is_abandoned)
+        return INFINITY;
+    const bool is_reloaded = mission->settings != mapping->settings;
+    mission->settings = mapping->settings;
+    mission->now = now;
+    if (atomic_exchange(&mapping->should_save, false) || now >= mapping->pulse + SM_MAPPER_PULSE) {
+        sm_mission_save(mission);
+        mapping->pulse = now;
+    }
+    uint64_t awaited = 0;
+    sm_input *input = sm_inbox_take(mapping->inbox, &awaited);
+    const bool had_input = input;
+    if (input && isinf(mapping->batch_ends))
+        mapping->batch_ends = sm_max(mapping->update_due, now + LONGEST_BATCH);
+    if (input)
+        insert(mapping, input);
+
+    const sm_view *draft = &mission->draft;
+    const bool is_awaited = awaited > draft->intake.sequence && awaited <= draft->inserted;
+    const double due = had_input ? mapping->batch_ends : next_update(mapping);
+    const double began = read_clock(mapping);
+    if (!is_awaited && !is_reloaded && began < due)
+        return had_input ? now : sm_min(due, mapping->pulse + SM_MAPPER_PULSE);
+    update(mapping, GROWTH_PER_UPDATE);
+    const double rate = mission->settings->update_rate;
+    mapping->update_due = rate > 0 && !draft->intake.waiting_blocks ? began + 1 / rate : -INFINITY;
+    mapping->batch_ends = INFINITY;
+    return now;
+}
+
+void sm_mapping_finish(sm_mapping *mapping, double now)
+{
+    if (!mapping->mission.mapper || mapping->is_abandoned || !mapping->host->storage)
+        return;
+    mapping->mission.now = now;
+    for (sm_input *input; (input = sm_inbox_take(mapping->inbox, &(uint64_t){0}));)
+        insert(mapping, input);
+    sm_mission_save(&mapping->mission);
+}
+
+void sm_mapping_reload(sm_mapping *mapping, const sm_engine_settings *settings)
+{
+    mapping->settings = settings;
+    SM_HOST_TELL(mapping->host, mapping_has_work);
+}
+
+void sm_mapping_ask_to_save(sm_mapping *mapping)
+{
+    mapping->should_save = true;
+    SM_HOST_TELL(mapping->host, mapping_has_work);
+}
+
+sm_view sm_mapping_view(sm_mapping *mapping)
+{
+    pthread_mutex_lock(&mapping->mutex);
+    const sm_view view = sm_view_retain(&mapping->view);
+    pthread_mutex_unlock(&mapping->mutex);
+    return view;
+}
+
+sm_stage_times *sm_mapping_times(sm_mapping *mapping)
+{
+    return &mapping->times;
+}
+
+double sm_mapping_silence(const sm_mapping *mapping, double now)
+{
+    return now - mapping->pulse;
+}

@@ -1,0 +1,127 @@
+#include "daemon/engine/mission/mission.h"
+
+#include <assert.h>
+
+bool sm_mission_start_fit(sm_mission_start *start, const sm_engine_settings *settings,
+                          sm_error *error)
+{
+    assert(start->voxels.resolution > 0);
+    sm_mission_record *record = &start->record;
+    record->resolution = start->voxels.resolution;
+    if (!sm_settings_model(settings, record->resolution, &start->model, error))
+        return false;
+    /* What a client set in flight holds until the operator changes the settings. */
+    if (!sm_costs_equal(&record->configured, &settings->map.costs) ||
+        !sm_model_allows(&start->model, &record->defaults, &(sm_error){0}))
+        record->defaults = settings->map.costs;
+    record->configured = settings->map.costs;
+    return true;
+}
+
+void sm_mission_start_free(sm_mission_start *start)
+{
+    sm_voxels_free(&start->voxels);
+    sm_voxels_free(&start->seen);
+    free((void *)start->record.zones);
+    start->record.zones = NULL;
+    start->record.zone_count = 0;
+}
+
+/* Blocks are counted at their usual worst, so that those that exist have room to change. A graph
+ * that is denser still is caught by its size. */
+void sm_mission_limit_growth(sm_mission *mission)
+{
+    const sm_engine_settings *settings = mission->settings;
+    mission->draft.map_bytes =
+        sm_mapper_bytes(mission->mapper) +
+        sm_intake_block_count(mission->intake) * (sizeof(sm_voxel_block) + SM_BLOCK_VOXELS);
+    const bool has_room = (double)mission->draft.map_bytes < settings->memory_limit * (1 << 20);
+    sm_intake_limit(mission->intake, has_room ? sm_settings_max_blocks(settings) : 0);
+}
+
+static void make_layers(sm_mission *mission, sm_voxels *prior, uint64_t version)
+{
+    mission->intake = sm_intake_create(&mission->settings->intake, prior);
+    mission->mapper = sm_mapper_create(&mission->model, sm_best_kernels(), version);
+    sm_mission_limit_growth(mission);
+}
+
+void sm_mission_begin(sm_mission *mission, sm_mission_start *start, const sm_storage *storage,
+                      uint64_t id)
+{
+    const sm_mission_record *record = &start->record;
+    assert(!mission->mapper && record->resolution == start->model.settings.resolution);
+    mission->model = start->model;
+    mission->draft = (sm_view){.progress = 1,
+                               .stage = "",
+                               .sensed_at = start->is_from_file ? mission->now : -INFINITY,
+                               .frames = sm_frames_share(&record->frames),
+                               .defaults = record->defaults,
+                               .mission = id,
+                               .unknown_is_free = record->unknown_is_free,
+                               .cloud_points = record->cloud_points};
+    make_layers(mission, &start->voxels, 0);
+    if (start->is_restored)
+        sm_intake_resume(mission->intake, record->has_home ? &record->home : NULL,
+                         record->has_takeoff ? &record->takeoff : NULL);
+    for (size_t i = 0; i < record->zone_count; i++)
+        sm_mapper_put_zone(mission->mapper, &record->zones[i]);
+    sm_mapper_put_seen(mission->mapper, &start->seen);
+    sm_saver_init(&mission->saver, storage, record, start->is_restored);
+    sm_mission_start_free(start);
+}
+
+void sm_mission_reset(sm_mission *mission)
+{
+    sm_mission_save(mission);
+    sm_saver_end_mission(&mission->saver);
+    const uint64_t version = sm_snapshot_map(sm_mapper_snapshot(mission->mapper))->version + 1;
+    sm_intake_destroy(mission->intake);
+    sm_mapper_destroy(mission->mapper);
+    sm_view *draft = &mission->draft;
+    draft->mission++;
+    draft->sensed_at = -INFINITY;
+    draft->unknown_is_free = false;
+    draft->cloud_points = 0;
+    make_layers(mission, &(sm_voxels){.resolution = mission->model.settings.resolution}, version);
+}
+
+void sm_mission_free(sm_mission *mission)
+{
+    if (!mission->mapper)
+        return;
+    sm_intake_destroy(mission->intake);
+    sm_mapper_destroy(mission->mapper);
+    sm_saver_free(&mission->saver);
+    sm_view_release(&mission->draft);
+}
+
+static const sm_zone *first_to_expire(const sm_mission *mission)
+{
+    const sm_map *map = sm_mapper_draft(mission->mapper);
+    const sm_zone *first = NULL;
+    for (size_t i = 0; i < map->zone_count; i++)
+        if (!first || map->zones[i].expiry < first->expiry)
+            first = &map->zones[i];
+    return first;
+}
+
+double sm_mission_next_expiry(const sm_mission *mission)
+{
+    const sm_zone *first = first_to_expire(mission);
+    return first ? first->expiry : INFINITY;
+}
+
+void sm_mission_expire_zones(sm_mission *mission)
+{
+    while (sm_mission_next_expiry(mission) <= mission->now) {
+        const sm_zone expired = *first_to_expire(mission);
+        sm_mapper_remove_zone(mission->mapper, expired.name);
+    }
+}
+
+void sm_mission_save(sm_mission *mission)
+{
+    sm_saver_save(&mission->saver, mission->intake, sm_mapper_draft(mission->mapper),
+                  &mission->draft, mission->now);
+}

@@ -1,0 +1,228 @@
+#include "daemon/engine/sharing/sharing.h"
+
+#include <assert.h>
+
+#include "common/base/text.h"
+#include "common/ltv/ltv_message.h"
+#include "daemon/engine/sharing/team_saver.h"
+#include "daemon/team/survey.h"
+
+/* Seconds. */
+#define PUBLISHING_GAP 0.25
+#define OLDEST_POSITION 1.0
+
+typedef struct {
+    char *name;
+    double rate;
+} named_link;
+
+struct sm_sharing {
+    const sm_engine_settings *settings;
+    const sm_host *host;
+    sm_mapping *mapping;
+    sm_inbox *inbox;
+    sm_pose map_in_team;
+    SM_ARRAY(named_link) links;
+    sm_published_news published;
+
+    pthread_mutex_t mutex; /* guards the rest */
+    sm_team *team;
+    sm_team_saver saver;
+    sm_survey *survey;
+    uint64_t mission, version; /* of the map as surveyed; the mission is 0 at first */
+    sm_vec origin;
+    bool is_surveyed;
+    double survey_at, publish_at;
+    uint64_t published_changes;
+    struct {
+        uint64_t changes;
+        size_t bytes;
+    } sizes[SM_MAX_ROBOTS];
+};
+
+sm_published_news *sm_sharing_news(sm_sharing *sharing)
+{
+    return &sharing->published;
+}
+
+sm_pose sm_sharing_frame(const sm_sharing *sharing, sm_vec origin)
+{
+    return sm_pose_compose(&sharing->map_in_team, &(sm_pose){origin, .rotation.w = 1});
+}
+
+void sm_sharing_locate_teammates(sm_sharing *sharing, double now, sm_vecs *positions)
+{
+    sm_team_news news;
+    sm_news_read(&sharing->published, &news);
+    for (size_t i = 0; i < news.beacon_count; i++)
+        if (now - news.beacons[i].time < OLDEST_POSITION)
+            SM_PUSH(*positions, sm_pose_undo(&sharing->map_in_team, news.beacons[i].position));
+}
+
+static void survey(sm_sharing *sharing, const sm_view *view, double now)
+{
+    const sm_map *map = sm_snapshot_map(view->snapshot);
+    if (sharing->is_surveyed && sharing->version == map->version &&
+        sm_distance(sharing->origin, view->frames->origin) == 0)
+        return;
+    sharing->is_surveyed = true;
+    sharing->version = map->version;
+    sharing->origin = view->frames->origin;
+    sharing->survey_at = now + SM_SURVEY_GAP;
+    const sm_pose frame = sm_sharing_frame(sharing, view->frames->origin);
+    const sm_survey_work work =
+        sm_survey_update(sharing->survey, map, &frame, sm_team_own_map(sharing->team));
+    if (work.left_out)
+        SM_HOST_WARN(sharing->host,
+                     "%zu segments are left out of the LTVMap: it is full, or they are too far "
+                     "from the origin of the team's frame",
+                     work.left_out);
+}
+
+static void follow_robot(sm_sharing *sharing, bool may_survey, double now)
+{
+    sm_view view = sm_mapping_view(sharing->mapping);
+    if (!view.snapshot) {
+        sm_view_release(&view);
+        return;
+    }
+    if (sharing->mission && sharing->mission != view.mission) {
+        sm_team_begin_mission(sharing->team);
+        sharing->is_surveyed = false;
+    }
+    sharing->mission = view.mission;
+    if (may_survey)
+        survey(sharing, &view, now);
+    sm_view_release(&view);
+    sm_vec position;
+    double time = 0;
+    if (sm_inbox_robot(sharing->inbox, &position, &time))
+        sm_team_locate(sharing->team, sm_pose_apply(&sharing->map_in_team, position), time);
+}
+
+static void publish_maps(sm_sharing *sharing, double now)
+{
+    if (sharing->published_changes == sm_team_changes(sharing->team))
+        return;
+    sharing->published_changes = sm_team_changes(sharing->team);
+    sharing->publish_at = now + PUBLISHING_GAP;
+    sm_news_publish_maps(&sharing->published, sharing->team);
+}
+
+size_t sm_sharing_map_size(sm_sharing *sharing, size_t member)
+{
+    const sm_replica *map = sm_team_member(sharing->team, member, 0).map;
+    if (sharing->sizes[member].changes != map->changes)
+        sharing->sizes[member].bytes =
+            sm_replica_pack(map, (size_t)sharing->settings->link_mtu, NULL);
+    sharing->sizes[member].changes = map->changes;
+    return sharing->sizes[member].bytes;
+}
+
+sm_sharing *sm_sharing_create(const sm_engine_settings *settings, const sm_team_identity *identity,
+                              sm_mapping *mapping, sm_inbox *inbox, const sm_host *host, double now)
+{
+    const sm_team_settings own = {settings->name,
+                                  identity->key,
+                                  identity->boot ? identity->boot : 1,
+                                  host->seed,
+                                  .coarseness =
+                                      (int)lround(log2(settings->ltv_step / SM_SIDE_UNIT)),
+                                  .wants_beacons = settings->mask_radius > 0};
+    sm_sharing *sharing = SM_NEW(sm_sharing);
+    *sharing = (sm_sharing){settings,
+                            host,
+                            mapping,
+                            inbox,
+                            .team = sm_team_create(&own, now),
+                            .survey = sm_survey_create()};
+    sharing->map_in_team.rotation = sm_rotation_about_z(settings->team_yaw);
+    if (settings->team_origin.count)
+        sharing->map_in_team.position = settings->team_origin.items[0];
+    sm_news_init(&sharing->published);
+    pthread_mutex_init(&sharing->mutex, NULL);
+    sm_team_saver_start(&sharing->saver, host, settings->save_interval, identity->is_new_mission,
+                        sharing->team, now);
+    publish_maps(sharing, now);
+    return sharing;
+}
+
+void sm_sharing_destroy(sm_sharing *sharing)
+{
+    SM_EACH (link, sharing->links)
+        free(link->name);
+    SM_FREE(sharing->links);
+    sm_survey_destroy(sharing->survey);
+    sm_team_destroy(sharing->team);
+    sm_news_free(&sharing->published);
+    pthread_mutex_destroy(&sharing->mutex);
+    free(sharing);
+}
+
+int sm_sharing_add_link(sm_sharing *sharing, const char *name, const sm_link_settings *link)
+{
+    assert(sharing->links.count < SM_MAX_LINKS);
+    SM_PUSH(sharing->links, (named_link){sm_copy_text(name), link->rate});
+    sm_text_mend(SM_LAST(sharing->links).name);
+    sm_team_saver_note_link(&sharing->saver);
+    return sm_team_add_link(sharing->team, link);
+}
+
+pb_link **sm_sharing_report_links(sm_sharing *sharing, sm_arena *arena, size_t *count)
+{
+    sm_team_news news;
+    sm_news_read(&sharing->published, &news);
+    *count = sharing->links.count;
+    pb_link **links = SM_ARENA_ARRAY(arena, pb_link *, *count);
+    for (size_t i = 0; i < *count; i++) {
+        const sm_link_counts *counts = &news.links[i];
+        pb_link *link = links[i] = PB_NEW(arena, link);
+        link->name = sm_arena_text(arena, sharing->links.items[i].name);
+        link->rate = sharing->links.items[i].rate;
+        link->frames_sent = counts->frames_sent;
+        link->bytes_sent = counts->bytes_sent;
+        link->bytes_received = counts->bytes_received;
+        sm_pb_link_verdicts(link, counts->frames);
+    }
+    return links;
+}
+
+sm_team *sm_sharing_begin_turn(sm_sharing *sharing, double now, bool *may_send)
+{
+    pthread_mutex_lock(&sharing->mutex);
+    *may_send = sm_team_saver_is_ready(&sharing->saver, now);
+    follow_robot(sharing, sharing->links.count && now >= sharing->survey_at, now);
+    return sharing->team;
+}
+
+void sm_sharing_end_turn(sm_sharing *sharing, double now)
+{
+    sm_news_publish(&sharing->published, sharing->team, (int)sharing->links.count, now);
+    if (now >= sharing->publish_at)
+        publish_maps(sharing, now);
+    sm_team_saver_follow(&sharing->saver, sharing->team, false, now);
+    pthread_mutex_unlock(&sharing->mutex);
+}
+
+sm_team *sm_sharing_enter(sm_sharing *sharing, double now)
+{
+    pthread_mutex_lock(&sharing->mutex);
+    follow_robot(sharing, true, now);
+    return sharing->team;
+}
+
+/* The news is brought up to date, so that it lacks nothing that a client has been told. */
+void sm_sharing_leave(sm_sharing *sharing, double now)
+{
+    publish_maps(sharing, now);
+    sm_team_saver_follow(&sharing->saver, sharing->team, false, now);
+    pthread_mutex_unlock(&sharing->mutex);
+}
+
+void sm_sharing_finish(sm_sharing *sharing, double now)
+{
+    pthread_mutex_lock(&sharing->mutex);
+    follow_robot(sharing, false, now);
+    sm_team_saver_follow(&sharing->saver, sharing->team, true, now);
+    pthread_mutex_unlock(&sharing->mutex);
+}

@@ -1,0 +1,159 @@
+#include "daemon/engine/watches.h"
+
+#include <assert.h>
+#include <pthread.h>
+
+#include "daemon/engine/requests/report.h"
+
+enum {
+    MAX_WATCHES = 256
+};
+
+typedef struct {
+    uint64_t id;
+    double expiry; /* removing a watch only ends its time: `report` alone frees one */
+    sm_watched_path path;
+    uint64_t checked_version;
+    sm_arena arena;         /* holds the points, and the verdict */
+    pb_path_check *blocked; /* once set it stays, so that it cannot be missed */
+} watch;
+
+struct sm_watches {
+    /* These, and the watches' verdicts, are `report`'s own. */
+    SM_ARRAY(watch *) standing;
+    uint64_t announced_version;
+
+    pthread_mutex_t mutex; /* guards the rest, and each watch's expiry */
+    SM_ARRAY(watch *) all;
+    uint64_t next_id;
+};
+
+sm_watches *sm_watches_create(uint64_t seed)
+{
+    sm_watches *watches = SM_NEW(sm_watches);
+    pthread_mutex_init(&watches->mutex, NULL);
+    /* The upper half of an id tells one run of the daemon from the next. It has 20 bits, so that
+     * ids survive as JSON numbers. */
+    watches->next_id = (seed & 0xfffff) << 32 | 1;
+    return watches;
+}
+
+static void watch_destroy(watch *old)
+{
+    sm_arena_free(&old->arena);
+    free(old);
+}
+
+void sm_watches_destroy(sm_watches *watches)
+{
+    SM_EACH (each, watches->all)
+        watch_destroy(*each);
+    SM_FREE(watches->all);
+    SM_FREE(watches->standing);
+    pthread_mutex_destroy(&watches->mutex);
+    free(watches);
+}
+
+bool sm_watches_add(sm_watches *watches, const sm_watched_path *path, uint64_t version,
+                    double expiry, uint64_t *id, sm_error *error)
+{
+    assert(path->count > 0);
+    watch *added = SM_NEW(watch);
+    *added = (watch){.expiry = expiry, .path = *path, .checked_version = version};
+    added->path.points = sm_arena_copy(&added->arena, path->points, path->count, sizeof(sm_vec));
+    pthread_mutex_lock(&watches->mutex);
+    const bool has_room = watches->all.count < MAX_WATCHES;
+    if (has_room) {
+        *id = added->id = watches->next_id++;
+        SM_PUSH(watches->all, added);
+    }
+    pthread_mutex_unlock(&watches->mutex);
+    if (!has_room)
+        watch_destroy(added);
+    return has_room ||
+           SM_FAIL(error, "%d paths are already watched; unwatch those that you have left",
+                   MAX_WATCHES);
+}
+
+void sm_watches_remove(sm_watches *watches, uint64_t id)
+{
+    pthread_mutex_lock(&watches->mutex);
+    SM_EACH (each, watches->all)
+        if ((*each)->id == id)
+            (*each)->expiry = -INFINITY;
+    pthread_mutex_unlock(&watches->mutex);
+}
+
+/* The client's numbers then mean another path, which nobody has checked. */
+static bool block_if_frame_has_moved(watch *held, const sm_frames *frames)
+{
+    const sm_watched_path *path = &held->path;
+    sm_pose now;
+    if (sm_frames_for_query(frames, path->frame_id, &now, &(sm_error){0}) &&
+        sm_pose_equal(&now, &path->frame))
+        return false;
+    held->blocked =
+        sm_report_check(&held->arena, &(sm_path_check){.at = path->points[0]}, &path->frame, 0);
+    held->blocked->message = "the path's frame has been moved or forgotten; check the path again";
+    held->blocked->watch_id = held->id;
+    return true;
+}
+
+static bool block_if_unsafe(watch *held, const sm_map *map)
+{
+    const sm_watched_path *path = &held->path;
+    const sm_path_check check = sm_check_path(map, &path->costs, path->points, path->count, NULL);
+    held->checked_version = map->version;
+    if (check.is_safe)
+        return false;
+    held->blocked = sm_report_check(&held->arena, &check, &path->frame, path->costs.r_min);
+    held->blocked->watch_id = held->id;
+    return true;
+}
+
+/* Frees the watches that have ended, and lists the rest. Returns the first id that is not listed.
+ */
+static uint64_t list_standing(sm_watches *watches, double now)
+{
+    watches->standing.count = 0;
+    pthread_mutex_lock(&watches->mutex);
+    SM_EACH (each, watches->all)
+        if ((*each)->expiry <= now) {
+            watch_destroy(*each);
+        } else {
+            watches->all.items[watches->standing.count] = *each;
+            SM_PUSH(watches->standing, *each);
+        }
+    watches->all.count = watches->standing.count;
+    const uint64_t next_id = watches->next_id;
+    pthread_mutex_unlock(&watches->mutex);
+    return next_id;
+}
+
+/* A version is announced only once the watches have been held against it. */
+const pb_event *sm_watches_report(sm_watches *watches, const sm_view *view, double now, bool always,
+                                  sm_arena *arena)
+{
+    const sm_map *map = sm_snapshot_map(view->snapshot);
+    pb_event *event = PB_NEW(arena, event);
+    event->protocol_version = SM_PROTOCOL_VERSION;
+    event->map_version = map->version;
+    event->map_age = now - view->sensed_at;
+    event->next_watch_id = list_standing(watches, now);
+    event->safe_watches = SM_ARENA_ARRAY(arena, uint64_t, watches->standing.count);
+    event->blocked_watches = SM_ARENA_ARRAY(arena, pb_path_check *, watches->standing.count);
+    bool has_news = map->version != watches->announced_version;
+    SM_EACH (each, watches->standing) {
+        watch *held = *each;
+        if (!held->blocked && held->checked_version <= map->version)
+            has_news |= block_if_frame_has_moved(held, view->frames);
+        if (!held->blocked && held->checked_version < map->version)
+            has_news |= block_if_unsafe(held, map);
+        if (held->blocked)
+            event->blocked_watches[event->n_blocked_watches++] = held->blocked;
+        else
+            event->safe_watches[event->n_safe_watches++] = held->id;
+    }
+    watches->announced_version = map->version;
+    return has_news || always ? event : NULL;
+}

@@ -126,7 +126,7 @@ def test_a_teammate_is_masked_only_while_its_position_is_fresh():
 @pytest.mark.parametrize("name, most", [("mine", 6000), ("cave", 8000), ("campus", 6000)])
 def test_real_maps_are_small(name, most):
     if not (SHARED / "maps").exists():
-        pytest.skip("the shared maps are absent")
+        pytest.skip(f"no maps in {SHARED}")
     [ltv] = run_json("ltv", "--map", SHARED / "maps" / f"{name}.bt")
     assert ltv["bytes"] <= min(most, 20 * len(ltv["segments"]))
     assert max(max(segment["size"]) for segment in ltv["segments"]) <= 30

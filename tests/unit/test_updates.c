@@ -13,6 +13,7 @@ static void assert_like_a_rebuild(const sm_map *map, const world *place)
 
 static void every_layer_survives_random_changes(void **state)
 {
+    size_t joined = 0;
     for (uint64_t seed = 1; seed <= 5; seed++) {
         scene story = scene_of(world_random(seed), settings_random(seed));
         sm_random random = {seed};
@@ -24,9 +25,12 @@ static void every_layer_survives_random_changes(void **state)
             if (round % 6 == 0)
                 validate_map(map_of(story.mapper), &story.place);
         }
-        assert_promises(map_of(story.mapper), &story.place, &(sm_plan_options){0}, seed, 30);
+        joined +=
+            assert_promises(map_of(story.mapper), &story.place, &(sm_plan_options){0}, seed, 30)
+                .joined;
         scene_free(&story);
     }
+    assert_in_range(joined, 50, 150);
 }
 
 /* In these worlds a portal's sphere shrinks, and no edge across the border changes. */

@@ -37,6 +37,8 @@ test(
 )
 
 shared_module('power_cut', 'system/power_cut.c', name_prefix: '', override_options: 'b_sanitize=none')
+shared_module('old_sqlite', 'system/old_sqlite.c', name_prefix: '', override_options: 'b_sanitize=none')
 
+subdir('engine')
 subdir('team')
 subdir('bench')

@@ -1,4 +1,4 @@
-net_needs = [keys, protocol, team, threads, zmq, dependency('libuv')]
+net_needs = [keys, protocol, team, threads, zmq, dependency('libuv', version: '>= 1.29')]
 net = declare_dependency(
   dependencies: net_needs,
   link_with: static_library(

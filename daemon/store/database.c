@@ -2,6 +2,7 @@
 
 #include <limits.h>
 #include <sqlite3.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "daemon/store/row_codec.h"
@@ -15,6 +16,10 @@ _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__,
 enum {
     LAYER_VOXELS,
     LAYER_SEEN,
+};
+
+enum {
+    SMALLEST_PAGE = 512 /* bytes */
 };
 
 struct sm_database {
@@ -37,9 +42,13 @@ static sm_disk_result judge(const sm_database *database, int code, sm_error *err
         sm_error_set(error, "%s", strerror(cause));
     else
         sm_error_set(error, "%s", sqlite3_errstr(code));
-    /* Our statements are fixed, so a plain error means that the tables are not ours. */
-    return code == SQLITE_CORRUPT || code == SQLITE_NOTADB || code == SQLITE_ERROR ? SM_DISK_DAMAGED
-                                                                                   : SM_DISK_FAILED;
+    return code == SQLITE_CORRUPT || code == SQLITE_NOTADB ? SM_DISK_DAMAGED : SM_DISK_FAILED;
+}
+
+/* Our reading statements are known to work by now, so a plain error is the file's doing. */
+static sm_disk_result judge_reading(const sm_database *database, int code, sm_error *error)
+{
+    return judge(database, code == SQLITE_ERROR ? SQLITE_CORRUPT : code, error);
 }
 
 static int execute(const sm_database *database, const char *statements)
@@ -59,20 +68,16 @@ static int ask_number(const sm_database *database, const char *question, int *an
     return code;
 }
 
-/* `is_blank` is for a file in which the first transaction never ended. */
-static sm_disk_result check_format(const sm_database *database, bool *is_blank, sm_error *error)
+static sm_disk_result check_format(const sm_database *database, sm_error *error)
 {
     int owner = 0;
     int format = 0;
-    int tables = 0;
     /* With the lock held for good, the log's index lies in memory and needs no file. */
     int code = execute(database, "PRAGMA locking_mode = EXCLUSIVE; PRAGMA cache_size = -512");
     code = code ? code : ask_number(database, "PRAGMA application_id", &owner);
     code = code ? code : ask_number(database, "PRAGMA user_version", &format);
-    code = code ? code : ask_number(database, "SELECT count(*) FROM sqlite_schema", &tables);
-    *is_blank = !owner && !format && !tables;
-    if (code || *is_blank)
-        return judge(database, code, error);
+    if (code)
+        return judge_reading(database, code, error);
     if (owner != APPLICATION_ID || format < 1) {
         sm_error_set(error, "it is not a SphereMap state file");
         return SM_DISK_DAMAGED;
@@ -177,6 +182,12 @@ static char *read_only_uri(const char *path)
 
 sm_disk_result sm_database_read(const char *path, sm_stored *stored, sm_error *error)
 {
+    /* SQLite would take such a file for a new database, and delete its log. */
+    struct stat status;
+    if (stat(path, &status) == 0 && S_ISREG(status.st_mode) && status.st_size < SMALLEST_PAGE) {
+        sm_error_set(error, "it is cut to %jd bytes", (intmax_t)status.st_size);
+        return SM_DISK_DAMAGED;
+    }
     sm_database *database = SM_NEW(sm_database);
     database->codec = sm_row_codec_create();
     char *uri = read_only_uri(path);
@@ -184,14 +195,12 @@ sm_disk_result sm_database_read(const char *path, sm_stored *stored, sm_error *e
         sqlite3_open_v2(uri, &database->sql, SQLITE_OPEN_READONLY | SQLITE_OPEN_URI, NULL);
     sqlite3_free(uri);
     sqlite3_db_config(database->sql, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, NULL);
-    bool is_blank = false;
-    sm_disk_result result =
-        code ? judge(database, code, error) : check_format(database, &is_blank, error);
+    sm_disk_result result = code ? judge(database, code, error) : check_format(database, error);
     /* A cut file shows here, and is then read as far as it goes. */
     if (result == SM_DISK_DAMAGED && execute(database, "PRAGMA writable_schema = ON") == SQLITE_OK)
         read_tables(database, stored);
-    if (result == SM_DISK_DONE && !is_blank)
-        result = judge(database, read_tables(database, stored), error);
+    if (result == SM_DISK_DONE)
+        result = judge_reading(database, read_tables(database, stored), error);
     sm_database_close(database);
     return result;
 }
@@ -209,17 +218,33 @@ static int make_tables(const sm_database *database)
     return code;
 }
 
-sm_disk_result sm_database_open(const char *path, sm_database **opened, sm_error *error)
+bool sm_database_check_library(sm_error *error)
+{
+    sm_database *database = SM_NEW(sm_database);
+    database->codec = sm_row_codec_create();
+    int code = sqlite3_open(":memory:", &database->sql);
+    code = code ? code : make_tables(database);
+    const bool works = !code && check_format(database, error) == SM_DISK_DONE &&
+                       read_tables(database, &(sm_stored){0}) == SQLITE_OK;
+    sm_database_close(database);
+    return works ||
+           SM_FAIL(error, "SQLite %s cannot read even a new state file; 3.31 or later is needed",
+                   sqlite3_libversion());
+}
+
+static sm_disk_result open_to_write(const char *path, bool is_new, sm_database **opened,
+                                    sm_error *error)
 {
     sm_database *database = *opened = SM_NEW(sm_database);
     database->codec = sm_row_codec_create();
-    int code =
-        sqlite3_open_v2(path, &database->sql, SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE, NULL);
+    int code = sqlite3_open_v2(path, &database->sql,
+                               SQLITE_OPEN_READWRITE | (is_new ? SQLITE_OPEN_CREATE : 0), NULL);
     if (code == SQLITE_OK && sqlite3_db_readonly(database->sql, "main"))
         code = SQLITE_READONLY;
-    bool is_blank = false;
+    if (code == SQLITE_OK && is_new)
+        code = make_tables(database);
     const sm_disk_result result =
-        code ? judge(database, code, error) : check_format(database, &is_blank, error);
+        code ? judge(database, code, error) : check_format(database, error);
     if (result != SM_DISK_DONE)
         return result;
     /* SQLite takes damage in its log for a torn write, and drops the rest in silence. So each
@@ -227,7 +252,20 @@ sm_disk_result sm_database_open(const char *path, sm_database **opened, sm_error
     code = execute(database, "PRAGMA synchronous = FULL; PRAGMA journal_mode = WAL;"
                              "PRAGMA wal_autocheckpoint = 1;"
                              "PRAGMA journal_size_limit = 8388608; PRAGMA temp_store = MEMORY");
-    return judge(database, !code && is_blank ? make_tables(database) : code, error);
+    return judge(database, code, error);
+}
+
+sm_disk_result sm_database_open(const char *path, sm_database **opened, sm_error *error)
+{
+    return open_to_write(path, false, opened, error);
+}
+
+sm_disk_result sm_database_create(const char *path, sm_error *error)
+{
+    sm_database *database = NULL;
+    const sm_disk_result result = open_to_write(path, true, &database, error);
+    sm_database_close(database);
+    return result ? SM_DISK_FAILED : SM_DISK_DONE;
 }
 
 void sm_database_close(sm_database *database)
@@ -340,6 +378,5 @@ sm_disk_result sm_database_copy(sm_database *database, const char *path, sm_erro
     char *statement = sqlite3_mprintf("VACUUM INTO %Q", path);
     const int code = statement ? execute(database, statement) : SQLITE_NOMEM;
     sqlite3_free(statement);
-    /* The copy may have failed for its own reasons, which say nothing against the original. */
-    return judge(database, code == SQLITE_ERROR ? SQLITE_CANTOPEN : code, error);
+    return judge(database, code, error);
 }

@@ -17,11 +17,18 @@ typedef enum {
 
 typedef struct sm_database sm_database;
 
+/* Tries our statements on a database in memory. Call it before `read`, which blames the file for
+ * any that fails. */
+bool sm_database_check_library(sm_error *error);
+
 /* Reads the whole file and writes nothing, so that it works on a read-only disk. Of a damaged file
  * it gives the rows that are intact. */
 sm_disk_result sm_database_read(const char *path, sm_stored *stored, sm_error *error);
 
-/* For writing; makes the file if it must. Close it whatever the result. */
+/* Writes a state file with nothing in it, which the caller must sync. */
+sm_disk_result sm_database_create(const char *path, sm_error *error);
+
+/* For writing. Close it whatever the result. */
 sm_disk_result sm_database_open(const char *path, sm_database **opened, sm_error *error);
 void sm_database_close(sm_database *database);
 

@@ -13,6 +13,9 @@ enum {
     LONGEST_NAME = 400
 };
 
+/* Of a database and its logs. */
+static const char *const endings[] = {"", "-wal", "-journal"};
+
 __attribute__((format(printf, 1, 2))) static sm_path path_of(const char *format, ...)
 {
     sm_path path;
@@ -98,7 +101,6 @@ bool sm_folder_set_aside(const sm_folder *folder, const char *kind, sm_error *er
 {
     /* The file goes first, since without its log it could pass for the whole. Logs that a crash
      * leaves behind are set aside before the next file is made. */
-    static const char *const endings[] = {"", "-wal", "-journal"};
     const sm_path aside = unused_name(folder, kind);
     for (size_t i = 0; i < SM_COUNT(endings); i++)
         if (rename(path_of("%s%s", folder->file.text, endings[i]).text,
@@ -108,19 +110,51 @@ bool sm_folder_set_aside(const sm_folder *folder, const char *kind, sm_error *er
     return fsync(folder->lock) == 0 || SM_FAIL(error, "%s", strerror(errno));
 }
 
-sm_disk_result sm_folder_archive(const sm_folder *folder, sm_database *database, sm_error *error)
+bool sm_folder_check_writable(const sm_folder *folder, sm_error *error)
+{
+    return faccessat(AT_FDCWD, folder->name, W_OK | X_OK, AT_EACCESS) == 0 || errno == ENOENT ||
+           SM_FAIL(error, "the folder is not writable: %s", strerror(errno));
+}
+
+static void remove_draft(const sm_path *draft)
+{
+    for (size_t i = 0; i < SM_COUNT(endings); i++)
+        unlink(path_of("%s%s", draft->text, endings[i]).text);
+}
+
+static sm_path begin_draft(const sm_folder *folder)
 {
     const sm_path draft = path_of("%s/mission.part", folder->name);
-    unlink(draft.text);
-    unlink(path_of("%s-journal", draft.text).text);
-    sm_disk_result result = sm_database_copy(database, draft.text, error);
+    remove_draft(&draft);
+    return draft;
+}
+
+/* `result` is that of writing the draft. */
+static sm_disk_result end_draft(const sm_folder *folder, const sm_path *draft,
+                                sm_disk_result result, const char *name, sm_error *error)
+{
     if (result == SM_DISK_DONE &&
-        (!sync_path(draft.text) || rename(draft.text, unused_name(folder, "mission").text) != 0 ||
-         fsync(folder->lock) != 0)) {
+        (!sync_path(draft->text) || rename(draft->text, name) != 0 || fsync(folder->lock) != 0)) {
         sm_error_set(error, "%s", strerror(errno));
         result = SM_DISK_FAILED;
     }
-    unlink(draft.text);
+    remove_draft(draft);
+    return result;
+}
+
+sm_disk_result sm_folder_create_state(const sm_folder *folder, sm_error *error)
+{
+    const sm_path draft = begin_draft(folder);
+    return end_draft(folder, &draft, sm_database_create(draft.text, error), folder->file.text,
+                     error);
+}
+
+sm_disk_result sm_folder_archive(const sm_folder *folder, sm_database *database, sm_error *error)
+{
+    const sm_path draft = begin_draft(folder);
+    const sm_disk_result result =
+        end_draft(folder, &draft, sm_database_copy(database, draft.text, error),
+                  unused_name(folder, "mission").text, error);
     if (result != SM_DISK_DONE)
         sm_error_prefix(error, "cannot keep the last mission");
     return result;

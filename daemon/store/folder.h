@@ -22,6 +22,12 @@ sm_folder sm_folder_at(const char *name);
 bool sm_folder_claim(sm_folder *folder, bool *is_hopeless, sm_error *error);
 void sm_folder_release(sm_folder *folder);
 
+/* SQLite tells of a folder that it may not write as a file that is missing. */
+bool sm_folder_check_writable(const sm_folder *folder, sm_error *error);
+
+/* The state file appears whole or not at all, so one that is empty has been damaged. */
+sm_disk_result sm_folder_create_state(const sm_folder *folder, sm_error *error);
+
 /* Moves the state file, with its log, to a new name that begins with `kind`. */
 bool sm_folder_set_aside(const sm_folder *folder, const char *kind, sm_error *error);
 

@@ -93,6 +93,8 @@ void sm_store_distrust(sm_store *store, const char *why)
 static sm_disk_result read_folder(sm_store *store, sm_stored *stored, sm_error *error)
 {
     bool is_hopeless = false;
+    if (!sm_database_check_library(error))
+        return SM_DISK_BARRED;
     if (!sm_folder_claim(&store->folder, &is_hopeless, error))
         return is_hopeless ? SM_DISK_BARRED : SM_DISK_FAILED;
     if (access(store->folder.file.text, F_OK) != 0 && errno == ENOENT)
@@ -141,17 +143,16 @@ static sm_disk_result open_file(sm_store *store, sm_error *error)
 {
     bool is_hopeless = false;
     if (!sm_folder_claim(&store->folder, &is_hopeless, error) ||
-        (store->aside_as && !sm_folder_set_aside(&store->folder, store->aside_as, error)))
+        !sm_folder_check_writable(&store->folder, error) ||
+        (store->aside_as && (!sm_folder_set_aside(&store->folder, store->aside_as, error) ||
+                             sm_folder_create_state(&store->folder, error))))
         return SM_DISK_FAILED;
-    if (!store->aside_as && access(store->folder.file.text, F_OK) != 0 && errno == ENOENT) {
+    store->aside_as = NULL;
+    if (access(store->folder.file.text, F_OK) != 0 && errno == ENOENT) {
         sm_error_set(error, "the file was moved or deleted");
         return SM_DISK_GONE;
     }
-    const sm_disk_result result =
-        sm_database_open(store->folder.file.text, &store->database, error);
-    if (access(store->folder.file.text, F_OK) == 0)
-        store->aside_as = NULL;
-    return result;
+    return sm_database_open(store->folder.file.text, &store->database, error);
 }
 
 /* With no room for a copy the file itself is moved, or a restart would resume a mission that has

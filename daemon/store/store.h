@@ -8,7 +8,7 @@
 /* Locks the folder, and reads into `stored` its mission, if it has one. Writes nothing but the
  * folder. A failing disk or a damaged file is a fault in the store's health, not a failure: it
  * fails only if another daemon has the folder, the name is bad or forbidden, or the format is too
- * new. */
+ * new or SQLite too old. */
 sm_store *sm_store_open(const char *folder, sm_stored *stored, sm_error *error);
 
 bool sm_store_exists(const char *folder);

@@ -15,7 +15,7 @@ import numpy as np
 import pytest
 import spheremap
 import worlds
-from harness import DAEMON, Daemon, eventually, run, run_json
+from harness import BUILD, DAEMON, Daemon, eventually, run, run_json
 
 SAMPLES = Path(__file__).parent / "states"
 
@@ -329,10 +329,19 @@ def replace_by_another_database(file):
         database.execute("CREATE TABLE songs (title)")
 
 
+def rename_a_column(file):
+    with contextlib.closing(sqlite3.connect(file)) as database:
+        database.execute("ALTER TABLE records RENAME value TO valve")
+
+
 DAMAGES = {
     "a flipped bit": (flip_a_bit_of_a_block, True),
     "a moved block": (move_a_block, True),
     "cut short": (lambda file: os.truncate(file, file.stat().st_size - 4096), True),
+    "emptied": (lambda file: os.truncate(file, 0), False),
+    "cut to a byte": (lambda file: os.truncate(file, 1), False),
+    "cut to a page": (lambda file: os.truncate(file, 4096), False),
+    "a renamed column": (rename_a_column, False),
     "noise": (lambda file: file.write_bytes(random.Random(1).randbytes(9000)), False),
     "another database": (replace_by_another_database, False),
 }
@@ -369,6 +378,36 @@ def test_a_state_file_deleted_in_flight_is_written_again_whole(state, pattern):
         daemon.kill()
         daemon.start()
         expect_furnished(daemon.client)
+
+
+@pytest.mark.release_build
+def test_an_sqlite_that_lacks_a_statement_is_never_taken_for_damage(state):
+    def lacking(word):
+        return {**os.environ, "LD_PRELOAD": BUILD / "tests" / "old_sqlite.so", "SQLITE_LACKS": word}
+
+    before = contents(state)
+    flags = ["--listen", "tcp://127.0.0.1:*", "--state-dir", state]
+    result = run(*flags, program=DAEMON, env=lacking("quick_check"), timeout=60)
+    assert result.returncode == 2 and "SQLite" in result.stderr and contents(state) == before
+    with Daemon("--state-dir", state, env=lacking("REPLACE INTO")) as daemon:
+        daemon.client.set_home((4, 4, 3))
+        assert list(faults(daemon)) == ["storage"]
+    with Daemon("--state-dir", state, env=lacking("sqlite_schema")) as daemon:
+        expect_furnished(daemon.client)
+        assert not faults(daemon) and not list(state.glob("damaged-*"))
+
+
+@pytest.mark.parametrize("is_empty", [False, True])
+def test_a_folder_that_may_not_be_written_is_called_that(state, is_empty):
+    if is_empty:
+        (state / "state.db").unlink()
+    state.chmod(0o555)
+    as_a_user = ["setpriv", "--bounding-set=-dac_override"] if os.geteuid() == 0 else []
+    with Daemon("--state-dir", state, "--save-interval", 0.1, prefix=as_a_user) as daemon:
+        with pytest.raises(spheremap.StorageError, match="not writable: Permission denied"):
+            daemon.client.save()
+        state.chmod(0o755)
+        eventually(lambda: not faults(daemon))
 
 
 class SmallDisk:

@@ -1,0 +1,230 @@
+/* The engine by itself: no socket, thread or disk, and hours in a moment. */
+#include <stdio.h>
+
+#include "daemon/engine/answer.h"
+#include "tests/engine/fixture.h"
+
+static const sm_vec west = {2, 2, 2};
+static const sm_vec middle = {10, 2, 2};
+static const sm_vec east = {18, 2, 2};
+
+/* A disk that settles each ticket at once. */
+struct sm_store {
+    sm_stored content;
+    uint64_t sequence;
+    bool is_failing;
+};
+
+static void put(sm_store *disk, sm_stored *change, sm_change_kind kind, uint64_t sequence)
+{
+    sm_stored_merge(&disk->content, change);
+    disk->sequence = sequence;
+}
+
+static bool wants_whole(sm_store *disk)
+{
+    return false;
+}
+
+static void put_blob(sm_store *disk, const char *name, const void *data, size_t size)
+{
+    sm_stored_put_blob(&disk->content, name, data, size);
+}
+
+static bool get_blob(sm_store *disk, const char *name, sm_bytes *bytes)
+{
+    return false;
+}
+
+static uint64_t hurry(sm_store *disk)
+{
+    return 1;
+}
+
+static sm_save_outcome outcome(sm_store *disk, uint64_t ticket, sm_error *error)
+{
+    sm_error_set(error, "%s", disk->is_failing ? "the disk is full" : "");
+    return disk->is_failing ? SM_SAVE_FAILED : SM_SAVE_DONE;
+}
+
+static sm_store_health health(sm_store *disk)
+{
+    return (sm_store_health){.sequence = disk->sequence};
+}
+
+static sm_storage storage_on(sm_store *disk)
+{
+    return (sm_storage){.store = disk,
+                        .put = put,
+                        .wants_whole = wants_whole,
+                        .put_blob = put_blob,
+                        .get_blob = get_blob,
+                        .hurry = hurry,
+                        .outcome = outcome,
+                        .health = health};
+}
+
+static rig *passage(const sm_storage *storage)
+{
+    rig *test = rig_create("--r-min 0.4", &(sm_host){.storage = storage});
+    rig_ask(test, rig_free_space(test, (sm_vec){0, 0, 0}, (sm_vec){20, 4, 4}));
+    return test;
+}
+
+static bool is_open(rig *test)
+{
+    return rig_ask(test, rig_plan(test, west, east))->plan->paths[0]->status ==
+           PB(PATH__STATUS__OK);
+}
+
+static void a_zone_blocks_a_watch_and_expires_an_hour_later(void **state)
+{
+    rig *test = passage(NULL);
+    pb_request *check = RIG_REQUEST(test, check, CHECK, check_request);
+    check->check->points = (double[]){2, 2, 2, 18, 2, 2};
+    check->check->n_points = 6;
+    check->check->watch = 10;
+    const uint64_t watch = rig_ask(test, check)->check->watch_id;
+    assert_int_equal(sm_engine_event(test->engine, 0, true, &test->arena)->safe_watches[0], watch);
+    assert_null(sm_engine_event(test->engine, 0, false, &test->arena));
+
+    pb_request *zone = rig_sphere_zone(test, "blast", middle, 4);
+    zone->input->zone->lifetime = 3600;
+    rig_ask(test, zone);
+    const pb_event *event = sm_engine_event(test->engine, 0, false, &test->arena);
+    assert_string_equal(event->blocked_watches[0]->zone, "blast");
+    sm_engine_catch_up(test->engine, test->now = 3599);
+    assert_false(is_open(test));
+    assert_int_equal(sm_engine_event(test->engine, 3599, true, &test->arena)->n_blocked_watches, 0);
+    sm_engine_catch_up(test->engine, test->now = 3600);
+    assert_true(is_open(test));
+    rig_destroy(test);
+}
+
+static void a_zone_waits_for_no_free_space(void **state)
+{
+    rig *test = passage(NULL);
+    pb_request *hall = rig_free_space(test, (sm_vec){100, 0, 0}, (sm_vec){132, 32, 16});
+    hall->input->wait = false;
+    rig_ask(test, hall);
+    assert_int_equal(rig_ask(test, rig_sphere_zone(test, "stop", middle, 4))->input->n_update_ms,
+                     1);
+    assert_false(is_open(test));
+    assert_true(rig_status(test)->waiting_blocks > 0);
+    rig_destroy(test);
+}
+
+static sm_call_state begin(rig *test, sm_call *call, const pb_request *request, sm_planner *planner)
+{
+    sm_call_open(call, test->engine, test->now);
+    assert_true(sm_call_take_request(call, request));
+    return sm_call_advance(call, planner, false, test->now);
+}
+
+static void edits_that_do_not_wait_for_each_other_are_judged_in_order(void **state)
+{
+    rig *test = passage(NULL);
+    sm_planner *planner = sm_planner_create();
+    pb_request *removal = RIG_REQUEST(test, input, INPUT, input_request);
+    removal->input->kind_case = PB(INPUT_REQUEST__KIND_REMOVE_ZONE);
+    removal->input->remove_zone = "stop";
+    const pb_request *requests[] = {rig_sphere_zone(test, "stop", middle, 4), removal, removal};
+    sm_call calls[SM_COUNT(requests)] = {0};
+    for (size_t i = 0; i < SM_COUNT(calls); i++)
+        assert_int_equal(begin(test, &calls[i], requests[i], planner), SM_CALL_WAITS);
+    sm_engine_catch_up(test->engine, test->now);
+    for (size_t i = 0; i < SM_COUNT(calls); i++) {
+        assert_int_equal(sm_call_advance(&calls[i], planner, false, test->now), SM_CALL_ANSWERED);
+        assert_int_equal(calls[i].reply->body_case == PB(REPLY__BODY_ERROR), i == 2);
+        sm_call_close(&calls[i]);
+    }
+    assert_true(is_open(test));
+    sm_planner_destroy(planner);
+    rig_destroy(test);
+}
+
+static void a_frame_past_the_limit_is_refused_and_none_is_lost(void **state)
+{
+    rig *test = passage(NULL);
+    pb_request *placing = RIG_INPUT(test, frame, FRAME, frame_input);
+    pb_request *plan = rig_plan(test, west, east);
+    char id[16];
+    placing->frame_id = plan->frame_id = id;
+    placing->input->frame->pose = sm_pb_pose(&test->arena, &SM_IDENTITY);
+    for (int i = 1; i < SM_MAX_FRAMES; i++) {
+        snprintf(id, sizeof id, "odom%d", i);
+        rig_ask(test, placing);
+    }
+    snprintf(id, sizeof id, "one more");
+    assert_mentions(rig_refusal(test, placing)->message, "64 frames");
+    for (int i = 1; i < SM_MAX_FRAMES; i++) {
+        snprintf(id, sizeof id, "odom%d", i);
+        rig_ask(test, plan);
+    }
+    rig_ask(test, placing);
+    rig_destroy(test);
+}
+
+static void a_request_or_an_input_with_no_row_is_refused(void **state)
+{
+    rig *test = rig_create("", NULL);
+    pb_request *request = RIG_REQUEST(test, input, INPUT, input_request);
+    request->input->kind_case = 1000;
+    assert_int_equal(rig_refusal(test, request)->code, PB(ERROR__CODE__MALFORMED));
+    request->body_case = 1000;
+    assert_int_equal(rig_refusal(test, request)->code, PB(ERROR__CODE__UNSUPPORTED));
+    rig_destroy(test);
+}
+
+static void inputs_that_were_acknowledged_are_stored_at_a_stop(void **state)
+{
+    sm_store disk = {0};
+    const sm_storage storage = storage_on(&disk);
+    rig *test = passage(&storage);
+    pb_request *room = rig_free_space(test, (sm_vec){64, 0, 0}, (sm_vec){65, 1, 1});
+    room->input->wait = false;
+    const uint64_t sequence = rig_ask(test, room)->input->sequence;
+    const size_t blocks = disk.content.voxels.blocks.count;
+    sm_engine_stop(test->engine);
+    assert_int_equal(rig_refusal(test, room)->code, SM_BUSY);
+    sm_engine_finish(test->engine, test->now);
+    assert_int_equal(disk.sequence, sequence);
+    assert_int_equal(disk.content.voxels.blocks.count, blocks + 1);
+    rig_destroy(test);
+    sm_stored_free(&disk.content);
+}
+
+static void a_marker_that_cannot_be_stored_says_so_and_is_still_shared(void **state)
+{
+    sm_store disk = {.is_failing = true};
+    const sm_storage storage = storage_on(&disk);
+    rig *test = passage(&storage);
+    pb_request *request = RIG_REQUEST(test, marker, MARKER, marker_request);
+    request->marker->change_case = PB(MARKER_REQUEST__CHANGE_SET);
+    pb_marker *marker = request->marker->set = PB_NEW(&test->arena, marker);
+    marker->label = "survivor";
+    marker->position = sm_pb_point(&test->arena, 1, 2, 3);
+    const pb_error *refusal = rig_refusal(test, request);
+    assert_int_equal(refusal->code, PB(ERROR__CODE__STORAGE));
+    assert_mentions(refusal->message, "the disk is full");
+    assert_int_equal(
+        rig_ask(test, RIG_REQUEST(test, ltv, LTV, ltv_request))->ltv->maps[0]->n_markers, 1);
+    disk.is_failing = false;
+    rig_ask(test, request);
+    rig_destroy(test);
+    sm_stored_free(&disk.content);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_zone_blocks_a_watch_and_expires_an_hour_later),
+        cmocka_unit_test(a_zone_waits_for_no_free_space),
+        cmocka_unit_test(edits_that_do_not_wait_for_each_other_are_judged_in_order),
+        cmocka_unit_test(a_frame_past_the_limit_is_refused_and_none_is_lost),
+        cmocka_unit_test(a_request_or_an_input_with_no_row_is_refused),
+        cmocka_unit_test(inputs_that_were_acknowledged_are_stored_at_a_stop),
+        cmocka_unit_test(a_marker_that_cannot_be_stored_says_so_and_is_still_shared),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -10,12 +10,21 @@ import struct
 import subprocess
 import zlib
 from collections import namedtuple
-from urllib.parse import urlsplit
+from urllib.parse import urlencode, urlsplit
 
-from harness import COMMAND, ending, eventually
+from harness import COMMAND, ending, eventually, xyz
 
-KINDS = "question failure status grid block segment zone frontier ltv box team flips".split()
+KINDS = """question failure status grid outline block tile segment sight zone frontier ltv box
+    team""".split()
+FLIPS = 1 << 16
+# The key is a place and a level.
 Part = namedtuple("Part", "kind key data")
+
+
+def camera_above(x, y, z, triangles=1_500_000):
+    """Looking straight down, as a page 720 pixels high would describe it."""
+    eye = xyz((x, y, z))
+    return dict(eye=eye, forward="0,0,-1", pixel=0.000876, half_angle=0.6, triangles=triangles)
 
 
 class Viewer:
@@ -31,6 +40,7 @@ class Viewer:
         self.url = next(filter(None, lines))[0]
         self.address = urlsplit(self.url).netloc
         self.cursor = ""
+        self.camera = camera_above(15, 10, 50)
         self.parts = {}
         self.bytes_received = 0
 
@@ -49,12 +59,15 @@ class Viewer:
 
     def poll(self):
         """The parts that changed, which are also laid over `parts`."""
-        response = self.get(f"/changes?since={self.cursor}")
+        response = self.get("/changes?" + urlencode({"since": self.cursor, **self.camera}))
         self.cursor = response.getheader("SphereMap-Cursor")
+        if response.getheader("SphereMap-Whole"):
+            self.parts = {}
         changed, at = [], 0
         while at < len(response.body):
-            kind, *key, size = struct.unpack_from("<5i", response.body, at)
-            changed.append(Part(KINDS[kind], tuple(key), response.body[at + 20 : at + 20 + size]))
+            tag, *place, size = struct.unpack_from("<5i", response.body, at)
+            kind, key = "flips" if tag & FLIPS else KINDS[tag & 255], (*place, tag >> 8 & 255)
+            changed.append(Part(kind, key, response.body[at + 20 : at + 20 + size]))
             at += 20 + size + -size % 4
         for kind, key, data in changed:
             if kind == "flips":
@@ -93,11 +106,18 @@ def start_chromium(width=1000, height=760):
         options.add_argument(f"--{flag}")
     options.set_capability("goog:loggingPrefs", {"browser": "WARNING"})
     driver = webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options)
+    emulate(driver, width, height)
+    return driver
+
+
+def emulate(driver, width=1000, height=760, touch=False):
     driver.execute_cdp_cmd(
         "Emulation.setDeviceMetricsOverride",
         {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": False},
     )
-    return driver
+    driver.execute_cdp_cmd(
+        "Emulation.setTouchEmulationEnabled", {"enabled": touch, "maxTouchPoints": 5}
+    )
 
 
 class Page:
@@ -129,6 +149,43 @@ class Page:
             self.find(selector),
             value,
         )
+
+    def value(self, selector):
+        return self.find(selector).get_attribute("value")
+
+    def place_of(self, label):
+        """The pixel that a label names, which its text stands beside."""
+        style = self.driver.execute_script(
+            "return document.querySelector(arguments[0]).style.cssText", label
+        )
+        return [int(re.search(rf"{side}: (-?\d+)px", style)[1]) for side in ("left", "top")]
+
+    def middle_of(self, selector):
+        box = self.find(selector).rect
+        return [box["x"] + box["width"] / 2, box["y"] + box["height"] / 2]
+
+    def click_at(self, x, y):
+        for kind in "mouseMoved", "mousePressed", "mouseReleased":
+            press = {} if kind == "mouseMoved" else {"button": "left", "clickCount": 1}
+            self.driver.execute_cdp_cmd(
+                "Input.dispatchMouseEvent", {"type": kind, "x": x, "y": y, **press}
+            )
+
+    def touch(self, *moments):
+        """Each moment lists where the fingers are. One moment is a tap."""
+        for number, fingers in enumerate([*moments, []]):
+            kind = "touchEnd" if not fingers else "touchMove" if number else "touchStart"
+            points = [{"id": i, "x": x, "y": y} for i, (x, y) in enumerate(fingers)]
+            self.driver.execute_cdp_cmd(
+                "Input.dispatchTouchEvent", {"type": kind, "touchPoints": points}
+            )
+
+    def tap(self, selector):
+        self.touch([self.middle_of(selector)])
+
+    def triangles(self):
+        """In the last frame."""
+        return int(self.find("#drawn").get_attribute("textContent").split()[0].replace(",", ""))
 
     def settle(self, seconds=60):
         """Waits until all that the page knows has been drawn."""

@@ -54,7 +54,10 @@ static json_t *describe(spheremap_client *client, const spheremap_path *path)
     const char *status = spheremap_path_status_name(path->status);
     if (!path->point_count)
         return json_pack("{ss ss so*}", "status", status, "message", path->message, "narrows",
-                         path->narrows ? sm_json_point(path->narrows->at) : NULL);
+                         path->narrows
+                             ? json_pack("{so sf}", "at", sm_json_point(path->narrows->at),
+                                         "largest_r_min", path->narrows->largest_r_min)
+                             : NULL);
     return json_pack("{ss sf sf sf sf so}", "status", status, "length", path->length, "risk",
                      path->risk, "min_clearance", path->min_clearance, "plan_us", path->plan_us,
                      "profile", profile_of(client, path));

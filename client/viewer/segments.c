@@ -1,11 +1,6 @@
-/* The graph, cut into a part for each segment, so that a change in one place resends little.
- *
- * A part is an anchor (three doubles), then four 32-bit counts: members, points, edges and portals.
- * Its points follow, each x, y and z from the anchor and a radius, as floats: first its own
- * spheres, then those of other segments at which its edges end. Last come 16-bit numbers of points:
- * two for each edge, and one for each portal. An edge belongs to the segment with the lower id. */
+#include "client/viewer/segments.h"
+
 #include "client/viewer/sources.h"
-#include "common/base/cell_set.h"
 
 typedef struct {
     sm_cell_set points; /* by sphere */
@@ -56,10 +51,12 @@ static sm_bytes pack(const segment *one, const spheremap_graph *graph)
 {
     sm_bytes bytes = {0};
     const spheremap_point anchor = graph->centres[one->points.cells.items[0].x];
-    const uint32_t counts[] = {one->members, (uint32_t)one->points.cells.count,
-                               (uint32_t)one->edge_ends.count / 2, (uint32_t)one->portals.count};
-    sm_bytes_append(&bytes, &anchor, sizeof anchor);
-    sm_bytes_append(&bytes, counts, sizeof counts);
+    const sm_segment_heading heading = {{anchor.x, anchor.y, anchor.z},
+                                        one->members,
+                                        (uint32_t)one->points.cells.count,
+                                        (uint32_t)one->edge_ends.count / 2,
+                                        (uint32_t)one->portals.count};
+    sm_bytes_append(&bytes, &heading, sizeof heading);
     SM_EACH (sphere, one->points.cells) {
         const spheremap_point centre = graph->centres[sphere->x];
         const float ball[] = {(float)(centre.x - anchor.x), (float)(centre.y - anchor.y),
@@ -92,4 +89,32 @@ spheremap_result sm_mirror_segments(sm_mirror *mirror, spheremap_client *client)
     sm_cell_set_free(&cut.keys);
     spheremap_free(cut.graph);
     return SPHEREMAP_DONE;
+}
+
+sm_segment_heading sm_segment_heading_of(const sm_bytes *part)
+{
+    sm_segment_heading heading = {0};
+    if (part->count)
+        memcpy(&heading, part->items, sizeof heading);
+    return heading;
+}
+
+bool sm_segments_find_room(const sm_shelf *segments, sm_vec near, double radius, double reach,
+                           sm_vec *centre)
+{
+    double least_gap = reach;
+    SM_EACH (part, segments->parts) {
+        const sm_segment_heading heading = sm_segment_heading_of(&part->bytes);
+        for (size_t i = 0; i < heading.members; i++) {
+            float ball[4];
+            memcpy(ball, part->bytes.items + sizeof heading + i * sizeof ball, sizeof ball);
+            const sm_vec at = sm_add(heading.anchor, (sm_vec){ball[0], ball[1], ball[2]});
+            const double gap = sm_distance(at, near) - ball[3];
+            if (ball[3] > radius && gap < least_gap) {
+                least_gap = gap;
+                *centre = at;
+            }
+        }
+    }
+    return least_gap < reach;
 }

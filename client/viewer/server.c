@@ -6,6 +6,7 @@
 #include <zlib.h>
 
 #include "client/shell/output.h"
+#include "client/shell/session.h"
 #include "client/viewer/address.h"
 #include "client/viewer/route.h"
 #include "common/base/text.h"
@@ -14,12 +15,13 @@ enum {
     MOST_CONNECTIONS = 128,
     IDLE_SECONDS = 30,
     LEAST_TO_COMPRESS = 256,
+    MOST_TRIANGLES = 20000000,
 };
 
 struct sm_server {
     sm_site site;
     struct MHD_Daemon *http;
-    pthread_mutex_t planning;
+    pthread_mutex_t asking; /* guards the site's client */
     char run[32]; /* begins every cursor, so that one from another run of the viewer is known */
 };
 
@@ -27,7 +29,9 @@ typedef struct {
     unsigned status;
     const char *type;
     sm_bytes body;
+    const char *allowed_methods;
     char cursor[64];
+    bool is_whole; /* the page must forget all that came before */
 } reply;
 
 static const char *header(struct MHD_Connection *connection, const char *name)
@@ -44,7 +48,7 @@ static const char *argument(struct MHD_Connection *connection, const char *name)
 
 static reply reply_with(unsigned status, const char *type, const void *body, size_t size)
 {
-    return (reply){status, type, {sm_copy(body, size, 1), size, size}, ""};
+    return (reply){.status = status, .type = type, .body = {sm_copy(body, size, 1), size, size}};
 }
 
 static reply refusal(unsigned status, const char *why)
@@ -52,23 +56,84 @@ static reply refusal(unsigned status, const char *why)
     return reply_with(status, "text/plain; charset=utf-8", why, strlen(why));
 }
 
-static reply give_changes(sm_server *server, struct MHD_Connection *connection)
+/* Releases the JSON. */
+static reply reply_with_json(json_t *value)
 {
-    const char *cursor = argument(connection, "since");
-    const size_t run_length = strlen(server->run);
-    const bool is_ours = strncmp(cursor, server->run, run_length) == 0;
-    reply changes = {.status = MHD_HTTP_OK, .type = "application/octet-stream"};
-    sm_follower_note_page(server->site.follower);
-    const uint64_t revision = sm_parts_write(
-        server->site.parts, is_ours ? strtoull(cursor + run_length, NULL, 10) : 0, &changes.body);
-    snprintf(changes.cursor, sizeof changes.cursor, "%s%" PRIu64, server->run, revision);
-    return changes;
+    char *text = json_dumps(value, SM_JSON_FORMAT | JSON_ENCODE_ANY);
+    json_decref(value);
+    const reply answer = text ? reply_with(MHD_HTTP_OK, "application/json", text, strlen(text))
+                              : refusal(MHD_HTTP_BAD_GATEWAY, "The daemon's answer is garbled.\n");
+    free(text);
+    return answer;
 }
 
-static bool read_cost(struct MHD_Connection *connection, const char *name, double *value)
+/* An absent one leaves the value as it is. */
+static bool read_number(struct MHD_Connection *connection, const char *name, double *value)
 {
     const char *text = argument(connection, name);
     return !*text || sm_text_to_number(text, value);
+}
+
+static bool read_point(struct MHD_Connection *connection, const char *name, sm_vec *point)
+{
+    double xyz[3];
+    if (!sm_text_to_numbers(argument(connection, name), xyz, 3))
+        return false;
+    *point = (sm_vec){xyz[0], xyz[1], xyz[2]};
+    return true;
+}
+
+static bool read_camera(struct MHD_Connection *connection, sm_camera *camera)
+{
+    return read_number(connection, "triangles", &camera->triangles) && camera->triangles >= 0 &&
+           camera->triangles <= MOST_TRIANGLES &&
+           read_number(connection, "pixel", &camera->pixel) &&
+           (camera->pixel == 0 ||
+            (camera->pixel > 0 && read_point(connection, "eye", &camera->eye) &&
+             read_point(connection, "forward", &camera->forward) &&
+             read_number(connection, "half_angle", &camera->half_angle)));
+}
+
+static reply give_changes(sm_server *server, struct MHD_Connection *connection)
+{
+    sm_camera camera = {0};
+    if (!read_camera(connection, &camera))
+        return refusal(MHD_HTTP_BAD_REQUEST, "A camera is triangles, pixel, half_angle, eye=X,Y,Z "
+                                             "and forward=X,Y,Z.\n");
+    const char *cursor = argument(connection, "since");
+    const size_t run_length = strlen(server->run);
+    const bool is_ours = strncmp(cursor, server->run, run_length) == 0;
+    uint64_t answer = is_ours ? strtoull(cursor + run_length, NULL, 10) : 0;
+    reply changes = {.status = MHD_HTTP_OK, .type = "application/octet-stream"};
+    sm_follower_note_page(server->site.follower);
+    changes.is_whole = !sm_parts_write(server->site.parts, &camera, &answer, &changes.body);
+    snprintf(changes.cursor, sizeof changes.cursor, "%s%" PRIu64, server->run, answer);
+    return changes;
+}
+
+static reply give_room(sm_server *server, struct MHD_Connection *connection)
+{
+    sm_vec near;
+    sm_vec centre;
+    double radius = 0;
+    double reach = 0;
+    if (!read_point(connection, "near", &near) || !read_number(connection, "radius", &radius) ||
+        !read_number(connection, "reach", &reach))
+        return refusal(MHD_HTTP_BAD_REQUEST, "This takes near=X,Y,Z, a radius and a reach.\n");
+    return reply_with_json(sm_parts_find_room(server->site.parts, near, radius, reach, &centre)
+                               ? sm_json_point(sm_point_from(centre))
+                               : json_null());
+}
+
+static spheremap_client *borrow_client(sm_server *server)
+{
+    pthread_mutex_lock(&server->asking);
+    return server->site.client;
+}
+
+static void return_client(sm_server *server)
+{
+    pthread_mutex_unlock(&server->asking);
 }
 
 static reply give_route(sm_server *server, struct MHD_Connection *connection)
@@ -76,26 +141,60 @@ static reply give_route(sm_server *server, struct MHD_Connection *connection)
     spheremap_plan_options options = SPHEREMAP_PLAN_OPTIONS_INIT;
     options.narrows = true;
     options.smooth = *argument(connection, "smooth");
-    double from[3];
-    double to[3];
-    if (!sm_text_to_numbers(argument(connection, "from"), from, 3) ||
-        !sm_text_to_numbers(argument(connection, "to"), to, 3) ||
-        !read_cost(connection, "r_min", &options.r_min) ||
-        !read_cost(connection, "xi", &options.xi))
+    sm_vec from;
+    sm_vec to;
+    if (!read_point(connection, "from", &from) || !read_point(connection, "to", &to) ||
+        !read_number(connection, "r_min", &options.r_min) ||
+        !read_number(connection, "xi", &options.xi))
         return refusal(MHD_HTTP_BAD_REQUEST,
                        "A plan takes from=X,Y,Z and to=X,Y,Z, and numbers for r_min and xi.\n");
-    pthread_mutex_lock(&server->planning);
     json_t *route =
-        sm_route_for_page(server->site.planner, (spheremap_point){from[0], from[1], from[2]},
-                          (spheremap_point){to[0], to[1], to[2]}, &options);
-    pthread_mutex_unlock(&server->planning);
-    char *text = json_dumps(route, SM_JSON_FORMAT);
-    json_decref(route);
-    const reply answer = text ? reply_with(MHD_HTTP_OK, "application/json", text, strlen(text))
-                              : refusal(MHD_HTTP_BAD_GATEWAY, "The daemon's answer is garbled.\n");
-    free(text);
+        sm_route_for_page(borrow_client(server), sm_point_from(from), sm_point_from(to), &options);
+    return_client(server);
+    return reply_with_json(route);
+}
+
+/* Returns the client too. */
+static reply report_change(sm_server *server, spheremap_result result)
+{
+    const reply answer = result == SPHEREMAP_DONE
+                             ? reply_with_json(json_true())
+                             : refusal(MHD_HTTP_CONFLICT, spheremap_error(server->site.client));
+    return_client(server);
     return answer;
 }
+
+static reply add_zone(sm_server *server, struct MHD_Connection *connection)
+{
+    spheremap_zone zone = SPHEREMAP_ZONE_INIT;
+    zone.name = argument(connection, "name");
+    zone.shape = SPHEREMAP_ZONE_CYLINDER;
+    sm_vec centre;
+    if (!read_point(connection, "centre", &centre) ||
+        !read_number(connection, "radius", &zone.radius) ||
+        !read_number(connection, "height", &zone.height))
+        return refusal(MHD_HTTP_BAD_REQUEST,
+                       "A zone takes a name, centre=X,Y,Z, a radius and a height.\n");
+    zone.pose.position = sm_point_from(centre);
+    return report_change(server, spheremap_add_zone(borrow_client(server), &zone, NULL));
+}
+
+static reply remove_zone(sm_server *server, struct MHD_Connection *connection)
+{
+    return report_change(
+        server, spheremap_remove_zone(borrow_client(server), argument(connection, "name"), NULL));
+}
+
+/* Only the page may ask these. */
+static const struct {
+    const char *path;
+    reply (*answer)(sm_server *server, struct MHD_Connection *connection);
+    bool changes_daemon; /* and so is asked by POST */
+} questions[] = {
+    {"/changes", give_changes, false},   {"/plan", give_route, false},
+    {"/room", give_room, false},         {"/add-zone", add_zone, true},
+    {"/remove-zone", remove_zone, true},
+};
 
 /* Another site's page cannot set a header without asking first, and we never say yes. */
 static bool is_from_our_page(struct MHD_Connection *connection)
@@ -106,17 +205,34 @@ static bool is_from_our_page(struct MHD_Connection *connection)
            (!origin || (origin_host && strcmp(origin_host + 3, header(connection, "Host")) == 0));
 }
 
-static reply choose_reply(sm_server *server, struct MHD_Connection *connection, const char *path)
+static reply wrong_method(const char *allowed)
+{
+    reply answer = refusal(MHD_HTTP_METHOD_NOT_ALLOWED, "That is not how to ask for this.\n");
+    answer.allowed_methods = allowed;
+    return answer;
+}
+
+static reply choose_reply(sm_server *server, struct MHD_Connection *connection, const char *method,
+                          const char *path)
 {
     if (!sm_host_is_ours(header(connection, "Host"), server->site.host_names))
         return refusal(MHD_HTTP_FORBIDDEN, "The viewer does not go by this name. Use its address, "
                                            "or start it with --allow-host NAME.\n");
-    const bool wants_changes = strcmp(path, "/changes") == 0;
-    if (wants_changes || strcmp(path, "/plan") == 0) {
-        if (!is_from_our_page(connection))
-            return refusal(MHD_HTTP_FORBIDDEN, "Only the viewer's own page may ask this.\n");
-        return wants_changes ? give_changes(server, connection) : give_route(server, connection);
-    }
+    size_t asked = 0;
+    while (asked < SM_COUNT(questions) && strcmp(path, questions[asked].path) != 0)
+        asked++;
+    const bool is_change = asked < SM_COUNT(questions) && questions[asked].changes_daemon;
+    if (is_change && strcmp(method, "POST") != 0)
+        return wrong_method("POST");
+    if (!is_change && strcmp(method, "GET") != 0 && strcmp(method, "HEAD") != 0)
+        return wrong_method("GET, HEAD");
+    if (is_change && !server->site.allows_changes)
+        return refusal(MHD_HTTP_FORBIDDEN,
+                       "To change zones, start the viewer with --allow-changes.\n");
+    if (asked < SM_COUNT(questions))
+        return is_from_our_page(connection)
+                   ? questions[asked].answer(server, connection)
+                   : refusal(MHD_HTTP_FORBIDDEN, "Only the viewer's own page may ask this.\n");
     const sm_page_file *file =
         *path == '/' ? sm_page_files_find(server->site.files, path[1] ? path + 1 : "index.html")
                      : NULL;
@@ -148,7 +264,8 @@ static enum MHD_Result send_reply(struct MHD_Connection *connection, reply answe
         {"Content-Type", answer.type},
         {"Content-Encoding", deflated ? "deflate" : NULL},
         {"SphereMap-Cursor", is_data ? answer.cursor : NULL},
-        {"Allow", answer.status == MHD_HTTP_METHOD_NOT_ALLOWED ? "GET, HEAD" : NULL},
+        {"SphereMap-Whole", answer.is_whole ? "1" : NULL},
+        {"Allow", answer.allowed_methods},
         {"Cache-Control", "no-store"},
         {"X-Content-Type-Options", "nosniff"},
         {"Cross-Origin-Resource-Policy", "same-origin"},
@@ -178,16 +295,13 @@ static enum MHD_Result answer_request(void *server, struct MHD_Connection *conne
 {
     (void)version;
     (void)upload;
-    if (strcmp(method, "GET") != 0 && strcmp(method, "HEAD") != 0)
-        return send_reply(connection,
-                          refusal(MHD_HTTP_METHOD_NOT_ALLOWED, "The viewer only reads.\n"));
     /* An answer before the whole request has come would end the connection. */
     if (!*state || *upload_size) {
         *state = server;
         *upload_size = 0;
         return MHD_YES;
     }
-    return send_reply(connection, choose_reply(server, connection, path));
+    return send_reply(connection, choose_reply(server, connection, method, path));
 }
 
 sm_server *sm_server_start(int socket, const sm_site *site)
@@ -197,7 +311,7 @@ sm_server *sm_server_start(int socket, const sm_site *site)
     struct timespec now;
     clock_gettime(CLOCK_REALTIME, &now);
     snprintf(server->run, sizeof server->run, "%x%x.", (unsigned)now.tv_sec, (unsigned)now.tv_nsec);
-    pthread_mutex_init(&server->planning, NULL);
+    pthread_mutex_init(&server->asking, NULL);
     server->http =
         MHD_start_daemon(MHD_USE_POLL_INTERNAL_THREAD | MHD_USE_THREAD_PER_CONNECTION | MHD_USE_ITC,
                          0, NULL, NULL, answer_request, server, MHD_OPTION_LISTEN_SOCKET, socket,
@@ -212,6 +326,6 @@ sm_server *sm_server_start(int socket, const sm_site *site)
 void sm_server_stop(sm_server *server)
 {
     MHD_stop_daemon(server->http);
-    pthread_mutex_destroy(&server->planning);
+    pthread_mutex_destroy(&server->asking);
     free(server);
 }

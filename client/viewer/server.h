@@ -1,5 +1,5 @@
-/* The HTTP server. It gives the page's files, the parts that changed, and paths. Nothing that it is
- * asked can change the daemon. */
+/* The HTTP server. It gives the page's files, the parts that changed, and paths. It changes nothing
+ * in the daemon but zones, and those only if that is allowed. */
 #pragma once
 
 #include "client/c/spheremap.h"
@@ -7,13 +7,14 @@
 #include "client/viewer/page_files.h"
 #include "common/wire/options.h"
 
-/* All of it must outlive the server, which alone uses `planner` meanwhile. */
+/* All of it must outlive the server, which alone uses `client` meanwhile. */
 typedef struct {
     const sm_page_files *files;
     const sm_texts *host_names;
     sm_parts *parts;
     sm_follower *follower;
-    spheremap_client *planner;
+    spheremap_client *client;
+    bool allows_changes;
 } sm_site;
 
 typedef struct sm_server sm_server;

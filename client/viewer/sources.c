@@ -34,13 +34,11 @@ spheremap_result sm_mirror_walls(sm_mirror *mirror, spheremap_client *client)
         spheremap_get_walls(client, mirror->mission, mirror->revision, &walls);
     if (!walls)
         return result;
-    sm_parts_replace(mirror->parts, SM_PART_GRID,
-                     sm_part_list_of_fields(json_pack("{sf so}", "resolution", walls->resolution,
-                                                      "origin", sm_json_point(walls->origin))));
     sm_part_list blocks = {0};
     for (size_t i = 0; i < walls->count; i++)
         SM_PUSH(blocks, block_as_part(&walls->blocks[i]));
-    (walls->whole ? sm_parts_replace : sm_parts_update)(mirror->parts, SM_PART_BLOCK, blocks);
+    const sm_vec origin = {walls->origin.x, walls->origin.y, walls->origin.z};
+    sm_parts_take_blocks(mirror->parts, walls->resolution, origin, blocks, walls->whole);
     mirror->mission = walls->mission;
     mirror->revision = walls->revision;
     mirror->map_stamp = walls->mission + walls->map_version;

@@ -21,9 +21,9 @@ static json_t *first_point(const sm_vecs *points)
 
 static json_t *first_question(const sm_arguments *arguments, const sm_viewer_settings *settings)
 {
-    return json_pack("{so so so so}", "from", first_point(&settings->from), "to",
+    return json_pack("{so so so so sb}", "from", first_point(&settings->from), "to",
                      first_point(&settings->to), "r_min", sm_json_number(arguments->r_min), "xi",
-                     sm_json_number(arguments->xi));
+                     sm_json_number(arguments->xi), "allows_changes", settings->allow_changes);
 }
 
 /* A failure is no matter: the address has been printed. */
@@ -51,7 +51,7 @@ static void open_browser(const char *url)
     posix_spawn_file_actions_destroy(&quiet);
 }
 
-static void announce(const sm_listener *listener, bool json)
+static void announce(const sm_listener *listener, bool json, bool allows_changes)
 {
     if (json)
         sm_print_json(json_pack("{ss}", "url", listener->url));
@@ -59,7 +59,9 @@ static void announce(const sm_listener *listener, bool json)
         printf("The viewer is at %s (Ctrl-C stops it).\n", listener->url);
     fflush(stdout);
     if (!listener->is_loopback)
-        fputs("spheremap: anyone who can reach this port can see the map and plan on it\n", stderr);
+        fprintf(stderr,
+                "spheremap: anyone who can reach this port can see the map and plan on it%s\n",
+                allows_changes ? ", and add and remove zones" : "");
 }
 
 static void wait_for_stop(const sigset_t *stops, const sm_viewer_settings *settings)
@@ -116,7 +118,7 @@ static sm_exit serve(sm_session *session, const sm_viewer_settings *settings,
     sm_server *server = sm_server_start(listener->socket, &site);
     const bool started = server != NULL;
     if (started) {
-        announce(listener, session->arguments->json);
+        announce(listener, session->arguments->json, site.allows_changes);
         if (!settings->no_browser && !session->arguments->json)
             open_browser(listener->url);
         wait_for_stop(&stops, settings);
@@ -140,11 +142,14 @@ sm_exit sm_viewer_run(sm_session *session, const sm_viewer_settings *settings)
     sm_page_files files = {0};
     sm_texts names = {0};
     sm_listener listener;
-    sm_site site = {.files = &files, .host_names = &names, .planner = session->client};
+    sm_site site = {.files = &files,
+                    .host_names = &names,
+                    .client = session->client,
+                    .allows_changes = settings->allow_changes};
     sm_exit status = SM_EXIT_BAD_INPUT;
     if (sm_page_files_load(&files, session->error) &&
         sm_listener_open(&listener, settings->listen, session->error)) {
-        spheremap_set_timeouts(site.planner, CONNECT_TIMEOUT, PLAN_TIMEOUT);
+        spheremap_set_timeouts(site.client, CONNECT_TIMEOUT, PLAN_TIMEOUT);
         SM_PUSH(names, listener.host);
         SM_EACH (name, settings->allowed_hosts)
             SM_PUSH(names, *name);

@@ -8,7 +8,8 @@ typedef struct {
     const char *listen;
     sm_texts allowed_hosts;
     bool no_browser;
-    sm_vecs from, to; /* the ends of the path that the page shows at first */
+    bool allow_changes; /* the page may add and remove zones */
+    sm_vecs from, to;   /* the ends of the path that the page shows at first */
     /* If not NULL, called again and again on the caller's thread. It should take a moment. */
     void (*meanwhile)(void *context);
     void *context;

@@ -14,9 +14,10 @@ import numpy as np
 import pytest
 import worlds
 from harness import BUILD, COMMAND, ROOT, Daemon, eventually, run, run_json, xyz
-from viewing import Viewer
+from viewing import Viewer, camera_above
 
 PLAN = f"/plan?from={xyz(worlds.WEST)}&to={xyz(worlds.EAST)}"
+ADD_ZONE = "/add-zone?name=pit&centre=15,10,2&radius=1&height=4"
 
 
 @pytest.fixture(scope="module")
@@ -39,7 +40,8 @@ def wait_for_graph(viewer, daemon):
 
 def silence(viewer):
     viewer.poll()
-    return json.loads(viewer.parts.get(("failure", (0, 0, 0)), '{"status": "not asked"}'))["status"]
+    failure = viewer.parts.get(("failure", (0, 0, 0, 0)), '{"status": "not asked"}')
+    return json.loads(failure)["status"]
 
 
 def test_it_listens_on_loopback_and_serves_a_locked_page(viewer):
@@ -70,6 +72,10 @@ def test_it_listens_on_loopback_and_serves_a_locked_page(viewer):
         ("/three.LICENSE", {}, 404),
         ("/plan?from=1,2&to=1,2,3", {}, 400),
         (PLAN + "&xi=nan", {}, 400),
+        ("/changes?pixel=0.001", {}, 400),
+        ("/changes?triangles=-1", {}, 400),
+        ("/room?near=1,2", {}, 400),
+        (ADD_ZONE, {}, 405),
     ],
 )
 def test_who_may_ask_what(viewer, path, headers, status):
@@ -79,6 +85,82 @@ def test_who_may_ask_what(viewer, path, headers, status):
 @pytest.mark.parametrize("method", ["POST", "PUT", "OPTIONS"])
 def test_it_only_reads(viewer, method):
     assert viewer.get("/changes", method).status == 405
+
+
+def test_zones_change_only_if_that_is_allowed_and_the_page_asks(own):
+    with Viewer("--connect", own.endpoint) as viewer:
+        for path in ADD_ZONE, "/remove-zone?name=pit":
+            refused = viewer.get(path, "POST")
+            assert refused.status == 403 and b"--allow-changes" in refused.body
+    with Viewer("--connect", own.endpoint, "--allow-changes") as viewer:
+        for headers in {"SphereMap_Viewer": None}, {"Origin": "http://stranger.example"}:
+            assert viewer.get(ADD_ZONE, "POST", **headers).status == 403
+        refused = viewer.get(ADD_ZONE.replace("radius=1", "radius=-1"), "POST")
+        assert refused.status == 409 and b"no volume" in refused.body
+        assert viewer.get(ADD_ZONE.replace("pit", "%ff"), "POST").status == 409
+        assert not own.client.zones()
+        assert viewer.get(ADD_ZONE, "POST").status == 200
+        assert [zone.name for zone in own.client.zones()] == ["pit"]
+
+
+def planes_of(block):
+    """Indexed [plane, x, y, z]."""
+    bits = np.unpackbits(np.frombuffer(block, "u1"), bitorder="little")
+    return bits.reshape(-1, 16, 16, 16).transpose(0, 3, 2, 1)
+
+
+def test_a_far_camera_is_sent_coarse_cells_that_lose_no_voxel():
+    chances = np.random.default_rng(1).random((70, 40, 36))
+    voxels = np.select([chances < 0.01, chances < 0.02], [worlds.FREE, worlds.OCCUPIED])
+    corner = np.array([-37, -5, -20])
+    with Daemon("--resolution", 1) as daemon, Viewer("--connect", daemon.endpoint) as viewer:
+        daemon.client.insert_box(voxels.astype("u1"), corner, 1, wait=True)
+        for level in range(4):
+            viewer.camera = camera_above(0, 0, 1000 * 2**level)
+            eventually(lambda: viewer.poll() is not None and viewer.held("tile"))
+            assert {key[3] for key in [*viewer.held("tile"), *viewer.held("block")]} == {level}
+            for plane, state in enumerate([worlds.FREE, worlds.OCCUPIED]):
+                sent = {
+                    tuple(cell + 16 * np.array(key[:3]))
+                    for key, block in viewer.held("block").items()
+                    for cell in np.argwhere(planes_of(block)[plane])
+                }
+                assert sent == set(map(tuple, np.argwhere(voxels == state) + corner >> level))
+
+
+@pytest.mark.release_build
+def test_a_page_holds_what_it_can_see_within_its_budget(tmp_path):
+    made = run(8, 1, tmp_path / "8 km.bt", program=BUILD / "tests/bench/bench_large_world")
+    places = np.loadtxt(made.stdout.splitlines())
+    budget = 300_000
+    with (
+        Daemon("--map", tmp_path / "8 km.bt") as daemon,
+        Viewer("--connect", daemon.endpoint) as viewer,
+    ):
+        viewer.camera = camera_above(*places.mean(axis=0)[:2], 400, triangles=20_000_000)
+        wait_for_graph(viewer, daemon)
+        everything = sum(map(len, viewer.parts.values()))
+        for x, y, z in places[[0, -1]]:
+            viewer.camera = camera_above(x, y, z + 25, budget)
+            viewer.poll()
+            tiles, blocks = viewer.held("tile"), viewer.held("block")
+            drawn = [blocks[at] for at in blocks if (*np.right_shift(at[:3], 2), at[3]) in tiles]
+            assert budget / 4 < 4 * sum(planes_of(block)[1].sum() for block in drawn) <= budget
+            assert sum(map(len, viewer.parts.values())) < everything / 10
+
+            def levels_at(place):
+                voxel = np.floor(np.divide(place, 0.2)).astype(int)
+                return [level for level in range(9) if (*voxel >> 6 + level, level) in tiles]
+
+            assert levels_at((x, y, z)) in ([0], [1])
+            assert all(len(levels_at(place)) <= 1 for place in places[::10])
+            assert max(max(levels_at(place), default=0) for place in places[::10]) >= 4
+            anchors = [struct.unpack_from("<2d", data) for data in viewer.held("segment").values()]
+            assert 0 < np.linalg.norm(np.subtract(anchors, (x, y)), axis=1).max() < 70
+
+        far = json.loads(viewer.get(f"/room?near={xyz(places[0])}&radius=0.8&reach=6").body)
+        assert daemon.client.plan(far, places[0]).length < 6
+        assert viewer.get("/room?near=0,0,500&radius=0.8&reach=6").body == b"null"
 
 
 def test_a_plan_is_the_daemons_with_its_clearances(viewer, daemon):
@@ -108,7 +190,7 @@ def test_it_sends_what_changed_and_outlasts_the_daemon(own):
         sent = []
         eventually(lambda: sent.extend(viewer.poll()) or "segment" in {part.kind for part in sent})
         (walls,) = [part for part in sent if part.kind in ("block", "flips")]
-        assert (walls.kind, walls.key) == ("flips", (7, 4, 0))
+        assert (walls.kind, walls.key) == ("flips", (7, 4, 0, 0))
         assert np.unpackbits(np.frombuffer(walls.data, "u1")).sum() == 2 * pillar.size
         segments = [part for part in sent if part.kind == "segment"]
         assert len(segments) < len(viewer.held("segment")) / 2
@@ -119,7 +201,7 @@ def test_it_sends_what_changed_and_outlasts_the_daemon(own):
         eventually(lambda: "no daemon is listening" in (silence(viewer) or ""))
         own.start()
         eventually(lambda: silence(viewer) is None)
-        corner = ("block", (7, 4, 0))
+        corner = ("block", (7, 4, 0, 0))
         eventually(lambda: viewer.poll() and viewer.parts[corner] == before[corner])
         own.client.reset()
         wait_for_graph(viewer, own)
@@ -143,11 +225,16 @@ def test_a_page_that_misses_a_change_gets_the_whole_block(own):
     with Viewer("--connect", own.endpoint) as viewer:
         eventually(lambda: viewer.poll() and viewer.held("block"))
         late = copy.copy(viewer)
-        late.parts = dict(viewer.parts)
+        late.cursor = ""
+        late.poll()
         for x in (1, 2):
             own.client.insert_box([[[worlds.OCCUPIED]]], (x, 1, 1), worlds.VOXEL, wait=True)
             eventually(lambda: "flips" in {part.kind for part in viewer.poll()})
-        assert [part.key for part in late.poll() if part.kind == "block"] == [(0, 0, 0)]
+        before_a_lost_answer = late.cursor
+        assert [part.key for part in late.poll() if part.kind == "block"] == [(0, 0, 0, 0)]
+        assert late.held("block") == viewer.held("block")
+        late.cursor = before_a_lost_answer
+        late.poll()
         assert late.held("block") == viewer.held("block")
 
 

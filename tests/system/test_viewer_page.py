@@ -9,12 +9,14 @@ import pytest
 import worlds
 from harness import Daemon, eventually, xyz
 from PIL import Image
-from selenium.webdriver import ActionChains, Keys
-from viewing import Page, Viewer, start_chromium
+from selenium.webdriver import Keys
+from viewing import Page, Viewer, emulate, start_chromium
 
 pytestmark = pytest.mark.release_build
 
 MARKUP = "<img src=x><b>é"
+LAPTOP, TABLET = (1280, 720), (1024, 768, True)
+ENDS = ["--from", xyz(worlds.WEST), "--to", xyz(worlds.EAST)]
 
 
 @pytest.fixture(scope="module")
@@ -29,9 +31,10 @@ def visit(chromium):
     """Opens a viewer's page, whose console must stay empty."""
     viewers = []
 
-    def open_page(*flags):
+    def open_page(*flags, screen=(), link=""):
+        emulate(chromium, *screen)
         viewers.append(Viewer(*flags))
-        page = Page(chromium, viewers[-1].url)
+        page = Page(chromium, viewers[-1].url + link)
         page.viewer = viewers[-1]
         return page
 
@@ -39,7 +42,7 @@ def visit(chromium):
     complaints = Page(chromium, "about:blank").complaints()
     for viewer in viewers:
         viewer.__exit__()
-    assert [line for line in complaints if "net::ERR_" not in line] == []
+    assert [line for line in complaints if not re.search("net::ERR_|status of 409", line)] == []
 
 
 def walled_rooms():
@@ -70,17 +73,8 @@ def wait_for_spheres(page, daemon):
     eventually(lambda: page.text("#spheres-count") == f"{daemon.client.status().spheres:,}")
 
 
-def click_label(page, selector):
-    """On the place that the label names, and not on its text."""
-    style = page.find(selector).get_attribute("style")
-    actions = ActionChains(page.driver, duration=0)
-    x, y = (int(re.search(rf"{side}: (\d+)px", style)[1]) for side in ("left", "top"))
-    actions.w3c_actions.pointer_action.move_to_location(x, y).click()
-    actions.perform()
-
-
 def end_of_path(page, name):
-    return [float(number) for number in page.find(name).get_attribute("value").split(",")]
+    return [float(number) for number in page.value(name).split(",")]
 
 
 def test_each_layer_is_drawn_and_can_be_hidden(visit, rooms):
@@ -115,9 +109,9 @@ def test_two_clicks_plan_and_the_sliders_plan_again(visit, rooms):
     wait_for_spheres(page, rooms)
     page.find("#above").click()
     page.settle()
-    click_label(page, ".robots .label")
+    page.click_at(*page.place_of(".robots .label"))
     page.wait_for("#words", "place the goal")
-    click_label(page, ".markers .label")
+    page.click_at(*page.place_of(".markers .label"))
     page.wait_for("#figures", "planned in")
     ends = [end_of_path(page, name) for name in ("#from", "#to")]
     assert np.allclose(ends, [worlds.WEST, worlds.EAST], atol=0.5)
@@ -140,8 +134,7 @@ def test_two_clicks_plan_and_the_sliders_plan_again(visit, rooms):
 
 
 def test_it_follows_the_map_and_says_what_is_gone(visit, rooms):
-    ends = ["--from", xyz(worlds.WEST), "--to", xyz(worlds.EAST)]
-    page = visit("--connect", rooms.endpoint, *ends)
+    page = visit("--connect", rooms.endpoint, *ENDS)
     page.wait_for("#figures", "length")
     page.find("#spheres").click()
     page.driver.execute_script("document.body.dataset.loaded = 'once'")
@@ -237,3 +230,180 @@ def test_a_base_station_shows_the_team_alone_and_a_robot_both(visit, tmp_path):
             before = picture(own)
             own.find("#own-ltv").click()
             assert pixels_changed(before, picture(own)) > 2000 and own.texts("#path")
+
+
+def visit_from_above(visit, rooms, *flags, **options):
+    """With the robot in the west room and home in the east, and few things to draw."""
+    rooms.client.set_home(worlds.EAST)
+    rooms.client.set_robot_pose(worlds.WEST, wait=True)
+    page = visit("--connect", rooms.endpoint, *flags, **options)
+    page.driver.execute_script(
+        "for (const id of ['spheres', 'edges', 'above']) document.getElementById(id).click()"
+    )
+    wait_for_spheres(page, rooms)
+    page.wait_for("#robots-count", "1")
+    page.settle()
+    return page
+
+
+def wait_for_end(page, name, point):
+    eventually(lambda: page.value(name) and np.allclose(end_of_path(page, name), point, atol=0.6))
+
+
+def test_a_finger_can_do_it_all(visit, rooms):
+    page = visit_from_above(visit, rooms, *ENDS, screen=TABLET)
+    west, east = page.place_of(".robots .label"), page.place_of(".markers .label")
+    page.tap("#clear")
+    page.wait_for("#words", "Tap the map to place the start")
+    page.touch([east])
+    page.wait_for("#words", "place the goal")
+    page.touch([west])
+    page.wait_for("#figures", "planned in")
+    wait_for_end(page, "#to", worlds.WEST)
+
+    start = page.value("#from")
+    page.tap(".button:has(#to-tool)")
+    page.wait_for("#help", "Tap the map to move the goal")
+    page.touch([(west[0], west[1] - (east[0] - west[0]) / 2)])
+    wait_for_end(page, "#to", np.add(worlds.WEST, (0, 5, 0)))
+    goal = page.value("#to")
+
+    page.tap(".button:has(#centre-tool)")
+    page.wait_for("#help", "turn round")
+    page.touch([east])
+    middle = page.middle_of("#opening")
+    eventually(lambda: np.allclose(page.place_of(".markers .label"), middle, atol=12))
+    x, y = middle
+    page.touch([(x, y), (x + 40, y)], [(x, y), (x + 44, y)])
+    page.touch([(x, y)], [(x, y - 60)], [(x, y)])
+    page.settle()
+    assert (page.value("#from"), page.value("#to")) == (start, goal)
+
+    too_small = page.driver.execute_script(
+        "return [...document.querySelectorAll('button, select, summary, input')]"
+        ".map(found => found.type === 'checkbox' ? found.closest('label') : found)"
+        ".filter(found => found.checkVisibility())"
+        ".filter(found => Math.min(found.offsetWidth, found.offsetHeight) < 44)"
+        ".map(found => found.outerHTML)"
+    )
+    assert too_small == []
+
+
+def test_the_figures_and_their_key_fit_every_screen(visit, rooms):
+    page = visit_from_above(visit, rooms, *ENDS, "--xi", 3000)
+    page.wait_for("#shortest-figures", "from a wall")
+    assert float(page.texts("#figures b")[1]) > 100
+    page.find("#walls").click()
+    for screen in LAPTOP, (1100, 700), TABLET, (768, 1024, True):
+        emulate(page.driver, *screen)
+        card = page.find("#path").rect
+        assert card["x"] + card["width"] <= screen[0] and page.find("#plot").rect["height"] > 60
+        for part in page.driver.find_elements("css selector", ".figure, #plot-key > span"):
+            assert part.is_displayed()
+            for low, size in ("x", "width"), ("y", "height"):
+                assert card[low] < part.rect[low] < card[low] + card[size] - part.rect[size]
+
+
+def test_the_way_home_follows_home_and_outlasts_a_reload_and_a_restart(visit, rooms):
+    page = visit_from_above(visit, rooms)
+    west = page.place_of(".robots .label")
+    for button in "#from-robot", "#to-home":
+        page.find(f".button:has({button})").click()
+    page.wait_for("#figures", f"{rooms.client.plan_home().length:.1f} m")
+    rooms.client.set_home((5, 9, 2.5))
+    page.wait_for("#figures", "6.0 m")
+    page.driver.refresh()
+    page.wait_for("#figures", "6.0 m")
+    assert page.find("#from-robot").is_selected() and page.find("#to-home").is_selected()
+
+    page.find("#above").click()
+    rooms.stop()
+    rooms.start()
+    page.wait_for("#words", "does not know where the robot is")
+    assert page.find("#from-robot").is_enabled()
+    page.settle()
+    page.click_at(*west)
+    wait_for_end(page, "#from", worlds.WEST)
+    assert not page.find("#from-robot").is_selected()
+    page.wait_for("#words", "does not know where home is")
+
+
+def test_points_are_taken_as_we_print_them_and_a_refusal_says_what_to_do(visit, rooms):
+    page = visit_from_above(visit, rooms)
+    page.set("#from", "(5.00, 3.00, 2.50)")
+    for printed, length in ("[5.0,7.0,2.5]", "4.0 m"), (np.array([5, 8, 2.5]), "5.0 m"):
+        page.set("#to", str(printed))
+        page.wait_for("#figures", length)
+    page.set("#to", "(5, 3)")
+    page.wait_for("#words", "Write the goal as x, y, z")
+
+    page.set("#r_min", 1.6)
+    page.set("#to", xyz(worlds.EAST))
+    page.wait_for("#words button", "Plan with r_min 1.")
+    page.driver.refresh()
+    page.wait_for("#words button", "Plan with r_min 1.")
+    page.find("#words button").click()
+    page.wait_for("#figures", "planned in")
+
+    door = np.full((1, 12, 12), worlds.OCCUPIED, "u1")
+    door[:, 3:8] = worlds.FREE
+    rooms.client.insert_box(door, (10, 16, 1), worlds.VOXEL, wait=True)
+    page.wait_for("#words", "restart the daemon with --r-min 0.")
+    assert not page.texts("#words button")
+
+
+def test_a_zone_is_drawn_added_and_removed_only_with_the_flag(visit, rooms):
+    page = visit_from_above(visit, rooms, *ENDS, "--allow-changes")
+    (west, y), (east, _) = page.place_of(".robots .label"), page.place_of(".markers .label")
+    metre = (east - west) / 10
+    page.find(".button:has(#zone-tool)").click()
+    page.click_at(east, y - 7 * metre)
+    page.wait_for(".drafts .label", "zone 1")
+    page.click_at(east + 2 * metre, y - 7 * metre)
+    page.wait_for("#new-zone", "Add")
+    page.set("#zone-name", "x" * 300)
+    page.find("#zone-add").click()
+    page.wait_for("#zone-error", "name")
+    assert not rooms.client.zones()
+    page.set("#zone-name", MARKUP)
+    page.find("#zone-add").click()
+    page.wait_for("#zone-list", MARKUP)
+    (zone,) = rooms.client.zones()
+    assert zone.name == MARKUP and zone.size[2] >= 10
+    assert not page.texts("#new-zone, .drafts .label")
+    assert (*zone.centre[:2], zone.size[0] / 2) == pytest.approx((15, 10, 2), abs=0.4)
+    page.wait_for("#figures", f"{rooms.client.plan(worlds.WEST, worlds.EAST).length:.1f} m")
+    allowed = page.viewer.url
+
+    page = visit("--connect", rooms.endpoint)
+    page.wait_for(".zones .label", MARKUP)
+    assert not page.texts(".button:has(#zone-tool), #zone-list button")
+
+    page = Page(page.driver, allowed)
+    page.wait_for("#zone-list", MARKUP)
+    page.find("#zone-list button").click()
+    page.driver.switch_to.alert.accept()
+    page.wait_for("#zones-count", "0")
+    assert not rooms.client.zones()
+
+
+def test_a_restarted_base_station_shows_a_silent_teammate_as_lost(visit, tmp_path):
+    (tmp_path / "rooms.bt").write_bytes(walled_rooms())
+    radio = f"ipc://{tmp_path}/radio"
+    with Daemon("--name", "base", "--peer", radio, "--state-dir", tmp_path / "state") as base:
+        page = visit("--connect", base.endpoint)
+        with Daemon("--map", tmp_path / "rooms.bt", "--name", "scout", "--publish", radio) as robot:
+            robot.client.set_robot_pose(worlds.WEST, wait=True)
+            page.wait_for("#peers", "100% of its map")
+            page.wait_for(".robots .label", "scout")
+            page.find("#team > summary").click()
+            assert page.text("#team-count") == "1"
+        base.stop()
+        base.start()
+        page.wait_for("#team-count", "1 of 1 silent")
+        page.wait_for(".robots .label", "scout · not heard since restart")
+        corner = page.find("#opening").rect
+        x, y = np.subtract(page.place_of(".robots .label"), (corner["x"], corner["y"])).astype(int)
+        assert picture(page)[y, x].max() < 40, "the dot is hollow"
+        page.find("#team > summary").click()
+        assert "Last known map" in page.text("#peers") and "never" not in page.text("#peers")

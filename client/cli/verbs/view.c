@@ -8,6 +8,8 @@ static const sm_option own_options[] = {
      .help = "where to serve the page (default 127.0.0.1:8765); port 0 is any"},
     {"allow-host", "NAME", SM_OPTION_TEXTS, AT(allowed_hosts),
      .help = "a name by which browsers may ask for this machine; may be repeated"},
+    {"allow-changes", NULL, SM_OPTION_SWITCH, AT(allow_changes),
+     .help = "let the page add and remove zones"},
     {"no-browser", NULL, SM_OPTION_SWITCH, AT(no_browser), .help = "only print the address"},
     {"from", "X,Y,Z", SM_OPTION_POINTS, AT(from), .help = "the start of the first path"},
     {"to", "X,Y,Z", SM_OPTION_POINTS, AT(to), .help = "its goal"},

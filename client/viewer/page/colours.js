@@ -14,6 +14,10 @@ export const EDGE = rgb(0xcfe6ff);
 export const PORTAL = rgb(0xffffff);
 export const FRONTIER = rgb(0xff8a3d);
 export const ZONE = rgb(0xff4d5e);
+export const DRAFT = rgb(0xffffff);
+export const ASSUMED = rgb(0xf5a65b);
+export const LOST = rgb(0xff7585);
+export const DOUBTFUL = rgb(0xffc45e);
 export const HOME = rgb(0x9fb4d0);
 
 export const HEIGHT_RAMP = [0x35487c, 0x5f7199, 0xa9b0c0].map(rgb);

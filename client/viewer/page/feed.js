@@ -6,26 +6,33 @@ const KINDS = /** @type {const} */ ([
   "failures",
   "status",
   "grid",
+  "outline",
   "blocks",
+  "tiles",
   "segments",
+  "sight",
   "zones",
   "frontiers",
   "ltvs",
   "boxes",
   "team",
 ]);
-/** SM_PART_FLIPS. */
-const FLIPS = KINDS.length;
+/** SM_TAG_FLIPS. */
+const FLIPS = 1 << 16;
 const POLL_MS = 200;
 const PATIENCE_MS = 60000;
 const decoder = new TextDecoder();
 
 /** @typedef {typeof KINDS[number]} Kind */
-/** @typedef {{kinds: Set<Kind>, blocks: Block[]}} Changes */
+/** @typedef {{kinds: Set<Kind>, blocks: Block[], camera: Record<string, string>}} Changes */
 
-/** @param {string} path */
-export async function ask(path) {
-  const response = await fetch(path, {
+/**
+ * @param {string} path
+ * @param {Record<string, string>} question
+ */
+export async function ask(path, question, method = "GET") {
+  const response = await fetch(`${path}?${new URLSearchParams(question)}`, {
+    method,
     headers: { "SphereMap-Viewer": "1" },
     signal: AbortSignal.timeout(PATIENCE_MS),
   });
@@ -34,7 +41,7 @@ export async function ask(path) {
 }
 
 /**
- * segments.c describes the bytes.
+ * segments.h describes the bytes.
  * @param {number} id
  * @param {ArrayBuffer} bytes
  * @returns {Segment}
@@ -62,7 +69,10 @@ export class Feed {
   /** @type {Status | null} */ status = null;
   /** @type {Grid | null} */ grid = null;
   /** @type {TeamNews} */ team = {};
+  /** @type {{lacks_segments?: boolean}} */ sight = {};
+  /** @type {Map<string, Int32Array>} the low and high voxels of boxes */ outline = new Map();
   /** @type {Map<string, Block>} */ blocks = new Map();
+  /** @type {Map<string, Key>} */ tiles = new Map();
   /** @type {Map<string, Segment>} */ segments = new Map();
   /** @type {Map<string, Zone>} */ zones = new Map();
   /** @type {Map<string, Frontier>} */ frontiers = new Map();
@@ -84,45 +94,50 @@ export class Feed {
     );
   }
 
-  /** @param {(changes: Changes) => void} show */
-  async follow(show) {
+  /**
+   * @param {() => Record<string, string>} camera what the page can see
+   * @param {(changes: Changes) => void} show
+   */
+  async follow(camera, show) {
     for (;;) {
-      if (!document.hidden) show(await this.#poll());
+      if (!document.hidden) show(await this.#poll(camera()));
       await new Promise((resume) => setTimeout(resume, POLL_MS));
     }
   }
 
-  async #poll() {
+  /** @param {Record<string, string>} camera */
+  async #poll(camera) {
     /** @type {Changes} */
-    const changes = { kinds: new Set(), blocks: [] };
-    const answer = await ask(`changes?since=${this.#cursor}`)
+    const changes = { kinds: new Set(), blocks: [], camera };
+    const answer = await ask("changes", { since: this.#cursor, ...camera })
       .then(async (response) => ({ headers: response.headers, body: await response.arrayBuffer() }))
       .catch(() => null);
     if (this.serverIsGone !== !answer) changes.kinds.add("failures");
     this.serverIsGone = !answer;
     if (!answer) return changes;
-    const cursor = answer.headers.get("SphereMap-Cursor") ?? "";
-    if (cursor.split(".")[0] !== this.#cursor.split(".")[0]) this.#forget(changes);
-    this.#cursor = cursor;
+    if (answer.headers.has("SphereMap-Whole")) this.#forget(changes);
+    this.#cursor = answer.headers.get("SphereMap-Cursor") ?? "";
     for (let at = 0; at < answer.body.byteLength;) {
-      const [kind, x, y, z, size] = new Int32Array(answer.body, at, 5);
+      const [tag, x, y, z, size] = new Int32Array(answer.body, at, 5);
+      /** @type {Key} */
+      const key = [x, y, z, (tag >> 8) & 255];
       const bytes = answer.body.slice(at + 20, at + 20 + size);
-      if (kind === FLIPS) {
+      if (tag & FLIPS) {
         const bits = new Uint16Array(bytes);
-        this.blocks.get([x, y, z].join())?.bits?.forEach((row, i) => (bits[i] ^= row));
+        this.blocks.get(key.join())?.bits?.forEach((row, i) => (bits[i] ^= row));
       }
-      this.#file(KINDS[kind] ?? "blocks", [x, y, z], bytes, changes);
+      this.#file(KINDS[tag & 255], key, bytes, changes);
       at += 20 + 4 * Math.ceil(size / 4);
     }
     return changes;
   }
 
   /**
-   * Another run of the server knows nothing of what the last one sent.
+   * The server does not know what the page holds: it is a new one, or its last answer was lost.
    * @param {Changes} changes
    */
   #forget(changes) {
-    for (const { place } of this.blocks.values()) changes.blocks.push({ place, bits: null });
+    for (const { key } of this.blocks.values()) changes.blocks.push({ key, bits: null });
     for (const kind of KINDS) {
       const parts = this[kind];
       if (parts instanceof Map) parts.clear();
@@ -130,12 +145,13 @@ export class Feed {
     }
     this.failures = {};
     this.team = {};
+    this.sight = {};
     this.status = this.grid = null;
   }
 
   /**
    * @param {Kind} kind
-   * @param {Point} key
+   * @param {Key} key
    * @param {ArrayBuffer} bytes
    * @param {Changes} changes
    */
@@ -147,16 +163,21 @@ export class Feed {
       kind === "failures" ||
       kind === "status" ||
       kind === "grid" ||
+      kind === "sight" ||
       kind === "team"
     ) {
       if (!isGone) this[kind] = { ...this[kind], ...JSON.parse(decoder.decode(bytes)) };
     } else if (kind === "blocks") {
-      const block = { place: key, bits: isGone ? null : new Uint16Array(bytes) };
+      const block = { key, bits: isGone ? null : new Uint16Array(bytes) };
       changes.blocks.push(block);
       if (isGone) this.blocks.delete(key.join());
       else this.blocks.set(key.join(), block);
     } else if (isGone) {
       this[kind].delete(key.join());
+    } else if (kind === "outline") {
+      this.outline.set(key.join(), new Int32Array(bytes));
+    } else if (kind === "tiles") {
+      this.tiles.set(key.join(), key);
     } else if (kind === "segments") {
       this.segments.set(key.join(), readSegment(key[0] + 65536 * key[1], bytes));
     } else {

@@ -2,16 +2,36 @@
 import { Balls } from "./balls.js";
 import { Boxes, cornersOf } from "./boxes.js";
 import * as colours from "./colours.js";
-import { choice, element, fill, input, make } from "./dom.js";
+import { choice, count, element, fill, input, make } from "./dom.js";
 import { Graph } from "./graph.js";
 import { Ground } from "./ground.js";
 import { ramp, showCount, showFixedKeys, swatch } from "./legend.js";
 import { Places } from "./places.js";
+import { describeSilence } from "./teammates.js";
 import { Walls } from "./walls.js";
 import { Zones } from "./zones.js";
 
 /** @param {number} length */
 const metres = (length) => `${Number(length.toFixed(1))} m`;
+
+/**
+ * Two corners of each box of the map's outline.
+ * @param {import("./feed.js").Feed} feed
+ * @returns {Point[]}
+ */
+function outlineOf({ outline, grid }) {
+  if (!grid) return [];
+  /** @type {(x: number, y: number, z: number) => Point} */
+  const inMetres = (x, y, z) => [
+    grid.origin[0] + x * grid.resolution,
+    grid.origin[1] + y * grid.resolution,
+    grid.origin[2] + z * grid.resolution,
+  ];
+  return [...outline.values()].flatMap(([x, y, z, toX, toY, toZ]) => [
+    inMetres(x, y, z),
+    inMetres(toX + 1, toY + 1, toZ + 1),
+  ]);
+}
 
 export class Layers {
   /** The height that the user chose stays as the map grows. Infinite for no cut. */
@@ -27,7 +47,7 @@ export class Layers {
     this.walls = new Walls(stage);
     this.graph = new Graph(stage);
     this.ground = new Ground();
-    this.zones = new Zones(stage);
+    this.zones = new Zones(stage, "zones", colours.ZONE);
     this.ownBoxes = new Boxes(stage);
     this.teamBoxes = new Boxes(stage);
     this.frontiers = new Balls(stage, { order: 6, leastPixels: 2 });
@@ -49,15 +69,15 @@ export class Layers {
   update({ kinds, blocks }) {
     /** @param {...import("./feed.js").Kind} some */
     const changed = (...some) => some.some((kind) => kinds.has(kind));
-    if (changed("blocks", "grid")) this.walls.update(this.feed, blocks);
-    if (changed("segments")) this.#showSpheres();
-    if (changed("blocks", "grid", "segments", "boxes")) this.#measure();
+    if (changed("blocks", "tiles", "grid", "status")) this.walls.update(this.feed, blocks);
+    if (changed("segments", "sight")) this.#showSpheres();
+    if (changed("outline", "grid", "segments", "boxes")) this.#measure();
     if (changed("segments")) this.#showLinks();
     if (changed("ltvs", "boxes")) this.#showBoxes();
     if (changed("ltvs", "frontiers")) this.#showFrontiers();
-    if (changed("zones", "blocks", "segments")) this.zones.show([...this.feed.zones.values()]);
+    if (changed("zones", "outline", "segments")) this.zones.show([...this.feed.zones.values()]);
     if (changed("status", "team", "ltvs")) this.#showRobots();
-    if (changed("blocks", "grid", "segments", "zones", "frontiers", "ltvs", "boxes"))
+    if (changed("outline", "grid", "segments", "zones", "frontiers", "ltvs", "boxes"))
       this.stage.redraw();
     showCount("zones", this.feed.zones.size);
   }
@@ -65,7 +85,8 @@ export class Layers {
   #applyControls() {
     const { walls, graph, zones } = this;
     const switches = {
-      walls: [walls],
+      walls: [walls.solid],
+      assumed: [walls.assumed],
       spheres: [graph.spheres],
       edges: [graph.edges],
       portals: [graph.portals],
@@ -79,12 +100,17 @@ export class Layers {
     for (const [id, parts] of Object.entries(switches))
       for (const part of parts) part.visible = input(id).checked;
     walls.seesIn = input("see-through").checked;
-    walls.budget = Number(choice("detail").value);
     graph.spheres.setLook(choice("sphere-look").value);
-    // Bright rock behind glass would wash its colours out.
-    const isBehindGlass = graph.spheres.visible && graph.spheres.skin.visible;
-    walls.rock.uniforms.brightness.value = isBehindGlass ? 0.75 : 1.1;
+    this.#lightWalls();
     this.#cut();
+  }
+
+  /** Bright rock behind glass would wash its colours out, and a passage a pixel wide is faint. */
+  #lightWalls() {
+    const { spheres, balls } = this.graph;
+    const isBehindGlass = spheres.visible && spheres.skin.visible && balls.length > 0;
+    const isFar = this.feed.sight.lacks_segments && !balls.length;
+    this.walls.rock.uniforms.brightness.value = isBehindGlass ? 0.75 : isFar ? 1.8 : 1.1;
   }
 
   #cut() {
@@ -95,10 +121,11 @@ export class Layers {
   }
 
   #measure() {
-    const walls = this.walls.outline();
-    const spheres = [...this.feed.segments.values()].flatMap(({ points }) =>
-      walls.length ? [points[0]] : points,
-    );
+    const walls = outlineOf(this.feed);
+    // The spheres that are held depend on the view, which must not depend on them in turn.
+    const spheres = [
+      ...(this.feed.sight.lacks_segments && walls.length ? [] : this.feed.segments.values()),
+    ].flatMap(({ points }) => (walls.length ? [points[0]] : points));
     const corners = [...this.feed.boxes.values()]
       .filter(({ robot }) => !this.#isOwn(robot))
       .flatMap(cornersOf);
@@ -140,6 +167,11 @@ export class Layers {
         : null;
     this.graph.showSpheres([...segments.values()], clearances);
     showCount("spheres", this.graph.balls.length);
+    this.#lightWalls();
+    element("spheres-note").hidden = !this.feed.sight.lacks_segments;
+    fill(element("spheres-note"), [
+      `Of ${count(status?.spheres ?? 0)}, only those nearby are shown.`,
+    ]);
     fill(
       element("spheres-key"),
       clearances
@@ -204,10 +236,24 @@ export class Layers {
   #showRobots() {
     const { status, team, ltvs } = this.feed;
     const ownName = team.name ?? "robot";
-    const robots = [
-      ...(status?.robot ? [{ robot: ownName, position: status.robot }] : []),
-      ...(team.positions ?? []),
-    ].map(({ robot, position }) => ({ text: robot, at: position, colour: colours.ofRobot(robot) }));
+    /** @type {import("./places.js").Place[]} */
+    const robots = status?.robot
+      ? [{ text: ownName, at: status.robot, colour: colours.ofRobot(ownName) }]
+      : [];
+    for (const { robot, position } of team.positions ?? []) {
+      const peer = team.peers?.find((one) => one.robot === robot);
+      const silence = peer && describeSilence(peer);
+      robots.push(
+        silence?.colour
+          ? {
+              text: `${robot} · ${silence.words}`,
+              at: position,
+              colour: silence.colour,
+              isHollow: true,
+            }
+          : { text: robot, at: position, colour: colours.ofRobot(robot) },
+      );
+    }
     const markers = [...ltvs.values()].flatMap(({ robot, markers: all }) =>
       all.map(({ label, kind, position, radius }) => ({
         text: kind === "note" ? label : `${kind}: ${label}`,

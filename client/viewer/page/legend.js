@@ -35,6 +35,7 @@ export function showFixedKeys() {
     edges: colours.EDGE,
     portals: colours.PORTAL,
     frontiers: colours.FRONTIER,
+    assumed: colours.ASSUMED,
     zones: colours.ZONE,
     safe: colours.PATH,
     shortest: colours.SHORTEST,

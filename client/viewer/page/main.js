@@ -1,30 +1,15 @@
-import { count, element, fill, find, input, make } from "./dom.js";
+import { choice, count, element, fill, find, input, make } from "./dom.js";
 import { Feed } from "./feed.js";
 import { showHealth } from "./health.js";
 import { Layers } from "./layers.js";
-import { pick } from "./picking.js";
 import { Planning } from "./planning.js";
+import { heedPointer } from "./pointer.js";
 import { Stage } from "./stage.js";
 import { showTeam } from "./teammates.js";
+import { ZoneEditor } from "./zone_editor.js";
 
-/** A pointer that moves further than this many pixels is turning the view. */
-const CLICK_SLOP = 5;
-
-/**
- * @param {Stage} stage
- * @param {Layers} layers
- * @param {Planning} planning
- */
-function heedPointer(stage, layers, planning) {
-  let pressed = { x: 0, y: 0 };
-  stage.canvas.addEventListener("pointerdown", ({ x, y }) => (pressed = { x, y }));
-  stage.canvas.addEventListener("click", (event) => {
-    if (Math.hypot(event.x - pressed.x, event.y - pressed.y) > CLICK_SLOP) return;
-    const point = pick(stage.rayUnder(event), layers, planning.room);
-    if (point && (event.ctrlKey || event.metaKey)) stage.centreOn(point);
-    else if (point) planning.click(point, event.shiftKey);
-  });
-  addEventListener("keydown", ({ key }) => key === "Escape" && planning.clear());
+/** @param {Stage} stage */
+function heedViewButtons(stage) {
   for (const [id, fromAbove] of Object.entries({ fit: false, above: true }))
     element(id).addEventListener("click", () => {
       input("follow").checked = false;
@@ -49,7 +34,9 @@ function run() {
   const stage = new Stage(find("scene", HTMLCanvasElement), element("opening"));
   const layers = new Layers(stage, feed);
   const planning = new Planning(stage, feed);
-  heedPointer(stage, layers, planning);
+  const zoneEditor = new ZoneEditor(stage, feed);
+  heedPointer(layers, planning, zoneEditor);
+  heedViewButtons(stage);
   stage.afterFrame.push(() => {
     const { calls, triangles } = stage.renderer.info.render;
     fill(element("drawn"), [`${count(triangles)} triangles in ${count(calls)} draw calls`]);
@@ -58,7 +45,12 @@ function run() {
   if (innerWidth < 900)
     for (const panel of document.querySelectorAll("details")) panel.open = false;
 
-  return feed.follow((changes) => {
+  // Until the camera has been fitted to the map, what it sees is not worth sending.
+  const camera = () => ({
+    triangles: choice("detail").value,
+    ...(stage.extent.isEmpty() && !feed.sight.lacks_segments ? {} : stage.describeCamera()),
+  });
+  return feed.follow(camera, (changes) => {
     const name = feed.team.name ?? "";
     const robot = feed.status?.robot;
     document.body.classList.toggle("base-station", feed.isBaseStation);
@@ -66,11 +58,15 @@ function run() {
     fill(element("name"), [feed.isBaseStation ? "team overview" : name]);
     layers.update(changes);
     planning.update();
+    zoneEditor.update();
     showHealth(feed);
     showTeam(feed.team);
-    input("follow").disabled = !robot;
+    input("follow").disabled = !robot && !input("follow").checked;
     if (robot && input("follow").checked) stage.centreOn(robot);
-    stage.canvas.ariaBusy = String(layers.walls.isBusy || planning.isBusy || stage.isStale);
+    const hasMoved = JSON.stringify(changes.camera) !== JSON.stringify(camera());
+    stage.canvas.ariaBusy = String(
+      hasMoved || layers.walls.isBusy || planning.isBusy || stage.isStale,
+    );
   });
 }
 

@@ -1,10 +1,13 @@
 // A click names a line, and a path needs a point. The point is the roomiest on that line just short
 // of what was clicked, so that a click on a floor means the air above it.
 import * as THREE from "./three.module.js";
+import { ask } from "./feed.js";
 
 /** Metres: how far from the clicked wall to look, and how finely. */
 const REACH = 6;
 const STEP = 0.1;
+/** Far walls are drawn this many pixels from where they are, at most. */
+const COARSE_PIXELS = 10;
 
 /** @typedef {{centre: THREE.Vector3, radius: number}} Sphere */
 
@@ -26,9 +29,9 @@ function distanceToSphere(ray, spheres, cut) {
  * @param {THREE.Raycaster} caster
  * @param {import("./layers.js").Layers} layers
  * @param {{needed: number, ample: number}} room
- * @returns {Point | null}
+ * @returns {Promise<Point | null>}
  */
-export function pick(caster, layers, { needed, ample }) {
+export async function pick(caster, layers, { needed, ample }) {
   const cut = layers.stage.uniforms.cut.value;
   const spheres = layers.graph.balls.map(({ at, radius }) => ({
     centre: new THREE.Vector3(...at),
@@ -43,6 +46,15 @@ export function pick(caster, layers, { needed, ample }) {
   const near = spheres
     .filter((sphere) => gapTo(sphere) < REACH)
     .sort((a, b) => gapTo(a) - gapTo(b));
+  if (!near.length && layers.feed.sight.lacks_segments) {
+    const reach = REACH + COARSE_PIXELS * depth * layers.stage.uniforms.pixel.value;
+    const question = { near: clicked.toArray().join(), radius: `${needed}`, reach: `${reach}` };
+    const centre = await ask("room", question).then(
+      (answer) => answer.json(),
+      () => null,
+    );
+    if (centre) return centre;
+  }
 
   // A sphere is free, so a point's depth in one is a lower bound on its clearance.
   let best = { point: clicked, room: -Infinity };

@@ -4,7 +4,7 @@ import { INK } from "./colours.js";
 import { Labels } from "./labels.js";
 import { Strokes, through } from "./strokes.js";
 
-/** @typedef {import("./labels.js").Label & {reach?: number}} Place */
+/** @typedef {import("./labels.js").Label & {reach?: number, isHollow?: boolean}} Place */
 
 /**
  * A level circle.
@@ -44,8 +44,20 @@ export class Places {
     if (wanted === this.#shown) return;
     this.#shown = wanted;
     this.rings.show(places.flatMap(ringRound));
-    this.rims.show(places.map(({ at }) => ({ at, radius: 0, colour: this.rim })));
-    this.dots.show(places.map(({ at, colour }) => ({ at, radius: 0, colour })));
+    this.rims.show(
+      places.map(({ at, colour, isHollow }) => ({
+        at,
+        radius: 0,
+        colour: isHollow ? colour : this.rim,
+      })),
+    );
+    this.dots.show(
+      places.map(({ at, colour, isHollow }) => ({
+        at,
+        radius: 0,
+        colour: isHollow ? INK : colour,
+      })),
+    );
     this.labels.show(places.filter(({ text }) => text));
     this.stage.redraw();
   }

@@ -4,39 +4,16 @@ import { duration, element, fill, find, input, make } from "./dom.js";
 import { ask } from "./feed.js";
 import { Places } from "./places.js";
 import { Plot } from "./plot.js";
+import { forDevice } from "./pointer.js";
+import { PathQuestion } from "./question.js";
 import { Strokes, through } from "./strokes.js";
-
-/** @typedef {"from" | "to"} End */
-
-/**
- * Null unless the field holds three numbers.
- * @param {End} end
- * @returns {Point | null}
- */
-function readEnd(end) {
-  const numbers = input(end)
-    .value.split(/[\s,;]+/)
-    .filter(Boolean)
-    .map(Number);
-  return numbers.length === 3 && numbers.every(isFinite)
-    ? [numbers[0], numbers[1], numbers[2]]
-    : null;
-}
-
-/**
- * @param {End} end
- * @param {Point | null | undefined} point
- */
-function writeEnd(end, point) {
-  input(end).value = point?.map((number) => Number(number.toFixed(3))).join(", ") ?? "";
-}
 
 /**
  * @param {Record<string, string>} question
  * @returns {Promise<Route | Refusal>}
  */
 function askForRoute(question) {
-  return ask(`plan?${new URLSearchParams(question)}`)
+  return ask("plan", question)
     .then((response) => response.json())
     .catch(() => ({ status: "error", message: "The viewer's server does not answer." }));
 }
@@ -68,10 +45,7 @@ function figuresOf(route) {
 export class Planning {
   isBusy = false;
   #isOutdated = false;
-  #hasBegun = false;
   #hasDrawnPath = false;
-  /** Sliders that nobody has set follow the daemon's defaults. */
-  #chosen = new Set();
   #mapSeen = "";
 
   /**
@@ -94,89 +68,31 @@ export class Planning {
       ),
     );
     stage.scene.add(this.casing, this.shortest, this.line);
-    element("question").addEventListener("input", ({ target }) => {
-      this.#chosen.add(target);
-      if (target === input("from")) input("from-robot").checked = false;
-      this.#replan();
-    });
-    element("to-home").addEventListener("click", () =>
-      this.#setEnds(readEnd("from"), feed.status?.home),
-    );
-    element("clear").addEventListener("click", () => this.clear());
+    this.question = new PathQuestion(feed, () => this.#replan());
     this.#replan();
   }
 
   /** What a clicked point needs, and what is enough for it to add no risk. */
   get room() {
-    const needed = this.#cost("r_min");
+    const needed = this.question.cost("r_min");
     return { needed, ample: Math.max(this.feed.status?.d_max ?? 0, 1.5 * needed) };
   }
 
-  /**
-   * The first click is the start and the second the goal. A third begins again.
-   * @param {Point} point
-   * @param {boolean} movesGoal
-   */
-  click(point, movesGoal) {
-    const from = readEnd("from");
-    if (from && (movesGoal || input("from-robot").checked || !readEnd("to")))
-      this.#setEnds(from, point);
-    else this.#setEnds(point, null);
-  }
-
-  clear() {
-    input("from-robot").checked = false;
-    this.#setEnds(null, null);
-  }
-
-  /** Plans again if the map, the daemon or the robot that is the start has changed. */
+  /** Plans again if the map, the daemon or an end has changed. */
   update() {
-    const { status, question, isLive } = this.feed;
+    const { status, isLive } = this.feed;
     if (!status?.ready) return;
-    if (!this.#hasBegun) {
-      writeEnd("from", question?.from);
-      writeEnd("to", question?.to);
-    }
-    this.#hasBegun = true;
-    input("from-robot").disabled = !status.robot;
-    find("to-home", HTMLButtonElement).disabled = !status.home;
-    const start = input("from-robot").checked && status.robot;
-    const { map_version, spheres, r_min, d_max, xi } = status;
-    const seen = JSON.stringify([map_version, spheres, r_min, d_max, xi, isLive, start]);
+    this.question.show();
+    const { map_version, spheres, r_min, d_max, xi, faults } = status;
+    const ends = [this.question.end("from"), this.question.end("to")];
+    const seen = JSON.stringify([map_version, spheres, r_min, d_max, xi, faults, isLive, ends]);
     if (seen === this.#mapSeen) return;
     this.#mapSeen = seen;
-    input("r_min").min = String(status.least_r_min);
-    input("r_min").max = String(status.horizon - 2 * status.resolution);
-    input("xi").max = String(Math.max(30, 2 * xi, this.#cost("xi")));
-    this.#replan();
-  }
-
-  /** @param {"r_min" | "xi"} name */
-  #cost(name) {
-    if (this.#chosen.has(input(name))) return input(name).valueAsNumber;
-    return this.feed.question?.[name] ?? this.feed.status?.[name] ?? 0;
-  }
-
-  /**
-   * @param {Point | null | undefined} from
-   * @param {Point | null | undefined} to
-   */
-  #setEnds(from, to) {
-    writeEnd("from", from);
-    writeEnd("to", to);
     this.#replan();
   }
 
   /** One question at a time; the last that was wanted meanwhile comes next. */
   async #replan() {
-    for (const name of /** @type {const} */ (["r_min", "xi"])) {
-      const cost = this.#cost(name);
-      input(name).value = String(cost);
-      fill(element(`${name}-value`), [
-        name === "xi" ? String(Number(cost.toFixed(2))) : `${cost.toFixed(2)} m`,
-      ]);
-    }
-    if (input("from-robot").checked) writeEnd("from", this.feed.status?.robot);
     this.#isOutdated = true;
     if (this.isBusy) return;
     for (this.isBusy = true; this.#isOutdated;) {
@@ -187,39 +103,32 @@ export class Planning {
   }
 
   async #plan() {
-    const [from, to] = [readEnd("from"), readEnd("to")];
+    const [from, to] = [this.question.end("from"), this.question.end("to")];
     /** @type {import("./places.js").Place[]} */
     const ends = [];
-    if (from && !input("from-robot").checked)
+    if (from && !this.question.isTied("from"))
       ends.push({ text: "start", at: from, colour: colours.START });
     if (to) ends.push({ text: "goal", at: to, colour: colours.GOAL });
-    if (!from || !to) {
-      const end = from ? "goal" : "start";
-      const isMistyped = input(from ? "to" : "from").value.trim() !== "";
-      return this.#showNone(
-        ends,
-        "hint",
-        isMistyped ? `Write the ${end} as x, y, z.` : `Click the map to place the ${end}.`,
-      );
-    }
+    if (!from || !to) return this.#showNone(ends, "hint", this.#hintFor(from ? "to" : "from"));
     if (!this.feed.isLive)
       return this.#showNone(ends, "refusal", "No path is shown while the daemon cannot be asked.");
 
-    const rMin = this.#cost("r_min");
+    const rMin = this.question.cost("r_min");
     const question = { from: from.join(), to: to.join(), r_min: String(rMin) };
     const safe = await askForRoute({
       ...question,
-      xi: String(this.#cost("xi")),
+      xi: String(this.question.cost("xi")),
       smooth: input("smooth").checked ? "1" : "",
     });
     if (!("profile" in safe)) {
       if (safe.narrows)
-        ends.push({ text: "narrowest place", at: safe.narrows, colour: colours.SHORTEST });
+        ends.push({ text: "narrowest place", at: safe.narrows.at, colour: colours.SHORTEST });
       return this.#showNone(
         ends,
         "refusal",
         make("b", "", `No path: ${safe.status.replaceAll("_", " ")}`),
         safe.message ?? "",
+        ...this.#adviceFor(safe),
       );
     }
     const other = input("compare").checked
@@ -235,6 +144,31 @@ export class Planning {
         ? `shortest: ${shortest.length.toFixed(1)} m, ${clearanceOf(shortest)} from a wall`
         : "",
     ]);
+  }
+
+  /** @param {import("./question.js").End} lacking */
+  #hintFor(lacking) {
+    const [end, tie] = lacking === "from" ? ["start", "the robot"] : ["goal", "home"];
+    const place = forDevice(`Click the map to place the ${end}.`);
+    if (this.question.isTied(lacking)) return `The daemon does not know where ${tie} is. ${place}`;
+    return input(lacking).value.trim() ? `Write the ${end} as x, y, z.` : place;
+  }
+
+  /**
+   * How to plan for the smaller robot that would get through.
+   * @param {Refusal} refusal
+   */
+  #adviceFor({ narrows }) {
+    const least = this.feed.status?.least_r_min ?? 0;
+    const passing = Math.floor(100 * (narrows?.largest_r_min ?? 0)) / 100;
+    if (passing <= 0) return [];
+    if (passing < least) {
+      const words = `This map is built for ${least} m or more. If the robot is that small, restart the daemon with --r-min ${passing}.`;
+      return [make("span", "advice", words)];
+    }
+    const button = make("button", "advice", `Plan with r_min ${passing} m`);
+    button.onclick = () => this.question.choose("r_min", passing);
+    return [button];
   }
 
   /**

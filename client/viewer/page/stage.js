@@ -112,6 +112,22 @@ export class Stage {
     return caster;
   }
 
+  /** What the server needs to choose what is worth sending. */
+  describeCamera() {
+    const { camera, uniforms } = this;
+    const forward = camera.getWorldDirection(new THREE.Vector3());
+    const offCentre = Math.hypot(camera.view?.offsetX ?? 0, camera.view?.offsetY ?? 0);
+    const toCorner = (uniforms.screen.value.length() / 2 + offCentre) * uniforms.pixel.value;
+    const text = (/** @type {THREE.Vector3} */ { x, y, z }) =>
+      [x, y, z].map((number) => number.toFixed(2)).join();
+    return {
+      eye: text(camera.position),
+      forward: text(forward),
+      pixel: uniforms.pixel.value.toPrecision(3),
+      half_angle: Math.atan(toCorner).toFixed(2),
+    };
+  }
+
   /** The heading of the outline's principal axis. */
   #longSide() {
     const mean = (/** @type {(point: Point) => number} */ of) =>
@@ -145,6 +161,12 @@ export class Stage {
     const distance = Math.max(across.distance, up.distance, 15);
     controls.target.set(across.shift, up.shift, 0).applyQuaternion(camera.quaternion).add(middle);
     camera.position.set(0, 0, distance).applyQuaternion(camera.quaternion).add(controls.target);
+    // A zoom ends at the target, which should not lie under the map.
+    const line = new THREE.Line3(
+      camera.position,
+      controls.target.clone().lerp(camera.position, -1),
+    );
+    new THREE.Plane(new THREE.Vector3(0, 0, 1), -middle.z).intersectLine(line, controls.target);
     const wasHeld = this.#isHeld;
     this.#isHeld = false;
     controls.update();

@@ -6,15 +6,26 @@ import { swatch } from "./legend.js";
 /** Seconds of silence that make a link doubtful, and lost. */
 const [DOUBTFUL, LOST] = [30, 90];
 
+/**
+ * No colour while it is in touch. One with no time of its own is known only from the stored mission.
+ * @param {Peer} peer
+ */
+export function describeSilence({ last_heard }) {
+  if (last_heard === null)
+    return { grade: "bad", words: "not heard since restart", colour: colours.LOST };
+  const words = `silent for ${duration(last_heard)}`;
+  if (last_heard > LOST) return { grade: "bad", words, colour: colours.LOST };
+  if (last_heard > DOUBTFUL) return { grade: "doubtful", words, colour: colours.DOUBTFUL };
+  return { grade: "good", words: last_heard < 2 ? "heard now" : `${duration(last_heard)} ago` };
+}
+
 /** @param {Peer} peer */
-function describePeer({ robot, last_heard, direct, completeness, segments, name_clash, ...sizes }) {
-  const silence = last_heard ?? Infinity;
-  const grade = silence > LOST ? "bad" : silence > DOUBTFUL ? "doubtful" : "good";
-  const heard =
-    last_heard === null ? "never heard" : silence < 2 ? "heard now" : `${duration(silence)} ago`;
+function describePeer(peer) {
+  const { robot, direct, completeness, segments, name_clash, ...sizes } = peer;
+  const { grade, words } = describeSilence(peer);
   const held = make("i", "");
   held.style.width = `${100 * completeness}%`;
-  held.style.background = colours.css(colours.ofRobot(robot));
+  held.style.background = grade === "good" ? colours.css(colours.ofRobot(robot)) : "var(--quiet)";
   return make(
     "div",
     "peer",
@@ -23,11 +34,11 @@ function describePeer({ robot, last_heard, direct, completeness, segments, name_
       "heading",
       swatch(colours.ofRobot(robot)),
       make("bdi", "", robot),
-      make("span", `pill ${grade}`, heard),
+      make("span", `pill ${grade}`, words),
     ),
     make("div", "meter", held),
     fact(
-      `${Math.floor(100 * completeness)}% of its map`,
+      grade === "good" ? `${Math.floor(100 * completeness)}% of its map` : "Last known map",
       `${count(segments)} boxes, ${bytes(sizes.bytes)}`,
     ),
     fact(direct ? "Heard directly" : "Not heard directly", `${bytes(sizes.bytes_received)} in all`),
@@ -52,7 +63,12 @@ function describeLink({ name, rate, bytes_sent, bytes_received, dropped }) {
 /** @param {TeamNews} news */
 export function showTeam({ peers = [], links = [], name_clash }) {
   element("team").hidden = !peers.length && !links.length;
-  fill(element("team-count"), [String(peers.length)]);
+  const grades = peers.map((peer) => describeSilence(peer).grade).filter((one) => one !== "good");
+  const worst = grades.includes("bad") ? "bad" : "doubtful";
+  element("team-count").className = grades.length ? `pill ${worst}` : "count";
+  fill(element("team-count"), [
+    grades.length ? `${grades.length} of ${peers.length} silent` : String(peers.length),
+  ]);
   fill(element("peers"), [
     ...(name_clash ? [make("p", "fault", "Another robot uses this daemon's name.")] : []),
     ...(peers.length

@@ -1,6 +1,7 @@
 // Rock: coloured by height, lit from above and from the eye, with a contour line every metre.
+// Assumed space is a haze of one colour.
 import * as THREE from "./three.module.js";
-import { HEIGHT_RAMP } from "./colours.js";
+import { ASSUMED, HEIGHT_RAMP } from "./colours.js";
 
 /**
  * The steps of a rough roof face the eye though the roof does not. They are left out where the
@@ -66,4 +67,32 @@ export function makeWallMaterial(stage) {
   });
   material.extensions.derivatives = true;
   return material;
+}
+
+const hazeShader = `
+uniform float cut;
+uniform vec3 colour;
+varying vec4 vFacing;
+varying vec3 vPlace;
+varying float vHeight;
+
+void main() {
+  if (vHeight > cut) discard;
+  vec3 seen = mat3(viewMatrix) * normalize(vFacing.xyz + vec3(0.0, 0.0, 1e-4));
+  gl_FragColor = vec4(colour, 0.55 - 0.3 * abs(dot(seen, normalize(vPlace))));
+}`;
+
+/**
+ * It lies inside the spheres, so nothing hides it.
+ * @param {import("./stage.js").Stage} stage
+ */
+export function makeHazeMaterial(stage) {
+  return new THREE.ShaderMaterial({
+    vertexShader,
+    fragmentShader: hazeShader,
+    uniforms: { ...stage.uniforms, colour: { value: new THREE.Vector3(...ASSUMED) } },
+    transparent: true,
+    depthTest: false,
+    depthWrite: false,
+  });
 }

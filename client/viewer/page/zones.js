@@ -1,9 +1,9 @@
 // Keep-out zones, and the limits of height bands.
 import * as THREE from "./three.module.js";
-import { ZONE } from "./colours.js";
 import { Labels } from "./labels.js";
 
 const [BOX, SPHERE, BAND] = [1, 2, 4];
+export const CYLINDER = 3;
 
 /** @param {Zone} zone */
 function solidOf({ shape, size, radius, height }) {
@@ -13,12 +13,17 @@ function solidOf({ shape, size, radius, height }) {
 }
 
 export class Zones extends THREE.Group {
-  /** @param {import("./stage.js").Stage} stage */
-  constructor(stage) {
+  /**
+   * @param {import("./stage.js").Stage} stage
+   * @param {string} kind
+   * @param {Colour} colour
+   */
+  constructor(stage, kind, colour) {
     super();
-    const look = { color: new THREE.Color(...ZONE), transparent: true, depthWrite: false };
+    const look = { color: new THREE.Color(...colour), transparent: true, depthWrite: false };
     this.stage = stage;
-    this.labels = new Labels(stage, "zones");
+    this.labels = new Labels(stage, kind);
+    this.colour = colour;
     this.skin = new THREE.MeshBasicMaterial({ ...look, opacity: 0.2, side: THREE.DoubleSide });
     this.sheet = new THREE.MeshBasicMaterial({ ...look, opacity: 0.06, side: THREE.DoubleSide });
     this.rim = new THREE.LineBasicMaterial(look);
@@ -53,7 +58,7 @@ export class Zones extends THREE.Group {
   /** @param {Zone} zone */
   #addSolid(zone) {
     this.#place(solidOf(zone), this.skin, zone.centre, new THREE.Quaternion(...zone.rotation));
-    return [{ text: zone.name, at: zone.centre, colour: ZONE }];
+    return [{ text: zone.name, at: zone.centre, colour: this.colour }];
   }
 
   /**
@@ -73,7 +78,7 @@ export class Zones extends THREE.Group {
       );
       /** @type {Point} */
       const at = [x, y - size.y / 2, z];
-      return [{ text: `${name}: stay ${side} ${Number(z.toFixed(2))} m`, at, colour: ZONE }];
+      return [{ text: `${name}: stay ${side} ${Number(z.toFixed(2))} m`, at, colour: this.colour }];
     });
   }
 }

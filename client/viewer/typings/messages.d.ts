@@ -8,6 +8,7 @@ interface Question {
   to: Point | null;
   r_min: number | null;
   xi: number | null;
+  allows_changes: boolean;
 }
 
 /** What the page reads of `spheremap status --json`. */
@@ -50,9 +51,12 @@ interface Grid {
   origin: Point;
 }
 
+/** A place, and a level of detail. */
+type Key = [number, number, number, number];
+
 /** `bits` is null for a block that is gone. */
 interface Block {
-  place: Point;
+  key: Key;
   bits: Uint16Array | null;
 }
 
@@ -148,15 +152,15 @@ interface Route {
 interface Refusal {
   status: string;
   message: string | null;
-  narrows?: Point;
+  narrows?: { at: Point; largest_r_min: number };
 }
 
 interface MeshRequest {
   blocks: Block[];
-  tile?: { place: Point; step: number; surfacesOnly: boolean };
+  tile?: { key: Key; surfacesOnly: boolean };
 }
 
-/** In voxels from the tile's corner. */
+/** In cells from the tile's corner. */
 interface TileMesh {
   positions: Float32Array;
   normals: Int8Array;

@@ -36,6 +36,8 @@ test(
   timeout: 120,
 )
 
+test('files', executable('test_files', 'unit/test_files.c', dependencies: support))
+
 shared_module('power_cut', 'system/power_cut.c', name_prefix: '', override_options: 'b_sanitize=none')
 shared_module('old_sqlite', 'system/old_sqlite.c', name_prefix: '', override_options: 'b_sanitize=none')
 

@@ -36,16 +36,23 @@ static void keep_pace(sm_feeder *feeder, double time)
         sm_sleep(due - sm_now());
 }
 
-sm_exit sm_feeder_send(sm_feeder *feeder, const sm_timed_pose *sensor, const sm_floats *points,
-                       const sm_floats *misses)
+static const float *items_of(const sm_floats *floats)
+{
+    return floats && floats->count ? floats->items : NULL;
+}
+
+sm_exit sm_feeder_send(sm_feeder *feeder, const sm_timed_pose *sensor, sm_fed_scan given)
 {
     sm_session *session = feeder->session;
     spheremap_scan scan = SPHEREMAP_SCAN_INIT;
     scan.sensor = sm_pose_from(&sensor->pose);
-    scan.points = points->items;
-    scan.point_count = points->count / 3;
-    scan.misses = misses ? misses->items : NULL;
-    scan.miss_count = misses ? misses->count / 3 : 0;
+    scan.stamp = sensor->time;
+    scan.points = given.points->items;
+    scan.point_count = given.points->count / 3;
+    scan.misses = items_of(given.misses);
+    scan.miss_count = scan.misses ? given.misses->count / 3 : 0;
+    scan.intensities = items_of(given.intensities);
+    scan.times = isnan(scan.stamp) ? NULL : items_of(given.times);
     scan.min_range = feeder->flags.min_range;
     scan.max_range = feeder->flags.max_range;
     keep_pace(feeder, sensor->time);
@@ -72,7 +79,8 @@ sm_exit sm_feeder_simulate(sm_feeder *feeder, const sm_lidar *lidar, const sm_vo
     sm_exit status = SM_EXIT_DONE;
     for (size_t i = 0; i < route->count && !status; i++) {
         sm_lidar_sweep(lidar, world, &route->items[i].pose, &random, &sweep);
-        status = sm_feeder_send(feeder, &route->items[i], &sweep.hits, &sweep.misses);
+        status = sm_feeder_send(feeder, &route->items[i],
+                                (sm_fed_scan){.points = &sweep.hits, .misses = &sweep.misses});
     }
     sm_sweep_free(&sweep);
     return status;

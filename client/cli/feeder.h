@@ -1,11 +1,11 @@
 /* A run of scans sent to the daemon, each with an update of its own, and what they took. */
 #pragma once
 
-#include "client/cli/pose_file.h"
 #include "client/shell/output.h"
 #include "client/shell/session.h"
 #include "client/sim/cave.h"
 #include "client/sim/lidar.h"
+#include "common/formats/pose_file.h"
 
 typedef SM_ARRAY(double) sm_durations;
 
@@ -36,9 +36,14 @@ typedef struct {
 sm_feeder sm_feeder_begin(sm_session *session, const sm_feeder_flags *flags, const char *title,
                           size_t scans);
 
-/* `misses` may be NULL. */
-sm_exit sm_feeder_send(sm_feeder *feeder, const sm_timed_pose *sensor, const sm_floats *points,
-                       const sm_floats *misses);
+/* All but the points may be NULL or empty. */
+typedef struct {
+    const sm_floats *points, *misses;
+    const sm_floats *intensities, *times; /* by point; the times in seconds after the sensor's */
+} sm_fed_scan;
+
+/* The sensor's time is the scan's stamp. */
+sm_exit sm_feeder_send(sm_feeder *feeder, const sm_timed_pose *sensor, sm_fed_scan given);
 
 /* Sends what a lidar sees from each pose of the route. */
 sm_exit sm_feeder_simulate(sm_feeder *feeder, const sm_lidar *lidar, const sm_voxels *world,

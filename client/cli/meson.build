@@ -44,9 +44,7 @@ cli_sources = files(
   'picture.c',
   'point_flags.c',
   'point_list.c',
-  'pose_file.c',
   'pose_flags.c',
-  'sheet.c',
 )
 each_verb = ''
 foreach name : verbs
@@ -55,7 +53,7 @@ foreach name : verbs
 endforeach
 configure_file(output: 'verb_list.h', configuration: {'SM_EACH_VERB(DO)': each_verb})
 
-cli_needs = [ltv, shell, sim, viewer, zmq, dependency('libsodium'), cc.find_library('csv', has_headers: 'csv.h')]
+cli_needs = [ltv, shell, sim, viewer, zmq, dependency('libsodium')]
 cli = declare_dependency(
   dependencies: cli_needs,
   link_with: static_library('cli', cli_sources, dependencies: cli_needs),

@@ -2,7 +2,7 @@
 
 #include <jansson.h>
 
-#include "client/cli/sheet.h"
+#include "common/formats/table.h"
 #include "common/formats/text_file.h"
 
 static bool read_json(const char *text, sm_point_list *points, sm_error *error)
@@ -31,17 +31,16 @@ static bool read_csv(const char *text, sm_point_list *points, sm_error *error)
                                         {"y", SM_COLUMN_NUMBER},
                                         {"z", SM_COLUMN_NUMBER},
                                         {"waypoint", SM_COLUMN_TEXT}};
-    sm_sheet sheet;
-    bool good = sm_sheet_parse(&sheet, text, columns, SM_COUNT(columns), error);
-    for (size_t row = 0; good && row < sheet.row_count; row++) {
-        const sm_sheet_cell *cells = sm_sheet_row(&sheet, row);
-        SM_PUSH(*points, (spheremap_point){cells[0].number, cells[1].number, cells[2].number});
-        if (row && cells[3].text && strcmp(cells[3].text, "0") == 0)
-            good =
-                SM_FAIL(error, "line %zu: a second path begins; it should hold one", cells[3].line);
+    sm_table table;
+    sm_table_open(&table, text, &SM_TABLE_OF(columns), error);
+    while (sm_table_next(&table)) {
+        SM_PUSH(*points, (spheremap_point){table.numbers[0], table.numbers[1], table.numbers[2]});
+        if (table.rows > 1 && table.texts[3] && strcmp(table.texts[3], "0") == 0) {
+            sm_error_set(error, "a second path begins; it should hold one");
+            sm_table_refuse(&table);
+        }
     }
-    sm_sheet_free(&sheet);
-    return good;
+    return sm_table_close(&table);
 }
 
 bool sm_point_list_read(const char *path, sm_point_list *points, sm_error *error)

@@ -1,5 +1,6 @@
 base_sources = files(
   'cell_set.c',
+  'decimal.c',
   'error.c',
   'file.c',
   'lidar_model.c',

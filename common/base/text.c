@@ -1,5 +1,6 @@
 #include "common/base/text.h"
 
+#include <assert.h>
 #include <ctype.h>
 #include <math.h>
 #include <stdint.h>
@@ -27,7 +28,11 @@ size_t sm_text_character_size(const char *text)
 
 static size_t printable_size(const char *text)
 {
-    return (unsigned char)*text < ' ' || *text == 0x7f ? 0 : sm_text_character_size(text);
+    const size_t size = sm_text_character_size(text);
+    /* U+FFFE and U+FFFF are no characters, and XML forbids them. */
+    const bool is_banned =
+        size == 3 && memcmp(text, "\xef\xbf", 2) == 0 && (uint8_t)text[2] >= 0xbe;
+    return (unsigned char)*text < ' ' || *text == 0x7f || is_banned ? 0 : size;
 }
 
 void sm_text_mend(char *text)
@@ -53,6 +58,7 @@ bool sm_text_to_number(const char *text, double *number)
 
 bool sm_text_to_numbers(const char *text, double *numbers, int count)
 {
+    assert(count > 0);
     for (int i = 0; i < count; i++) {
         char *end = NULL;
         numbers[i] = strtod(text, &end);
@@ -63,51 +69,6 @@ bool sm_text_to_numbers(const char *text, double *numbers, int count)
             return false;
     }
     return true;
-}
-
-static const char *after_sign(const char *text, bool *is_negative)
-{
-    static const char minus_sign[] = "\xe2\x88\x92";
-    const bool has_minus_sign = strncmp(text, minus_sign, strlen(minus_sign)) == 0;
-    *is_negative = has_minus_sign || *text == '-';
-    return text + (has_minus_sign ? strlen(minus_sign) : *text == '-' || *text == '+');
-}
-
-bool sm_text_to_decimal(const char *text, double *number)
-{
-    bool is_negative = false;
-    text = after_sign(text, &is_negative);
-    char digits[64];
-    const size_t length = strlen(text);
-    if (length == 0 || length >= sizeof digits || *text == '-' || *text == '+')
-        return false;
-    memcpy(digits, text, length + 1);
-    char *comma = strchr(digits, ',');
-    if (comma)
-        *comma = '.';
-    char *end = NULL;
-    *number = is_negative ? -strtod(digits, &end) : strtod(digits, &end);
-    return !*end;
-}
-
-bool sm_text_could_be_grouped(const char *text, char mark)
-{
-    bool is_negative = false;
-    text = after_sign(text, &is_negative);
-    const size_t whole = strspn(text, "0123456789");
-    return whole >= 1 && whole <= 3 && *text != '0' && text[whole] == mark &&
-           strspn(text + whole + 1, "0123456789") == 3 && !text[whole + 4];
-}
-
-bool sm_text_is_our_unit(const char *text)
-{
-    static const char *const units[] = {"", "-", "m", "s", "metres", "meters", "seconds"};
-    text += *text == '(' || *text == '[';
-    const size_t length = strcspn(text, ")]");
-    for (size_t i = 0; i < sizeof units / sizeof *units; i++)
-        if (strlen(units[i]) == length && strncmp(text, units[i], length) == 0)
-            return true;
-    return false;
 }
 
 static bool is_no_break_space(const char *text)

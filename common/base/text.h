@@ -8,7 +8,7 @@
 size_t sm_text_character_size(const char *text);
 
 /* Turns control characters and broken UTF-8 into '?', so that the text is safe in a terminal, a
- * log line, JSON and a protobuf string. */
+ * log line, JSON, XML and a protobuf string. */
 void sm_text_mend(char *text);
 
 /* Whether mending would leave the text as it is. */
@@ -16,16 +16,6 @@ bool sm_text_is_printable(const char *text);
 
 /* Reads a finite number that fills the whole text but for spaces around it. */
 bool sm_text_to_number(const char *text, double *number);
-
-/* Reads a number as spreadsheets write it: with a decimal point or comma, and either minus sign.
- * NaN and infinity count as numbers. */
-bool sm_text_to_decimal(const char *text, double *number);
-
-/* 1,234 is a thousand and more to some, and a little over one to others. */
-bool sm_text_could_be_grouped(const char *text, char mark);
-
-/* Whether a cell in a row of units is blank, or says metres or seconds. */
-bool sm_text_is_our_unit(const char *text);
 
 /* Reads exactly `count` finite numbers with commas between them. */
 bool sm_text_to_numbers(const char *text, double *numbers, int count);

@@ -1,19 +1,17 @@
-/* The readers behind sm_cloud_parse. Each fills an empty cloud. */
+/* A reader for each kind of cloud file. Each fills an empty cloud. */
 #pragma once
 
 #include "common/formats/cloud.h"
+#include "common/formats/cursor.h"
 
-/* The text at the head of a file that may go on in binary. A 0 stands at `end`. */
-typedef struct {
-    char *begin, *at, *end;
-    size_t line; /* the last that was taken, from 1 */
-} sm_lines;
+bool sm_kitti_parse(sm_cursor file, sm_cloud *cloud, sm_error *error);
+bool sm_las_parse(sm_cursor file, sm_cloud *cloud, sm_error *error);
+bool sm_obj_parse(sm_cursor file, sm_cloud *cloud, sm_error *error);
+bool sm_pcd_parse(sm_cursor file, sm_cloud *cloud, sm_error *error);
+bool sm_ply_parse(sm_cursor file, sm_cloud *cloud, sm_error *error);
+bool sm_stl_parse(sm_cursor file, sm_cloud *cloud, sm_error *error);
+bool sm_vtk_parse(sm_cursor file, sm_cloud *cloud, sm_error *error);
+bool sm_xyz_parse(sm_cursor file, sm_cloud *cloud, sm_error *error);
 
-/* Ends the line with a 0, in place. NULL after the last. */
-char *sm_lines_next(sm_lines *lines);
-
-bool sm_cloud_check_count(double count, sm_error *error);
-
-bool sm_pcd_parse(sm_lines text, sm_cloud *cloud, sm_error *error);
-bool sm_ply_parse(sm_lines text, sm_cloud *cloud, sm_error *error);
-bool sm_xyz_parse(char *text, sm_cloud *cloud, sm_error *error);
+/* A binary STL has no mark, but its size follows from the count of triangles in its head. */
+bool sm_stl_is_binary(sm_cursor file);

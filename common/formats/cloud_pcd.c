@@ -16,16 +16,18 @@ typedef struct {
     size_t count;
 } words;
 
-/* Where x, y or z lies in a point. */
+/* Where one of our fields lies in a point. */
 typedef struct {
-    size_t column, offset, size;
-} coordinate;
+    size_t column, offset;
+    sm_scalar type;
+} slot;
 
 typedef struct {
-    sm_lines text;
+    sm_cursor text;
     words fields, sizes, types, counts, width, height, points, viewpoint, data;
     size_t point_count, point_size, columns;
-    coordinate axes[3];
+    slot slots[SM_FIELD_OTHER];
+    unsigned present; /* a bit for each slot that is filled */
     sm_cloud *cloud;
     sm_error *error;
 } reader;
@@ -39,14 +41,13 @@ static bool read_header(reader *in)
                    {"TYPE", &in->types},    {"COUNT", &in->counts},   {"WIDTH", &in->width},
                    {"HEIGHT", &in->height}, {"POINTS", &in->points},  {"VIEWPOINT", &in->viewpoint},
                    {"DATA", &in->data}};
-    for (char *line; !in->data.count && (line = sm_lines_next(&in->text));) {
-        char *rest = NULL;
-        const char *key = strtok_r(line, " \t\r", &rest);
-        for (size_t i = 0; key && i < SM_COUNT(entries); i++) {
+    for (char *line; !in->data.count && (line = sm_cursor_line(&in->text));) {
+        const char *key = sm_next_word(&line);
+        for (size_t i = 0; i < SM_COUNT(entries); i++) {
             words *values = entries[i].values;
             if (strcasecmp(key, entries[i].key) != 0)
                 continue;
-            for (char *word; (word = strtok_r(NULL, " \t\r", &rest));) {
+            for (char *word; *(word = sm_next_word(&line));) {
                 if (values->count == MAX_FIELDS)
                     return SM_FAIL(in->error, "line %zu: it has more than %d fields", in->text.line,
                                    MAX_FIELDS);
@@ -67,8 +68,8 @@ static bool read_whole(const reader *in, const words *values, size_t index, size
     if (values->count && index >= values->count)
         return SM_FAIL(in->error, "the header names %zu fields, but one of its lines describes %zu",
                        in->fields.count, values->count);
-    if (values->count && (!sm_text_to_number(values->items[index], &value) || value < 0 ||
-                          value > SM_CLOUD_MAX_FILE || value != floor(value)))
+    if (values->count && (!sm_text_to_number(values->items[index], &value) ||
+                          !sm_is_count(value, SM_CLOUD_MAX_FILE)))
         return SM_FAIL(in->error, "`%s` in the header is not a count of at most %d",
                        values->items[index], SM_CLOUD_MAX_FILE);
     *number = (size_t)value;
@@ -83,22 +84,29 @@ static bool read_layout(reader *in)
         if (!read_whole(in, &in->sizes, i, 4, &size) || !read_whole(in, &in->counts, i, 1, &count))
             return false;
         const char *name = in->fields.items[i];
-        const char *axis = name[1] ? NULL : strchr("xyz", name[0] | 0x20);
-        const bool is_float = i >= in->types.count || strcasecmp(in->types.items[i], "F") == 0;
+        const sm_cloud_field field = sm_cloud_field_named(name);
+        const char *letter = i < in->types.count ? in->types.items[i] : "F";
+        const sm_scalar type = {size, strcasecmp(letter, "F") == 0   ? SM_FLOATING
+                                      : strcasecmp(letter, "I") == 0 ? SM_SIGNED
+                                                                     : SM_UNSIGNED};
+        const bool is_number = count && (type.kind == SM_FLOATING ? size == 4 || size == 8 : size);
         if (size > sizeof(double) ||
-            (axis && (!is_float || count == 0 || (size != 4 && size != 8))))
+            (field <= SM_FIELD_Z && (!is_number || type.kind != SM_FLOATING)))
             return SM_FAIL(in->error,
                            "the field `%s` is not of a kind that we read: coordinates are floats "
                            "of 4 or 8 bytes",
                            name);
-        if (axis)
-            in->axes[*axis - 'x'] = (coordinate){in->columns, in->point_size, size};
+        if (field != SM_FIELD_OTHER && is_number) {
+            in->slots[field] = (slot){in->columns, in->point_size, type};
+            in->present |= 1U << field;
+        }
         in->columns += count;
         in->point_size += size * count;
     }
     for (int axis = 0; axis < 3; axis++)
-        if (!in->axes[axis].size)
+        if (!(in->present >> axis & 1))
             return SM_FAIL(in->error, "it has no field `%c`", 'x' + axis);
+    in->cloud->is_single = in->slots[SM_FIELD_Y].type.size == sizeof(float);
     size_t width = 0;
     size_t height = 0;
     if (!read_whole(in, &in->width, 0, 0, &width) || !read_whole(in, &in->height, 0, 1, &height) ||
@@ -123,25 +131,19 @@ static bool read_viewpoint(const reader *in)
 
 static bool read_ascii_point(const reader *in, char *line)
 {
-    double xyz[3] = {0};
+    double values[SM_FIELD_OTHER] = {0};
     size_t column = 0;
-    char *rest = NULL;
-    for (char *word = strtok_r(line, " \t\r", &rest); word;
-         word = strtok_r(NULL, " \t\r", &rest), column++)
-        for (int axis = 0; axis < 3; axis++) {
-            char *end = NULL;
-            if (in->axes[axis].column != column)
-                continue;
-            xyz[axis] = strtod(word, &end);
-            if (*end)
-                return SM_FAIL(in->error, "line %zu: `%s` is not a number", in->text.line, word);
-        }
+    for (char *word; *(word = sm_next_word(&line)); column++)
+        for (int field = 0; field < SM_FIELD_OTHER; field++)
+            if (in->present >> field & 1 && in->slots[field].column == column &&
+                !sm_next_number(&word, &values[field], in->error))
+                return SM_FAIL_IN(in->error, "line %zu", in->text.line);
     if (column && in->cloud->points.count == in->point_count)
         return SM_FAIL(in->error,
                        "line %zu: the file goes on after the %zu points that the header declares",
                        in->text.line, in->point_count);
     if (column == in->columns)
-        SM_PUSH(in->cloud->points, (sm_vec){xyz[0], xyz[1], xyz[2]});
+        sm_cloud_add_point(in->cloud, values, in->present);
     return column == 0 || column == in->columns ||
            SM_FAIL(in->error, "line %zu has %zu values, and the header says %zu", in->text.line,
                    column, in->columns);
@@ -149,7 +151,7 @@ static bool read_ascii_point(const reader *in, char *line)
 
 static bool read_ascii(reader *in)
 {
-    for (char *line; (line = sm_lines_next(&in->text));)
+    for (char *line; (line = sm_cursor_line(&in->text));)
         if (!read_ascii_point(in, line))
             return false;
     return in->cloud->points.count == in->point_count ||
@@ -160,37 +162,26 @@ static bool read_ascii(reader *in)
 /* Compressed data holds each field of all the points in turn. */
 static void read_packed(const reader *in, const char *data, bool by_field)
 {
-    in->cloud->is_single = in->axes[0].size == sizeof(float);
     for (size_t i = 0; i < in->point_count; i++) {
-        double xyz[3];
-        for (int axis = 0; axis < 3; axis++) {
-            const coordinate *at = &in->axes[axis];
-            const char *value = data + (by_field ? at->offset * in->point_count + i * at->size
-                                                 : at->offset + i * in->point_size);
-            float single = 0;
-            memcpy(at->size == sizeof single ? (void *)&single : &xyz[axis], value, at->size);
-            if (at->size == sizeof single)
-                xyz[axis] = single;
+        double values[SM_FIELD_OTHER];
+        for (int field = 0; field < SM_FIELD_OTHER; field++) {
+            const slot *at = &in->slots[field];
+            const size_t offset = by_field ? at->offset * in->point_count + i * at->type.size
+                                           : at->offset + i * in->point_size;
+            values[field] = sm_scalar_decode(at->type, data + offset, false);
         }
-        SM_PUSH(in->cloud->points, (sm_vec){xyz[0], xyz[1], xyz[2]});
+        sm_cloud_add_point(in->cloud, values, in->present);
     }
-}
-
-static bool check_left(const reader *in, size_t needed)
-{
-    return needed <= (size_t)(in->text.end - in->text.at) ||
-           SM_FAIL(in->error, "byte %td: the file ends early; its points need %zu bytes more",
-                   in->text.end - in->text.begin, needed - (size_t)(in->text.end - in->text.at));
 }
 
 static bool read_compressed(reader *in, size_t size)
 {
     uint32_t sizes[2];
-    if (!check_left(in, sizeof sizes))
+    if (!sm_cursor_check_left(&in->text, sizeof sizes, in->error))
         return false;
     memcpy(sizes, in->text.at, sizeof sizes);
     in->text.at += sizeof sizes;
-    if (!check_left(in, sizes[0]))
+    if (!sm_cursor_check_left(&in->text, sizes[0], in->error))
         return false;
     const bool is_plausible = sizes[1] == size && size <= (size_t)sizes[0] * MAX_LZF_RATIO;
     char *data = is_plausible ? sm_alloc(size, 1) : NULL;
@@ -219,14 +210,14 @@ static bool read_points(reader *in)
         return SM_FAIL(in->error,
                        "line %zu: its DATA is `%s`; we read ascii, binary and binary_compressed",
                        in->text.line, form);
-    if (!check_left(in, size))
+    if (!sm_cursor_check_left(&in->text, size, in->error))
         return false;
     read_packed(in, in->text.at, false);
     return true;
 }
 
-bool sm_pcd_parse(sm_lines text, sm_cloud *cloud, sm_error *error)
+bool sm_pcd_parse(sm_cursor file, sm_cloud *cloud, sm_error *error)
 {
-    reader in = {.text = text, .cloud = cloud, .error = error};
+    reader in = {.text = file, .cloud = cloud, .error = error};
     return read_header(&in) && read_layout(&in) && read_viewpoint(&in) && read_points(&in);
 }

@@ -1,5 +1,5 @@
 /* A cloud or a mesh as occupied voxels. */
-#include <float.h>
+#include <assert.h>
 
 #include "common/formats/map_file.h"
 #include "common/formats/octomap.h"
@@ -25,11 +25,6 @@ typedef struct {
     double corners[MAX_CORNERS][3];
     int count;
 } polygon;
-
-static bool is_hit(const sm_cloud *cloud, sm_vec point)
-{
-    return sm_vec_is_finite(point) && !(cloud->is_organised && sm_extent(point) == 0);
-}
 
 static sm_vec in_voxels(const painter *brush, sm_vec point)
 {
@@ -119,7 +114,7 @@ static bool find_triangle(const painter *brush, size_t first_corner, sm_vec at[3
     const sm_cloud *cloud = brush->cloud;
     for (int i = 0; i < 3; i++) {
         const sm_vec corner = cloud->points.items[cloud->corners.items[first_corner + i]];
-        if (!is_hit(cloud, corner))
+        if (!sm_cloud_is_hit(cloud, corner))
             return false;
         at[i] = in_voxels(brush, corner);
     }
@@ -148,7 +143,7 @@ static bool paint_all(painter *brush)
     bool good = true;
     for (size_t i = 0; good && i < cloud->points.count; i++) {
         const sm_vec at = in_voxels(brush, cloud->points.items[i]);
-        good = !is_hit(cloud, cloud->points.items[i]) || paint(brush, at, at);
+        good = !sm_cloud_is_hit(cloud, cloud->points.items[i]) || paint(brush, at, at);
     }
     sm_vec triangle[3];
     for (size_t i = 0; good && i < cloud->corners.count; i += 3)
@@ -181,10 +176,8 @@ static bool check_blocks(const painter *brush)
     return fits;
 }
 
-/* Near a UTM northing, one 4-byte float is half a metre from the next. */
-static double blur_between(painter *brush, double low, double high)
+static double blur_of(painter *brush, double step)
 {
-    const double step = ldexp(FLT_EPSILON, ilogb(sm_max(sm_max(-low, high), 1)));
     if (step * brush->per_metre <= 1)
         return 0;
     brush->map->rounding = sm_max(brush->map->rounding, step);
@@ -196,14 +189,9 @@ static bool place_grid(painter *brush)
     const sm_cloud *cloud = brush->cloud;
     sm_map_file *map = brush->map;
     const double resolution = map->voxels.resolution;
-    sm_vec low = {INFINITY, INFINITY, INFINITY};
-    sm_vec high = sm_scale(low, -1);
-    SM_EACH (at, cloud->points)
-        if (is_hit(cloud, *at)) {
-            low = (sm_vec){sm_min(low.x, at->x), sm_min(low.y, at->y), sm_min(low.z, at->z)};
-            high = (sm_vec){sm_max(high.x, at->x), sm_max(high.y, at->y), sm_max(high.z, at->z)};
-        }
-    if (low.x > high.x)
+    sm_vec low;
+    sm_vec high;
+    if (!sm_cloud_bounds(cloud, &low, &high))
         return true;
     const double reach = sm_max(sm_extent(low), sm_extent(high));
     if (reach > 1e8 || sm_extent(sm_sub(high, low)) > SM_MAX_VOXEL * resolution)
@@ -219,19 +207,20 @@ static bool place_grid(painter *brush)
                  sm_origin_near(middle.z, resolution)};
     const sm_vec origin = sm_scale(map->origin, brush->per_metre);
     brush->origin = (sm_vec){round(origin.x), round(origin.y), round(origin.z)};
-    if (cloud->is_single)
-        brush->blur =
-            (sm_vec){blur_between(brush, low.x, high.x), blur_between(brush, low.y, high.y),
-                     blur_between(brush, low.z, high.z)};
+    const sm_vec steps = sm_cloud_rounding(cloud);
+    brush->blur =
+        (sm_vec){blur_of(brush, steps.x), blur_of(brush, steps.y), blur_of(brush, steps.z)};
     return map->rounding <= MAX_ROUNDING * resolution ||
-           SM_FAIL(brush->error,
-                   "so far from the origin, its 4-byte floats are %g m apart; use a --resolution "
-                   "of at least %g",
-                   map->rounding, map->rounding / MAX_ROUNDING);
+           SM_FAIL(
+               brush->error,
+               "so far from the origin, floats or too few digits have rounded its coordinates to "
+               "%g m; export it with doubles or more digits, or use a --resolution of at least %g",
+               map->rounding, map->rounding / MAX_ROUNDING);
 }
 
 bool sm_map_from_cloud(const sm_cloud *cloud, double resolution, sm_map_file *map, sm_error *error)
 {
+    assert(resolution > 0);
     *map = (sm_map_file){.voxels.resolution = resolution, .point_count = cloud->points.count};
     painter brush = {cloud, map, .per_metre = 1 / resolution, .error = error};
     const bool good =

@@ -1,22 +1,33 @@
 /* Text with a point on each line: x, y and z, then anything; or as a header names them. */
 #include "common/formats/cloud_formats.h"
-#include "common/formats/rows.h"
+#include "common/formats/table.h"
+#include "common/formats/text_file.h"
 
-bool sm_xyz_parse(char *text, sm_cloud *cloud, sm_error *error)
+#define NOT_A_CLOUD "not an OctoMap, or a PCD, PLY, LAS, VTK, OBJ, STL or xyz file"
+
+bool sm_xyz_parse(sm_cursor file, sm_cloud *cloud, sm_error *error)
 {
-    static const char *const names[] = {"x|xm|easting|east|points0", "y|ym|northing|north|points1",
-                                        "z|zm|elevation|up|points2"};
-    sm_rows rows;
-    if (!sm_rows_begin(&rows, text, names, SM_COUNT(names), error))
-        sm_error_prefix(error, "not an OctoMap, PCD, PLY or xyz file");
-    double xyz[3];
-    for (bool more = !rows.failed && sm_rows_follow_header(&rows, 0);
-         more && sm_rows_read(&rows, xyz, 3); more = sm_rows_next(&rows)) {
-        SM_PUSH(cloud->points, (sm_vec){xyz[0], xyz[1], xyz[2]});
-        rows.failed = !sm_cloud_check_count((double)cloud->points.count, error);
+    /* The last two are text, so that a column of dates or blanks does not refuse the points. */
+    static const sm_column columns[SM_FIELD_OTHER] = {
+        {"x|xm|easting|east|points0", SM_COLUMN_NUMBER},
+        {"y|ym|northing|north|points1", SM_COLUMN_NUMBER},
+        {"z|zm|elevation|up|points2", SM_COLUMN_NUMBER},
+        {"intensity", SM_COLUMN_TEXT},
+        {"t|time|timestamp", SM_COLUMN_TEXT}};
+    static const sm_table_form form = {columns, SM_COUNT(columns), 3, .may_count_rows = true};
+    if (!sm_text_file_prepare(file.at, sm_cursor_left(&file), error))
+        return SM_FAIL_IN(error, NOT_A_CLOUD);
+    sm_table table;
+    if (!sm_table_open(&table, file.at, &form, error) && !table.first_count)
+        sm_error_prefix(error, NOT_A_CLOUD);
+    while (sm_table_next(&table)) {
+        unsigned present = 0;
+        for (int field = SM_FIELD_INTENSITY; field < SM_FIELD_OTHER; field++)
+            if (table.texts[field] && sm_decimal_read(table.texts[field], &table.numbers[field]))
+                present |= 1U << field;
+        sm_cloud_add_point(cloud, table.numbers, present);
+        if (!sm_cloud_check_count((double)cloud->points.count, error))
+            sm_table_refuse(&table);
     }
-    return sm_rows_end(&rows) &&
-           (isnan(rows.stated) || rows.stated == (double)cloud->points.count ||
-            SM_FAIL(error, "line %zu: the file ends with %zu points, and its head says %.15g",
-                    rows.row.line, cloud->points.count, rows.stated));
+    return sm_table_close(&table);
 }

@@ -1,9 +1,10 @@
 #include "common/formats/map_file.h"
 
+#include "common/formats/cloud_file.h"
 #include "common/formats/octomap.h"
 
-bool sm_map_file_parse(char *data, size_t size, double resolution, sm_map_file *map,
-                       sm_error *error)
+static bool parse(const char *path, char *data, size_t size, double resolution, sm_map_file *map,
+                  sm_error *error)
 {
     *map = (sm_map_file){0};
     const uint8_t *bytes = (const uint8_t *)data;
@@ -12,7 +13,7 @@ bool sm_map_file_parse(char *data, size_t size, double resolution, sm_map_file *
     if (strncmp(data, "# Octomap", strlen("# Octomap")) == 0)
         return SM_FAIL(error, "line 1: the OctoMap's header is cut or of an unknown kind");
     sm_cloud cloud = {0};
-    const bool good = sm_cloud_parse(data, size, &cloud, error) &&
+    const bool good = sm_cloud_parse(path, data, size, &cloud, error) &&
                       sm_map_from_cloud(&cloud, resolution, map, error);
     sm_cloud_free(&cloud);
     return good;
@@ -24,7 +25,7 @@ bool sm_map_file_read(const char *path, double resolution, sm_map_file *map, sm_
     sm_bytes file = {0};
     if (!sm_file_read(path, SM_CLOUD_MAX_FILE, &file, error))
         return false;
-    const bool good = sm_map_file_parse((char *)file.items, file.count, resolution, map, error);
+    const bool good = parse(path, (char *)file.items, file.count, resolution, map, error);
     SM_FREE(file);
     return good || SM_FAIL_IN(error, "%s", path);
 }

@@ -8,18 +8,14 @@ typedef struct {
     sm_voxels voxels;
     sm_vec origin;      /* of the voxels in the file's frame; not zero only for far coordinates */
     size_t point_count; /* of a cloud, misses too */
-    /* If above 0, the file's floats are this many metres apart, which is more than a voxel. Each
-     * point then fills every voxel that it may have been in. */
+    /* If above 0, the coordinates were rounded to this many metres, which is more than a voxel.
+     * Each point then fills every voxel that it may have been in. */
     double rounding;
 } sm_map_file;
 
 /* `resolution` is for clouds; an OctoMap has its own. These overwrite `map`, and leave it empty
  * when they fail. Free its voxels when done. */
 bool sm_map_file_read(const char *path, double resolution, sm_map_file *map, sm_error *error);
-
-/* `data` has a 0 after its end, and is overwritten. */
-bool sm_map_file_parse(char *data, size_t size, double resolution, sm_map_file *map,
-                       sm_error *error);
 
 /* Every voxel that holds a point, or that a triangle touches, is occupied. The rest is unknown. */
 bool sm_map_from_cloud(const sm_cloud *cloud, double resolution, sm_map_file *map, sm_error *error);

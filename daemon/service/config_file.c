@@ -5,7 +5,9 @@
 #include <limits.h>
 #include <strings.h>
 
+#include "common/base/decimal.h"
 #include "common/base/text.h"
+#include "common/formats/text_file.h"
 
 typedef struct {
     sm_option_table table;
@@ -69,16 +71,16 @@ static bool read_switch(const char *value, bool *is_on, sm_error *error)
     return SM_FAIL(error, "`%s` is neither true nor false", value);
 }
 
+/* Flags take only decimal points. */
 static bool mend_decimal_comma(char *value, sm_error *error)
 {
     char *comma = strchr(value, ',');
-    if (!comma || strchr(comma + 1, ',') || strchr(value, '.'))
+    if (!comma || !sm_decimal_read(value, &(double){0}))
         return true;
-    if (strlen(comma) == 4 && value[strspn(value, "+-")] != '0')
-        return SM_FAIL(error, "`%s` could mean thousands or thousandths; write it with no comma",
-                       value);
+    sm_decimals decimals = {0};
+    sm_decimals_note(&decimals, value, 0, 0);
     *comma = '.';
-    return true;
+    return !sm_decimals_doubt(&decimals, error);
 }
 
 static char *beside_file(const parser *file, char *value)
@@ -95,6 +97,8 @@ static bool store(parser *file, const sm_option *option, char *value)
 {
     const bool is_overruled = file->is_given[option - file->table.options];
     bool is_on = false;
+    if (!sm_text_check_utf8(value, file->error))
+        return false;
     if (option->kind == SM_OPTION_SWITCH)
         return read_switch(value, &is_on, file->error) &&
                (!is_on || is_overruled || sm_option_store(option, NULL, file->values, file->error));
@@ -113,7 +117,8 @@ static bool read_pair(parser *file, const char *given, const char *value)
         *at = (char)(*at == '_' ? '-' : tolower((unsigned char)*at));
     const sm_option *option = sm_options_nearest(file->table, key, strlen(key));
     if (strcmp(option->name, key) != 0)
-        return SM_FAIL(file->error, "`%s` is not a setting; the nearest is `%s`", given,
+        return sm_text_check_utf8(given, file->error) &&
+               SM_FAIL(file->error, "`%s` is not a setting; the nearest is `%s`", given,
                        option->name);
     if (option->groups & SM_FLAG_ONLY)
         return SM_FAIL(file->error, "`%s` can be given only on the command line", given);

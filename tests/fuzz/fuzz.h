@@ -4,8 +4,7 @@
 #include <stdint.h>
 #include <stdio.h>
 
-#include "common/base/error.h"
-#include "common/base/memory.h"
+#include "common/formats/text_file.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 size_t LLVMFuzzerCustomMutator(uint8_t *data, size_t size, size_t room, unsigned seed);
@@ -19,6 +18,16 @@ size_t LLVMFuzzerMutate(uint8_t *data, size_t size, size_t room);
 static inline char *copy_of(const uint8_t *data, size_t size)
 {
     return memcpy(sm_alloc(size + 1, 1), data, size);
+}
+
+/* The bytes as the text of a file, or NULL if they are none. Free it. */
+static inline char *text_of(const uint8_t *data, size_t size)
+{
+    char *text = copy_of(data, size);
+    if (sm_text_file_prepare(text, size, &(sm_error){""}))
+        return text;
+    free(text);
+    return NULL;
 }
 
 /* Returns `good`, having checked that a refusal gives its reason. */

@@ -1,4 +1,5 @@
-/* PCD, PLY and xyz files, on their way to a scan and to a map. */
+/* Files of clouds and meshes, on their way to a scan and to a map. */
+#include "common/formats/cloud_file.h"
 #include "common/formats/map_file.h"
 #include "tests/fuzz/fuzz.h"
 
@@ -27,10 +28,16 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     sm_error error = {""};
     sm_cloud cloud = {0};
     char *copy = copy_of(data, size);
-    if (explained(sm_cloud_parse(copy, size, &cloud, &error), &error)) {
+    /* The last byte chooses the name, which matters only for files that have no mark. */
+    static const char *const names[] = {"a.bin", "a.stl", "a.obj", "a"};
+    const char *name =
+        names[size && data[size - 1] >= 1 && data[size - 1] <= 3 ? data[size - 1] - 1 : 3];
+    if (explained(sm_cloud_parse(name, copy, size, &cloud, &error), &error)) {
         sm_floats scan = {0};
         sm_map_file map = {0};
-        sm_cloud_as_scan(&cloud, &scan);
+        REQUIRE(!cloud.times.count || cloud.times.count == cloud.points.count);
+        REQUIRE(!cloud.intensities.count || cloud.intensities.count == cloud.points.count);
+        sm_cloud_as_scan(&cloud, &cloud.viewpoint, &scan);
         if (!has_large_face(&cloud) &&
             explained(sm_map_from_cloud(&cloud, VOXEL, &map, &error), &error))
             REQUIRE(sm_vec_is_finite(map.origin) && map.voxels.blocks.count <= SM_MAX_BLOCKS);

@@ -13,9 +13,9 @@ static void try_settings(int count, char **words, const char *file)
     if (explained(sm_settings_parse_with(&settings, count, words, file, &error), &error)) {
         sm_settings running = settings;
         REQUIRE(sm_settings_reload(&running, &settings, &error));
-        if (explained(
-                sm_settings_model(&settings, sm_settings_resolution(&settings), &model, &error),
-                &error))
+        if (explained(sm_settings_model(&settings.engine, sm_settings_resolution(&settings), &model,
+                                        &error),
+                      &error))
             REQUIRE(model.costs.r_min > 0 && model.horizon > model.costs.r_min &&
                     model.horizon <= SM_MAX_HORIZON);
     }
@@ -45,7 +45,7 @@ static void try_keys(const char *text)
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    char *text = sm_text_decode(data, size);
+    char *text = text_of(data, size);
     if (!text)
         return 0;
     char *words[] = {"--config", "settings/spheremapd.conf", "--xi", "3"};

@@ -5,11 +5,11 @@ foreach name, needs : {
   'cloud': common,
   'frame': radio,
   'map': common,
-  'poses': cli,
+  'poses': common,
   'request': [declare_dependency(sources: 'message.c'), service],
   'settings': service,
-  'sheet': cli,
   'state': [radio, service],
+  'table': common,
   'wire': cli,
 }
   fuzzers += executable(

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import request_seeds
-from system import worlds
+from system import cloud_files, worlds
 
 POINTS = np.array([[0, 0, 1], [1.5, 0, 0.25], [0, -2, 0], [1, 1, math.nan]])
 ROWS = "".join(" ".join(map(str, point)) + "\n" for point in POINTS)
@@ -17,7 +17,7 @@ NUMBERS = [0, -0.0, math.nan, math.inf, -math.inf, 5e-324, 1e-9, -1, 1e4, 1e6, 2
 
 
 def encodings(text):
-    for encoding in "utf-8", "utf-8-sig", "utf-16", "cp1252":
+    for encoding in "utf-8", "utf-8-sig", "cp1252":
         yield text.encode(encoding)
     yield text.replace("\n", "\r\n").encode()
 
@@ -57,7 +57,21 @@ def ply(form):
     ).encode()
 
 
+def other_clouds():
+    points, faces = POINTS[:3], [[0, 1, 2]]
+    for version in 2, 4:
+        yield cloud_files.las(points, version=version, records=[cloud_files.geotiff({3076: 9001})])
+    yield cloud_files.las(points, records=[(2112, b'PROJCS["a",UNIT["metre",1]]')])
+    for options in {}, {"binary": True}, {"version": "5.1"}, {"grid": True}:
+        yield cloud_files.vtk(points, faces, intensities=[1, 2, 3], **options)
+    yield cloud_files.obj(points, faces)
+    yield cloud_files.stl(points, faces)
+    yield cloud_files.stl(points, faces, binary=True)
+    yield struct.pack("<7f4B", 1, 2, 3, 0.5, 4, 5, 6, 0, 0, 0, 1)
+
+
 def clouds():
+    yield from other_clouds()
     yield pcd("ascii") + ROWS.encode()
     yield pcd("binary") + POINTS.astype("<f4").tobytes()
     yield pcd("binary", size=8) + (POINTS + 5e6).tobytes()
@@ -69,11 +83,11 @@ def clouds():
         face = struct.pack(order + "B4i", 4, 0, 1, 2, 3)
         yield ply(f"binary_{name}_endian") + POINTS.astype(order + "f4").tobytes() + face
     yield from encodings("# Höhle\n" + ROWS)
-    yield b"4\n" + ROWS.encode()
+    yield b"4\n" + ROWS.encode() + b"1\n1 2 3\n"
     yield b'Survey\n"id";Z [m];Easting;y\na;1,5;2,25;-3\nb;1e2;0;0;\n'
 
 
-def sheets():
+def tables():
     yield from encodings('id,x,y,t\n"Süd, ""1""",1.5,-2,0\n\nb,1e1,3,0.5\n')
     yield from encodings("sep=;\nTitle\n Y ;X;note\n1,5;2,25;é\n;;\n")
     yield b"x\ty\n1,500\t2\n"
@@ -84,6 +98,9 @@ def poses():
     yield from encodings("# t x y z qx qy qz qw\n0.1 1 2 3 0 0 0.6 0.8\n0.2 1 2 3 0 0 0 1\n")
     yield b"1 0 0 5 0 1 0 6 0 0 1 7\n0 -1 0 5 1 0 0 6 0 0 1 7\n"
     yield b"%time,field.pose.position.x,y,z,qw,qx,qy,qz\n1,2,3,4,1,0,0,0\n"
+    yield b"VERTEX_SE3:QUAT 0 1 2 3 0 0 0 1\nEDGE_SE3:QUAT 0 1 1 2 3 0 0 0 1\n"
+    yield b"1 1 0 0 5 0 1 0 6 0 0 1 7\n3 0 -1 0 5 1 0 0 6 0 0 1 7\n"
+    yield b"# time in ms\n# file t x y z w x y z\n1.pcd 5 1 2 3 1 0 0 0\n"
     yield b"x;y;z;qx;qy;qz;qw\n1,5;2;3;0;0;0;1\n"
 
 
@@ -115,8 +132,8 @@ def main(build):
         "poses": poses(),
         "request": request_seeds.seeds(worlds.bare_tree(small_voxels())[0]),
         "settings": settings(output("spheremapd", "--sample-config").decode()),
-        "sheet": sheets(),
         "state": (bytes.fromhex(digits) for target, digits in printed if target == "state"),
+        "table": tables(),
         "wire": [b"localhost:80", b"[::1]", b"\0\3ab\2c\0", b"\xff" * 1400, b"a" * 2000],
     }.items():
         folder = build / "seeds" / target

@@ -104,7 +104,7 @@ def test_a_viewpoint_moves_the_sensor_and_not_the_points(fed, mapper, tmp_path):
         ({"poses": TUM.encode()[:-3]}, "line 3 has 7 fields, and the lines before it 8"),
         ({"poses": TUM.replace("0 0 0 1", "0 0 0 2").encode()}, "line 3: the quaternion is not"),
         ({"poses": TUM.replace("4.1", "nan").encode()}, "line 3: `nan`"),
-        ({"poses": TUM.replace("t x y z qx qy qz qw", "qw qx").encode()}, "has no column `x`"),
+        ({"poses": TUM.replace("t x y z qx qy qz qw", "qw qx").encode()}, "line 1 lists other col"),
         ({"poses": KITTI.replace("-1", "1").encode()}, "line 1: the matrix is not a rotation"),
         ({"poses": (KITTI * 2).encode()}, "2 scans, and"),
     ],

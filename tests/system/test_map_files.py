@@ -5,6 +5,7 @@ import re
 import struct
 import subprocess
 
+import cloud_files
 import numpy as np
 import pytest
 import worlds
@@ -50,6 +51,11 @@ SAME = {
         "binary_big_endian",
         MIXED,
     ),
+    "PCD with CR": pcd(POINTS).replace(b"\n", b"\r"),
+    "ascii PLY with CR": ply(TEXT.encode()).replace(b"\n", b"\r"),
+    "LAS 1.2": cloud_files.las(POINTS, records=[cloud_files.geotiff({1024: 1, 3076: 9001})]),
+    "LAS 1.4": cloud_files.las(POINTS, 4, [(2112, b'PROJCS["a",GEOGCS["b"],UNIT["metre",1]]')]),
+    "pts of two scans": "1\n{}2\n{}{}".format(*TEXT.splitlines(keepends=True)).encode(),
     "xyz": TEXT.encode(),
     "pts": ("3\n" + rows("  {x}   {y} {z} 7 255 0 0")).encode(),
     "CloudCompare's": ("//X Y Z R G B\n" + rows("{x} {y} {z} 1 2 3")).encode(),
@@ -64,7 +70,7 @@ SAME = {
     "another order": ("Z [m] Y [m] X [m]\n" + rows("{z} {y} {x}")).encode(),
     "a surveyor's": (
         "Point Id\tCode\tNorthing\tEasting\tElevation\n" + rows("old peg\t\t{y}\t{x}\t{z}")
-    ).encode("utf-16"),
+    ).encode(),
 }
 
 
@@ -88,6 +94,7 @@ def test_every_form_gives_the_same_voxels(saved, name):
 
 
 FACE = "element face 1\nproperty list uchar int vertex_indices\n"
+LAS = cloud_files.las(POINTS)
 BAD = {
     "line 10, in vertex 2 of 3: the line ends early": ply(TEXT.encode()[:22]),
     "byte 160, in vertex 3 of 3: the file ends early": SAME["binary PLY"][:160],
@@ -101,18 +108,29 @@ BAD = {
     "byte 98: the file ends early": pcd(POINTS)[:98],
     "line 3: not a whole PCD file": pcd(POINTS)[:30],
     "line 3 has 2 fields, and the lines before it 3": TEXT[:-6],
-    "ends with 3 points, and its head says 4": "4\n" + TEXT,
-    "line 1: `S.5` is not a number": "S" + TEXT[1:],
-    "line 2: `#DIV/0!` is not a number": CSV.replace("5.5", "#DIV/0!", 1),
-    "line 2: `ft` is not a number": CSV.replace("z\n", "z\nft,ft,ft\n"),
+    "3 rows have come, and the file announced 4": "4\n" + TEXT,
+    "line 1, column x: `S.5` is not a number": "S" + TEXT[1:],
+    "line 2, column x: `#DIV/0!` is not a number": CSV.replace("5.5", "#DIV/0!", 1),
+    "line 2, column x: `ft` is not a number": CSV.replace("z\n", "z\nft,ft,ft\n"),
     "line 1: the header has no column `x`": CSV.replace("x,y,z", "lat,lon,alt"),
-    "header has no column `x`": "X(mm) Y(mm) Z(mm)\n" + TEXT,
+    "it gives lengths in `mm`": "X(mm) Y(mm) Z(mm)\n" + TEXT,
     "line 2: it has more than 128 fields": pcd(POINTS).replace(b"x y z", b"x y z" + b" f" * 127),
     "line 2 has 6 fields and the header 3": CSV.replace(".", ","),
-    "line 2: a comma in a number may be": "1.5\t2\t3\n1,500\t2\t3\n",
+    "line 2, column x: in `1,500` the mark may be": "1.5\t2\t3\n1,500\t2\t3\n",
     "too far for voxels of 0.2 m": TEXT + "1e30 0 0\n",
+    "it is a LAZ file; unpack it with `laszip": LAS[:104] + b"\x81" + LAS[105:],
+    "it is an E57 file; convert it with `pdal": b"ASTM-E57" + bytes(40),
+    "most likely a foot": cloud_files.las(POINTS, records=[cloud_files.geotiff({4099: 9003})]),
+    "are degrees": cloud_files.las(POINTS, records=[cloud_files.geotiff({1024: 2})]),
+    "are feet": cloud_files.las(POINTS, 4, [(2112, b'PROJCS["a",UNIT["US survey foot",0.3]]')]),
+    "counts no points": LAS[:107] + bytes(4) + LAS[111:],
+    "5 bytes short": LAS[:-5],
+    "line 6: the file ends early": cloud_files.vtk(POINTS).partition(b"2.75")[0],
+    "solid or curved cells": cloud_files.vtk(POINTS, [[0, 1, 2]], grid=True)[:-2] + b"10\n",
+    "line 8: 4 is not one of the 3": cloud_files.obj(POINTS, [[0, 1, 3]]),
+    "before `endsolid`": cloud_files.stl(POINTS, [[0, 1, 2]])[:-20],
     "it is a ROS bag": "#ROSBAG V2.0\n",
-    "not an OctoMap, PCD or PLY file": bytes(range(256)),
+    "not an OctoMap, or a PCD": bytes(range(256)),
     "byte 10: the header ends early": b"\3\0\0\0" + bytes(6),
 }
 
@@ -157,7 +175,43 @@ def test_a_point_that_floats_rounded_is_still_in_its_wall(saved):
     points[:, [0, 2]] = points[:, [0, 2]].astype("f4") + 1e-6  # only northings lose a voxel
     with Daemon("--map", saved(pcd(points))) as daemon:
         assert set(daemon.client.states(points)) == {worlds.OCCUPIED}
-        assert "floats are 0.5 m apart" in daemon.log.read_text()
+        assert " 0.5 m" in daemon.log.read_text()
+
+
+@pytest.mark.release_build
+@pytest.mark.parametrize("form", ["ascii PCD", "floats as doubles", "8 digits", "7 digits"])
+def test_rounding_is_seen_whatever_the_file_declares(saved, form):
+    points = np.random.default_rng(1).uniform(0, 20, (200, 3)) + (0, 5403000, 0)
+    floats = points.astype("f4").astype("f8")
+    points[:, [0, 2]] = floats[:, [0, 2]]
+    line = "%.9g %.7g %.9g\n" if form == "7 digits" else "%.9g %.8g %.9g\n"
+    text = "".join(line % tuple(point) for point in floats).encode()
+    head = pcd(floats).partition(b"binary")[0] + b"ascii\n"
+    data = {"ascii PCD": head + text, "floats as doubles": pcd(floats, size=8)}.get(form, text)
+    with Daemon("--map", saved(data)) as daemon:
+        assert set(daemon.client.states(points)) == {worlds.OCCUPIED}
+
+
+QUADS = [[0, 1, 2, 3], [3, 2, 4]]
+MESHES = {
+    "VTK": lambda at: cloud_files.vtk(at, QUADS, intensities=[1] * 5),
+    "binary VTK": lambda at: cloud_files.vtk(at, QUADS, binary=True, intensities=[1] * 5),
+    "VTK 5.1": lambda at: cloud_files.vtk(at, QUADS, version="5.1"),
+    "binary VTK grid": lambda at: cloud_files.vtk(at, QUADS, True, "5.1", grid=True),
+    "OBJ": lambda at: cloud_files.obj(at, QUADS),
+    "OBJ, counted back": lambda at: cloud_files.obj(at) + b"\r\nf -5 -4/1 \\\r\n-3 -2\nf 4 3 5 #",
+    "STL": lambda at: cloud_files.stl(at, QUADS),
+    "binary STL": lambda at: cloud_files.stl(at, QUADS, binary=True),
+}
+
+
+@pytest.mark.release_build
+@pytest.mark.parametrize("name", MESHES)
+def test_every_form_of_mesh_fills_the_same_voxels(saved, name):
+    # A square of 10 x 10 voxels, and a triangle with no width that carries one edge 10 voxels on.
+    corners = [[0.1, 0.1, 0.1], [1.9, 0.1, 0.1], [1.9, 1.9, 0.1], [0.1, 1.9, 0.1], [3.9, 1.9, 0.1]]
+    (status,) = run_json("status", "--map", saved(MESHES[name](np.array(corners))))
+    assert status["occupied_voxels"] == 110
 
 
 @pytest.mark.parametrize("element", ["face", "tristrips"])

@@ -2,8 +2,10 @@
 
 import itertools
 
+import cloud_files
+import numpy as np
 import pytest
-from harness import DAEMON, Daemon, run, run_json
+from harness import DAEMON, Daemon, run, run_json, xyz
 
 POSES = {
     "w first": "# qw qx qy qz t x y z\n0.70711 0 0 0.70711 0.5 1.1 2.1 3.1\n",
@@ -69,4 +71,67 @@ def test_settings_that_were_pasted_from_a_web_page(tmp_path):
     with Daemon("--config", file) as daemon:
         assert (daemon.client.status().r_min, daemon.client.status().xi) == (0.5, 3)
     file.write_text("xi = 3\nmax-range = 1,500\n")
-    assert "line 2: max-range: `1,500` could" in run("--config", file, program=DAEMON).stderr
+    assert "line 2: max-range: in `1,500` the" in run("--config", file, program=DAEMON).stderr
+    file.write_text("# Höhle\nmap = höhle.bt\n", encoding="cp1252")
+    assert "line 2: map: `h?hle.bt` is not UTF-8" in run("--config", file, program=DAEMON).stderr
+
+
+ROOM = np.array([[4.1, 0.1, 0.1], [-3.1, 3.1, 1.1], [-3.1, -3.1, -1.1]])
+AT = np.array([10, 0, 1])
+
+
+def pcd(points, viewpoint=(0, 0, 0)):
+    head = f"FIELDS x y z\nVIEWPOINT {xyz(viewpoint).replace(',', ' ')} 1 0 0 0\nPOINTS 3\n"
+    return f"{head}DATA binary\n".encode() + points.astype("<f4").tobytes()
+
+
+@pytest.fixture(scope="module")
+def mapper():
+    with Daemon() as running:
+        yield running
+
+
+@pytest.fixture
+def feed_one(mapper, tmp_path):
+    def feed(name, data, *flags):
+        mapper.client.reset()
+        (tmp_path / name).write_bytes(data)
+        (tmp_path / "poses").write_text("0 10 0 1 0 0 0 1\n")
+        words = ["--poses", tmp_path / "poses", "--connect", mapper.endpoint, *flags]
+        return run("feed", tmp_path, *words)
+
+    return feed
+
+
+@pytest.mark.parametrize(
+    "cloud, frame, cause",
+    [
+        (pcd(ROOM, AT), "sensor", "its pose is given twice"),
+        (pcd(ROOM + AT, AT), "world", "its pose is given twice"),
+        (pcd(ROOM + AT), "world", "as if the pose had moved them already"),
+    ],
+    ids=["viewpoint", "both", "points"],
+)
+def test_a_pose_is_never_applied_twice(feed_one, mapper, cloud, frame, cause):
+    assert cause in feed_one("1.pcd", cloud).stderr
+    assert feed_one("1.pcd", cloud, "--scan-frame", frame).returncode == 0
+    assert list(mapper.client.states([(12, 0.05, 1.05), (16, 0, 1)])) == [1, 0]
+
+
+@pytest.mark.parametrize(
+    "name, data",
+    [
+        ("0.bin", np.column_stack([ROOM, [0, 0.5, 1]]).astype("<f4").tobytes()),
+        ("0.vtk", cloud_files.vtk(ROOM)),
+        ("0.las", cloud_files.las(ROOM)),
+    ],
+    ids=["KITTI", "VTK", "LAS"],
+)
+def test_other_kinds_of_scan_are_fed(feed_one, mapper, name, data):
+    assert feed_one(name, data).returncode == 0
+    assert list(mapper.client.states([(12, 0.05, 1.05), (16, 0, 1)])) == [1, 0]
+
+
+def test_five_floats_a_point_are_not_taken_for_kitti(feed_one):
+    nuscenes = np.column_stack([ROOM[[0, 1, 2, 2]], [9] * 4, [0] * 4]).astype("<f4")
+    assert "four floats a point" in feed_one("0.bin", nuscenes.tobytes()).stderr

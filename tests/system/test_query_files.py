@@ -1,5 +1,7 @@
 """Query files as people save them."""
 
+from xml.dom import minidom
+
 import pytest
 from harness import run, run_json
 
@@ -10,8 +12,8 @@ SAME = {
     "clean": CLEAN.encode(),
     "byte-order mark and CRLF": CLEAN.replace("\n", "\r\n").encode("utf-8-sig"),
     "old Mac": CLEAN.replace("\n", "\r").encode(),
-    "Windows-1252": CLEAN.encode("cp1252"),
-    "Unicode text": CLEAN.replace(",", "\t").encode("utf-16"),
+    "a title in Windows-1252": "Höhle\n".encode("cp1252") + CLEAN.encode(),
+    "tabs": CLEAN.replace(",", "\t").encode(),
     "decimal commas": GERMAN.encode(),
     "Excel's hint": f"sep=;\n{GERMAN}".encode(),
     "quoted decimal commas": ('"' + GERMAN.replace(";", '","').replace("\n", '"\n"')[:-1]).encode(),
@@ -43,7 +45,7 @@ def test_it_reads_as_the_clean_file(daemon, tmp_path, name):
         ("id,sx,sy,sz,gx,gy,gz\n", "no row"),
         (CLEAN.replace("gy", "y"), "line 1: the header has no column `gy`"),
         (CLEAN.replace("id", "sx"), "two columns are named `sx`"),
-        (CLEAN.replace("sx", "sx (ft)"), "no column `sx`"),
+        (CLEAN.replace("sx", "sx (ft)"), "line 1: it gives lengths in `ft`"),
         (CLEAN.replace(".", ","), "line 2 has 11 fields"),
         (CLEAN.replace(",9,", ",nan,"), "line 3, column gy: `nan` is not a finite number"),
         (CLEAN[:-5], "line 3, column gz: the number is missing"),
@@ -54,13 +56,22 @@ def test_it_reads_as_the_clean_file(daemon, tmp_path, name):
         (CLEAN.replace(",9,", ',"1,250.5",'), "line 3, column gy: `1,250.5` is not"),
         (CLEAN.replace("café", '"café'), "line 2: a quote is never closed"),
         (CLEAN.replace("café", '"café').replace("b,", '"b",'), "line 2: a quote is never closed"),
-        ("PK\3\4\0\0\0", "not a text file"),
+        ("PK\3\4\0\0\0", "save the file as UTF-8"),
+        (CLEAN.encode("cp1252"), "line 2, column id: `caf?` is not UTF-8; save the file as UTF-8"),
+        (CLEAN.encode("utf-16"), "if it is UTF-16 or a workbook, save the file as UTF-8"),
     ],
 )
 def test_what_cannot_be_read_names_its_line(tmp_path, text, cause):
-    (tmp_path / "q.csv").write_text(text)
+    (tmp_path / "q.csv").write_bytes(text if isinstance(text, bytes) else text.encode())
     result = run("plan", "--queries", tmp_path / "q.csv")
     assert result.returncode == 2 and "q.csv" in result.stderr and cause in result.stderr
+
+
+def test_an_id_that_xml_forbids_does_not_spoil_the_picture(daemon, tmp_path):
+    (tmp_path / "q.csv").write_text(CLEAN.replace("café", "a\uffff\ufffe\x01"))
+    words = ["--queries", tmp_path / "q.csv", "--picture", tmp_path / "p.svg"]
+    run_json("plan", "--connect", daemon.endpoint, *words)
+    assert "a???" in minidom.parse(str(tmp_path / "p.svg")).toxml()
 
 
 def test_two_exported_paths_are_not_checked_as_one(daemon, tmp_path):

@@ -56,7 +56,7 @@ def test_a_file_as_people_write_it_and_flags_that_overrule_it(tmp_path, rooms_fi
         ("statedir = x", "the nearest is `state-dir`"),
         ("xi = 1\nxi = 2", "line 2: `xi` was already set on line 1"),
         ("# fine\nr-min = wide", "line 2: r-min: `wide` is not a finite number"),
-        ("max-range = 1,500", "thousands or thousandths"),
+        ("max-range = 1,500", "may group thousands"),
         ("xi = -1", "out of range"),
         ("xi =", "needs a value"),
         ("quiet = maybe", "neither true nor false"),

@@ -1,15 +1,11 @@
-#include <ctype.h>
-#include <dirent.h>
-#include <errno.h>
-#include <limits.h>
-
 #include "client/cli/feeder.h"
 #include "client/cli/verb.h"
-#include "common/formats/cloud.h"
+#include "common/formats/scan_folder.h"
 #include "common/wire/protocol.h"
 
 typedef struct {
-    const char *poses;
+    const char *poses, *scan_frame;
+    bool is_deskewed;
     sm_feeder_flags feeder;
 } feed_flags;
 
@@ -17,119 +13,53 @@ typedef struct {
 
 static const sm_option own_options[] = {
     {"poses", "FILE", SM_OPTION_TEXT, AT(poses),
-     .help = "a TUM or KITTI pose for each scan, in the files' order"},
+     .help = "a pose for each scan: TUM, KITTI, KITTI-360 or g2o"},
+    {"scan-frame", "FRAME", SM_OPTION_TEXT, AT(scan_frame),
+     .help = "`sensor` or `world`: the frame of the points, whatever their VIEWPOINT"},
+    {"deskewed", NULL, SM_OPTION_SWITCH, AT(is_deskewed),
+     .help = "the sensor's motion is already undone, so ignore the points' times"},
     {"max-range", "M", SM_OPTION_NUMBER, AT(feeder.max_range),
      "how far rays reach (default: the daemon's)", .number = {NAN, 0.01, 1e4}},
     {0},
 };
 
-typedef struct {
-    const char *folder;
-    struct dirent **names;
-    int listed, count; /* of all the names, and of the scans, which come first */
-} scan_files;
-
-/* Not hidden ones: macOS leaves a ._ file beside each that it copies. */
-static int is_visible(const struct dirent *entry)
-{
-    return entry->d_name[0] != '.';
-}
-
-/* The first number in which two names differ decides, by its value: 9 comes before 10, and as
- * times, 1.25 before 1.5. */
-static int in_order_taken(const struct dirent **first, const struct dirent **second)
-{
-    const char *a = (*first)->d_name;
-    const char *b = (*second)->d_name;
-    while (*a && *b) {
-        if (isdigit((unsigned char)*a) && isdigit((unsigned char)*b)) {
-            char *ends[2];
-            const long double values[2] = {strtold(a, &ends[0]), strtold(b, &ends[1])};
-            if (values[0] != values[1])
-                return values[0] < values[1] ? -1 : 1;
-            a = ends[0];
-            b = ends[1];
-        } else if (*a == *b) {
-            a++;
-            b++;
-        } else {
-            break;
-        }
-    }
-    return *a != *b ? strcmp(a, b) : strcmp((*first)->d_name, (*second)->d_name);
-}
-
-static bool has_ending(const char *name, const char *const *endings)
-{
-    for (; *endings; endings++)
-        if (sm_file_has_ending(name, *endings))
-            return true;
-    return false;
-}
-
-/* Moves the scans to the front. A .txt or .csv beside true clouds is taken for a note. */
-static bool find_scans(scan_files *files, const char *poses, sm_error *error)
-{
-    static const char *const endings[][6] = {{".pcd", ".ply", ".xyz", ".pts", ".asc"},
-                                             {".txt", ".csv"}};
-    files->listed = scandir(files->folder, &files->names, is_visible, in_order_taken);
-    if (files->listed < 0)
-        return SM_FAIL(error, "%s: %s", files->folder, strerror(errno));
-    for (size_t kind = 0; kind < SM_COUNT(endings) && !files->count; kind++)
-        for (int i = 0; i < files->listed; i++) {
-            struct dirent *entry = files->names[i];
-            char path[PATH_MAX];
-            snprintf(path, sizeof path, "%s/%s", files->folder, entry->d_name);
-            if (!has_ending(entry->d_name, endings[kind]) || sm_file_is_same(path, poses))
-                continue;
-            files->names[i] = files->names[files->count];
-            files->names[files->count++] = entry;
-        }
-    return files->count || SM_FAIL(error, "%s: it holds no .pcd, .ply or .xyz file", files->folder);
-}
-
-static bool read_scan(const scan_files *files, int index, sm_cloud *cloud, sm_error *error)
-{
-    char path[PATH_MAX];
-    snprintf(path, sizeof path, "%s/%s", files->folder, files->names[index]->d_name);
-    return sm_cloud_read_file(path, cloud, error) &&
-           (cloud->points.count <= SM_MAX_POINTS ||
-            SM_FAIL(error, "%s: it has %zu points; a scan may have %d", path, cloud->points.count,
-                    SM_MAX_POINTS));
-}
-
-/* Every file is read once before any is sent, so that a bad one leaves the map as it was. */
-static bool check_all(const sm_arguments *arguments, scan_files *files, sm_route *route,
-                      sm_cloud *cloud, sm_error *error)
+static bool open_folder(const sm_arguments *arguments, sm_scan_folder *folder, sm_error *error)
 {
     const feed_flags *flags = arguments->own;
     if (arguments->operands.count != 1 || !flags->poses)
         return SM_FAIL(error, "write `spheremap feed DIR --poses FILE`");
-    files->folder = arguments->operands.items[0];
-    if (!find_scans(files, flags->poses, error) || !sm_pose_file_read(flags->poses, route, error))
+    folder->path = arguments->operands.items[0];
+    folder->pose_path = flags->poses;
+    if (flags->scan_frame && strcmp(flags->scan_frame, "sensor") == 0)
+        folder->frame = SM_POINTS_OF_SENSOR;
+    else if (flags->scan_frame && strcmp(flags->scan_frame, "world") == 0)
+        folder->frame = SM_POINTS_OF_WORLD;
+    else if (flags->scan_frame)
+        return SM_FAIL(error, "--scan-frame is `sensor` or `world`, not `%s`", flags->scan_frame);
+    if (!sm_scan_folder_open(folder, error))
         return false;
-    if (route->count != (size_t)files->count)
-        return SM_FAIL(error, "%s holds %d scans, and %s %zu poses; each scan needs one",
-                       files->folder, files->count, flags->poses, route->count);
-    for (int i = 0; i < files->count; i++)
-        if (!read_scan(files, i, cloud, error))
-            return false;
+    if (folder->poses.has_unclear_times && flags->feeder.speed > 0 && isfinite(flags->feeder.speed))
+        return SM_FAIL(error, "%s: " SM_UNCLEAR_TIMES, flags->poses);
+    if (folder->poses.has_unclear_times)
+        fputs("spheremap: the scans go without stamps. The file of poses: " SM_UNCLEAR_TIMES "\n",
+              stderr);
+    if (folder->unposed)
+        fprintf(stderr, "spheremap: %zu scans have no pose, and are left out\n", folder->unposed);
     return true;
 }
 
-static sm_exit send_all(sm_feeder *feeder, const scan_files *files, const sm_route *route,
-                        sm_cloud *cloud, sm_floats *points)
+static sm_exit send_all(sm_feeder *feeder, sm_scan_folder *folder)
 {
+    const feed_flags *flags = feeder->session->arguments->own;
     sm_error *error = feeder->session->error;
-    for (int i = 0; i < files->count; i++) {
-        if (!read_scan(files, i, cloud, error))
+    for (size_t i = 0; i < folder->scans.count; i++) {
+        if (!sm_scan_folder_read(folder, i, error))
             return SM_EXIT_BAD_INPUT;
-        sm_cloud_as_scan(cloud, points);
-        const sm_timed_pose sensor = {route->items[i].time,
-                                      sm_pose_compose(&route->items[i].pose, &cloud->viewpoint)};
-        const sm_exit status = sm_feeder_send(feeder, &sensor, points, NULL);
+        const sm_fed_scan scan = {&folder->points, NULL, &folder->cloud.intensities,
+                                  flags->is_deskewed ? NULL : &folder->times};
+        const sm_exit status = sm_feeder_send(feeder, &folder->sensor, scan);
         if (status) {
-            sm_error_prefix(error, "%s", files->names[i]->d_name);
+            sm_error_prefix(error, "%s", folder->scans.items[i].name);
             return status;
         }
     }
@@ -139,30 +69,23 @@ static sm_exit send_all(sm_feeder *feeder, const scan_files *files, const sm_rou
 static sm_exit run(sm_session *session)
 {
     const feed_flags *flags = session->arguments->own;
-    scan_files files = {0};
-    sm_route route = {0};
-    sm_cloud cloud = {0};
-    sm_floats points = {0};
-    sm_exit status = check_all(session->arguments, &files, &route, &cloud, session->error)
+    sm_scan_folder folder = {.most_points = SM_MAX_POINTS};
+    sm_exit status = open_folder(session->arguments, &folder, session->error)
                          ? sm_session_open(session)
                          : SM_EXIT_BAD_INPUT;
     if (!status) {
-        sm_feeder feeder = sm_feeder_begin(session, &flags->feeder, "Feeding scans", route.count);
-        status = sm_feeder_report(&feeder, send_all(&feeder, &files, &route, &cloud, &points));
+        sm_feeder feeder =
+            sm_feeder_begin(session, &flags->feeder, "Feeding scans", folder.scans.count);
+        status = sm_feeder_report(&feeder, send_all(&feeder, &folder));
     }
-    for (int i = 0; i < files.listed; i++)
-        free(files.names[i]);
-    free(files.names);
-    SM_FREE(route);
-    SM_FREE(points);
-    sm_cloud_free(&cloud);
+    sm_scan_folder_close(&folder);
     return status;
 }
 
 const sm_verb sm_verb_feed = {
     .name = "feed",
     .usage = "DIR --poses FILE",
-    .summary = "Map a folder of PCD, PLY or xyz scans",
+    .summary = "Map a folder of lidar scans",
     .takes_operands = true,
     .own_size = sizeof(feed_flags),
     .own = {{own_options, 0}, {sm_feeder_options, AT(feeder)}},

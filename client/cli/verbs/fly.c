@@ -1,8 +1,8 @@
 #include "client/cli/feeder.h"
 #include "client/cli/lidar_flags.h"
-#include "client/cli/sheet.h"
 #include "client/cli/verb.h"
 #include "common/formats/octomap.h"
+#include "common/formats/table.h"
 
 typedef struct {
     const char *route;
@@ -20,25 +20,25 @@ static const sm_option own_options[] = {
 
 static bool read_route(const char *path, const sm_voxels *world, sm_route *route, sm_error *error)
 {
-    static const sm_column columns[] = {{"t", SM_COLUMN_OPTIONAL_NUMBER},
+    static const sm_column columns[] = {{"t", SM_COLUMN_TIME},
                                         {"x", SM_COLUMN_NUMBER},
                                         {"y", SM_COLUMN_NUMBER},
                                         {"z", SM_COLUMN_NUMBER}};
-    sm_sheet sheet;
-    bool good = sm_sheet_read(&sheet, path, columns, SM_COUNT(columns), error);
-    for (size_t row = 0; good && row < sheet.row_count; row++) {
-        const sm_sheet_cell *cells = sm_sheet_row(&sheet, row);
-        const sm_vec at = {cells[1].number, cells[2].number, cells[3].number};
+    sm_table table;
+    sm_table_open_file(&table, path, &SM_TABLE_OF(columns), error);
+    while (sm_table_next(&table)) {
+        const sm_vec at = {table.numbers[1], table.numbers[2], table.numbers[3]};
         const sm_vec in_voxels = sm_scale(at, 1 / world->resolution);
         if (sm_extent(in_voxels) > SM_OCTOMAP_REACH ||
-            sm_voxels_get(world, sm_cell_at(in_voxels)) == SM_OCCUPIED)
-            good = SM_FAIL(
-                error, "%s: line %zu: (%g, %g, %g) lies in a wall, or beyond what a .bt can hold",
-                path, cells[0].line, at.x, at.y, at.z);
-        sm_route_add(route, cells[0].number, at);
+            sm_voxels_get(world, sm_cell_at(in_voxels)) == SM_OCCUPIED) {
+            sm_error_set(error, "(%g, %g, %g) lies in a wall, or beyond what a .bt can hold", at.x,
+                         at.y, at.z);
+            sm_table_refuse(&table);
+        }
+        sm_route_add(route, table.numbers[0], at);
     }
-    sm_sheet_free(&sheet);
-    return good;
+    return sm_table_close(&table) && (table.header.seconds[0] > 0 || sm_route_settle_times(route) ||
+                                      SM_FAIL(error, "%s: " SM_UNCLEAR_TIMES, path));
 }
 
 static bool prepare(const fly_flags *flags, sm_cave *place, sm_route *route, sm_error *error)

@@ -1,8 +1,8 @@
 #include "client/cli/path_file.h"
 #include "client/cli/path_output.h"
 #include "client/cli/picture.h"
-#include "client/cli/sheet.h"
 #include "client/cli/verb.h"
+#include "common/formats/table.h"
 
 typedef struct {
     sm_vecs from, to;
@@ -83,17 +83,14 @@ static bool read_queries(errand *work, const char *path, sm_error *error)
                                         {"sy", SM_COLUMN_NUMBER}, {"sz", SM_COLUMN_NUMBER},
                                         {"gx", SM_COLUMN_NUMBER}, {"gy", SM_COLUMN_NUMBER},
                                         {"gz", SM_COLUMN_NUMBER}};
-    sm_sheet sheet;
-    bool good = sm_sheet_read(&sheet, path, columns, SM_COUNT(columns), error);
-    for (size_t row = 0; good && row < sheet.row_count; row++) {
-        const sm_sheet_cell *cells = sm_sheet_row(&sheet, row);
-        SM_PUSH(work->queries,
-                (query){{cells[1].number, cells[2].number, cells[3].number}, work->goals.count, 1});
-        add_goal(work, cells[0].text,
-                 (spheremap_point){cells[4].number, cells[5].number, cells[6].number});
+    sm_table table;
+    sm_table_open_file(&table, path, &SM_TABLE_OF(columns), error);
+    while (sm_table_next(&table)) {
+        const double *n = table.numbers;
+        SM_PUSH(work->queries, (query){{n[1], n[2], n[3]}, work->goals.count, 1});
+        add_goal(work, table.texts[0], (spheremap_point){n[4], n[5], n[6]});
     }
-    sm_sheet_free(&sheet);
-    return good;
+    return sm_table_close(&table);
 }
 
 static bool read_goals(errand *work, const char *path, sm_error *error)
@@ -102,15 +99,11 @@ static bool read_goals(errand *work, const char *path, sm_error *error)
                                         {"x", SM_COLUMN_NUMBER},
                                         {"y", SM_COLUMN_NUMBER},
                                         {"z", SM_COLUMN_NUMBER}};
-    sm_sheet sheet;
-    const bool good = sm_sheet_read(&sheet, path, columns, SM_COUNT(columns), error);
-    for (size_t row = 0; good && row < sheet.row_count; row++) {
-        const sm_sheet_cell *cells = sm_sheet_row(&sheet, row);
-        add_goal(work, cells[0].text,
-                 (spheremap_point){cells[1].number, cells[2].number, cells[3].number});
-    }
-    sm_sheet_free(&sheet);
-    return good;
+    sm_table table;
+    sm_table_open_file(&table, path, &SM_TABLE_OF(columns), error);
+    for (const double *n = table.numbers; sm_table_next(&table);)
+        add_goal(work, table.texts[0], (spheremap_point){n[1], n[2], n[3]});
+    return sm_table_close(&table);
 }
 
 static bool gather(errand *work, sm_error *error)

@@ -3,6 +3,7 @@
 
 #include <math.h>
 #include <stdbool.h>
+#include <stddef.h>
 #include <stdint.h>
 
 typedef struct {
@@ -109,6 +110,23 @@ static inline double sm_distance(sm_vec a, sm_vec b)
 static inline sm_vec sm_lerp(sm_vec a, sm_vec b, double t)
 {
     return sm_add(a, sm_scale(sm_sub(b, a), t));
+}
+
+/* To the nearest point between the line's two ends. */
+static inline double sm_distance_to_line(sm_vec from, sm_vec to, sm_vec point)
+{
+    const sm_vec line = sm_sub(to, from);
+    const double along = sm_dot(sm_sub(point, from), line);
+    const double share = along > 0 ? sm_min(1, along / sm_dot(line, line)) : 0;
+    return sm_distance(point, sm_lerp(from, to, share));
+}
+
+static inline double sm_polyline_length(const sm_vec *points, size_t count)
+{
+    double length = 0;
+    for (size_t i = 1; i < count; i++)
+        length += sm_distance(points[i - 1], points[i]);
+    return length;
 }
 
 static inline bool sm_vec_is_finite(sm_vec a)

@@ -2,13 +2,14 @@ subdir('kernels')
 subdir('map')
 subdir('sense')
 subdir('plan')
+subdir('plan/trajectory')
 
 # No I/O, clock or thread of its own: it links neither libuv nor ZeroMQ.
 core = declare_dependency(
   dependencies: common,
   link_with: static_library(
     'core',
-    kernel_sources + map_sources + sense_sources + plan_sources,
+    kernel_sources + map_sources + sense_sources + plan_sources + trajectory_sources,
     dependencies: common,
     link_with: vector_kernels,
     gnu_symbol_visibility: 'hidden',

@@ -1,0 +1,12 @@
+trajectory_sources = files(
+  'curve.c',
+  'generator.c',
+  'guess.c',
+  'newton.c',
+  'optimiser.c',
+  'proof.c',
+  'spline.c',
+  'straight.c',
+  'terrain.c',
+  'yaw.c',
+)

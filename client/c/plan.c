@@ -106,6 +106,7 @@ static spheremap_result run_plan(sm_exchange *exchange, size_t count, const sphe
         .ranking = reply->ranking,
         .ranking_count = reply->n_ranking,
         .plan_us = reply->plan_us,
+        .correcting = exchange->reply->correcting,
     };
     *paths = SM_FINISH(exchange, read);
     return SPHEREMAP_DONE;

@@ -166,6 +166,8 @@ typedef struct {
     size_t link_count;
 
     const spheremap_sensing *sensing; /* NULL while the map loads */
+    spheremap_pose map_in_team;       /* where the map's frame lies in the team's */
+    bool correcting;                  /* as for paths */
 } spheremap_status;
 
 spheremap_result spheremap_get_status(spheremap_client *client, const spheremap_status **status);
@@ -475,6 +477,9 @@ typedef struct {
     const uint32_t *ranking; /* the goals that have a path, cheapest first */
     size_t ranking_count;
     double plan_us; /* for them all */
+    /* A correction has been accepted that this version does not show in full. The paths hold for
+     * this version, but its walls are about to move. */
+    bool correcting;
 } spheremap_paths;
 
 /* One search serves all the goals. Here and below, `options` may be NULL. */

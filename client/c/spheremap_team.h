@@ -75,6 +75,11 @@ spheremap_result spheremap_get_ltvs(spheremap_client *client, const char *robot,
 spheremap_result spheremap_set_marker(spheremap_client *client, const spheremap_marker *marker);
 spheremap_result spheremap_remove_marker(spheremap_client *client, const char *label);
 
+/* Tells where this client's frame lies in the team's, in place of --team-origin and --team-yaw. The
+ * robot's boxes and markers move with it. It lasts for the mission. Always waits. */
+spheremap_result spheremap_place_in_team(spheremap_client *client, spheremap_pose in_team,
+                                         const spheremap_receipt **receipt);
+
 /* ---- Peers and links ---- */
 
 typedef struct {

@@ -112,6 +112,8 @@ spheremap_result spheremap_get_status(spheremap_client *client, const spheremap_
         .links = SM_READ_EACH(&exchange.arena, sm_read_link, reply->links, reply->n_links),
         .link_count = reply->n_links,
         .sensing = read_sensing(&exchange.arena, reply->sensing),
+        .map_in_team = sm_read_pose(reply->map_in_team),
+        .correcting = exchange.reply->correcting,
     };
     *status = SM_FINISH(&exchange, read);
     return SPHEREMAP_DONE;

@@ -1,5 +1,5 @@
 /* Calls about LTVMaps, markers and peers. */
-#include "client/c/exchange.h"
+#include "client/c/inputs.h"
 #include "client/c/links.h"
 #include "client/c/ltvs.h"
 
@@ -48,6 +48,14 @@ spheremap_result spheremap_remove_marker(spheremap_client *client, const char *l
     request->change_case = PB(MARKER_REQUEST__CHANGE_REMOVE);
     request->remove = sm_arena_text(&exchange.arena, label ? label : "");
     return sm_exchange_run_and_end(&exchange, PB(REPLY__BODY_MARKER));
+}
+
+spheremap_result spheremap_place_in_team(spheremap_client *client, spheremap_pose in_team,
+                                         const spheremap_receipt **receipt)
+{
+    sm_exchange exchange = sm_exchange_begin(client);
+    SM_INPUT(&exchange, team_frame, TEAM_FRAME) = sm_write_pose(&exchange.arena, &in_team);
+    return sm_input_send(&exchange, receipt);
 }
 
 static spheremap_peer read_peer(sm_arena *arena, const pb_peer *peer)

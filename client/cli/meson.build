@@ -13,6 +13,8 @@ verbs = [
   'fly',
   'insert',
   'pose',
+  'correct',
+  'track',
   'home',
   'camera',
   'zone',
@@ -27,6 +29,7 @@ verbs = [
   'ltv',
   'peers',
   'marker',
+  'team_frame',
   'bridge',
   'view',
 ]

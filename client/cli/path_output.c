@@ -54,6 +54,7 @@ json_t *sm_json_path(const char *id, const spheremap_path *path, const spheremap
         json_object_set_new(line, figures[i].name, sm_json_number(figures[i].value));
     json_object_set_new(line, "map_version", json_integer((json_int_t)answer->map_version));
     json_object_set_new(line, "map_age", sm_json_number(answer->map_age));
+    json_object_set_new(line, "correcting", json_boolean(answer->correcting));
     json_object_set_new(line, "plan_us", json_real(round(path->plan_us * 100) / 100));
     if (path->status >= SPHEREMAP_PATH_START_OCCUPIED &&
         path->status <= SPHEREMAP_PATH_GOAL_TOO_TIGHT) {
@@ -84,6 +85,8 @@ void sm_print_path(const char *id, int id_width, const spheremap_path *path,
     if (path->point_count)
         printf("%9.1f %9.1f %9.1f %12.2f %7zu %9.0f", path->length, path->risk, path->cost,
                floor(path->min_clearance * 100 + 1e-9) / 100, path->point_count, path->plan_us);
+    if (answer->correcting && path->status == SPHEREMAP_PATH_OK)
+        fputs("  the map is being corrected", stdout);
     if (path->escaped)
         fputs("  first leg unproven", stdout);
     if (*path->via) {

@@ -73,6 +73,10 @@ json_t *sm_json_message(const void *message)
         const pb_point *point = message;
         return sm_json_numbers((const double[]){point->x, point->y, point->z}, 3);
     }
+    if (strcmp(type->short_name, "Quaternion") == 0) {
+        const Spheremap__V1__Quaternion *q = message;
+        return sm_json_numbers((const double[]){q->x, q->y, q->z, q->w}, 4);
+    }
     json_t *object = json_object();
     for (unsigned i = 0; i < type->n_fields; i++)
         if (type->fields[i].type != PROTOBUF_C_TYPE_BYTES)

@@ -4,8 +4,8 @@
 #include "client/c/result.h"
 #include "client/shell/output.h"
 
-/* Every field, under its name. A Point is [x, y, z], an enum its name in lower case, and an absent
- * message or number null. Bytes are left out. NULL gives null. */
+/* Every field, under its name. A Point is [x, y, z], a Quaternion [x, y, z, w], an enum its name in
+ * lower case, and an absent message or number null. Bytes are left out. NULL gives null. */
 json_t *sm_json_message(const void *message);
 
 /* An array of them. `messages` is a repeated field of messages. */

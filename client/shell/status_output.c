@@ -11,6 +11,7 @@ json_t *sm_json_status(const spheremap_status *status)
                                              status->xi, "origin", sm_json_point(status->origin),
                                              "map_version", (json_int_t)status->map_version,
                                              "map_age", sm_json_number(status->map_age)));
+    json_object_set_new(fields, "correcting", json_boolean(status->correcting));
     sm_json_flatten(sm_json_flatten(fields, "costs"), "health");
     json_object_set(fields, "health", json_object_get(fields, "state"));
     sm_json_index(fields, "faults", "kind", "message");

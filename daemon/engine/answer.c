@@ -116,6 +116,8 @@ static sm_call_state take_step(sm_call *call)
     const sm_map *map = sm_call_map(call);
     call->reply->map_version = map ? map->version : 0;
     call->reply->map_age = sm_call_clock(call) - call->view.sensed_at;
+    call->reply->correcting =
+        sm_inbox_count(call->engine->inbox).last_correction > call->view.intake.sequence;
     sm_call_step *step = call->next_step;
     call->next_step = NULL;
     call->needs_worker = false;

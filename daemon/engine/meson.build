@@ -26,6 +26,7 @@ engine = declare_dependency(
     'mission/input.c',
     'mission/mapping.c',
     'mission/mission.c',
+    'mission/pins.c',
     'mission/record.c',
     'mission/saver.c',
     'mission/stage_times.c',

@@ -23,6 +23,14 @@ typedef struct {
 bool sm_settings_model(const sm_engine_settings *settings, double resolution, sm_model *model,
                        sm_error *error);
 
+/* Where the map's frame lies in the team's, until a client says otherwise. */
+static inline sm_pose sm_settings_team_pose(const sm_engine_settings *settings)
+{
+    return (sm_pose){settings->team_origin.count ? settings->team_origin.items[0]
+                                                 : (sm_vec){0, 0, 0},
+                     sm_rotation_about_z(settings->team_yaw)};
+}
+
 static inline size_t sm_settings_max_blocks(const sm_engine_settings *settings)
 {
     return (size_t)sm_min(settings->memory_limit * (1 << 20) / SM_BYTES_PER_BLOCK, SM_MAX_BLOCKS);

@@ -81,6 +81,21 @@ bool sm_own_map_mark(sm_own_map *own, const char *label, sm_marker_kind kind, sm
     return true;
 }
 
+bool sm_own_map_move_marker(sm_own_map *own, const char *label, sm_vec position)
+{
+    const uint32_t slot = find_marker(own, label);
+    if (!slot)
+        return false;
+    sm_record marker = own->replica.slots.items[slot].record;
+    sm_cell place;
+    if (sm_place_round(position, 0, &place) && !sm_cell_equal(place, marker.at)) {
+        marker.at = place;
+        sm_replica_write(&own->replica, slot, &marker);
+        own->marker_changes++;
+    }
+    return true;
+}
+
 bool sm_own_map_unmark(sm_own_map *own, const char *label)
 {
     const uint32_t slot = find_marker(own, label);

@@ -26,6 +26,9 @@ void sm_own_map_remove(sm_own_map *own, uint32_t id);
 bool sm_own_map_mark(sm_own_map *own, const char *label, sm_marker_kind kind, sm_vec position,
                      double radius, sm_error *error);
 
+/* False if there is no such marker. One that would be out of range stays where it is. */
+bool sm_own_map_move_marker(sm_own_map *own, const char *label, sm_vec position);
+
 /* False if there is no such marker. */
 bool sm_own_map_unmark(sm_own_map *own, const char *label);
 void sm_own_map_unmark_all(sm_own_map *own);

@@ -28,6 +28,11 @@ def read_point(point: pb.Point) -> Floats:
     return np.array([point.x, point.y, point.z])
 
 
+def read_pose(pose: pb.Pose) -> Floats:
+    turn = pose.rotation if pose.HasField("rotation") else pb.Quaternion(w=1)
+    return np.array([*read_point(pose.position), turn.x, turn.y, turn.z, turn.w])
+
+
 @dataclass(frozen=True, eq=False)
 class Status:
     """The daemon's state. While it loads its map, `ready` is false and the map's figures are 0."""
@@ -74,6 +79,10 @@ class Status:
     cloud_points: int
     sensing: Sensing | None = None
     """None while the map loads."""
+    map_in_team: Floats | None = None
+    """Where the map's frame lies in the team's, as x y z qx qy qz qw."""
+    correcting: bool = False
+    """As for a Path."""
 
 
 def read_status(reply: pb.Reply) -> Status:
@@ -87,6 +96,8 @@ def read_status(reply: pb.Reply) -> Status:
         d_max=status.costs.d_max,
         xi=status.costs.xi,
         origin=read_point(status.origin),
+        map_in_team=read_pose(status.map_in_team),
+        correcting=reply.correcting,
         health=read_health(status.health),
         links=[read_link(link) for link in status.links],
         sensing=mirror(Sensing, status.sensing) if status.HasField("sensing") else None,
@@ -138,6 +149,9 @@ class Path:
     That part is not proven: `min_clearance` and `risk` leave it out, and it costs its length."""
     unproven_from: int = 0
     unproven_length: float = 0.0
+    correcting: bool = False
+    """A correction has been accepted that this version does not show in full. The path holds for
+    this version, but its walls are about to move."""
 
     @property
     def ok(self) -> bool:
@@ -162,6 +176,7 @@ def read_path(path: pb.Path, reply: pb.Reply) -> Path:
         cost=path.cost if found else math.inf,
         map_version=reply.map_version,
         map_age=reply.map_age,
+        correcting=reply.correcting,
         narrows=mirror(Narrows, path.narrows) if path.HasField("narrows") else None,
         clearances=np.array(path.clearances[:], dtype=np.float64),
         corridor=np.array(path.corridor[:], dtype=np.float64).reshape(-1, 4),

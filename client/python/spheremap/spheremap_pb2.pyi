@@ -138,6 +138,7 @@ class Reply(google.protobuf.message.Message):
     PROTOCOL_VERSION_FIELD_NUMBER: builtins.int
     MAP_VERSION_FIELD_NUMBER: builtins.int
     MAP_AGE_FIELD_NUMBER: builtins.int
+    CORRECTING_FIELD_NUMBER: builtins.int
     ERROR_FIELD_NUMBER: builtins.int
     STATUS_FIELD_NUMBER: builtins.int
     PLAN_FIELD_NUMBER: builtins.int
@@ -163,6 +164,11 @@ class Reply(google.protobuf.message.Message):
 
     map_age: builtins.float
     """since the newest scan or patch in that map arrived; infinite if none has"""
+
+    correcting: builtins.bool
+    """A correction has been accepted that this version does not show in full. The answer holds for
+    this version, but its walls are about to move.
+    """
 
     @property
     def error(self) -> global___Error: ...
@@ -207,6 +213,7 @@ class Reply(google.protobuf.message.Message):
         protocol_version: builtins.int = ...,
         map_version: builtins.int = ...,
         map_age: builtins.float = ...,
+        correcting: builtins.bool = ...,
         error: typing.Optional[global___Error] = ...,
         status: typing.Optional[global___StatusReply] = ...,
         plan: typing.Optional[global___PlanReply] = ...,
@@ -228,7 +235,7 @@ class Reply(google.protobuf.message.Message):
         peers: typing.Optional[global___PeersReply] = ...,
         ) -> None: ...
     def HasField(self, field_name: typing_extensions.Literal["body",b"body","check",b"check","clearance",b"clearance","coverage",b"coverage","error",b"error","frontiers",b"frontiers","graph",b"graph","input",b"input","ltv",b"ltv","marker",b"marker","matrix",b"matrix","occupancy",b"occupancy","peers",b"peers","plan",b"plan","save",b"save","status",b"status","track",b"track","unwatch",b"unwatch","walls",b"walls","zones",b"zones"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["body",b"body","check",b"check","clearance",b"clearance","coverage",b"coverage","error",b"error","frontiers",b"frontiers","graph",b"graph","input",b"input","ltv",b"ltv","map_age",b"map_age","map_version",b"map_version","marker",b"marker","matrix",b"matrix","occupancy",b"occupancy","peers",b"peers","plan",b"plan","protocol_version",b"protocol_version","save",b"save","status",b"status","track",b"track","unwatch",b"unwatch","walls",b"walls","zones",b"zones"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["body",b"body","check",b"check","clearance",b"clearance","correcting",b"correcting","coverage",b"coverage","error",b"error","frontiers",b"frontiers","graph",b"graph","input",b"input","ltv",b"ltv","map_age",b"map_age","map_version",b"map_version","marker",b"marker","matrix",b"matrix","occupancy",b"occupancy","peers",b"peers","plan",b"plan","protocol_version",b"protocol_version","save",b"save","status",b"status","track",b"track","unwatch",b"unwatch","walls",b"walls","zones",b"zones"]) -> None: ...
     def WhichOneof(self, oneof_group: typing_extensions.Literal["body",b"body"]) -> typing.Optional[typing_extensions.Literal["error","status","plan","graph","input","occupancy","matrix","clearance","check","unwatch","zones","frontiers","coverage","save","track","walls","ltv","marker","peers"]]: ...
 global___Reply = Reply
 
@@ -417,6 +424,7 @@ class StatusReply(google.protobuf.message.Message):
     CLOUD_POINTS_FIELD_NUMBER: builtins.int
     NAME_FIELD_NUMBER: builtins.int
     LINKS_FIELD_NUMBER: builtins.int
+    MAP_IN_TEAM_FIELD_NUMBER: builtins.int
     SENSING_FIELD_NUMBER: builtins.int
     ready: builtins.bool
     """false while the map given at start is loading"""
@@ -498,6 +506,10 @@ class StatusReply(google.protobuf.message.Message):
     @property
     def links(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___Link]: ...
     @property
+    def map_in_team(self) -> global___Pose:
+        """where the map's frame lies in the team's"""
+        pass
+    @property
     def sensing(self) -> global___Sensing: ...
     def __init__(self,
         *,
@@ -535,10 +547,11 @@ class StatusReply(google.protobuf.message.Message):
         cloud_points: builtins.int = ...,
         name: typing.Text = ...,
         links: typing.Optional[typing.Iterable[global___Link]] = ...,
+        map_in_team: typing.Optional[global___Pose] = ...,
         sensing: typing.Optional[global___Sensing] = ...,
         ) -> None: ...
-    def HasField(self, field_name: typing_extensions.Literal["costs",b"costs","health",b"health","home",b"home","origin",b"origin","robot",b"robot","sensing",b"sensing"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["accepted_sequence",b"accepted_sequence","applied_sequence",b"applied_sequence","blocks_refused",b"blocks_refused","cloud_points",b"cloud_points","costs",b"costs","daemon_version",b"daemon_version","edges",b"edges","event_endpoints",b"event_endpoints","fill_gaps",b"fill_gaps","frame_id",b"frame_id","free_voxels",b"free_voxels","health",b"health","home",b"home","horizon",b"horizon","inputs_turned_away",b"inputs_turned_away","kernels",b"kernels","least_r_min",b"least_r_min","links",b"links","name",b"name","occupied_voxels",b"occupied_voxels","origin",b"origin","points_dropped",b"points_dropped","portals",b"portals","pose_jumps",b"pose_jumps","progress",b"progress","queued_inputs",b"queued_inputs","ready",b"ready","resolution",b"resolution","robot",b"robot","segments",b"segments","sensing",b"sensing","spheres",b"spheres","stage",b"stage","unknown_is_free",b"unknown_is_free","waiting_blocks",b"waiting_blocks"]) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["costs",b"costs","health",b"health","home",b"home","map_in_team",b"map_in_team","origin",b"origin","robot",b"robot","sensing",b"sensing"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["accepted_sequence",b"accepted_sequence","applied_sequence",b"applied_sequence","blocks_refused",b"blocks_refused","cloud_points",b"cloud_points","costs",b"costs","daemon_version",b"daemon_version","edges",b"edges","event_endpoints",b"event_endpoints","fill_gaps",b"fill_gaps","frame_id",b"frame_id","free_voxels",b"free_voxels","health",b"health","home",b"home","horizon",b"horizon","inputs_turned_away",b"inputs_turned_away","kernels",b"kernels","least_r_min",b"least_r_min","links",b"links","map_in_team",b"map_in_team","name",b"name","occupied_voxels",b"occupied_voxels","origin",b"origin","points_dropped",b"points_dropped","portals",b"portals","pose_jumps",b"pose_jumps","progress",b"progress","queued_inputs",b"queued_inputs","ready",b"ready","resolution",b"resolution","robot",b"robot","segments",b"segments","sensing",b"sensing","spheres",b"spheres","stage",b"stage","unknown_is_free",b"unknown_is_free","waiting_blocks",b"waiting_blocks"]) -> None: ...
 global___StatusReply = StatusReply
 
 class Sensing(google.protobuf.message.Message):
@@ -1190,6 +1203,7 @@ class InputRequest(google.protobuf.message.Message):
     HOME_FIELD_NUMBER: builtins.int
     DEFAULTS_FIELD_NUMBER: builtins.int
     CORRECTION_FIELD_NUMBER: builtins.int
+    TEAM_FRAME_FIELD_NUMBER: builtins.int
     STAMP_FIELD_NUMBER: builtins.int
     wait: builtins.bool
     """reply only once it is in the map; all but sensing and clearing always do"""
@@ -1223,6 +1237,10 @@ class InputRequest(google.protobuf.message.Message):
         pass
     @property
     def correction(self) -> global___CorrectionInput: ...
+    @property
+    def team_frame(self) -> global___Pose:
+        """where the request's frame lies in the team's"""
+        pass
     stamp: builtins.float
     def __init__(self,
         *,
@@ -1240,12 +1258,13 @@ class InputRequest(google.protobuf.message.Message):
         home: typing.Optional[global___Point] = ...,
         defaults: typing.Optional[global___Costs] = ...,
         correction: typing.Optional[global___CorrectionInput] = ...,
+        team_frame: typing.Optional[global___Pose] = ...,
         stamp: builtins.float = ...,
         ) -> None: ...
-    def HasField(self, field_name: typing_extensions.Literal["box",b"box","camera",b"camera","clear",b"clear","correction",b"correction","defaults",b"defaults","frame",b"frame","home",b"home","kind",b"kind","octomap",b"octomap","remove_zone",b"remove_zone","reset",b"reset","robot",b"robot","scan",b"scan","stamp",b"stamp","stamp_given",b"stamp_given","zone",b"zone"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["box",b"box","camera",b"camera","clear",b"clear","correction",b"correction","defaults",b"defaults","frame",b"frame","home",b"home","kind",b"kind","octomap",b"octomap","remove_zone",b"remove_zone","reset",b"reset","robot",b"robot","scan",b"scan","stamp",b"stamp","stamp_given",b"stamp_given","wait",b"wait","zone",b"zone"]) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["box",b"box","camera",b"camera","clear",b"clear","correction",b"correction","defaults",b"defaults","frame",b"frame","home",b"home","kind",b"kind","octomap",b"octomap","remove_zone",b"remove_zone","reset",b"reset","robot",b"robot","scan",b"scan","stamp",b"stamp","stamp_given",b"stamp_given","team_frame",b"team_frame","zone",b"zone"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["box",b"box","camera",b"camera","clear",b"clear","correction",b"correction","defaults",b"defaults","frame",b"frame","home",b"home","kind",b"kind","octomap",b"octomap","remove_zone",b"remove_zone","reset",b"reset","robot",b"robot","scan",b"scan","stamp",b"stamp","stamp_given",b"stamp_given","team_frame",b"team_frame","wait",b"wait","zone",b"zone"]) -> None: ...
     @typing.overload
-    def WhichOneof(self, oneof_group: typing_extensions.Literal["kind",b"kind"]) -> typing.Optional[typing_extensions.Literal["scan","octomap","box","robot","clear","frame","reset","zone","remove_zone","camera","home","defaults","correction"]]: ...
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["kind",b"kind"]) -> typing.Optional[typing_extensions.Literal["scan","octomap","box","robot","clear","frame","reset","zone","remove_zone","camera","home","defaults","correction","team_frame"]]: ...
     @typing.overload
     def WhichOneof(self, oneof_group: typing_extensions.Literal["stamp_given",b"stamp_given"]) -> typing.Optional[typing_extensions.Literal["stamp"]]: ...
 global___InputRequest = InputRequest

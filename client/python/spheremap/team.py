@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 
 from numpy.typing import ArrayLike
 
 from . import _arguments as arguments
 from . import spheremap_pb2 as pb
+from ._mirror import mirror
 from .errors import InvalidRequestError
 from .inputs import Inputs
+from .results import Receipt
 
 Point = tuple[float, float, float]
 MARKER_KINDS = ("note", "artefact", "claim")
@@ -118,10 +120,14 @@ class Team(Inputs):
 
     def peers(self) -> list[Peer]:
         reply = self._connection.ask(pb.Request(peers=pb.PeersRequest()), "peers")
-        return [
-            Peer(**{one.name: getattr(peer, one.name) for one in fields(Peer)})
-            for peer in reply.peers.peers
-        ]
+        return [mirror(Peer, peer) for peer in reply.peers.peers]
+
+    def place_in_team(self, pose_in_team: ArrayLike) -> Receipt:
+        """Tells where this client's frame lies in the team's, in place of the daemon's settings.
+
+        The robot's boxes and markers move with it. It lasts for the mission."""
+        pose = arguments.pose(pose_in_team, "the pose in the team's frame")
+        return self._send(pb.InputRequest(team_frame=pose))
 
     def set_marker(
         self, label: str, position: ArrayLike, kind: str = "note", radius: float = 0.0

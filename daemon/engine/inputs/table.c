@@ -8,6 +8,7 @@
     ROW(CLEAR, clear)                                                                              \
     ROW(ROBOT, robot)                                                                              \
     ROW(FRAME, frame)                                                                              \
+    ROW(TEAM_FRAME, team_frame)                                                                    \
     ROW(RESET, reset)                                                                              \
     ROW(CAMERA, camera)                                                                            \
     ROW(ZONE, zone)                                                                                \

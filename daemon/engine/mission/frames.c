@@ -23,7 +23,9 @@ static bool are_equal(const sm_frames *a, const sm_frames *b)
 {
     bool equal = a->count == b->count && a->is_in_doubt == b->is_in_doubt &&
                  a->has_origin == b->has_origin && a->has_only_height == b->has_only_height &&
-                 sm_distance(a->origin, b->origin) == 0;
+                 sm_distance(a->origin, b->origin) == 0 &&
+                 a->in_team.is_given == b->in_team.is_given &&
+                 sm_pose_equal(&a->in_team.given, &b->in_team.given);
     for (int i = 0; equal && i < a->count; i++)
         equal = strcmp(a->known[i].id, b->known[i].id) == 0 &&
                 sm_pose_equal(&a->known[i].in_map, &b->known[i].in_map);

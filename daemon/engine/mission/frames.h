@@ -23,6 +23,12 @@ typedef struct {
     bool has_origin;
     bool has_only_height; /* of the origin: nothing but altitude bands has been placed */
     sm_vec origin;        /* in the map's frame */
+    /* Where a client said that the map's frame lies in the team's, and what the settings then said.
+     */
+    struct {
+        bool is_given;
+        sm_pose given, configured;
+    } in_team;
 } sm_frames;
 
 /* The mission has one set of frames. Each version of it is unchanging and counted by reference, so

@@ -92,6 +92,8 @@ static void enqueue(sm_inbox *inbox, sm_input *input, const sm_frames *frames)
     input->sequence = ++inbox->counts.last_sequence;
     if (input->kind->is_always_awaited)
         inbox->counts.last_edit = input->sequence;
+    if (input->kind->bends_map)
+        inbox->counts.last_correction = input->sequence;
     inbox->bulky += input->kind->is_bulky;
     inbox->bytes += input->bytes;
     inbox->counts.queued++;

@@ -32,6 +32,7 @@ typedef struct {
     bool is_bulky;          /* few such may wait */
     bool locates_robot;     /* by its pose */
     bool ends_mission;      /* so the robot's last position means nothing */
+    bool bends_map;         /* replies say so until the map shows it in full */
     bool is_always_awaited; /* it changes answers, so its sender waits for the map and the disk */
 } sm_input_kind;
 

@@ -37,6 +37,7 @@ sm_mapping *sm_mapping_create(const sm_engine_settings *settings, sm_inbox *inbo
     mapping->host = host;
     mapping->inbox = inbox;
     mapping->settings = settings;
+    mapping->mission.pins = sm_pins_create();
     mapping->pulse = now;
     mapping->update_due = -INFINITY;
     mapping->batch_ends = INFINITY;
@@ -52,6 +53,7 @@ void sm_mapping_destroy(sm_mapping *mapping)
 {
     sm_view_release(&mapping->view);
     sm_mission_free(&mapping->mission);
+    sm_pins_destroy(mapping->mission.pins);
     pthread_mutex_destroy(&mapping->times.mutex);
     pthread_mutex_destroy(&mapping->mutex);
     free(mapping);
@@ -228,6 +230,11 @@ sm_view sm_mapping_view(sm_mapping *mapping)
     const sm_view view = sm_view_retain(&mapping->view);
     pthread_mutex_unlock(&mapping->mutex);
     return view;
+}
+
+sm_pins *sm_mapping_pins(sm_mapping *mapping)
+{
+    return mapping->mission.pins;
 }
 
 sm_stage_times *sm_mapping_times(sm_mapping *mapping)

@@ -15,6 +15,8 @@ bool sm_mission_start_fit(sm_mission_start *start, const sm_engine_settings *set
         !sm_model_allows(&start->model, &record->defaults, &(sm_error){0}))
         record->defaults = settings->map.costs;
     record->configured = settings->map.costs;
+    const sm_pose in_team = sm_settings_team_pose(settings);
+    record->frames.in_team.is_given &= sm_pose_equal(&record->frames.in_team.configured, &in_team);
     return true;
 }
 

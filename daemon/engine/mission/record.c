@@ -1,37 +1,11 @@
 #include "daemon/engine/mission/record.h"
 
-#include "common/base/text.h"
 #include "common/formats/octomap.h"
-#include "common/wire/arena.h"
-#include "proto/state.pb-c.h"
+#include "daemon/engine/mission/stored_fields.h"
 
 typedef Spheremap__State__Mission stored_mission;
 typedef Spheremap__State__Frame stored_frame;
 typedef Spheremap__State__Zone stored_zone;
-
-#define TYPE(name) (&spheremap__state__##name##__descriptor)
-
-/* For a struct of doubles. The message only borrows it. */
-#define PUT(message, field, value, is_present)                                                     \
-    ((message)->field = (double *)&(value),                                                        \
-     (message)->n_##field = (is_present) ? sizeof(value) / sizeof(double) : 0)
-#define GET(message, field, value)                                                                 \
-    get_numbers((message)->field, (message)->n_##field, (double *)&(value), sizeof(value))
-
-static bool get_numbers(const double *numbers, size_t count, double *value, size_t size)
-{
-    bool good = count * sizeof(double) == size;
-    for (size_t i = 0; good && i < count; i++)
-        good = isfinite(numbers[i]);
-    if (good)
-        memcpy(value, numbers, size);
-    return good;
-}
-
-static bool get_text(const char *text, char *value, size_t size)
-{
-    return (size_t)snprintf(value, size, "%s", text) < size && sm_text_is_printable(text);
-}
 
 static stored_zone *encode_zone(sm_arena *arena, const sm_zone *zone, double now)
 {
@@ -66,6 +40,8 @@ void sm_mission_encode(const sm_mission_record *mission, double now, sm_bytes *b
     }
     message->frame_in_doubt = frames->is_in_doubt;
     PUT(message, origin, frames->origin, frames->has_origin);
+    PUT(message, given_team_pose, frames->in_team.given, frames->in_team.is_given);
+    PUT(message, configured_team_pose, frames->in_team.configured, frames->in_team.is_given);
     PUT(message, home, mission->home, mission->has_home);
     PUT(message, takeoff, mission->takeoff, mission->has_takeoff);
     message->zones = SM_ARENA_ARRAY(&arena, stored_zone *, mission->zone_count);
@@ -73,8 +49,7 @@ void sm_mission_encode(const sm_mission_record *mission, double now, sm_bytes *b
         message->zones[message->n_zones++] = encode_zone(&arena, &mission->zones[i], now);
     PUT(message, configured_costs, mission->configured, true);
     PUT(message, default_costs, mission->defaults, true);
-    SM_RESIZE(*bytes, protobuf_c_message_get_packed_size(&message->base));
-    protobuf_c_message_pack(&message->base, bytes->items);
+    sm_pack_stored(&message->base, bytes);
     sm_arena_free(&arena);
 }
 
@@ -85,7 +60,7 @@ static bool decode_zone(const stored_zone *message, double now, sm_zone *zone)
     zone->expiry = now + message->lifetime;
     return message->shape <= SM_ZONE_BAND && !isnan(zone->expiry) &&
            zone->band.floor <= zone->band.ceiling &&
-           get_text(message->name, zone->name, sizeof zone->name) &&
+           sm_get_text(message->name, zone->name, sizeof zone->name) &&
            GET(message, pose, zone->pose) && GET(message, half_sides, zone->half);
 }
 
@@ -102,14 +77,16 @@ static bool decode(const stored_mission *message, double now, sm_mission_record 
     mission->cloud_points = message->cloud_points;
     frames->is_in_doubt = message->frame_in_doubt;
     frames->has_origin = GET(message, origin, frames->origin);
+    frames->in_team.is_given = GET(message, given_team_pose, frames->in_team.given) &&
+                               GET(message, configured_team_pose, frames->in_team.configured);
     mission->has_home = GET(message, home, mission->home);
     mission->has_takeoff = GET(message, takeoff, mission->takeoff);
-    bool good = get_text(message->boot_id, mission->boot.text, sizeof mission->boot.text) &&
+    bool good = sm_get_text(message->boot_id, mission->boot.text, sizeof mission->boot.text) &&
                 GET(message, configured_costs, mission->configured) &&
                 GET(message, default_costs, mission->defaults);
     for (size_t i = 0; i < message->n_frames; i++) {
         sm_frame *frame = &frames->known[frames->count++];
-        good = good && get_text(message->frames[i]->id, frame->id, sizeof frame->id) &&
+        good = good && sm_get_text(message->frames[i]->id, frame->id, sizeof frame->id) &&
                GET(message->frames[i], pose, frame->in_map);
     }
     sm_zone *zones = sm_alloc(message->n_zones, sizeof *zones);

@@ -37,6 +37,7 @@ typedef struct {
 static inline bool sm_mission_has_content(const sm_mission_record *mission, size_t block_count)
 {
     return block_count || mission->zone_count || mission->has_home || mission->frames.count > 1 ||
+           mission->frames.in_team.is_given ||
            !sm_costs_equal(&mission->defaults, &mission->configured);
 }
 

@@ -13,6 +13,8 @@ static void report_inputs(sm_call *call, pb_status_reply *status)
         status->robot = sm_call_point(call, sm_add(view->intake.robot, view->frames->origin));
     if (view->intake.has_home)
         status->home = sm_call_point(call, sm_add(view->intake.home, view->frames->origin));
+    const sm_pose in_team = sm_map_in_team(call->settings, view->frames);
+    status->map_in_team = sm_pb_pose(&call->arena, &in_team);
     status->fill_gaps = call->settings->intake.fill_gaps;
     status->unknown_is_free = view->unknown_is_free;
     status->cloud_points = view->cloud_points;

@@ -8,7 +8,7 @@
 /* From the request's frame to the team's. */
 static sm_pose frame_in_team(const sm_call *call)
 {
-    const sm_pose grid = sm_sharing_frame(call->engine->sharing, call->view.frames->origin);
+    const sm_pose grid = sm_grid_in_team(call->settings, call->view.frames);
     return sm_pose_compose(&grid, &call->frame);
 }
 
@@ -37,15 +37,16 @@ static void handle_ltv(sm_call *call)
 
 const sm_request_kind sm_ltv_request = {.handle = handle_ltv, .is_slow = sm_always_slow};
 
-static bool change_marker(sm_call *call, sm_own_map *own, sm_vec position, sm_error *error)
+static bool change_marker(sm_call *call, sm_vec position, sm_error *error)
 {
     const pb_marker_request *request = call->request->marker;
-    const sm_pose frame = frame_in_team(call);
+    sm_sharing *sharing = call->engine->sharing;
     if (request->change_case == PB(MARKER_REQUEST__CHANGE_REMOVE))
-        return sm_own_map_unmark(own, request->remove) ||
+        return sm_sharing_unmark(sharing, request->remove) ||
                SM_FAIL(error, "this robot has no marker `%.64s`", request->remove);
-    return sm_own_map_mark(own, request->set->label, (sm_marker_kind)request->set->kind,
-                           sm_pose_apply(&frame, position), request->set->radius, error);
+    const sm_vec in_map = sm_add(sm_pose_apply(&call->frame, position), call->view.frames->origin);
+    return sm_sharing_mark(sharing, request->set->label, (sm_marker_kind)request->set->kind, in_map,
+                           request->set->radius, error);
 }
 
 /* A disk that fails is no reason to keep the news from the team, but the client must hear. */
@@ -73,8 +74,8 @@ static void handle_marker(sm_call *call)
          !sm_call_read_point(call, request->set->position, "the marker's position", &position)))
         return;
     sm_error error;
-    sm_team *team = sm_sharing_enter(call->engine->sharing, call->now);
-    const bool is_done = change_marker(call, sm_team_own_map(team), position, &error);
+    sm_sharing_enter(call->engine->sharing, call->now);
+    const bool is_done = change_marker(call, position, &error);
     sm_sharing_leave(call->engine->sharing, call->now);
     /* A find that is acknowledged outlasts a crash. Claims change too often to wait for. */
     const bool is_claim = request->change_case == PB(MARKER_REQUEST__CHANGE_SET) &&

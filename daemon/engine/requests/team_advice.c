@@ -6,7 +6,7 @@
 sm_team_maps *sm_call_teammates(const sm_call *call, sm_teammates *teammates)
 {
     sm_team_maps *maps = sm_news_read_maps(sm_sharing_news(call->engine->sharing));
-    teammates->frame = sm_sharing_frame(call->engine->sharing, call->view.frames->origin);
+    teammates->frame = sm_grid_in_team(call->settings, call->view.frames);
     for (teammates->count = 0; teammates->count < maps->count; teammates->count++)
         teammates->maps[teammates->count] = &maps->maps[teammates->count];
     return maps;

@@ -21,7 +21,7 @@ struct sm_sharing {
     const sm_host *host;
     sm_mapping *mapping;
     sm_inbox *inbox;
-    sm_pose map_in_team;
+    sm_pins *pins;
     SM_ARRAY(named_link) links;
     sm_published_news published;
 
@@ -30,8 +30,10 @@ struct sm_sharing {
     sm_team_saver saver;
     sm_survey *survey;
     uint64_t mission, version; /* of the map as surveyed; the mission is 0 at first */
-    sm_vec origin;
+    sm_pose grid_in_team;
     bool is_surveyed;
+    sm_pose map_in_team;  /* as our markers were last placed by it */
+    uint64_t pin_changes; /* likewise */
     double survey_at, publish_at;
     uint64_t published_changes;
     struct {
@@ -45,31 +47,40 @@ sm_published_news *sm_sharing_news(sm_sharing *sharing)
     return &sharing->published;
 }
 
-sm_pose sm_sharing_frame(const sm_sharing *sharing, sm_vec origin)
+sm_pose sm_map_in_team(const sm_engine_settings *settings, const sm_frames *frames)
 {
-    return sm_pose_compose(&sharing->map_in_team, &(sm_pose){origin, .rotation.w = 1});
+    return frames->in_team.is_given ? frames->in_team.given : sm_settings_team_pose(settings);
+}
+
+sm_pose sm_grid_in_team(const sm_engine_settings *settings, const sm_frames *frames)
+{
+    const sm_pose map = sm_map_in_team(settings, frames);
+    return sm_pose_compose(&map, &(sm_pose){frames->origin, .rotation.w = 1});
 }
 
 void sm_sharing_locate_teammates(sm_sharing *sharing, double now, sm_vecs *positions)
 {
     sm_team_news news;
     sm_news_read(&sharing->published, &news);
+    sm_view view = sm_mapping_view(sharing->mapping);
+    const sm_pose map_in_team = sm_map_in_team(sharing->settings, view.frames);
+    sm_view_release(&view);
     for (size_t i = 0; i < news.beacon_count; i++)
         if (now - news.beacons[i].time < OLDEST_POSITION)
-            SM_PUSH(*positions, sm_pose_undo(&sharing->map_in_team, news.beacons[i].position));
+            SM_PUSH(*positions, sm_pose_undo(&map_in_team, news.beacons[i].position));
 }
 
 static void survey(sm_sharing *sharing, const sm_view *view, double now)
 {
     const sm_map *map = sm_snapshot_map(view->snapshot);
+    const sm_pose frame = sm_grid_in_team(sharing->settings, view->frames);
     if (sharing->is_surveyed && sharing->version == map->version &&
-        sm_distance(sharing->origin, view->frames->origin) == 0)
+        sm_pose_equal(&sharing->grid_in_team, &frame))
         return;
     sharing->is_surveyed = true;
     sharing->version = map->version;
-    sharing->origin = view->frames->origin;
+    sharing->grid_in_team = frame;
     sharing->survey_at = now + SM_SURVEY_GAP;
-    const sm_pose frame = sm_sharing_frame(sharing, view->frames->origin);
     const sm_survey_work work =
         sm_survey_update(sharing->survey, map, &frame, sm_team_own_map(sharing->team));
     if (work.left_out)
@@ -77,6 +88,54 @@ static void survey(sm_sharing *sharing, const sm_view *view, double now)
                      "%zu segments are left out of the LTVMap: it is full, or they are too far "
                      "from the origin of the team's frame",
                      work.left_out);
+}
+
+/* A state of format 1 has markers and no pins. */
+static void pin_bare_markers(sm_sharing *sharing, const sm_pose *map_in_team)
+{
+    sm_pin_list pins = sm_pins_copy(sharing->pins);
+    SM_EACH (slot, sm_team_own_map(sharing->team)->replica.slots) {
+        const sm_record *marker = &slot->record;
+        bool is_bare = marker->kind == SM_RECORD_MARKER;
+        SM_EACH (pin, pins)
+            is_bare = is_bare && strcmp(pin->label, marker->text) != 0;
+        if (is_bare)
+            sm_pins_put(sharing->pins, marker->text,
+                        sm_pose_undo(map_in_team, sm_place_in_metres(marker->at)));
+    }
+    SM_FREE(pins);
+}
+
+static void move_markers_to_pins(sm_sharing *sharing, const sm_pose *map_in_team)
+{
+    const uint64_t changes = sm_pins_changes(sharing->pins);
+    if (sharing->pin_changes == changes && sm_pose_equal(&sharing->map_in_team, map_in_team))
+        return;
+    sharing->pin_changes = changes;
+    sharing->map_in_team = *map_in_team;
+    sm_pin_list pins = sm_pins_copy(sharing->pins);
+    SM_EACH (pin, pins)
+        if (!sm_own_map_move_marker(sm_team_own_map(sharing->team), pin->label,
+                                    sm_pose_apply(map_in_team, pin->position)))
+            sm_pins_remove(sharing->pins, pin->label);
+    SM_FREE(pins);
+}
+
+bool sm_sharing_mark(sm_sharing *sharing, const char *label, sm_marker_kind kind, sm_vec position,
+                     double radius, sm_error *error)
+{
+    assert(sharing->mission);
+    const sm_vec in_team = sm_pose_apply(&sharing->map_in_team, position);
+    if (!sm_own_map_mark(sm_team_own_map(sharing->team), label, kind, in_team, radius, error))
+        return false;
+    sm_pins_put(sharing->pins, label, position);
+    return true;
+}
+
+bool sm_sharing_unmark(sm_sharing *sharing, const char *label)
+{
+    sm_pins_remove(sharing->pins, label);
+    return sm_own_map_unmark(sm_team_own_map(sharing->team), label);
 }
 
 static void follow_robot(sm_sharing *sharing, bool may_survey, double now)
@@ -88,8 +147,13 @@ static void follow_robot(sm_sharing *sharing, bool may_survey, double now)
     }
     if (sharing->mission && sharing->mission != view.mission) {
         sm_team_begin_mission(sharing->team);
+        sm_pins_remove(sharing->pins, NULL);
         sharing->is_surveyed = false;
     }
+    const sm_pose map_in_team = sm_map_in_team(sharing->settings, view.frames);
+    if (!sharing->mission)
+        pin_bare_markers(sharing, &map_in_team);
+    move_markers_to_pins(sharing, &map_in_team);
     sharing->mission = view.mission;
     if (may_survey)
         survey(sharing, &view, now);
@@ -134,15 +198,13 @@ sm_sharing *sm_sharing_create(const sm_engine_settings *settings, const sm_team_
                             host,
                             mapping,
                             inbox,
+                            .pins = sm_mapping_pins(mapping),
                             .team = sm_team_create(&own, now),
                             .survey = sm_survey_create()};
-    sharing->map_in_team.rotation = sm_rotation_about_z(settings->team_yaw);
-    if (settings->team_origin.count)
-        sharing->map_in_team.position = settings->team_origin.items[0];
     sm_news_init(&sharing->published);
     pthread_mutex_init(&sharing->mutex, NULL);
     sm_team_saver_start(&sharing->saver, host, settings->save_interval, identity->is_new_mission,
-                        sharing->team, now);
+                        sharing->team, sharing->pins, now);
     publish_maps(sharing, now);
     return sharing;
 }

@@ -32,8 +32,12 @@ void sm_sharing_end_turn(sm_sharing *sharing, double now);
 sm_team *sm_sharing_enter(sm_sharing *sharing, double now);
 void sm_sharing_leave(sm_sharing *sharing, double now);
 
-/* Between those two: the size of a member's whole map as sent. */
+/* Between those two: the size of a member's whole map as sent; and our markers, as sm_own_map has
+ * them but in the map's frame. */
 size_t sm_sharing_map_size(sm_sharing *sharing, size_t member);
+bool sm_sharing_mark(sm_sharing *sharing, const char *label, sm_marker_kind kind, sm_vec position,
+                     double radius, sm_error *error);
+bool sm_sharing_unmark(sm_sharing *sharing, const char *label);
 
 /* Gives the storage the last changes. */
 void sm_sharing_finish(sm_sharing *sharing, double now);
@@ -42,8 +46,9 @@ void sm_sharing_finish(sm_sharing *sharing, double now);
 sm_published_news *sm_sharing_news(sm_sharing *sharing);
 pb_link **sm_sharing_report_links(sm_sharing *sharing, sm_arena *arena, size_t *count);
 
-/* From the grid's frame, which has this origin in the map's, to the team's. */
-sm_pose sm_sharing_frame(const sm_sharing *sharing, sm_vec origin);
+/* Where the map's frame and the grid's lie in the team's. */
+sm_pose sm_map_in_team(const sm_engine_settings *settings, const sm_frames *frames);
+sm_pose sm_grid_in_team(const sm_engine_settings *settings, const sm_frames *frames);
 
 /* Appends where teammates were within the last second, in the map's frame. */
 void sm_sharing_locate_teammates(sm_sharing *sharing, double now, sm_vecs *positions);

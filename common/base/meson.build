@@ -5,6 +5,7 @@ base_sources = files(
   'file.c',
   'lidar_model.c',
   'memory.c',
+  'pages.c',
   'text.c',
   'trajectory.c',
   'voxels.c',

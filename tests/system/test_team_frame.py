@@ -81,12 +81,12 @@ def test_it_lasts_until_the_settings_change_or_the_mission_ends(tmp_path):
         assert origin(daemon) == [3, 0, 0] and not daemon.client.ltv().markers
 
 
-def test_a_marker_that_was_stored_with_no_pin_gets_one(tmp_path):
+def test_a_marker_that_was_stored_with_no_place_gets_one(tmp_path):
     with Daemon("--state-dir", tmp_path, "--team-origin", "1,0,0") as daemon:
         daemon.client.set_marker("find", WEST)
         daemon.stop()
         with sqlite3.connect(tmp_path / "state.db") as database:
-            assert database.execute("DELETE FROM records WHERE name = 'team-pins'").rowcount == 1
+            assert database.execute("DELETE FROM records WHERE name = 'team-marker-places'").rowcount == 1
         database.close()
         daemon.start()
         assert np.allclose(marker_of(daemon.client), WEST)

@@ -37,7 +37,7 @@ sm_mapping *sm_mapping_create(const sm_engine_settings *settings, sm_inbox *inbo
     mapping->host = host;
     mapping->inbox = inbox;
     mapping->settings = settings;
-    mapping->mission.pins = sm_pins_create();
+    mapping->mission.marker_places = sm_marker_places_create();
     mapping->pulse = now;
     mapping->update_due = -INFINITY;
     mapping->batch_ends = INFINITY;
@@ -53,7 +53,7 @@ void sm_mapping_destroy(sm_mapping *mapping)
 {
     sm_view_release(&mapping->view);
     sm_mission_free(&mapping->mission);
-    sm_pins_destroy(mapping->mission.pins);
+    sm_marker_places_destroy(mapping->mission.marker_places);
     pthread_mutex_destroy(&mapping->times.mutex);
     pthread_mutex_destroy(&mapping->mutex);
     free(mapping);
@@ -232,9 +232,9 @@ sm_view sm_mapping_view(sm_mapping *mapping)
     return view;
 }
 
-sm_pins *sm_mapping_pins(sm_mapping *mapping)
+sm_marker_places *sm_mapping_marker_places(sm_mapping *mapping)
 {
-    return mapping->mission.pins;
+    return mapping->mission.marker_places;
 }
 
 sm_stage_times *sm_mapping_times(sm_mapping *mapping)

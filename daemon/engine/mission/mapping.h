@@ -25,6 +25,6 @@ void sm_mapping_reload(sm_mapping *mapping, const sm_engine_settings *settings);
 void sm_mapping_ask_to_save(sm_mapping *mapping);
 
 sm_view sm_mapping_view(sm_mapping *mapping);
-sm_pins *sm_mapping_pins(sm_mapping *mapping);
+sm_marker_places *sm_mapping_marker_places(sm_mapping *mapping);
 sm_stage_times *sm_mapping_times(sm_mapping *mapping);
 double sm_mapping_silence(const sm_mapping *mapping, double now);

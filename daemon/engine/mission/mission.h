@@ -1,7 +1,7 @@
 /* The mission that inputs change. It belongs to the thread that steps; the others see views. */
 #pragma once
 
-#include "daemon/engine/mission/pins.h"
+#include "daemon/engine/mission/marker_places.h"
 #include "daemon/engine/mission/saver.h"
 #include "daemon/engine/mission/view.h"
 #include "daemon/engine/settings.h"
@@ -24,7 +24,7 @@ typedef struct {
     sm_model model;
     sm_intake *intake;
     sm_mapper *mapper;
-    sm_pins *pins; /* not owned */
+    sm_marker_places *marker_places; /* not owned */
     sm_saver saver;
     sm_view draft; /* the next view. It holds its frames, and has no snapshot */
     double now;    /* of the step under way */

@@ -21,7 +21,7 @@ struct sm_sharing {
     const sm_host *host;
     sm_mapping *mapping;
     sm_inbox *inbox;
-    sm_pins *pins;
+    sm_marker_places *places;
     SM_ARRAY(named_link) links;
     sm_published_news published;
 
@@ -32,8 +32,8 @@ struct sm_sharing {
     uint64_t mission, version; /* of the map as surveyed; the mission is 0 at first */
     sm_pose grid_in_team;
     bool is_surveyed;
-    sm_pose map_in_team;  /* as our markers were last placed by it */
-    uint64_t pin_changes; /* likewise */
+    sm_pose map_in_team;    /* as our markers were last placed by it */
+    uint64_t place_changes; /* likewise */
     double survey_at, publish_at;
     uint64_t published_changes;
     struct {
@@ -90,35 +90,35 @@ static void survey(sm_sharing *sharing, const sm_view *view, double now)
                      work.left_out);
 }
 
-/* A state of format 1 has markers and no pins. */
-static void pin_bare_markers(sm_sharing *sharing, const sm_pose *map_in_team)
+/* A state of format 1 has markers and no places. */
+static void adopt_markers(sm_sharing *sharing, const sm_pose *map_in_team)
 {
-    sm_pin_list pins = sm_pins_copy(sharing->pins);
+    sm_marker_place_list places = sm_marker_places_copy(sharing->places);
     SM_EACH (slot, sm_team_own_map(sharing->team)->replica.slots) {
         const sm_record *marker = &slot->record;
         bool is_bare = marker->kind == SM_RECORD_MARKER;
-        SM_EACH (pin, pins)
-            is_bare = is_bare && strcmp(pin->label, marker->text) != 0;
+        SM_EACH (place, places)
+            is_bare = is_bare && strcmp(place->label, marker->text) != 0;
         if (is_bare)
-            sm_pins_put(sharing->pins, marker->text,
-                        sm_pose_undo(map_in_team, sm_place_in_metres(marker->at)));
+            sm_marker_places_put(sharing->places, marker->text,
+                                 sm_pose_undo(map_in_team, sm_place_in_metres(marker->at)));
     }
-    SM_FREE(pins);
+    SM_FREE(places);
 }
 
-static void move_markers_to_pins(sm_sharing *sharing, const sm_pose *map_in_team)
+static void move_markers_to_places(sm_sharing *sharing, const sm_pose *map_in_team)
 {
-    const uint64_t changes = sm_pins_changes(sharing->pins);
-    if (sharing->pin_changes == changes && sm_pose_equal(&sharing->map_in_team, map_in_team))
+    const uint64_t changes = sm_marker_places_changes(sharing->places);
+    if (sharing->place_changes == changes && sm_pose_equal(&sharing->map_in_team, map_in_team))
         return;
-    sharing->pin_changes = changes;
+    sharing->place_changes = changes;
     sharing->map_in_team = *map_in_team;
-    sm_pin_list pins = sm_pins_copy(sharing->pins);
-    SM_EACH (pin, pins)
-        if (!sm_own_map_move_marker(sm_team_own_map(sharing->team), pin->label,
-                                    sm_pose_apply(map_in_team, pin->position)))
-            sm_pins_remove(sharing->pins, pin->label);
-    SM_FREE(pins);
+    sm_marker_place_list places = sm_marker_places_copy(sharing->places);
+    SM_EACH (place, places)
+        if (!sm_own_map_move_marker(sm_team_own_map(sharing->team), place->label,
+                                    sm_pose_apply(map_in_team, place->position)))
+            sm_marker_places_remove(sharing->places, place->label);
+    SM_FREE(places);
 }
 
 bool sm_sharing_mark(sm_sharing *sharing, const char *label, sm_marker_kind kind, sm_vec position,
@@ -128,13 +128,13 @@ bool sm_sharing_mark(sm_sharing *sharing, const char *label, sm_marker_kind kind
     const sm_vec in_team = sm_pose_apply(&sharing->map_in_team, position);
     if (!sm_own_map_mark(sm_team_own_map(sharing->team), label, kind, in_team, radius, error))
         return false;
-    sm_pins_put(sharing->pins, label, position);
+    sm_marker_places_put(sharing->places, label, position);
     return true;
 }
 
 bool sm_sharing_unmark(sm_sharing *sharing, const char *label)
 {
-    sm_pins_remove(sharing->pins, label);
+    sm_marker_places_remove(sharing->places, label);
     return sm_own_map_unmark(sm_team_own_map(sharing->team), label);
 }
 
@@ -147,13 +147,13 @@ static void follow_robot(sm_sharing *sharing, bool may_survey, double now)
     }
     if (sharing->mission && sharing->mission != view.mission) {
         sm_team_begin_mission(sharing->team);
-        sm_pins_remove(sharing->pins, NULL);
+        sm_marker_places_remove(sharing->places, NULL);
         sharing->is_surveyed = false;
     }
     const sm_pose map_in_team = sm_map_in_team(sharing->settings, view.frames);
     if (!sharing->mission)
-        pin_bare_markers(sharing, &map_in_team);
-    move_markers_to_pins(sharing, &map_in_team);
+        adopt_markers(sharing, &map_in_team);
+    move_markers_to_places(sharing, &map_in_team);
     sharing->mission = view.mission;
     if (may_survey)
         survey(sharing, &view, now);
@@ -198,13 +198,13 @@ sm_sharing *sm_sharing_create(const sm_engine_settings *settings, const sm_team_
                             host,
                             mapping,
                             inbox,
-                            .pins = sm_mapping_pins(mapping),
+                            .places = sm_mapping_marker_places(mapping),
                             .team = sm_team_create(&own, now),
                             .survey = sm_survey_create()};
     sm_news_init(&sharing->published);
     pthread_mutex_init(&sharing->mutex, NULL);
     sm_team_saver_start(&sharing->saver, host, settings->save_interval, identity->is_new_mission,
-                        sharing->team, sharing->pins, now);
+                        sharing->team, sharing->places, now);
     publish_maps(sharing, now);
     return sharing;
 }

@@ -11,7 +11,7 @@ enum {
 static const char boot_blob[] = "team-boot"; /* four bytes, the lowest first */
 static const char maps_blob[] = "team-maps";
 static const char markers_blob[] = "team-markers";
-static const char pins_blob[] = "team-pins";
+static const char places_blob[] = "team-marker-places";
 
 static void put_boot(sm_team_saver *saver, uint32_t boot)
 {
@@ -37,11 +37,11 @@ static void restore(const sm_host *host, const char *name, bool is_new_mission, 
 }
 
 void sm_team_saver_start(sm_team_saver *saver, const sm_host *host, double interval,
-                         bool is_new_mission, sm_team *team, sm_pins *pins, double now)
+                         bool is_new_mission, sm_team *team, sm_marker_places *places, double now)
 {
     const sm_storage *storage = host->storage;
     /* In a second the clock gives a higher counter. */
-    *saver = (sm_team_saver){host, pins, interval, .ready_at = now + 1};
+    *saver = (sm_team_saver){host, places, interval, .ready_at = now + 1};
     if (!storage)
         return;
     sm_bytes blob = {0};
@@ -53,10 +53,10 @@ void sm_team_saver_start(sm_team_saver *saver, const sm_host *host, double inter
     restore(host, markers_blob, is_new_mission, team);
     restore(host, maps_blob, is_new_mission, team);
     /* Those whose markers have gone are dropped later. */
-    if (storage->get_blob(storage->store, pins_blob, &blob))
-        sm_pins_decode(pins, &blob);
+    if (storage->get_blob(storage->store, places_blob, &blob))
+        sm_marker_places_decode(places, &blob);
     SM_FREE(blob);
-    saver->pin_changes = sm_pins_changes(pins);
+    saver->place_changes = sm_marker_places_changes(places);
     saver->ready_at = now + PATIENCE;
     saver->boot = sm_team_boot(team);
     saver->changes = sm_team_changes(team);
@@ -90,13 +90,13 @@ static void put(const sm_storage *storage, const char *name,
     SM_FREE(blob);
 }
 
-static void put_pins(sm_team_saver *saver)
+static void put_places(sm_team_saver *saver)
 {
     const sm_storage *storage = saver->host->storage;
     sm_bytes blob = {0};
-    saver->pin_changes = sm_pins_changes(saver->pins);
-    sm_pins_encode(saver->pins, &blob);
-    storage->put_blob(storage->store, pins_blob, blob.count ? blob.items : (const void *)"",
+    saver->place_changes = sm_marker_places_changes(saver->places);
+    sm_marker_places_encode(saver->places, &blob);
+    storage->put_blob(storage->store, places_blob, blob.count ? blob.items : (const void *)"",
                       blob.count);
     SM_FREE(blob);
 }
@@ -108,9 +108,9 @@ void sm_team_saver_follow(sm_team_saver *saver, sm_team *team, bool at_once, dou
         return;
     if (saver->boot != sm_team_boot(team))
         put_boot(saver, sm_team_boot(team));
-    /* Before the markers, since a pin overrules its marker at the next start. */
-    if (saver->pin_changes != sm_pins_changes(saver->pins))
-        put_pins(saver);
+    /* Before the markers, since a place overrules its marker at the next start. */
+    if (saver->place_changes != sm_marker_places_changes(saver->places))
+        put_places(saver);
     if (saver->marker_changes != sm_team_own_map(team)->marker_changes) {
         put(storage, markers_blob, sm_team_save_markers, team);
         /* Or a crash soon after a reset would bring the old mission's back. */

@@ -1,22 +1,22 @@
-/* Keeps the boot counter, this robot's markers, their pins and teammates' maps in the store. */
+/* Keeps the boot counter, this robot's markers, their places and teammates' maps in the store. */
 #pragma once
 
 #include "daemon/engine/host.h"
-#include "daemon/engine/mission/pins.h"
+#include "daemon/engine/mission/marker_places.h"
 #include "daemon/team/team.h"
 
 typedef struct {
     const sm_host *host; /* with no storage, nothing is kept */
-    sm_pins *pins;
+    sm_marker_places *places;
     double interval, save_at, ready_at;
     uint64_t ticket; /* of the write that holds this run's boot counter; 0 once that is over */
     uint32_t boot;
-    uint64_t changes, marker_changes, pin_changes; /* as last saved */
+    uint64_t changes, marker_changes, place_changes; /* as last saved */
 } sm_team_saver;
 
 /* Gives a new team what was kept, and a boot counter above the last. */
 void sm_team_saver_start(sm_team_saver *saver, const sm_host *host, double interval,
-                         bool is_new_mission, sm_team *team, sm_pins *pins, double now);
+                         bool is_new_mission, sm_team *team, sm_marker_places *places, double now);
 
 /* For a team that will send: stores the boot counter. */
 void sm_team_saver_note_link(sm_team_saver *saver);

@@ -86,7 +86,8 @@ def test_a_marker_that_was_stored_with_no_place_gets_one(tmp_path):
         daemon.client.set_marker("find", WEST)
         daemon.stop()
         with sqlite3.connect(tmp_path / "state.db") as database:
-            assert database.execute("DELETE FROM records WHERE name = 'team-marker-places'").rowcount == 1
+            removal = "DELETE FROM records WHERE name = 'team-marker-places'"
+            assert database.execute(removal).rowcount == 1
         database.close()
         daemon.start()
         assert np.allclose(marker_of(daemon.client), WEST)

@@ -56,6 +56,13 @@ spheremap = executable(
   install: true,
   install_rpath: '$ORIGIN/..' / get_option('libdir'),
 )
+spheremap_ros2 = executable(
+  'spheremap-ros2',
+  'client/ros2/main.c',
+  dependencies: ros2,
+  install: true,
+  install_rpath: '$ORIGIN/..' / get_option('libdir'),
+)
 
 subdir('deploy')
 subdir('tests')

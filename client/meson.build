@@ -40,3 +40,4 @@ endforeach
 subdir('shell')
 subdir('viewer')
 subdir('cli')
+subdir('ros2')

@@ -6,6 +6,14 @@ configure_file(
   configuration: {'bindir': get_option('prefix') / get_option('bindir'), 'config': config},
   install_dir: 'lib/systemd/system',
 )
+if not is_disabler(spheremap_ros2)
+  configure_file(
+    input: 'spheremap-ros2.service.in',
+    output: 'spheremap-ros2.service',
+    configuration: {'bindir': get_option('prefix') / get_option('bindir')},
+    install_dir: 'lib/systemd/system',
+  )
+endif
 install_data('sysusers.conf', rename: 'spheremap.conf', install_dir: 'lib/sysusers.d')
 
 # The rest comes from what the programs print, so that it cannot fall behind their tables.
@@ -24,7 +32,11 @@ sample = custom_target(
 meson.add_install_script('install_config.sh', sample, config)
 
 man_page = find_program('man/fill.py')
-foreach page, program : {'spheremap.1': spheremap, 'spheremapd.8': spheremapd, 'spheremapd.conf.5': spheremapd}
+pages = {'spheremap.1': spheremap, 'spheremapd.8': spheremapd, 'spheremapd.conf.5': spheremapd}
+if not is_disabler(spheremap_ros2)
+  pages += {'spheremap-ros2.1': spheremap_ros2}
+endif
+foreach page, program : pages
   custom_target(
     input: 'man' / page + '.in',
     output: page,

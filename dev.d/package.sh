@@ -29,7 +29,7 @@ dev_package() {
   local folder=$root/build-package log as_root=()
   [[ $# == 0 || $1 == --check ]] || { echo "dev: package takes only --check" >&2 && return 2; }
   install_packages "${build_packages[@]}" "${wheel_packages[@]}" git build-essential debhelper \
-    dh-python
+    dh-python "${ros2_packages[@]}"
   rm -rf "$folder"
   echo "dev: building in build-package/" >&2
   log=$(make_packages "$folder" 2>&1) || { echo "$log" >&2 && return 1; }

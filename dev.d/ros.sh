@@ -1,13 +1,17 @@
 # shellcheck shell=bash disable=SC2154
-# The tests against ROS 1 and the rosbags library, and replaying a bag from the checkout.
+# The ROS 2 node, replaying a bag from the checkout, and the tests of all that speaks ROS.
 
 # Debian has all that rosbags needs but rosbags itself, which is plain Python.
 bag_packages=(python3-numpy python3-zmq python3-protobuf python3-lz4 python3-zstandard
   python3-ruamel.yaml python3-typing-extensions)
 ros_packages=(python3-rosmaster python3-rospy python3-geometry-msgs python3-nav-msgs
   python3-sensor-msgs python3-tf2-msgs python3-visualization-msgs)
+# spheremap-ros2 is built where these are found, and Fast DDS is its peer in the tests.
+ros2_packages=(cyclonedds-dev cyclonedds-tools)
+test_packages+=("${ros2_packages[@]}" libfastrtps-dev libfastcdr-dev)
 test_steps+=(dev_ros)
-more_commands+=("ros      test the ROS bridge against a real master, and on bags")
+more_commands+=("ros2     build spheremap-ros2 in build/, and run it with these flags")
+more_commands+=("ros      test the ROS 2 node against Fast DDS, the ROS 1 node, and bags")
 more_commands+=("replay   map a ROS bag in a running daemon; --help lists its flags")
 
 # Into build-ros/. Without micromamba, only a rosbags that the user has installed is found.
@@ -27,15 +31,23 @@ fetch_rosbags() {
 }
 
 dev_ros() {
-  local why left_out=()
+  local why
   cd "$root" || return
   build_for_tests
   install_packages "${bag_packages[@]}" "${ros_packages[@]}"
   if ! why=$(fetch_rosbags); then
-    echo "dev: the bag tests are skipped, since $why" >&2
-    left_out=(--ignore tests/ros/test_bags.py)
+    echo "dev: the tests of bags and of ROS 2 are skipped, since $why" >&2
+  elif (($# == 0)) && [[ -x build-asan/spheremap-ros2 ]]; then
+    SPHEREMAP_BUILD=build-asan "$python" -m pytest -q -n 3 -m "not release_build" \
+      tests/ros/test_ros2_*.py
   fi
-  SPHEREMAP_BUILD=build "$python" -m pytest -q -rs tests/ros "${left_out[@]}" "$@"
+  SPHEREMAP_BUILD=build "$python" -m pytest -q -rs -n 3 --dist loadfile tests/ros "$@"
+}
+
+dev_ros2() {
+  install_packages "${build_packages[@]}" "${ros2_packages[@]}"
+  compile build -Dros2=enabled
+  exec "$root/build/spheremap-ros2" "$@"
 }
 
 dev_replay() {

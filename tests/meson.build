@@ -42,5 +42,6 @@ shared_module('power_cut', 'system/power_cut.c', name_prefix: '', override_optio
 shared_module('old_sqlite', 'system/old_sqlite.c', name_prefix: '', override_options: 'b_sanitize=none')
 
 subdir('engine')
+subdir('ros')
 subdir('team')
 subdir('bench')

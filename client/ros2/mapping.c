@@ -1,0 +1,201 @@
+#include "client/ros2/mapping.h"
+
+#include "common/base/clock.h"
+
+/* Seconds. */
+#define LONGEST_WAIT 1.0
+/* No delay on the way explains more than this between a cloud's stamp and the newest pose's. */
+#define LONGEST_DELAY 3.0
+
+enum {
+    MOST_WAITING = 32,
+    MOST_POINTS_WAITING = 1 << 22,
+};
+
+static void add(sm_mapping *mapping, sm_waiting_cloud *entry, size_t place)
+{
+    const sm_texts *lidars = &mapping->placer->settings->lidars;
+    entry->input.lidar = place < lidars->count ? lidars->items[place] : NULL;
+    entry->is_first = place == 0;
+    entry->until = sm_now() + LONGEST_WAIT;
+    SM_PUSH(mapping->waiting, *entry);
+    sm_mapping_advance(mapping);
+}
+
+static bool add_read(sm_mapping *mapping, sm_waiting_cloud *entry, bool is_read, size_t place)
+{
+    if (is_read)
+        add(mapping, entry, place);
+    else
+        sm_ros_cloud_free(&entry->cloud);
+    return is_read;
+}
+
+bool sm_mapping_add_cloud(sm_mapping *mapping, const ros_PointCloud2 *message, size_t place,
+                          sm_error *error)
+{
+    sm_waiting_cloud entry = {.input.kind = SM_INPUT_SCAN};
+    return add_read(mapping, &entry, sm_ros_cloud_read(&entry.cloud, message, error), place);
+}
+
+bool sm_mapping_add_livox(sm_mapping *mapping, const ros_Livox *message, size_t place,
+                          sm_error *error)
+{
+    sm_waiting_cloud entry = {.input.kind = SM_INPUT_SCAN};
+    return add_read(mapping, &entry, sm_ros_cloud_read_livox(&entry.cloud, message, error), place);
+}
+
+bool sm_mapping_add_octomap(sm_mapping *mapping, const ros_Octomap *message, sm_error *error)
+{
+    sm_waiting_cloud entry = {
+        .cloud = {.frame = sm_name_from(sm_frame_name(message->header.frame_id)),
+                  .stamp = sm_seconds_of(message->header.stamp)},
+        .input = {.kind = SM_INPUT_OCTOMAP, .resolution = message->resolution},
+    };
+    if (message->binary)
+        entry.input.layout = SPHEREMAP_OCTOMAP_BINARY;
+    else if (strcmp(message->id, "OcTree") == 0)
+        entry.input.layout = SPHEREMAP_OCTOMAP_FULL;
+    else if (strcmp(message->id, "ColorOcTree") == 0)
+        entry.input.layout = SPHEREMAP_OCTOMAP_FULL_COLOR;
+    else
+        return SM_FAIL(error,
+                       "the full tree is a `%s`; we read OcTree and ColorOcTree, or any "
+                       "binary one",
+                       message->id);
+    entry.input.tree.count = entry.input.tree.capacity = message->data._length;
+    entry.input.tree.items = sm_copy(message->data._buffer, message->data._length, 1);
+    add(mapping, &entry, 0);
+    return true;
+}
+
+static void take_points(sm_waiting_cloud *entry, const sm_placement *placement)
+{
+    const sm_pose to_sensor = sm_pose_in(&placement->frame, &placement->sensor);
+    SM_RESIZE(entry->input.points, 3 * entry->cloud.points.count);
+    float *out = entry->input.points.items;
+    SM_EACH (point, entry->cloud.points) {
+        /* A miss that was written as zero must not become a point at the frame's origin. */
+        const bool is_moved = placement->is_registered && sm_dot(*point, *point) != 0;
+        const sm_vec own = is_moved ? sm_pose_apply(&to_sensor, *point) : *point;
+        *out++ = (float)own.x;
+        *out++ = (float)own.y;
+        *out++ = (float)own.z;
+    }
+    entry->input.intensities = entry->cloud.intensities;
+    entry->cloud.intensities = (sm_floats){0};
+}
+
+static bool place_scan(sm_mapping *mapping, sm_waiting_cloud *entry, sm_moment when,
+                       sm_error *error)
+{
+    sm_placer *placer = mapping->placer;
+    sm_ros_cloud *cloud = &entry->cloud;
+    sm_placement placement = {0};
+    if (!sm_placer_cloud(placer, cloud->frame.text, when, &placement, error))
+        return false;
+    /* Points that are in the world already have had the sensor's motion undone. */
+    if (cloud->times.count && !placement.is_registered && !placer->settings->deskewed) {
+        const sm_moment end = {when.time + cloud->reach, when.is_patient};
+        sm_placement later;
+        if (!isnan(when.time) && sm_placer_cloud(placer, cloud->frame.text, end, &later, error)) {
+            entry->input.later = later.sensor;
+            entry->input.later_by = cloud->reach;
+        } else if (when.is_patient && !isnan(when.time)) {
+            return false;
+        }
+        entry->input.times = cloud->times;
+        cloud->times = (sm_floats){0};
+    }
+    sm_pose body;
+    if (entry->is_first && sm_placer_body(placer, when, &body, error)) {
+        mapping->mount = sm_pose_in(&placement.sensor, &body);
+        mapping->has_mount = true;
+    }
+    entry->input.pose = placement.sensor;
+    entry->input.stamp = when.time;
+    take_points(entry, &placement);
+    return true;
+}
+
+static double stamp_of(const sm_mapping *mapping, const sm_waiting_cloud *entry)
+{
+    const bool is_scan = entry->input.kind == SM_INPUT_SCAN;
+    /* To tf2 a stamp of 0 means the latest. */
+    if (entry->cloud.stamp == 0)
+        return NAN;
+    return entry->cloud.stamp + (is_scan ? mapping->placer->settings->time_offset : 0);
+}
+
+static void give_up(sm_mapping *mapping, const sm_waiting_cloud *entry, const sm_error *why)
+{
+    sm_report_count(mapping->report, SM_CLOUDS_UNPLACED);
+    /* The poses went on while it waited. */
+    const double waited = sm_now() - (entry->until - LONGEST_WAIT);
+    const double newest = sm_placer_newest(mapping->placer, entry->cloud.frame.text) - waited;
+    if (fabs(newest - stamp_of(mapping, entry)) > LONGEST_DELAY)
+        sm_report_note(mapping->report, SM_ABOUT_CLOUDS, SM_LEVEL_WARN,
+                       "%s; if the poses still come, the clocks disagree: for a lidar with a clock "
+                       "of its own, --time-offset is about %.1f",
+                       why->text, newest - entry->cloud.stamp);
+    else
+        sm_report_note(mapping->report, SM_ABOUT_CLOUDS, SM_LEVEL_WARN, "%s", why->text);
+}
+
+/* False if it is to wait. */
+static bool settle(sm_mapping *mapping, sm_waiting_cloud *entry, bool is_patient)
+{
+    const sm_moment when = {stamp_of(mapping, entry), is_patient};
+    sm_error why;
+    const bool is_placed = entry->input.kind == SM_INPUT_SCAN
+                               ? place_scan(mapping, entry, when, &why)
+                               : sm_placer_frame(mapping->placer, entry->cloud.frame.text, when,
+                                                 &entry->input.pose, &why);
+    if (!is_placed && is_patient)
+        return false;
+    if (is_placed) {
+        entry->input.frame = mapping->placer->map_frame;
+        sm_feed_put(mapping->feed, &entry->input);
+        sm_report_note(mapping->report, SM_ABOUT_CLOUDS, SM_LEVEL_OK, "placed in `%s`",
+                       entry->input.frame.text);
+    } else {
+        give_up(mapping, entry, &why);
+        sm_node_input_free(&entry->input);
+    }
+    sm_ros_cloud_free(&entry->cloud);
+    return true;
+}
+
+void sm_mapping_advance(sm_mapping *mapping)
+{
+    size_t points = 0;
+    SM_EACH (entry, mapping->waiting)
+        points += entry->cloud.points.count;
+    size_t kept = 0;
+    for (size_t i = 0; i < mapping->waiting.count; i++) {
+        sm_waiting_cloud entry = mapping->waiting.items[i];
+        const size_t own = entry.cloud.points.count;
+        const bool has_room =
+            mapping->waiting.count - i <= MOST_WAITING && points <= MOST_POINTS_WAITING;
+        if (!settle(mapping, &entry, has_room && sm_now() < entry.until))
+            mapping->waiting.items[kept++] = entry;
+        points -= own;
+    }
+    mapping->waiting.count = kept;
+}
+
+void sm_mapping_forget(sm_mapping *mapping)
+{
+    SM_EACH (entry, mapping->waiting) {
+        sm_report_count(mapping->report, SM_CLOUDS_UNPLACED);
+        sm_node_input_free(&entry->input);
+        sm_ros_cloud_free(&entry->cloud);
+    }
+    mapping->waiting.count = 0;
+}
+
+void sm_mapping_free(sm_mapping *mapping)
+{
+    sm_mapping_forget(mapping);
+    SM_FREE(mapping->waiting);
+}

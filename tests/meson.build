@@ -18,8 +18,8 @@ support = declare_dependency(
 )
 
 foreach name : [
-  'borders', 'clearance', 'intake', 'kernels', 'missions', 'octomap', 'planner', 'promises',
-  'sim', 'track', 'updates', 'zones',
+  'assumed', 'borders', 'clearance', 'gaps', 'intake', 'kernels', 'missions', 'octomap',
+  'planner', 'promises', 'sim', 'track', 'updates', 'zones',
 ]
   test(name, executable('test_' + name, f'unit/test_@name@.c', dependencies: support), timeout: 600)
 endforeach

@@ -53,6 +53,7 @@ typedef SM_ARRAY(float) sm_floats;
      (void)(array).count++)
 
 #define SM_LAST(array) ((array).items[(array).count - 1])
+#define SM_BYTES(array) ((array).capacity * sizeof(__typeof__(*(array).items)))
 #define SM_FREE(array) (free((array).items), memset(&(array), 0, sizeof(array)))
 
 /* `item` points at each item in turn. The array must not grow meanwhile. */

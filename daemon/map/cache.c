@@ -1,5 +1,7 @@
 #include "daemon/map/cache.h"
 
+#include <assert.h>
+
 /* A segment's arrays, while they are being filled. */
 typedef struct {
     sm_door *doors;
@@ -56,6 +58,7 @@ void sm_cache_rebuild(sm_draft *draft, uint32_t segment, const sm_ids *members,
                         sizeof *record);
         return;
     }
+    assert(members->count <= SM_MAX_MEMBERS);
     /* Each portal's sphere is a node of the graph, as a guest if it is no member. */
     sm_local_graph_reset(scratch, members);
     SM_EACH (portal, *portals)

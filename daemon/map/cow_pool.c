@@ -1,5 +1,7 @@
 #include "daemon/map/cow_pool.h"
 
+#include <assert.h>
+
 #include "common/base/memory.h"
 
 /* Stands just before its object. */
@@ -34,6 +36,7 @@ void *sm_cow_copy(sm_cow_pool *pool, const void *data, size_t size)
 void *sm_cow_edit(sm_cow_pool *pool, const void *object)
 {
     sm_cow_entry *entry = entry_of(object);
+    assert(entry->draft <= pool->draft);
     if (entry->draft == pool->draft)
         return entry + 1;
     void *copy = sm_cow_copy(pool, object, entry->size);
@@ -60,6 +63,7 @@ void sm_cow_drop(sm_cow_pool *pool, const void *object)
     *(entry->previous ? &entry->previous->next : &pool->live) = entry->next;
     if (entry->next)
         entry->next->previous = entry->previous;
+    assert(pool->bytes >= entry->size);
     pool->bytes -= entry->size;
     if (entry->draft == pool->draft)
         free(entry);

@@ -1,5 +1,7 @@
 #include "daemon/map/edges.h"
 
+#include <assert.h>
+
 #include "daemon/map/assumed.h"
 #include "daemon/map/line.h"
 #include "daemon/map/sphere_index.h"
@@ -83,6 +85,7 @@ static void try_edge(sm_linker *linker, sm_probe *probe, const sm_found_sphere *
     const double length = sm_distance(from.at, to.at);
     if (length > 0)
         linker->least_rate = sm_min(linker->least_rate, leg.cost / length);
+    assert(a->id != b->id && leg.clearance >= probe->costs.r_min - SM_ROUNDING);
     add_one_way(linker, a->id, b->id, edge);
     add_one_way(linker, b->id, a->id, edge);
 }

@@ -79,6 +79,32 @@ const void *sm_grid_next(const sm_grid *grid, size_t *cursor, sm_cell *cell)
     return NULL;
 }
 
+static void find_in_chunk(const sm_grid_chunk *chunk, sm_box box, sm_cell_set *found)
+{
+    if (!chunk)
+        return;
+    const sm_box part =
+        sm_box_overlap(box, (sm_box){cell_in_chunk(chunk, 0), cell_in_chunk(chunk, 511)});
+    SM_EACH_IN_BOX (cell, part)
+        if (chunk->values[sm_grid_place_in_chunk(cell)])
+            sm_cell_set_add(found, cell);
+}
+
+void sm_grid_find_in_box(const sm_grid *grid, sm_box box, sm_cell_set *found)
+{
+    if (!grid->slots || sm_box_is_empty(box))
+        return;
+    const sm_box places = sm_box_coarsen(box, 3);
+    const sm_vec sides = sm_cell_corner(sm_cell_sub(places.high, places.low));
+    if ((sides.x + 1) * (sides.y + 1) * (sides.z + 1) > grid->mask) {
+        for (uint32_t slot = 0; slot <= grid->mask; slot++)
+            find_in_chunk(grid->slots[slot].chunk, box, found);
+        return;
+    }
+    SM_EACH_IN_BOX (place, places)
+        find_in_chunk(grid->slots[sm_grid_slot_for(grid, sm_cell_key(place))].chunk, box, found);
+}
+
 uint64_t sm_grid_last_draft(const sm_grid *grid)
 {
     return grid->slots ? sm_cow_draft_of(grid->slots) : 0;

@@ -74,6 +74,10 @@ bool sm_grid_put(sm_grid *grid, sm_cow_pool *pool, sm_cell cell, const void *val
 /* Visits the cells that hold a value. Start `cursor` at 0; NULL ends the walk. */
 const void *sm_grid_next(const sm_grid *grid, size_t *cursor, sm_cell *cell);
 
+/* Adds the cells of a box that hold a value. The cost follows the smaller of the box and the grid.
+ */
+void sm_grid_find_in_box(const sm_grid *grid, sm_box box, sm_cell_set *found);
+
 /* The last draft that changed the grid; 0 if none has. */
 uint64_t sm_grid_last_draft(const sm_grid *grid);
 

@@ -124,7 +124,7 @@ static double nearest_in_block(const sm_map *map, sm_voxel_kind kind, const piec
 double sm_line_clearance(const sm_map *map, sm_voxel_kind kind, sm_vec from, sm_vec to,
                          double limit)
 {
-    assert(sm_is_on_grid(from) && sm_is_on_grid(to));
+    assert(sm_extent(from) < 2 * SM_MAX_VOXEL && sm_extent(to) < 2 * SM_MAX_VOXEL);
     const int count = 1 + (int)(sm_distance(from, to) / LONGEST_PIECE);
     double best = sm_square(limit);
     sm_vec begin = from;

@@ -1,5 +1,7 @@
 #include "daemon/map/model.h"
 
+#include <assert.h>
+
 sm_costs sm_costs_in_voxels(const sm_costs *metres, double resolution)
 {
     return (sm_costs){metres->r_min / resolution, metres->d_max / resolution,
@@ -8,6 +10,7 @@ sm_costs sm_costs_in_voxels(const sm_costs *metres, double resolution)
 
 bool sm_model_init(sm_model *model, const sm_map_settings *settings, sm_error *error)
 {
+    assert(settings->resolution > 0);
     const double voxel = settings->resolution;
     const sm_costs costs = sm_costs_in_voxels(&settings->costs, voxel);
     const double largest_robot = SM_MAX_HORIZON / 2.0 - 1;

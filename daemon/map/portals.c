@@ -1,5 +1,7 @@
 #include "daemon/map/portals.h"
 
+#include <assert.h>
+
 #include "daemon/map/local_graph.h"
 
 enum {
@@ -197,6 +199,7 @@ static void close_portal(sm_portal_chooser *chooser, uint32_t id)
 
 static void open_portal(sm_portal_chooser *chooser, uint32_t sphere, uint32_t a, uint32_t b)
 {
+    assert(a != b);
     sm_draft *draft = chooser->draft;
     const uint32_t id =
         sm_table_add(&draft->map.portals, &draft->pool, &draft->spare_portals, sizeof(sm_portal));

@@ -1,5 +1,7 @@
 #include "daemon/map/segments.h"
 
+#include <assert.h>
+
 #include "common/base/heap.h"
 #include "daemon/map/occupancy.h"
 
@@ -56,6 +58,7 @@ static double distance_to(const sm_segmenter *segmenter, uint32_t sphere, sm_vec
 
 static void enlist(sm_segmenter *segmenter, uint32_t sphere, uint32_t segment)
 {
+    assert(sm_sphere_is_alive(sphere_at(segmenter, sphere)));
     sm_draft_sphere(segmenter->draft, sphere)->segment = segment;
     SM_PUSH(segmenter->groups.items[segment].members, sphere);
     sm_id_set_add(segmenter->dirty, segment);

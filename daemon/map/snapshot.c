@@ -1,5 +1,7 @@
 #include "daemon/map/snapshot.h"
 
+#include <assert.h>
+
 #include <stdatomic.h>
 
 /* What the next version replaced may be shared with any earlier version, so each snapshot holds a
@@ -39,6 +41,7 @@ sm_snapshot *sm_snapshot_publish(sm_draft *draft, sm_snapshot *latest)
     atomic_init(&snapshot->references, 1);
     sm_cow_entry *replaced = sm_cow_seal(&draft->pool);
     if (latest) {
+        assert(!latest->successor);
         latest->replaced = replaced;
         latest->successor = sm_snapshot_retain(snapshot);
         sm_snapshot_release(latest);

@@ -1,5 +1,7 @@
 #include "daemon/map/sphere_index.h"
 
+#include <assert.h>
+
 #include "common/base/lanes.h"
 
 /* More than single precision can lose. */
@@ -85,6 +87,7 @@ static uint32_t place_in(const bucket *spheres, uint32_t id)
 
 void sm_sphere_index_put(sm_draft *draft, uint32_t id, sm_ball ball)
 {
+    assert(ball.radius > 0 && ball.radius <= draft->map.model.horizon);
     bucket *home = edit_with_room(draft, bucket_place(&draft->map, &ball));
     const uint32_t at = place_in(home, id);
     set(home, at, (sm_found_sphere){ball, id});
@@ -98,6 +101,7 @@ void sm_sphere_index_remove(sm_draft *draft, uint32_t id, sm_ball ball)
     bucket *home =
         sm_grid_edit(&draft->map.sphere_index, &draft->pool, bucket_place(&draft->map, &ball), 0);
     const uint32_t at = place_in(home, id);
+    assert(at < home->count);
     set(home, at, get(home, --home->count));
     set(home, home->count, (sm_found_sphere){.ball.radius = NAN});
 }

@@ -1,5 +1,7 @@
 #include "daemon/map/table.h"
 
+#include <assert.h>
+
 static const char **edit_pages(sm_table *table, sm_cow_pool *pool)
 {
     const char **pages = sm_cow_edit(pool, table->pages);
@@ -9,6 +11,7 @@ static const char **edit_pages(sm_table *table, sm_cow_pool *pool)
 
 void *sm_table_edit(sm_table *table, sm_cow_pool *pool, uint32_t id, size_t size)
 {
+    assert(id < table->end);
     char *page = sm_cow_edit(pool, table->pages[id / SM_TABLE_PAGE]);
     if (page != table->pages[id / SM_TABLE_PAGE])
         edit_pages(table, pool)[id / SM_TABLE_PAGE] = page;
@@ -42,6 +45,7 @@ uint32_t sm_table_add(sm_table *table, sm_cow_pool *pool, sm_spare_ids *spare, s
 void sm_table_remove(sm_table *table, sm_cow_pool *pool, sm_spare_ids *spare, uint32_t id,
                      size_t size)
 {
+    assert(table->count > 0);
     memset(sm_table_edit(table, pool, id, size), 0, size);
     table->count--;
     SM_PUSH(spare->resting, id);
@@ -49,6 +53,7 @@ void sm_table_remove(sm_table *table, sm_cow_pool *pool, sm_spare_ids *spare, ui
 
 void sm_table_resize(sm_table *table, sm_cow_pool *pool, uint32_t count, size_t size)
 {
+    assert(table->count <= table->end);
     for (; table->end < count; table->end++)
         if (table->end % SM_TABLE_PAGE == 0)
             add_page(table, pool, size);

@@ -7,6 +7,9 @@
  * keeps this many voxels more than r_min. */
 #define SM_TRACK_MARGIN (1.0 / 32)
 
+/* In voxels. A longer leg is a jump of the pose, which no robot flew. */
+#define SM_LONGEST_FLOWN_LEG 256.0
+
 static inline uint32_t sm_track_count(const sm_map *map)
 {
     return map->track.count;

@@ -7,9 +7,7 @@
 #include "daemon/map/track.h"
 
 enum {
-    CELL_SHIFT = 5, /* of the cells by which stops are found */
-    /* A longer leg is a jump of the pose, which no robot flew. */
-    MAX_STOPS_A_POINT = 1024,
+    CELL_SHIFT = 5 /* of the cells by which stops are found */
 };
 
 /* A way that shuns assumed space can follow a leg by the voxels if it has this much to spare. */
@@ -90,7 +88,7 @@ static void add_stops_for(sm_track_layer *layer, const sm_map *map, uint32_t poi
     const sm_vec from = point ? sm_track_point(map, point - 1) : to;
     if (!sm_track_is_break(from) && !sm_track_is_break(to)) {
         const double legs = ceil(sm_distance(from, to) / sm_longest_track_leg(&map->model));
-        if (legs > MAX_STOPS_A_POINT)
+        if (sm_distance(from, to) > SM_LONGEST_FLOWN_LEG)
             add_stop(layer, (sm_vec){NAN, NAN, NAN});
         else
             for (int i = 1; i < (int)legs; i++)

@@ -29,6 +29,11 @@ typedef struct {
     sm_vec half;   /* its half sides; for a round shape `half.x` is the radius */
     sm_band band;  /* a band's, from the height of its pose */
     double expiry; /* on the caller's clock; infinite for never */
+    /* The engine's: whether corrections move it, the submap that it hangs on, and its pose in
+     * metres before that moved. */
+    bool follows_map;
+    uint32_t submap;
+    sm_pose unshifted;
 } sm_zone;
 
 #define SM_ANY_HEIGHT ((sm_band){-INFINITY, INFINITY})
@@ -44,6 +49,9 @@ sm_band sm_zones_band(const sm_zone *zones, size_t count);
 
 /* Clears the bits of the block's voxels whose centres lie outside the band. */
 void sm_band_mask(sm_band band, sm_cell place, sm_block_bits *bits);
+
+/* A box round the blocks that a zone, which is not a band, may touch. */
+sm_box sm_zone_blocks(const sm_zone *zone);
 
 /* Whether a zone, which is not a band, may touch a block. */
 bool sm_zone_meets_block(const sm_zone *zone, sm_cell place);

@@ -1,29 +1,34 @@
 #include "daemon/map/zoning.h"
 
+#include <assert.h>
+
 static void find_blocks_under(const sm_map *map, const sm_zone *zone, sm_cell_set *places)
 {
-    const sm_grid *const grids[] = {&map->occupancy, &map->barred};
-    sm_cell place;
-    for (size_t i = 0; i < SM_COUNT(grids); i++)
-        for (size_t cursor = 0; sm_grid_next(grids[i], &cursor, &place);)
-            if (sm_zone_meets_block(zone, place))
-                sm_cell_set_add(places, place);
+    if (zone->shape == SM_ZONE_BAND)
+        return;
+    sm_cell_set near = {0};
+    sm_grid_find_in_box(&map->occupancy, sm_zone_blocks(zone), &near);
+    sm_grid_find_in_box(&map->barred, sm_zone_blocks(zone), &near);
+    SM_EACH (place, near.cells)
+        if (sm_zone_meets_block(zone, *place))
+            sm_cell_set_add(places, *place);
+    sm_cell_set_free(&near);
 }
 
-/* The spheres are placed again in every block that the two bands do not treat alike. */
-static void move_band(sm_map *map, sm_band band, sm_changes *changes)
+/* The spheres are placed again in the layers of blocks that a limit of the band passes over. */
+static void move_limit(const sm_map *map, double from, double to, sm_changes *changes)
 {
-    const sm_band old = map->band;
-    map->band = band;
-    if (old.floor == band.floor && old.ceiling == band.ceiling)
+    if (from == to)
         return;
-    const sm_band both = {sm_max(old.floor, band.floor), sm_min(old.ceiling, band.ceiling)};
-    sm_cell place;
-    for (size_t cursor = 0; sm_grid_next(&map->field, &cursor, &place);) {
-        const sm_box box = sm_block_box(place);
-        if (!sm_band_holds(both, box.low.z) || !sm_band_holds(both, box.high.z + 1))
-            sm_changes_add(changes, box);
-    }
+    const double low = sm_max(-SM_MAX_VOXEL, sm_min(sm_min(from, to) - 1, SM_MAX_VOXEL));
+    const double high = sm_max(-SM_MAX_VOXEL, sm_min(sm_max(from, to) + 1, SM_MAX_VOXEL));
+    const sm_box slab = {{-SM_MAX_VOXEL, -SM_MAX_VOXEL, sm_floor(low)},
+                         {SM_MAX_VOXEL, SM_MAX_VOXEL, sm_floor(high)}};
+    sm_cell_set places = {0};
+    sm_grid_find_in_box(&map->field, sm_box_coarsen(slab, SM_BLOCK_SHIFT), &places);
+    SM_EACH (place, places.cells)
+        sm_changes_add(changes, sm_box_overlap(slab, sm_block_box(*place)));
+    sm_cell_set_free(&places);
 }
 
 bool sm_zoning_replace(sm_draft *draft, const char *name, const sm_zone *zone,
@@ -45,8 +50,12 @@ bool sm_zoning_replace(sm_draft *draft, const char *name, const sm_zone *zone,
     }
     sm_cow_drop(&draft->pool, map->zones);
     map->zones = sm_cow_copy(&draft->pool, zones.items, zones.count * sizeof *zone);
+    assert(zones.count <= SM_MAX_ZONES);
     map->zone_count = zones.count;
-    move_band(map, sm_zones_band(map->zones, map->zone_count), &changes->solidity);
+    const sm_band old = map->band;
+    map->band = sm_zones_band(map->zones, map->zone_count);
+    move_limit(map, old.floor, map->band.floor, &changes->solidity);
+    move_limit(map, old.ceiling, map->band.ceiling, &changes->solidity);
     SM_EACH (place, places.cells) {
         sm_voxel_block block;
         sm_occupancy_without_zones(map, *place, &block);

@@ -1,5 +1,7 @@
 #include "daemon/plan/check.h"
 
+#include <assert.h>
+
 #include "daemon/map/occupancy.h"
 #include "daemon/plan/ends.h"
 
@@ -95,6 +97,7 @@ static const sm_zone *find_cause(const checker *check)
 sm_path_check sm_check_path(const sm_map *map, const sm_costs *costs, const sm_vec *points,
                             size_t count, const sm_interrupt *interrupt)
 {
+    assert(count > 0);
     const double voxel = map->model.settings.resolution;
     const sm_vec start = sm_in_voxels(map, points[0]);
     checker check = {.probe = sm_probe_on(map, sm_costs_in_voxels(costs, voxel)),
@@ -119,32 +122,48 @@ sm_path_check sm_check_path(const sm_map *map, const sm_costs *costs, const sm_v
                                .at = result.at,
                                .distance = result.distance,
                                .zone = find_cause(&check)};
+    double assumed = 0;
+    for (size_t leg = 0; map->assumed_voxels && leg + 1 < count && !sm_is_interrupted(interrupt);
+         leg++)
+        assumed += sm_assumed_length(map, sm_in_voxels(map, points[leg]),
+                                     sm_in_voxels(map, points[leg + 1]), check.probe.costs.r_min);
     return (sm_path_check){.is_safe = true,
+                           .assumed = sm_min(assumed * voxel, result.distance),
                            .length = result.distance,
                            .risk = result.risk * voxel,
                            .min_clearance = sqrt(check.least_squared) * voxel};
 }
 
+static sm_free_sphere free_sphere_at(const sm_map *map, double r_min, sm_vec centre)
+{
+    const double voxel = map->model.settings.resolution;
+    const double in_band =
+        sm_min(centre.z - map->band.floor * voxel, map->band.ceiling * voxel - centre.z);
+    return (sm_free_sphere){centre,
+                            sm_min(sm_clearance_at(map, centre), r_min + sm_max(0, in_band))};
+}
+
 void sm_corridor_along(const sm_map *map, double r_min, const sm_vec *points, size_t count,
                        sm_corridor *corridor)
 {
+    assert(count > 0);
     const double shortest_step = map->model.settings.resolution / 4;
     double ahead = 0; /* along the path, from the start of the leg to the next centre */
     for (size_t leg = 0; leg + 1 < count; leg++) {
         const double length = sm_distance(points[leg], points[leg + 1]);
         while (ahead < length) {
             const sm_vec centre = sm_lerp(points[leg], points[leg + 1], ahead / length);
-            SM_PUSH(*corridor, (sm_free_sphere){centre, sm_clearance_at(map, centre)});
+            SM_PUSH(*corridor, free_sphere_at(map, r_min, centre));
             ahead += sm_max(SM_LAST(*corridor).radius - r_min, shortest_step);
         }
         ahead -= length;
     }
-    SM_PUSH(*corridor,
-            (sm_free_sphere){points[count - 1], sm_clearance_at(map, points[count - 1])});
+    SM_PUSH(*corridor, free_sphere_at(map, r_min, points[count - 1]));
 }
 
 void sm_resample(const sm_vec *points, size_t count, double spacing, sm_polyline *out)
 {
+    assert(count > 0 && spacing > 0);
     for (size_t leg = 0; leg + 1 < count; leg++) {
         const size_t parts =
             (size_t)sm_max(1, ceil(sm_distance(points[leg], points[leg + 1]) / spacing));

@@ -1,13 +1,14 @@
 /* What a flight controller asks of a path that it already has. In metres, in the grid's frame. */
 #pragma once
 
-#include "daemon/map/field.h"
 #include "daemon/plan/interrupt.h"
+#include "daemon/plan/path.h"
 
 typedef struct {
     bool is_safe;
     /* If it is safe. */
     double length, risk, min_clearance;
+    double assumed; /* the length that rests on assumed space */
     /* If not: the last place known to be safe, or the start if even that is not. */
     size_t leg; /* from this waypoint to the next */
     sm_vec at;
@@ -30,11 +31,11 @@ typedef struct {
 } sm_free_sphere;
 
 typedef SM_ARRAY(sm_free_sphere) sm_corridor;
-typedef SM_ARRAY(sm_vec) sm_polyline;
 
 /* Appends free spheres centred on a safe path, from its start to its end. A robot of radius r_min
  * at one centre can move to the next without leaving that sphere, except where the path has less
- * than a quarter of a voxel to spare. */
+ * than a quarter of a voxel to spare. A sphere is made smaller where such a robot would leave the
+ * band. */
 void sm_corridor_along(const sm_map *map, double r_min, const sm_vec *points, size_t count,
                        sm_corridor *corridor);
 

@@ -123,7 +123,9 @@ static bool step_away(sm_end *end, const sm_probe *probe)
         const double proven = sm_ball_rule_squared(here.sample.proven_squared, sm_square(clearance),
                                                    sm_square(length));
         if (sm_band_holds(probe->map->band, at.z) && clearance > best.point.sample.estimate &&
-            proven >= sm_square(probe->costs.r_min))
+            proven >= sm_square(probe->costs.r_min) &&
+            !(probe->shuns_assumed &&
+              sm_assumed_touches(probe->map, here.at, at, probe->costs.r_min)))
             best = (sm_waypoint){
                 sm_point_known(at, clearance),
                 {guess_cost(&probe->costs, here.sample.estimate, clearance, length), sqrt(proven)}};

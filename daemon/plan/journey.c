@@ -1,11 +1,40 @@
 #include "daemon/plan/journey.h"
 
+#include <assert.h>
+
+#include "daemon/plan/gaps/bridge.h"
+
 void sm_journey_end(sm_journey *journey)
 {
-    for (int kind = 0; kind < SM_FLOOD_KINDS; kind++) {
-        sm_flood_destroy(journey->floods[kind]);
-        journey->floods[kind] = NULL;
-    }
+    sm_gaps_destroy(journey->gaps);
+    sm_gaps_destroy(journey->gaps_past_zones);
+    journey->gaps = journey->gaps_past_zones = NULL;
+    sm_tree *trees[] = {&journey->tree, &journey->far_tree, &journey->shore_tree};
+    for (size_t i = 0; i < SM_COUNT(trees); i++)
+        trees[i]->portals.settled = trees[i]->spheres.settled = 0;
+}
+
+size_t sm_journey_nodes_settled(const sm_journey *journey)
+{
+    const sm_tree *trees[] = {&journey->tree, &journey->far_tree, &journey->shore_tree};
+    size_t settled = 0;
+    for (size_t i = 0; i < SM_COUNT(trees); i++)
+        settled += trees[i]->portals.settled + trees[i]->spheres.settled;
+    return settled;
+}
+
+size_t sm_journey_blocks_searched(const sm_journey *journey)
+{
+    return journey->gaps ? sm_gaps_blocks_searched(journey->gaps) : 0;
+}
+
+size_t sm_journey_bytes(const sm_journey *journey)
+{
+    return sm_tree_bytes(&journey->tree) + sm_tree_bytes(&journey->far_tree) +
+           sm_tree_bytes(&journey->shore_tree) + sm_gaps_bytes(journey->gaps) +
+           sm_gaps_bytes(journey->gaps_past_zones) + SM_BYTES(journey->stretch) +
+           SM_BYTES(journey->middle) + SM_BYTES(journey->path) + SM_BYTES(journey->smoother.knots) +
+           SM_BYTES(journey->smoother.spare);
 }
 
 void sm_journey_free(sm_journey *journey)
@@ -16,6 +45,10 @@ void sm_journey_free(sm_journey *journey)
     sm_end_free(&journey->far_start);
     sm_tree_free(&journey->tree);
     sm_tree_free(&journey->far_tree);
+    sm_end_free(&journey->shores[0]);
+    sm_end_free(&journey->shores[1]);
+    sm_tree_free(&journey->shore_tree);
+    SM_FREE(journey->stretch);
     sm_smoother_free(&journey->smoother);
     SM_FREE(journey->middle);
     SM_FREE(journey->path);
@@ -23,13 +56,13 @@ void sm_journey_free(sm_journey *journey)
 
 void sm_journey_begin(sm_journey *journey, const sm_vec *aim)
 {
-    sm_journey_end(journey);
+    assert(!journey->gaps && journey->start.lead.count == 1);
     journey->has_far_start = false;
     if (aim)
         journey->aim = *aim;
     sm_end_link(&journey->start, &journey->probe);
     sm_tree_begin(&journey->tree, &journey->probe, &journey->start, aim ? &journey->aim : NULL,
-                  journey->full_graph);
+                  journey->rules);
 }
 
 static double try_again(sm_journey *journey)
@@ -39,63 +72,13 @@ static double try_again(sm_journey *journey)
         sm_end_link_far(&journey->far_start, &journey->probe);
         /* With no aim: the goal may yet be led away from it. */
         sm_tree_begin(&journey->far_tree, &journey->probe, &journey->far_start, NULL,
-                      journey->full_graph);
+                      journey->rules);
     }
     journey->has_far_start = true;
     journey->used = &journey->far_tree;
     if (!sm_end_is_passable(&journey->goal, &journey->probe))
         sm_end_link_far(&journey->goal, &journey->probe);
     return sm_tree_search(journey->used, &journey->goal);
-}
-
-sm_trail sm_journey_flood(sm_journey *journey, sm_flood_kind kind)
-{
-    sm_flood **flood = &journey->floods[kind];
-    if (!*flood)
-        *flood = sm_flood_create(journey->probe.map, &journey->probe.costs, kind,
-                                 sm_cell_at(sm_end_point(journey->used->start)->at));
-    return sm_flood_to(*flood, sm_cell_at(sm_end_point(&journey->goal)->at), journey->interrupt);
-}
-
-/* The spheres are complete for the map's own robot. For a larger one they nearly always are, and
- * where they are not, the voxels keep the promise. */
-static double search_voxels(sm_journey *journey)
-{
-    const sm_trail trail = sm_journey_flood(journey, SM_FLOOD_PASSABLE);
-    sm_path *path = &journey->middle;
-    double cost = trail.count ? 0 : INFINITY;
-    sm_path_begin(path, sm_end_point(journey->used->start));
-    for (size_t i = 0; i <= trail.count && isfinite(cost); i++) {
-        sm_waypoint next = {*sm_end_point(&journey->goal), {0, 0}};
-        if (i < trail.count)
-            next.point = sm_point_known(
-                sm_cell_centre(trail.voxels[i]),
-                sm_field_clearance(sm_field_value_at(journey->probe.map, trail.voxels[i])));
-        const bool is_proven =
-            sm_probe_leg(&journey->probe, &SM_LAST(*path).point, &next.point, INFINITY, &next.leg);
-        cost += is_proven ? next.leg.cost : INFINITY;
-        SM_PUSH(*path, next);
-    }
-    journey->by_voxels = true;
-    return cost;
-}
-
-double sm_journey_search(sm_journey *journey)
-{
-    journey->by_voxels = false;
-    journey->used = &journey->tree;
-    sm_end_link(&journey->goal, &journey->probe);
-    double cost = sm_tree_search(&journey->tree, &journey->goal);
-    if (isinf(cost))
-        cost = try_again(journey);
-    if (isinf(cost) && journey->probe.costs.r_min > journey->probe.map->model.costs.r_min)
-        cost = search_voxels(journey);
-    return cost + sm_path_cost(&journey->used->start->lead) + sm_path_cost(&journey->goal.lead);
-}
-
-bool sm_journey_is_priced(const sm_journey *journey, double cost)
-{
-    return !journey->by_voxels && !sm_is_short(journey->probe.map, cost);
 }
 
 /* A link was proven by the ball rule alone, and priced by a guess. */
@@ -106,12 +89,96 @@ static void measure_link(sm_probe *probe, sm_waypoint *arrival, bool reprice)
         arrival->leg = (sm_leg){reprice ? leg.cost : arrival->leg.cost, leg.clearance};
 }
 
+static void unpack(sm_tree *tree, const sm_end *goal, bool reprice, sm_path *path)
+{
+    sm_tree_unpack(tree, goal, path);
+    if (path->count > 2) {
+        measure_link(tree->probe, &path->items[1], reprice);
+        measure_link(tree->probe, &SM_LAST(*path), reprice);
+    }
+}
+
+static bool place_shore(sm_journey *journey, int side, sm_vec at)
+{
+    double clearance = 0;
+    if (sm_end_place(&journey->shores[side], &journey->probe, at, &clearance) != SM_END_FREE)
+        return false;
+    sm_end_link(&journey->shores[side], &journey->probe);
+    return true;
+}
+
+/* Takes `middle` on by the spheres. */
+static bool go_to_shore(sm_journey *journey, sm_vec to)
+{
+    const sm_vec from = SM_LAST(journey->middle).point.at;
+    if (sm_distance(from, to) == 0)
+        return true;
+    if (!place_shore(journey, 0, from) || !place_shore(journey, 1, to))
+        return false;
+    sm_tree_begin(&journey->shore_tree, &journey->probe, &journey->shores[0], &to, journey->rules);
+    if (isinf(sm_tree_search(&journey->shore_tree, &journey->shores[1])))
+        return false;
+    unpack(&journey->shore_tree, &journey->shores[1], true, &journey->stretch);
+    for (size_t i = 1; i < journey->stretch.count; i++)
+        SM_PUSH(journey->middle, journey->stretch.items[i]);
+    return true;
+}
+
+static double search_gaps(sm_journey *journey)
+{
+    sm_probe *probe = &journey->probe;
+    journey->used = NULL;
+    journey->goal.lead.count = 1;
+    sm_end_link(&journey->goal, probe);
+    if (journey->spheres_only || sm_is_interrupted(journey->rules.interrupt))
+        return INFINITY;
+    if (!journey->gaps)
+        journey->gaps =
+            sm_gaps_create(probe, (sm_lattice_rules){.r_min = probe->costs.r_min}, &journey->start);
+    if (!sm_gaps_join(journey->gaps, &journey->goal, journey->rules.interrupt))
+        return INFINITY;
+    sm_path_begin(&journey->middle, sm_end_point(&journey->start));
+    for (size_t i = 0; i < sm_gaps_bridge_count(journey->gaps); i++) {
+        const sm_bridge bridge = sm_gaps_bridge(journey->gaps, i);
+        if (!go_to_shore(journey, bridge.points[0]) ||
+            !sm_bridge_cross(probe, bridge, &journey->middle))
+            return INFINITY;
+    }
+    if (!go_to_shore(journey, sm_end_point(&journey->goal)->at))
+        return INFINITY;
+    if (journey->middle.count == 1)
+        SM_PUSH(journey->middle, journey->goal.lead.items[0]);
+    return sm_path_cost(&journey->middle);
+}
+
+static const sm_path *start_lead(const sm_journey *journey)
+{
+    return journey->used ? &journey->used->start->lead : &journey->start.lead;
+}
+
+double sm_journey_search(sm_journey *journey)
+{
+    journey->used = &journey->tree;
+    sm_end_link(&journey->goal, &journey->probe);
+    double cost = sm_tree_search(&journey->tree, &journey->goal);
+    if (isinf(cost))
+        cost = try_again(journey);
+    if (isinf(cost))
+        cost = search_gaps(journey);
+    return cost + sm_path_cost(start_lead(journey)) + sm_path_cost(&journey->goal.lead);
+}
+
+bool sm_journey_is_priced(const sm_journey *journey, double cost)
+{
+    return !sm_is_short(journey->probe.map, cost);
+}
+
 static void join_leads(sm_journey *journey)
 {
     sm_path *path = &journey->path;
     const sm_path *goal_lead = &journey->goal.lead;
     path->count = 0;
-    SM_EACH (waypoint, journey->used->start->lead)
+    SM_EACH (waypoint, *start_lead(journey))
         SM_PUSH(*path, *waypoint);
     for (size_t i = 1; i < journey->middle.count; i++)
         SM_PUSH(*path, journey->middle.items[i]);
@@ -122,19 +189,17 @@ static void join_leads(sm_journey *journey)
 void sm_journey_finish(sm_journey *journey, double cost, bool smooth)
 {
     sm_probe *probe = &journey->probe;
-    sm_path *middle = &journey->middle;
     const bool is_priced = sm_journey_is_priced(journey, cost);
-    const bool may_change = smooth || !is_priced;
-    if (!journey->by_voxels)
-        sm_tree_unpack(journey->used, &journey->goal, middle);
-    if (middle->count > 2) {
-        measure_link(probe, &middle->items[1], may_change);
-        measure_link(probe, &SM_LAST(*middle), may_change);
-    }
+    if (journey->used)
+        unpack(journey->used, &journey->goal, smooth || !is_priced, &journey->middle);
     join_leads(journey);
+    /* Smoothing must not lead back into what the search has paid to avoid. */
+    const bool shuns_assumed = probe->shuns_assumed;
+    probe->shuns_assumed |= journey->rules.assumed_surcharge > 0;
     /* Also before the full smoothing, which from a rougher path might end at a dearer one. */
-    if (!journey->by_voxels && !is_priced)
+    if (!is_priced)
         sm_smooth_lightly(&journey->smoother, probe, &journey->path);
-    if (smooth || journey->by_voxels)
+    if (smooth)
         sm_smooth_fully(&journey->smoother, probe, &journey->path);
+    probe->shuns_assumed = shuns_assumed;
 }

@@ -1,6 +1,7 @@
 /* A path as the planner holds it, in voxels. */
 #pragma once
 
+#include "daemon/map/assumed.h"
 #include "daemon/map/probe.h"
 
 typedef struct {
@@ -10,6 +11,7 @@ typedef struct {
 } sm_waypoint;
 
 typedef SM_ARRAY(sm_waypoint) sm_path;
+typedef SM_ARRAY(sm_vec) sm_polyline;
 
 static inline void sm_path_begin(sm_path *path, const sm_point *start)
 {
@@ -23,6 +25,24 @@ static inline double sm_path_cost(const sm_path *path)
     SM_EACH (waypoint, *path)
         cost += waypoint->leg.cost;
     return cost;
+}
+
+static inline double sm_path_length(const sm_path *path)
+{
+    double length = 0;
+    for (size_t i = 1; i < path->count; i++)
+        length += sm_distance(path->items[i - 1].point.at, path->items[i].point.at);
+    return length;
+}
+
+/* The length that rests on assumed space. */
+static inline double sm_path_assumed(const sm_path *path, const sm_probe *probe)
+{
+    double length = 0;
+    for (size_t i = 1; i < path->count && probe->map->assumed_voxels; i++)
+        length += sm_assumed_length(probe->map, path->items[i - 1].point.at,
+                                    path->items[i].point.at, probe->costs.r_min);
+    return length;
 }
 
 static inline void sm_path_add_ball(sm_path *path, const sm_ball *ball, sm_leg leg)

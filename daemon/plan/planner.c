@@ -1,9 +1,17 @@
 #include "daemon/plan/planner.h"
 
+#include <assert.h>
+
+#include "daemon/map/line.h"
 #include "daemon/map/occupancy.h"
 #include "daemon/map/spheres.h"
 #include "daemon/plan/journey.h"
 #include "daemon/plan/nearest.h"
+#include "daemon/plan/refusal.h"
+#include "daemon/plan/retrace.h"
+
+/* What a stretch on assumed space counts for beyond its cost, as a multiple of that. */
+#define ASSUMED_SURCHARGE 19.0F
 
 enum {
     /* The nearest room may be a closed pocket, so a few more places are tried. */
@@ -16,7 +24,10 @@ struct sm_planner {
     double voxel;
     sm_vec start;
     sm_plan opening; /* what the start gives every answer: a refusal, or an escape */
-    sm_journey journey;
+    /* The second is begun only once a path of the first rests on assumed space. */
+    sm_journey any_way, seen_way;
+    bool has_seen_way;
+    sm_journey *journey; /* the one at work */
     sm_nearest nearest;
     sm_heap spheres;
     SM_ARRAY(sm_vec) points;
@@ -29,7 +40,8 @@ sm_planner *sm_planner_create(void)
 
 void sm_planner_destroy(sm_planner *planner)
 {
-    sm_journey_free(&planner->journey);
+    sm_journey_free(&planner->any_way);
+    sm_journey_free(&planner->seen_way);
     sm_nearest_free(&planner->nearest);
     SM_FREE(planner->spheres);
     SM_FREE(planner->points);
@@ -45,7 +57,7 @@ static const sm_costs *costs_in_metres(const sm_planner *planner)
 static sm_plan place_end(sm_planner *planner, sm_end *end, sm_vec at, sm_plan_status occupied)
 {
     double clearance = 0;
-    const sm_end_state state = sm_end_place(end, &planner->journey.probe, at, &clearance);
+    const sm_end_state state = sm_end_place(end, &planner->journey->probe, at, &clearance);
     if (state == SM_END_FREE)
         return (sm_plan){.status = SM_PLAN_OK};
     return (sm_plan){.status = occupied + (state - SM_END_OCCUPIED),
@@ -55,7 +67,7 @@ static sm_plan place_end(sm_planner *planner, sm_end *end, sm_vec at, sm_plan_st
 
 static sm_plan escape(sm_planner *planner, sm_vec from, sm_plan refusal)
 {
-    sm_journey *journey = &planner->journey;
+    sm_journey *journey = planner->journey;
     const sm_costs *costs = &journey->probe.costs;
     sm_vec to;
     sm_nearest_find(&planner->nearest, planner->map, costs, from,
@@ -67,6 +79,7 @@ static sm_plan escape(sm_planner *planner, sm_vec from, sm_plan refusal)
         sm_occupancy_clearance(planner->map, sm_lerp(from, to, 0.5), planner->map->model.horizon);
     plan.escaped = true;
     plan.length = sm_distance(from, to) * planner->voxel;
+    plan.assumed = sm_assumed_length(planner->map, from, to, costs->r_min) * planner->voxel;
     plan.cost = plan.length * sm_cost_rate(costs, half_way);
     return plan;
 }
@@ -87,16 +100,17 @@ static void fetch_ends(sm_probe *probe, const sm_vec ends[2])
 static void begin(sm_planner *planner, const sm_map *map, sm_vec start,
                   const sm_plan_options *options, const sm_vec *aim)
 {
-    sm_journey *journey = &planner->journey;
+    assert(options->escape >= 0 && options->snap >= 0);
+    sm_planner_end(planner);
+    sm_journey *journey = planner->journey = &planner->any_way;
+    planner->has_seen_way = false;
     planner->map = map;
     planner->options = options;
     planner->voxel = map->model.settings.resolution;
     planner->start = start;
     journey->probe = sm_probe_on(map, sm_costs_in_voxels(costs_in_metres(planner), planner->voxel));
-    journey->full_graph = options->full_graph;
-    journey->interrupt = options->interrupt;
-    journey->tree.portals.settled = journey->tree.spheres.settled = 0;
-    journey->far_tree.portals.settled = journey->far_tree.spheres.settled = 0;
+    journey->rules = (sm_tree_rules){options->full_graph, 0, options->interrupt};
+    journey->spheres_only = options->spheres_only;
 
     const sm_vec at = sm_in_voxels(map, start);
     if (aim && sm_is_on_grid(at))
@@ -125,10 +139,10 @@ sm_plan sm_planner_opening(const sm_planner *planner)
 /* Its cost is in voxels, and leaves out any escape. */
 static sm_plan search_to(sm_planner *planner, sm_vec at)
 {
-    sm_plan plan = place_end(planner, &planner->journey.goal, at, SM_PLAN_GOAL_OCCUPIED);
+    sm_plan plan = place_end(planner, &planner->journey->goal, at, SM_PLAN_GOAL_OCCUPIED);
     if (plan.status != SM_PLAN_OK)
         return plan;
-    plan.cost = sm_journey_search(&planner->journey);
+    plan.cost = sm_journey_search(planner->journey);
     plan.status = isinf(plan.cost) ? SM_PLAN_UNREACHABLE : SM_PLAN_OK;
     plan.end = sm_scale(at, planner->voxel);
     return plan;
@@ -136,7 +150,7 @@ static sm_plan search_to(sm_planner *planner, sm_vec at)
 
 static bool search_nearby(sm_planner *planner, sm_vec goal, sm_plan *plan)
 {
-    const sm_costs *costs = &planner->journey.probe.costs;
+    const sm_costs *costs = &planner->journey->probe.costs;
     sm_vec tried[MAX_SNAP_TRIES];
     sm_nearest_find(&planner->nearest, planner->map, costs, goal,
                     planner->options->snap / planner->voxel);
@@ -159,7 +173,7 @@ static bool search_nearby(sm_planner *planner, sm_vec goal, sm_plan *plan)
 static void search_towards(sm_planner *planner, sm_vec goal, sm_plan *plan)
 {
     const sm_map *map = planner->map;
-    const sm_vec start = planner->journey.start.lead.items[0].point.at;
+    const sm_vec start = planner->journey->start.lead.items[0].point.at;
     planner->spheres.count = 0;
     /* Keyed by how much nearer than the start they are, which a float holds however far the goal.
      */
@@ -197,7 +211,8 @@ static sm_plan search_or_settle(sm_planner *planner, sm_vec goal)
 
 static void write_points(sm_planner *planner, sm_plan *plan)
 {
-    const sm_path *path = &planner->journey.path;
+    const sm_path *path = &planner->journey->path;
+    assert(path->count >= 2);
     const size_t first = plan->escaped ? 1 : 0;
     double length = 0;
     double clearance = INFINITY;
@@ -212,31 +227,131 @@ static void write_points(sm_planner *planner, sm_plan *plan)
     SM_LAST(planner->points) = plan->end;
     plan->points = planner->points.items;
     plan->point_count = planner->points.count;
-    plan->length = planner->opening.length + length * planner->voxel;
+    plan->length = (plan->escaped ? planner->opening.length : 0) + length * planner->voxel;
+    plan->assumed = sm_min(plan->assumed, plan->length);
     plan->risk = sm_max(0, plan->cost - plan->length);
     plan->cost = plan->length + plan->risk;
+    assert(plan->retraced ||
+           clearance >= planner->journey->probe.costs.r_min - 2 * SM_STEP_CLEARANCE_UNIT);
     /* Every leg was proven to keep r_min before its clearance was rounded down. */
-    plan->clearance = sm_max(clearance * planner->voxel, costs_in_metres(planner)->r_min);
+    plan->clearance =
+        sm_max(clearance * planner->voxel, plan->retraced ? 0 : costs_in_metres(planner)->r_min);
+}
+
+/* Makes the path that was just found, and gives the plan its cost and assumed length, in voxels. */
+static void finish(sm_planner *planner, sm_plan *plan)
+{
+    sm_journey *journey = planner->journey;
+    sm_journey_finish(journey, plan->cost, planner->options->smooth);
+    plan->cost = sm_path_cost(&journey->path);
+    plan->assumed = sm_path_assumed(&journey->path, &journey->probe);
+}
+
+static void begin_seen_way(sm_planner *planner)
+{
+    const sm_journey *any = &planner->any_way;
+    sm_journey *seen = &planner->seen_way;
+    const bool seen_only = planner->options->seen_only;
+    seen->probe = sm_probe_on(planner->map, any->probe.costs);
+    seen->probe.shuns_assumed = seen_only;
+    seen->rules = any->rules;
+    seen->rules.assumed_surcharge = seen_only ? INFINITY : ASSUMED_SURCHARGE;
+    seen->spheres_only = any->spheres_only || !seen_only;
+    sm_path_begin(&seen->start.lead, sm_end_point(&any->start));
+    sm_journey_begin(seen, any->tree.aim);
+    planner->has_seen_way = true;
+}
+
+static double with_surcharge(const sm_journey *journey, const sm_plan *plan)
+{
+    const double share = plan->assumed / sm_max(sm_path_length(&journey->path), DBL_MIN);
+    return plan->cost * (1 + ASSUMED_SURCHARGE * share);
+}
+
+/* The cache knows only costs. So where the cheapest path rests on assumed space, the spheres are
+ * searched again with a price on that. */
+static sm_plan look_for_seen_way(sm_planner *planner, sm_vec goal, sm_plan cheapest)
+{
+    const bool seen_only = planner->options->seen_only;
+    if (!seen_only && planner->map->assumed_voxels >= planner->map->free_voxels)
+        return cheapest;
+    if (!planner->has_seen_way)
+        begin_seen_way(planner);
+    planner->journey = &planner->seen_way;
+    sm_plan seen = cheapest;
+    if (seen_only) {
+        seen = search_or_settle(planner, goal);
+    } else {
+        const sm_plan found = search_to(planner, SM_LAST(planner->any_way.path).point.at);
+        seen.status = found.status;
+        seen.cost = found.cost;
+    }
+    if (seen.status == SM_PLAN_OK) {
+        finish(planner, &seen);
+        if (seen_only || with_surcharge(&planner->seen_way, &seen) <
+                             with_surcharge(&planner->any_way, &cheapest))
+            return seen;
+    }
+    planner->journey = &planner->any_way;
+    cheapest.status = seen_only ? SM_PLAN_RESTS_ON_ASSUMED : SM_PLAN_OK;
+    return cheapest;
+}
+
+/* In metres, and with any escape. */
+static sm_plan find_way(sm_planner *planner, sm_vec goal, bool with_points)
+{
+    const sm_plan_options *options = planner->options;
+    const sm_plan *opening = &planner->opening;
+    sm_plan plan = search_or_settle(planner, goal);
+    if (plan.status != SM_PLAN_OK)
+        return plan;
+    const bool minds_assumed = planner->map->assumed_voxels && (with_points || options->seen_only);
+    if (with_points || minds_assumed || options->smooth ||
+        !sm_journey_is_priced(planner->journey, plan.cost))
+        finish(planner, &plan);
+    if (minds_assumed && plan.assumed > 0)
+        plan = look_for_seen_way(planner, goal, plan);
+    plan.assumed = opening->assumed + plan.assumed * planner->voxel;
+    if (options->seen_only && plan.assumed > 0)
+        return (sm_plan){.status = SM_PLAN_RESTS_ON_ASSUMED, .assumed = plan.assumed};
+    plan.escaped = opening->escaped;
+    plan.cost = opening->cost + plan.cost * planner->voxel;
+    return plan;
+}
+
+/* Leaves a refusal as it is if the track does not join the ends. */
+static void retrace(sm_planner *planner, sm_vec goal, sm_plan *plan)
+{
+    sm_journey *journey = planner->journey;
+    sm_probe probe = journey->probe;
+    probe.shuns_assumed = planner->options->seen_only;
+    if (!sm_retrace(&probe, sm_in_voxels(planner->map, planner->start),
+                    sm_in_voxels(planner->map, goal), planner->options->interrupt, &journey->path))
+        return;
+    *plan = (sm_plan){.cost = sm_path_cost(&journey->path) * planner->voxel,
+                      .assumed = sm_path_assumed(&journey->path, &probe) * planner->voxel,
+                      .end = goal};
+    for (size_t i = 1; i < journey->path.count && !plan->retraced; i++)
+        if (journey->path.items[i].leg.clearance < probe.costs.r_min - SM_ROUNDING) {
+            plan->retraced = true;
+            plan->unproven_from = i - 1;
+        }
 }
 
 static sm_plan answer(sm_planner *planner, sm_vec goal, bool with_points)
 {
-    sm_journey *journey = &planner->journey;
-    sm_plan plan =
-        planner->opening.status == SM_PLAN_OK ? search_or_settle(planner, goal) : planner->opening;
-    if (plan.status == SM_PLAN_OK) {
-        if (with_points || planner->options->smooth || !sm_journey_is_priced(journey, plan.cost)) {
-            sm_journey_finish(journey, plan.cost, planner->options->smooth);
-            plan.cost = sm_path_cost(&journey->path);
-        }
-        plan.escaped = planner->opening.escaped;
-        plan.cost = planner->opening.cost + plan.cost * planner->voxel;
-        if (with_points)
-            write_points(planner, &plan);
-    }
-    plan.nodes_settled = journey->tree.portals.settled + journey->tree.spheres.settled +
-                         journey->far_tree.portals.settled + journey->far_tree.spheres.settled;
-    plan.field_samples = journey->probe.samples;
+    const sm_journey *any = planner->journey = &planner->any_way;
+    sm_plan plan = planner->opening.status == SM_PLAN_OK ? find_way(planner, goal, with_points)
+                                                         : planner->opening;
+    if (plan.status != SM_PLAN_OK && with_points && planner->options->retrace)
+        retrace(planner, goal, &plan);
+    if (plan.status == SM_PLAN_OK && with_points)
+        write_points(planner, &plan);
+    plan.nodes_settled = sm_journey_nodes_settled(any);
+    plan.field_samples = any->probe.samples;
+    plan.blocks_searched = sm_journey_blocks_searched(any);
+    if (planner->has_seen_way)
+        plan.nodes_settled += sm_journey_nodes_settled(&planner->seen_way);
     return plan;
 }
 
@@ -261,15 +376,17 @@ sm_plan sm_planner_plan(sm_planner *planner, const sm_map *map, sm_vec start, sm
 
 const float *sm_planner_tabulate(sm_planner *planner, size_t goal_count)
 {
-    if (planner->opening.status != SM_PLAN_OK || planner->options->smooth)
+    if (planner->opening.status != SM_PLAN_OK || planner->options->smooth ||
+        (planner->options->seen_only && planner->map->assumed_voxels))
         return NULL;
-    return sm_tree_tabulate(&planner->journey.tree, goal_count);
+    return sm_tree_tabulate(&planner->any_way.tree, goal_count);
 }
 
 void sm_planner_look_up(sm_planner *planner, const float *table, const sm_vec *goals, size_t count,
                         double *costs)
 {
-    sm_journey *journey = &planner->journey;
+    assert(count <= SM_GOALS_AT_ONCE);
+    sm_journey *journey = &planner->any_way;
     for (size_t i = 0; i < count; i++)
         costs[i] = INFINITY;
     if (!table)
@@ -296,30 +413,26 @@ void sm_planner_look_up(sm_planner *planner, const float *table, const sm_vec *g
 
 const sm_zone *sm_planner_blocking_zone(sm_planner *planner)
 {
-    const sm_map *map = planner->map;
-    const sm_trail trail =
-        map->zone_count ? sm_journey_flood(&planner->journey, SM_FLOOD_PAST_ZONES) : (sm_trail){0};
-    if (!trail.count || trail.is_passable)
-        return NULL;
-    const sm_vec at = sm_cell_centre(trail.voxels[trail.narrowest]);
-    const sm_zone *band = sm_zones_excluding(map->zones, map->zone_count, at.z);
-    return band ? band
-                : sm_zones_limiting(map->zones, map->zone_count, at,
-                                    sm_passable_clearance(&planner->journey.probe.costs));
+    return sm_find_blocking_zone(&planner->any_way);
 }
 
 sm_narrows sm_planner_narrows(sm_planner *planner)
 {
-    const sm_trail trail = sm_journey_flood(&planner->journey, SM_FLOOD_NARROWS);
-    if (!trail.count)
-        return (sm_narrows){.exists = false};
-    const sm_vec at = sm_cell_centre(trail.voxels[trail.narrowest]);
-    const double clearance = sm_occupancy_clearance(planner->map, at, planner->map->model.horizon);
-    return (sm_narrows){true, sm_scale(at, planner->voxel), clearance * planner->voxel,
-                        (clearance - 1) * planner->voxel};
+    sm_vec at = {0, 0, 0};
+    const double clearance = sm_find_narrows(&planner->any_way, &at) * planner->voxel;
+    return (sm_narrows){clearance > 0, sm_scale(at, planner->voxel), clearance, clearance};
+}
+
+size_t sm_planner_bytes(const sm_planner *planner)
+{
+    return sizeof *planner + sm_journey_bytes(&planner->any_way) +
+           sm_journey_bytes(&planner->seen_way) + SM_BYTES(planner->nearest.voxels) +
+           SM_BYTES(planner->nearest.queue) + SM_BYTES(planner->spheres) +
+           SM_BYTES(planner->points);
 }
 
 void sm_planner_end(sm_planner *planner)
 {
-    sm_journey_end(&planner->journey);
+    sm_journey_end(&planner->any_way);
+    sm_journey_end(&planner->seen_way);
 }

@@ -3,12 +3,14 @@
  * nothing. */
 #pragma once
 
-#include "daemon/plan/flood.h"
+#include "daemon/map/field.h"
+#include "daemon/plan/interrupt.h"
 
 typedef enum {
     SM_PLAN_OK,
     SM_PLAN_UNREACHABLE,
     SM_PLAN_NO_MAP,
+    SM_PLAN_RESTS_ON_ASSUMED, /* every way does, and the options forbid that */
     /* Each end's refusals stand in the order of sm_end_state. */
     SM_PLAN_START_OCCUPIED,
     SM_PLAN_START_UNKNOWN,
@@ -31,6 +33,12 @@ typedef struct {
     double escape, snap;
     bool partial; /* go as near as can be to a goal that is unknown or unreachable */
     const sm_interrupt *interrupt; /* may be NULL; an interrupted answer is of no use */
+    bool seen_only;                /* no path may rest on assumed space */
+    /* If refused, go back along the flown track though that is blocked. Not for `cost_to`. */
+    bool retrace;
+    /* Never search the voxels. A refusal is then quick, but a way is sure to be found only if it
+     * has a voxel to spare for the map's own r_min, or was flown. */
+    bool spheres_only;
 } sm_plan_options;
 
 typedef struct {
@@ -43,11 +51,15 @@ typedef struct {
     /* With a path, a proven lower bound along all but an escape. With a refused end, the clearance
      * there. */
     double clearance;
+    /* The length that rests on assumed space; if refused for that, the cheapest way's. */
+    double assumed;
+    bool retraced; /* the legs from waypoint `unproven_from` on are not all proven */
+    size_t unproven_from;
     bool escaped;        /* the first leg is not proven */
     bool moved, partial; /* the path ends at `end`, which is not the goal */
     sm_vec end;
-    const sm_zone *zone;                 /* the cause of a refused end, if a zone is */
-    size_t nodes_settled, field_samples; /* the work done since `begin` */
+    const sm_zone *zone; /* the cause of a refused end, if a zone is */
+    size_t nodes_settled, field_samples, blocks_searched; /* the work done since `begin` */
 } sm_plan;
 
 typedef struct sm_planner sm_planner;
@@ -62,7 +74,8 @@ void sm_planner_begin(sm_planner *planner, const sm_map *map, sm_vec start,
 /* What the start gives every answer: its refusal, or whether it escapes. */
 sm_plan sm_planner_opening(const sm_planner *planner);
 
-/* `cost_to` leaves out the points, length, risk and clearance of a path, and is much quicker. */
+/* `cost_to` leaves out the points, length, risk and clearance of a path, and is much quicker. It
+ * gives the cheapest way's cost, where `path_to` may prefer a dearer way that has been seen. */
 sm_plan sm_planner_path_to(sm_planner *planner, sm_vec goal);
 sm_plan sm_planner_cost_to(sm_planner *planner, sm_vec goal);
 
@@ -83,20 +96,23 @@ const float *sm_planner_tabulate(sm_planner *planner, size_t goal_count);
 void sm_planner_look_up(sm_planner *planner, const float *table, const sm_vec *goals, size_t count,
                         double *costs);
 
-/* These two tell why the last goal was unreachable. They flood voxels, and so are slow. */
+/* These two tell why the last goal was unreachable. They search the voxels, and so are slow. */
 
-/* The first zone or band in the way of a path that there would otherwise be, or NULL. */
+/* A zone or band in the way of a path that there would otherwise be, or NULL. */
 const sm_zone *sm_planner_blocking_zone(sm_planner *planner);
 
 typedef struct {
     bool exists; /* false if no gap has more than a voxel of clearance */
     sm_vec at;
-    double clearance;
-    double largest_r_min; /* for which a path is promised */
+    double clearance;     /* less than r_min */
+    double largest_r_min; /* for which a path is promised: the same */
 } sm_narrows;
 
 /* The narrowest place on the widest way. */
 sm_narrows sm_planner_narrows(sm_planner *planner);
 
-/* Gives back what floods have taken. */
+/* What it holds now, but for lists that do not grow with the map or the path. */
+size_t sm_planner_bytes(const sm_planner *planner);
+
+/* Gives back what searches of the voxels have taken. */
 void sm_planner_end(sm_planner *planner);

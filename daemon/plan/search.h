@@ -3,7 +3,9 @@
 #pragma once
 
 #include "common/base/heap.h"
+#include "daemon/map/assumed.h"
 #include "daemon/plan/ends.h"
+#include "daemon/plan/interrupt.h"
 
 /* What a search knows of a portal or a sphere. */
 typedef struct {
@@ -17,11 +19,27 @@ typedef struct {
 
 typedef struct {
     bool nearby; /* keep to the segments that the start is linked to, and their neighbours */
-    const sm_costs *costs; /* to price edges anew; NULL for the map's own */
+    const sm_costs *costs;   /* to price edges anew; NULL for the map's own */
+    float assumed_surcharge; /* an edge that rests on assumed space costs this many times more */
 } sm_sphere_rules;
+
+/* Every edge keeps the map's own r_min, though its rounded clearance may not show it. */
+static inline bool sm_edge_is_wide_enough(const sm_map *map, const sm_edge *edge, double r_min)
+{
+    return edge->clearance >= r_min || r_min <= map->model.costs.r_min;
+}
+
+static inline bool sm_edge_rests_on_assumed(const sm_map *map, uint32_t from, const sm_edge *edge,
+                                            double r_min)
+{
+    return edge->rests_on_assumed ||
+           (r_min > map->model.costs.r_min &&
+            sm_assumed_touches(map, sm_map_centre(map, from), sm_map_centre(map, edge->to), r_min));
+}
 
 /* Working memory for one thread, which grows to fit the map. All zeroes is ready for use. */
 typedef struct {
+    const sm_interrupt *interrupt; /* the caller's to set; it ends the search for every goal */
     const sm_map *map;
     const sm_end *start;
     const sm_vec *aim;
@@ -59,4 +77,5 @@ void sm_portals_tabulate(sm_search *search, sm_floats *sphere_costs);
 void sm_portals_unpack(sm_search *search, const sm_end *goal, sm_finish finish, sm_path *path);
 void sm_spheres_unpack(sm_search *search, const sm_end *goal, sm_finish finish, sm_path *path);
 
+size_t sm_search_bytes(const sm_search *search);
 void sm_search_free(sm_search *search);

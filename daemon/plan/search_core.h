@@ -3,6 +3,10 @@
 
 #include "daemon/plan/search.h"
 
+enum {
+    SM_NODES_BETWEEN_CHECKS = 256
+};
+
 /* Blanks the labels of the last search, and makes room for `count`. */
 void sm_search_begin(sm_search *search, const sm_map *map, const sm_end *start, const sm_vec *aim,
                      size_t count);
@@ -61,8 +65,9 @@ static inline uint32_t sm_search_next(sm_search *search, sm_finish *finish)
             continue;
         if (label->cost + label->exit_cost < finish->cost)
             *finish = (sm_finish){label->cost + label->exit_cost, id, label->goal_link};
-        search->settled++;
-        return id;
+        if (++search->settled % SM_NODES_BETWEEN_CHECKS || !sm_is_interrupted(search->interrupt))
+            return id;
+        search->queue.count = 0;
     }
     return SM_NONE;
 }

@@ -39,8 +39,7 @@ static float price(const sm_search *search, const sm_map *map, uint32_t from, co
 {
     if (!costs)
         return edge->cost;
-    /* Every edge keeps the map's own r_min, though its rounded clearance may not show it. */
-    if (edge->clearance < costs->r_min && costs->r_min > map->model.costs.r_min)
+    if (!sm_edge_is_wide_enough(map, edge, costs->r_min))
         return INFINITY;
     float rate = 0;
     for (int i = 0; i < SM_EDGE_SAMPLES; i++)
@@ -57,7 +56,12 @@ static void expand(sm_search *search, const sm_map *map, uint32_t id, sm_sphere_
         const float known = search->labels.items[edge->to].cost;
         if (known <= cost)
             continue;
-        const float through = cost + price(search, map, id, edge, rules.costs);
+        const float plain = price(search, map, id, edge, rules.costs);
+        float through = cost + plain;
+        if (rules.assumed_surcharge > 0 && through < known &&
+            sm_edge_rests_on_assumed(map, id, edge,
+                                     (rules.costs ? rules.costs : &map->model.costs)->r_min))
+            through += rules.assumed_surcharge * (plain + FLT_MIN);
         if (through >= known ||
             (rules.nearby &&
              !sm_id_set_has(&search->segments, sm_map_sphere(map, edge->to)->segment)))

@@ -1,5 +1,7 @@
 #include "daemon/plan/smooth.h"
 
+#include <assert.h>
+
 /* Light smoothing tries only moves that promise this share of the whole cost. */
 #define WORTHWHILE_SHARE 0.004
 /* In voxels of cost. */
@@ -246,6 +248,7 @@ static void bend_and_move(const effort *work, double longest, int rounds)
 
 static void take(sm_smoother *smoother, const sm_path *path)
 {
+    assert(path->count > 0);
     SM_RESIZE(smoother->knots, path->count);
     for (size_t i = 0; i < path->count; i++)
         smoother->knots.items[i] = (sm_knot){path->items[i].point, path->items[i].leg, 0};

@@ -9,12 +9,15 @@
 #define SPHERES_FOR_A_GOAL 40
 
 void sm_tree_begin(sm_tree *tree, sm_probe *probe, const sm_end *start, const sm_vec *aim,
-                   bool full_graph)
+                   sm_tree_rules rules)
 {
     tree->probe = probe;
     tree->start = start;
     tree->aim = aim;
-    tree->cached = !full_graph && sm_costs_equal(&probe->costs, &probe->map->model.costs);
+    tree->assumed_surcharge = rules.assumed_surcharge;
+    tree->portals.interrupt = tree->spheres.interrupt = rules.interrupt;
+    tree->cached = !rules.full_graph && rules.assumed_surcharge == 0 &&
+                   sm_costs_equal(&probe->costs, &probe->map->model.costs);
     tree->spheres_begun = false;
     if (tree->cached)
         sm_portals_begin(&tree->portals, probe->map, start, aim);
@@ -36,7 +39,8 @@ static void try_spheres(sm_tree *tree, const sm_end *goal)
     const bool own_costs = sm_costs_equal(&probe->costs, &probe->map->model.costs);
     if (!tree->spheres_begun)
         sm_spheres_begin(&tree->spheres, probe->map, tree->start, tree->aim,
-                         (sm_sphere_rules){tree->cached, own_costs ? NULL : &probe->costs});
+                         (sm_sphere_rules){tree->cached, own_costs ? NULL : &probe->costs,
+                                           tree->assumed_surcharge});
     tree->spheres_begun = true;
     const sm_finish finish = sm_spheres_search(&tree->spheres, goal, tree->finish.cost);
     if (finish.last != SM_NONE) {
@@ -56,6 +60,14 @@ static bool are_in_the_open(const sm_map *map, const sm_point *from, const sm_po
     return sm_min(from->sample.estimate, to->sample.estimate) > map->model.horizon - 0.01;
 }
 
+static bool try_line(sm_tree *tree, const sm_point *from, const sm_point *to, double limit)
+{
+    sm_probe *probe = tree->probe;
+    return sm_probe_leg(probe, from, to, limit, &tree->line) &&
+           (tree->assumed_surcharge == 0 ||
+            !sm_assumed_touches(probe->map, from->at, to->at, probe->costs.r_min));
+}
+
 double sm_tree_search(sm_tree *tree, const sm_end *goal)
 {
     const sm_map *map = tree->probe->map;
@@ -63,8 +75,7 @@ double sm_tree_search(sm_tree *tree, const sm_end *goal)
     const sm_point *to = sm_end_point(goal);
     const double apart = sm_distance(from->at, to->at);
     tree->way = SM_BY_LINE;
-    if (are_in_the_open(map, from, to) &&
-        sm_probe_leg(tree->probe, from, to, AS_GOOD_AS_STRAIGHT * apart, &tree->line))
+    if (are_in_the_open(map, from, to) && try_line(tree, from, to, AS_GOOD_AS_STRAIGHT * apart))
         return tree->line.cost;
     tree->way = SM_BY_PORTALS;
     tree->finish = (sm_finish){INFINITY, SM_NONE, 0};
@@ -78,8 +89,7 @@ double sm_tree_search(sm_tree *tree, const sm_end *goal)
         try_spheres(tree, goal);
 
     const double cost = tree->finish.cost;
-    if (!is_line_promising(map, cost, apart) ||
-        !sm_probe_leg(tree->probe, from, to, cost, &tree->line))
+    if (!is_line_promising(map, cost, apart) || !try_line(tree, from, to, cost))
         return cost;
     tree->way = SM_BY_LINE;
     return tree->line.cost;
@@ -121,6 +131,12 @@ void sm_tree_unpack(sm_tree *tree, const sm_end *goal, sm_path *path)
         sm_path_begin(path, sm_end_point(tree->start));
         SM_PUSH(*path, (sm_waypoint){*sm_end_point(goal), tree->line});
     }
+}
+
+size_t sm_tree_bytes(const sm_tree *tree)
+{
+    return SM_BYTES(tree->sphere_costs) + sm_search_bytes(&tree->portals) +
+           sm_search_bytes(&tree->spheres);
 }
 
 void sm_tree_free(sm_tree *tree)

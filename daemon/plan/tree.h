@@ -4,11 +4,18 @@
 
 #include "daemon/plan/search.h"
 
+typedef struct {
+    bool full_graph;
+    float assumed_surcharge; /* see sm_sphere_rules; any bypasses the cache */
+    const sm_interrupt *interrupt;
+} sm_tree_rules;
+
 /* Working memory for one thread. All zeroes is ready for use. */
 typedef struct {
     sm_probe *probe;
     const sm_end *start;
     const sm_vec *aim;
+    float assumed_surcharge;
     bool cached;
     sm_search portals, spheres;
     bool spheres_begun;
@@ -26,7 +33,7 @@ typedef struct {
 
 /* `aim` is the only goal, or NULL if there may be others. All must outlive the tree. */
 void sm_tree_begin(sm_tree *tree, sm_probe *probe, const sm_end *start, const sm_vec *aim,
-                   bool full_graph);
+                   sm_tree_rules rules);
 
 /* The cost between the two ends' links; infinite if there is no way. */
 double sm_tree_search(sm_tree *tree, const sm_end *goal);
@@ -40,6 +47,7 @@ double sm_tree_look_up(sm_tree *tree, const float *table, sm_end *scratch, const
 /* Replaces `path` with the way to the goal last reached. */
 void sm_tree_unpack(sm_tree *tree, const sm_end *goal, sm_path *path);
 
+size_t sm_tree_bytes(const sm_tree *tree);
 void sm_tree_free(sm_tree *tree);
 
 /* A short path owes much of its cost to the spacing of the spheres, and is quick to improve. */

@@ -74,9 +74,9 @@ def test_defaults_change_in_flight_and_a_request_overrides_them(own):
     status = own.client.status()
     assert (status.r_min, status.least_r_min, status.xi, status.map_version) == (1.6, 0.8, 7, 1)
     (refusal,) = own.client.plan_many(WEST, [EAST], narrows=True)
-    assert refusal.status == "unreachable" and refusal.narrows.clearance == 1.375
-    assert np.linalg.norm(refusal.narrows.at - FAR_DOOR) < 1 and "1.125 m" in refusal.message
-    assert own.client.plan(WEST, EAST, r_min=refusal.narrows.largest_r_min).min_clearance >= 1.125
+    assert refusal.status == "unreachable" and refusal.narrows.clearance == 1.5
+    assert np.linalg.norm(refusal.narrows.at - FAR_DOOR) < 1 and "1.500 m" in refusal.message
+    assert own.client.plan(WEST, EAST, r_min=refusal.narrows.largest_r_min).min_clearance >= 1.5
     with pytest.raises(spheremap.InvalidRequestError, match="built for robots of 0.8 m"):
         own.client.set_defaults(r_min=0.5)
 

@@ -55,7 +55,7 @@ double assert_safe(const world *place, const sm_plan *plan, sm_vec start, sm_vec
     return cost;
 }
 
-/* The passable voxel centres, as in the promise of completeness. */
+/* The voxel centres that the promise of completeness is about. */
 typedef struct {
     sm_cell_set voxels;
     SM_ARRAY(double) rates;
@@ -65,9 +65,10 @@ static plain_grid find_passable(const world *place, const sm_costs *costs, sm_ba
 {
     plain_grid grid = {0};
     const double limit = fmax(costs->d_max / VOXEL, costs->r_min / VOXEL + 2);
+    const double spare = costs->r_min < 1.5 * VOXEL ? VOXEL : VOXEL / 4;
     SM_EACH_IN_BOX (voxel, place->bounds) {
         const double clearance = VOXEL * true_clearance(place, sm_cell_centre(voxel), limit);
-        if (clearance >= costs->r_min + VOXEL && voxel.z + 0.5 >= band.floor &&
+        if (clearance >= costs->r_min + spare && voxel.z + 0.5 >= band.floor &&
             voxel.z + 0.5 <= band.ceiling) {
             sm_cell_set_add(&grid.voxels, voxel);
             SM_PUSH(grid.rates, rate_at(costs, clearance));
@@ -111,9 +112,13 @@ static int ascending(const void *a, const void *b)
     return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
 }
 
-/* Every other end lies anywhere in its voxel, not at the centre. */
-static sm_vec end_in(sm_random *random, sm_cell voxel, sm_band band)
+/* Every other end lies anywhere in its voxel, if that is passable, and not at the centre. */
+static sm_vec end_in(const world *place, double r_min, sm_random *random, sm_cell voxel,
+                     sm_band band)
 {
+    const double passable = r_min / VOXEL + 1;
+    if (true_clearance(place, sm_cell_centre(voxel), passable + 1) < passable)
+        return sm_scale(sm_cell_centre(voxel), VOXEL);
     sm_vec anywhere = random_point(random, (sm_box){voxel, voxel});
     anywhere.z = fmax(band.floor, fmin(anywhere.z, band.ceiling));
     return sm_scale(sm_random_int(random, 0, 1) ? anywhere : sm_cell_centre(voxel), VOXEL);
@@ -136,11 +141,17 @@ promise_record assert_promises(const sm_map *map, const world *place,
             grid_costs = grid_costs_from(&grid, from);
         }
         const size_t to = sm_random_next(&random) % grid.rates.count;
-        const sm_vec start = end_in(&random, grid.voxels.cells.items[from], map->band);
-        const sm_vec goal = end_in(&random, grid.voxels.cells.items[to], map->band);
-        const sm_plan plan = sm_planner_plan(planner, map, start, goal, options);
-        if (plan.status == SM_PLAN_UNREACHABLE && isinf(grid_costs[to]))
+        const sm_vec start =
+            end_in(place, costs->r_min, &random, grid.voxels.cells.items[from], map->band);
+        const sm_vec goal =
+            end_in(place, costs->r_min, &random, grid.voxels.cells.items[to], map->band);
+        sm_plan plan = sm_planner_plan(planner, map, start, goal, options);
+        if ((plan.status == SM_PLAN_UNREACHABLE || plan.status == SM_PLAN_RESTS_ON_ASSUMED) &&
+            isinf(grid_costs[to]))
             continue;
+        /* The world then has assumed space as unknown, from which the path need keep no more. */
+        if (options->seen_only)
+            plan.clearance = fmin(plan.clearance, costs->r_min);
         const double cost = assert_safe(place, &plan, start, goal, costs);
         for (size_t i = 0; i < plan.point_count; i++)
             assert_true(sm_band_holds(map->band, plan.points[i].z / VOXEL));

@@ -94,7 +94,7 @@ static void the_narrows_tell_which_robot_gets_through_and_where(void **state)
     /* Narrower than anything that the map was built to hold. */
     scene_fill(&story, doorway(-20, 9), SM_OCCUPIED);
     assert_int_equal(scene_plan(&story, west, east).status, SM_PLAN_UNREACHABLE);
-    assert_near(sm_planner_narrows(story.planner).largest_r_min, 0.5 * VOXEL, 1e-9);
+    assert_near(sm_planner_narrows(story.planner).largest_r_min, 1.5 * VOXEL, 1e-9);
     scene_free(&story);
 }
 

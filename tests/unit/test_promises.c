@@ -37,7 +37,7 @@ static void smoothed_paths_keep_the_promises(void **state)
     hold_on_random_maps((sm_plan_options){.smooth = true}, 300, 6);
 }
 
-/* Between r_min and r_min plus a voxel nothing is promised, but a robot does get there. */
+/* With under a quarter of a voxel to spare nothing is promised, but a robot does get there. */
 static void any_point_with_room_gets_a_safe_path_or_a_true_refusal(void **state)
 {
     size_t counts[SM_PLAN_GOAL_OUTSIDE_BAND + 1] = {0};

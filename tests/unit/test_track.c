@@ -84,7 +84,7 @@ static void fly_straight(flight *trip, sm_vec to)
 static sm_plan way_home(flight *trip)
 {
     return scene_plan_with(&trip->story, SM_LAST(trip->track), trip->track.items[0],
-                           (sm_plan_options){0});
+                           (sm_plan_options){.spheres_only = true});
 }
 
 static void any_two_places_on_a_random_track_are_joined(void **state)
@@ -114,7 +114,8 @@ static void any_two_places_on_a_random_track_are_joined(void **state)
                     trip.track.items + sm_random_int(&random, 0, (int)trip.track.count - 2);
                 ends[end] = sm_lerp(leg[0], leg[1], sm_random_between(&random, 0, 1));
             }
-            const sm_plan_options options = {.full_graph = i % 2, .smooth = i % 4 > 1};
+            const sm_plan_options options = {
+                .full_graph = i % 2, .smooth = i % 4 > 1, .spheres_only = true};
             assert_int_equal(scene_plan_with(&trip.story, ends[0], ends[1], options).status,
                              SM_PLAN_OK);
         }
@@ -158,6 +159,50 @@ static void what_is_seen_on_the_track_blocks_it_until_it_has_gone(void **state)
     validate_map(map_of(trip.story.mapper), &trip.story.place);
     scene_fill(&trip.story, speck, SM_FREE);
     assert_int_equal(way_home(&trip).status, SM_PLAN_OK);
+    flight_free(&trip);
+}
+
+static sm_plan retrace(flight *trip)
+{
+    static const sm_plan_options options = {.retrace = true};
+    return sm_planner_plan(trip->story.planner, map_of(trip->story.mapper), SM_LAST(trip->track),
+                           home, &options);
+}
+
+static void a_blocked_track_is_given_back_on_request_and_marked(void **state)
+{
+    flight trip = hairpin();
+    /* Into a dead end and out again, which need not be flown twice. */
+    fly_straight(&trip, (sm_vec){-9, 8, 0.3});
+    fly_straight(&trip, (sm_vec){-9, 0.4, 0.3});
+    const double length = way_home(&trip).length;
+    assert_false(retrace(&trip).retraced);
+    scene_fill(&trip.story, speck, SM_OCCUPIED);
+    const sm_plan plan = retrace(&trip);
+    assert_true(plan.status == SM_PLAN_OK && plan.retraced);
+    assert_memory_equal(&plan.points[plan.point_count - 1], &home, sizeof home);
+    assert_near(plan.length, length, 4);
+    assert_at_most(plan.clearance, 0.2);
+    const sm_path_check check = sm_check_path(map_of(trip.story.mapper), &trip.story.settings.costs,
+                                              plan.points, plan.point_count, NULL);
+    assert_false(check.is_safe);
+    assert_int_equal(check.leg, plan.unproven_from);
+
+    /* A zone is an order, and no error of the map. */
+    const sm_zone zone = {"keep out", SM_ZONE_SPHERE, {{0, 3, 0}, {0, 0, 0, 1}}, .half = {3, 3, 3}};
+    sm_mapper_put_zone(trip.story.mapper, &zone);
+    assert_true(sm_mapper_update(trip.story.mapper, NULL));
+    assert_int_equal(retrace(&trip).status, SM_PLAN_UNREACHABLE);
+    flight_free(&trip);
+}
+
+static void the_track_and_a_tight_way_round_its_blockage_are_one_way(void **state)
+{
+    flight trip = hairpin();
+    scene_fill(&trip.story, (sm_box){{-16, -31, -2}, {16, -19, 5}}, SM_FREE);
+    scene_fill(&trip.story, (sm_box){{0, -40, -16}, {0, -26, 15}}, SM_OCCUPIED);
+    assert_int_equal(way_home(&trip).status, SM_PLAN_UNREACHABLE);
+    assert_int_equal(scene_plan(&trip.story, SM_LAST(trip.track), home).status, SM_PLAN_OK);
     flight_free(&trip);
 }
 
@@ -208,6 +253,8 @@ int main(void)
         cmocka_unit_test(any_two_places_on_a_random_track_are_joined),
         cmocka_unit_test(the_way_home_cuts_through_space_that_is_seen_later),
         cmocka_unit_test(what_is_seen_on_the_track_blocks_it_until_it_has_gone),
+        cmocka_unit_test(a_blocked_track_is_given_back_on_request_and_marked),
+        cmocka_unit_test(the_track_and_a_tight_way_round_its_blockage_are_one_way),
         cmocka_unit_test(a_corrected_track_replaces_the_old_one),
         cmocka_unit_test(a_break_is_not_flown_across),
         cmocka_unit_test(a_new_point_costs_the_same_on_a_long_track),

@@ -60,6 +60,79 @@ static void every_shape_bars_all_that_it_touches_and_little_more(void **state)
     scene_free(&story);
 }
 
+/* By the least of a convex function over the cube, which finer and finer grids close in on. */
+static double depth_outside(sm_zone_shape shape, const sm_pose *pose, sm_vec half, sm_cell voxel)
+{
+    sm_vec best = sm_cell_centre(voxel);
+    double least = INFINITY;
+    const sm_box steps = {{-4, -4, -4}, {4, 4, 4}};
+    for (int halvings = 3; halvings < 8; halvings++) {
+        const sm_vec middle = best;
+        SM_EACH_IN_BOX (step, steps) {
+            const sm_vec at = sm_add(middle, sm_scale(sm_cell_corner(step), ldexp(1, -halvings)));
+            const sm_vec local = sm_pose_undo(pose, sm_scale(at, VOXEL));
+            const double sideways = shape == SM_ZONE_BOX
+                                        ? fmax(fabs(local.x) - half.x, fabs(local.y) - half.y)
+                                        : hypot(local.x, local.y) - half.x;
+            const double depth = shape == SM_ZONE_SPHERE ? sm_norm(local) - half.x
+                                                         : fmax(sideways, fabs(local.z) - half.z);
+            if (depth < least && sm_box_distance_squared((sm_box){voxel, voxel}, at) == 0) {
+                least = depth;
+                best = at;
+            }
+        }
+    }
+    return least / VOXEL;
+}
+
+static void a_turned_zone_bars_no_voxel_that_it_does_not_touch(void **state)
+{
+    scene story = two_rooms();
+    const sm_vec half = {0.6, 0.6, 0.4};
+    const sm_pose pose = {{-15.1, -12.05, -2.4}, {0.5, 0.1, 0.5, 0.7}};
+    const sm_box near = sm_box_around(sm_scale(pose.position, 1 / VOXEL), 5);
+    for (sm_zone_shape shape = 0; shape < SM_ZONE_BAND; shape++) {
+        put_zone(&story, "turned", shape, pose, half);
+        int barred = 0;
+        SM_EACH_IN_BOX (voxel, near)
+            if (sm_occupancy_is_barred(map_of(story.mapper), voxel)) {
+                assert_at_most(depth_outside(shape, &pose, half, voxel), 0.03);
+                barred++;
+            }
+        assert_true(barred > 80);
+    }
+    scene_free(&story);
+}
+
+static void a_corridor_keeps_the_robot_in_the_band(void **state)
+{
+    scene story = two_rooms();
+    put_zone(&story, "band", SM_ZONE_BAND, upright(0, 0, -2.6), (sm_vec){0, 0, 0.3});
+    const sm_plan plan = scene_plan(&story, west, (sm_vec){-14, -4, -2.4});
+    sm_corridor corridor = {0};
+    sm_corridor_along(map_of(story.mapper), 0.625, plan.points, plan.point_count, &corridor);
+    assert_true(corridor.count > 10);
+    SM_EACH (sphere, corridor) {
+        assert_at_most(0.625, sphere->radius);
+        assert_at_most(fabs(sphere->centre.z + 2.6) + sphere->radius - 0.625, 0.3 + 1e-9);
+    }
+    SM_FREE(corridor);
+    scene_free(&story);
+}
+
+static void moving_a_band_leaves_other_heights_alone(void **state)
+{
+    scene story = scene_of(world_room((sm_box){{0, 0, 0}, {23, 23, 199}}), settings_for(0.5, 1, 7));
+    put_zone(&story, "band", SM_ZONE_BAND, upright(0, 0, 0), (sm_vec){0, 0, 10});
+    put_zone(&story, "band", SM_ZONE_BAND, upright(0, 0, 0), (sm_vec){0, 0, 45});
+    put_zone(&story, "band", SM_ZONE_BAND, upright(0, 0, 0), (sm_vec){0, 0, 44});
+    assert_at_most(sm_mapper_last_work(story.mapper)->spheres_touched,
+                   map_of(story.mapper)->spheres.count / 4);
+    assert_int_equal(scene_plan(&story, (sm_vec){3, 3, 2}, (sm_vec){3, 3, 43.9}).status,
+                     SM_PLAN_OK);
+    scene_free(&story);
+}
+
 static void a_zone_reroutes_and_is_named_only_when_it_is_the_cause(void **state)
 {
     scene story = two_rooms();
@@ -123,6 +196,9 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_shape_bars_all_that_it_touches_and_little_more),
+        cmocka_unit_test(a_turned_zone_bars_no_voxel_that_it_does_not_touch),
+        cmocka_unit_test(a_corridor_keeps_the_robot_in_the_band),
+        cmocka_unit_test(moving_a_band_leaves_other_heights_alone),
         cmocka_unit_test(a_zone_reroutes_and_is_named_only_when_it_is_the_cause),
         cmocka_unit_test(a_band_holds_the_path_and_adds_no_risk),
         cmocka_unit_test(the_promises_hold_within_any_band),

@@ -1,3 +1,4 @@
+#include "daemon/map/assumed.h"
 #include "daemon/map/line.h"
 #include "daemon/map/occupancy.h"
 #include "daemon/map/sphere_index.h"
@@ -52,6 +53,9 @@ static void validate_edges(const sm_map *map, const world *place, uint32_t id)
         const sm_edge *back = edge_between(map, edge->to, id);
         assert_true(back && back->cost == edge->cost && back->clearance == edge->clearance);
         assert_at_most(costs->r_min, edge->clearance + 1e-5);
+        assert_int_equal(
+            edge->rests_on_assumed,
+            sm_assumed_touches(map, centre, sm_map_centre(map, edge->to), costs->r_min));
         for (int k = 1; k < 6 && edge->to > id; k++) {
             const sm_vec at = sm_lerp(centre, sm_map_centre(map, edge->to), k / 6.0);
             assert_at_most(edge->clearance, true_clearance(place, at, edge->clearance) + 1e-9);

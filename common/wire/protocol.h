@@ -30,6 +30,8 @@ typedef Spheremap__V1__PlanRequest pb_plan_request;
 typedef Spheremap__V1__PlanReply pb_plan_reply;
 typedef Spheremap__V1__Path pb_path;
 typedef Spheremap__V1__Path__Status pb_path_status;
+typedef Spheremap__V1__Flight pb_flight;
+typedef Spheremap__V1__Trajectory pb_trajectory;
 typedef Spheremap__V1__GraphReply pb_graph_reply;
 typedef Spheremap__V1__Pose pb_pose;
 typedef Spheremap__V1__OccupancyReply pb_occupancy_reply;

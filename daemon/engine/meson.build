@@ -31,6 +31,7 @@ engine = declare_dependency(
     'mission/saver.c',
     'mission/stage_times.c',
     'requests/check.c',
+    'requests/flight.c',
     'requests/frontiers.c',
     'requests/graph.c',
     'requests/input.c',

@@ -4,6 +4,7 @@
 #include <pthread.h>
 
 #include "daemon/engine/requests/report.h"
+#include "daemon/plan/trajectory/progress.h"
 
 enum {
     MAX_WATCHES = 256
@@ -14,6 +15,7 @@ typedef struct {
     double expiry; /* removing a watch only ends its time: `report` alone frees one */
     sm_watched_path path;
     uint64_t checked_version;
+    sm_vec checked_robot;
     sm_arena arena;         /* holds the points, and the verdict */
     pb_path_check *blocked; /* once set it stays, so that it cannot be missed */
 } watch;
@@ -27,6 +29,57 @@ struct sm_watches {
     SM_ARRAY(watch *) all;
     uint64_t next_id;
 };
+
+static sm_path_check check_ahead(const sm_watched_path *path, const sm_map *map,
+                                 sm_path_progress flown, const sm_interrupt *interrupt)
+{
+    const size_t count = path->count - flown.leg;
+    sm_vec *points = sm_copy(path->points + flown.leg, count, sizeof *points);
+    if (flown.share > 0)
+        points[0] = sm_lerp(points[0], points[1], flown.share);
+    sm_path_check check = sm_check_path(map, &path->costs, points, count, interrupt);
+    check.leg += flown.leg;
+    free(points);
+    return check;
+}
+
+sm_trajectory_check sm_check_watched(const sm_watched_path *path, const sm_view *view,
+                                     const sm_interrupt *interrupt)
+{
+    const sm_map *map = sm_snapshot_map(view->snapshot);
+    const bool skips = path->is_ahead_only && view->intake.has_robot;
+    const sm_vec robot = view->intake.robot;
+    const double reach = sm_max(path->costs.r_min, map->model.settings.resolution);
+    if (path->trajectory.count)
+        return sm_check_trajectory(
+            map, &path->costs, path->trajectory,
+            skips ? sm_progress_on_trajectory(path->trajectory, path->from_time, robot, reach)
+                  : path->from_time,
+            interrupt);
+    return (sm_trajectory_check){
+        .path = skips ? check_ahead(path, map,
+                                    sm_progress_on_path(path->points, path->count, robot, reach),
+                                    interrupt)
+                      : sm_check_path(map, &path->costs, path->points, path->count, interrupt)};
+}
+
+pb_path_check *sm_report_watched(sm_arena *arena, const sm_watched_path *path,
+                                 const sm_trajectory_check *check)
+{
+    pb_path_check *message = sm_report_check(arena, &check->path, &path->frame, path->costs.r_min);
+    message->unsafe_time = check->time;
+    return message;
+}
+
+pb_path_check *sm_report_doubted(sm_arena *arena, const sm_watched_path *path, const char *why)
+{
+    const sm_vec start =
+        path->count ? path->points[0] : sm_trajectory_at(path->trajectory, 0).position;
+    pb_path_check *message =
+        sm_report_watched(arena, path, &(sm_trajectory_check){.path.at = start});
+    message->message = sm_arena_text(arena, why);
+    return message;
+}
 
 sm_watches *sm_watches_create(uint64_t seed)
 {
@@ -57,10 +110,13 @@ void sm_watches_destroy(sm_watches *watches)
 bool sm_watches_add(sm_watches *watches, const sm_watched_path *path, uint64_t version,
                     double expiry, uint64_t *id, sm_error *error)
 {
-    assert(path->count > 0);
+    assert(path->count > 0 || path->trajectory.count > 0);
     watch *added = SM_NEW(watch);
-    *added = (watch){.expiry = expiry, .path = *path, .checked_version = version};
+    *added = (watch){
+        .expiry = expiry, .path = *path, .checked_version = version, .checked_robot.x = INFINITY};
     added->path.points = sm_arena_copy(&added->arena, path->points, path->count, sizeof(sm_vec));
+    added->path.trajectory.pieces = sm_arena_copy(&added->arena, path->trajectory.pieces,
+                                                  path->trajectory.count, sizeof(sm_piece));
     pthread_mutex_lock(&watches->mutex);
     const bool has_room = watches->all.count < MAX_WATCHES;
     if (has_room) {
@@ -92,21 +148,30 @@ static bool block_if_frame_has_moved(watch *held, const sm_frames *frames)
     if (sm_frames_for_query(frames, path->frame_id, &now, &(sm_error){0}) &&
         sm_pose_equal(&now, &path->frame))
         return false;
-    held->blocked =
-        sm_report_check(&held->arena, &(sm_path_check){.at = path->points[0]}, &path->frame, 0);
-    held->blocked->message = "the path's frame has been moved or forgotten; check the path again";
+    held->blocked = sm_report_doubted(
+        &held->arena, path, "the path's frame has been moved or forgotten; check the path again");
     held->blocked->watch_id = held->id;
     return true;
 }
 
-static bool block_if_unsafe(watch *held, const sm_map *map)
+/* A robot that goes back has ahead of it again what was left out. */
+static bool is_check_due(const watch *held, const sm_view *view)
 {
-    const sm_watched_path *path = &held->path;
-    const sm_path_check check = sm_check_path(map, &path->costs, path->points, path->count, NULL);
-    held->checked_version = map->version;
-    if (check.is_safe)
+    const sm_map *map = sm_snapshot_map(view->snapshot);
+    if (held->checked_version != map->version)
+        return held->checked_version < map->version;
+    return held->path.is_ahead_only &&
+           sm_distance(held->checked_robot, view->intake.robot) > map->model.settings.resolution;
+}
+
+static bool block_if_unsafe(watch *held, const sm_view *view)
+{
+    const sm_trajectory_check check = sm_check_watched(&held->path, view, NULL);
+    held->checked_version = sm_snapshot_map(view->snapshot)->version;
+    held->checked_robot = view->intake.robot;
+    if (check.path.is_safe)
         return false;
-    held->blocked = sm_report_check(&held->arena, &check, &path->frame, path->costs.r_min);
+    held->blocked = sm_report_watched(&held->arena, &held->path, &check);
     held->blocked->watch_id = held->id;
     return true;
 }
@@ -147,8 +212,8 @@ const pb_event *sm_watches_report(sm_watches *watches, const sm_view *view, doub
         watch *held = *each;
         if (!held->blocked && held->checked_version <= map->version)
             has_news |= block_if_frame_has_moved(held, view->frames);
-        if (!held->blocked && held->checked_version < map->version)
-            has_news |= block_if_unsafe(held, map);
+        if (!held->blocked && is_check_due(held, view))
+            has_news |= block_if_unsafe(held, view);
         if (held->blocked)
             event->blocked_watches[event->n_blocked_watches++] = held->blocked;
         else

@@ -36,6 +36,7 @@ from .inputs import FREE, OCCUPIED, UNKNOWN
 from .results import Graph, Narrows, Occupancy, Path, Receipt, Status, Track
 from .subscriber import Subscriber
 from .team import Ltv, LtvFrontier, LtvSegment, Marker, Peer
+from .trajectory import Samples, Trajectory
 from .zones import Zone
 
 __all__ = [
@@ -71,6 +72,7 @@ __all__ = [
     "Peer",
     "Receipt",
     "ReplyTimeoutError",
+    "Samples",
     "SegmentCoverage",
     "Sensing",
     "SphereMapError",
@@ -85,6 +87,7 @@ __all__ = [
     "Subscriber",
     "TooLargeError",
     "Track",
+    "Trajectory",
     "UNKNOWN",
     "UnknownFrameError",
     "UnreachableError",

@@ -57,6 +57,17 @@ def costs(r_min: float | None, d_max: float | None, xi: float | None) -> pb.Cost
     return message
 
 
+def flight(**fields: Any) -> pb.Flight | None:
+    """From the fields of a Flight that are not None, if there are any."""
+    given = {name: value for name, value in fields.items() if value is not None}
+    for name in given.keys() & {"velocity", "acceleration"}:
+        given[name] = point(given[name], f"the {name}")
+    try:
+        return pb.Flight(**given) if given else None
+    except (TypeError, ValueError) as error:
+        raise InvalidRequestError(f"the limits and motion {given} are wrong: {error}") from None
+
+
 def _quaternion(matrix: Floats, name: str) -> Floats:
     if not (np.allclose(matrix @ matrix.T, np.eye(3), atol=0.01) and np.linalg.det(matrix) > 0):
         raise InvalidRequestError(f"{name} is not a rotation: its matrix scales, shears or mirrors")

@@ -1,5 +1,12 @@
 """Every exception that the package raises. The class names the cause; the text has the numbers."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from .trajectory import Trajectory
+
 
 class SphereMapError(Exception):
     """The base of them all."""
@@ -56,6 +63,9 @@ class DeadlineError(SphereMapError, TimeoutError):
 class NoPathError(SphereMapError):
     """A well-formed question whose answer is no. The clearances are those of a refused end, and
     `zone` names the zone or band that is the cause, if one is."""
+
+    trajectory: Trajectory | None = None
+    """The best way to stop, if the plan was to have a trajectory."""
 
     def __init__(
         self,

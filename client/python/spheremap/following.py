@@ -17,9 +17,10 @@ from . import _arguments as arguments
 from . import spheremap_pb2 as pb
 from ._connection import Connection
 from ._mirror import mirror
-from .errors import NoDaemonError
+from .errors import InvalidRequestError, NoDaemonError
 from .inputs import Inputs
 from .results import Floats, Indices, read_point
+from .trajectory import PIECE_NUMBERS, Trajectory
 
 _LONGEST_SILENCE = 3.0  # three heartbeats
 _MOST_UNHEARD = 2  # subscriptions in a row; one may be the fault of a loaded machine
@@ -42,6 +43,8 @@ class PathCheck:
     """From this waypoint to the next."""
     unsafe_distance: float
     zone: str
+    unsafe_time: float = 0.0
+    """Of a trajectory, whose `unsafe_leg` is a piece."""
 
     def __bool__(self) -> bool:
         return self.safe
@@ -180,6 +183,7 @@ class Following(Inputs):
         points: ArrayLike,
         *,
         watch: float = 0.0,
+        ahead_only: bool = False,
         r_min: float | None = None,
         d_max: float | None = None,
         xi: float | None = None,
@@ -187,13 +191,52 @@ class Following(Inputs):
         max_map_age: float | None = None,
         deadline: float | None = None,
     ) -> PathCheck:
-        """Is this path safe now? If so, for `watch` seconds an event tells if it stops being so."""
-        if watch > 0:
+        """Is this path safe now? If so, for `watch` seconds an event tells if it stops being so.
+
+        ahead_only: leave out what the robot has flown, by its latest pose at each check.
+        """
+        check = pb.CheckRequest(
+            points=arguments.coordinates(points, "the path"),
+            costs=arguments.costs(r_min, d_max, xi),
+            watch=watch,
+            ahead_only=ahead_only,
+        )
+        return self._check(check, arguments.query(after, max_map_age, deadline))
+
+    def check_trajectory(
+        self,
+        trajectory: Trajectory | ArrayLike,
+        *,
+        from_time: float = 0.0,
+        watch: float = 0.0,
+        ahead_only: bool = False,
+        r_min: float | None = None,
+        d_max: float | None = None,
+        xi: float | None = None,
+        after: int = 0,
+        max_map_age: float | None = None,
+        deadline: float | None = None,
+    ) -> PathCheck:
+        """As `check_path`, for every instant of a trajectory or its pieces from `from_time` on."""
+        given = trajectory.pieces if isinstance(trajectory, Trajectory) else trajectory
+        pieces = arguments.floats(given, "the pieces")
+        if not pieces.size or pieces.shape[1:] != (PIECE_NUMBERS,):
+            raise InvalidRequestError(
+                f"the pieces must have the shape (n, {PIECE_NUMBERS}), not {pieces.shape}"
+            )
+        check = pb.CheckRequest(
+            pieces=pieces.ravel().tolist(),
+            from_time=from_time,
+            costs=arguments.costs(r_min, d_max, xi),
+            watch=watch,
+            ahead_only=ahead_only,
+        )
+        return self._check(check, arguments.query(after, max_map_age, deadline))
+
+    def _check(self, check: pb.CheckRequest, request: pb.Request) -> PathCheck:
+        if check.watch > 0:
             self._events.open()
-        request = arguments.query(after, max_map_age, deadline)
-        request.check.points.extend(arguments.coordinates(points, "the path"))
-        request.check.costs.CopyFrom(arguments.costs(r_min, d_max, xi))
-        request.check.watch = watch
+        request.check.CopyFrom(check)
         reply = self._connection.ask(request, "check")
         if reply.check.watch_id:
             self._events.watches.add(reply.check.watch_id)

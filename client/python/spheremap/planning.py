@@ -11,6 +11,7 @@ from . import _arguments as arguments
 from . import spheremap_pb2 as pb
 from .inputs import Inputs
 from .results import Floats, Path, read_path
+from .trajectory import Trajectory, read_trajectory
 
 
 class Planning(Inputs):
@@ -36,6 +37,17 @@ class Planning(Inputs):
         spacing: float = 0.0,
         clearances: bool = False,
         corridor: bool = False,
+        max_speed: float | None = None,
+        max_acceleration: float | None = None,
+        max_jerk: float | None = None,
+        max_yaw_rate: float | None = None,
+        tight_speed: float | None = None,
+        velocity: ArrayLike | None = None,
+        acceleration: ArrayLike | None = None,
+        yaw: float | None = None,
+        yaw_rate: float | None = None,
+        keep_yaw: bool = False,
+        end_yaw: float | None = None,
         after: int = 0,
         max_map_age: float | None = None,
         deadline: float | None = None,
@@ -49,6 +61,10 @@ class Planning(Inputs):
         narrows: for an unreachable goal, find the narrowest place on the widest way.
         via_team: go on, unproven, through a teammate's map to a goal that ours lacks.
         spacing: divide the legs so that none is longer.
+        max_speed, max_acceleration: ask for a `trajectory` along each path. max_jerk is 10 and
+            max_yaw_rate 1.5 unless given. tight_speed: the limit of speed at r_min.
+        velocity, acceleration, yaw, yaw_rate: the robot's, at the start.
+        keep_yaw: do not face the way that it flies. end_yaw: how to face at the end.
         after: the sequence number of an input that must be in the map first.
         deadline: when the daemon should give up; the client's time-out unless given.
         """
@@ -72,6 +88,19 @@ class Planning(Inputs):
                 spacing=spacing,
                 clearances=clearances,
                 corridor=corridor,
+                flight=arguments.flight(
+                    max_speed=max_speed,
+                    max_acceleration=max_acceleration,
+                    max_jerk=max_jerk,
+                    max_yaw_rate=max_yaw_rate,
+                    tight_speed=tight_speed,
+                    velocity=velocity,
+                    acceleration=acceleration,
+                    yaw=yaw,
+                    yaw_rate=yaw_rate,
+                    keep_yaw=keep_yaw or None,
+                    end_yaw=end_yaw,
+                ),
             )
         )
         reply = self._connection.ask(request, "plan")
@@ -92,6 +121,31 @@ class Planning(Inputs):
         (path,) = self.plan_many(None, None, **options)
         path.raise_for_status()
         return path
+
+    def plan_stop(
+        self,
+        start: ArrayLike | None = None,
+        *,
+        r_min: float | None = None,
+        d_max: float | None = None,
+        xi: float | None = None,
+        after: int = 0,
+        max_map_age: float | None = None,
+        deadline: float | None = None,
+        **flight: Any,
+    ) -> Trajectory:
+        """The best way to come to rest. It takes the limits and the motion that `plan_many` does.
+        Its `outcome` tells whether it is safe."""
+        request = arguments.query(after, max_map_age, deadline)
+        request.plan_stop.CopyFrom(
+            pb.PlanStopRequest(
+                start=None if start is None else arguments.point(start, "the start"),
+                costs=arguments.costs(r_min, d_max, xi),
+                flight=arguments.flight(**flight),
+            )
+        )
+        reply = self._connection.ask(request, "plan_stop")
+        return read_trajectory(reply.plan_stop, reply.map_version)
 
     def costs(self, start: ArrayLike | None, goals: ArrayLike, **options: Any) -> Floats:
         """The cost of each goal; infinite where there is no path. With `via_team`, some may be

@@ -12,6 +12,7 @@ from . import spheremap_pb2 as pb
 from ._mirror import mirror
 from .errors import REFUSALS, NoPathError
 from .health import Health, Link, Sensing, read_health, read_link
+from .trajectory import Trajectory, read_trajectory
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int64]
@@ -149,6 +150,8 @@ class Path:
     That part is not proven: `min_clearance` and `risk` leave it out, and it costs its length."""
     unproven_from: int = 0
     unproven_length: float = 0.0
+    trajectory: Trajectory | None = None
+    """If limits were given. For a single goal that was refused, the best way to stop."""
     correcting: bool = False
     """A correction has been accepted that this version does not show in full. The path holds for
     this version, but its walls are about to move."""
@@ -161,7 +164,9 @@ class Path:
         """Raises the NoPathError that names the cause, unless there is a path."""
         if not self.ok:
             refusal = REFUSALS.get(self.status, NoPathError)
-            raise refusal(self.message, self.clearance_found, self.clearance_needed, self.zone)
+            error = refusal(self.message, self.clearance_found, self.clearance_needed, self.zone)
+            error.trajectory = self.trajectory
+            raise error
 
 
 def read_path(path: pb.Path, reply: pb.Reply) -> Path:
@@ -180,6 +185,11 @@ def read_path(path: pb.Path, reply: pb.Reply) -> Path:
         narrows=mirror(Narrows, path.narrows) if path.HasField("narrows") else None,
         clearances=np.array(path.clearances[:], dtype=np.float64),
         corridor=np.array(path.corridor[:], dtype=np.float64).reshape(-1, 4),
+        trajectory=(
+            read_trajectory(path.trajectory, reply.map_version)
+            if path.HasField("trajectory")
+            else None
+        ),
     )
 
 

@@ -45,6 +45,7 @@ class Request(google.protobuf.message.Message):
     COVERAGE_FIELD_NUMBER: builtins.int
     SAVE_FIELD_NUMBER: builtins.int
     TRACK_FIELD_NUMBER: builtins.int
+    PLAN_STOP_FIELD_NUMBER: builtins.int
     WALLS_FIELD_NUMBER: builtins.int
     LTV_FIELD_NUMBER: builtins.int
     MARKER_FIELD_NUMBER: builtins.int
@@ -95,6 +96,8 @@ class Request(google.protobuf.message.Message):
     @property
     def track(self) -> global___TrackRequest: ...
     @property
+    def plan_stop(self) -> global___PlanStopRequest: ...
+    @property
     def walls(self) -> global___WallsRequest: ...
     @property
     def ltv(self) -> global___LtvRequest: ...
@@ -123,14 +126,15 @@ class Request(google.protobuf.message.Message):
         coverage: typing.Optional[global___CoverageRequest] = ...,
         save: typing.Optional[global___SaveRequest] = ...,
         track: typing.Optional[global___TrackRequest] = ...,
+        plan_stop: typing.Optional[global___PlanStopRequest] = ...,
         walls: typing.Optional[global___WallsRequest] = ...,
         ltv: typing.Optional[global___LtvRequest] = ...,
         marker: typing.Optional[global___MarkerRequest] = ...,
         peers: typing.Optional[global___PeersRequest] = ...,
         ) -> None: ...
-    def HasField(self, field_name: typing_extensions.Literal["body",b"body","check",b"check","clearance",b"clearance","coverage",b"coverage","frontiers",b"frontiers","graph",b"graph","input",b"input","ltv",b"ltv","marker",b"marker","matrix",b"matrix","occupancy",b"occupancy","peers",b"peers","plan",b"plan","save",b"save","status",b"status","track",b"track","unwatch",b"unwatch","walls",b"walls","zones",b"zones"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["after_sequence",b"after_sequence","body",b"body","check",b"check","clearance",b"clearance","coverage",b"coverage","deadline",b"deadline","frame_id",b"frame_id","frontiers",b"frontiers","graph",b"graph","input",b"input","ltv",b"ltv","marker",b"marker","matrix",b"matrix","max_map_age",b"max_map_age","occupancy",b"occupancy","peers",b"peers","plan",b"plan","protocol_version",b"protocol_version","save",b"save","status",b"status","track",b"track","unwatch",b"unwatch","walls",b"walls","zones",b"zones"]) -> None: ...
-    def WhichOneof(self, oneof_group: typing_extensions.Literal["body",b"body"]) -> typing.Optional[typing_extensions.Literal["status","plan","graph","input","occupancy","matrix","clearance","check","unwatch","zones","frontiers","coverage","save","track","walls","ltv","marker","peers"]]: ...
+    def HasField(self, field_name: typing_extensions.Literal["body",b"body","check",b"check","clearance",b"clearance","coverage",b"coverage","frontiers",b"frontiers","graph",b"graph","input",b"input","ltv",b"ltv","marker",b"marker","matrix",b"matrix","occupancy",b"occupancy","peers",b"peers","plan",b"plan","plan_stop",b"plan_stop","save",b"save","status",b"status","track",b"track","unwatch",b"unwatch","walls",b"walls","zones",b"zones"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["after_sequence",b"after_sequence","body",b"body","check",b"check","clearance",b"clearance","coverage",b"coverage","deadline",b"deadline","frame_id",b"frame_id","frontiers",b"frontiers","graph",b"graph","input",b"input","ltv",b"ltv","marker",b"marker","matrix",b"matrix","max_map_age",b"max_map_age","occupancy",b"occupancy","peers",b"peers","plan",b"plan","plan_stop",b"plan_stop","protocol_version",b"protocol_version","save",b"save","status",b"status","track",b"track","unwatch",b"unwatch","walls",b"walls","zones",b"zones"]) -> None: ...
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["body",b"body"]) -> typing.Optional[typing_extensions.Literal["status","plan","graph","input","occupancy","matrix","clearance","check","unwatch","zones","frontiers","coverage","save","track","plan_stop","walls","ltv","marker","peers"]]: ...
 global___Request = Request
 
 class Reply(google.protobuf.message.Message):
@@ -154,6 +158,7 @@ class Reply(google.protobuf.message.Message):
     COVERAGE_FIELD_NUMBER: builtins.int
     SAVE_FIELD_NUMBER: builtins.int
     TRACK_FIELD_NUMBER: builtins.int
+    PLAN_STOP_FIELD_NUMBER: builtins.int
     WALLS_FIELD_NUMBER: builtins.int
     LTV_FIELD_NUMBER: builtins.int
     MARKER_FIELD_NUMBER: builtins.int
@@ -201,6 +206,8 @@ class Reply(google.protobuf.message.Message):
     @property
     def track(self) -> global___TrackReply: ...
     @property
+    def plan_stop(self) -> global___Trajectory: ...
+    @property
     def walls(self) -> global___WallsReply: ...
     @property
     def ltv(self) -> global___LtvReply: ...
@@ -229,14 +236,15 @@ class Reply(google.protobuf.message.Message):
         coverage: typing.Optional[global___CoverageReply] = ...,
         save: typing.Optional[global___SaveReply] = ...,
         track: typing.Optional[global___TrackReply] = ...,
+        plan_stop: typing.Optional[global___Trajectory] = ...,
         walls: typing.Optional[global___WallsReply] = ...,
         ltv: typing.Optional[global___LtvReply] = ...,
         marker: typing.Optional[global___MarkerReply] = ...,
         peers: typing.Optional[global___PeersReply] = ...,
         ) -> None: ...
-    def HasField(self, field_name: typing_extensions.Literal["body",b"body","check",b"check","clearance",b"clearance","coverage",b"coverage","error",b"error","frontiers",b"frontiers","graph",b"graph","input",b"input","ltv",b"ltv","marker",b"marker","matrix",b"matrix","occupancy",b"occupancy","peers",b"peers","plan",b"plan","save",b"save","status",b"status","track",b"track","unwatch",b"unwatch","walls",b"walls","zones",b"zones"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["body",b"body","check",b"check","clearance",b"clearance","correcting",b"correcting","coverage",b"coverage","error",b"error","frontiers",b"frontiers","graph",b"graph","input",b"input","ltv",b"ltv","map_age",b"map_age","map_version",b"map_version","marker",b"marker","matrix",b"matrix","occupancy",b"occupancy","peers",b"peers","plan",b"plan","protocol_version",b"protocol_version","save",b"save","status",b"status","track",b"track","unwatch",b"unwatch","walls",b"walls","zones",b"zones"]) -> None: ...
-    def WhichOneof(self, oneof_group: typing_extensions.Literal["body",b"body"]) -> typing.Optional[typing_extensions.Literal["error","status","plan","graph","input","occupancy","matrix","clearance","check","unwatch","zones","frontiers","coverage","save","track","walls","ltv","marker","peers"]]: ...
+    def HasField(self, field_name: typing_extensions.Literal["body",b"body","check",b"check","clearance",b"clearance","coverage",b"coverage","error",b"error","frontiers",b"frontiers","graph",b"graph","input",b"input","ltv",b"ltv","marker",b"marker","matrix",b"matrix","occupancy",b"occupancy","peers",b"peers","plan",b"plan","plan_stop",b"plan_stop","save",b"save","status",b"status","track",b"track","unwatch",b"unwatch","walls",b"walls","zones",b"zones"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["body",b"body","check",b"check","clearance",b"clearance","correcting",b"correcting","coverage",b"coverage","error",b"error","frontiers",b"frontiers","graph",b"graph","input",b"input","ltv",b"ltv","map_age",b"map_age","map_version",b"map_version","marker",b"marker","matrix",b"matrix","occupancy",b"occupancy","peers",b"peers","plan",b"plan","plan_stop",b"plan_stop","protocol_version",b"protocol_version","save",b"save","status",b"status","track",b"track","unwatch",b"unwatch","walls",b"walls","zones",b"zones"]) -> None: ...
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["body",b"body"]) -> typing.Optional[typing_extensions.Literal["error","status","plan","graph","input","occupancy","matrix","clearance","check","unwatch","zones","frontiers","coverage","save","track","plan_stop","walls","ltv","marker","peers"]]: ...
 global___Reply = Reply
 
 class Error(google.protobuf.message.Message):
@@ -773,6 +781,7 @@ class PlanRequest(google.protobuf.message.Message):
     CLEARANCES_FIELD_NUMBER: builtins.int
     CORRIDOR_FIELD_NUMBER: builtins.int
     VIA_TEAM_FIELD_NUMBER: builtins.int
+    FLIGHT_FIELD_NUMBER: builtins.int
     @property
     def start(self) -> global___Point: ...
     @property
@@ -819,6 +828,10 @@ class PlanRequest(google.protobuf.message.Message):
     via_team: builtins.bool
     """go on, unproven, through a teammate's map to a goal that ours lacks"""
 
+    @property
+    def flight(self) -> global___Flight:
+        """asks for a trajectory along each path that has points"""
+        pass
     def __init__(self,
         *,
         start: typing.Optional[global___Point] = ...,
@@ -838,9 +851,10 @@ class PlanRequest(google.protobuf.message.Message):
         clearances: builtins.bool = ...,
         corridor: builtins.bool = ...,
         via_team: builtins.bool = ...,
+        flight: typing.Optional[global___Flight] = ...,
         ) -> None: ...
-    def HasField(self, field_name: typing_extensions.Literal["costs",b"costs","start",b"start"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["best",b"best","clearances",b"clearances","corridor",b"corridor","costs",b"costs","costs_only",b"costs_only","escape",b"escape","from_robot",b"from_robot","full_graph",b"full_graph","goals",b"goals","narrows",b"narrows","partial",b"partial","smooth",b"smooth","snap",b"snap","spacing",b"spacing","start",b"start","to_home",b"to_home","via_team",b"via_team"]) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["costs",b"costs","flight",b"flight","start",b"start"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["best",b"best","clearances",b"clearances","corridor",b"corridor","costs",b"costs","costs_only",b"costs_only","escape",b"escape","flight",b"flight","from_robot",b"from_robot","full_graph",b"full_graph","goals",b"goals","narrows",b"narrows","partial",b"partial","smooth",b"smooth","snap",b"snap","spacing",b"spacing","start",b"start","to_home",b"to_home","via_team",b"via_team"]) -> None: ...
 global___PlanRequest = PlanRequest
 
 class PlanReply(google.protobuf.message.Message):
@@ -932,6 +946,7 @@ class Path(google.protobuf.message.Message):
     VIA_FIELD_NUMBER: builtins.int
     UNPROVEN_FROM_FIELD_NUMBER: builtins.int
     UNPROVEN_LENGTH_FIELD_NUMBER: builtins.int
+    TRAJECTORY_FIELD_NUMBER: builtins.int
     status: global___Path.Status.ValueType
     message: typing.Text
     """why not, with the numbers; empty if OK"""
@@ -984,6 +999,12 @@ class Path(google.protobuf.message.Message):
 
     unproven_from: builtins.int
     unproven_length: builtins.float
+    @property
+    def trajectory(self) -> global___Trajectory:
+        """With a `flight`. It ends at waypoint `unproven_from` if there is a `via`. If the request's one
+        goal is refused and there is a map, this is the best way to stop.
+        """
+        pass
     def __init__(self,
         *,
         status: global___Path.Status.ValueType = ...,
@@ -1007,10 +1028,189 @@ class Path(google.protobuf.message.Message):
         via: typing.Text = ...,
         unproven_from: builtins.int = ...,
         unproven_length: builtins.float = ...,
+        trajectory: typing.Optional[global___Trajectory] = ...,
         ) -> None: ...
-    def HasField(self, field_name: typing_extensions.Literal["end",b"end","narrows",b"narrows"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["clearance_found",b"clearance_found","clearance_needed",b"clearance_needed","clearances",b"clearances","corridor",b"corridor","cost",b"cost","end",b"end","escaped",b"escaped","length",b"length","message",b"message","min_clearance",b"min_clearance","moved",b"moved","narrows",b"narrows","partial",b"partial","plan_us",b"plan_us","points",b"points","risk",b"risk","status",b"status","unproven_from",b"unproven_from","unproven_length",b"unproven_length","via",b"via","zone",b"zone"]) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["end",b"end","narrows",b"narrows","trajectory",b"trajectory"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["clearance_found",b"clearance_found","clearance_needed",b"clearance_needed","clearances",b"clearances","corridor",b"corridor","cost",b"cost","end",b"end","escaped",b"escaped","length",b"length","message",b"message","min_clearance",b"min_clearance","moved",b"moved","narrows",b"narrows","partial",b"partial","plan_us",b"plan_us","points",b"points","risk",b"risk","status",b"status","trajectory",b"trajectory","unproven_from",b"unproven_from","unproven_length",b"unproven_length","via",b"via","zone",b"zone"]) -> None: ...
 global___Path = Path
+
+class Flight(google.protobuf.message.Message):
+    """The robot's limits, which are of magnitudes and not of each axis, and its motion at the start."""
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    MAX_SPEED_FIELD_NUMBER: builtins.int
+    MAX_ACCELERATION_FIELD_NUMBER: builtins.int
+    MAX_JERK_FIELD_NUMBER: builtins.int
+    MAX_YAW_RATE_FIELD_NUMBER: builtins.int
+    TIGHT_SPEED_FIELD_NUMBER: builtins.int
+    VELOCITY_FIELD_NUMBER: builtins.int
+    ACCELERATION_FIELD_NUMBER: builtins.int
+    YAW_FIELD_NUMBER: builtins.int
+    YAW_RATE_FIELD_NUMBER: builtins.int
+    KEEP_YAW_FIELD_NUMBER: builtins.int
+    END_YAW_FIELD_NUMBER: builtins.int
+    max_speed: builtins.float
+    max_acceleration: builtins.float
+    max_jerk: builtins.float
+    """0 for 10"""
+
+    max_yaw_rate: builtins.float
+    """0 for 1.5"""
+
+    tight_speed: builtins.float
+    """If above 0, the limit of speed falls evenly from max_speed at d_max to this at r_min."""
+
+    @property
+    def velocity(self) -> global___Point:
+        """absent for none, as is the next"""
+        pass
+    @property
+    def acceleration(self) -> global___Point: ...
+    yaw: builtins.float
+    yaw_rate: builtins.float
+    keep_yaw: builtins.bool
+    """do not face the way that it flies"""
+
+    end_yaw: builtins.float
+    def __init__(self,
+        *,
+        max_speed: builtins.float = ...,
+        max_acceleration: builtins.float = ...,
+        max_jerk: builtins.float = ...,
+        max_yaw_rate: builtins.float = ...,
+        tight_speed: builtins.float = ...,
+        velocity: typing.Optional[global___Point] = ...,
+        acceleration: typing.Optional[global___Point] = ...,
+        yaw: builtins.float = ...,
+        yaw_rate: builtins.float = ...,
+        keep_yaw: builtins.bool = ...,
+        end_yaw: builtins.float = ...,
+        ) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["acceleration",b"acceleration","end_yaw",b"end_yaw","end_yaw_given",b"end_yaw_given","velocity",b"velocity","yaw",b"yaw","yaw_given",b"yaw_given"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["acceleration",b"acceleration","end_yaw",b"end_yaw","end_yaw_given",b"end_yaw_given","keep_yaw",b"keep_yaw","max_acceleration",b"max_acceleration","max_jerk",b"max_jerk","max_speed",b"max_speed","max_yaw_rate",b"max_yaw_rate","tight_speed",b"tight_speed","velocity",b"velocity","yaw",b"yaw","yaw_given",b"yaw_given","yaw_rate",b"yaw_rate"]) -> None: ...
+    @typing.overload
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["end_yaw_given",b"end_yaw_given"]) -> typing.Optional[typing_extensions.Literal["end_yaw"]]: ...
+    @typing.overload
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["yaw_given",b"yaw_given"]) -> typing.Optional[typing_extensions.Literal["yaw"]]: ...
+global___Flight = Flight
+
+class Trajectory(google.protobuf.message.Message):
+    """Begins with the robot's motion, is continuous in acceleration, and ends at rest."""
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    class _Outcome:
+        ValueType = typing.NewType('ValueType', builtins.int)
+        V: typing_extensions.TypeAlias = ValueType
+    class _OutcomeEnumTypeWrapper(google.protobuf.internal.enum_type_wrapper._EnumTypeWrapper[Trajectory._Outcome.ValueType], builtins.type):
+        DESCRIPTOR: google.protobuf.descriptor.EnumDescriptor
+        UNSPECIFIED: Trajectory._Outcome.ValueType  # 0
+        FOLLOWS: Trajectory._Outcome.ValueType  # 1
+        """to the path's end"""
+
+        STOPS: Trajectory._Outcome.ValueType  # 2
+        """it only comes to rest, and that is proven"""
+
+        STOPS_UNSAFE: Trajectory._Outcome.ValueType  # 3
+        """no safe way to stop was found, and this one keeps the most room"""
+
+    class Outcome(_Outcome, metaclass=_OutcomeEnumTypeWrapper):
+        pass
+
+    UNSPECIFIED: Trajectory.Outcome.ValueType  # 0
+    FOLLOWS: Trajectory.Outcome.ValueType  # 1
+    """to the path's end"""
+
+    STOPS: Trajectory.Outcome.ValueType  # 2
+    """it only comes to rest, and that is proven"""
+
+    STOPS_UNSAFE: Trajectory.Outcome.ValueType  # 3
+    """no safe way to stop was found, and this one keeps the most room"""
+
+
+    OUTCOME_FIELD_NUMBER: builtins.int
+    MESSAGE_FIELD_NUMBER: builtins.int
+    PIECES_FIELD_NUMBER: builtins.int
+    DURATION_FIELD_NUMBER: builtins.int
+    LENGTH_FIELD_NUMBER: builtins.int
+    RISK_FIELD_NUMBER: builtins.int
+    COST_FIELD_NUMBER: builtins.int
+    PROVEN_FROM_FIELD_NUMBER: builtins.int
+    MIN_CLEARANCE_FIELD_NUMBER: builtins.int
+    OPENING_CLEARANCE_FIELD_NUMBER: builtins.int
+    TOP_SPEED_FIELD_NUMBER: builtins.int
+    TOP_ACCELERATION_FIELD_NUMBER: builtins.int
+    TOP_JERK_FIELD_NUMBER: builtins.int
+    TOP_YAW_RATE_FIELD_NUMBER: builtins.int
+    outcome: global___Trajectory.Outcome.ValueType
+    message: typing.Text
+    """with the numbers; empty if it follows its path and is proven throughout"""
+
+    @property
+    def pieces(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]:
+        """17 numbers for each: its duration, and four coefficients each of x, y, z and yaw, by rising
+        powers of the time since the piece began. Yaw is never wrapped.
+        """
+        pass
+    duration: builtins.float
+    length: builtins.float
+    risk: builtins.float
+    cost: builtins.float
+    proven_from: builtins.float
+    """Clearance and bands hold from this time on: 0, unless it escapes or is unsafe."""
+
+    min_clearance: builtins.float
+    """proven for every instant from then on"""
+
+    opening_clearance: builtins.float
+    """and before then"""
+
+    top_speed: builtins.float
+    """Proven. They keep the limits, unless the start is beyond one or bound to pass it."""
+
+    top_acceleration: builtins.float
+    top_jerk: builtins.float
+    top_yaw_rate: builtins.float
+    def __init__(self,
+        *,
+        outcome: global___Trajectory.Outcome.ValueType = ...,
+        message: typing.Text = ...,
+        pieces: typing.Optional[typing.Iterable[builtins.float]] = ...,
+        duration: builtins.float = ...,
+        length: builtins.float = ...,
+        risk: builtins.float = ...,
+        cost: builtins.float = ...,
+        proven_from: builtins.float = ...,
+        min_clearance: builtins.float = ...,
+        opening_clearance: builtins.float = ...,
+        top_speed: builtins.float = ...,
+        top_acceleration: builtins.float = ...,
+        top_jerk: builtins.float = ...,
+        top_yaw_rate: builtins.float = ...,
+        ) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["cost",b"cost","duration",b"duration","length",b"length","message",b"message","min_clearance",b"min_clearance","opening_clearance",b"opening_clearance","outcome",b"outcome","pieces",b"pieces","proven_from",b"proven_from","risk",b"risk","top_acceleration",b"top_acceleration","top_jerk",b"top_jerk","top_speed",b"top_speed","top_yaw_rate",b"top_yaw_rate"]) -> None: ...
+global___Trajectory = Trajectory
+
+class PlanStopRequest(google.protobuf.message.Message):
+    """The best way to come to rest."""
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    START_FIELD_NUMBER: builtins.int
+    COSTS_FIELD_NUMBER: builtins.int
+    FLIGHT_FIELD_NUMBER: builtins.int
+    @property
+    def start(self) -> global___Point:
+        """absent for the robot"""
+        pass
+    @property
+    def costs(self) -> global___Costs: ...
+    @property
+    def flight(self) -> global___Flight: ...
+    def __init__(self,
+        *,
+        start: typing.Optional[global___Point] = ...,
+        costs: typing.Optional[global___Costs] = ...,
+        flight: typing.Optional[global___Flight] = ...,
+        ) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["costs",b"costs","flight",b"flight","start",b"start"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["costs",b"costs","flight",b"flight","start",b"start"]) -> None: ...
+global___PlanStopRequest = PlanStopRequest
 
 class Narrows(google.protobuf.message.Message):
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
@@ -1764,6 +1964,9 @@ class CheckRequest(google.protobuf.message.Message):
     POINTS_FIELD_NUMBER: builtins.int
     COSTS_FIELD_NUMBER: builtins.int
     WATCH_FIELD_NUMBER: builtins.int
+    PIECES_FIELD_NUMBER: builtins.int
+    FROM_TIME_FIELD_NUMBER: builtins.int
+    AHEAD_ONLY_FIELD_NUMBER: builtins.int
     @property
     def points(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]:
         """x, y, z of each waypoint"""
@@ -1773,14 +1976,29 @@ class CheckRequest(google.protobuf.message.Message):
     watch: builtins.float
     """if above 0, for this many seconds"""
 
+    @property
+    def pieces(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]:
+        """a Trajectory's, in place of `points`"""
+        pass
+    from_time: builtins.float
+    """leave out the trajectory before this"""
+
+    ahead_only: builtins.bool
+    """Leave out what has been flown: all before the first place that passes within r_min of the
+    robot, wherever that is at each check. Lengths then count from there.
+    """
+
     def __init__(self,
         *,
         points: typing.Optional[typing.Iterable[builtins.float]] = ...,
         costs: typing.Optional[global___Costs] = ...,
         watch: builtins.float = ...,
+        pieces: typing.Optional[typing.Iterable[builtins.float]] = ...,
+        from_time: builtins.float = ...,
+        ahead_only: builtins.bool = ...,
         ) -> None: ...
     def HasField(self, field_name: typing_extensions.Literal["costs",b"costs"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["costs",b"costs","points",b"points","watch",b"watch"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["ahead_only",b"ahead_only","costs",b"costs","from_time",b"from_time","pieces",b"pieces","points",b"points","watch",b"watch"]) -> None: ...
 global___CheckRequest = CheckRequest
 
 class PathCheck(google.protobuf.message.Message):
@@ -1796,6 +2014,7 @@ class PathCheck(google.protobuf.message.Message):
     UNSAFE_LEG_FIELD_NUMBER: builtins.int
     UNSAFE_DISTANCE_FIELD_NUMBER: builtins.int
     ZONE_FIELD_NUMBER: builtins.int
+    UNSAFE_TIME_FIELD_NUMBER: builtins.int
     safe: builtins.bool
     watch_id: builtins.int
     length: builtins.float
@@ -1816,6 +2035,9 @@ class PathCheck(google.protobuf.message.Message):
     """along the path"""
 
     zone: typing.Text
+    unsafe_time: builtins.float
+    """of a trajectory, whose `unsafe_leg` is a piece"""
+
     def __init__(self,
         *,
         safe: builtins.bool = ...,
@@ -1829,9 +2051,10 @@ class PathCheck(google.protobuf.message.Message):
         unsafe_leg: builtins.int = ...,
         unsafe_distance: builtins.float = ...,
         zone: typing.Text = ...,
+        unsafe_time: builtins.float = ...,
         ) -> None: ...
     def HasField(self, field_name: typing_extensions.Literal["unsafe_from",b"unsafe_from"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["cost",b"cost","length",b"length","message",b"message","min_clearance",b"min_clearance","risk",b"risk","safe",b"safe","unsafe_distance",b"unsafe_distance","unsafe_from",b"unsafe_from","unsafe_leg",b"unsafe_leg","watch_id",b"watch_id","zone",b"zone"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["cost",b"cost","length",b"length","message",b"message","min_clearance",b"min_clearance","risk",b"risk","safe",b"safe","unsafe_distance",b"unsafe_distance","unsafe_from",b"unsafe_from","unsafe_leg",b"unsafe_leg","unsafe_time",b"unsafe_time","watch_id",b"watch_id","zone",b"zone"]) -> None: ...
 global___PathCheck = PathCheck
 
 class UnwatchRequest(google.protobuf.message.Message):

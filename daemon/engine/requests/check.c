@@ -2,6 +2,7 @@
 #include <stdio.h>
 
 #include "daemon/engine/parts.h"
+#include "daemon/engine/requests/flight.h"
 #include "daemon/engine/requests/kind.h"
 #include "daemon/engine/requests/report.h"
 #include "daemon/map/occupancy.h"
@@ -78,32 +79,41 @@ static bool is_check_slow(const sm_call *call)
     double length = 0;
     for (size_t i = 1; i < request->n_points / 3 && length <= MAX_QUICK_LENGTH; i++)
         length += sm_distance(points[i - 1], points[i]) + 0.1;
-    return !(length <= MAX_QUICK_LENGTH);
+    return request->n_pieces || !(length <= MAX_QUICK_LENGTH);
+}
+
+static bool read_way(sm_call *call, sm_watched_path *path)
+{
+    const pb_check_request *request = call->request->check;
+    if (request->n_pieces && request->n_points)
+        return sm_call_refuse(call, SM_INVALID, "the request has both points and pieces");
+    if (request->n_pieces)
+        return sm_call_read_pieces(call, request->pieces, request->n_pieces, &path->trajectory) &&
+               sm_call_check_range(call, "from_time", request->from_time, INFINITY);
+    if (request->from_time != 0)
+        return sm_call_refuse(call, SM_INVALID,
+                              "from_time is for a trajectory; a path has no times");
+    path->points = read_points(call, request->points, request->n_points, MAX_PATH_POINTS);
+    path->count = request->n_points / 3;
+    return path->points;
 }
 
 static void handle_check(sm_call *call)
 {
     const pb_check_request *request = call->request->check;
-    sm_watched_path path = {
-        .points = read_points(call, request->points, request->n_points, MAX_PATH_POINTS),
-        .count = request->n_points / 3};
-    path.frame = call->frame;
-    snprintf(path.frame_id, sizeof path.frame_id, "%s", call->request->frame_id);
-    if (!path.points || !sm_call_read_costs(call, request->costs, &path.costs) ||
+    sm_watched_path path = {.from_time = request->from_time, .is_ahead_only = request->ahead_only};
+    if (!read_way(call, &path) || !sm_call_read_costs(call, request->costs, &path.costs) ||
         !sm_call_check_range(call, "the time to watch", request->watch, INFINITY))
         return;
+    path.frame = call->frame;
+    snprintf(path.frame_id, sizeof path.frame_id, "%s", call->request->frame_id);
     const sm_map *map = sm_call_map(call);
-    const sm_path_check check =
-        sm_check_path(map, &path.costs, path.points, path.count, &call->interrupt);
+    const sm_trajectory_check check = sm_check_watched(&path, &call->view, &call->interrupt);
     if (sm_call_give_up(call))
         return;
-    pb_path_check *reply = sm_report_check(&call->arena, &check, &call->frame, path.costs.r_min);
     const pb_path *stale = sm_report_staleness(call);
-    if (stale) {
-        reply =
-            sm_report_check(&call->arena, &(sm_path_check){.at = path.points[0]}, &call->frame, 0);
-        reply->message = stale->message;
-    }
+    pb_path_check *reply = stale ? sm_report_doubted(&call->arena, &path, stale->message)
+                                 : sm_report_watched(&call->arena, &path, &check);
     call->reply->body_case = PB(REPLY__BODY_CHECK);
     call->reply->check = reply;
     sm_error error;

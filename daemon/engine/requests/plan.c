@@ -1,4 +1,5 @@
 /* Paths from one start to many goals. */
+#include "daemon/engine/requests/flight.h"
 #include "daemon/engine/requests/kind.h"
 #include "daemon/engine/requests/report.h"
 #include "daemon/engine/requests/team_advice.h"
@@ -21,6 +22,7 @@ typedef struct {
     pb_plan_reply *reply;
     sm_costs costs;
     sm_plan_options options;
+    sm_flight_request flight;
     sm_vec start;
     sm_vec *goals;
     size_t goal_count;
@@ -35,7 +37,7 @@ static bool is_plan_slow(const sm_call *call)
     return request->n_goals > MAX_QUICK_GOALS || request->full_graph || request->smooth ||
            request->escape > 0 || request->snap > 0 || request->partial || request->narrows ||
            request->spacing > 0 || request->clearances || request->corridor || request->via_team ||
-           !sm_costs_equal(&costs, &sm_call_map(call)->model.settings.costs);
+           request->flight || !sm_costs_equal(&costs, &sm_call_map(call)->model.settings.costs);
 }
 
 static bool read_start(errand *work)
@@ -87,7 +89,10 @@ static bool read_options(errand *work)
                               request->spacing, voxel / 20);
     if (request->via_team && (request->partial || request->snap > 0))
         return sm_call_refuse(call, SM_INVALID, "via_team does not go with partial or snap");
+    if (request->flight && request->costs_only)
+        return sm_call_refuse(call, SM_INVALID, "a trajectory does not go with costs_only");
     return sm_call_find_frame(call) && sm_call_read_costs(call, request->costs, &work->costs) &&
+           (!request->flight || sm_call_read_flight(call, request->flight, &work->flight)) &&
            sm_call_check_range(call, "escape", request->escape, SM_MAX_NEAREST_RADIUS * voxel) &&
            sm_call_check_range(call, "snap", request->snap, SM_MAX_NEAREST_RADIUS * voxel);
 }
@@ -145,6 +150,18 @@ static void add_points(errand *work, const sm_plan *plan, sm_vec goal, pb_path *
     SM_FREE(resampled);
 }
 
+/* With no points, the best way to stop. */
+static void add_trajectory(errand *work, const sm_vec *points, size_t count, pb_path *path)
+{
+    if (!work->request->flight)
+        return;
+    work->flight.costs = &work->costs;
+    work->flight.may_escape = work->request->escape > 0;
+    work->flight.start.position = sm_call_to_grid(work->call, work->start);
+    path->trajectory = sm_call_fly(work->call, &work->flight, points, count);
+    work->numbers += path->trajectory->n_pieces;
+}
+
 static void add_cause(errand *work, pb_path *path)
 {
     sm_call *call = work->call;
@@ -187,8 +204,10 @@ static pb_path *answer(errand *work, size_t index, bool with_points)
         detour = sm_detour_take(work->call, work->costs.r_min, sm_call_to_grid(work->call, goal),
                                 with_points, &plan);
     pb_path *path = sm_report_plan(work->call, &plan, work->start, goal, work->costs.r_min);
-    if (plan.status == SM_PLAN_OK && with_points)
+    if (plan.status == SM_PLAN_OK && with_points) {
         add_points(work, &plan, goal, path);
+        add_trajectory(work, plan.points, plan.point_count, path);
+    }
     if (detour.robot)
         work->numbers += sm_detour_report(work->call, &detour, goal, path);
     if (plan.status == SM_PLAN_UNREACHABLE)
@@ -313,6 +332,9 @@ static void handle_plan(sm_call *call)
         work.reply->paths[i] = refusal;
     if (!refusal)
         run(&work);
+    pb_path *only = work.goal_count == 1 ? work.reply->paths[0] : NULL;
+    if (only && only->status != PB(PATH__STATUS__OK) && !is_loading)
+        add_trajectory(&work, NULL, 0, only);
 }
 
 const sm_request_kind sm_plan_request = {

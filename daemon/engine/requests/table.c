@@ -4,6 +4,7 @@
 #define EACH_REQUEST(ROW)                                                                          \
     ROW(STATUS, status)                                                                            \
     ROW(PLAN, plan)                                                                                \
+    ROW(PLAN_STOP, plan_stop)                                                                      \
     ROW(GRAPH, graph)                                                                              \
     ROW(INPUT, input)                                                                              \
     ROW(OCCUPANCY, occupancy)                                                                      \

@@ -4,6 +4,7 @@ trajectory_sources = files(
   'guess.c',
   'newton.c',
   'optimiser.c',
+  'progress.c',
   'proof.c',
   'spline.c',
   'straight.c',

@@ -56,8 +56,10 @@ void sm_journey_free(sm_journey *journey)
 
 void sm_journey_begin(sm_journey *journey, const sm_vec *aim)
 {
-    assert(!journey->gaps && journey->start.lead.count == 1);
-    journey->has_far_start = false;
+    assert(journey->start.lead.count == 1);
+    journey->has_far_start = journey->has_gaps_start = false;
+    sm_gaps_destroy(journey->gaps_past_zones);
+    journey->gaps_past_zones = NULL;
     if (aim)
         journey->aim = *aim;
     sm_end_link(&journey->start, &journey->probe);
@@ -135,6 +137,9 @@ static double search_gaps(sm_journey *journey)
     if (!journey->gaps)
         journey->gaps =
             sm_gaps_create(probe, (sm_lattice_rules){.r_min = probe->costs.r_min}, &journey->start);
+    else if (!journey->has_gaps_start)
+        sm_gaps_restart(journey->gaps, &journey->start);
+    journey->has_gaps_start = true;
     if (!sm_gaps_join(journey->gaps, &journey->goal, journey->rules.interrupt))
         return INFINITY;
     sm_path_begin(&journey->middle, sm_end_point(&journey->start));

@@ -21,6 +21,7 @@ typedef struct {
     bool has_far_start;
     /* A third goes from bridge to bridge. */
     sm_gaps *gaps, *gaps_past_zones;
+    bool has_gaps_start;
     sm_end shores[2];
     sm_tree shore_tree;
     sm_path stretch;
@@ -31,8 +32,8 @@ typedef struct {
     sm_smoother smoother;
 } sm_journey;
 
-/* Call after `end`, once the start is placed. `aim` is the only goal, or NULL if there may be
- * others. */
+/* Call once the start is placed, and after `end` unless the probe is as before. `aim` is the only
+ * goal, or NULL if there may be others. */
 void sm_journey_begin(sm_journey *journey, const sm_vec *aim);
 
 /* The cost to the goal that has been placed, before any smoothing; infinite if there is no way. */

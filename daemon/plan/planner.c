@@ -26,7 +26,7 @@ struct sm_planner {
     sm_plan opening; /* what the start gives every answer: a refusal, or an escape */
     /* The second is begun only once a path of the first rests on assumed space. */
     sm_journey any_way, seen_way;
-    bool has_seen_way;
+    bool has_seen_way, is_held;
     sm_journey *journey; /* the one at work */
     sm_nearest nearest;
     sm_heap spheres;
@@ -101,7 +101,9 @@ static void begin(sm_planner *planner, const sm_map *map, sm_vec start,
                   const sm_plan_options *options, const sm_vec *aim)
 {
     assert(options->escape >= 0 && options->snap >= 0);
-    sm_planner_end(planner);
+    assert(!planner->is_held || (map == planner->map && options == planner->options));
+    if (!planner->is_held)
+        sm_planner_end(planner);
     sm_journey *journey = planner->journey = &planner->any_way;
     planner->has_seen_way = false;
     planner->map = map;
@@ -431,8 +433,17 @@ size_t sm_planner_bytes(const sm_planner *planner)
            SM_BYTES(planner->points);
 }
 
+void sm_planner_hold(sm_planner *planner, const sm_map *map, const sm_plan_options *options)
+{
+    sm_planner_end(planner);
+    planner->map = map;
+    planner->options = options;
+    planner->is_held = true;
+}
+
 void sm_planner_end(sm_planner *planner)
 {
+    planner->is_held = false;
     sm_journey_end(&planner->any_way);
     sm_journey_end(&planner->seen_way);
 }

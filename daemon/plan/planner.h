@@ -114,5 +114,9 @@ sm_narrows sm_planner_narrows(sm_planner *planner);
 /* What it holds now, but for lists that do not grow with the map or the path. */
 size_t sm_planner_bytes(const sm_planner *planner);
 
+/* Until `end`, every search will be on this map with these options, so that what one learns of the
+ * voxels may serve the next. */
+void sm_planner_hold(sm_planner *planner, const sm_map *map, const sm_plan_options *options);
+
 /* Gives back what searches of the voxels have taken. */
 void sm_planner_end(sm_planner *planner);

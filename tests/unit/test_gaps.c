@@ -173,6 +173,15 @@ static void a_refusal_costs_what_the_smaller_side_does_and_can_be_stopped(void *
     assert_int_equal(sm_planner_cost_to(story.planner, (sm_vec){300, 4, 2}).blocks_searched,
                      blocks);
 
+    sm_planner_hold(story.planner, map, &plain);
+    sm_planner_begin(story.planner, map, middle, &plain);
+    assert_int_equal(sm_planner_cost_to(story.planner, outside).status, SM_PLAN_UNREACHABLE);
+    sm_planner_begin(story.planner, map, outside, &plain);
+    const sm_plan back = sm_planner_cost_to(story.planner, middle);
+    assert_int_equal(back.status, SM_PLAN_UNREACHABLE);
+    assert_in_range(back.blocks_searched, blocks, 404);
+    sm_planner_end(story.planner);
+
     int asked = 0;
     const sm_plan_options hurried = {.full_graph = true,
                                      .interrupt = &(sm_interrupt){stops_at_once, &asked}};

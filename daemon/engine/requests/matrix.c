@@ -18,6 +18,7 @@ static void fill_rows(void *task, sm_planner *planner)
     matrix_task *matrix = task;
     const size_t count = matrix->reply->n_statuses;
     double *costs = matrix->reply->costs;
+    sm_planner_hold(planner, matrix->map, matrix->options);
     for (size_t row; (row = atomic_fetch_add(&matrix->next_row, 1)) < count &&
                      !sm_is_interrupted(matrix->options->interrupt);) {
         const sm_vec *from = &matrix->points[row];
@@ -29,6 +30,7 @@ static void fill_rows(void *task, sm_planner *planner)
         for (size_t column = row + 1; column < count; column++)
             costs[column * count + row] = costs[row * count + column];
     }
+    sm_planner_end(planner);
 }
 
 static void handle_matrix(sm_call *call)

@@ -52,6 +52,18 @@ static void land_on_lattice(sm_gaps *gaps, const sm_end *end)
     sm_parts_land(gaps->parts, sm_end_point(end)->at, &gaps->landings);
 }
 
+void sm_gaps_restart(sm_gaps *gaps, const sm_end *start)
+{
+    gaps->start = sm_end_point(start)->at;
+    gaps->routes.count = gaps->bridges.count = gaps->points.count = gaps->landings.count = 0;
+    gaps->ways[0] = gaps->ways[1] = (range){0, 0};
+    land_by_links(gaps, start);
+    land_on_lattice(gaps, start);
+    if (gaps->floods)
+        sm_floods_destroy(gaps->floods);
+    gaps->floods = sm_floods_create(gaps->parts, gaps->start, &gaps->landings);
+}
+
 sm_gaps *sm_gaps_create(const sm_probe *probe, sm_lattice_rules rules, const sm_end *start)
 {
     assert(rules.r_min <= probe->costs.r_min);
@@ -59,10 +71,7 @@ sm_gaps *sm_gaps_create(const sm_probe *probe, sm_lattice_rules rules, const sm_
     rules.shuns_assumed = probe->shuns_assumed;
     gaps->parts = sm_parts_create(probe->map, rules, probe->costs.r_min);
     gaps->probe = *probe;
-    gaps->start = sm_end_point(start)->at;
-    land_by_links(gaps, start);
-    land_on_lattice(gaps, start);
-    gaps->floods = sm_floods_create(gaps->parts, gaps->start, &gaps->landings);
+    sm_gaps_restart(gaps, start);
     return gaps;
 }
 

@@ -13,6 +13,9 @@ typedef struct sm_gaps sm_gaps;
  * must be linked. */
 sm_gaps *sm_gaps_create(const sm_probe *probe, sm_lattice_rules rules, const sm_end *start);
 
+/* Goes on from another start, with all that has been learnt of the map. */
+void sm_gaps_restart(sm_gaps *gaps, const sm_end *start);
+
 /* NULL is allowed. */
 void sm_gaps_destroy(sm_gaps *gaps);
 

@@ -141,21 +141,42 @@ static uint64_t solid_beyond(sm_lattice_builder *builder, int halo, int block_ro
     return 0;
 }
 
+/* A box round the block's voxels, from 0, whose cubes may hold a point that keeps r_min. Such a
+ * point is within half a diagonal of a centre, and the field has those. */
+static sm_box find_room(const sm_lattice_builder *builder, sm_cell place)
+{
+    const sm_field_block *field = sm_field_block_at(builder->map, place);
+    const double least =
+        sm_min(builder->rules.r_min - SM_HALF_DIAGONAL, builder->map->model.horizon);
+    if (builder->rules.ignores_zones || least < sm_field_floor(&builder->map->model))
+        return sm_block_box((sm_cell){0, 0, 0});
+    if (!field)
+        return SM_EMPTY_BOX;
+    sm_block_bits marks;
+    sm_best_kernels()->mark_at_least(field->values, sm_field_value_for(least), &marks);
+    return sm_block_bits_bounds(&marks, (sm_cell){0, 0, 0});
+}
+
 /* False if there is no solid in range. */
-static bool gather_solids(sm_lattice_builder *builder, sm_cell place)
+static bool gather_solids(sm_lattice_builder *builder, sm_cell place, sm_box room)
 {
     const int halo = (builder->range + SM_BLOCK_SIDE - 1) / SM_BLOCK_SIDE;
     const sm_box padded = sm_box_widen(sm_block_box(place), builder->range);
+    const sm_cell corner = sm_block_box(place).low;
+    const sm_box wanted = sm_box_widen(
+        (sm_box){sm_cell_add(corner, room.low), sm_cell_add(corner, room.high)}, builder->range);
     const sm_box lines = {{0, -halo, -halo}, {0, halo, halo}};
     uint64_t any = 0;
     SM_RESIZE(builder->line, 2 * (size_t)halo + 1);
     builder->latecomers.count = 0;
     SM_EACH_IN_BOX (offset, lines) {
         const sm_cell middle = sm_cell_add(place, offset);
+        const sm_box part = sm_box_overlap(wanted, sm_block_box(middle));
+        if (sm_box_is_empty(part))
+            continue;
         for (int x = -halo; x <= halo; x++)
             read_solids(builder, sm_cell_add(middle, (sm_cell){x, 0, 0}),
                         &builder->line.items[halo + x]);
-        const sm_box part = sm_box_overlap(padded, sm_block_box(middle));
         for (int z = part.low.z; z <= part.high.z; z++)
             for (int y = part.low.y; y <= part.high.y; y++) {
                 const int block_row = sm_block_row(y, z);
@@ -169,42 +190,50 @@ static bool gather_solids(sm_lattice_builder *builder, sm_cell place)
     return any || builder->latecomers.count;
 }
 
-static void spread_solids(sm_lattice_builder *builder, int spread)
+static void spread_solids(sm_lattice_builder *builder, sm_box room, int spread)
 {
     uint64_t *solids = builder->solids;
-    for (int row = 0, rows = builder->side * builder->side; row < rows; row++)
+    const int end = (room.high.z + 1 + 2 * builder->range) * builder->side;
+    for (int row = room.low.z * builder->side; row < end; row++)
         solids[row] |= solids[row] << 1 | solids[row] >> 1;
     SM_EACH (late, builder->latecomers)
         if (late->spread == spread)
             solids[late->row] |= late->bit;
 }
 
-static void cast(uint64_t (*restrict shaded)[HALF_ROWS], const uint64_t *restrict solids, int side)
+static void cast(sm_lattice_builder *builder, const shadow *by, sm_box room)
 {
-    for (int z = 0; z <= SM_BLOCK_SIDE; z++, solids += side)
+    const int last = room.high.z + 1 - (by->parity >> 1);
+    for (int z = room.low.z; z <= last; z++) {
+        uint64_t *restrict shaded = builder->shaded[by->only_diagonals][by->parity][z];
+        const uint64_t *restrict solids =
+            builder->solids + by->offset + (ptrdiff_t)z * builder->side;
         for (int y = 0; y < HALF_ROWS; y++)
-            shaded[z][y] |= solids[y];
+            shaded[y] |= solids[y];
+    }
 }
 
 void sm_lattice_build(sm_lattice_builder *builder, sm_cell place, sm_lattice *lattice)
 {
+    memset(lattice, 0, sizeof *lattice);
+    lattice->place = place;
+    const sm_box room = find_room(builder, place);
+    if (sm_box_is_empty(room))
+        return;
     memset(builder->shaded, 0, sizeof builder->shaded);
-    if (gather_solids(builder, place)) {
+    if (gather_solids(builder, place, room)) {
         int spread = 0;
         SM_EACH (next, builder->shadows) {
             while (spread < next->spread)
-                spread_solids(builder, ++spread);
-            cast(builder->shaded[next->only_diagonals][next->parity],
-                 builder->solids + next->offset, builder->side);
+                spread_solids(builder, room, ++spread);
+            cast(builder, next, room);
         }
     }
-    memset(lattice, 0, sizeof *lattice);
-    lattice->place = place;
-    for (int z = 0; z < SM_LATTICE_SIDE; z++) {
+    for (int z = 2 * room.low.z; z <= 2 * room.high.z + 2; z++) {
         if (!builder->rules.ignores_zones &&
             !sm_band_holds(builder->map->band, place.z * SM_BLOCK_SIDE + z / 2.0))
             continue;
-        for (int y = 0; y < SM_LATTICE_SIDE; y++) {
+        for (int y = 2 * room.low.y; y <= 2 * room.high.y + 2; y++) {
             const int parity = (z & 1) << 1 | (y & 1);
             const uint64_t open = ~builder->shaded[0][parity][z / 2][y / 2] >> MARGIN & WHOLE_ROW;
             lattice->open.rows[sm_lattice_row(y, z)] = open;

@@ -139,6 +139,17 @@ void sm_borders_update(sm_draft *draft, const sm_changes *changes)
     sm_cell_set_free(&stale);
 }
 
+void sm_borders_replace_seen(sm_draft *draft, sm_cell place, const sm_block_bits *seen,
+                             sm_changes *changes)
+{
+    static const sm_block_bits none;
+    const sm_block_bits *old = sm_grid_get(&draft->map.seen, place);
+    const bool any = seen && sm_block_bits_count(seen);
+    sm_changes_add(changes,
+                   sm_block_bits_differences(old ? old : &none, any ? seen : &none, place));
+    sm_grid_put(&draft->map.seen, &draft->pool, place, any ? seen : NULL, sizeof *seen);
+}
+
 void sm_borders_mark_seen(sm_draft *draft, sm_cell place, const sm_block_bits *seen,
                           sm_changes *changes)
 {
@@ -146,6 +157,5 @@ void sm_borders_mark_seen(sm_draft *draft, sm_cell place, const sm_block_bits *s
     sm_block_bits all = *seen;
     for (int row = 0; old && row < SM_BLOCK_ROWS; row++)
         all.rows[row] |= old->rows[row];
-    if (sm_grid_put(&draft->map.seen, &draft->pool, place, &all, sizeof all))
-        sm_changes_add(changes, sm_block_bits_bounds(seen, place));
+    sm_borders_replace_seen(draft, place, &all, changes);
 }

@@ -31,3 +31,7 @@ void sm_borders_update(sm_draft *draft, const sm_changes *changes);
 /* Notes that a camera has seen these voxels, and adds those that are new to `changes`. */
 void sm_borders_mark_seen(sm_draft *draft, sm_cell place, const sm_block_bits *seen,
                           sm_changes *changes);
+
+/* The same, but the block's other voxels become unseen. NULL is none. */
+void sm_borders_replace_seen(sm_draft *draft, sm_cell place, const sm_block_bits *seen,
+                             sm_changes *changes);

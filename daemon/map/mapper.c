@@ -95,6 +95,11 @@ void sm_mapper_put_seen(sm_mapper *mapper, const sm_voxels *seen)
                              &seen->blocks.items[i].occupied, &mapper->changes.state);
 }
 
+void sm_mapper_replace_seen(sm_mapper *mapper, sm_cell place, const sm_block_bits *seen)
+{
+    sm_borders_replace_seen(&mapper->draft, place, seen, &mapper->changes.state);
+}
+
 void sm_mapper_put_assumed(sm_mapper *mapper, sm_cell place, const sm_block_bits *assumed)
 {
     sm_assumed_put(&mapper->draft, place, assumed, &mapper->assumed);

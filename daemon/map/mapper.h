@@ -43,6 +43,9 @@ void sm_mapper_put_voxels(sm_mapper *mapper, const sm_voxels *voxels);
 /* Notes that a camera has seen the voxels that are occupied in `seen`. */
 void sm_mapper_put_seen(sm_mapper *mapper, const sm_voxels *seen);
 
+/* Replaces what a camera has seen of one block. NULL is nothing. */
+void sm_mapper_replace_seen(sm_mapper *mapper, sm_cell place, const sm_block_bits *seen);
+
 /* Replaces one block's free voxels that were only assumed, never seen or flown. NULL is none. */
 void sm_mapper_put_assumed(sm_mapper *mapper, sm_cell place, const sm_block_bits *assumed);
 

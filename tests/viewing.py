@@ -15,7 +15,7 @@ from urllib.parse import urlencode, urlsplit
 from harness import COMMAND, ending, eventually, xyz
 
 KINDS = """question failure status grid outline block tile segment sight zone frontier ltv box
-    team""".split()
+    team track""".split()
 FLIPS = 1 << 16
 # The key is a place and a level.
 Part = namedtuple("Part", "kind key data")

@@ -39,11 +39,13 @@ spheremap_result spheremap_get_walls(spheremap_client *client, uint64_t mission,
     const pb_walls_reply *reply = exchange.reply->walls;
     spheremap_wall_block *blocks =
         SM_ARENA_ARRAY(&exchange.arena, spheremap_wall_block, reply->n_blocks);
+    const uint8_t **assumed = SM_ARENA_ARRAY(&exchange.arena, const uint8_t *, reply->n_blocks);
     for (size_t i = 0; i < reply->n_blocks; i++) {
         const pb_wall_block *block = reply->blocks[i];
         blocks[i] = (spheremap_wall_block){.x = block->x, .y = block->y, .z = block->z};
         if (!read_bits(block->free_bits, &blocks[i].free_bits) ||
-            !read_bits(block->occupied_bits, &blocks[i].occupied_bits))
+            !read_bits(block->occupied_bits, &blocks[i].occupied_bits) ||
+            !read_bits(block->assumed_bits, &assumed[i]))
             return sm_exchange_reject(&exchange);
     }
     const spheremap_walls read = {
@@ -55,6 +57,7 @@ spheremap_result spheremap_get_walls(spheremap_client *client, uint64_t mission,
         .origin = sm_read_point(reply->origin),
         .blocks = blocks,
         .count = reply->n_blocks,
+        .assumed_bits = assumed,
     };
     *walls = SM_FINISH(&exchange, read);
     return SPHEREMAP_DONE;

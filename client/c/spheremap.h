@@ -69,6 +69,10 @@ void spheremap_set_deadline(spheremap_client *client, double seconds);
  * an input in any other is refused. At first it is "", which in a query means the map's. */
 void spheremap_use_frame(spheremap_client *client, const char *frame_id);
 
+/* A frame id for points that were read off the map itself. They hold even after a reboot has put
+ * the map's frame in doubt. Not for scans or poses. */
+#define SPHEREMAP_STORED_FRAME "@map"
+
 /* Why the last call that failed did so. Valid until the next call. */
 const char *spheremap_error(const spheremap_client *client);
 
@@ -667,6 +671,8 @@ typedef struct {
     spheremap_point origin;
     const spheremap_wall_block *blocks; /* each replaces the one at its place */
     size_t count;
+    /* For each block, the free voxels that were never seen or flown through. */
+    const uint8_t *const *assumed_bits;
 } spheremap_walls;
 
 /* The voxels that changed since the answer that had these two numbers. With zeroes, all. */

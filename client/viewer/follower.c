@@ -30,6 +30,7 @@ static const struct {
     {"status", sm_mirror_status, PULSE, 0.2, false},
     {"walls", sm_mirror_walls, MAP, 0.2, false},
     {"zones", sm_mirror_zones, MAP, 0.2, true},
+    {"track", sm_mirror_track, MAP, 0.3, true},
     {"spheres", sm_mirror_segments, MAP, 0.5, true},
     {"frontiers", sm_mirror_frontiers, FRONTIERS, 1, true},
     {"LTVMaps", sm_mirror_ltvs, TEAM, 0.5, false},
@@ -50,6 +51,7 @@ typedef struct {
 struct sm_follower {
     sm_mirror mirror;
     atomic_bool stopping;
+    atomic_bool lacks_stored_frame; /* the daemon is older than that name */
     _Atomic double page_seen_at;
     lane lanes[LANES];
     struct {
@@ -58,11 +60,13 @@ struct sm_follower {
     } turns[SM_COUNT(sources)];
 };
 
-/* A daemon that is absent or loading fails every source, and the status says that once. */
+/* A daemon that is absent or loading fails every source, and the status says that once. An older
+ * daemon has nothing to show for a request that it does not know. */
 static void report(const lane *own, uint32_t source, spheremap_result result)
 {
     const bool is_news =
-        own->number == PULSE || (result != SPHEREMAP_NO_DAEMON && result != SPHEREMAP_BUSY);
+        own->number == PULSE || (result != SPHEREMAP_NO_DAEMON && result != SPHEREMAP_BUSY &&
+                                 result != SPHEREMAP_UNSUPPORTED);
     sm_part_list failures = {0};
     sm_part_list_add_json(&failures, sm_part_key(source, 0),
                           json_pack("{ss?}", sources[source].name,
@@ -80,7 +84,10 @@ static void take_turn(const lane *own, uint32_t source)
         (sources[source].only_if_new && stamp == follower->turns[source].map_stamp))
         return;
     double rest = sources[source].interval;
+    sm_follower_set_frame(follower, own->client);
     const spheremap_result result = sources[source].ask(&follower->mirror, own->client);
+    if (result == SPHEREMAP_UNKNOWN_FRAME || result == SPHEREMAP_NO_DAEMON)
+        follower->lacks_stored_frame = result == SPHEREMAP_UNKNOWN_FRAME;
     report(own, source, result);
     if (result == SPHEREMAP_DONE) {
         follower->turns[source].map_stamp = stamp;
@@ -126,4 +133,9 @@ void sm_follower_stop(sm_follower *follower)
 void sm_follower_note_page(sm_follower *follower)
 {
     follower->page_seen_at = sm_now();
+}
+
+void sm_follower_set_frame(const sm_follower *follower, spheremap_client *client)
+{
+    spheremap_use_frame(client, follower->lacks_stored_frame ? "" : SPHEREMAP_STORED_FRAME);
 }

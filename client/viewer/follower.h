@@ -16,3 +16,6 @@ void sm_follower_stop(sm_follower *follower);
 
 /* Tells that a page is looking. While none is, the daemon is asked only for its status. */
 void sm_follower_note_page(sm_follower *follower);
+
+/* Makes a client speak in the frame of the map as the page shows it, even after a reboot. */
+void sm_follower_set_frame(const sm_follower *follower, spheremap_client *client);

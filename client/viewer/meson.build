@@ -28,6 +28,7 @@ viewer = declare_dependency(
     'sight.c',
     'sources.c',
     'team.c',
+    'track.c',
     'viewer.c',
     c_args: f'-DSM_PAGE_FROM_BINDIR="@page_from_bindir@"',
     dependencies: viewer_needs,

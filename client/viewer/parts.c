@@ -45,6 +45,12 @@ sm_part_list sm_part_list_of_fields(json_t *object)
     return list;
 }
 
+json_t *sm_point_for_page(sm_vec point)
+{
+    const sm_vec fine = sm_scale(point, 100);
+    return json_pack("[fff]", round(fine.x) / 100, round(fine.y) / 100, round(fine.z) / 100);
+}
+
 sm_parts *sm_parts_create(void)
 {
     sm_parts *parts = SM_NEW(sm_parts);

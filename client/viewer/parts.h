@@ -23,12 +23,16 @@ typedef enum {
     SM_PART_LTV,      /* JSON: a robot's LTVMap, less its boxes and position */
     SM_PART_BOX,      /* JSON: a box of an LTVMap, with its links */
     SM_PART_TEAM,     /* JSON: one field of the news of teammates and radios */
+    SM_PART_TRACK,    /* JSON: a stretch of the flown track */
     SM_PART_KINDS,
 } sm_part_kind;
 
 /* Both release the JSON. `fields` makes a part of each field of an object. */
 void sm_part_list_add_json(sm_part_list *list, sm_cell key, json_t *value);
 sm_part_list sm_part_list_of_fields(json_t *object);
+
+/* To the centimetre, which is short and enough for the eye. */
+json_t *sm_point_for_page(sm_vec point);
 
 static inline sm_cell sm_part_key(uint32_t id, size_t owner)
 {

@@ -128,6 +128,7 @@ static reply give_room(sm_server *server, struct MHD_Connection *connection)
 static spheremap_client *borrow_client(sm_server *server)
 {
     pthread_mutex_lock(&server->asking);
+    sm_follower_set_frame(server->site.follower, server->site.client);
     return server->site.client;
 }
 

@@ -15,7 +15,7 @@ spheremap_result sm_mirror_status(sm_mirror *mirror, spheremap_client *client)
     return result;
 }
 
-static sm_part block_as_part(const spheremap_wall_block *block)
+static sm_part block_as_part(const spheremap_wall_block *block, const uint8_t *assumed_bits)
 {
     static const uint8_t none[SPHEREMAP_BLOCK_BYTES];
     sm_part part = {.key = {block->x, block->y, block->z}};
@@ -23,6 +23,8 @@ static sm_part block_as_part(const spheremap_wall_block *block)
         memcmp(block->occupied_bits, none, sizeof none) != 0) {
         sm_bytes_append(&part.bytes, block->free_bits, sizeof none);
         sm_bytes_append(&part.bytes, block->occupied_bits, sizeof none);
+        if (memcmp(assumed_bits, none, sizeof none) != 0)
+            sm_bytes_append(&part.bytes, assumed_bits, sizeof none);
     }
     return part;
 }
@@ -36,7 +38,7 @@ spheremap_result sm_mirror_walls(sm_mirror *mirror, spheremap_client *client)
         return result;
     sm_part_list blocks = {0};
     for (size_t i = 0; i < walls->count; i++)
-        SM_PUSH(blocks, block_as_part(&walls->blocks[i]));
+        SM_PUSH(blocks, block_as_part(&walls->blocks[i], walls->assumed_bits[i]));
     const sm_vec origin = {walls->origin.x, walls->origin.y, walls->origin.z};
     sm_parts_take_blocks(mirror->parts, walls->resolution, origin, blocks, walls->whole);
     mirror->mission = walls->mission;

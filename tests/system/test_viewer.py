@@ -12,6 +12,7 @@ from urllib.parse import urlsplit
 
 import numpy as np
 import pytest
+import spheremap
 import worlds
 from harness import BUILD, COMMAND, ROOT, Daemon, eventually, run, run_json, xyz
 from viewing import Viewer, camera_above
@@ -333,3 +334,20 @@ def test_the_demo_opens_a_browser_on_its_path(tmp_path, rooms_file):
         eventually(lambda: viewer.poll() and viewer.held("block"))
         question = [json.loads(field) for field in viewer.held("question").values()]
         assert question[:2] == [{"from": list(worlds.WEST)}, {"to": list(worlds.EAST)}]
+
+
+def test_after_a_reboot_points_off_the_map_hold_but_odometry_cannot_borrow_their_name(tmp_path):
+    shutil.copy(ROOT / "tests/system/states/format-1.db", tmp_path / "state.db")
+    with (
+        Daemon("--state-dir", tmp_path) as daemon,
+        Viewer("--connect", daemon.endpoint, "--allow-changes") as viewer,
+    ):
+        eventually(lambda: silence(viewer) is None)
+        assert json.loads(viewer.get(PLAN).body)["status"] == "ok"
+        assert viewer.get(ADD_ZONE, "POST").status == 200
+        daemon.client.frame_id = "@map"
+        with pytest.raises(spheremap.UnknownFrameError):
+            daemon.client.set_robot_pose(worlds.WEST)
+        daemon.client.frame_id = ""
+        with pytest.raises(spheremap.UnknownFrameError, match="before a reboot"):
+            daemon.client.plan(worlds.WEST, worlds.EAST)

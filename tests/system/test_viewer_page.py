@@ -3,11 +3,12 @@
 import base64
 import io
 import re
+import shutil
 
 import numpy as np
 import pytest
 import worlds
-from harness import Daemon, eventually, xyz
+from harness import ROOT, Daemon, eventually, xyz
 from PIL import Image
 from selenium.webdriver import Keys
 from viewing import Page, Viewer, emulate, start_chromium
@@ -385,6 +386,19 @@ def test_a_zone_is_drawn_added_and_removed_only_with_the_flag(visit, rooms):
     page.driver.switch_to.alert.accept()
     page.wait_for("#zones-count", "0")
     assert not rooms.client.zones()
+
+
+def test_it_plans_after_a_reboot_with_a_new_frame(visit, tmp_path):
+    shutil.copy(ROOT / "tests/system/states/format-1.db", tmp_path / "state.db")
+    with Daemon("--state-dir", tmp_path) as daemon:
+        daemon.client.frame_id = "odom 2"
+        daemon.client.place_frame(worlds.EAST)
+        daemon.client.set_robot_pose((0, 0, 0), wait=True)
+        page = visit("--connect", daemon.endpoint, link="#from=robot&to=home")
+        page.wait_for("#figures", f"{daemon.client.plan_home().length:.1f} m")
+        assert end_of_path(page, "#from") == list(worlds.EAST)
+        eventually(lambda: page.text("#frontiers-count") not in ("", "0"))
+        assert "may be old" not in page.text("#faults")
 
 
 def test_a_restarted_base_station_shows_a_silent_teammate_as_lost(visit, tmp_path):

@@ -1368,6 +1368,7 @@ class WallBlock(google.protobuf.message.Message):
     Z_FIELD_NUMBER: builtins.int
     FREE_BITS_FIELD_NUMBER: builtins.int
     OCCUPIED_BITS_FIELD_NUMBER: builtins.int
+    ASSUMED_BITS_FIELD_NUMBER: builtins.int
     x: builtins.int
     y: builtins.int
     z: builtins.int
@@ -1375,6 +1376,9 @@ class WallBlock(google.protobuf.message.Message):
     """A bit for each voxel, lowest bit first; x fastest, then y. Empty if none is set."""
 
     occupied_bits: builtins.bytes
+    assumed_bits: builtins.bytes
+    """free, though never seen or flown through"""
+
     def __init__(self,
         *,
         x: builtins.int = ...,
@@ -1382,8 +1386,9 @@ class WallBlock(google.protobuf.message.Message):
         z: builtins.int = ...,
         free_bits: builtins.bytes = ...,
         occupied_bits: builtins.bytes = ...,
+        assumed_bits: builtins.bytes = ...,
         ) -> None: ...
-    def ClearField(self, field_name: typing_extensions.Literal["free_bits",b"free_bits","occupied_bits",b"occupied_bits","x",b"x","y",b"y","z",b"z"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["assumed_bits",b"assumed_bits","free_bits",b"free_bits","occupied_bits",b"occupied_bits","x",b"x","y",b"y","z",b"z"]) -> None: ...
 global___WallBlock = WallBlock
 
 class InputRequest(google.protobuf.message.Message):

@@ -18,6 +18,7 @@ export const DRAFT = rgb(0xffffff);
 export const ASSUMED = rgb(0xf5a65b);
 export const LOST = rgb(0xff7585);
 export const DOUBTFUL = rgb(0xffc45e);
+export const TRACK = rgb(0xf2f6ff);
 export const HOME = rgb(0x9fb4d0);
 
 export const HEIGHT_RAMP = [0x35487c, 0x5f7199, 0xa9b0c0].map(rgb);

@@ -16,6 +16,7 @@ const KINDS = /** @type {const} */ ([
   "ltvs",
   "boxes",
   "team",
+  "track",
 ]);
 /** SM_TAG_FLIPS. */
 const FLIPS = 1 << 16;
@@ -78,6 +79,7 @@ export class Feed {
   /** @type {Map<string, Frontier>} */ frontiers = new Map();
   /** @type {Map<string, Ltv>} */ ltvs = new Map();
   /** @type {Map<string, LtvBox>} */ boxes = new Map();
+  /** @type {Map<string, {points: Point[]}>} */ track = new Map();
   serverIsGone = false;
   #cursor = "";
 

@@ -7,6 +7,7 @@ import { Graph } from "./graph.js";
 import { Ground } from "./ground.js";
 import { ramp, showCount, showFixedKeys, swatch } from "./legend.js";
 import { Places } from "./places.js";
+import { Strokes, through } from "./strokes.js";
 import { describeSilence } from "./teammates.js";
 import { Walls } from "./walls.js";
 import { Zones } from "./zones.js";
@@ -53,7 +54,8 @@ export class Layers {
     this.frontiers = new Balls(stage, { order: 6, leastPixels: 2 });
     this.markers = new Places(stage, "markers", { order: 12, pixels: 4 });
     this.robots = new Places(stage, "robots", { order: 13, pixels: 6.5, rim: [1, 1, 1] });
-    stage.scene.add(this.ground, this.walls, this.frontiers);
+    this.track = new Strokes(stage, { order: 9.5, width: 2, opacity: 0.9, onTop: true });
+    stage.scene.add(this.track, this.ground, this.walls, this.frontiers);
     showFixedKeys();
     element("layers").addEventListener("input", ({ target }) => {
       if (target === choice("sphere-colours")) this.#showSpheres();
@@ -76,8 +78,12 @@ export class Layers {
     if (changed("ltvs", "boxes")) this.#showBoxes();
     if (changed("ltvs", "frontiers")) this.#showFrontiers();
     if (changed("zones", "outline", "segments")) this.zones.show([...this.feed.zones.values()]);
+    if (changed("track"))
+      this.track.show(
+        [...this.feed.track.values()].flatMap(({ points }) => through(points, colours.TRACK)),
+      );
     if (changed("status", "team", "ltvs")) this.#showRobots();
-    if (changed("outline", "grid", "segments", "zones", "frontiers", "ltvs", "boxes"))
+    if (changed("outline", "grid", "segments", "zones", "frontiers", "ltvs", "boxes", "track"))
       this.stage.redraw();
     showCount("zones", this.feed.zones.size);
   }
@@ -92,6 +98,7 @@ export class Layers {
       portals: [graph.portals],
       frontiers: [this.frontiers],
       zones: [zones, zones.labels],
+      track: [this.track],
       robots: [this.robots],
       markers: [this.markers],
       "own-ltv": [this.ownBoxes],

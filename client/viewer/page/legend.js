@@ -36,6 +36,7 @@ export function showFixedKeys() {
     portals: colours.PORTAL,
     frontiers: colours.FRONTIER,
     assumed: colours.ASSUMED,
+    track: colours.TRACK,
     zones: colours.ZONE,
     safe: colours.PATH,
     shortest: colours.SHORTEST,

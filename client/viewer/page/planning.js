@@ -155,17 +155,13 @@ export class Planning {
   }
 
   /**
-   * How to plan for the smaller robot that would get through.
+   * A button for the smaller robot that would get through, if the map was built for one so small.
    * @param {Refusal} refusal
    */
   #adviceFor({ narrows }) {
-    const least = this.feed.status?.least_r_min ?? 0;
+    const least = this.feed.status?.least_r_min ?? Infinity;
     const passing = Math.floor(100 * (narrows?.largest_r_min ?? 0)) / 100;
-    if (passing <= 0) return [];
-    if (passing < least) {
-      const words = `This map is built for ${least} m or more. If the robot is that small, restart the daemon with --r-min ${passing}.`;
-      return [make("span", "advice", words)];
-    }
+    if (passing < least) return [];
     const button = make("button", "advice", `Plan with r_min ${passing} m`);
     button.onclick = () => this.question.choose("r_min", passing);
     return [button];

@@ -60,6 +60,12 @@ static const sm_frame *find(const sm_frames *frames, const char *id)
     return NULL;
 }
 
+/* A frame that a client has really given this name keeps it. */
+static bool means_stored(const sm_frames *frames, const char *id)
+{
+    return strcmp(id, SM_STORED_FRAME) == 0 && !find(frames, id);
+}
+
 static void append(sm_frames *frames, const char *id, const sm_pose *in_map)
 {
     assert(frames->count < SM_MAX_FRAMES && strlen(id) <= SM_MAX_FRAME_ID);
@@ -99,6 +105,8 @@ static bool fail_in_doubt(const sm_frames *frames, sm_error *error)
 
 bool sm_frames_check_trust(const sm_frames *frames, const char *id, sm_error *error)
 {
+    if (means_stored(frames, id))
+        return true;
     /* A client that names no frame may well be on the new odometry. */
     const bool is_maps_own = !*id || find(frames, id) == frames->known;
     return !frames->is_in_doubt || !is_maps_own || fail_in_doubt(frames, error);
@@ -108,14 +116,15 @@ bool sm_frames_for_query(const sm_frames *frames, const char *id, sm_pose *in_gr
 {
     const sm_frame *frame = find(frames, id);
     *in_grid = less_origin(frames, frame ? frame->in_map : SM_IDENTITY);
-    return frame || !*id || !frames->count || fail_unknown(frames, id, error);
+    return frame || !*id || means_stored(frames, id) || !frames->count ||
+           fail_unknown(frames, id, error);
 }
 
 bool sm_frames_for_input(sm_frames *frames, const char *id, bool is_sensing, sm_vec position,
                          double resolution, sm_pose *in_grid, sm_error *error)
 {
     const sm_frame maps_own = {"", SM_IDENTITY};
-    const bool is_named = *id || is_sensing;
+    const bool is_named = is_sensing || (*id && !means_stored(frames, id));
     if (!frames->count && is_named)
         append(frames, id, &SM_IDENTITY);
     const sm_frame *frame = is_named ? find(frames, id) : &maps_own;

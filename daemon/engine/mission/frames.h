@@ -10,6 +10,10 @@ enum {
     SM_MAX_FRAMES = 64,
 };
 
+/* The map's own frame, named by a client whose coordinates come from the map and not from odometry,
+ * so that a reboot casts no doubt on them. No sensor may use it. */
+#define SM_STORED_FRAME "@map"
+
 typedef struct {
     char id[SM_MAX_FRAME_ID + 1];
     sm_pose in_map;

@@ -139,6 +139,9 @@ void sm_report_cause(sm_call *call, pb_path *path, const sm_zone *zone, const sm
                      "which a robot of r_min %.3f m is sure to pass",
                      path->message, to_millimetres(narrows->clearance), at.x, at.y, at.z,
                      to_millimetres(narrows->largest_r_min));
+        if (narrows->largest_r_min < sm_call_map(call)->model.settings.costs.r_min)
+            sm_error_set(&why, "%s; for a robot that small, restart the daemon with --r-min %.3f",
+                         sm_call_text(call, why.text), to_millimetres(narrows->largest_r_min));
     } else {
         sm_error_set(&why, "%s; no robot would get through", path->message);
     }

@@ -23,6 +23,9 @@ static void list_blocks(pb_walls_reply *reply, sm_arena *arena, const sm_map *ma
         block->z = place->z;
         block->free_bits = pack_bits(arena, &voxels.free);
         block->occupied_bits = pack_bits(arena, &voxels.occupied);
+        const sm_block_bits *assumed = sm_grid_get(&map->assumed, *place);
+        if (assumed)
+            block->assumed_bits = pack_bits(arena, assumed);
         reply->blocks[reply->n_blocks++] = block;
     }
 }
@@ -39,15 +42,16 @@ static void handle_walls(sm_call *call)
     reply->mission = call->view.mission;
     reply->resolution = map->model.settings.resolution;
     reply->origin = sm_call_point(call, call->view.frames->origin);
-    const uint64_t drafts[] = {sm_grid_last_draft(&map->occupancy),
-                               sm_grid_last_draft(&map->barred)};
-    reply->revision = drafts[drafts[1] > drafts[0]];
+    const sm_grid *const grids[] = {&map->occupancy, &map->barred, &map->assumed};
+    for (size_t i = 0; i < SM_COUNT(grids); i++)
+        if (sm_grid_last_draft(grids[i]) > reply->revision)
+            reply->revision = sm_grid_last_draft(grids[i]);
     reply->whole = request->mission != reply->mission || request->revision > reply->revision;
 
     const uint64_t since = reply->whole ? 0 : request->revision;
     sm_cell_set places = {0};
-    sm_grid_find_changes(&map->occupancy, since, &places);
-    sm_grid_find_changes(&map->barred, since, &places);
+    for (size_t i = 0; i < SM_COUNT(grids); i++)
+        sm_grid_find_changes(grids[i], since, &places);
     list_blocks(reply, &call->arena, map, &places);
     sm_cell_set_free(&places);
 }

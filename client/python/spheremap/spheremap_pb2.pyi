@@ -46,6 +46,7 @@ class Request(google.protobuf.message.Message):
     SAVE_FIELD_NUMBER: builtins.int
     TRACK_FIELD_NUMBER: builtins.int
     PLAN_STOP_FIELD_NUMBER: builtins.int
+    EXPLORE_FIELD_NUMBER: builtins.int
     WALLS_FIELD_NUMBER: builtins.int
     LTV_FIELD_NUMBER: builtins.int
     MARKER_FIELD_NUMBER: builtins.int
@@ -98,6 +99,8 @@ class Request(google.protobuf.message.Message):
     @property
     def plan_stop(self) -> global___PlanStopRequest: ...
     @property
+    def explore(self) -> global___ExploreRequest: ...
+    @property
     def walls(self) -> global___WallsRequest: ...
     @property
     def ltv(self) -> global___LtvRequest: ...
@@ -127,14 +130,15 @@ class Request(google.protobuf.message.Message):
         save: typing.Optional[global___SaveRequest] = ...,
         track: typing.Optional[global___TrackRequest] = ...,
         plan_stop: typing.Optional[global___PlanStopRequest] = ...,
+        explore: typing.Optional[global___ExploreRequest] = ...,
         walls: typing.Optional[global___WallsRequest] = ...,
         ltv: typing.Optional[global___LtvRequest] = ...,
         marker: typing.Optional[global___MarkerRequest] = ...,
         peers: typing.Optional[global___PeersRequest] = ...,
         ) -> None: ...
-    def HasField(self, field_name: typing_extensions.Literal["body",b"body","check",b"check","clearance",b"clearance","coverage",b"coverage","frontiers",b"frontiers","graph",b"graph","input",b"input","ltv",b"ltv","marker",b"marker","matrix",b"matrix","occupancy",b"occupancy","peers",b"peers","plan",b"plan","plan_stop",b"plan_stop","save",b"save","status",b"status","track",b"track","unwatch",b"unwatch","walls",b"walls","zones",b"zones"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["after_sequence",b"after_sequence","body",b"body","check",b"check","clearance",b"clearance","coverage",b"coverage","deadline",b"deadline","frame_id",b"frame_id","frontiers",b"frontiers","graph",b"graph","input",b"input","ltv",b"ltv","marker",b"marker","matrix",b"matrix","max_map_age",b"max_map_age","occupancy",b"occupancy","peers",b"peers","plan",b"plan","plan_stop",b"plan_stop","protocol_version",b"protocol_version","save",b"save","status",b"status","track",b"track","unwatch",b"unwatch","walls",b"walls","zones",b"zones"]) -> None: ...
-    def WhichOneof(self, oneof_group: typing_extensions.Literal["body",b"body"]) -> typing.Optional[typing_extensions.Literal["status","plan","graph","input","occupancy","matrix","clearance","check","unwatch","zones","frontiers","coverage","save","track","plan_stop","walls","ltv","marker","peers"]]: ...
+    def HasField(self, field_name: typing_extensions.Literal["body",b"body","check",b"check","clearance",b"clearance","coverage",b"coverage","explore",b"explore","frontiers",b"frontiers","graph",b"graph","input",b"input","ltv",b"ltv","marker",b"marker","matrix",b"matrix","occupancy",b"occupancy","peers",b"peers","plan",b"plan","plan_stop",b"plan_stop","save",b"save","status",b"status","track",b"track","unwatch",b"unwatch","walls",b"walls","zones",b"zones"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["after_sequence",b"after_sequence","body",b"body","check",b"check","clearance",b"clearance","coverage",b"coverage","deadline",b"deadline","explore",b"explore","frame_id",b"frame_id","frontiers",b"frontiers","graph",b"graph","input",b"input","ltv",b"ltv","marker",b"marker","matrix",b"matrix","max_map_age",b"max_map_age","occupancy",b"occupancy","peers",b"peers","plan",b"plan","plan_stop",b"plan_stop","protocol_version",b"protocol_version","save",b"save","status",b"status","track",b"track","unwatch",b"unwatch","walls",b"walls","zones",b"zones"]) -> None: ...
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["body",b"body"]) -> typing.Optional[typing_extensions.Literal["status","plan","graph","input","occupancy","matrix","clearance","check","unwatch","zones","frontiers","coverage","save","track","plan_stop","explore","walls","ltv","marker","peers"]]: ...
 global___Request = Request
 
 class Reply(google.protobuf.message.Message):
@@ -159,6 +163,7 @@ class Reply(google.protobuf.message.Message):
     SAVE_FIELD_NUMBER: builtins.int
     TRACK_FIELD_NUMBER: builtins.int
     PLAN_STOP_FIELD_NUMBER: builtins.int
+    EXPLORE_FIELD_NUMBER: builtins.int
     WALLS_FIELD_NUMBER: builtins.int
     LTV_FIELD_NUMBER: builtins.int
     MARKER_FIELD_NUMBER: builtins.int
@@ -208,6 +213,8 @@ class Reply(google.protobuf.message.Message):
     @property
     def plan_stop(self) -> global___Trajectory: ...
     @property
+    def explore(self) -> global___ExploreReply: ...
+    @property
     def walls(self) -> global___WallsReply: ...
     @property
     def ltv(self) -> global___LtvReply: ...
@@ -237,14 +244,15 @@ class Reply(google.protobuf.message.Message):
         save: typing.Optional[global___SaveReply] = ...,
         track: typing.Optional[global___TrackReply] = ...,
         plan_stop: typing.Optional[global___Trajectory] = ...,
+        explore: typing.Optional[global___ExploreReply] = ...,
         walls: typing.Optional[global___WallsReply] = ...,
         ltv: typing.Optional[global___LtvReply] = ...,
         marker: typing.Optional[global___MarkerReply] = ...,
         peers: typing.Optional[global___PeersReply] = ...,
         ) -> None: ...
-    def HasField(self, field_name: typing_extensions.Literal["body",b"body","check",b"check","clearance",b"clearance","coverage",b"coverage","error",b"error","frontiers",b"frontiers","graph",b"graph","input",b"input","ltv",b"ltv","marker",b"marker","matrix",b"matrix","occupancy",b"occupancy","peers",b"peers","plan",b"plan","plan_stop",b"plan_stop","save",b"save","status",b"status","track",b"track","unwatch",b"unwatch","walls",b"walls","zones",b"zones"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["body",b"body","check",b"check","clearance",b"clearance","correcting",b"correcting","coverage",b"coverage","error",b"error","frontiers",b"frontiers","graph",b"graph","input",b"input","ltv",b"ltv","map_age",b"map_age","map_version",b"map_version","marker",b"marker","matrix",b"matrix","occupancy",b"occupancy","peers",b"peers","plan",b"plan","plan_stop",b"plan_stop","protocol_version",b"protocol_version","save",b"save","status",b"status","track",b"track","unwatch",b"unwatch","walls",b"walls","zones",b"zones"]) -> None: ...
-    def WhichOneof(self, oneof_group: typing_extensions.Literal["body",b"body"]) -> typing.Optional[typing_extensions.Literal["error","status","plan","graph","input","occupancy","matrix","clearance","check","unwatch","zones","frontiers","coverage","save","track","plan_stop","walls","ltv","marker","peers"]]: ...
+    def HasField(self, field_name: typing_extensions.Literal["body",b"body","check",b"check","clearance",b"clearance","coverage",b"coverage","error",b"error","explore",b"explore","frontiers",b"frontiers","graph",b"graph","input",b"input","ltv",b"ltv","marker",b"marker","matrix",b"matrix","occupancy",b"occupancy","peers",b"peers","plan",b"plan","plan_stop",b"plan_stop","save",b"save","status",b"status","track",b"track","unwatch",b"unwatch","walls",b"walls","zones",b"zones"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["body",b"body","check",b"check","clearance",b"clearance","correcting",b"correcting","coverage",b"coverage","error",b"error","explore",b"explore","frontiers",b"frontiers","graph",b"graph","input",b"input","ltv",b"ltv","map_age",b"map_age","map_version",b"map_version","marker",b"marker","matrix",b"matrix","occupancy",b"occupancy","peers",b"peers","plan",b"plan","plan_stop",b"plan_stop","protocol_version",b"protocol_version","save",b"save","status",b"status","track",b"track","unwatch",b"unwatch","walls",b"walls","zones",b"zones"]) -> None: ...
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["body",b"body"]) -> typing.Optional[typing_extensions.Literal["error","status","plan","graph","input","occupancy","matrix","clearance","check","unwatch","zones","frontiers","coverage","save","track","plan_stop","explore","walls","ltv","marker","peers"]]: ...
 global___Reply = Reply
 
 class Error(google.protobuf.message.Message):
@@ -2579,3 +2587,323 @@ class Link(google.protobuf.message.Message):
         ) -> None: ...
     def ClearField(self, field_name: typing_extensions.Literal["bytes_received",b"bytes_received","bytes_sent",b"bytes_sent","forged",b"forged","frames_received",b"frames_received","frames_sent",b"frames_sent","malformed",b"malformed","name",b"name","newer_version",b"newer_version","over_limit",b"over_limit","oversized",b"oversized","rate",b"rate"]) -> None: ...
 global___Link = Link
+
+class ExploreRequest(google.protobuf.message.Message):
+    """What to fly now, to explore and to be home in time. Ask about twice a second."""
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    FLIGHT_FIELD_NUMBER: builtins.int
+    START_FIELD_NUMBER: builtins.int
+    COSTS_FIELD_NUMBER: builtins.int
+    TIME_LEFT_FIELD_NUMBER: builtins.int
+    BOUNDARY_FIELD_NUMBER: builtins.int
+    CAMERA_FIELD_NUMBER: builtins.int
+    KEEP_LEVEL_FIELD_NUMBER: builtins.int
+    PEEK_FIELD_NUMBER: builtins.int
+    @property
+    def flight(self) -> global___Flight:
+        """The robot's limits and motion. An absent yaw is that of its latest pose. The yaws to fly are
+        the daemon's to choose, so keep_yaw and end_yaw are refused.
+        """
+        pass
+    @property
+    def start(self) -> global___Point:
+        """absent for the robot's latest position"""
+        pass
+    @property
+    def costs(self) -> global___Costs: ...
+    time_left: builtins.float
+    @property
+    def boundary(self) -> global___Boundary:
+        """absent for none"""
+        pass
+    @property
+    def camera(self) -> global___CameraView:
+        """when the lidar has nothing left to see, go on to cover walls with this"""
+        pass
+    keep_level: builtins.bool
+    """do not nod to see into the lidar's blind cones"""
+
+    peek: builtins.bool
+    """Decide nothing, and give the last answer again. The other fields are ignored."""
+
+    def __init__(self,
+        *,
+        flight: typing.Optional[global___Flight] = ...,
+        start: typing.Optional[global___Point] = ...,
+        costs: typing.Optional[global___Costs] = ...,
+        time_left: builtins.float = ...,
+        boundary: typing.Optional[global___Boundary] = ...,
+        camera: typing.Optional[global___CameraView] = ...,
+        keep_level: builtins.bool = ...,
+        peek: builtins.bool = ...,
+        ) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["boundary",b"boundary","camera",b"camera","costs",b"costs","flight",b"flight","start",b"start","time_left",b"time_left","time_left_given",b"time_left_given"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["boundary",b"boundary","camera",b"camera","costs",b"costs","flight",b"flight","keep_level",b"keep_level","peek",b"peek","start",b"start","time_left",b"time_left","time_left_given",b"time_left_given"]) -> None: ...
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["time_left_given",b"time_left_given"]) -> typing.Optional[typing_extensions.Literal["time_left"]]: ...
+global___ExploreRequest = ExploreRequest
+
+class Boundary(google.protobuf.message.Message):
+    """It looks at nothing outside this box, and takes no view from outside it. A way between two views
+    may leave it: only zones and bands keep the robot out of a place.
+    """
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    LOW_FIELD_NUMBER: builtins.int
+    HIGH_FIELD_NUMBER: builtins.int
+    @property
+    def low(self) -> global___Point: ...
+    @property
+    def high(self) -> global___Point: ...
+    def __init__(self,
+        *,
+        low: typing.Optional[global___Point] = ...,
+        high: typing.Optional[global___Point] = ...,
+        ) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["high",b"high","low",b"low"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["high",b"high","low",b"low"]) -> None: ...
+global___Boundary = Boundary
+
+class CameraView(google.protobuf.message.Message):
+    """What a CameraInput will say of each picture."""
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    HORIZONTAL_FOV_FIELD_NUMBER: builtins.int
+    VERTICAL_FOV_FIELD_NUMBER: builtins.int
+    RANGE_FIELD_NUMBER: builtins.int
+    MOUNT_FIELD_NUMBER: builtins.int
+    horizontal_fov: builtins.float
+    vertical_fov: builtins.float
+    range: builtins.float
+    @property
+    def mount(self) -> global___Pose:
+        """on the body; absent if it looks straight ahead"""
+        pass
+    def __init__(self,
+        *,
+        horizontal_fov: builtins.float = ...,
+        vertical_fov: builtins.float = ...,
+        range: builtins.float = ...,
+        mount: typing.Optional[global___Pose] = ...,
+        ) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["mount",b"mount"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["horizontal_fov",b"horizontal_fov","mount",b"mount","range",b"range","vertical_fov",b"vertical_fov"]) -> None: ...
+global___CameraView = CameraView
+
+class ExploreReply(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    class _State:
+        ValueType = typing.NewType('ValueType', builtins.int)
+        V: typing_extensions.TypeAlias = ValueType
+    class _StateEnumTypeWrapper(google.protobuf.internal.enum_type_wrapper._EnumTypeWrapper[ExploreReply._State.ValueType], builtins.type):
+        DESCRIPTOR: google.protobuf.descriptor.EnumDescriptor
+        STATE_UNSPECIFIED: ExploreReply._State.ValueType  # 0
+        """of a peek, if this mission has had no decision; all else is absent"""
+
+        EXPLORING: ExploreReply._State.ValueType  # 1
+        RETURNING: ExploreReply._State.ValueType  # 2
+        DONE: ExploreReply._State.ValueType  # 3
+    class State(_State, metaclass=_StateEnumTypeWrapper):
+        pass
+
+    STATE_UNSPECIFIED: ExploreReply.State.ValueType  # 0
+    """of a peek, if this mission has had no decision; all else is absent"""
+
+    EXPLORING: ExploreReply.State.ValueType  # 1
+    RETURNING: ExploreReply.State.ValueType  # 2
+    DONE: ExploreReply.State.ValueType  # 3
+
+    class _Reason:
+        ValueType = typing.NewType('ValueType', builtins.int)
+        V: typing_extensions.TypeAlias = ValueType
+    class _ReasonEnumTypeWrapper(google.protobuf.internal.enum_type_wrapper._EnumTypeWrapper[ExploreReply._Reason.ValueType], builtins.type):
+        DESCRIPTOR: google.protobuf.descriptor.EnumDescriptor
+        REASON_UNSPECIFIED: ExploreReply._Reason.ValueType  # 0
+        SPACE: ExploreReply._Reason.ValueType  # 1
+        """exploring with the lidar"""
+
+        WALLS: ExploreReply._Reason.ValueType  # 2
+        """exploring with the camera"""
+
+        NOTHING_LEFT: ExploreReply._Reason.ValueType  # 3
+        """returning or done: no view is left that it can take"""
+
+        TIME: ExploreReply._Reason.ValueType  # 4
+        """returning or done: there are views, and no time for them"""
+
+        NO_WAY_HOME: ExploreReply._Reason.ValueType  # 5
+        """returning, it seeks one; done, it has given up, away from home"""
+
+        UNDECIDED: ExploreReply._Reason.ValueType  # 6
+        """it holds still until it has judged more of the map, or more scans"""
+
+        STALE_MAP: ExploreReply._Reason.ValueType  # 7
+        """it holds still, since the map is older than max_map_age"""
+
+    class Reason(_Reason, metaclass=_ReasonEnumTypeWrapper):
+        pass
+
+    REASON_UNSPECIFIED: ExploreReply.Reason.ValueType  # 0
+    SPACE: ExploreReply.Reason.ValueType  # 1
+    """exploring with the lidar"""
+
+    WALLS: ExploreReply.Reason.ValueType  # 2
+    """exploring with the camera"""
+
+    NOTHING_LEFT: ExploreReply.Reason.ValueType  # 3
+    """returning or done: no view is left that it can take"""
+
+    TIME: ExploreReply.Reason.ValueType  # 4
+    """returning or done: there are views, and no time for them"""
+
+    NO_WAY_HOME: ExploreReply.Reason.ValueType  # 5
+    """returning, it seeks one; done, it has given up, away from home"""
+
+    UNDECIDED: ExploreReply.Reason.ValueType  # 6
+    """it holds still until it has judged more of the map, or more scans"""
+
+    STALE_MAP: ExploreReply.Reason.ValueType  # 7
+    """it holds still, since the map is older than max_map_age"""
+
+
+    STATE_FIELD_NUMBER: builtins.int
+    REASON_FIELD_NUMBER: builtins.int
+    MESSAGE_FIELD_NUMBER: builtins.int
+    TRAJECTORY_FIELD_NUMBER: builtins.int
+    TOUR_FIELD_NUMBER: builtins.int
+    HOME_FIELD_NUMBER: builtins.int
+    TIME_HOME_FIELD_NUMBER: builtins.int
+    LEFT_FIELD_NUMBER: builtins.int
+    AREA_LEFT_FIELD_NUMBER: builtins.int
+    DECISION_MS_FIELD_NUMBER: builtins.int
+    AGE_FIELD_NUMBER: builtins.int
+    state: global___ExploreReply.State.ValueType
+    reason: global___ExploreReply.Reason.ValueType
+    message: typing.Text
+    """the same in a sentence, with the numbers"""
+
+    @property
+    def trajectory(self) -> global___Trajectory:
+        """fly it from now, until the next answer"""
+        pass
+    @property
+    def tour(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___View]:
+        """the next views, in order"""
+        pass
+    @property
+    def home(self) -> global___Point: ...
+    time_home: builtins.float
+    """that it allows for getting there; infinite if there is no way"""
+
+    @property
+    def left(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___Leftover]:
+        """the 64 largest patches that are still unseen"""
+        pass
+    area_left: builtins.float
+    """of all of them"""
+
+    decision_ms: builtins.float
+    age: builtins.float
+    """of the decision; 0 unless this is a peek"""
+
+    def __init__(self,
+        *,
+        state: global___ExploreReply.State.ValueType = ...,
+        reason: global___ExploreReply.Reason.ValueType = ...,
+        message: typing.Text = ...,
+        trajectory: typing.Optional[global___Trajectory] = ...,
+        tour: typing.Optional[typing.Iterable[global___View]] = ...,
+        home: typing.Optional[global___Point] = ...,
+        time_home: builtins.float = ...,
+        left: typing.Optional[typing.Iterable[global___Leftover]] = ...,
+        area_left: builtins.float = ...,
+        decision_ms: builtins.float = ...,
+        age: builtins.float = ...,
+        ) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["home",b"home","trajectory",b"trajectory"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["age",b"age","area_left",b"area_left","decision_ms",b"decision_ms","home",b"home","left",b"left","message",b"message","reason",b"reason","state",b"state","time_home",b"time_home","tour",b"tour","trajectory",b"trajectory"]) -> None: ...
+global___ExploreReply = ExploreReply
+
+class View(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    POSITION_FIELD_NUMBER: builtins.int
+    YAW_FIELD_NUMBER: builtins.int
+    AIM_FIELD_NUMBER: builtins.int
+    @property
+    def position(self) -> global___Point: ...
+    yaw: builtins.float
+    @property
+    def aim(self) -> global___Point:
+        """what it is taken to see"""
+        pass
+    def __init__(self,
+        *,
+        position: typing.Optional[global___Point] = ...,
+        yaw: builtins.float = ...,
+        aim: typing.Optional[global___Point] = ...,
+        ) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["aim",b"aim","position",b"position"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["aim",b"aim","position",b"position","yaw",b"yaw"]) -> None: ...
+global___View = View
+
+class Leftover(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    class _Cause:
+        ValueType = typing.NewType('ValueType', builtins.int)
+        V: typing_extensions.TypeAlias = ValueType
+    class _CauseEnumTypeWrapper(google.protobuf.internal.enum_type_wrapper._EnumTypeWrapper[Leftover._Cause.ValueType], builtins.type):
+        DESCRIPTOR: google.protobuf.descriptor.EnumDescriptor
+        UNSPECIFIED: Leftover._Cause.ValueType  # 0
+        TO_DO: Leftover._Cause.ValueType  # 1
+        """it has a view"""
+
+        NO_VIEW: Leftover._Cause.ValueType  # 2
+        """the sensor cannot see it from anywhere that the robot can reach"""
+
+        GIVEN_UP: Leftover._Cause.ValueType  # 3
+        """it outlasted the best views of it"""
+
+        OUT_OF_BOUNDS: Leftover._Cause.ValueType  # 4
+        """beyond the boundary, or in a zone"""
+
+        TEAMMATE: Leftover._Cause.ValueType  # 5
+        """a teammate has been past it"""
+
+    class Cause(_Cause, metaclass=_CauseEnumTypeWrapper):
+        pass
+
+    UNSPECIFIED: Leftover.Cause.ValueType  # 0
+    TO_DO: Leftover.Cause.ValueType  # 1
+    """it has a view"""
+
+    NO_VIEW: Leftover.Cause.ValueType  # 2
+    """the sensor cannot see it from anywhere that the robot can reach"""
+
+    GIVEN_UP: Leftover.Cause.ValueType  # 3
+    """it outlasted the best views of it"""
+
+    OUT_OF_BOUNDS: Leftover.Cause.ValueType  # 4
+    """beyond the boundary, or in a zone"""
+
+    TEAMMATE: Leftover.Cause.ValueType  # 5
+    """a teammate has been past it"""
+
+
+    CAUSE_FIELD_NUMBER: builtins.int
+    POSITION_FIELD_NUMBER: builtins.int
+    AREA_FIELD_NUMBER: builtins.int
+    IS_WALL_FIELD_NUMBER: builtins.int
+    cause: global___Leftover.Cause.ValueType
+    @property
+    def position(self) -> global___Point: ...
+    area: builtins.float
+    is_wall: builtins.bool
+    """for the camera; otherwise it is a frontier"""
+
+    def __init__(self,
+        *,
+        cause: global___Leftover.Cause.ValueType = ...,
+        position: typing.Optional[global___Point] = ...,
+        area: builtins.float = ...,
+        is_wall: builtins.bool = ...,
+        ) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["position",b"position"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["area",b"area","cause",b"cause","is_wall",b"is_wall","position",b"position"]) -> None: ...
+global___Leftover = Leftover

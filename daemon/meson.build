@@ -4,13 +4,15 @@ subdir('sense')
 subdir('plan')
 subdir('plan/trajectory')
 
+zstd = dependency('libzstd', version: '>= 1.4')
+
 # No I/O, clock or thread of its own: it links neither libuv nor ZeroMQ.
 core = declare_dependency(
   dependencies: common,
   link_with: static_library(
     'core',
     kernel_sources + map_sources + sense_sources + plan_sources + trajectory_sources,
-    dependencies: common,
+    dependencies: [common, zstd],
     link_with: vector_kernels,
     gnu_symbol_visibility: 'hidden',
   ),

@@ -2,7 +2,7 @@
 # The core and its unit tests, built for aarch64 and run under qemu-user.
 
 arm_packages=(gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user)
-arm_libraries=(libcmocka0 libcmocka-dev)
+arm_libraries=(libcmocka0 libcmocka-dev libzstd1 libzstd-dev)
 [[ $(uname -m) == aarch64 ]] || {
   lint_packages+=(libc6-dev-arm64-cross)
   test_steps+=(dev_arm)

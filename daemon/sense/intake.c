@@ -1,28 +1,21 @@
-#include "daemon/sense/intake.h"
+/* What each kind of input does. */
+#include "daemon/sense/bits.h"
+#include "daemon/sense/evidence/airframe.h"
+#include "daemon/sense/intake_parts.h"
 
-#include "common/base/heap.h"
-#include "daemon/map/occupancy.h"
-#include "daemon/sense/gaps.h"
-
-struct sm_intake {
-    sm_intake_settings settings;
-    sm_sensed sensed;
-    sm_intake_state state;
-    bool has_own_position;
-    uint64_t last_sequence;
-
-    sm_id_set waiting;        /* blocks, by number, that the mapper may not have as they now are */
-    SM_ARRAY(uint64_t) since; /* by number: the first input that it has waited with */
-
-    sm_id_set untaken; /* blocks, by number, that changed since `take_changes` */
-    sm_id_set untaken_seen;
-};
+/* Voxels. A pose that strays further from its flight has jumped. */
+#define POSE_SLACK 1.5
 
 sm_intake *sm_intake_create(const sm_intake_settings *settings, sm_voxels *prior)
 {
+    const double voxel = prior->resolution;
     sm_intake *intake = SM_NEW(sm_intake);
     intake->settings = *settings;
-    sm_sensed_init(&intake->sensed, prior, &settings->sensor);
+    sm_sensed_init(&intake->sensed, prior);
+    sm_lidar_evidence_init(&intake->evidence, settings->range_noise / voxel);
+    sm_odometry_link_init(&intake->odometry, POSE_SLACK * voxel);
+    sm_robot_init(&intake->robot, settings->body_radius, voxel);
+    sm_history_init(&intake->history);
     sm_intake_commit(intake, 0);
     return intake;
 }
@@ -30,167 +23,186 @@ sm_intake *sm_intake_create(const sm_intake_settings *settings, sm_voxels *prior
 void sm_intake_destroy(sm_intake *intake)
 {
     sm_sensed_free(&intake->sensed);
+    sm_lidar_evidence_free(&intake->evidence);
+    sm_robot_free(&intake->robot);
+    sm_history_free(&intake->history);
+    SM_FREE(intake->rays.rays);
+    sm_sightings_free(&intake->seen);
     sm_id_set_free(&intake->waiting);
+    sm_id_set_free(&intake->fresh);
     sm_id_set_free(&intake->untaken);
     sm_id_set_free(&intake->untaken_seen);
+    sm_id_set_free(&intake->stored_assumed);
     SM_FREE(intake->since);
     free(intake);
 }
 
-const sm_intake_state *sm_intake_state_of(const sm_intake *intake)
+void sm_intake_mark_assumed(sm_intake *intake, const sm_voxels *assumed)
 {
-    return &intake->state;
-}
-
-int sm_intake_gap_voxels(const sm_intake_settings *settings, double resolution)
-{
-    return (int)(settings->fill_gaps / resolution + 1e-6);
-}
-
-static void assume_free(sm_intake *intake, sm_vec centre, double radius)
-{
-    const double voxel = intake->sensed.voxels.resolution;
-    if (radius > 0)
-        sm_sensed_assume_free(&intake->sensed, sm_scale(centre, 1 / voxel), radius / voxel);
+    sm_sensed *sensed = &intake->sensed;
+    for (uint32_t number = 0; number < sensed->voxels.blocks.count; number++) {
+        const sm_voxel_block *block =
+            sm_voxels_block(assumed ? assumed : &sensed->voxels, sm_sensed_place(sensed, number));
+        if (block)
+            sm_sensed_mark_assumed(sensed, number, &block->free);
+    }
+    sm_intake_commit(intake, intake->last_sequence);
 }
 
 void sm_intake_home(sm_intake *intake, sm_vec position)
 {
-    intake->state.has_home = true;
-    intake->state.home = position;
+    intake->robot.has_home = intake->robot.is_home_given = true;
+    intake->robot.home = position;
 }
 
 void sm_intake_camera(sm_intake *intake, const sm_camera *camera, const sm_pose *pose,
                       sm_mapper *mapper)
 {
+    const sm_pose placed = sm_pose_compose(&intake->odometry.offset, pose);
     sm_voxels seen = {0};
-    sm_camera_look(camera, pose, &intake->sensed.voxels, &seen);
+    sm_camera_look(camera, &placed, &intake->sensed.voxels, &seen);
     sm_mapper_put_seen(mapper, &seen);
-    SM_EACH (place, seen.places.cells) {
-        const uint32_t number = sm_cell_set_find(&intake->sensed.voxels.places, *place);
-        if (number != SM_NONE)
-            sm_id_set_add(&intake->untaken_seen, number);
-    }
+    sm_history_view(&intake->history, &seen, &intake->sensed);
+    SM_EACH (place, seen.places.cells)
+        sm_id_set_add(&intake->untaken_seen,
+                      sm_cell_set_find(&intake->sensed.voxels.places, *place));
     sm_voxels_free(&seen);
 }
 
-static void move_robot(sm_intake *intake, sm_vec position)
+/* The voxels within the take-off radius, as free ones: all, or those that are free now. */
+static sm_voxels takeoff_ball(const sm_intake *intake, bool only_free)
 {
-    if (!intake->state.has_home)
-        sm_intake_home(intake, position);
-    if (!intake->state.has_takeoff) {
-        intake->state.has_takeoff = true;
-        intake->state.takeoff = position;
-        assume_free(intake, position, intake->settings.takeoff_radius);
+    const sm_swept_ball ball =
+        sm_ball_at(intake->robot.takeoff.first,
+                   intake->settings.takeoff_radius / intake->sensed.voxels.resolution);
+    const sm_box places = ball.radius > 0 ? sm_swept_blocks(&ball) : SM_EMPTY_BOX;
+    sm_voxels inside = {0};
+    SM_EACH_IN_BOX (place, places) {
+        const sm_voxel_block *block = sm_voxels_block(&intake->sensed.voxels, place);
+        sm_block_bits touched = sm_swept_voxels(&ball, place);
+        if (only_free)
+            sm_bits_keep(&touched, block ? &block->free : &(sm_block_bits){0});
+        if (sm_bits_any(&touched))
+            sm_voxels_edit(&inside, place)->free = touched;
     }
-    intake->state.has_robot = true;
-    intake->state.robot = position;
-    assume_free(intake, position, intake->settings.body_radius);
+    return inside;
+}
+
+/* Takes over `assumed`. */
+static void assume_free(sm_intake *intake, sm_voxels *assumed)
+{
+    for (size_t i = 0; i < assumed->blocks.count; i++) {
+        const sm_cell place = assumed->places.cells.items[i];
+        const uint32_t number = sm_sensed_number(&intake->sensed, place);
+        if (number == SM_NONE)
+            continue;
+        sm_sensed_assume(&intake->sensed, number, &assumed->blocks.items[i].free);
+        sm_history_pin(&intake->history, place, &(sm_pin){.assumed = assumed->blocks.items[i].free},
+                       &intake->sensed);
+    }
+    sm_voxels_free(assumed);
+}
+
+static void move_robot(sm_intake *intake, const sm_pose *body, bool has_jumped)
+{
+    const bool is_first = !intake->robot.has_started;
+    const sm_vec ahead = sm_rotate(body->rotation, (sm_vec){1, 0, 0});
+    intake->state.yaw = atan2(ahead.y, ahead.x);
+    sm_robot_move(&intake->robot, body->position, has_jumped, &intake->sensed);
+    if (is_first) {
+        sm_voxels ball = takeoff_ball(intake, false);
+        intake->state.takeoff = body->position;
+        assume_free(intake, &ball);
+    }
+}
+
+void sm_intake_robot_pose(sm_intake *intake, const sm_pose *body, const double *stamp)
+{
+    sm_pose placed = *body;
+    intake->has_own_pose = true;
+    if (sm_odometry_link_body(&intake->odometry, &placed, stamp))
+        move_robot(intake, &placed, intake->odometry.body.jumped);
+}
+
+static sm_pose body_under(const sm_intake *intake, int lidar, const sm_pose *sensor)
+{
+    if (lidar >= intake->settings.lidar_count)
+        return *sensor;
+    const sm_pose unmounted = sm_pose_inverse_of(&intake->settings.lidars[lidar].mount);
+    return sm_pose_compose(sensor, &unmounted);
+}
+
+static void weigh_rays(sm_intake *intake, const sm_pose *body)
+{
+    const sm_intake_settings *settings = &intake->settings;
+    const double voxel = intake->sensed.voxels.resolution;
+    sm_sensing_counts *counts = &intake->state.sensing;
+    counts->points_own += sm_airframe_drop(&intake->rays, sm_scale(body->position, 1 / voxel),
+                                           settings->self_radius / voxel);
+    if (settings->model == SM_MODEL_OCTOMAP)
+        sm_log_odds_insert(&settings->probabilities, &intake->rays, &intake->sensed, &intake->seen);
+    else
+        counts->points_dust += sm_lidar_evidence_insert(&intake->evidence, &intake->rays,
+                                                        &intake->sensed, &intake->seen);
 }
 
 void sm_intake_scan(sm_intake *intake, const sm_scan *scan, const sm_pose *sensor)
 {
-    sm_scan_insert(&intake->sensed, scan, sensor);
-    if (!intake->has_own_position)
-        move_robot(intake, sensor->position);
-}
-
-void sm_intake_robot(sm_intake *intake, sm_vec position)
-{
-    intake->has_own_position = true;
-    move_robot(intake, position);
+    const sm_sensor_reading reading = sm_odometry_link_scan(&intake->odometry, scan, sensor);
+    const sm_pose body = body_under(intake, scan->lidar, &reading.pose);
+    const sm_scan_arrival arrival = {scan, reading.pose, reading.has_jumped,
+                                     (uint32_t)intake->robot.flown.points.count};
+    intake->state.scans++;
+    intake->state.sensing.sweeps_unsteadied += scan->has_times && !reading.has_twist;
+    sm_history_expect(&intake->history, &arrival, &intake->sensed);
+    sm_rays_lay(&intake->rays, scan, &reading.pose,
+                scan->has_times && reading.has_twist ? &reading.twist : NULL,
+                intake->sensed.voxels.resolution);
+    weigh_rays(intake, &body);
+    sm_history_record(&intake->history, scan->has_stamp, &intake->seen);
+    sm_sightings_clear(&intake->seen);
+    if (!intake->has_own_pose)
+        move_robot(intake, &body, reading.has_jumped);
+    sm_takeoff_look(&intake->robot.takeoff, &intake->rays, &body, intake->settings.lidars,
+                    intake->settings.lidar_count, &intake->sensed);
 }
 
 void sm_intake_patch(sm_intake *intake, const sm_patch *patch, const sm_pose *pose, bool keep_body)
 {
-    sm_patch_apply(&intake->sensed, patch, pose);
-    if (keep_body && intake->state.has_robot) {
-        assume_free(intake, intake->state.takeoff, intake->settings.takeoff_radius);
-        assume_free(intake, intake->state.robot, intake->settings.body_radius);
-    }
+    const sm_robot *robot = &intake->robot;
+    const bool keeps = keep_body && robot->is_located;
+    sm_voxels granted = keeps ? takeoff_ball(intake, true) : (sm_voxels){0};
+    if (sm_cell_equal(patch->scope.low, SM_EVERYWHERE.low))
+        sm_history_void_scans(&intake->history);
+    sm_patch_apply(&intake->sensed, patch, pose, &intake->history);
+    intake->state.scans++;
+    if (keeps)
+        sm_robot_sweep(robot, robot->flown.points.count - 1, NULL, &intake->sensed);
+    if (!keep_body)
+        sm_takeoff_retract(&intake->robot.takeoff, &intake->sensed);
+    assume_free(intake, &granted);
 }
 
-static void add_waiting(sm_intake *intake, uint32_t number)
+const sm_intake_state *sm_intake_state_of(sm_intake *intake)
 {
-    if (number != SM_NONE && sm_id_set_add(&intake->waiting, number))
-        intake->since.items[number] = intake->last_sequence;
+    sm_intake_state *state = &intake->state;
+    state->has_robot = intake->robot.is_located;
+    state->robot = intake->robot.position;
+    state->has_home = intake->robot.has_home;
+    state->home = intake->robot.home;
+    state->offset = intake->odometry.offset;
+    state->has_takeoff = intake->robot.has_started;
+    state->refused_blocks = intake->sensed.blocks_refused;
+    state->sensing.dust = sm_dust_share(intake->evidence.dust);
+    state->sensing.submaps = intake->history.submaps.count;
+    state->sensing.history_bytes = sm_history_bytes(&intake->history);
+    state->sensing.stamps_backwards = intake->history.clock_resets;
+    return state;
 }
 
-void sm_intake_commit(sm_intake *intake, uint64_t sequence)
+const sm_voxels *sm_intake_voxels(const sm_intake *intake)
 {
-    static const sm_cell faces[] = {{-1, 0, 0}, {1, 0, 0},  {0, -1, 0},
-                                    {0, 1, 0},  {0, 0, -1}, {0, 0, 1}};
-    const sm_cell_set *places = &intake->sensed.voxels.places;
-    intake->last_sequence = sequence;
-    SM_EXTEND(intake->since, places->cells.count);
-    SM_EACH (number, intake->sensed.changed.ids) {
-        add_waiting(intake, *number);
-        sm_id_set_add(&intake->untaken, *number);
-        for (size_t face = 0; face < SM_COUNT(faces) && intake->settings.fill_gaps > 0; face++)
-            add_waiting(intake, sm_cell_set_find(places, sm_cell_add(places->cells.items[*number],
-                                                                     faces[face])));
-    }
-    sm_id_set_clear(&intake->sensed.changed);
-}
-
-/* False if the block's new free space has to wait. */
-static bool hand_over_block(const sm_intake *intake, sm_mapper *mapper, uint32_t number,
-                            size_t *budget)
-{
-    const sm_voxels *voxels = &intake->sensed.voxels;
-    const sm_cell place = voxels->places.cells.items[number];
-    sm_voxel_block block = voxels->blocks.items[number];
-    sm_gaps_fill(voxels, place, sm_intake_gap_voxels(&intake->settings, voxels->resolution),
-                 &block);
-
-    sm_voxel_block old;
-    sm_occupancy_without_zones(sm_mapper_draft(mapper), place, &old);
-    sm_block_bits gained;
-    for (int row = 0; row < SM_BLOCK_ROWS; row++)
-        gained.rows[row] = block.free.rows[row] & (uint16_t)~old.free.rows[row];
-    const size_t gain = (size_t)sm_block_bits_count(&gained);
-    const bool must_wait = gain > 0 && *budget == 0;
-    for (int row = 0; must_wait && row < SM_BLOCK_ROWS; row++)
-        block.free.rows[row] ^= gained.rows[row];
-    *budget -= gain < *budget ? gain : *budget;
-    sm_mapper_put_block(mapper, place, &block);
-    return !must_wait;
-}
-
-void sm_intake_hand_over(sm_intake *intake, sm_mapper *mapper, size_t budget)
-{
-    const sm_voxels *voxels = &intake->sensed.voxels;
-    const sm_vec robot = sm_scale(intake->state.robot, 1 / voxels->resolution);
-    sm_heap nearest = {0};
-    SM_EACH (number, intake->waiting.ids) {
-        const sm_box box = sm_block_box(voxels->places.cells.items[*number]);
-        sm_heap_push(&nearest, (float)sm_box_distance_squared(box, robot), *number);
-    }
-    sm_id_set_clear(&intake->waiting);
-    uint64_t first_unfinished = intake->last_sequence + 1;
-    while (nearest.count) {
-        const uint32_t number = sm_heap_pop(&nearest);
-        if (hand_over_block(intake, mapper, number, &budget))
-            continue;
-        sm_id_set_add(&intake->waiting, number);
-        if (intake->since.items[number] < first_unfinished)
-            first_unfinished = intake->since.items[number];
-    }
-    SM_FREE(nearest);
-    intake->state.sequence = first_unfinished ? first_unfinished - 1 : 0;
-    intake->state.waiting_blocks = intake->waiting.ids.count;
-    intake->state.refused_blocks = intake->sensed.blocks_refused;
-}
-
-void sm_intake_resume(sm_intake *intake, const sm_vec *home, const sm_vec *takeoff)
-{
-    intake->sensed.doubted_blocks = sm_intake_block_count(intake);
-    sm_id_set_clear(&intake->untaken);
-    if (home)
-        sm_intake_home(intake, *home);
-    if (takeoff)
-        intake->state.takeoff = *takeoff;
-    intake->state.has_takeoff = takeoff != NULL;
+    return &intake->sensed.voxels;
 }
 
 size_t sm_intake_block_count(const sm_intake *intake)
@@ -198,30 +210,14 @@ size_t sm_intake_block_count(const sm_intake *intake)
     return intake->sensed.voxels.blocks.count;
 }
 
+size_t sm_intake_bytes(const sm_intake *intake)
+{
+    return sm_sensed_bytes(&intake->sensed) + sm_history_bytes(&intake->history) +
+           intake->robot.flown.points.count * sizeof(sm_flown_point);
+}
+
 void sm_intake_limit(sm_intake *intake, size_t max_blocks)
 {
     intake->sensed.max_blocks = max_blocks;
     intake->state.is_full = sm_intake_block_count(intake) >= max_blocks;
-}
-
-void sm_intake_take_changes(sm_intake *intake, const sm_map *map, bool whole, sm_voxels *voxels,
-                            sm_voxels *seen)
-{
-    const sm_voxels *sensed = &intake->sensed.voxels;
-    for (uint32_t number = 0; whole && number < sensed->blocks.count; number++) {
-        sm_id_set_add(&intake->untaken, number);
-        sm_id_set_add(&intake->untaken_seen, number);
-    }
-    SM_RESERVE(voxels->blocks, intake->untaken.ids.count);
-    SM_EACH (number, intake->untaken.ids)
-        *sm_voxels_edit(voxels, sensed->places.cells.items[*number]) =
-            sensed->blocks.items[*number];
-    SM_EACH (number, intake->untaken_seen.ids) {
-        const sm_cell place = sensed->places.cells.items[*number];
-        const sm_block_bits *bits = sm_grid_get(&map->seen, place);
-        if (bits)
-            sm_voxels_edit(seen, place)->occupied = *bits;
-    }
-    sm_id_set_clear(&intake->untaken);
-    sm_id_set_clear(&intake->untaken_seen);
 }

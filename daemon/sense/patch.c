@@ -1,5 +1,7 @@
 #include "daemon/sense/patch.h"
 
+#include "daemon/sense/bits.h"
+
 /* In voxels. Grids that line up but for rounding must count as lined up. */
 #define SLACK 1e-3
 
@@ -99,21 +101,27 @@ static void resample(const placement *at, sm_cell place, verdict *out)
     }
 }
 
-static void apply_to_block(sm_sensed *sensed, const placement *at, sm_cell place)
+static void apply_to_block(sm_sensed *sensed, const placement *at, sm_cell place,
+                           sm_history *history)
 {
     verdict said = {0};
     (at->is_aligned ? copy_aligned : resample)(at, place, &said);
+    sm_pin pin = {.decided = said.unknown, .said = said.known};
+    sm_bits_add(&pin.decided, &said.known.free);
+    sm_bits_add(&pin.decided, &said.known.occupied);
     const sm_voxel_block *old = sm_voxels_block(&sensed->voxels, place);
-    for (int row = 0; old && row < SM_BLOCK_ROWS; row++) {
-        const uint16_t kept = (uint16_t) ~(said.known.free.rows[row] |
-                                           said.known.occupied.rows[row] | said.unknown.rows[row]);
-        said.known.free.rows[row] |= old->free.rows[row] & kept;
-        said.known.occupied.rows[row] |= old->occupied.rows[row] & kept;
-    }
-    sm_sensed_overwrite(sensed, place, &said.known);
+    sm_voxel_block block = old ? *old : (sm_voxel_block){0};
+    sm_bits_remove(&block.free, &pin.decided);
+    sm_bits_remove(&block.occupied, &pin.decided);
+    sm_bits_add(&block.free, &said.known.free);
+    sm_bits_add(&block.occupied, &said.known.occupied);
+    sm_sensed_overwrite(sensed, place, &block, &pin.decided);
+    if (history && sm_voxels_block(&sensed->voxels, place))
+        sm_history_pin(history, place, &pin, sensed);
 }
 
-void sm_patch_apply(sm_sensed *sensed, const sm_patch *patch, const sm_pose *pose)
+void sm_patch_apply(sm_sensed *sensed, const sm_patch *patch, const sm_pose *pose,
+                    sm_history *history)
 {
     const placement at = place_patch(patch, pose, sensed->voxels.resolution);
     sm_cell_set targets = {0};
@@ -129,7 +137,7 @@ void sm_patch_apply(sm_sensed *sensed, const sm_patch *patch, const sm_pose *pos
                 sm_cell_set_add(&targets, *place);
     }
     SM_EACH (place, targets.cells)
-        apply_to_block(sensed, &at, *place);
+        apply_to_block(sensed, &at, *place, history);
     sm_cell_set_free(&targets);
 }
 

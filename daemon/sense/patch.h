@@ -2,7 +2,7 @@
 #pragma once
 
 #include "common/base/pose.h"
-#include "daemon/sense/sensed.h"
+#include "daemon/sense/history/history.h"
 
 /* A patch has a grid of its own, at our resolution. Its free and occupied voxels replace ours. Its
  * unknown ones replace ours within `scope`, and say nothing elsewhere. */
@@ -16,8 +16,10 @@ typedef struct {
               {4 * SM_MAX_VOXEL, 4 * SM_MAX_VOXEL, 4 * SM_MAX_VOXEL}})
 
 /* `pose` places the patch's grid in ours, in metres. Where the grids do not line up, a voxel of
- * ours is occupied if any that it overlaps is, and becomes free only if all of them are. */
-void sm_patch_apply(sm_sensed *sensed, const sm_patch *patch, const sm_pose *pose);
+ * ours is occupied if any that it overlaps is, and becomes free only if all of them are. What it
+ * says is pinned in `history`, unless that is NULL. */
+void sm_patch_apply(sm_sensed *sensed, const sm_patch *patch, const sm_pose *pose,
+                    sm_history *history);
 
 /* Moves the origin of a grid whose first voxel has its corner at `pose`, so that if the voxels line
  * up with ours the blocks do too, which is far quicker to apply. Returns that first voxel. */

@@ -6,6 +6,7 @@
 
 #include "common/formats/octomap.h"
 #include "common/formats/text_file.h"
+#include "daemon/engine/lidar_setting.h"
 #include "daemon/service/config_file.h"
 
 #define AT(field) offsetof(sm_settings, field)
@@ -64,23 +65,33 @@ static const sm_option options[] = {
     {"origin", "X,Y,Z", SM_OPTION_POINTS, AT(origin),
      .help = "where the origin of --map lies in the map's frame"},
     {"update-rate", "HZ", SM_OPTION_NUMBER, AT(engine.update_rate),
-     "updates a second; 0 for one after every input", .number = {2, 0, 1000}, .groups = RELOADS},
+     "updates of free space a second, or 0 for each input; obstacles never wait",
+     .number = {2, 0, 1000}, .groups = RELOADS},
     {"min-range", "M", SM_OPTION_NUMBER, AT(engine.min_range), "nearer points are dropped",
      .number = {0, 0, 1e4}, .groups = RELOADS},
     {"max-range", "M", SM_OPTION_NUMBER, AT(engine.max_range),
      "longer rays clear this far and hit nothing", .number = {30, 0.01, 1e4}, .groups = RELOADS},
-    {"prob-hit", "P", SM_OPTION_NUMBER, AT(engine.intake.sensor.hit),
-     "a voxel's occupancy, given one ray that ends in it", .number = {0.7, 0.51, 0.98}},
-    {"prob-miss", "P", SM_OPTION_NUMBER, AT(engine.intake.sensor.miss),
-     "the same, given one that passes through", .number = {0.4, 0.02, 0.49}},
-    {"prob-min", "P", SM_OPTION_NUMBER, AT(engine.intake.sensor.least),
-     "a voxel's occupancy stays above this", .number = {0.1192, 0.02, 0.49}},
-    {"prob-max", "P", SM_OPTION_NUMBER, AT(engine.intake.sensor.most), "and below this",
-     .number = {0.971, 0.51, 0.98}},
+    {"lidar", "MODEL", SM_OPTION_TEXTS, AT(lidars),
+     .help = "vlp16, os0-32, os1-32 or mid360, and any of ,KEY=VALUE; one for each sensor"},
+    {"range-noise", "M", SM_OPTION_NUMBER, AT(engine.intake.range_noise),
+     "the standard deviation of the lidar's ranges", .number = {SM_USUAL_RANGE_NOISE, 0, 1}},
+    {"self-radius", "M", SM_OPTION_NUMBER, AT(engine.intake.self_radius),
+     "what stands alone this near is the robot (default: 0.5, by r-min)", .number = {NAN, 0, 10}},
+    {"sensor-model", "NAME", SM_OPTION_TEXT, AT(sensor_model),
+     .help = "lidar, the default, or octomap, which any --prob flag also chooses"},
+    {"prob-hit", "P", SM_OPTION_NUMBER, AT(engine.intake.probabilities.hit),
+     "a voxel's occupancy, given one ray that ends in it (octomap: 0.7)",
+     .number = {NAN, 0.51, 0.98}},
+    {"prob-miss", "P", SM_OPTION_NUMBER, AT(engine.intake.probabilities.miss),
+     "the same, given one that passes through (octomap: 0.4)", .number = {NAN, 0.02, 0.49}},
+    {"prob-min", "P", SM_OPTION_NUMBER, AT(engine.intake.probabilities.least),
+     "a voxel's occupancy stays above this (octomap: 0.1192)", .number = {NAN, 0.02, 0.49}},
+    {"prob-max", "P", SM_OPTION_NUMBER, AT(engine.intake.probabilities.most),
+     "and below this (octomap: 0.971)", .number = {NAN, 0.51, 0.98}},
     {"body-radius", "M", SM_OPTION_NUMBER, AT(engine.intake.body_radius),
      "unknown space this near the robot is free (default: r-min)", .number = {NAN, 0, 100}},
     {"takeoff-radius", "M", SM_OPTION_NUMBER, AT(engine.intake.takeoff_radius),
-     "the same, round its first position", .number = {0, 0, 100}},
+     "assume it free this near its first position; --lidar is safer", .number = {0, 0, 100}},
     {"fill-gaps", "M", SM_OPTION_NUMBER, AT(engine.intake.fill_gaps),
      "unknown gaps up to this thick are free", .number = {0, 0, 100}},
     {"max-pose-jump", "M", SM_OPTION_NUMBER, AT(engine.max_pose_jump),
@@ -152,6 +163,37 @@ static bool complete_team(sm_settings *settings, sm_error *error)
     return sm_robot_name_check(settings->engine.name, error) || SM_FAIL_IN(error, "--name");
 }
 
+/* True if it was given. */
+static bool fill_in(double *setting, double usual)
+{
+    const bool is_given = !isnan(*setting);
+    *setting = is_given ? *setting : usual;
+    return is_given;
+}
+
+static bool complete_sensing(sm_settings *settings, sm_error *error)
+{
+    sm_intake_settings *intake = &settings->engine.intake;
+    const sm_intake_settings usual = sm_usual_intake_settings(settings->engine.map.costs.r_min);
+    fill_in(&intake->body_radius, usual.body_radius);
+    fill_in(&intake->self_radius, usual.self_radius);
+    bool has_probability = fill_in(&intake->probabilities.hit, usual.probabilities.hit);
+    has_probability |= fill_in(&intake->probabilities.miss, usual.probabilities.miss);
+    has_probability |= fill_in(&intake->probabilities.least, usual.probabilities.least);
+    has_probability |= fill_in(&intake->probabilities.most, usual.probabilities.most);
+    const char *model = settings->sensor_model;
+    if (model && strcmp(model, "octomap") != 0 && strcmp(model, "lidar") != 0)
+        return SM_FAIL(error, "--sensor-model is \"%.40s\"; it must be lidar or octomap", model);
+    if (model && strcmp(model, "lidar") == 0 && has_probability)
+        return SM_FAIL(error, "the --prob flags belong to --sensor-model octomap, not lidar");
+    if (has_probability || (model && strcmp(model, "octomap") == 0))
+        intake->model = SM_MODEL_OCTOMAP;
+    SM_EACH (text, settings->lidars)
+        if (!sm_lidar_setting_add(*text, intake, &settings->arena, error))
+            return false;
+    return true;
+}
+
 static bool complete(sm_settings *settings, sm_error *error)
 {
     if (isnan(settings->engine.memory_limit))
@@ -162,8 +204,6 @@ static bool complete(sm_settings *settings, sm_error *error)
             "--curve-key and --curve-allow go together: with no list, any key would be admitted");
     if (settings->new_mission && !settings->state_dir)
         return SM_FAIL(error, "--new-mission goes with --state-dir");
-    if (isnan(settings->engine.intake.body_radius))
-        settings->engine.intake.body_radius = settings->engine.map.costs.r_min;
     if (settings->engine.min_range >= settings->engine.max_range)
         return SM_FAIL(error, "--min-range is %g m, which is not below --max-range, %g m",
                        settings->engine.min_range, settings->engine.max_range);
@@ -186,7 +226,8 @@ bool sm_settings_parse_with(sm_settings *settings, int count, char **words, cons
         !file || ((text || read) && sm_config_parse(table, text ? text : read, file, is_given,
                                                     settings, &settings->arena, error));
     free(read);
-    return good && complete(settings, error) && complete_team(settings, error);
+    return good && complete(settings, error) && complete_sensing(settings, error) &&
+           complete_team(settings, error);
 }
 
 bool sm_settings_parse(sm_settings *settings, int count, char **words, sm_error *error)

@@ -9,7 +9,8 @@
 typedef struct {
     sm_engine_settings engine;
     const char *config_file, *map_file, *state_dir;
-    sm_texts listen, events;
+    const char *sensor_model;
+    sm_texts listen, events, lidars;
     const char *socket_group, *curve_key, *curve_allow;
     sm_vecs origin;
     bool unknown_is_free, new_mission, fixed_frame, insecure, exit_on_eof, quiet;

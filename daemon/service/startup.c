@@ -91,7 +91,9 @@ static void resume(sm_startup *startup, sm_stored *stored, const sm_settings *se
     startup->map_file = NULL;
     startup->start.voxels = stored->voxels;
     startup->start.seen = stored->seen;
+    startup->start.pages = stored->pages;
     stored->voxels = stored->seen = (sm_voxels){0};
+    stored->pages = (sm_pages){0};
     startup->start.voxels.resolution = mission->resolution;
 }
 

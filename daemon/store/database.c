@@ -16,16 +16,19 @@ _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__,
 enum {
     LAYER_VOXELS,
     LAYER_SEEN,
+    FIRST_PAGE_LAYER,
 };
 
 enum {
-    SMALLEST_PAGE = 512 /* bytes */
+    SMALLEST_PAGE = 512,    /* bytes, of SQLite's */
+    LARGEST_PAGE = 1 << 29, /* of ours */
 };
 
 struct sm_database {
     sqlite3 *sql;
     sm_row_codec *codec;
     bool has_log;
+    int format;
 };
 
 typedef struct {
@@ -68,7 +71,7 @@ static int ask_number(const sm_database *database, const char *question, int *an
     return code;
 }
 
-static sm_disk_result check_format(const sm_database *database, sm_error *error)
+static sm_disk_result check_format(sm_database *database, sm_error *error)
 {
     int owner = 0;
     int format = 0;
@@ -78,6 +81,7 @@ static sm_disk_result check_format(const sm_database *database, sm_error *error)
     code = code ? code : ask_number(database, "PRAGMA user_version", &format);
     if (code)
         return judge_reading(database, code, error);
+    database->format = format;
     if (owner != APPLICATION_ID || format < 1) {
         sm_error_set(error, "it is not a SphereMap state file");
         return SM_DISK_DAMAGED;
@@ -98,11 +102,25 @@ static size_t layer_size(int layer)
     return layer == LAYER_VOXELS ? sizeof(sm_voxel_block) : sizeof(sm_block_bits);
 }
 
+static bool read_page(sm_row_codec *codec, const block_key *key, sm_stored_bytes value,
+                      sm_pages *pages)
+{
+    const sm_stored_bytes data =
+        sm_row_unpack(codec, (sm_stored_bytes){key, sizeof *key}, value, LARGEST_PAGE);
+    if (!data.size || key->layer >= FIRST_PAGE_LAYER + SM_PAGE_LAYERS)
+        return false;
+    sm_bytes_append(sm_page_begin(&pages->layers[key->layer - FIRST_PAGE_LAYER], key->place),
+                    data.data, data.size);
+    return true;
+}
+
 static bool read_block(sm_row_codec *codec, sqlite3_stmt *row, sm_stored *stored)
 {
     const block_key key = {
         sqlite3_column_int(row, 0),
         {sqlite3_column_int(row, 1), sqlite3_column_int(row, 2), sqlite3_column_int(row, 3)}};
+    if (key.layer >= FIRST_PAGE_LAYER)
+        return read_page(codec, &key, column(row, 4), &stored->pages);
     const size_t size = layer_size(key.layer);
     const sm_stored_bytes data =
         sm_row_unpack(codec, (sm_stored_bytes){&key, sizeof key}, column(row, 4), size);
@@ -290,32 +308,70 @@ static int write_row(const sm_database *database, sqlite3_stmt *statement, sm_st
     return sqlite3_reset(statement);
 }
 
-static int write_blocks(const sm_database *database, int layer, const sm_voxels *voxels)
+typedef struct {
+    const sm_database *database;
+    sqlite3_stmt *put, *cut;
+    int code;
+} block_writer;
+
+/* No data removes the row. */
+static void write_block(block_writer *writer, block_key key, sm_stored_bytes data)
+{
+    const int numbers[] = {key.layer, key.place.x, key.place.y, key.place.z};
+    sqlite3_stmt *statement = data.size ? writer->put : writer->cut;
+    if (writer->code)
+        return;
+    for (int k = 0; k < 4; k++)
+        sqlite3_bind_int(statement, k + 1, numbers[k]);
+    writer->code =
+        write_row(writer->database, statement, (sm_stored_bytes){&key, sizeof key}, data);
+}
+
+static void write_voxels(block_writer *writer, int layer, const sm_voxels *voxels)
 {
     static const sm_voxel_block unknown;
-    sqlite3_stmt *put = NULL;
-    sqlite3_stmt *cut = NULL;
-    int code =
-        sqlite3_prepare_v2(database->sql, "REPLACE INTO blocks VALUES (?,?,?,?,?)", -1, &put, NULL);
-    code = code ? code
-                : sqlite3_prepare_v2(database->sql,
-                                     "DELETE FROM blocks WHERE (layer, x, y, z) = (?,?,?,?)", -1,
-                                     &cut, NULL);
-    for (size_t i = 0; !code && i < voxels->blocks.count; i++) {
+    for (size_t i = 0; i < voxels->blocks.count; i++) {
         const sm_voxel_block *block = &voxels->blocks.items[i];
-        const block_key key = {layer, voxels->places.cells.items[i]};
         const bool is_known = memcmp(block, &unknown, sizeof unknown) != 0;
-        const int numbers[] = {layer, key.place.x, key.place.y, key.place.z};
-        sqlite3_stmt *statement = is_known ? put : cut;
-        for (int k = 0; k < 4; k++)
-            sqlite3_bind_int(statement, k + 1, numbers[k]);
-        const sm_stored_bytes data = {layer == LAYER_VOXELS ? (const void *)block
-                                                            : &block->occupied,
-                                      is_known ? layer_size(layer) : 0};
-        code = write_row(database, statement, (sm_stored_bytes){&key, sizeof key}, data);
+        write_block(
+            writer, (block_key){layer, voxels->places.cells.items[i]},
+            (sm_stored_bytes){layer == LAYER_VOXELS ? (const void *)block : &block->occupied,
+                              is_known ? layer_size(layer) : 0});
     }
-    sqlite3_finalize(put);
-    sqlite3_finalize(cut);
+}
+
+static int write_layers(const sm_database *database, const sm_stored *change)
+{
+    block_writer writer = {.database = database};
+    writer.code = sqlite3_prepare_v2(database->sql, "REPLACE INTO blocks VALUES (?,?,?,?,?)", -1,
+                                     &writer.put, NULL);
+    if (!writer.code)
+        writer.code = sqlite3_prepare_v2(database->sql,
+                                         "DELETE FROM blocks WHERE (layer, x, y, z) = (?,?,?,?)",
+                                         -1, &writer.cut, NULL);
+    write_voxels(&writer, LAYER_VOXELS, &change->voxels);
+    write_voxels(&writer, LAYER_SEEN, &change->seen);
+    for (int layer = 0; layer < SM_PAGE_LAYERS; layer++) {
+        const sm_page_layer *pages = &change->pages.layers[layer];
+        for (size_t i = 0; i < pages->pages.count; i++)
+            write_block(
+                &writer, (block_key){FIRST_PAGE_LAYER + layer, pages->keys.cells.items[i]},
+                (sm_stored_bytes){pages->pages.items[i].items, pages->pages.items[i].count});
+    }
+    sqlite3_finalize(writer.put);
+    sqlite3_finalize(writer.cut);
+    return writer.code;
+}
+
+/* Format 1 is format 2 with no pages. Its number rises in the transaction that may add the first,
+ * so an earlier release never meets one. */
+static int migrate(const sm_database *database)
+{
+    if (database->format == SM_STATE_FORMAT)
+        return SQLITE_OK;
+    char *statement = sqlite3_mprintf("PRAGMA user_version = %d", SM_STATE_FORMAT);
+    const int code = statement ? execute(database, statement) : SQLITE_NOMEM;
+    sqlite3_free(statement);
     return code;
 }
 
@@ -351,15 +407,16 @@ sm_disk_result sm_database_write(sm_database *database, const sm_stored *change,
     int code = execute(database, afresh ? "BEGIN; DELETE FROM blocks;"
                                           "DELETE FROM records WHERE name = '" MISSION "'"
                                         : "BEGIN");
+    code = code ? code : migrate(database);
     if (!code && change->mission.count)
         code = write_record(database, MISSION, &change->mission);
-    code = code ? code : write_blocks(database, LAYER_VOXELS, &change->voxels);
-    code = code ? code : write_blocks(database, LAYER_SEEN, &change->seen);
+    code = code ? code : write_layers(database, change);
     SM_EACH (blob, change->blobs)
         code = code ? code : write_record(database, blob->name, &blob->bytes);
     const sm_disk_result result = judge(database, code ? code : execute(database, "COMMIT"), error);
     if (!sqlite3_get_autocommit(database->sql))
         execute(database, "ROLLBACK");
+    database->format = result == SM_DISK_DONE ? SM_STATE_FORMAT : database->format;
     database->has_log |= log_exists(database);
     return result;
 }

@@ -4,7 +4,7 @@
 #include "daemon/store/stored.h"
 
 enum {
-    SM_STATE_FORMAT = 1
+    SM_STATE_FORMAT = 2
 };
 
 typedef enum {

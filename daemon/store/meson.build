@@ -1,6 +1,6 @@
 stored = declare_dependency(dependencies: common, link_with: static_library('stored', 'stored.c', dependencies: common))
 
-store_needs = [stored, threads, dependency('sqlite3', version: '>= 3.31'), dependency('libzstd', version: '>= 1.4')]
+store_needs = [stored, threads, dependency('sqlite3', version: '>= 3.31'), zstd]
 store = declare_dependency(
   dependencies: store_needs,
   link_with: static_library('store', 'database.c', 'folder.c', 'row_codec.c', 'store.c', dependencies: store_needs),

@@ -39,6 +39,7 @@ void sm_stored_merge(sm_stored *stored, sm_stored *newer)
     }
     merge_voxels(&stored->voxels, &newer->voxels);
     merge_voxels(&stored->seen, &newer->seen);
+    sm_pages_merge(&stored->pages, &newer->pages);
     SM_EACH (blob, newer->blobs)
         sm_stored_put_blob(stored, blob->name, blob->bytes.items, blob->bytes.count);
     sm_stored_free(newer);
@@ -47,7 +48,7 @@ void sm_stored_merge(sm_stored *stored, sm_stored *newer)
 bool sm_stored_is_empty(const sm_stored *stored)
 {
     return !stored->mission.count && !stored->voxels.blocks.count && !stored->seen.blocks.count &&
-           !stored->blobs.count;
+           sm_pages_are_empty(&stored->pages) && !stored->blobs.count;
 }
 
 void sm_stored_drop_mission(sm_stored *stored)
@@ -55,6 +56,7 @@ void sm_stored_drop_mission(sm_stored *stored)
     SM_FREE(stored->mission);
     sm_voxels_free(&stored->voxels);
     sm_voxels_free(&stored->seen);
+    sm_pages_free(&stored->pages);
 }
 
 void sm_stored_free(sm_stored *stored)

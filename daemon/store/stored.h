@@ -2,6 +2,7 @@
 #pragma once
 
 #include "common/base/file.h"
+#include "common/base/pages.h"
 #include "common/base/voxels.h"
 
 enum {
@@ -19,6 +20,7 @@ typedef struct {
     sm_bytes mission; /* all of the mission but its voxels; empty if there is none, or no change */
     sm_voxels voxels; /* in a change, a block that is all unknown is a removal */
     sm_voxels seen;   /* its occupied voxels are those that a camera has seen */
+    sm_pages pages;   /* the track, and what corrections need */
     SM_ARRAY(sm_blob) blobs;
 } sm_stored;
 

@@ -12,8 +12,7 @@ robot robot_create(double resolution, sm_costs costs)
         fprintf(stderr, "%s\n", error.text);
         exit(2);
     }
-    const sm_intake_settings settings = {.sensor = {0.7, 0.4, 0.1192, 0.971},
-                                         .body_radius = costs.r_min};
+    const sm_intake_settings settings = sm_usual_intake_settings(costs.r_min);
     return (robot){.intake = sm_intake_create(&settings, &(sm_voxels){.resolution = resolution}),
                    .mapper = sm_mapper_create(&model, sm_best_kernels(), 0),
                    .noise = {1}};

@@ -1,6 +1,6 @@
 /* The LTVMap against the map that it is made from, and what a teammate's is good for. */
 #include "daemon/plan/coverage.h"
-#include "daemon/sense/scan.h"
+#include "daemon/sense/intake.h"
 #include "daemon/team/survey.h"
 #include "daemon/team/teammates.h"
 #include "tests/unit/scene.h"
@@ -246,15 +246,15 @@ static void masking_hides_a_teammate_and_wears_no_wall_away(void **state)
     /* A pole, a ray that grazes its voxel, and then a teammate beside it. */
     const float hits[] = {10.2F, 0.1F, 0, 5.0F, 0, 0, 5.0F, 0.8F, 0};
     const sm_pose sensor = {{0.1, 0.1, 0.1}, {0, 0, 0, 1}};
-    sm_sensed sensed;
-    sm_sensed_init(&sensed, &(sm_voxels){.resolution = VOXEL},
-                   &(sm_sensor_model){0.7, 0.4, 0.12, 0.97});
+    sm_intake_settings settings = sm_usual_intake_settings(0);
+    settings.model = *(sm_sensor_model *)*state;
+    sm_intake *intake = sm_intake_create(&settings, &(sm_voxels){.resolution = VOXEL});
     for (int turn = 0; turn < 30; turn++) {
         sm_scan scan = {.max_range = 30};
-        sm_scan_add(&scan, hits, turn ? 3 : 2, true, 0, &(sm_dropped_points){0});
-        if (turn)
+        sm_scan_add(&scan, hits, turn >= 5 ? 3 : 2, true, 0, &(sm_dropped_points){0});
+        if (turn >= 5)
             sm_scan_mask(&scan, (sm_vec){5, 0.8, 0}, 1);
-        sm_scan_insert(&sensed, &scan, &sensor);
+        sm_intake_scan(intake, &scan, &sensor);
         SM_FREE(scan.points);
     }
     const struct {
@@ -266,10 +266,11 @@ static void masking_hides_a_teammate_and_wears_no_wall_away(void **state)
                     {{16, 2, 0}, SM_UNKNOWN}};
     for (size_t i = 0; i < SM_COUNT(expected); i++) {
         const sm_cell voxel = expected[i].voxel;
-        assert_int_equal(sm_block_state(sm_voxels_block(&sensed.voxels, sm_block_of(voxel)), voxel),
-                         expected[i].state);
+        assert_int_equal(
+            sm_block_state(sm_voxels_block(sm_intake_voxels(intake), sm_block_of(voxel)), voxel),
+            expected[i].state);
     }
-    sm_sensed_free(&sensed);
+    sm_intake_destroy(intake);
 }
 
 int main(void)
@@ -281,7 +282,10 @@ int main(void)
         cmocka_unit_test(coverage_follows_the_camera),
         cmocka_unit_test(a_frontier_is_explored_only_if_the_teammate_went_past_it),
         cmocka_unit_test(a_detour_begins_where_our_map_ends_and_crosses_nothing_known),
-        cmocka_unit_test(masking_hides_a_teammate_and_wears_no_wall_away),
+        cmocka_unit_test_prestate(masking_hides_a_teammate_and_wears_no_wall_away,
+                                  &(sm_sensor_model){SM_MODEL_LIDAR}),
+        cmocka_unit_test_prestate(masking_hides_a_teammate_and_wears_no_wall_away,
+                                  &(sm_sensor_model){SM_MODEL_OCTOMAP}),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,24 +1,27 @@
 /* Scans, patches, gaps and the pace at which they reach the map. */
-#include "client/sim/lidar.h"
 #include "daemon/map/occupancy.h"
 #include "daemon/sense/gaps.h"
 #include "daemon/sense/intake.h"
 #include "tests/unit/support.h"
 
-static const sm_sensor_model octomap_model = {0.7, 0.4, 0.1192, 0.971};
-
 static sm_sensed empty_sensed(void)
 {
     sm_sensed sensed;
-    sm_sensed_init(&sensed, &(sm_voxels){.resolution = VOXEL}, &octomap_model);
+    sm_sensed_init(&sensed, &(sm_voxels){.resolution = VOXEL});
     return sensed;
 }
 
+/* By OctoMap's model, in which a ray counts all the way to its end. */
 static void shoot(sm_sensed *sensed, sm_vec from, sm_cloud_point ray, bool hits, double range)
 {
     sm_scan scan = {.max_range = range};
+    sm_rays rays = {0};
+    sm_sightings seen = {0};
     sm_scan_add(&scan, &ray, 1, hits, 0, &(sm_dropped_points){0});
-    sm_scan_insert(sensed, &scan, &(sm_pose){from, {0, 0, 0, 1}});
+    sm_rays_lay(&rays, &scan, &(sm_pose){from, {0, 0, 0, 1}}, NULL, VOXEL);
+    sm_log_odds_insert(&SM_OCTOMAP_PROBABILITIES, &rays, sensed, &seen);
+    sm_sightings_free(&seen);
+    SM_FREE(rays.rays);
     SM_FREE(scan.points);
 }
 
@@ -64,6 +67,26 @@ static void a_ray_frees_exactly_the_voxels_that_it_crosses(void **state)
     }
 }
 
+/* From a corner, an edge and a centre, along diagonals that meet only corners and edges. */
+static void a_ray_through_corners_frees_the_voxels_that_it_enters(void **state)
+{
+    const sm_vec starts[] = {{0, 0, 0}, {0, 0, 0.5}, {0.5, 0.5, 0.5}};
+    for (size_t i = 0; i < SM_COUNT(starts); i++)
+        SM_EACH_IN_BOX (way, SM_NEIGHBOURHOOD) {
+            if (!way.x || !way.y)
+                continue;
+            sm_sensed sensed = empty_sensed();
+            shoot(&sensed, sm_scale(starts[i], VOXEL),
+                  (sm_cloud_point){2.0F * (float)way.x, 2.0F * (float)way.y, 2.0F * (float)way.z},
+                  true, 30);
+            for (int step = 0; step < 6; step++) {
+                const sm_vec on = sm_add(starts[i], sm_scale(sm_cell_corner(way), step + 0.25));
+                assert_int_equal(sm_voxels_get(&sensed.voxels, sm_cell_at(on)), SM_FREE);
+            }
+            sm_sensed_free(&sensed);
+        }
+}
+
 static void misses_and_long_rays_clear_but_hit_nothing(void **state)
 {
     for (int hits = 0; hits < 2; hits++) {
@@ -100,7 +123,8 @@ static void the_body_frees_unknown_voxels_and_never_occupied_ones(void **state)
 {
     sm_sensed sensed = empty_sensed();
     shoot(&sensed, (sm_vec){0.1, 0.1, 0.1}, (sm_cloud_point){0.5F, 0, 0}, true, 30);
-    sm_sensed_assume_free(&sensed, (sm_vec){0.5, 0.5, 0.5}, 4);
+    const sm_swept_ball body = sm_ball_at((sm_vec){0.5, 0.5, 0.5}, 4);
+    sm_body_sweep(&sensed, &body);
     assert_int_equal(sm_voxels_get(&sensed.voxels, (sm_cell){2, 0, 0}), SM_OCCUPIED);
     assert_int_equal(sm_voxels_get(&sensed.voxels, (sm_cell){0, 0, -4}), SM_FREE);
     assert_int_equal(sm_voxels_get(&sensed.voxels, (sm_cell){0, 0, -5}), SM_UNKNOWN);
@@ -162,7 +186,7 @@ static void a_turned_patch_never_frees_what_it_holds_to_be_solid(void **state)
         const sm_pose tilt = {{0, 0, 0}, {sin(0.2 * (double)seed), 0, 0, cos(0.2 * (double)seed)}};
         const sm_pose pose =
             sm_pose_compose(&(sm_pose){{1.03, -2.4, 0.31}, sm_rotation_about_z(0.7)}, &tilt);
-        sm_patch_apply(&sensed, &(sm_patch){place.voxels, SM_EVERYWHERE}, &pose);
+        sm_patch_apply(&sensed, &(sm_patch){place.voxels, SM_EVERYWHERE}, &pose, NULL);
         int agreed = 0;
         for (int i = 0; i < 50000; i++) {
             const sm_vec at = random_point(&random, sm_box_widen(place.bounds, 1));
@@ -186,13 +210,13 @@ static void a_patch_on_the_grid_is_exact_and_changes_only_what_differs(void **st
     for (size_t i = 0; i < SM_COUNT(shifts); i++) {
         sm_sensed sensed = empty_sensed();
         const sm_pose pose = {sm_scale(sm_cell_corner(shifts[i]), VOXEL), {0, 0, 0, 1}};
-        sm_patch_apply(&sensed, &(sm_patch){place.voxels, SM_EVERYWHERE}, &pose);
+        sm_patch_apply(&sensed, &(sm_patch){place.voxels, SM_EVERYWHERE}, &pose, NULL);
         const sm_box all = sm_box_widen(place.bounds, 1);
         SM_EACH_IN_BOX (voxel, all)
             assert_int_equal(sm_voxels_get(&sensed.voxels, sm_cell_add(voxel, shifts[i])),
                              sm_voxels_get(&place.voxels, voxel));
         sm_id_set_clear(&sensed.changed);
-        sm_patch_apply(&sensed, &(sm_patch){place.voxels, SM_EVERYWHERE}, &pose);
+        sm_patch_apply(&sensed, &(sm_patch){place.voxels, SM_EVERYWHERE}, &pose, NULL);
         assert_int_equal(sensed.changed.ids.count, 0);
         sm_sensed_free(&sensed);
     }
@@ -204,10 +228,10 @@ typedef struct {
     sm_mapper *mapper;
 } pipeline;
 
-static pipeline pipeline_for(double r_min, double takeoff_radius)
+static pipeline pipeline_for(double r_min)
 {
     world nothing = world_room(SM_EMPTY_BOX);
-    const sm_intake_settings settings = {octomap_model, r_min, takeoff_radius, 0};
+    const sm_intake_settings settings = sm_usual_intake_settings(r_min);
     return (pipeline){sm_intake_create(&settings, &nothing.voxels),
                       mapper_for(&nothing, settings_for(r_min, 2, 7))};
 }
@@ -227,7 +251,7 @@ static void pipeline_free(pipeline line)
 
 static void new_space_comes_nearest_first_and_obstacles_at_once(void **state)
 {
-    pipeline line = pipeline_for(0.5, 0);
+    pipeline line = pipeline_for(0.5);
     world place = world_room((sm_box){{0, 0, 0}, {7, 15, 15}});
     sm_intake_patch(line.intake, &(sm_patch){place.voxels, SM_EMPTY_BOX}, &SM_IDENTITY, true);
     sm_intake_robot(line.intake, (sm_vec){78, 2, 2});
@@ -254,51 +278,11 @@ static void new_space_comes_nearest_first_and_obstacles_at_once(void **state)
     pipeline_free(line);
 }
 
-/* One scan from the middle of a hall, and a plan to a level point beyond the take-off radius. */
-static sm_plan_status take_off(double degrees, bool with_radius)
-{
-    const double r_min = 0.8;
-    const double radius = (r_min + VOXEL) / sin(degrees * M_PI / 360);
-    world hall = world_room((sm_box){{-60, -60, -30}, {60, 60, 30}});
-    sm_voxels_fill(&hall.voxels, sm_box_widen(hall.bounds, 1), SM_OCCUPIED);
-    sm_voxels_fill(&hall.voxels, hall.bounds, SM_FREE);
-    sm_lidar lidar = SM_DEFAULT_LIDAR;
-    lidar.vertical_fov = degrees * M_PI / 180;
-    const sm_pose sensor = {{0.06, -0.03, 0.11}, {0, 0, 0, 1}};
-    sm_sweep sweep = {0};
-    sm_lidar_sweep(&lidar, &hall.voxels, &sensor, &(sm_random){1}, &sweep);
-    sm_scan scan = {.max_range = 30};
-    sm_scan_add(&scan, sweep.hits.items, sweep.hits.count / 3, true, 0, &(sm_dropped_points){0});
-
-    pipeline line = pipeline_for(r_min, with_radius ? radius : 0);
-    sm_intake_scan(line.intake, &scan, &sensor);
-    sm_intake_commit(line.intake, 1);
-    sm_planner *planner = sm_planner_create();
-    const sm_vec goal = {radius + 2, 0.5, 0.1};
-    const sm_plan_status status = sm_planner_plan(planner, cycle(line, SIZE_MAX), sensor.position,
-                                                  goal, &(sm_plan_options){0})
-                                      .status;
-    sm_planner_destroy(planner);
-    pipeline_free(line);
-    SM_FREE(scan.points);
-    sm_sweep_free(&sweep);
-    sm_voxels_free(&hall.voxels);
-    return status;
-}
-
-static void the_takeoff_radius_leads_out_from_between_the_cones(void **state)
-{
-    assert_int_equal(take_off(30, false), SM_PLAN_UNREACHABLE);
-    assert_int_equal(take_off(45, false), SM_PLAN_UNREACHABLE);
-    assert_int_equal(take_off(30, true), SM_PLAN_OK);
-    assert_int_equal(take_off(45, true), SM_PLAN_OK);
-    assert_int_equal(take_off(90, true), SM_PLAN_OK);
-}
-
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_ray_frees_exactly_the_voxels_that_it_crosses),
+        cmocka_unit_test(a_ray_through_corners_frees_the_voxels_that_it_enters),
         cmocka_unit_test(misses_and_long_rays_clear_but_hit_nothing),
         cmocka_unit_test(belief_changes_as_fast_as_the_sensor_model_says),
         cmocka_unit_test(the_body_frees_unknown_voxels_and_never_occupied_ones),
@@ -306,7 +290,6 @@ int main(void)
         cmocka_unit_test(a_turned_patch_never_frees_what_it_holds_to_be_solid),
         cmocka_unit_test(a_patch_on_the_grid_is_exact_and_changes_only_what_differs),
         cmocka_unit_test(new_space_comes_nearest_first_and_obstacles_at_once),
-        cmocka_unit_test(the_takeoff_radius_leads_out_from_between_the_cones),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -3,15 +3,20 @@
 
 static bool read_robot(sm_call *call, sm_input *input)
 {
-    return sm_call_read_pose(call, call->request->input->robot, "the robot's pose", &input->pose);
+    const pb_input_request *request = call->request->input;
+    *(double *)input->data = request->stamp_given_case ? request->stamp : NAN;
+    return sm_input_check_stamp(call) &&
+           sm_call_read_pose(call, request->robot, "the robot's pose", &input->pose);
 }
 
 static void apply_robot(sm_input *input, sm_mission *mission)
 {
-    sm_intake_robot(mission->intake, input->pose.position);
+    const double *stamp = input->data;
+    sm_intake_robot_pose(mission->intake, &input->pose, isnan(*stamp) ? NULL : stamp);
 }
 
 const sm_input_kind sm_robot_input = {
+    .size = sizeof(double),
     .read = read_robot,
     .place = sm_input_place_sensed,
     .apply = apply_robot,

@@ -13,6 +13,7 @@
     ROW(CAMERA, camera)                                                                            \
     ROW(ZONE, zone)                                                                                \
     ROW(REMOVE_ZONE, remove_zone)                                                                  \
+    ROW(CORRECTION, correction)                                                                    \
     ROW(HOME, home)                                                                                \
     ROW(DEFAULTS, defaults)
 

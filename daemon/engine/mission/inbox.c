@@ -22,6 +22,7 @@ struct sm_inbox {
     /* As they will be once the queue is empty. */
     double resolution;
     const sm_frames *frames;
+    sm_stamp_span stamps;
     bool has_position;
     sm_vec position;
     double located_at;
@@ -46,12 +47,14 @@ void sm_inbox_destroy(sm_inbox *inbox)
     free(inbox);
 }
 
-void sm_inbox_open(sm_inbox *inbox, const sm_frames *frames, double resolution)
+void sm_inbox_open(sm_inbox *inbox, const sm_frames *frames, double resolution,
+                   sm_stamp_span stamps)
 {
     pthread_mutex_lock(&inbox->mutex);
     assert(!inbox->frames);
     inbox->frames = sm_frames_retain(frames);
     inbox->resolution = resolution;
+    inbox->stamps = stamps;
     pthread_mutex_unlock(&inbox->mutex);
 }
 
@@ -106,11 +109,13 @@ bool sm_inbox_offer(sm_inbox *inbox, sm_input *input, sm_call *call, pb_input_re
 {
     pthread_mutex_lock(&inbox->mutex);
     assert(inbox->frames && !input->sequence);
-    sm_placing placing = {*inbox->frames, call->request->frame_id, inbox->resolution};
+    sm_placing placing = {*inbox->frames, call->request->frame_id, inbox->resolution, inbox->stamps,
+                          receipt};
     const bool is_accepted =
         (!input->kind->place || input->kind->place(input, &placing)) && check_room(inbox, input);
     if (is_accepted) {
         input->arrival = call->now;
+        inbox->stamps = input->kind->ends_mission ? SM_NO_STAMPS : placing.stamps;
         enqueue(inbox, input, &placing.frames);
         receipt->sequence = input->sequence;
         receipt->queued_inputs = (uint32_t)inbox->counts.queued;

@@ -18,7 +18,8 @@ sm_inbox *sm_inbox_create(const sm_host *host);
 void sm_inbox_destroy(sm_inbox *inbox);
 
 /* Call once, before any input is offered. */
-void sm_inbox_open(sm_inbox *inbox, const sm_frames *frames, double resolution);
+void sm_inbox_open(sm_inbox *inbox, const sm_frames *frames, double resolution,
+                   sm_stamp_span stamps);
 
 /* Retains `input` and completes the receipt, or else refuses the call. */
 bool sm_inbox_offer(sm_inbox *inbox, sm_input *input, sm_call *call, pb_input_reply *receipt);

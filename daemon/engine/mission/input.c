@@ -39,6 +39,14 @@ void sm_input_release(void *input)
     free(old);
 }
 
+bool sm_input_check_stamp(sm_call *call)
+{
+    const pb_input_request *input = call->request->input;
+    return !input->stamp_given_case || fabs(input->stamp) <= SM_LATEST_STAMP ||
+           sm_call_refuse(call, SM_INVALID, "the stamp is %g; stamps are seconds, up to %g",
+                          input->stamp, SM_LATEST_STAMP);
+}
+
 bool sm_input_check_position(sm_input *input)
 {
     const sm_vec given = input->pose.position;

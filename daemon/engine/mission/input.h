@@ -14,6 +14,8 @@ typedef struct {
     sm_frames frames;
     const char *frame_id;
     double resolution;
+    sm_stamp_span stamps; /* of the mission's scans; a draft too */
+    pb_input_reply *receipt;
 } sm_placing;
 
 typedef struct {
@@ -25,7 +27,8 @@ typedef struct {
     bool (*is_slow)(const sm_call *call);
     /* Moves the input to the grid's frame, under the inbox's lock. NULL if it has no place. */
     bool (*place)(sm_input *input, sm_placing *placing);
-    /* On the thread that steps. Only an input that is always awaited may be refused here. */
+    /* On the thread that steps. Only an input that is always awaited, or that bends the map, may be
+     * refused here. */
     void (*apply)(sm_input *input, sm_mission *mission);
     void (*release)(void *data); /* what `data` points to */
 
@@ -67,6 +70,9 @@ void sm_input_drop_data(sm_input *input);
 /* Always false. */
 #define SM_INPUT_REFUSE(input, code, ...)                                                          \
     ((input)->refusal = (code), SM_FAIL(&(input)->why, __VA_ARGS__))
+
+/* Refuses the call if the input has a stamp that cannot be one. */
+bool sm_input_check_stamp(sm_call *call);
 
 /* The usual ways to `place`. Only from a sensor is an empty frame id a name like any other. */
 bool sm_input_place(sm_input *input, sm_placing *placing);

@@ -10,6 +10,9 @@ enum {
 /* Seconds. However many inputs are queued, an update follows the first of them this soon. */
 #define LONGEST_BATCH 0.1
 
+/* And a new obstacle this soon: well within the period of a scan. */
+#define LONGEST_BATCH_WITH_OBSTACLE 0.03
+
 struct sm_mapping {
     const sm_host *host;
     sm_inbox *inbox;
@@ -136,7 +139,8 @@ bool sm_mapping_load(sm_mapping *mapping, sm_mission_start *start, double now)
     mission->now = now;
     /* Never 0, however many resets follow. */
     sm_mission_begin(mission, start, mapping->host->storage, mapping->host->seed / 2 + 1);
-    sm_inbox_open(mapping->inbox, mission->draft.frames, mission->model.settings.resolution);
+    sm_inbox_open(mapping->inbox, mission->draft.frames, mission->model.settings.resolution,
+                  sm_intake_stamps(mission->intake));
     update(mapping, SIZE_MAX);
     return !mapping->is_abandoned;
 }
@@ -148,7 +152,7 @@ static void insert(sm_mapping *mapping, sm_input *input)
     const double began = read_clock(mapping);
     if (input->kind->apply)
         input->kind->apply(input, mission);
-    assert(!input->refusal || input->kind->is_always_awaited);
+    assert(!input->refusal || input->kind->is_always_awaited || input->kind->bends_map);
     sm_frames_release(mission->draft.frames);
     mission->draft.frames = sm_frames_retain(input->frames);
     mission->draft.inserted = input->sequence;
@@ -188,6 +192,11 @@ double sm_mapping_step(sm_mapping *mapping, double now)
         mapping->batch_ends = sm_max(mapping->update_due, now + LONGEST_BATCH);
     if (input)
         insert(mapping, input);
+    /* The rate paces new free space. An obstacle waits for nothing but the inputs behind it. */
+    if (sm_intake_has_new_obstacle(mission->intake)) {
+        mapping->update_due = -INFINITY;
+        mapping->batch_ends = sm_min(mapping->batch_ends, now + LONGEST_BATCH_WITH_OBSTACLE);
+    }
 
     const sm_view *draft = &mission->draft;
     const bool is_awaited = awaited > draft->intake.sequence && awaited <= draft->inserted;

@@ -24,6 +24,8 @@ void sm_mission_start_free(sm_mission_start *start)
 {
     sm_voxels_free(&start->voxels);
     sm_voxels_free(&start->seen);
+    sm_voxels_free(&start->assumed);
+    sm_pages_free(&start->pages);
     free((void *)start->record.zones);
     start->record.zones = NULL;
     start->record.zone_count = 0;
@@ -34,9 +36,7 @@ void sm_mission_start_free(sm_mission_start *start)
 void sm_mission_limit_growth(sm_mission *mission)
 {
     const sm_engine_settings *settings = mission->settings;
-    mission->draft.map_bytes =
-        sm_mapper_bytes(mission->mapper) +
-        sm_intake_block_count(mission->intake) * (sizeof(sm_voxel_block) + SM_BLOCK_VOXELS);
+    mission->draft.map_bytes = sm_mapper_bytes(mission->mapper) + sm_intake_bytes(mission->intake);
     const bool has_room = (double)mission->draft.map_bytes < settings->memory_limit * (1 << 20);
     sm_intake_limit(mission->intake, has_room ? sm_settings_max_blocks(settings) : 0);
 }
@@ -46,6 +46,20 @@ static void make_layers(sm_mission *mission, sm_voxels *prior, uint64_t version)
     mission->intake = sm_intake_create(&mission->settings->intake, prior);
     mission->mapper = sm_mapper_create(&mission->model, sm_best_kernels(), version);
     sm_mission_limit_growth(mission);
+}
+
+/* False if what is stored no longer matches the intake. */
+static bool resume_intake(sm_intake *intake, sm_mission_start *start)
+{
+    const sm_mission_record *record = &start->record;
+    /* Format 1 did not say which free voxels were assumed, so any may have been. */
+    const bool is_unmarked = record->unknown_is_free && sm_pages_are_empty(&start->pages);
+    const bool is_sound =
+        sm_intake_resume(intake, record->has_home ? &record->home : NULL,
+                         record->has_takeoff ? &record->takeoff : NULL, &start->pages);
+    if (is_unmarked)
+        sm_intake_mark_assumed(intake, NULL);
+    return is_sound;
 }
 
 void sm_mission_begin(sm_mission *mission, sm_mission_start *start, const sm_storage *storage,
@@ -63,13 +77,14 @@ void sm_mission_begin(sm_mission *mission, sm_mission_start *start, const sm_sto
                                .unknown_is_free = record->unknown_is_free,
                                .cloud_points = record->cloud_points};
     make_layers(mission, &start->voxels, 0);
-    if (start->is_restored)
-        sm_intake_resume(mission->intake, record->has_home ? &record->home : NULL,
-                         record->has_takeoff ? &record->takeoff : NULL);
+    sm_intake_mark_assumed(mission->intake, &start->assumed);
+    const bool is_stored_whole = start->is_restored && resume_intake(mission->intake, start);
     for (size_t i = 0; i < record->zone_count; i++)
         sm_mapper_put_zone(mission->mapper, &record->zones[i]);
     sm_mapper_put_seen(mission->mapper, &start->seen);
     sm_saver_init(&mission->saver, storage, record, start->is_restored);
+    if (start->is_restored && !is_stored_whole)
+        mission->saver.next_kind = SM_CHANGE_WHOLE;
     sm_mission_start_free(start);
 }
 

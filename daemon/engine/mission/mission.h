@@ -10,7 +10,9 @@
 typedef struct {
     sm_mission_record record; /* its zones are owned */
     sm_voxels voxels, seen;
-    sm_model model; /* see sm_mission_start_fit */
+    sm_voxels assumed; /* of a map file: its free voxels are those that were never seen */
+    sm_pages pages;    /* of a stored mission */
+    sm_model model;    /* see sm_mission_start_fit */
     bool is_restored, is_from_file;
 } sm_mission_start;
 

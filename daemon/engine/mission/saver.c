@@ -64,7 +64,7 @@ void sm_saver_save(sm_saver *saver, sm_intake *intake, const sm_map *map, const 
     sm_stored change = {0};
     if (saver->last_record.count || sm_mission_has_content(&record, sm_intake_block_count(intake)))
         add_record(saver, &record, whole, now, &change.mission);
-    sm_intake_take_changes(intake, map, whole, &change.voxels, &change.seen);
+    sm_intake_take_changes(intake, map, whole, &change.voxels, &change.seen, &change.pages);
     if (whole || !sm_stored_is_empty(&change) || view->inserted != saver->last_sequence)
         storage->put(storage->store, &change, kind, view->inserted);
     sm_stored_free(&change);

@@ -9,6 +9,7 @@
     ROW(INPUT, input)                                                                              \
     ROW(OCCUPANCY, occupancy)                                                                      \
     ROW(SAVE, save)                                                                                \
+    ROW(TRACK, track)                                                                              \
     ROW(WALLS, walls)                                                                              \
     ROW(MATRIX, matrix)                                                                            \
     ROW(CLEARANCE, clearance)                                                                      \

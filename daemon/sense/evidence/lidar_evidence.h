@@ -1,0 +1,22 @@
+/* The default sensor model. A return that is not dust makes its voxel occupied at once, and the
+ * voxel stays so until it is seen to be empty. docs/method.md gives the reasons. */
+#pragma once
+
+#include "daemon/sense/evidence/dust.h"
+#include "daemon/sense/evidence/tracer.h"
+
+typedef struct {
+    double noise; /* how far a return may lie from what it hit, in voxels */
+    sm_dust *dust;
+    /* Of the scan at hand. */
+    sm_suspects suspects;
+    SM_ARRAY(struct sm_suspect_ray) suspect_rays;
+} sm_lidar_evidence;
+
+/* `range_noise` is the standard deviation of a range, in voxels. */
+void sm_lidar_evidence_init(sm_lidar_evidence *evidence, double range_noise);
+void sm_lidar_evidence_free(sm_lidar_evidence *evidence);
+
+/* Makes specks of the rays that ended on dust, and returns how many they are. */
+size_t sm_lidar_evidence_insert(sm_lidar_evidence *evidence, sm_rays *rays, sm_sensed *sensed,
+                                sm_sightings *seen);

@@ -1,0 +1,209 @@
+#include "daemon/sense/history/compose.h"
+
+#include "daemon/sense/bits.h"
+#include "daemon/sense/history/resample.h"
+
+enum {
+    /* A surface covers nearly all of a square of 5 x 5 voxels. A cable, however blurred, cannot. */
+    HALF_SQUARE = 2,
+    FEWEST_IN_SURFACE = 22,
+};
+
+typedef struct {
+    sm_block_bits free, occupied, assumed, viewed, pinned_walls;
+    sm_block_bits
+        hollowed; /* occupied, but a newer submap's rays passed all round and hit nothing */
+    sm_pin_list pins;
+    size_t next_pin;
+} draft;
+
+typedef struct {
+    const sm_cell_set *places;
+    draft *drafts; /* in the order of `places` */
+    uint64_t last_key;
+    draft *last;
+} composition;
+
+/* NULL for a block that is not being made. */
+static draft *draft_at(composition *making, sm_cell voxel)
+{
+    const sm_cell place = sm_block_of(voxel);
+    if (sm_cell_key(place) != making->last_key) {
+        const uint32_t number = sm_cell_set_find(making->places, place);
+        making->last = number == SM_NONE ? NULL : &making->drafts[number];
+        making->last_key = sm_cell_key(place);
+    }
+    return making->last;
+}
+
+static void lay_pins(draft *block, size_t before)
+{
+    for (;
+         block->next_pin < block->pins.count && block->pins.items[block->next_pin].before <= before;
+         block->next_pin++) {
+        const sm_pin *pin = &block->pins.items[block->next_pin];
+        sm_block_bits *planes[] = {&block->free, &block->occupied, &block->assumed,
+                                   &block->hollowed};
+        for (size_t i = 0; i < SM_COUNT(planes); i++)
+            sm_bits_remove(planes[i], &pin->decided);
+        sm_bits_add(&block->free, &pin->said.free);
+        sm_bits_add(&block->occupied, &pin->said.occupied);
+        sm_bits_add(&block->pinned_walls, &pin->said.occupied);
+        sm_bits_add(&block->assumed, &pin->assumed);
+    }
+}
+
+static void land(void *context, sm_cell voxel, sm_carried what)
+{
+    draft *block = draft_at(context, voxel);
+    if (!block)
+        return;
+    sm_block_bits *planes[] = {[SM_CARRIED_HIT] = &block->occupied,
+                               [SM_CARRIED_FREE] = &block->free,
+                               [SM_CARRIED_VIEW] = &block->viewed};
+    sm_bits_put(planes[what], sm_block_slot(voxel), true);
+    if (what == SM_CARRIED_HIT)
+        sm_bits_put(&block->hollowed, sm_block_slot(voxel), false);
+}
+
+/* False if it reaches none of the blocks. */
+static bool lay_submap(composition *making, const sm_moved_submap *submap, size_t number,
+                       double inward)
+{
+    sm_footprint footprint = {0};
+    sm_footprint_add(&footprint, submap);
+    bool reaches = false;
+    for (size_t i = 0; i < footprint.boxes.count; i++) {
+        draft *block = draft_at(making, footprint.boxes.items[i].low);
+        if (!block)
+            continue;
+        reaches = true;
+        lay_pins(block, number);
+        sm_resampled said;
+        sm_submap_sample(submap, footprint.places.cells.items[i], footprint.boxes.items[i],
+                         &block->occupied, &said);
+        sm_bits_add(&block->free, &said.passed);
+        sm_bits_remove(&block->occupied, &said.gone);
+        sm_bits_add(&block->hollowed, &said.hollowed);
+        sm_bits_keep(&block->hollowed, &block->occupied);
+    }
+    sm_footprint_free(&footprint);
+    if (reaches)
+        sm_carry(submap, inward, land, making);
+    return reaches;
+}
+
+static sm_box square_round(sm_cell voxel)
+{
+    return sm_box_widen((sm_box){voxel, voxel}, HALF_SQUARE);
+}
+
+static bool is_hollowed(composition *making, sm_cell voxel)
+{
+    const draft *block = draft_at(making, voxel);
+    return block && sm_block_bit(&block->hollowed, voxel);
+}
+
+static bool is_in_hollowed_surface(composition *making, sm_cell middle)
+{
+    const sm_box near = square_round(middle);
+    const int side = 2 * HALF_SQUARE + 1;
+    uint32_t shadows[3] = {0};
+    SM_EACH_IN_BOX (voxel, near)
+        if (is_hollowed(making, voxel)) {
+            const sm_cell in = sm_cell_sub(voxel, near.low);
+            shadows[0] |= 1U << (in.y * side + in.z);
+            shadows[1] |= 1U << (in.z * side + in.x);
+            shadows[2] |= 1U << (in.x * side + in.y);
+        }
+    return sm_max_int(__builtin_popcount(shadows[0]),
+                      sm_max_int(__builtin_popcount(shadows[1]), __builtin_popcount(shadows[2]))) >=
+           FEWEST_IN_SURFACE;
+}
+
+/* A door that was seen shut and later, with the odometry adrift, seen open, was never seen to go.
+ * But no ray passes through a door, as one does beside a cable. */
+static void open_doors(composition *making)
+{
+    for (size_t i = 0; i < making->places->cells.count; i++)
+        SM_EACH_BIT (slot, &making->drafts[i].hollowed) {
+            const sm_cell middle = sm_block_voxel(making->places->cells.items[i], slot);
+            const sm_box near = square_round(middle);
+            if (!is_in_hollowed_surface(making, middle))
+                continue;
+            SM_EACH_IN_BOX (voxel, near)
+                if (is_hollowed(making, voxel))
+                    sm_bits_put(&making->last->occupied, sm_block_slot(voxel), false);
+        }
+}
+
+static void install(draft *block, sm_cell place, sm_sensed *sensed)
+{
+    sm_bits_remove(&block->assumed, &block->free);
+    sm_voxel_block made = {block->free, block->occupied};
+    sm_bits_add(&made.free, &block->assumed);
+    sm_bits_remove(&made.free, &made.occupied);
+    sm_block_bits everything;
+    memset(&everything, 0xff, sizeof everything);
+    sm_sensed_overwrite(sensed, place, &made, &everything);
+    const uint32_t number = sm_cell_set_find(&sensed->voxels.places, place);
+    if (number == SM_NONE)
+        return;
+    sm_sensed_mark_assumed(sensed, number, &block->assumed);
+    sm_sensed_forget(sensed, number);
+}
+
+/* A viewed voxel is carried by its centre and its wall by a spot, so they may land a voxel apart.
+ */
+static void find_viewed(composition *making, sm_voxels *viewed)
+{
+    for (size_t i = 0; i < making->places->cells.count; i++) {
+        const sm_cell place = making->places->cells.items[i];
+        sm_voxels_edit(viewed, place)->free = making->drafts[i].pinned_walls;
+        SM_EACH_BIT (slot, &making->drafts[i].viewed) {
+            const sm_cell landed = sm_block_voxel(place, slot);
+            const bool is_wall = sm_block_slot_bit(&making->drafts[i].occupied, slot);
+            const sm_box near = sm_box_widen((sm_box){landed, landed}, !is_wall);
+            SM_EACH_IN_BOX (voxel, near) {
+                const draft *block = draft_at(making, voxel);
+                if (block && sm_block_bit(&block->occupied, voxel))
+                    sm_bits_put(&sm_voxels_edit(viewed, sm_block_of(voxel))->occupied,
+                                sm_block_slot(voxel), true);
+            }
+        }
+    }
+}
+
+size_t sm_compose(const sm_sources *sources, const sm_cell_set *places, sm_sensed *sensed,
+                  sm_voxels *viewed)
+{
+    const double voxel = sensed->voxels.resolution;
+    composition making = {.places = places, .drafts = sm_alloc(places->cells.count, sizeof(draft))};
+    sm_box bounds = SM_EMPTY_BOX;
+    for (size_t i = 0; i < places->cells.count; i++) {
+        bounds = sm_box_union(bounds, sm_block_box(places->cells.items[i]));
+        sm_pins_read(sources->pins, places->cells.items[i], sources->packer,
+                     &making.drafts[i].pins);
+    }
+    sm_submap_voxels voxels = {0};
+    size_t read = 0;
+    for (size_t number = 0; number < sources->submaps->count; number++) {
+        const sm_submap *submap = &sources->submaps->items[number];
+        const sm_moved_submap moved = sm_moved(&voxels, &submap->placed, voxel);
+        if (submap->packed.count && !sm_box_is_empty(submap->bounds) &&
+            !sm_box_is_empty(sm_box_overlap(sm_moved_box(&moved.pose, submap->bounds), bounds)) &&
+            sm_submap_unpack(submap, sources->packer, &voxels))
+            read += lay_submap(&making, &moved, number, sources->inward);
+    }
+    sm_submap_voxels_free(&voxels);
+    for (size_t i = 0; i < places->cells.count; i++) {
+        lay_pins(&making.drafts[i], SIZE_MAX);
+        SM_FREE(making.drafts[i].pins);
+    }
+    open_doors(&making);
+    find_viewed(&making, viewed);
+    for (size_t i = 0; i < places->cells.count; i++)
+        install(&making.drafts[i], places->cells.items[i], sensed);
+    free(making.drafts);
+    return read;
+}

@@ -1,0 +1,340 @@
+#include "daemon/sense/history/history.h"
+
+#include <assert.h>
+
+#include "daemon/sense/bits.h"
+#include "daemon/sense/history/compose.h"
+#include "daemon/sense/history/resample.h"
+#include "daemon/sense/motion.h"
+
+enum {
+    /* A robot that hovers drifts too. */
+    MOST_SCANS = 600,
+};
+
+/* Voxels flown. Over this, an odometry drifts by a fraction of one. Shorter submaps overlap more,
+ * and so take more room. */
+#define SUBMAP_LENGTH 40.0
+
+/* Seconds. A stamp this much before the last is from a clock that was set back, and not late. */
+#define LATEST_SCAN 1.0
+
+void sm_history_init(sm_history *history)
+{
+    *history = (sm_history){.newest_stamped = SM_NONE};
+}
+
+void sm_history_free(sm_history *history)
+{
+    SM_EACH (submap, history->submaps)
+        sm_submap_free(submap);
+    SM_FREE(history->submaps);
+    sm_sightings_free(&history->open[0].seen);
+    sm_sightings_free(&history->open[1].seen);
+    sm_pins_free(&history->pins);
+    sm_id_set_free(&history->unstored_places);
+    sm_id_set_free(&history->unstored_contents);
+    if (history->packer)
+        sm_packer_destroy(history->packer);
+    sm_history_init(history);
+}
+
+static void pin_all(sm_history *history, sm_sensed *sensed)
+{
+    for (uint32_t number = 0; number < sensed->voxels.blocks.count; number++) {
+        sm_pin pin = {.said = *sm_sensed_block(sensed, number)};
+        const sm_block_memory *memory = sensed->memories.items[number];
+        if (sensed->assumed.items[number])
+            pin.assumed = *sensed->assumed.items[number];
+        sm_bits_remove(&pin.said.free, &pin.assumed);
+        /* What the body swept moves with the track. */
+        if (memory && !history->has_unstamped_scans && number >= sensed->doubted_blocks)
+            sm_bits_remove(&pin.said.free, &memory->weak);
+        pin.decided = pin.said.free;
+        sm_bits_add(&pin.decided, &pin.said.occupied);
+        sm_pins_add(&history->pins, sm_sensed_place(sensed, number), &pin, history->packer);
+    }
+}
+
+static void pack(sm_history *history, sm_open_submap *open, const sm_sensed *sensed)
+{
+    if (!open->is_open || open->is_packed)
+        return;
+    sm_submap_pack(&history->submaps.items[open->number], &open->seen, sensed, history->packer);
+    sm_id_set_add(&history->unstored_contents, open->number);
+    open->is_packed = true;
+}
+
+/* Both at once, so that a pin can be older than every open submap and newer than every other. */
+static void close_submaps(sm_history *history, const sm_sensed *sensed)
+{
+    for (sm_open_submap *open = history->open; open < history->open + 2; open++) {
+        pack(history, open, sensed);
+        sm_sightings_clear(&open->seen);
+        open->is_open = false;
+    }
+}
+
+static const sm_stamped_pose *last_scan_of(const sm_history *history, int lidar)
+{
+    if (history->newest_stamped == SM_NONE)
+        return NULL;
+    const sm_submap *newest = &history->submaps.items[history->newest_stamped];
+    for (size_t i = newest->scans.count; i-- > 0;)
+        if (newest->scans.items[i].lidar == lidar)
+            return &newest->scans.items[i];
+    return NULL;
+}
+
+static void open_submap(sm_history *history, const sm_scan_arrival *arrival, bool is_set_back)
+{
+    const sm_scan *scan = arrival->scan;
+    sm_submap submap = {.begins_with_jump = arrival->has_jumped,
+                        .first_track_point = history->fixed_track,
+                        .target = SM_IDENTITY,
+                        .placed = SM_IDENTITY,
+                        .last_shift = SM_IDENTITY,
+                        .bounds = SM_EMPTY_BOX};
+    if (scan->has_stamp && history->newest_stamped != SM_NONE) {
+        const sm_submap *last = &history->submaps.items[history->newest_stamped];
+        const sm_stamped_pose *before = last_scan_of(history, scan->lidar);
+        submap.clock = last->clock + is_set_back;
+        submap.first_track_point = arrival->track_points;
+        /* So that a key pose between the two submaps has a scan on either side. */
+        if (before && !is_set_back && !arrival->has_jumped)
+            SM_PUSH(submap.scans, (sm_stamped_pose){before->stamp, before->lidar,
+                                                    sm_pose_compose(&last->placed, &before->pose)});
+    }
+    sm_open_submap *open = &history->open[scan->has_stamp];
+    *open = (sm_open_submap){.is_open = true,
+                             .number = (uint32_t)history->submaps.count,
+                             .seen = open->seen,
+                             .last_position = arrival->pose.position};
+    history->newest_stamped = scan->has_stamp ? open->number : history->newest_stamped;
+    sm_id_set_add(&history->unstored_places, open->number);
+    SM_PUSH(history->submaps, submap);
+}
+
+void sm_history_expect(sm_history *history, const sm_scan_arrival *arrival, sm_sensed *sensed)
+{
+    const sm_scan *scan = arrival->scan;
+    if (!history->packer && !scan->has_stamp) {
+        history->has_unstamped_scans = true;
+        history->fixed_track = arrival->track_points + 1;
+        return;
+    }
+    if (!history->packer) {
+        history->packer = sm_packer_create();
+        pin_all(history, sensed);
+    }
+    const sm_stamped_pose *before = scan->has_stamp ? last_scan_of(history, scan->lidar) : NULL;
+    const bool is_set_back = before && scan->stamp < before->stamp - LATEST_SCAN;
+    history->clock_resets += is_set_back;
+    sm_open_submap *open = &history->open[scan->has_stamp];
+    if (open->is_open && scan->lidar == open->lidar) {
+        open->travelled += sm_distance(open->last_position, arrival->pose.position);
+        open->last_position = arrival->pose.position;
+    }
+    if (open->is_open && (is_set_back || arrival->has_jumped || open->scans >= MOST_SCANS ||
+                          open->travelled > SUBMAP_LENGTH * sensed->voxels.resolution))
+        close_submaps(history, sensed);
+    if (!open->is_open) {
+        open_submap(history, arrival, is_set_back);
+        open->lidar = scan->lidar;
+    }
+    open->scans++;
+    open->is_packed = false;
+    /* A stamp that repeats means the first scan that had it. */
+    sm_submap *submap = &history->submaps.items[open->number];
+    before = scan->has_stamp ? last_scan_of(history, scan->lidar) : NULL;
+    if (scan->has_stamp && !(before && before->stamp == scan->stamp))
+        SM_PUSH(submap->scans, (sm_stamped_pose){scan->stamp, scan->lidar, arrival->pose});
+}
+
+void sm_history_record(sm_history *history, bool has_stamp, const sm_sightings *seen)
+{
+    sm_open_submap *open = &history->open[has_stamp];
+    for (size_t i = 0; open->is_open && i < seen->blocks.ids.count; i++) {
+        const sm_sighting *sighting = &seen->sightings.items[i];
+        sm_sighting *kept = sm_sightings_edit(&open->seen, seen->blocks.ids.items[i]);
+        sm_block_bits passed = sighting->passed;
+        sm_bits_remove(&passed, &sighting->sheltered);
+        sm_bits_add(&kept->passed, &passed);
+        sm_bits_add(&kept->hit, &sighting->hit);
+        sm_bits_add(&kept->gone, &sighting->gone);
+    }
+}
+
+void sm_history_pin(sm_history *history, sm_cell place, sm_pin *pin, const sm_sensed *sensed)
+{
+    if (!history->packer)
+        return;
+    const uint32_t number = sm_cell_set_find(&sensed->voxels.places, place);
+    pin->before = (uint32_t)history->submaps.count;
+    for (sm_open_submap *open = history->open; open < history->open + 2; open++) {
+        if (open->is_open && open->number < pin->before)
+            pin->before = open->number;
+        sm_sighting *overruled = sm_sightings_find(&open->seen, number);
+        if (!overruled)
+            continue;
+        sm_bits_remove(&overruled->passed, &pin->decided);
+        sm_bits_remove(&overruled->hit, &pin->decided);
+        sm_bits_remove(&overruled->gone, &pin->decided);
+        open->is_packed = false;
+    }
+    sm_pins_add(&history->pins, place, pin, history->packer);
+}
+
+void sm_history_void_scans(sm_history *history)
+{
+    for (uint32_t number = 0; number < history->submaps.count; number++)
+        if (history->submaps.items[number].packed.count) {
+            SM_FREE(history->submaps.items[number].packed);
+            sm_id_set_add(&history->unstored_contents, number);
+        }
+    for (sm_open_submap *open = history->open; open < history->open + 2; open++)
+        sm_sightings_clear(&open->seen);
+}
+
+void sm_history_view(sm_history *history, const sm_voxels *viewed, const sm_sensed *sensed)
+{
+    sm_open_submap *open = &history->open[history->open[1].is_open];
+    for (size_t i = 0; open->is_open && i < viewed->blocks.count; i++) {
+        const uint32_t number =
+            sm_cell_set_find(&sensed->voxels.places, viewed->places.cells.items[i]);
+        assert(number != SM_NONE);
+        sm_bits_add(&sm_sightings_edit(&open->seen, number)->viewed,
+                    &viewed->blocks.items[i].occupied);
+        open->is_packed = false;
+    }
+}
+
+/* The furthest that any of it lies from where it belongs, in voxels. */
+static double displacement(const sm_submap *submap, double voxel)
+{
+    const sm_cell scanned = sm_cell_at(sm_scale(submap->scans.items[0].pose.position, 1 / voxel));
+    const sm_box box = sm_box_union(submap->bounds, sm_box_widen((sm_box){scanned, scanned}, 1));
+    double most = 0;
+    for (int corner = 0; corner < 8; corner++) {
+        const sm_vec at = sm_scale((sm_vec){corner & 1 ? box.low.x : box.high.x,
+                                            corner & 2 ? box.low.y : box.high.y,
+                                            corner & 4 ? box.low.z : box.high.z},
+                                   voxel);
+        most = sm_max(most, sm_distance(sm_pose_apply(&submap->target, at),
+                                        sm_pose_apply(&submap->placed, at)));
+    }
+    return most / voxel;
+}
+
+static void measure_open(sm_history *history, const sm_sensed *sensed)
+{
+    const sm_open_submap *open = &history->open[1];
+    if (!open->is_open)
+        return;
+    sm_box *bounds = &history->submaps.items[open->number].bounds;
+    SM_EACH (number, open->seen.blocks.ids)
+        *bounds = sm_box_union(*bounds, sm_block_box(sm_sensed_place(sensed, *number)));
+}
+
+void sm_history_correct(sm_history *history, const sm_correction *correction,
+                        const sm_sensed *sensed, sm_bending *bending)
+{
+    const double voxel = sensed->voxels.resolution;
+    sm_id_set changed = {0};
+    *bending =
+        (sm_bending){.unmatched = sm_key_poses_apply(&history->submaps, correction, &changed)};
+    SM_EACH (submap, history->submaps)
+        submap->last_shift = SM_IDENTITY;
+    measure_open(history, sensed);
+    sm_footprint footprint = {0};
+    sm_submap_voxels voxels = {0};
+    SM_EACH (number, changed.ids) {
+        sm_submap *submap = &history->submaps.items[*number];
+        sm_id_set_add(&history->unstored_places, *number);
+        if (displacement(submap, voxel) < 0.5)
+            continue;
+        close_submaps(history, sensed);
+        sm_submap_unpack(submap, history->packer, &voxels);
+        const sm_moved_submap before = sm_moved(&voxels, &submap->placed, voxel);
+        const sm_moved_submap after = sm_moved(&voxels, &submap->target, voxel);
+        sm_footprint_add(&footprint, &before);
+        sm_footprint_add(&footprint, &after);
+        submap->last_shift = sm_pose_shift(&submap->placed, &submap->target);
+        submap->placed = submap->target;
+        bending->submaps_moved++;
+    }
+    sm_submap_voxels_free(&voxels);
+    sm_id_set_free(&changed);
+    SM_FREE(footprint.boxes);
+    bending->places = footprint.places;
+}
+
+void sm_history_compose(sm_history *history, double inward, sm_sensed *sensed, sm_bending *bending)
+{
+    const sm_sources sources = {&history->submaps, &history->pins, history->packer, inward};
+    bending->submaps_read = sm_compose(&sources, &bending->places, sensed, &bending->viewed);
+}
+
+sm_stamp_span sm_history_span(const sm_history *history)
+{
+    sm_stamp_span span = SM_NO_STAMPS;
+    SM_EACH (submap, history->submaps)
+        SM_EACH (scan, submap->scans)
+            span = sm_stamp_span_with(span, scan->stamp);
+    return span;
+}
+
+size_t sm_history_bytes(const sm_history *history)
+{
+    size_t bytes = history->pins.bytes;
+    SM_EACH (submap, history->submaps)
+        bytes += sm_submap_bytes(submap);
+    return bytes;
+}
+
+void sm_history_store(sm_history *history, bool whole, const sm_sensed *sensed, sm_pages *pages)
+{
+    pack(history, &history->open[0], sensed);
+    pack(history, &history->open[1], sensed);
+    for (uint32_t number = 0; whole && number < history->submaps.count; number++) {
+        sm_id_set_add(&history->unstored_places, number);
+        sm_id_set_add(&history->unstored_contents, number);
+    }
+    SM_EACH (number, history->unstored_places.ids)
+        sm_submap_store_place(&history->submaps.items[*number], *number, pages);
+    SM_EACH (number, history->unstored_contents.ids)
+        sm_submap_store_contents(&history->submaps.items[*number], *number, pages);
+    if (history->packer &&
+        (whole || history->unstored_places.ids.count || history->pins.unstored.ids.count)) {
+        sm_bytes *counts = sm_page_begin(&pages->layers[SM_PAGE_ROBOT], sm_page_numbered(2));
+        sm_page_put_number(counts, (double)history->submaps.count);
+        sm_page_put_number(counts, (double)history->pins.packed.pages.count);
+    }
+    sm_id_set_clear(&history->unstored_places);
+    sm_id_set_clear(&history->unstored_contents);
+    sm_pins_store(&history->pins, whole, &pages->layers[SM_PAGE_PINS]);
+}
+
+bool sm_history_restore(sm_history *history, sm_pages *pages, double voxel)
+{
+    const size_t count = pages->layers[SM_PAGE_SUBMAP_SCANS].pages.count;
+    const size_t pinned = pages->layers[SM_PAGE_PINS].pages.count;
+    sm_page_reader counts = {.page =
+                                 sm_page_find(&pages->layers[SM_PAGE_ROBOT], sm_page_numbered(2))};
+    /* With a submap or a pin missing, a correction would lose the obstacles that it held. */
+    bool is_whole = sm_page_number(&counts) == (double)count;
+    is_whole &= sm_page_number(&counts) == (double)pinned;
+    for (uint32_t number = 0; is_whole && number < count; number++) {
+        SM_EXTEND(history->submaps, (size_t)number + 1);
+        is_whole = sm_submap_restore(&SM_LAST(history->submaps), number, pages, voxel);
+        history->newest_stamped =
+            SM_LAST(history->submaps).scans.count ? number : history->newest_stamped;
+    }
+    if (!is_whole || !count) {
+        sm_history_free(history);
+        return is_whole;
+    }
+    history->packer = sm_packer_create();
+    sm_pins_restore(&history->pins, &pages->layers[SM_PAGE_PINS]);
+    return true;
+}

@@ -1,0 +1,193 @@
+#include "daemon/sense/history/submap.h"
+
+#include "daemon/sense/bits.h"
+
+enum {
+    PLANES = 4,
+    BLOCK_SIZE = sizeof(sm_cell) + PLANES * sizeof(sm_block_bits),
+};
+
+/* The layout: a count of blocks, their places, each plane for all of them, and the spots. Like lies
+ * beside like, which packs best. */
+static size_t planes_begin(size_t count)
+{
+    return sizeof(uint32_t) + count * sizeof(sm_cell);
+}
+
+static uint8_t spot_of(const sm_block_memory *memory, int slot)
+{
+    const sm_spot *spot = memory ? sm_spots_find(&memory->spots, slot) : NULL;
+    const uint8_t *mean = spot && spot->returns ? spot->mean : (const uint8_t[]){128, 128, 128};
+    return (uint8_t)(mean[0] >> 6 | mean[1] >> 6 << 2 | mean[2] >> 6 << 4);
+}
+
+/* A row of voxels is most like the one below it, so only their difference is kept. */
+static void take_differences(sm_block_bits *bits)
+{
+    for (int row = SM_BLOCK_ROWS - 1; row >= SM_BLOCK_SIDE; row--)
+        bits->rows[row] ^= bits->rows[row - SM_BLOCK_SIDE];
+}
+
+static void sum_differences(sm_block_bits *bits)
+{
+    for (int row = SM_BLOCK_SIDE; row < SM_BLOCK_ROWS; row++)
+        bits->rows[row] ^= bits->rows[row - SM_BLOCK_SIDE];
+}
+
+void sm_submap_pack(sm_submap *submap, const sm_sightings *seen, const sm_sensed *sensed,
+                    sm_packer *packer)
+{
+    const uint32_t count = (uint32_t)seen->blocks.ids.count;
+    sm_bytes plain = {0};
+    sm_bytes spots = {0};
+    SM_RESIZE(plain, sizeof count + (size_t)count * BLOCK_SIZE);
+    memcpy(plain.items, &count, sizeof count);
+    sm_block_bits *planes = (sm_block_bits *)(plain.items + planes_begin(count));
+    submap->bounds = SM_EMPTY_BOX;
+    for (size_t i = 0; i < count; i++) {
+        const uint32_t number = seen->blocks.ids.items[i];
+        const sm_cell place = sm_sensed_place(sensed, number);
+        sm_sighting sighting = seen->sightings.items[i];
+        const sm_block_bits *occupied = &sm_sensed_block(sensed, number)->occupied;
+        sm_bits_keep(&sighting.hit, occupied);
+        sm_bits_remove(&sighting.gone, occupied);
+        sm_bits_add(&sighting.passed, &sighting.gone);
+        sm_bits_remove(&sighting.passed, &sighting.hit);
+        SM_EACH_BIT (slot, &sighting.hit)
+            SM_PUSH(spots, spot_of(sensed->memories.items[number], slot));
+        take_differences(&sighting.passed);
+        memcpy(plain.items + planes_begin(i), &place, sizeof place);
+        planes[i] = sighting.passed;
+        planes[count + i] = sighting.hit;
+        planes[2 * count + i] = sighting.gone;
+        planes[3 * count + i] = sighting.viewed;
+        submap->bounds = sm_box_union(submap->bounds, sm_block_box(place));
+    }
+    sm_bytes_append(&plain, spots.items, spots.count);
+    sm_pack(packer, plain.items, plain.count, &submap->packed);
+    SM_FREE(plain);
+    SM_FREE(spots);
+}
+
+static bool lay_out(sm_submap_voxels *voxels)
+{
+    const sm_bytes *plain = &voxels->bytes;
+    uint32_t count = 0;
+    if (plain->count < sizeof count)
+        return false;
+    memcpy(&count, plain->items, sizeof count);
+    size_t size = sizeof count + (size_t)count * BLOCK_SIZE;
+    if (size > plain->count)
+        return false;
+    sm_block_bits *planes = (sm_block_bits *)(plain->items + planes_begin(count));
+    voxels->passed = planes;
+    voxels->hit = planes + count;
+    voxels->gone = planes + 2 * (size_t)count;
+    voxels->viewed = planes + 3 * (size_t)count;
+    voxels->spots = plain->items + size;
+    for (size_t i = 0; i < count; i++) {
+        sm_cell place;
+        memcpy(&place, plain->items + planes_begin(i), sizeof place);
+        if (!sm_is_block_on_grid(place) || sm_cell_set_add(&voxels->places, place) != i)
+            return false;
+        sum_differences(&planes[i]);
+        size += (size_t)sm_block_bits_count(&voxels->hit[i]);
+    }
+    return size == plain->count;
+}
+
+bool sm_submap_unpack(const sm_submap *submap, sm_packer *packer, sm_submap_voxels *voxels)
+{
+    const size_t most = (size_t)SM_MAX_BLOCKS * (BLOCK_SIZE + SM_BLOCK_VOXELS);
+    sm_cell_set_free(&voxels->places);
+    if (!submap->packed.count ||
+        (sm_unpack(packer, &submap->packed, most, &voxels->bytes) && lay_out(voxels)))
+        return true;
+    sm_cell_set_free(&voxels->places);
+    return false;
+}
+
+void sm_submap_voxels_free(sm_submap_voxels *voxels)
+{
+    sm_cell_set_free(&voxels->places);
+    SM_FREE(voxels->bytes);
+}
+
+void sm_submap_store_place(const sm_submap *submap, size_t number, sm_pages *pages)
+{
+    sm_bytes *page = sm_page_begin(&pages->layers[SM_PAGE_SUBMAP_PLACE], sm_page_numbered(number));
+    sm_page_put_pose(page, &submap->target);
+    sm_page_put_pose(page, &submap->placed);
+    SM_EACH (key, submap->keys) {
+        sm_page_put_number(page, key->stamp);
+        sm_page_put_pose(page, &key->correction);
+    }
+}
+
+void sm_submap_store_contents(const sm_submap *submap, size_t number, sm_pages *pages)
+{
+    const sm_cell key = sm_page_numbered(number);
+    sm_bytes_append(sm_page_begin(&pages->layers[SM_PAGE_SUBMAP_VOXELS], key), submap->packed.items,
+                    submap->packed.count);
+    sm_bytes *page = sm_page_begin(&pages->layers[SM_PAGE_SUBMAP_SCANS], key);
+    const sm_box bounds = submap->packed.count && !sm_box_is_empty(submap->bounds)
+                              ? submap->bounds
+                              : (sm_box){{1, 1, 1}, {0, 0, 0}};
+    sm_page_put_number(page, submap->clock);
+    sm_page_put_number(page, submap->begins_with_jump);
+    sm_page_put_number(page, submap->first_track_point);
+    sm_page_put_point(page, sm_cell_corner(bounds.low));
+    sm_page_put_point(page, sm_cell_corner(bounds.high));
+    sm_page_put_number(page, submap->packed.count > 0);
+    SM_EACH (scan, submap->scans) {
+        sm_page_put_number(page, scan->stamp);
+        sm_page_put_number(page, scan->lidar);
+        sm_page_put_pose(page, &scan->pose);
+    }
+}
+
+bool sm_submap_restore(sm_submap *submap, size_t number, const sm_pages *pages, double voxel)
+{
+    const sm_cell key = sm_page_numbered(number);
+    sm_page_reader scans = {.page = sm_page_find(&pages->layers[SM_PAGE_SUBMAP_SCANS], key)};
+    sm_page_reader place = {.page = sm_page_find(&pages->layers[SM_PAGE_SUBMAP_PLACE], key)};
+    const sm_bytes *packed = sm_page_find(&pages->layers[SM_PAGE_SUBMAP_VOXELS], key);
+    *submap = (sm_submap){.last_shift = SM_IDENTITY};
+    submap->clock = sm_page_whole(&scans, INT32_MAX);
+    submap->begins_with_jump = sm_page_whole(&scans, 1);
+    submap->first_track_point = sm_page_whole(&scans, INT32_MAX);
+    submap->bounds.low = sm_cell_at(sm_page_point(&scans, 1));
+    submap->bounds.high = sm_cell_at(sm_page_point(&scans, 1));
+    const bool has_voxels = sm_page_whole(&scans, 1);
+    while (sm_page_has_more(&scans)) {
+        sm_stamped_pose scan = {.stamp = sm_page_number(&scans)};
+        scan.lidar = (int)sm_page_whole(&scans, INT8_MAX);
+        scan.pose = sm_page_pose(&scans, voxel);
+        SM_PUSH(submap->scans, scan);
+    }
+    submap->target = sm_page_pose(&place, voxel);
+    submap->placed = sm_page_pose(&place, voxel);
+    while (sm_page_has_more(&place)) {
+        sm_key_pose found = {.stamp = sm_page_number(&place)};
+        found.correction = sm_page_pose(&place, voxel);
+        place.is_spoilt |= submap->keys.count && found.stamp <= SM_LAST(submap->keys).stamp;
+        SM_PUSH(submap->keys, found);
+    }
+    if (packed)
+        submap->packed =
+            (sm_bytes){sm_copy(packed->items, packed->count, 1), packed->count, packed->count};
+    return !scans.is_spoilt && !place.is_spoilt && has_voxels == (packed != NULL);
+}
+
+size_t sm_submap_bytes(const sm_submap *submap)
+{
+    return sizeof *submap + submap->packed.count + submap->scans.count * sizeof(sm_stamped_pose) +
+           submap->keys.count * sizeof(sm_key_pose);
+}
+
+void sm_submap_free(sm_submap *submap)
+{
+    SM_FREE(submap->scans);
+    SM_FREE(submap->keys);
+    SM_FREE(submap->packed);
+}

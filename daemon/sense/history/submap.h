@@ -1,0 +1,66 @@
+/* What the scans of a few metres of flight showed, where it lay when they came. A correction moves
+ * it as one piece. Poses are in metres. */
+#pragma once
+
+#include "daemon/sense/evidence/sightings.h"
+#include "daemon/sense/history/packing.h"
+#include "daemon/sense/page_codec.h"
+#include "daemon/sense/sensed.h"
+
+typedef struct {
+    double stamp;
+    int lidar;
+    sm_pose pose;
+} sm_stamped_pose;
+
+/* A key pose, as what takes the pose that its scan came with to the true one. */
+typedef struct {
+    double stamp;
+    sm_pose correction;
+} sm_key_pose;
+
+typedef struct {
+    SM_ARRAY(sm_stamped_pose) scans; /* none if they had no stamps: it then never moves */
+    SM_ARRAY(sm_key_pose) keys;      /* by rising stamp */
+    uint32_t clock;                  /* rises when the sender's clock is set back */
+    bool begins_with_jump;           /* which no correction had explained */
+    uint32_t first_track_point;
+
+    sm_pose target; /* moves it to where it belongs */
+    sm_pose placed; /* and to where the map has it: within half a voxel of that */
+    sm_pose last_shift;
+
+    sm_box bounds;   /* of its voxels */
+    sm_bytes packed; /* its voxels; empty if it has none */
+} sm_submap;
+
+typedef SM_ARRAY(sm_submap) sm_submaps;
+
+/* A submap's voxels, unpacked. All zeroes is empty. */
+typedef struct {
+    sm_cell_set places;
+    const sm_block_bits *passed, *hit, *gone, *viewed; /* in the order of `places` */
+    const uint8_t *spots;                              /* one for each hit, in order */
+    sm_bytes bytes;
+} sm_submap_voxels;
+
+/* Where in its voxel a hit lies, to a quarter of the side. */
+static inline sm_vec sm_submap_spot(uint8_t spot)
+{
+    return sm_scale((sm_vec){(spot & 3) + 0.5, (spot >> 2 & 3) + 0.5, (spot >> 4 & 3) + 0.5}, 0.25);
+}
+
+/* Replaces its voxels with these sightings, less the hits that have gone from `sensed`. */
+void sm_submap_pack(sm_submap *submap, const sm_sightings *seen, const sm_sensed *sensed,
+                    sm_packer *packer);
+
+/* False, and empty, if the bytes are spoilt. */
+bool sm_submap_unpack(const sm_submap *submap, sm_packer *packer, sm_submap_voxels *voxels);
+void sm_submap_voxels_free(sm_submap_voxels *voxels);
+
+void sm_submap_store_place(const sm_submap *submap, size_t number, sm_pages *pages);
+void sm_submap_store_contents(const sm_submap *submap, size_t number, sm_pages *pages);
+bool sm_submap_restore(sm_submap *submap, size_t number, const sm_pages *pages, double voxel);
+
+size_t sm_submap_bytes(const sm_submap *submap);
+void sm_submap_free(sm_submap *submap);

@@ -1,0 +1,32 @@
+/* Shared by the files behind intake.h. */
+#pragma once
+
+#include "daemon/sense/evidence/lidar_evidence.h"
+#include "daemon/sense/intake.h"
+#include "daemon/sense/robot/odometry.h"
+#include "daemon/sense/robot/robot.h"
+
+struct sm_intake {
+    sm_intake_settings settings;
+    sm_sensed sensed;
+    sm_lidar_evidence evidence;
+    sm_odometry_link odometry;
+    sm_robot robot;
+    sm_history history;
+    bool has_own_pose; /* the robot's is given, apart from its sensors' */
+    sm_intake_state state;
+
+    /* Of the scan at hand. */
+    sm_rays rays;
+    sm_sightings seen;
+
+    uint64_t last_sequence;
+    sm_id_set waiting;        /* blocks, by number, that the mapper may not have as they now are */
+    sm_id_set fresh;          /* those of them whose obstacles it may lack, too */
+    SM_ARRAY(uint64_t) since; /* by number: the first input that it has waited with */
+    bool is_bent;             /* since the last hand-over */
+
+    /* Blocks, by number, that changed since `take_changes`. */
+    sm_id_set untaken, untaken_seen;
+    sm_id_set stored_assumed; /* those that have a page */
+};

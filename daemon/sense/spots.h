@@ -1,0 +1,38 @@
+/* What is remembered of one block's occupied voxels: where in each the returns fell, and what has
+ * been seen against them since. All zeroes is an empty table. */
+#pragma once
+
+#include "common/base/voxels.h"
+
+/* Places are in 256ths of the voxel. */
+typedef struct {
+    uint16_t key;    /* the voxel's slot plus one; 0 is vacant */
+    uint8_t returns; /* counted up to a few. With none, the two places mean nothing */
+    uint8_t last[3], mean[3];
+    uint8_t doubt;
+    uint8_t octants;       /* of a voxel with no return, those that rays have crossed */
+    uint8_t comebacks : 7; /* times that it was hit again after rays had passed it */
+    bool is_broad : 1;     /* part of a surface, so that no ray can pass close beside it */
+} sm_spot;
+
+typedef struct {
+    sm_spot *items;
+    uint16_t count, capacity;
+} sm_spots;
+
+/* NULL if there is none. */
+sm_spot *sm_spots_find(const sm_spots *spots, int slot);
+
+/* Adds a blank one if there is none. The spots of voxels that are no longer `occupied` are kept
+ * until their room is needed. The pointer lasts until the next call. */
+sm_spot *sm_spots_edit(sm_spots *spots, int slot, const sm_block_bits *occupied);
+
+/* `within` is from the voxel's corner, in voxels. */
+void sm_spot_add_return(sm_spot *spot, sm_vec within);
+
+static inline sm_vec sm_spot_place(const uint8_t place[3])
+{
+    return sm_scale((sm_vec){place[0] + 0.5, place[1] + 0.5, place[2] + 0.5}, 1.0 / 256);
+}
+
+void sm_spots_free(sm_spots *spots);

@@ -17,7 +17,7 @@ enum {
 
 typedef struct {
     sm_replica map;
-    double located_at;
+    double located_at, heard_at;
 } copy;
 
 struct spheremap_subscriber {
@@ -79,14 +79,27 @@ const char *spheremap_subscriber_error(const spheremap_subscriber *subscriber)
     return subscriber->error.text;
 }
 
+/* NULL unless a robot has been silent long enough to lose its place. */
+static copy *take_over_silent(spheremap_subscriber *subscriber, uint32_t robot)
+{
+    copy *oldest = subscriber->copies.items;
+    SM_EACH (each, subscriber->copies)
+        oldest = each->heard_at < oldest->heard_at ? each : oldest;
+    if (sm_now() - oldest->heard_at < SM_SILENCE_TO_LOSE_PLACE)
+        return NULL;
+    sm_replica_free(&oldest->map);
+    *oldest = (copy){{.robot = robot}, .located_at = -INFINITY};
+    return oldest;
+}
+
 static copy *copy_for(spheremap_subscriber *subscriber, uint32_t robot)
 {
     SM_EACH (each, subscriber->copies)
         if (each->map.robot == robot)
             return each;
     if (subscriber->copies.count == SM_MAX_ROBOTS)
-        return NULL;
-    SM_PUSH(subscriber->copies, (copy){{.robot = robot}, -INFINITY});
+        return take_over_silent(subscriber, robot);
+    SM_PUSH(subscriber->copies, (copy){{.robot = robot}, .located_at = -INFINITY});
     return &SM_LAST(subscriber->copies);
 }
 
@@ -101,6 +114,7 @@ static bool take(spheremap_subscriber *subscriber, const uint8_t *data, size_t s
     subscriber->bytes += size;
     if (!held || frame.epoch < held->map.epoch)
         return false;
+    held->heard_at = sm_now();
     const uint64_t changes = held->map.changes;
     if (frame.epoch > held->map.epoch)
         sm_replica_restart(&held->map, frame.epoch);

@@ -11,6 +11,10 @@ enum {
     SM_MAX_ROBOTS = 64
 };
 
+/* Seconds. When all places are taken, a robot that has been silent this long gives way to a new
+ * one. */
+#define SM_SILENCE_TO_LOSE_PLACE 600.0
+
 typedef struct {
     uint32_t version; /* 0 if nothing has come for the slot */
     sm_record record;

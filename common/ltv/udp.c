@@ -82,8 +82,10 @@ int sm_udp_open(const sm_address *address, bool shared, sm_error *error)
         setsockopt(udp, SOL_SOCKET, SO_REUSEADDR, &(int){shared}, sizeof(int)) == 0 &&
         bind(udp, &address->any, address->size) == 0)
         return udp;
-    sm_error_set(error, "%s", strerror(errno));
+    const int cause = errno;
+    sm_error_set(error, "%s", strerror(cause));
     if (udp >= 0)
         close(udp);
+    errno = cause;
     return -1;
 }

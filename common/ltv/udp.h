@@ -28,6 +28,6 @@ bool sm_address_is_loopback(const sm_address *address);
 /* Asks the routing table; nothing is sent. */
 bool sm_address_is_broadcast(const sm_address *address);
 
-/* A bound socket that never blocks and may broadcast, or -1. With `shared`, others may bind the
- * same port, and each gets every broadcast. */
+/* A bound socket that never blocks and may broadcast, or -1 with errno set. With `shared`, others
+ * may bind the same port, and each gets every broadcast. */
 int sm_udp_open(const sm_address *address, bool shared, sm_error *error);

@@ -5,11 +5,6 @@
 #include "daemon/engine/parts.h"
 #include "daemon/engine/requests/table.h"
 
-static bool should_stop(void *call)
-{
-    return sm_call_is_overdue(call);
-}
-
 void sm_call_open(sm_call *call, sm_engine *engine, double now)
 {
     assert(!call->engine);
@@ -18,7 +13,7 @@ void sm_call_open(sm_call *call, sm_engine *engine, double now)
     call->settings = engine->settings;
     call->is_stopping = &engine->is_stopping;
     call->arrival = call->now = now;
-    call->interrupt = (sm_interrupt){should_stop, call};
+    call->interrupt = (sm_interrupt){sm_call_should_stop, call};
     call->reply = PB_NEW(&call->arena, reply);
     call->reply->protocol_version = SM_PROTOCOL_VERSION;
 }
@@ -28,6 +23,8 @@ void sm_call_close(sm_call *call)
     if (call->held.release)
         call->held.release(call->held.object);
     sm_arena_free(&call->arena);
+    if (call->charged)
+        sm_budget_resize(call->host->budget, &call->charged, 0);
 }
 
 /* The one way to wait for the disk. True once `wait->disk.outcome` is final. */
@@ -120,10 +117,10 @@ static sm_call_state take_step(sm_call *call)
         sm_inbox_count(call->engine->inbox).last_correction > call->view.intake.sequence;
     sm_call_step *step = call->next_step;
     call->next_step = NULL;
-    call->needs_worker = false;
     step(call);
     if (call->needs_worker) {
         assert(!call->on_worker);
+        call->needs_worker = false;
         call->next_step = step;
         return SM_CALL_NEEDS_WORKER;
     }
@@ -135,6 +132,7 @@ sm_call_state sm_call_advance(sm_call *call, sm_planner *planner, bool on_worker
     assert(call->request && !call->view.frames);
     call->planner = planner;
     call->on_worker = on_worker;
+    call->thread = pthread_self();
     call->now = now;
     if (!call->next_step && !await_earlier_input(call))
         return SM_CALL_ANSWERED;
@@ -142,5 +140,6 @@ sm_call_state sm_call_advance(sm_call *call, sm_planner *planner, bool on_worker
     call->view = sm_mapping_view(call->engine->mapping);
     const sm_call_state state = take_step(call);
     sm_view_release(&call->view);
+    call->planner = NULL;
     return state;
 }

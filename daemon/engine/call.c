@@ -6,6 +6,13 @@
 
 #include "common/base/text.h"
 
+enum {
+    FREE_OF_CHARGE = 256 << 10 /* bytes */
+};
+
+/* Seconds. */
+#define LONGEST_QUICK_STEP 0.002
+
 bool sm_call_refuse(sm_call *call, pb_error_code code, const char *format, ...)
 {
     sm_error why;
@@ -20,24 +27,80 @@ bool sm_call_refuse(sm_call *call, pb_error_code code, const char *format, ...)
     return false;
 }
 
-bool sm_call_is_overdue(const sm_call *call)
+/* The loop's planner is not any one call's. */
+static size_t bytes_held(const sm_call *call)
+{
+    return call->arena.used +
+           (call->on_worker && call->planner ? sm_planner_bytes(call->planner) : 0);
+}
+
+static void charge(sm_call *call, size_t more)
+{
+    const size_t wanted = bytes_held(call) + more;
+    if (call->host->budget && !call->changes_mission && !call->refused && wanted > call->charged &&
+        !sm_budget_resize(call->host->budget, &call->charged, wanted))
+        call->refused = wanted;
+}
+
+static bool refuse_for_memory(sm_call *call)
+{
+    const size_t wanted = call->refused;
+    if (wanted > sm_budget_ceiling(wanted))
+        return sm_call_refuse(
+            call, SM_TOO_LARGE,
+            "the answer needs %zu MB or more, and one may take %zu MB; ask for less", wanted >> 20,
+            sm_budget_ceiling(wanted) >> 20);
+    return sm_call_refuse(call, SM_BUSY,
+                          "the answer needs %.1f MB or more, and other requests and unread replies "
+                          "hold %zu of the %d MB for all; try again, or ask for less",
+                          (double)wanted / (1 << 20),
+                          (call->host->budget->used - call->charged) >> 20, SM_QUERY_MEMORY >> 20);
+}
+
+bool sm_call_reserve(sm_call *call, size_t more)
+{
+    charge(call, more);
+    return !call->refused || refuse_for_memory(call);
+}
+
+/* A small call is answered however full the budget is: few of them run at once. */
+static void charge_for_work(sm_call *call)
+{
+    if (bytes_held(call) > FREE_OF_CHARGE)
+        charge(call, 0);
+}
+
+static bool is_past_deadline(const sm_call *call)
 {
     const double deadline = call->request->deadline;
-    return *call->is_stopping || call->is_dropped ||
-           (deadline > 0 && sm_call_clock(call) > call->arrival + deadline);
+    return deadline > 0 && sm_call_clock(call) > call->arrival + deadline;
+}
+
+bool sm_call_should_stop(void *context)
+{
+    sm_call *call = context;
+    if (pthread_equal(call->thread, pthread_self()))
+        charge_for_work(call);
+    if (!call->on_worker && sm_call_clock(call) > call->now + LONGEST_QUICK_STEP)
+        call->needs_worker = true;
+    return call->needs_worker || *call->is_stopping || call->is_dropped || call->refused ||
+           is_past_deadline(call);
 }
 
 bool sm_call_give_up(sm_call *call)
 {
-    if (!sm_call_is_overdue(call))
-        return false;
+    charge_for_work(call);
     if (call->is_dropped)
-        sm_call_refuse(call, SM_BUSY, "the request was dropped");
+        sm_call_refuse(call, SM_BUSY, "the request was dropped, since its connection had ended");
     else if (*call->is_stopping)
         sm_call_refuse(call, SM_BUSY, "the daemon is stopping");
-    else
+    else if (call->refused)
+        refuse_for_memory(call);
+    else if (is_past_deadline(call))
         sm_call_refuse(call, PB(ERROR__CODE__DEADLINE_PASSED),
                        "the request's deadline of %g s has passed", call->request->deadline);
+    else
+        return call->needs_worker;
     return true;
 }
 

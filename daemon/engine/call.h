@@ -1,6 +1,7 @@
 /* One request on its way to a reply, as its handler sees it. */
 #pragma once
 
+#include <pthread.h>
 #include <stdatomic.h>
 
 #include "common/wire/protocol.h"
@@ -34,6 +35,7 @@ struct sm_call {
     sm_engine *engine;
     const sm_host *host;
     const sm_engine_settings *settings;
+    bool changes_mission;
     double arrival;
     sm_interrupt interrupt;
     const atomic_bool *is_stopping;
@@ -43,7 +45,11 @@ struct sm_call {
     sm_view view;
     sm_planner *planner;
     bool on_worker;
+    pthread_t thread;
     double now;
+
+    size_t charged;        /* to the host's budget */
+    atomic_size_t refused; /* bytes that the budget would not give it; 0 if none */
 
     sm_pose frame; /* the request's, in the voxel grid's; see sm_call_find_frame */
 
@@ -80,9 +86,18 @@ static inline double sm_call_clock(const sm_call *call)
 /* Returns when the task is done. Spare cores may join in. */
 void sm_call_share(sm_call *call, sm_shared_work *work, void *task);
 
-/* True once the call is past its deadline, dropped or stopped; `give_up` also refuses it. */
-bool sm_call_is_overdue(const sm_call *call);
+/* True if the step is to return at once: the call is deferred, or else it is past its deadline, out
+ * of memory, dropped or stopped, and has been refused. */
 bool sm_call_give_up(sm_call *call);
+
+/* Charges the budget with what the call holds, and with `more` that it is about to take. Refuses
+ * the call if there is no room. `give_up` and the interrupt charge it too, so this is only for a
+ * step that takes much at a stroke. */
+bool sm_call_reserve(sm_call *call, size_t more);
+
+/* What `interrupt` asks. Off a worker it also fires when the step has taken too long, which defers
+ * the call. */
+bool sm_call_should_stop(void *call);
 
 /* Makes the reply an error. Always false. */
 bool sm_call_refuse(sm_call *call, pb_error_code code, const char *format, ...)

@@ -1,6 +1,7 @@
 /* From bytes to a request that a handler may read. */
 #include "common/base/text.h"
 #include "daemon/engine/answer.h"
+#include "daemon/engine/requests/table.h"
 
 enum {
     /* protobuf-c may unpack to fifty times its input. */
@@ -44,6 +45,7 @@ static bool check_fields_known(sm_call *call, const ProtobufCMessage *message)
 bool sm_call_take_request(sm_call *call, const pb_request *request)
 {
     call->request = request;
+    call->changes_mission = sm_request_kind_of(request)->changes_mission;
     return check_fields_known(call, &request->base) && check_context(call);
 }
 

@@ -3,7 +3,7 @@
 #include <assert.h>
 
 #include "daemon/engine/answer.h"
-#include "daemon/engine/parts.h"
+#include "daemon/engine/faults.h"
 
 sm_engine *sm_engine_create(const sm_engine_settings *settings, const sm_team_identity *identity,
                             const sm_host *host, double now)

@@ -6,7 +6,7 @@
  * (sharing.h), and any may advance calls (answer.h). */
 #pragma once
 
-#include "daemon/engine/faults.h"
+#include "daemon/engine/fault_kinds.h"
 #include "daemon/engine/mission/mission.h"
 #include "daemon/engine/sharing/sharing.h"
 

@@ -1,18 +1,8 @@
 #include "daemon/engine/faults.h"
 
-#include "daemon/engine/parts.h"
-
 /* Seconds. */
 #define LONGEST_WAIT_FOR_DISK 10.0
 #define LONGEST_MAPPER_SILENCE 10.0
-
-const char *sm_fault_name(sm_fault_kind kind)
-{
-    static const char *const names[SM_FAULT_KINDS] = {
-        "storage",        "state_damaged", "memory_full", "frame_in_doubt",
-        "mapper_stalled", "settings",      "name_clash",  "network"};
-    return names[kind];
-}
 
 static void ask_store(const sm_storage *storage, double interval, sm_faults *faults)
 {

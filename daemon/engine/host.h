@@ -3,6 +3,7 @@
 #pragma once
 
 #include "common/wire/protocol.h"
+#include "daemon/engine/budget.h"
 #include "daemon/plan/planner.h"
 #include "daemon/store/storage.h"
 
@@ -13,6 +14,7 @@ typedef struct {
     void *context;
     uint64_t seed; /* different at each start, so that ids tell one run from the next */
     const sm_storage *storage;
+    sm_budget *budget;
 
     /* The time in the middle of a piece of work, for deadlines and timings. */
     double (*clock)(void);

@@ -3,7 +3,7 @@
 
 #include <stdatomic.h>
 
-#include "daemon/engine/faults.h"
+#include "daemon/engine/fault_kinds.h"
 #include "daemon/engine/mission/mapping.h"
 #include "daemon/engine/sharing/sharing.h"
 #include "daemon/engine/watches.h"
@@ -16,6 +16,9 @@ struct sm_engine {
     sm_mapping *mapping;
     sm_watches *watches;
     sm_sharing *sharing;
-    sm_host_faults host_faults;
+    struct {
+        pthread_mutex_t mutex;
+        sm_faults faults;
+    } host_faults;       /* those that only the host can see */
     sm_planner *planner; /* for sm_engine_ask alone */
 };

@@ -121,7 +121,7 @@ static bool give_to_group(const char *path, const char *name, sm_error *error)
 }
 
 static bool check_and_bind(sm_endpoint *endpoint, void *socket, const char *name,
-                           const sm_endpoint_rules *rules, sm_error *error)
+                           const sm_endpoint_rules *rules, bool *is_not_up, sm_error *error)
 {
     if (!check_name(endpoint, name, rules, error) ||
         (is_ipc(name) && !claim_path(endpoint, name + 6, error)))
@@ -132,9 +132,11 @@ static bool check_and_bind(sm_endpoint *endpoint, void *socket, const char *name
     const int ipv6 = strchr(name, '[') != NULL;
     zmq_setsockopt(socket, ZMQ_IPV6, &ipv6, sizeof ipv6);
     /* The socket's file is for its owner and group from its first moment. */
-    const mode_t mask = umask(rules->group ? 0177 : 0117);
+    const mode_t mask = is_ipc(name) ? umask(rules->group ? 0177 : 0117) : 0;
     const int result = zmq_bind(socket, endpoint->name);
-    umask(mask);
+    *is_not_up = result != 0 && !is_ipc(name) && (errno == EADDRNOTAVAIL || errno == ENODEV);
+    if (is_ipc(name))
+        umask(mask);
     if (result != 0)
         return SM_FAIL(error, "%s", zmq_strerror(errno));
     size_t size = sizeof endpoint->name;
@@ -142,14 +144,16 @@ static bool check_and_bind(sm_endpoint *endpoint, void *socket, const char *name
     return !is_ipc(name) || !rules->group || give_to_group(endpoint->path, rules->group, error);
 }
 
-bool sm_endpoint_bind(sm_endpoint *endpoint, void *socket, const char *name,
-                      const sm_endpoint_rules *rules, sm_error *error)
+sm_binding sm_endpoint_bind(sm_endpoint *endpoint, void *socket, const char *name,
+                            const sm_endpoint_rules *rules, sm_error *error)
 {
     *endpoint = (sm_endpoint){0};
-    if (check_and_bind(endpoint, socket, name, rules, error))
-        return true;
+    bool is_not_up = false;
+    if (check_and_bind(endpoint, socket, name, rules, &is_not_up, error))
+        return SM_BOUND;
     sm_endpoint_release(endpoint);
-    return SM_FAIL_IN(error, "cannot listen on %s", name);
+    sm_error_prefix(error, "cannot listen on %s", name);
+    return is_not_up ? SM_NOT_UP_YET : SM_BINDING_REFUSED;
 }
 
 void sm_endpoint_release(sm_endpoint *endpoint)

@@ -17,8 +17,14 @@ typedef struct sm_endpoint_rules {
     bool insecure;
 } sm_endpoint_rules;
 
-bool sm_endpoint_bind(sm_endpoint *endpoint, void *socket, const char *name,
-                      const sm_endpoint_rules *rules, sm_error *error);
+typedef enum {
+    SM_BOUND,
+    SM_NOT_UP_YET, /* the machine has no such address or interface */
+    SM_BINDING_REFUSED,
+} sm_binding;
+
+sm_binding sm_endpoint_bind(sm_endpoint *endpoint, void *socket, const char *name,
+                            const sm_endpoint_rules *rules, sm_error *error);
 
 /* Finds what it can without binding: a daemon may be listening there. */
 bool sm_endpoint_check(const char *name, const sm_endpoint_rules *rules, sm_error *error);

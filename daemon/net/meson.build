@@ -4,11 +4,12 @@ net = declare_dependency(
   link_with: static_library(
     'net',
     'access.c',
-    'backlog.c',
     'endpoint.c',
     'log.c',
+    'lookup.c',
     'radios.c',
     'router.c',
+    'udp_links.c',
     dependencies: net_needs,
   ),
 )

@@ -1,14 +1,13 @@
 #include "daemon/net/radios.h"
 
 #include <errno.h>
-#include <unistd.h>
 #include <zmq.h>
 
 #include "common/base/clock.h"
 #include "common/ltv/subscription.h"
-#include "common/ltv/udp.h"
 #include "daemon/net/endpoint.h"
 #include "daemon/net/log.h"
+#include "daemon/net/udp_links.h"
 
 enum {
     FRAMES_A_TURN = 64,
@@ -25,75 +24,58 @@ enum {
 typedef struct {
     char name[272];
     sm_link_settings settings;
-    sm_address address; /* a UDP peer's; its size is otherwise 0 */
     sm_frame_feed feed; /* a subscription's */
 } radio;
 
 struct sm_radios {
     const sm_radio_settings *settings;
     SM_ARRAY(radio) links;
-    int udp;
-    int strangers; /* the link for datagrams from no peer's address, as broadcasts are */
+    sm_endpoint_rules rules;
+    sm_udp_links udp; /* its peers are the first links */
+    int strangers;    /* the link for datagrams from no peer's address, if no peer is a broadcast */
     void *publisher;
     int published; /* its link */
     bool has_newcomer;
     double greet_at;
+    bool is_publishing;
     sm_endpoint endpoint;
     SM_ARRAY(zmq_pollitem_t) watched;
 };
-
-static bool check_exposure(const char *flag, const char *name, bool is_local,
-                           const sm_endpoint_rules *rules, sm_error *error)
-{
-    return is_local || rules->insecure ||
-           SM_FAIL(error,
-                   "--%s %s: anyone on the network could pose as a teammate; give --team-key, or "
-                   "add --insecure to allow that",
-                   flag, name);
-}
-
-static bool read_address(const char *flag, const char *text, const sm_endpoint_rules *rules,
-                         sm_address *address, sm_error *error)
-{
-    return (sm_address_parse(text, address, error) || SM_FAIL_IN(error, "--%s", flag)) &&
-           check_exposure(flag, text, sm_address_is_loopback(address), rules, error);
-}
 
 static bool check_publisher(const char *name, const sm_endpoint_rules *rules, sm_error *error)
 {
     const sm_endpoint_rules lenient = {.group = rules->group, .insecure = true};
     sm_error ignored;
     return sm_endpoint_check(name, &lenient, error) &&
-           check_exposure("publish", name, sm_endpoint_check(name, rules, &ignored), rules, error);
+           sm_check_exposure("publish", name, sm_endpoint_check(name, rules, &ignored),
+                             rules->insecure, error);
+}
+
+/* Free `udp` whatever the outcome. */
+static bool check_links(const sm_radio_settings *settings, const sm_endpoint_rules *rules,
+                        sm_udp_links *udp, sm_error *error)
+{
+    if (!sm_udp_links_init(udp, settings->udp, &settings->udp_peers, rules->insecure, error) ||
+        (settings->publish && !check_publisher(settings->publish, rules, error)))
+        return false;
+    if (settings->peers.count + settings->udp_peers.count > MAX_PEERS)
+        return SM_FAIL(error, "--peer and --udp-peer may be given %d times in all", MAX_PEERS);
+    SM_EACH (peer, settings->peers) {
+        bool is_local = false;
+        if (!(sm_feed_check(*peer, &is_local, error) || SM_FAIL_IN(error, "--peer")) ||
+            !sm_check_exposure("peer", *peer, is_local, rules->insecure, error))
+            return false;
+    }
+    return true;
 }
 
 bool sm_radios_check(const sm_radio_settings *settings, const sm_endpoint_rules *rules,
                      sm_error *error)
 {
-    sm_address first = {0};
-    if (settings->peers.count + settings->udp_peers.count > MAX_PEERS)
-        return SM_FAIL(error, "--peer and --udp-peer may be given %d times in all", MAX_PEERS);
-    if ((settings->publish && !check_publisher(settings->publish, rules, error)) ||
-        (settings->udp && !read_address("udp", settings->udp, rules, &first, error)))
-        return false;
-    SM_EACH (peer, settings->udp_peers) {
-        sm_address address;
-        if (!read_address("udp-peer", *peer, rules, &address, error))
-            return false;
-        first = first.size ? first : address;
-        if (address.size != first.size)
-            return SM_FAIL(error, "--udp-peer %s: the UDP addresses mix IPv4 and IPv6", *peer);
-        if (sm_address_is_loopback(&first) && settings->udp && !sm_address_is_loopback(&address))
-            return SM_FAIL(error, "--udp-peer %s cannot be reached from --udp %s", *peer,
-                           settings->udp);
-    }
-    SM_EACH (peer, settings->peers) {
-        bool is_local = false;
-        if (!(sm_feed_check(*peer, &is_local, error) || SM_FAIL_IN(error, "--peer")) ||
-            !check_exposure("peer", *peer, is_local, rules, error))
-            return false;
-    }
-    return true;
+    sm_udp_links udp;
+    const bool good = check_links(settings, rules, &udp, error);
+    sm_udp_links_free(&udp);
+    return good;
 }
 
 /* A `link` with no rate only receives. */
@@ -110,42 +92,46 @@ static void watch(sm_radios *radios, void *socket, int descriptor)
     SM_PUSH(radios->watched, (zmq_pollitem_t){socket, descriptor, ZMQ_POLLIN, 0});
 }
 
-/* The UDP peers are the first links. */
-static bool open_udp(sm_radios *radios, sm_error *error)
+static bool bring_up(sm_radios *radios, bool *is_hopeless, sm_error *why)
 {
-    const sm_radio_settings *settings = radios->settings;
-    sm_address local = {0};
-    bool is_local = true;
-    SM_EACH (peer, settings->udp_peers) {
-        if (!sm_address_parse(*peer, &local, error))
-            return false;
-        const bool is_broadcast = sm_address_is_broadcast(&local);
-        is_local &= sm_address_is_loopback(&local);
-        radios->strangers = is_broadcast ? (int)radios->links.count : radios->strangers;
-        const sm_link_settings link = {settings->rate, .answers = 1U << radios->links.count,
-                                       .hears_itself = is_broadcast};
-        add_link(radios, "udp-peer", *peer, link)->address = local;
-    }
-    if (!settings->udp)
-        local = sm_address_any_port(local.any.sa_family, is_local);
-    else if (!sm_address_parse(settings->udp, &local, error))
-        return false;
-    const char *name = settings->udp ? settings->udp : "*";
-    radios->udp =
-        sm_udp_open(&local, radios->strangers >= 0 || sm_address_is_broadcast(&local), error);
-    if (radios->udp < 0)
-        return SM_FAIL_IN(error, "cannot listen on --udp %s", name);
-    watch(radios, NULL, radios->udp);
-    if (radios->strangers < 0) {
-        const uint32_t peers = (1U << radios->links.count) - 1;
-        radios->strangers = (int)radios->links.count;
-        add_link(radios, "udp", name, (sm_link_settings){.answers = peers ? peers : EVERY_LINK});
-    }
-    return true;
+    const bool was_bound = radios->udp.socket >= 0;
+    const bool is_udp_up = sm_udp_links_bring_up(&radios->udp, is_hopeless, why);
+    if (!was_bound && radios->udp.socket >= 0)
+        watch(radios, NULL, radios->udp.socket);
+    if (*is_hopeless || !radios->publisher || radios->is_publishing)
+        return is_udp_up;
+    const sm_binding binding = sm_endpoint_bind(&radios->endpoint, radios->publisher,
+                                                radios->settings->publish, &radios->rules, why);
+    *is_hopeless = binding == SM_BINDING_REFUSED;
+    radios->is_publishing = binding == SM_BOUND;
+    return is_udp_up && radios->is_publishing;
 }
 
-static bool open_publisher(sm_radios *radios, const sm_endpoint_rules *rules, void *zmq,
-                           sm_error *error)
+bool sm_radios_bring_up(sm_radios *radios, sm_error *why)
+{
+    return bring_up(radios, &(bool){false}, why);
+}
+
+/* A peer whose interface is not up may yet turn out to be a broadcast, so strangers' datagrams may
+ * be our own. */
+static void add_udp_links(sm_radios *radios)
+{
+    const sm_radio_settings *settings = radios->settings;
+    bool has_broadcast = false;
+    SM_EACH (peer, radios->udp.peers) {
+        has_broadcast |= peer->is_broadcast;
+        add_link(radios, "udp-peer", peer->lookup.text,
+                 (sm_link_settings){settings->rate, .answers = 1U << radios->links.count});
+    }
+    if (has_broadcast || !(settings->udp || settings->udp_peers.count))
+        return;
+    const uint32_t peers = (1U << radios->links.count) - 1;
+    radios->strangers = (int)radios->links.count;
+    add_link(radios, "udp", settings->udp ? settings->udp : "*",
+             (sm_link_settings){.answers = peers ? peers : EVERY_LINK, .hears_itself = true});
+}
+
+static void make_publisher(sm_radios *radios, void *zmq)
 {
     void *socket = radios->publisher = zmq_socket(zmq, ZMQ_XPUB);
     sm_socket_be_impatient(socket);
@@ -153,23 +139,27 @@ static bool open_publisher(sm_radios *radios, const sm_endpoint_rules *rules, vo
     zmq_setsockopt(socket, ZMQ_SNDHWM, &(int){QUEUED_FRAMES}, sizeof(int));
     zmq_setsockopt(socket, ZMQ_SNDBUF, &(int){SEND_BUFFER}, sizeof(int));
     zmq_setsockopt(socket, ZMQ_MAXMSGSIZE, &(int64_t){LONGEST_SUBSCRIPTION}, sizeof(int64_t));
-    if (!sm_endpoint_bind(&radios->endpoint, socket, radios->settings->publish, rules, error))
-        return false;
-    radios->published = (int)radios->links.count;
-    add_link(radios, "publish", radios->endpoint.name,
-             (sm_link_settings){radios->settings->rate, .is_fan_out = true});
     watch(radios, socket, 0);
-    return true;
 }
 
 sm_radios *sm_radios_open(const sm_radio_settings *settings, const sm_endpoint_rules *rules,
                           void *zmq, sm_error *error)
 {
     sm_radios *radios = SM_NEW(sm_radios);
-    *radios = (sm_radios){settings, .udp = -1, .strangers = -1};
-    bool good = sm_radios_check(settings, rules, error) &&
-                (!(settings->udp || settings->udp_peers.count) || open_udp(radios, error)) &&
-                (!settings->publish || open_publisher(radios, rules, zmq, error));
+    *radios = (sm_radios){settings, .rules = *rules, .strangers = -1};
+    bool is_hopeless = !check_links(settings, rules, &radios->udp, error);
+    if (!is_hopeless && settings->publish)
+        make_publisher(radios, zmq);
+    if (!is_hopeless)
+        bring_up(radios, &is_hopeless, error);
+    bool good = !is_hopeless;
+    if (good)
+        add_udp_links(radios);
+    radios->published = (int)radios->links.count;
+    if (good && settings->publish)
+        add_link(radios, "publish",
+                 radios->is_publishing ? radios->endpoint.name : settings->publish,
+                 (sm_link_settings){settings->rate, .is_fan_out = true});
     for (size_t i = 0; good && i < settings->peers.count; i++) {
         const uint32_t answers = radios->publisher ? 1U << radios->published : EVERY_LINK;
         const char *endpoint = settings->peers.items[i];
@@ -187,8 +177,7 @@ void sm_radios_close(sm_radios *radios)
 {
     SM_EACH (link, radios->links)
         sm_feed_close(&link->feed);
-    if (radios->udp >= 0)
-        close(radios->udp);
+    sm_udp_links_free(&radios->udp);
     if (radios->publisher)
         zmq_close(radios->publisher);
     sm_endpoint_release(&radios->endpoint);
@@ -217,18 +206,26 @@ void sm_radios_wait(sm_radios *radios, double seconds)
     zmq_poll(radios->watched.items, (int)radios->watched.count, (long)(1000 * seconds));
 }
 
+static int link_for(const sm_radios *radios, const sm_address *sender)
+{
+    int link = radios->strangers;
+    SM_EACH (peer, radios->udp.peers) {
+        const int own = (int)(peer - radios->udp.peers.items);
+        if (peer->is_usable && sm_address_equal(&peer->lookup.address, sender))
+            return own;
+        link = peer->is_broadcast ? own : link;
+    }
+    return link;
+}
+
 static bool receive_datagram(sm_radios *radios, sm_team *team)
 {
     uint8_t data[SM_MAX_MTU + 1];
     sm_address from = {.size = sizeof from.v6};
-    const ssize_t size = recvfrom(radios->udp, data, sizeof data, 0, &from.any, &from.size);
+    const ssize_t size = recvfrom(radios->udp.socket, data, sizeof data, 0, &from.any, &from.size);
     if (size < 0)
         return false;
-    int link = radios->strangers;
-    SM_EACH (peer, radios->links)
-        if (peer->address.size && sm_address_equal(&peer->address, &from))
-            link = (int)(peer - radios->links.items);
-    sm_team_receive(team, link, data, (size_t)size, sm_now());
+    sm_team_receive(team, link_for(radios, &from), data, (size_t)size, sm_now());
     return true;
 }
 
@@ -256,9 +253,12 @@ static bool receive_subscription(sm_radios *radios, sm_team *team)
 
 void sm_radios_receive(sm_radios *radios, sm_team *team)
 {
+    SM_EACH (peer, radios->udp.peers)
+        if (peer->is_broadcast)
+            sm_team_expect_echoes(team, (int)(peer - radios->udp.peers.items));
     bool has_come = true;
     for (int turn = 0; turn < FRAMES_A_TURN && has_come; turn++) {
-        has_come = radios->udp >= 0 && receive_datagram(radios, team);
+        has_come = radios->udp.socket >= 0 && receive_datagram(radios, team);
         has_come |= radios->publisher && receive_subscription(radios, team);
         for (int link = 0; link < sm_radios_count(radios); link++)
             has_come |=
@@ -266,21 +266,30 @@ void sm_radios_receive(sm_radios *radios, sm_team *team)
     }
 }
 
-/* A frame that cannot be sent is one more that is lost: radios come and go. */
-static void transmit(sm_radios *radios, const radio *link, const sm_packet *packet)
+static bool is_up(const sm_radios *radios, size_t link)
 {
-    if (!link->address.size)
+    if (link >= radios->udp.peers.count)
+        return radios->is_publishing;
+    return radios->udp.socket >= 0 && radios->udp.peers.items[link].is_usable;
+}
+
+/* A frame that cannot be sent is one more that is lost: radios come and go. */
+static void transmit(sm_radios *radios, size_t link, const sm_packet *packet)
+{
+    const sm_address *to =
+        link < radios->udp.peers.count ? &radios->udp.peers.items[link].lookup.address : NULL;
+    if (!to)
         zmq_send(radios->publisher, packet->data, packet->size, ZMQ_DONTWAIT);
-    else if (sendto(radios->udp, packet->data, packet->size, 0, &link->address.any,
-                    link->address.size) < 0)
-        sm_log_warning("%s: %s", link->name, strerror(errno));
+    else if (sendto(radios->udp.socket, packet->data, packet->size, 0, &to->any, to->size) < 0)
+        sm_log_warning("%s: %s", radios->links.items[link].name, strerror(errno));
 }
 
 void sm_radios_send(sm_radios *radios, sm_team *team)
 {
     sm_packet packet;
-    for (int link = 0; link < sm_radios_count(radios); link++)
-        for (int turn = 0; turn < FRAMES_A_TURN && sm_team_send(team, link, sm_now(), &packet);
+    for (size_t link = 0; link < radios->links.count; link++)
+        for (int turn = 0; turn < FRAMES_A_TURN && is_up(radios, link) &&
+                           sm_team_send(team, (int)link, sm_now(), &packet);
              turn++)
-            transmit(radios, &radios->links.items[link], &packet);
+            transmit(radios, link, &packet);
 }

@@ -19,7 +19,7 @@ typedef struct sm_radios sm_radios;
 bool sm_radios_check(const sm_radio_settings *settings, const sm_endpoint_rules *rules,
                      sm_error *error);
 
-/* NULL on failure. The settings must outlive it. */
+/* NULL on a failure that trying again will not mend. The settings must outlive it. */
 sm_radios *sm_radios_open(const sm_radio_settings *settings, const sm_endpoint_rules *rules,
                           void *zmq, sm_error *error);
 void sm_radios_close(sm_radios *radios);
@@ -29,6 +29,9 @@ void sm_radios_close(sm_radios *radios);
 int sm_radios_count(const sm_radios *radios);
 const char *sm_radios_name(const sm_radios *radios, int link);
 sm_link_settings sm_radios_link(const sm_radios *radios, int link);
+
+/* Tries again what was not up. False, with one thing that is still down, unless all is up. */
+bool sm_radios_bring_up(sm_radios *radios, sm_error *why);
 
 /* Returns when a frame may have come, or after `seconds`. */
 void sm_radios_wait(sm_radios *radios, double seconds);

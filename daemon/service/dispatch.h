@@ -1,39 +1,35 @@
 /* Takes requests from the router to the engine and back: quick ones on the loop's thread, which
- * saves two wake-ups, and slow ones on libuv's workers. */
+ * saves two wake-ups, and slow ones on workers. */
 #pragma once
 
-#include "daemon/engine/answer.h"
-#include "daemon/net/backlog.h"
-#include "daemon/net/router.h"
+#include "daemon/service/turns.h"
 
-#define SM_POOL_SIZE "16"
-enum {
-    SM_REQUEST_WORKERS = 16
-};
-
-typedef struct {
-    uv_loop_t *loop;
+typedef struct sm_dispatcher {
     sm_router *router;
     sm_engine *engine;
     sm_access *access;
+    sm_budget *budget;
 
-    uv_timer_t deadlines; /* runs while calls wait */
-    uint64_t requests, requests_refused;
-    size_t open_calls, open_bytes; /* of the calls with a worker, or waiting */
-    sm_backlogs backlogs;
-    SM_ARRAY(struct sm_job *) waiting; /* for the map or the disk */
-    SM_ARRAY(struct sm_job *) queued;  /* for a worker, oldest first */
-    int working;
+    uint64_t requests, requests_refused, replies_dropped;
+    size_t open_calls[SM_LANES];
+    size_t change_bytes; /* of the changes that are queued or running */
+    sm_clients clients;
+    sm_jobs waiting; /* for the map or the disk */
+    sm_turns turns;
+    sm_workers workers;
+    uv_timer_t review;   /* runs while calls are open */
     sm_planner *planner; /* the loop's own */
     SM_ARRAY(sm_planner *) idle_planners;
 } sm_dispatcher;
 
-void sm_dispatcher_init(sm_dispatcher *dispatcher, uv_loop_t *loop, sm_router *router,
-                        sm_engine *engine, sm_access *access);
+/* The caller has filled in all up to `budget`. */
+void sm_dispatcher_start(sm_dispatcher *dispatcher, uv_loop_t *loop);
 sm_on_request sm_dispatch;
+sm_on_hang_up sm_dispatcher_hang_up;
 
-/* Call after each update of the map, and once the engine has been stopped. */
+/* Call after each update of the map. */
 void sm_dispatcher_wake(sm_dispatcher *dispatcher);
 
-/* Once the loop and the ZeroMQ context have ended. */
+/* After sm_engine_stop: answers every open call. Once the ZeroMQ context has ended, `free`. */
+void sm_dispatcher_stop(sm_dispatcher *dispatcher);
 void sm_dispatcher_free(sm_dispatcher *dispatcher);

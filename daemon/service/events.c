@@ -7,6 +7,7 @@
 #define HEARTBEAT 1.0 /* seconds */
 
 struct sm_events {
+    pthread_mutex_t mutex; /* guards the socket, which the loop may bind late */
     void *socket;
     SM_ARRAY(sm_endpoint) endpoints;
     sm_engine *engine; /* NULL unless the thread runs */
@@ -20,30 +21,21 @@ sm_events *sm_events_create(void *zmq)
     events->socket = zmq_socket(zmq, ZMQ_PUB);
     zmq_setsockopt(events->socket, ZMQ_LINGER, &(int){0}, sizeof(int));
     zmq_setsockopt(events->socket, ZMQ_SNDHWM, &(int){16}, sizeof(int));
+    pthread_mutex_init(&events->mutex, NULL);
     sm_wakeup_init(&events->wakeup);
     return events;
 }
 
-bool sm_events_listen(sm_events *events, const char *endpoint, const sm_endpoint_rules *rules,
-                      sm_error *error)
+sm_binding sm_events_listen(sm_events *events, const char *endpoint, const sm_endpoint_rules *rules,
+                            sm_error *error)
 {
     sm_endpoint bound;
-    if (!sm_endpoint_bind(&bound, events->socket, endpoint, rules, error))
-        return false;
-    SM_PUSH(events->endpoints, bound);
-    return true;
-}
-
-bool sm_events_listen_beside(sm_events *events, const sm_endpoint *control,
-                             const sm_endpoint_rules *rules, sm_error *error)
-{
-    char name[sizeof control->name + 8];
-    if (control->path[0])
-        snprintf(name, sizeof name, "ipc://%s.events", control->path);
-    else
-        snprintf(name, sizeof name, "%.*s:*", (int)(strrchr(control->name, ':') - control->name),
-                 control->name);
-    return sm_events_listen(events, name, rules, error);
+    pthread_mutex_lock(&events->mutex);
+    const sm_binding binding = sm_endpoint_bind(&bound, events->socket, endpoint, rules, error);
+    pthread_mutex_unlock(&events->mutex);
+    if (binding == SM_BOUND)
+        SM_PUSH(events->endpoints, bound);
+    return binding;
 }
 
 char **sm_events_endpoints(const sm_events *events, sm_arena *arena, size_t *count)
@@ -61,7 +53,9 @@ static void publish(sm_events *events, bool is_heartbeat)
     if (event) {
         uint8_t *bytes =
             sm_arena_alloc(&arena, protobuf_c_message_get_packed_size(&event->base), 1);
+        pthread_mutex_lock(&events->mutex);
         zmq_send(events->socket, bytes, protobuf_c_message_pack(&event->base, bytes), ZMQ_DONTWAIT);
+        pthread_mutex_unlock(&events->mutex);
     }
     sm_arena_free(&arena);
 }
@@ -98,6 +92,7 @@ void sm_events_destroy(sm_events *events)
     SM_EACH (endpoint, events->endpoints)
         sm_endpoint_release(endpoint);
     SM_FREE(events->endpoints);
+    pthread_mutex_destroy(&events->mutex);
     sm_wakeup_free(&events->wakeup);
     free(events);
 }

@@ -9,12 +9,10 @@
 typedef struct sm_events sm_events;
 
 sm_events *sm_events_create(void *zmq);
-bool sm_events_listen(sm_events *events, const char *endpoint, const sm_endpoint_rules *rules,
-                      sm_error *error);
 
-/* At the control socket's path and ".events", or at any free port of its address. */
-bool sm_events_listen_beside(sm_events *events, const sm_endpoint *control,
-                             const sm_endpoint_rules *rules, sm_error *error);
+/* These two belong to the loop's thread. */
+sm_binding sm_events_listen(sm_events *events, const char *endpoint, const sm_endpoint_rules *rules,
+                            sm_error *error);
 char **sm_events_endpoints(const sm_events *events, sm_arena *arena, size_t *count);
 
 void sm_events_start(sm_events *events, sm_engine *engine);

@@ -3,9 +3,12 @@ service = declare_dependency(
   dependencies: service_needs,
   link_with: static_library(
     'service',
+    'clients.c',
     'config_file.c',
     'dispatch.c',
     'events.c',
+    'job.c',
+    'listening.c',
     'mapper_thread.c',
     'radio_thread.c',
     'service.c',
@@ -13,6 +16,8 @@ service = declare_dependency(
     'spare_cores.c',
     'startup.c',
     'supervision.c',
+    'turns.c',
+    'workers.c',
     dependencies: service_needs,
   ),
 )

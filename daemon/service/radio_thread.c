@@ -12,6 +12,7 @@ enum {
 /* Seconds. */
 #define TICK 0.025
 #define TICK_WITH_NO_LINK 0.1
+#define RETRY_GAP 1.0
 #define LONGEST_REST 0.25
 
 /* However much comes in, the thread takes at most about this share of a core for it. */
@@ -83,11 +84,24 @@ static double take_a_turn(sm_radio_thread *radio)
                : TICK_WITH_NO_LINK;
 }
 
+static void bring_up(sm_radios *radios, sm_engine *engine)
+{
+    sm_error why;
+    sm_error fault = {""};
+    if (!sm_radios_bring_up(radios, &why))
+        sm_error_set(&fault, "%.480s; trying again", why.text);
+    sm_engine_set_fault(engine, SM_FAULT_LINK, fault.text);
+}
+
 static void *run(void *context)
 {
     sm_radio_thread *radio = context;
     sm_thread_be_nicer(NICENESS);
-    while (!radio->is_stopping) {
+    for (double retry_at = sm_now() + RETRY_GAP; !radio->is_stopping;) {
+        if (sm_now() >= retry_at) {
+            bring_up(radio->radios, radio->engine);
+            retry_at = sm_now() + RETRY_GAP;
+        }
         sm_sleep(take_a_turn(radio));
         sm_radios_wait(radio->radios, TICK);
     }
@@ -109,6 +123,7 @@ void sm_radio_thread_start(sm_radio_thread *radio, sm_engine *engine)
     }
     if (!link_count && !settings->state_dir)
         return;
+    bring_up(radio->radios, engine);
     radio->engine = engine;
     radio->thread = sm_thread_start("team", run, radio);
 }

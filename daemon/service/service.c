@@ -8,7 +8,7 @@
 #include "common/base/clock.h"
 #include "daemon/net/log.h"
 #include "daemon/service/dispatch.h"
-#include "daemon/service/events.h"
+#include "daemon/service/listening.h"
 #include "daemon/service/mapper_thread.h"
 #include "daemon/service/radio_thread.h"
 #include "daemon/service/spare_cores.h"
@@ -23,6 +23,7 @@ typedef struct {
     sm_engine *engine; /* NULL if the start has failed */
     sm_store *store;   /* NULL with no state folder */
     sm_access *access;
+    sm_budget budget;
     sm_mapper_thread mapper;
     sm_radio_thread *radio;
     sm_events *events;
@@ -32,32 +33,29 @@ typedef struct {
     uv_poll_t lifeline;
     uv_async_t map_changed;
     sm_router router;
+    sm_listening listening;
     sm_dispatcher dispatcher;
     sm_supervision supervision;
-    bool is_stopping;
     int exit_status;
 } service;
 
-static void close_handle(uv_handle_t *handle, void *spared)
+static void close_handle(uv_handle_t *handle, void *unused)
 {
-    if (handle != spared && !uv_is_closing(handle))
+    (void)unused;
+    if (!uv_is_closing(handle))
         uv_close(handle, NULL);
 }
 
-/* The loop ends when the workers have answered what they hold. */
 static void stop(service *daemon)
 {
-    daemon->is_stopping = true;
     sm_supervision_announce_stop();
     sm_router_stop(&daemon->router);
     if (daemon->engine) {
         sm_engine_stop(daemon->engine);
         sm_mapper_thread_stop(&daemon->mapper);
-        sm_dispatcher_wake(&daemon->dispatcher);
+        sm_dispatcher_stop(&daemon->dispatcher);
     }
-    /* A worker may yet send on it. */
-    uv_unref((uv_handle_t *)&daemon->map_changed);
-    uv_walk(&daemon->loop, close_handle, &daemon->map_changed);
+    uv_walk(&daemon->loop, close_handle, NULL);
 }
 
 static void fail(service *daemon, const sm_error *error)
@@ -112,8 +110,6 @@ static void on_lifeline(uv_poll_t *poll, int status, int events)
 static void on_map_changed(uv_async_t *async)
 {
     service *daemon = async->loop->data;
-    if (daemon->is_stopping)
-        return;
     if (daemon->mapper.has_failed) {
         fail(daemon, &daemon->mapper.failure);
         return;
@@ -151,7 +147,8 @@ static void complete_status(void *context, sm_arena *arena, pb_status_reply *sta
     health->memory_bytes = resident;
     health->requests = daemon->dispatcher.requests;
     health->requests_refused = daemon->dispatcher.requests_refused;
-    health->open_requests = daemon->dispatcher.open_calls;
+    health->open_requests = daemon->dispatcher.open_calls[SM_QUERY_LANE] +
+                            daemon->dispatcher.open_calls[SM_CHANGE_LANE];
     health->keys_refused = sm_access_refusals(daemon->access);
 }
 
@@ -159,6 +156,7 @@ static sm_host host_of(service *daemon)
 {
     sm_host host = {.context = daemon,
                     .storage = daemon->store ? sm_store_storage(daemon->store) : NULL,
+                    .budget = &daemon->budget,
                     .clock = sm_now,
                     .warn = sm_log_warning,
                     .mapping_has_work = wake_mapper,
@@ -192,33 +190,14 @@ static sm_endpoint_rules rules_of(const sm_settings *settings, const sm_access *
     return (sm_endpoint_rules){access, settings->socket_group, settings->insecure};
 }
 
-static bool listen_everywhere(service *daemon, sm_error *error)
-{
-    const sm_settings *settings = daemon->settings;
-    const sm_endpoint_rules rules = rules_of(settings, daemon->access);
-    sm_events *events = daemon->events;
-    bool good = true;
-    SM_EACH (endpoint, settings->listen)
-        good = good && sm_router_listen(&daemon->router, *endpoint, &rules, error);
-    if (!settings->listen.count) {
-        char *endpoint = sm_default_endpoint();
-        good = sm_router_listen(&daemon->router, endpoint, &rules, error);
-        free(endpoint);
-    }
-    SM_EACH (endpoint, settings->events)
-        good = good && sm_events_listen(events, *endpoint, &rules, error);
-    SM_EACH (endpoint, daemon->router.endpoints)
-        good = good &&
-               (settings->events.count || sm_events_listen_beside(events, endpoint, &rules, error));
-    return good;
-}
-
 static bool start(service *daemon, void *zmq, sm_error *error)
 {
     const sm_settings *settings = daemon->settings;
     sm_team_identity identity;
     sm_startup startup;
-    if (!watch_for_the_end(daemon, error) || !listen_everywhere(daemon, error) ||
+    daemon->listening = (sm_listening){settings, rules_of(settings, daemon->access),
+                                       &daemon->router, .events = daemon->events};
+    if (!watch_for_the_end(daemon, error) || !sm_listening_begin(&daemon->listening, error) ||
         !(daemon->radio = sm_radio_thread_create(settings, zmq, &identity, error)) ||
         !sm_startup_choose(&startup, settings, error))
         return false;
@@ -236,8 +215,11 @@ static bool start(service *daemon, void *zmq, sm_error *error)
     sm_wakeup_init(&daemon->mapper.wakeup);
     sm_mapper_thread_start(&daemon->mapper);
     sm_radio_thread_start(daemon->radio, engine);
-    sm_dispatcher_init(&daemon->dispatcher, &daemon->loop, &daemon->router, engine, daemon->access);
+    daemon->dispatcher =
+        (sm_dispatcher){&daemon->router, engine, daemon->access, .budget = &daemon->budget};
+    sm_dispatcher_start(&daemon->dispatcher, &daemon->loop);
     sm_events_start(daemon->events, engine);
+    sm_listening_keep_trying(&daemon->listening, &daemon->loop, engine);
     sm_supervision_start(&daemon->supervision, &daemon->loop, engine);
     return true;
 }
@@ -248,6 +230,7 @@ static void take_down(service *daemon, void *zmq)
     sm_radio_thread_destroy(daemon->radio);
     if (daemon->store && !sm_store_close(daemon->store, &error))
         sm_log_error("the last changes are lost: %s", error.text);
+    sm_listening_free(&daemon->listening);
     sm_events_destroy(daemon->events);
     sm_router_close(&daemon->router);
     zmq_ctx_term(zmq);
@@ -283,20 +266,17 @@ int sm_service_run(const sm_settings *settings, int word_count, char **words)
         sm_log_error("%s", error.text);
         return SM_EXIT_BAD_SETTINGS;
     }
-    /* More workers than cores: slow requests then share the processor instead of queueing. */
-    setenv("UV_THREADPOOL_SIZE", SM_POOL_SIZE, true);
     keep_the_heap_warm();
     void *zmq = zmq_ctx_new();
     uv_loop_init(&daemon.loop);
     daemon.loop.data = &daemon;
     uv_async_init(&daemon.loop, &daemon.map_changed, on_map_changed);
     sm_access_start(daemon.access, zmq);
-    sm_router_open(&daemon.router, zmq, &daemon.loop, sm_dispatch, &daemon.dispatcher);
+    sm_router_open(&daemon.router, zmq, &daemon.loop, sm_dispatch, sm_dispatcher_hang_up,
+                   &daemon.dispatcher);
     daemon.events = sm_events_create(zmq);
     if (!start(&daemon, zmq, &error))
         fail(&daemon, &error);
-    uv_run(&daemon.loop, UV_RUN_DEFAULT);
-    uv_close((uv_handle_t *)&daemon.map_changed, NULL);
     uv_run(&daemon.loop, UV_RUN_DEFAULT);
     take_down(&daemon, zmq);
     return daemon.exit_status;

@@ -46,12 +46,16 @@ static void *join_in(void *context)
     return NULL;
 }
 
+int sm_core_count(void)
+{
+    cpu_set_t allowed;
+    return sched_getaffinity(0, sizeof allowed, &allowed) == 0 ? CPU_COUNT(&allowed) : 1;
+}
+
 sm_spare_cores *sm_spare_cores_create(void)
 {
     sm_spare_cores *cores = SM_NEW(sm_spare_cores);
-    cpu_set_t allowed;
-    if (sched_getaffinity(0, sizeof allowed, &allowed) == 0)
-        cores->thread_count = sm_min_int(CPU_COUNT(&allowed) - 1, MAX_THREADS);
+    cores->thread_count = sm_min_int(sm_core_count() - 1, MAX_THREADS);
     pthread_mutex_init(&cores->mutex, NULL);
     sm_cond_init(&cores->called);
     sm_cond_init(&cores->finished);

@@ -6,6 +6,9 @@
 
 typedef struct sm_spare_cores sm_spare_cores;
 
+/* That this process may use. */
+int sm_core_count(void);
+
 sm_spare_cores *sm_spare_cores_create(void);
 void sm_spare_cores_destroy(sm_spare_cores *cores);
 

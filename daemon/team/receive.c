@@ -1,4 +1,4 @@
-/* What a frame teaches: records, what its sender has, and who is in reach. */
+/* What a frame teaches: records, what its sender has, and who is within range. */
 #include "daemon/team/state.h"
 
 enum {
@@ -159,7 +159,7 @@ static sm_frame_verdict take_frame(const arrival *in, size_t size)
 {
     sm_team *team = in->team;
     const sm_radio_frame *frame = &in->frame;
-    const int member = sm_team_admit(team, frame->robot);
+    const int member = sm_team_admit(team, frame->robot, in->now);
     if (member < 0)
         return SM_FRAME_OVER_LIMIT;
     team->events++;
@@ -194,11 +194,13 @@ static bool read_beacon(arrival *in)
     return !in->frame.beacon.size || !bits.failed;
 }
 
-static bool is_echo(const sm_team_link *link, const uint8_t *data, size_t size)
+/* What one link broadcasts may come back on another. */
+static bool is_echo(const sm_team *team, const uint8_t *data, size_t size)
 {
-    for (int i = 0; i < SM_ECHOES; i++)
-        if (link->echoes[i] == sm_packet_tag(data, size))
-            return true;
+    SM_EACH (link, team->links)
+        for (int i = 0; i < SM_ECHOES; i++)
+            if ((*link)->echoes[i] == sm_packet_tag(data, size))
+                return true;
     return false;
 }
 
@@ -209,7 +211,7 @@ sm_frame_verdict sm_team_receive(sm_team *team, int link, const uint8_t *data, s
     arrival in = {.team = team, .link = link, .now = now};
     sm_frame_verdict verdict =
         sm_frame_open(data, size, &team->settings.key, &in.frame, &team->diff);
-    if (verdict == SM_FRAME_GOOD && by->settings.hears_itself && is_echo(by, data, size))
+    if (verdict == SM_FRAME_GOOD && by->settings.hears_itself && is_echo(team, data, size))
         return verdict;
     if (verdict == SM_FRAME_GOOD)
         verdict = sm_reports_read(&team->reports, &in.frame.holdings) && read_beacon(&in)

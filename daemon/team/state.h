@@ -18,7 +18,7 @@ typedef struct {
 
 typedef struct {
     sm_replica *map;
-    double heard_at, located_at;
+    double admitted_at, heard_at, located_at;
     uint64_t bytes_received;
     sm_namesakes namesakes;
 
@@ -83,8 +83,8 @@ struct sm_team {
 /* The member's number, or -1. */
 int sm_team_find(const sm_team *team, uint32_t robot);
 
-/* Adds the robot if it is new; -1 if there is no room. */
-int sm_team_admit(sm_team *team, uint32_t robot);
+/* Adds the robot if it is new, if need be in the place of one long silent; -1 if there is none. */
+int sm_team_admit(sm_team *team, uint32_t robot, double now);
 
 /* Forgets all of the member's earlier run. */
 void sm_peer_restart(sm_peer *peer, uint64_t epoch);

@@ -1,4 +1,6 @@
 /* The team's members and links, and what is kept of them across a restart. */
+#include <assert.h>
+
 #include "common/base/text.h"
 #include "daemon/team/state.h"
 
@@ -50,13 +52,49 @@ int sm_team_find(const sm_team *team, uint32_t robot)
     return -1;
 }
 
-int sm_team_admit(sm_team *team, uint32_t robot)
+static double silent_since(const sm_peer *peer)
 {
-    const int found = sm_team_find(team, robot);
-    if (found >= 0 || team->members.count == SM_MAX_ROBOTS)
-        return found;
-    add_member(team, sm_copy(&(sm_replica){.robot = robot}, 1, sizeof(sm_replica)));
-    return (int)team->members.count - 1;
+    return sm_max(peer->admitted_at, peer->heard_at);
+}
+
+/* Empties the place of the teammate that has been silent longest, or is -1. */
+static int free_a_place(sm_team *team, double now)
+{
+    size_t member = 1;
+    for (size_t other = 2; other < team->members.count; other++)
+        if (silent_since(team->members.items[other]) < silent_since(team->members.items[member]))
+            member = other;
+    sm_peer *gone = team->members.items[member];
+    if (now - silent_since(gone) < SM_SILENCE_TO_LOSE_PLACE)
+        return -1;
+    sm_peer_restart(gone, 0);
+    *gone = (sm_peer){gone->map, .heard_at = -INFINITY};
+    forget_run(gone);
+    SM_EACH (peer, team->members) {
+        SM_FREE((*peer)->holdings[member].known);
+        (*peer)->holdings[member].epoch = 0;
+    }
+    SM_EACH (link, team->links) {
+        SM_FREE((*link)->duties[member].outbox.slots);
+        (*link)->duties[member] = (sm_duty){0};
+    }
+    return (int)member;
+}
+
+int sm_team_admit(sm_team *team, uint32_t robot, double now)
+{
+    int member = sm_team_find(team, robot);
+    if (member >= 0)
+        return member;
+    if (team->members.count < SM_MAX_ROBOTS) {
+        member = (int)team->members.count;
+        add_member(team, SM_NEW(sm_replica));
+    } else if ((member = free_a_place(team, now)) < 0) {
+        return -1;
+    }
+    team->members.items[member]->map->robot = robot;
+    team->members.items[member]->admitted_at = now;
+    return member;
 }
 
 sm_team *sm_team_create(const sm_team_settings *settings, double now)
@@ -106,6 +144,7 @@ void sm_team_destroy(sm_team *team)
 
 int sm_team_add_link(sm_team *team, const sm_link_settings *settings)
 {
+    assert(team->links.count < SM_MAX_LINKS);
     sm_team_link *link = SM_NEW(sm_team_link);
     link->settings = *settings;
     link->hurries_until = -INFINITY;
@@ -119,6 +158,11 @@ int sm_team_add_link(sm_team *team, const sm_link_settings *settings)
 const sm_link_counts *sm_team_link_counts(const sm_team *team, int link)
 {
     return &team->links.items[link]->counts;
+}
+
+void sm_team_expect_echoes(sm_team *team, int link)
+{
+    team->links.items[link]->settings.hears_itself = true;
 }
 
 sm_own_map *sm_team_own_map(sm_team *team)
@@ -203,6 +247,7 @@ size_t sm_team_size(const sm_team *team)
 
 sm_member sm_team_member(const sm_team *team, size_t number, double now)
 {
+    assert(number < team->members.count);
     const sm_peer *peer = team->members.items[number];
     const sm_record *robot = sm_replica_find(peer->map, SM_SLOT_ROBOT, SM_RECORD_ROBOT);
     const bool says_so = robot && robot->flags & SM_ROBOT_NAME_CLASH;
@@ -263,7 +308,7 @@ static void restore_markers(sm_team *team)
 
 static void restore_teammate(sm_team *team, const sm_radio_frame *frame)
 {
-    const int member = sm_team_admit(team, frame->robot);
+    const int member = sm_team_admit(team, frame->robot, team->began);
     if (member <= 0)
         return;
     team->members.items[member]->map->epoch = frame->epoch;

@@ -48,6 +48,9 @@ void sm_team_destroy(sm_team *team);
 int sm_team_add_link(sm_team *team, const sm_link_settings *settings);
 const sm_link_counts *sm_team_link_counts(const sm_team *team, int link);
 
+/* For a link that has turned out to be a broadcast. */
+void sm_team_expect_echoes(sm_team *team, int link);
+
 /* Whatever is changed in it is sent. */
 sm_own_map *sm_team_own_map(sm_team *team);
 
@@ -79,7 +82,7 @@ typedef struct {
     double beacon_at;
 } sm_member;
 
-/* Member 0 is this robot. The others keep their numbers. */
+/* Member 0 is this robot. The others keep their numbers, until they lose their places. */
 size_t sm_team_size(const sm_team *team);
 sm_member sm_team_member(const sm_team *team, size_t number, double now);
 

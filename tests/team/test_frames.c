@@ -165,6 +165,31 @@ static void nonsense_with_a_good_tag_stays_within_bounds(void **state)
     ether_destroy(sky);
 }
 
+static sm_frame_verdict hear_robot(ether *sky, uint32_t robot, double now)
+{
+    sm_packet packet;
+    sm_frame_seal(&(sm_radio_frame){robot, 1, .stamp = 1 + (uint64_t)now}, &ether_key, &packet);
+    return sm_team_receive(sky->robots[1], 0, packet.data, packet.size, now);
+}
+
+static void a_robot_that_is_long_silent_gives_its_place_to_a_new_one(void **state)
+{
+    ether *sky = ether_create(2, (channel){1000, .mtu = 200}, 1);
+    for (uint32_t robot = 1; robot < SM_MAX_ROBOTS; robot++)
+        assert_int_equal(hear_robot(sky, robot, 0), SM_FRAME_GOOD);
+    for (uint32_t robot = 1; robot < SM_MAX_ROBOTS; robot++)
+        if (robot != 7)
+            hear_robot(sky, robot, 500);
+    sky->is_cut[0][1] = sky->is_cut[1][0] = true;
+    ether_run(sky, 601);
+    assert_int_equal(hear_robot(sky, 100, 599), SM_FRAME_OVER_LIMIT);
+    sky->is_cut[0][1] = false;
+    assert_true(ether_converge(sky, true, 300) < 300);
+    assert_ptr_equal(ether_copy(sky, 1, 0), sm_team_member(sky->robots[1], 7, sky->now).map);
+    assert_int_equal(hear_robot(sky, 7, sky->now), SM_FRAME_OVER_LIMIT);
+    ether_destroy(sky);
+}
+
 static void no_id_is_used_twice_and_markers_always_have_room(void **state)
 {
     sm_own_map own = {0};
@@ -197,6 +222,7 @@ int main(void)
         cmocka_unit_test(spans_agree_with_a_plain_array),
         cmocka_unit_test(bad_frames_are_dropped_and_counted),
         cmocka_unit_test(nonsense_with_a_good_tag_stays_within_bounds),
+        cmocka_unit_test(a_robot_that_is_long_silent_gives_its_place_to_a_new_one),
         cmocka_unit_test(no_id_is_used_twice_and_markers_always_have_room),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -60,4 +60,5 @@ static void handle_input(sm_call *call)
         sm_call_wait(call, wait_for(input), complete_receipt);
 }
 
-const sm_request_kind sm_input_request = {.handle = handle_input, .is_slow = is_input_slow};
+const sm_request_kind sm_input_request = {
+    .handle = handle_input, .is_slow = is_input_slow, .changes_mission = true};

@@ -8,5 +8,7 @@ typedef struct {
     /* Whether the answer may take long enough to hold up other clients, and so needs a worker. It
      * is asked only once there is a map. NULL for never. */
     bool (*is_slow)(const sm_call *call);
+    /* Then it never queues behind queries, and is done even if its client has gone. */
+    bool changes_mission;
     bool guides_robot; /* and so must not be answered in a frame that is in doubt */
 } sm_request_kind;

@@ -20,4 +20,4 @@ static void handle_save(sm_call *call)
                        "the daemon keeps no state; start it with --state-dir");
 }
 
-const sm_request_kind sm_save_request = {.handle = handle_save};
+const sm_request_kind sm_save_request = {.handle = handle_save, .changes_mission = true};

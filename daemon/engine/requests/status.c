@@ -1,5 +1,5 @@
 #include "common/base/text.h"
-#include "daemon/engine/parts.h"
+#include "daemon/engine/faults.h"
 #include "daemon/engine/requests/kind.h"
 #include "daemon/kernels/kernels.h"
 

@@ -88,8 +88,10 @@ static void handle_marker(sm_call *call)
         sm_call_refuse(call, SM_INVALID, "%s", error.text);
 }
 
-const sm_request_kind sm_marker_request = {
-    .handle = handle_marker, .is_slow = sm_always_slow, .guides_robot = true};
+const sm_request_kind sm_marker_request = {.handle = handle_marker,
+                                           .changes_mission = true,
+                                           .is_slow = sm_always_slow,
+                                           .guides_robot = true};
 
 static pb_peer *report_peer(sm_call *call, const sm_team *team, size_t number)
 {

@@ -193,17 +193,31 @@ spheremap_result spheremap_next_event(spheremap_client *client, double timeout,
     return SPHEREMAP_DONE;
 }
 
-spheremap_result spheremap_watch_path(spheremap_client *client, const spheremap_point *points,
-                                      size_t count, const spheremap_plan_options *options,
-                                      double seconds, const spheremap_check **check)
+static spheremap_result watch(spheremap_client *client, sm_checked_way way,
+                              const spheremap_plan_options *options, double seconds,
+                              const spheremap_check **check)
 {
     *check = NULL;
     spheremap_result result = seconds > 0 ? subscribe(client, INFINITY) : SPHEREMAP_DONE;
     if (result == SPHEREMAP_DONE)
-        result = sm_check_path(client, points, count, options, seconds, check);
+        result = sm_check_way(client, way, options, seconds, check);
     if (*check && (*check)->watch_id)
         SM_PUSH(client->events.watches, (*check)->watch_id);
     return result;
+}
+
+spheremap_result spheremap_watch_path(spheremap_client *client, const spheremap_point *points,
+                                      size_t count, const spheremap_plan_options *options,
+                                      double seconds, const spheremap_check **check)
+{
+    return watch(client, (sm_checked_way){points, NULL, count}, options, seconds, check);
+}
+
+spheremap_result spheremap_watch_trajectory(spheremap_client *client, const spheremap_piece *pieces,
+                                            size_t count, const spheremap_plan_options *options,
+                                            double seconds, const spheremap_check **check)
+{
+    return watch(client, (sm_checked_way){NULL, pieces, count}, options, seconds, check);
 }
 
 spheremap_result spheremap_unwatch(spheremap_client *client, uint64_t watch_id)

@@ -12,5 +12,6 @@ libspheremap_sources = files(
   'status.c',
   'subscriber.c',
   'team.c',
+  'trajectory.c',
   'zones.c',
 )

@@ -1,5 +1,6 @@
 /* Calls that ask for paths. */
 #include "client/c/exchange.h"
+#include "client/c/trajectory.h"
 #include "common/base/memory.h"
 
 const char *spheremap_path_status_name(spheremap_path_status status)
@@ -59,6 +60,7 @@ static spheremap_path read_path(sm_arena *arena, const pb_path *path)
         .via = path->via,
         .unproven_from = path->unproven_from,
         .unproven_length = path->unproven_length,
+        .trajectory = sm_read_trajectory(arena, path->trajectory),
     };
 }
 
@@ -84,7 +86,7 @@ static spheremap_result begin_plan(spheremap_client *client, const spheremap_pla
     request->clearances = chosen.clearances;
     request->corridor = chosen.corridor;
     request->via_team = chosen.via_team;
-    return SPHEREMAP_DONE;
+    return sm_write_flight(exchange, chosen.flight, &request->flight);
 }
 
 static spheremap_result run_plan(sm_exchange *exchange, size_t count, const spheremap_paths **paths)

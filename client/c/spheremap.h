@@ -403,6 +403,73 @@ typedef enum {
 /* "ok", "unreachable", "start_too_tight" and so on. */
 const char *spheremap_path_status_name(spheremap_path_status status);
 
+/* The robot's limits, which are of magnitudes and not of each axis, and its motion at the start. */
+typedef struct {
+    size_t size; /* of this struct */
+    double max_speed, max_acceleration;
+    double max_jerk, max_yaw_rate; /* 0 for 10, and for 1.5 */
+    /* If above 0, the limit of speed falls evenly from max_speed at d_max to this at r_min. */
+    double tight_speed;
+
+    spheremap_point velocity, acceleration;
+    double yaw; /* from x towards y; NaN to start facing along the path */
+    double yaw_rate;
+
+    bool keep_yaw;  /* do not face the way that it flies */
+    double end_yaw; /* NaN for any */
+} spheremap_flight;
+
+#define SPHEREMAP_FLIGHT_INIT                                                                      \
+    {                                                                                              \
+        .size = sizeof(spheremap_flight), .yaw = NAN, .end_yaw = NAN                               \
+    }
+
+typedef enum {
+    SPHEREMAP_FOLLOWS = 1,      /* to the path's end */
+    SPHEREMAP_STOPS = 2,        /* it only comes to rest, and that is proven */
+    SPHEREMAP_STOPS_UNSAFE = 3, /* no safe way to stop was found, and this keeps the most room */
+} spheremap_outcome;
+
+/* "follows", "stops" or "stops_unsafe". */
+const char *spheremap_outcome_name(spheremap_outcome outcome);
+
+/* x(t) = x[0] + x[1] t + x[2] t^2 + x[3] t^3, with t from the piece's own start. */
+typedef double spheremap_cubic[4];
+
+typedef struct {
+    double duration;
+    spheremap_cubic x, y, z, yaw;
+} spheremap_piece;
+
+/* Begins with the robot's motion, is continuous in acceleration, and ends at rest. */
+typedef struct {
+    spheremap_outcome outcome;
+    const char *message; /* with the numbers; empty if it follows and is proven throughout */
+    const spheremap_piece *pieces;
+    size_t piece_count; /* at least 1 */
+    double duration, length, risk, cost;
+    /* Clearance and bands hold from this time on: 0, unless it escapes or is unsafe. */
+    double proven_from;
+    double min_clearance;     /* proven for every instant from then on */
+    double opening_clearance; /* and before then */
+    /* Proven. They keep the limits, unless the start is beyond one or bound to pass it. */
+    double top_speed, top_acceleration, top_jerk, top_yaw_rate;
+} spheremap_trajectory;
+
+typedef struct {
+    spheremap_point position, velocity, acceleration;
+    double yaw, yaw_rate; /* from x towards y, and never wrapped */
+} spheremap_motion;
+
+/* Fills a motion for each time, in seconds from the start. A time before the start or after the end
+ * gives that end. It allocates nothing, and needs no client. */
+void spheremap_sample(const spheremap_trajectory *trajectory, const double *times, size_t count,
+                      spheremap_motion *motions);
+
+/* For PX4 and ArduPilot: from x east, y north and z up, to north, east and down, with yaw clockwise
+ * from north and within pi of it. */
+spheremap_motion spheremap_in_ned(spheremap_motion motion);
+
 typedef struct {
     size_t size;             /* of this struct */
     double r_min, d_max, xi; /* NaN for the daemon's */
@@ -426,6 +493,13 @@ typedef struct {
     double view_range; /* for frontiers: how far a viewpoint may be from one; 0 for 15 m */
 
     bool via_team; /* go on, unproven, through a teammate's map to a goal that ours lacks */
+
+    const spheremap_flight *flight; /* asks for a trajectory along each path; NULL for none */
+
+    /* For checks. Leave out what the robot has flown, by its latest pose at each check; and what a
+     * trajectory does before this time. */
+    bool ahead_only;
+    double from_time;
 } spheremap_plan_options;
 
 #define SPHEREMAP_PLAN_OPTIONS_INIT                                                                \
@@ -471,6 +545,10 @@ typedef struct {
     const char *via;
     size_t unproven_from;
     double unproven_length;
+
+    /* NULL without a `flight`. It ends where the proven path does. If the call's one goal is
+     * refused and there is a map, this is the best way to stop. */
+    const spheremap_trajectory *trajectory;
 } spheremap_path;
 
 typedef struct {
@@ -496,6 +574,11 @@ spheremap_result spheremap_plan(spheremap_client *client, spheremap_point start,
 spheremap_result spheremap_plan_home(spheremap_client *client,
                                      const spheremap_plan_options *options,
                                      const spheremap_paths **paths);
+
+/* The best way to come to rest. The options must have a `flight`. A NULL start is the robot's. */
+spheremap_result spheremap_plan_stop(spheremap_client *client, const spheremap_point *start,
+                                     const spheremap_plan_options *options,
+                                     const spheremap_trajectory **stop);
 
 typedef struct {
     uint64_t map_version;
@@ -533,6 +616,7 @@ typedef struct {
     size_t unsafe_leg;      /* from this waypoint to the next */
     double unsafe_distance; /* along the path */
     const char *zone;       /* the zone or band that is the cause, or empty */
+    double unsafe_time;     /* of a trajectory, whose `unsafe_leg` is a piece */
 } spheremap_check;
 
 spheremap_result spheremap_check_path(spheremap_client *client, const spheremap_point *points,
@@ -543,6 +627,15 @@ spheremap_result spheremap_check_path(spheremap_client *client, const spheremap_
 spheremap_result spheremap_watch_path(spheremap_client *client, const spheremap_point *points,
                                       size_t count, const spheremap_plan_options *options,
                                       double seconds, const spheremap_check **check);
+
+/* The same two, for every instant of a trajectory. */
+spheremap_result spheremap_check_trajectory(spheremap_client *client, const spheremap_piece *pieces,
+                                            size_t count, const spheremap_plan_options *options,
+                                            const spheremap_check **check);
+spheremap_result spheremap_watch_trajectory(spheremap_client *client, const spheremap_piece *pieces,
+                                            size_t count, const spheremap_plan_options *options,
+                                            double seconds, const spheremap_check **check);
+
 spheremap_result spheremap_unwatch(spheremap_client *client, uint64_t watch_id);
 
 typedef enum {

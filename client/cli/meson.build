@@ -2,6 +2,7 @@
 verbs = [
   'status',
   'plan',
+  'plan_stop',
   'matrix',
   'clearance',
   'check',
@@ -39,6 +40,7 @@ cli_sources = files(
   'demo_team.c',
   'far_ends.c',
   'feeder.c',
+  'flight_flags.c',
   'lidar_flags.c',
   'lossy_channel.c',
   'path_file.c',
@@ -48,6 +50,7 @@ cli_sources = files(
   'point_flags.c',
   'point_list.c',
   'pose_flags.c',
+  'trajectory_output.c',
 )
 each_verb = ''
 foreach name : verbs

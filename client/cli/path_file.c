@@ -24,7 +24,7 @@ static bool write_json(const char *file, const sm_named_path *paths, size_t coun
 }
 
 /* A spreadsheet runs a cell that begins as a formula does, unless an apostrophe stands first. */
-static void write_text_cell(FILE *out, const char *text)
+void sm_write_text_cell(FILE *out, const char *text)
 {
     const size_t length = strlen(text);
     char *guarded = sm_alloc(length + 2, 1);
@@ -41,7 +41,7 @@ static bool write_csv(const char *file, const sm_named_path *paths, size_t count
     for (const sm_named_path *named = paths; named < paths + count; named++) {
         const spheremap_path *path = named->path;
         for (size_t i = 0; i == 0 || i < path->point_count; i++) {
-            write_text_cell(printout.out, named->id);
+            sm_write_text_cell(printout.out, named->id);
             fprintf(printout.out, ",%s,", spheremap_path_status_name(path->status));
             if (path->point_count)
                 fprintf(printout.out, "%zu,%.15g,%.15g,%.15g,%d\n", i, path->points[i].x,

@@ -1,5 +1,6 @@
 #include "client/cli/path_output.h"
 
+#include "client/cli/trajectory_output.h"
 #include "common/base/memory.h"
 
 static void add_extras(json_t *line, const spheremap_path *path)
@@ -23,6 +24,8 @@ static void add_extras(json_t *line, const spheremap_path *path)
                             json_pack("{so sf sf}", "at", sm_json_point(path->narrows->at),
                                       "clearance", path->narrows->clearance, "largest_r_min",
                                       path->narrows->largest_r_min));
+    if (path->trajectory)
+        json_object_set_new(line, "trajectory", sm_json_trajectory(path->trajectory));
     if (path->clearances)
         json_object_set_new(line, "clearances",
                             sm_json_numbers(path->clearances, path->point_count));
@@ -98,4 +101,8 @@ void sm_print_path(const char *id, int id_width, const spheremap_path *path,
                path->end.y, path->end.z);
     sm_print_text(path->message, 0);
     putchar('\n');
+    if (path->trajectory) {
+        printf("%*s", id_width + 2, "");
+        sm_print_trajectory(path->trajectory);
+    }
 }

@@ -81,6 +81,44 @@ static void it_plans_and_explains(void **state)
     spheremap_free(plan);
 }
 
+static void it_samples_checks_and_stops_a_trajectory(void **state)
+{
+    const fixture *test = *state;
+    spheremap_flight flight = SPHEREMAP_FLIGHT_INIT;
+    flight.max_speed = 3;
+    flight.max_acceleration = 2;
+    flight.velocity.y = 2;
+    flight.end_yaw = 0;
+    spheremap_plan_options options = SPHEREMAP_PLAN_OPTIONS_INIT;
+    options.flight = &flight;
+    const spheremap_paths *plan = NULL;
+    assert_int_equal(spheremap_plan(test->client, start, &goal, 1, &options, &plan),
+                     SPHEREMAP_DONE);
+    const spheremap_trajectory *flown = plan->paths[0]->trajectory;
+    assert_int_equal(flown->outcome, SPHEREMAP_FOLLOWS);
+    spheremap_motion ends[2];
+    spheremap_sample(flown, (double[]){INFINITY, -1}, 2, ends);
+    assert_near(ends[0].position.x, goal.x, 1e-9);
+    assert_near(spheremap_in_ned(ends[0]).yaw, M_PI / 2, 1e-9);
+    assert_near(spheremap_in_ned(ends[1]).velocity.x, 2, 1e-9);
+
+    const spheremap_check *check = NULL;
+    options.from_time = flown->duration / 2;
+    assert_int_equal(spheremap_check_trajectory(test->client, flown->pieces, flown->piece_count,
+                                                &options, &check),
+                     SPHEREMAP_DONE);
+    assert_true(check->safe && check->length < 0.6 * flown->length);
+
+    const spheremap_trajectory *stop = NULL;
+    assert_int_equal(spheremap_plan_stop(test->client, &start, NULL, &stop), SPHEREMAP_INVALID);
+    assert_int_equal(spheremap_plan_stop(test->client, &start, &options, &stop), SPHEREMAP_DONE);
+    assert_string_equal(spheremap_outcome_name(stop->outcome), "stops");
+    assert_near(stop->length, 1.2, 1e-3);
+    spheremap_free(stop);
+    spheremap_free(check);
+    spheremap_free(plan);
+}
+
 static void the_graph_agrees_with_the_status(void **state)
 {
     const fixture *test = *state;
@@ -247,6 +285,8 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test_setup_teardown(it_plans_and_explains, set_up, tear_down),
+        cmocka_unit_test_setup_teardown(it_samples_checks_and_stops_a_trajectory, set_up,
+                                        tear_down),
         cmocka_unit_test_setup_teardown(the_graph_agrees_with_the_status, set_up, tear_down),
         cmocka_unit_test_setup_teardown(inputs_change_the_next_plan, set_up, tear_down),
         cmocka_unit_test_setup_teardown(bad_arguments_are_named, set_up, tear_down),

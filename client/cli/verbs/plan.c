@@ -1,3 +1,4 @@
+#include "client/cli/flight_flags.h"
 #include "client/cli/path_file.h"
 #include "client/cli/path_output.h"
 #include "client/cli/picture.h"
@@ -10,6 +11,7 @@ typedef struct {
     bool home;
     double best, spacing;
     spheremap_plan_options options; /* most flags fill it as they are */
+    sm_flight_flags flight;
 } plan_flags;
 
 #define AT(field) offsetof(plan_flags, field)
@@ -63,9 +65,16 @@ typedef struct {
     SM_ARRAY(spheremap_point) goals;
     SM_ARRAY(char *) ids; /* by goal */
     int id_width;
-    SM_ARRAY(const spheremap_paths *) answers; /* kept only for a picture or a file */
-    SM_ARRAY(sm_named_path) printed;           /* the same */
+    spheremap_flight flight;
+    SM_ARRAY(const spheremap_paths *) answers;  /* kept only for a picture or a file */
+    SM_ARRAY(sm_named_path) printed;            /* the same */
+    SM_ARRAY(sm_named_trajectory) trajectories; /* the same */
 } errand;
+
+static bool keeps_answers(const plan_flags *flags)
+{
+    return flags->out || flags->picture || flags->flight.file;
+}
 
 /* Without an id a goal is known by its number, from 1. */
 static void add_goal(errand *work, const char *id, spheremap_point goal)
@@ -137,16 +146,22 @@ static sm_exit print_answer(const sm_arguments *arguments, errand *work, const q
     const bool is_ranked = flags->best > 0 && answer->ranking_count;
     const size_t count =
         is_ranked ? (size_t)sm_min(flags->best, (double)answer->ranking_count) : answer->count;
+    bool is_flown = true;
     if (asked->first_goal == 0 && !arguments->json)
         sm_print_path_heading(work->id_width);
     for (size_t i = 0; i < count; i++) {
         const size_t goal = is_ranked ? answer->ranking[i] : i;
         const char *id = work->ids.items[asked->first_goal + goal];
         sm_print_path(id, work->id_width, answer->paths[goal], answer, arguments->json);
-        if (flags->out || flags->picture)
+        const spheremap_trajectory *trajectory = answer->paths[goal]->trajectory;
+        is_flown &= !trajectory || trajectory->outcome == SPHEREMAP_FOLLOWS;
+        if (keeps_answers(flags))
             SM_PUSH(work->printed, (sm_named_path){id, answer->paths[goal], answer});
+        if (keeps_answers(flags) && trajectory)
+            SM_PUSH(work->trajectories, (sm_named_trajectory){id, trajectory});
     }
-    return is_ranked || answer->ranking_count == answer->count ? SM_EXIT_DONE : SM_EXIT_NO;
+    return is_flown && (is_ranked || answer->ranking_count == answer->count) ? SM_EXIT_DONE
+                                                                             : SM_EXIT_NO;
 }
 
 static sm_exit ask(sm_session *session, errand *work, const query *next)
@@ -156,6 +171,7 @@ static sm_exit ask(sm_session *session, errand *work, const query *next)
     options.spacing = sm_given_or(flags->spacing, 0);
     options.best = (uint32_t)sm_given_or(flags->best, 0);
     options.from_robot = !flags->from.count && !flags->queries;
+    options.flight = work->flight.max_speed > 0 ? &work->flight : NULL;
     const spheremap_paths *answer = NULL;
     sm_exit status = sm_session_check(
         session, flags->home ? spheremap_plan_home(session->client, &options, &answer)
@@ -165,7 +181,7 @@ static sm_exit ask(sm_session *session, errand *work, const query *next)
     if (status)
         return status;
     status = print_answer(session->arguments, work, next, answer);
-    if (flags->picture || flags->out)
+    if (keeps_answers(flags))
         SM_PUSH(work->answers, answer);
     else
         spheremap_free(answer);
@@ -181,6 +197,8 @@ static sm_exit run_errand(sm_session *session, errand *work)
     if (!worst && picture)
         worst = sm_session_check_output(session, picture, input);
     if (!worst)
+        worst = sm_flight_flags_read(session, &work->flags->flight, input, &work->flight);
+    if (!worst)
         worst = sm_session_open(session);
     for (size_t i = 0; i < work->queries.count && worst <= SM_EXIT_NO; i++) {
         const sm_exit status = ask(session, work, &work->queries.items[i]);
@@ -188,6 +206,10 @@ static sm_exit run_errand(sm_session *session, errand *work)
     }
     if (worst <= SM_EXIT_NO && out &&
         !sm_path_file_write(out, work->printed.items, work->printed.count, session->error))
+        return SM_EXIT_BAD_INPUT;
+    if (worst <= SM_EXIT_NO &&
+        sm_flight_flags_write(session, &work->flags->flight, work->trajectories.items,
+                              work->trajectories.count))
         return SM_EXIT_BAD_INPUT;
     const sm_exit drawing =
         worst <= SM_EXIT_NO && picture
@@ -210,15 +232,16 @@ static sm_exit run(sm_session *session)
     SM_FREE(work.ids);
     SM_FREE(work.answers);
     SM_FREE(work.printed);
+    SM_FREE(work.trajectories);
     return status;
 }
 
 const sm_verb sm_verb_plan = {
     .name = "plan",
     .usage = "([--from X,Y,Z] (--to X,Y,Z... | --goals FILE) | --home | --queries FILE)",
-    .summary = "Plan safe paths",
+    .summary = "Plan safe paths, and trajectories along them",
     .own_size = sizeof(plan_flags),
-    .own = {{own_options, 0}},
+    .own = {{own_options, 0}, {sm_flight_options, AT(flight)}},
     .shared = {SM_QUERY_OPTIONS},
     .run = run,
 };

@@ -24,7 +24,7 @@ void sm_call_close(sm_call *call)
         call->held.release(call->held.object);
     sm_arena_free(&call->arena);
     if (call->charged)
-        sm_budget_resize(call->host->budget, &call->charged, 0);
+        sm_budget_give_back(call->host->budget, call->charged);
 }
 
 /* The one way to wait for the disk. True once `wait->disk.outcome` is final. */

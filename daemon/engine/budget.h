@@ -1,21 +1,22 @@
 /* The memory that all queries and replies may take together. Any thread may make any call. */
 #pragma once
 
+#include <assert.h>
 #include <stdatomic.h>
 #include <stdbool.h>
 #include <stddef.h>
 
-enum {
-    SM_QUERY_MEMORY = 256 << 20,
-    /* Of that, this much is kept for those that need little, so that large ones shut nobody out. */
-    SM_KEPT_FOR_SMALL = 32 << 20,
-    SM_SMALL_SHARE = 4 << 20,
-};
-
-/* All zeroes is unused. */
+/* All zeroes has no room. */
 typedef struct {
-    atomic_size_t used;
+    atomic_size_t limit, used;
 } sm_budget;
+
+/* A quarter of the map's limit is enough to send a full map in one reply. */
+static inline void sm_budget_fit(sm_budget *budget, size_t map_limit)
+{
+    const size_t least = 256 << 20;
+    budget->limit = map_limit / 4 > least ? map_limit / 4 : least;
+}
 
 /* For memory that is past refusing. */
 static inline void sm_budget_force(sm_budget *budget, size_t bytes)
@@ -25,23 +26,24 @@ static inline void sm_budget_force(sm_budget *budget, size_t bytes)
 
 static inline void sm_budget_give_back(sm_budget *budget, size_t bytes)
 {
+    assert(budget->used >= bytes);
     budget->used -= bytes;
 }
 
-/* The most that a holder of this many bytes may bring the budget to. */
-static inline size_t sm_budget_ceiling(size_t held)
+/* An eighth is kept for small requests with small replies, so that large ones shut nobody out. */
+static inline size_t sm_budget_ceiling(const sm_budget *budget, size_t message_bytes)
 {
-    return SM_QUERY_MEMORY - (held > SM_SMALL_SHARE ? SM_KEPT_FOR_SMALL : 0);
+    const size_t limit = budget->limit;
+    return message_bytes > 4 << 20 ? limit - limit / 8 : limit;
 }
 
-/* Changes a holder's share to `wanted`. False, with nothing changed, if there is no room. */
-static inline bool sm_budget_resize(sm_budget *budget, size_t *held, size_t wanted)
+/* False, with nothing taken, if that would bring it above `ceiling`. */
+static inline bool sm_budget_take(sm_budget *budget, size_t bytes, size_t ceiling)
 {
     size_t used = budget->used;
     do {
-        if (wanted > *held && used - *held + wanted > sm_budget_ceiling(wanted))
+        if (used + bytes > ceiling)
             return false;
-    } while (!atomic_compare_exchange_weak(&budget->used, &used, used - *held + wanted));
-    *held = wanted;
+    } while (!atomic_compare_exchange_weak(&budget->used, &used, used + bytes));
     return true;
 }

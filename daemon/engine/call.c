@@ -36,25 +36,30 @@ static size_t bytes_held(const sm_call *call)
 
 static void charge(sm_call *call, size_t more)
 {
+    sm_budget *budget = call->host->budget;
     const size_t wanted = bytes_held(call) + more;
-    if (call->host->budget && !call->changes_mission && !call->refused && wanted > call->charged &&
-        !sm_budget_resize(call->host->budget, &call->charged, wanted))
+    if (!budget || call->changes_mission || call->refused || wanted <= call->charged)
+        return;
+    if (sm_budget_take(budget, wanted - call->charged, sm_budget_ceiling(budget, call->arena.used + more)))
+        call->charged = wanted;
+    else
         call->refused = wanted;
 }
 
 static bool refuse_for_memory(sm_call *call)
 {
+    const sm_budget *budget = call->host->budget;
     const size_t wanted = call->refused;
-    if (wanted > sm_budget_ceiling(wanted))
-        return sm_call_refuse(
-            call, SM_TOO_LARGE,
-            "the answer needs %zu MB or more, and one may take %zu MB; ask for less", wanted >> 20,
-            sm_budget_ceiling(wanted) >> 20);
+    const size_t most = sm_budget_ceiling(budget, wanted);
+    if (wanted > most)
+        return sm_call_refuse(call, SM_TOO_LARGE,
+                              "the answer needs %zu MB or more, and one may take %zu MB; ask for less",
+                              wanted >> 20, most >> 20);
     return sm_call_refuse(call, SM_BUSY,
                           "the answer needs %.1f MB or more, and other requests and unread replies "
-                          "hold %zu of the %d MB for all; try again, or ask for less",
-                          (double)wanted / (1 << 20),
-                          (call->host->budget->used - call->charged) >> 20, SM_QUERY_MEMORY >> 20);
+                          "hold %zu of the %zu MB for all; try again, or ask for less",
+                          (double)wanted / (1 << 20), (budget->used - call->charged) >> 20,
+                          budget->limit >> 20);
 }
 
 bool sm_call_reserve(sm_call *call, size_t more)

@@ -42,12 +42,14 @@ const pb_reply *sm_engine_ask(sm_engine *engine, const pb_request *request, doub
 {
     if (!engine->planner)
         engine->planner = sm_planner_create();
-    sm_call call = {.arena = *arena};
+    /* What the arena holds already is not this call's to answer for. */
+    sm_call call = {.arena.chunks = arena->chunks};
     sm_call_open(&call, engine, now);
     if (sm_call_take_request(&call, request))
         while (sm_call_advance(&call, engine->planner, true, now) != SM_CALL_ANSWERED)
             sm_engine_step(engine, now);
-    *arena = call.arena;
+    arena->chunks = call.arena.chunks;
+    arena->used += call.arena.used;
     call.arena = (sm_arena){0};
     sm_call_close(&call);
     assert(call.reply->body_case != PB(REPLY__BODY__NOT_SET));

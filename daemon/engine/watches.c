@@ -7,11 +7,13 @@
 #include "daemon/plan/trajectory/progress.h"
 
 enum {
-    MAX_WATCHES = 256
+    MAX_WATCHES = 256,
+    MAX_WATCHED_BYTES = 16 << 20,
 };
 
 typedef struct {
     uint64_t id;
+    size_t bytes;
     double expiry; /* removing a watch only ends its time: `report` alone frees one */
     sm_watched_path path;
     uint64_t checked_version;
@@ -117,8 +119,12 @@ bool sm_watches_add(sm_watches *watches, const sm_watched_path *path, uint64_t v
     added->path.points = sm_arena_copy(&added->arena, path->points, path->count, sizeof(sm_vec));
     added->path.trajectory.pieces = sm_arena_copy(&added->arena, path->trajectory.pieces,
                                                   path->trajectory.count, sizeof(sm_piece));
+    size_t bytes = added->bytes = added->arena.used;
     pthread_mutex_lock(&watches->mutex);
-    const bool has_room = watches->all.count < MAX_WATCHES;
+    SM_EACH (each, watches->all)
+        bytes += (*each)->bytes;
+    const size_t count = watches->all.count;
+    const bool has_room = count < MAX_WATCHES && bytes <= MAX_WATCHED_BYTES;
     if (has_room) {
         *id = added->id = watches->next_id++;
         SM_PUSH(watches->all, added);
@@ -127,8 +133,7 @@ bool sm_watches_add(sm_watches *watches, const sm_watched_path *path, uint64_t v
     if (!has_room)
         watch_destroy(added);
     return has_room ||
-           SM_FAIL(error, "%d paths are already watched; unwatch those that you have left",
-                   MAX_WATCHES);
+           SM_FAIL(error, "%zu paths are already watched, and the limit is %d, or %d MB of them; unwatch those that you have left", count, MAX_WATCHES, MAX_WATCHED_BYTES >> 20);
 }
 
 void sm_watches_remove(sm_watches *watches, uint64_t id)

@@ -41,8 +41,10 @@ void sm_job_pack(sm_job *job)
         size = protobuf_c_message_get_packed_size(reply);
     sm_client_make_reply(job->client, size, sm_reply_cost(size, envelope_size), &job->packed);
     /* The packed reply is now charged by itself. */
-    if (job->call.charged > job->call.arena.used)
-        sm_budget_resize(job->client->budget, &job->call.charged, job->call.arena.used);
+    if (job->call.charged > job->call.arena.used) {
+        sm_budget_give_back(job->client->budget, job->call.charged - job->call.arena.used);
+        job->call.charged = job->call.arena.used;
+    }
     protobuf_c_message_pack(reply, zmq_msg_data(&job->packed));
     job->is_refusal = job->call.reply->body_case == PB(REPLY__BODY_ERROR);
     sm_call_close(&job->call);
@@ -50,6 +52,6 @@ void sm_job_pack(sm_job *job)
 
 bool sm_job_is_unanswerable(const sm_job *job)
 {
-    const bool is_spent = job->client->budget->used > SM_QUERY_MEMORY;
+    const bool is_spent = job->client->budget->used > job->client->budget->limit;
     return job->client->unread_replies > (is_spent ? SURE_REFUSALS : MAX_UNREAD_REPLIES);
 }

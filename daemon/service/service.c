@@ -76,6 +76,7 @@ static bool reload(service *daemon, sm_error *error)
         SM_PUSH(daemon->reloaded, next);
         daemon->settings = next;
         sm_engine_reload(daemon->engine, &next->engine);
+        sm_budget_fit(&daemon->budget, (size_t)next->engine.memory_limit << 20);
         sm_log_set_quiet(next->quiet);
     }
     sm_settings_free(&fresh);
@@ -206,6 +207,7 @@ static bool start(service *daemon, void *zmq, sm_error *error)
     daemon->store = startup.store;
     if (daemon->store)
         sm_store_start(daemon->store, settings->engine.save_interval);
+    sm_budget_fit(&daemon->budget, (size_t)settings->engine.memory_limit << 20);
     const sm_host host = host_of(daemon);
     sm_engine *engine = daemon->engine =
         sm_engine_create(&settings->engine, &identity, &host, sm_now());

@@ -215,6 +215,89 @@ static void a_marker_that_cannot_be_stored_says_so_and_is_still_shared(void **st
     sm_stored_free(&disk.content);
 }
 
+static void a_region_within_the_limit_is_accepted_wherever_it_lies(void **state)
+{
+    rig *test = rig_create("", NULL);
+    pb_request *largest = rig_free_space(test, (sm_vec){1, 1, 1}, (sm_vec){205.8, 205.8, 103.4});
+    largest->input->wait = false;
+    rig_ask(test, largest);
+    largest->input->clear->high->z += 0.2;
+    assert_int_equal(rig_refusal(test, largest)->code, SM_TOO_LARGE);
+    rig_destroy(test);
+}
+
+/* Each look at it takes a millisecond. */
+static double slow_clock(void)
+{
+    static double now;
+    return now += 0.001;
+}
+
+static void a_long_search_leaves_the_loop_and_keeps_its_deadline(void **state)
+{
+    rig *test = rig_create("--r-min 0.4", &(sm_host){.clock = slow_clock});
+    rig_ask(test, rig_free_space(test, (sm_vec){0, 0, 0}, (sm_vec){20, 20, 4}));
+    rig_ask(test, rig_free_space(test, (sm_vec){0, 21, 0}, (sm_vec){20, 41, 4}));
+    pb_request *request = rig_plan(test, west, (sm_vec){18, 39, 2});
+    sm_planner *planner = sm_planner_create();
+    for (int has_deadline = 0; has_deadline < 2; has_deadline++) {
+        sm_call call = {0};
+        request->deadline = has_deadline * 0.012;
+        test->now = slow_clock();
+        assert_int_equal(begin(test, &call, request, planner), SM_CALL_NEEDS_WORKER);
+        assert_at_most(slow_clock() - test->now, 0.012);
+        assert_int_equal(sm_call_advance(&call, planner, true, test->now), SM_CALL_ANSWERED);
+        if (has_deadline)
+            assert_int_equal(call.reply->error->code, PB(ERROR__CODE__DEADLINE_PASSED));
+        else
+            assert_int_equal(call.reply->plan->paths[0]->status, PB(PATH__STATUS__UNREACHABLE));
+        sm_call_close(&call);
+    }
+    sm_planner_destroy(planner);
+    rig_destroy(test);
+}
+
+static void an_answer_past_the_budget_is_refused_and_gives_all_back(void **state)
+{
+    sm_budget budget = {.limit = 16 << 20};
+    rig *test = rig_create("--r-min 0.4", &(sm_host){.budget = &budget});
+    rig_ask(test, rig_free_space(test, (sm_vec){0, 0, 0}, (sm_vec){20, 4, 4}));
+    pb_request *request = rig_plan(test, west, east);
+    pb_point *goals[600];
+    for (size_t i = 0; i < SM_COUNT(goals); i++)
+        goals[i] = request->plan->goals[0];
+    request->plan->goals = goals;
+    request->plan->spacing = 0.01;
+    request->plan->n_goals = SM_COUNT(goals);
+    assert_int_equal(rig_refusal(test, request)->code, SM_TOO_LARGE);
+    assert_int_equal(budget.used, 0);
+
+    request->plan->n_goals = 200;
+    sm_budget_force(&budget, 13 << 20);
+    assert_int_equal(rig_refusal(test, request)->code, SM_BUSY);
+    assert_true(is_open(test));
+    sm_budget_give_back(&budget, 13 << 20);
+    assert_int_equal(rig_ask(test, request)->plan->n_paths, 200);
+    assert_int_equal(budget.used, 0);
+    rig_destroy(test);
+}
+
+static void watched_paths_are_held_to_their_bytes(void **state)
+{
+    rig *test = passage(NULL);
+    pb_request *request = RIG_REQUEST(test, check, CHECK, check_request);
+    pb_check_request *check = request->check;
+    check->n_points = 300000;
+    check->points = SM_ARENA_ARRAY(&test->arena, double, check->n_points);
+    for (size_t i = 0; i < check->n_points; i++)
+        check->points[i] = 2;
+    check->watch = 10;
+    for (int i = 0; i < 6; i++)
+        assert_true(rig_ask(test, request)->check->watch_id);
+    assert_mentions(rig_refusal(test, request)->message, "16 MB");
+    rig_destroy(test);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -225,6 +308,10 @@ int main(void)
         cmocka_unit_test(a_request_or_an_input_with_no_row_is_refused),
         cmocka_unit_test(inputs_that_were_acknowledged_are_stored_at_a_stop),
         cmocka_unit_test(a_marker_that_cannot_be_stored_says_so_and_is_still_shared),
+        cmocka_unit_test(a_region_within_the_limit_is_accepted_wherever_it_lies),
+        cmocka_unit_test(a_long_search_leaves_the_loop_and_keeps_its_deadline),
+        cmocka_unit_test(an_answer_past_the_budget_is_refused_and_gives_all_back),
+        cmocka_unit_test(watched_paths_are_held_to_their_bytes),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -7,6 +7,12 @@ enum {
     MAX_INPUT_BLOCKS = SM_MAX_BLOCKS / 2
 };
 
+/* Its voxels are made only when its turn has come, and so take no room in the queue. */
+typedef struct {
+    sm_box box;
+    bool as_free;
+} region;
+
 static void count_bytes(sm_input *input)
 {
     input->bytes = ((sm_patch *)input->data)->voxels.blocks.count * sizeof(sm_voxel_block);
@@ -49,11 +55,10 @@ static bool read_octomap(sm_call *call, sm_input *input)
     return check_resolution(call, voxels->resolution);
 }
 
-/* At most: a box need not begin at a block's corner. */
+/* Wherever it lies, so that whether it is accepted does not depend on that. */
 static double blocks_in(sm_vec size)
 {
-    return (ceil(size.x / SM_BLOCK_SIDE) + 1) * (ceil(size.y / SM_BLOCK_SIDE) + 1) *
-           (ceil(size.z / SM_BLOCK_SIDE) + 1);
+    return ceil(size.x / SM_BLOCK_SIDE) * ceil(size.y / SM_BLOCK_SIDE) * ceil(size.z / SM_BLOCK_SIDE);
 }
 
 /* Gives the input a grid whose voxels from `corner` on, `size` of them, are the box returned. */
@@ -105,7 +110,6 @@ static sm_vec snap(sm_vec metres, double resolution, double way)
 static bool read_clear(sm_call *call, sm_input *input)
 {
     const pb_clear_input *clear = call->request->input->clear;
-    sm_patch *patch = input->data;
     const double voxel = sm_call_resolution(call);
     sm_vec low;
     sm_vec high;
@@ -124,11 +128,7 @@ static bool read_clear(sm_call *call, sm_input *input)
         return sm_call_refuse(call, SM_TOO_LARGE,
                               "the region, %g x %g x %g m, is larger than one input can be",
                               high.x - low.x, high.y - low.y, high.z - low.z);
-    const sm_box region = lay_out(input, sm_scale(first, voxel), size, voxel);
-    patch->scope = clear->as_free ? SM_EMPTY_BOX : region;
-    if (clear->as_free)
-        sm_voxels_fill(&patch->voxels, region, SM_FREE);
-    count_bytes(input);
+    *(region *)input->data = (region){lay_out(input, sm_scale(first, voxel), size, voxel), clear->as_free};
     return true;
 }
 
@@ -145,7 +145,12 @@ static void apply_patch(sm_input *input, sm_mission *mission)
 
 static void apply_clear(sm_input *input, sm_mission *mission)
 {
-    sm_intake_patch(mission->intake, input->data, &input->pose, false);
+    const region *cleared = input->data;
+    sm_patch patch = {.scope = cleared->as_free ? SM_EMPTY_BOX : cleared->box};
+    if (cleared->as_free)
+        sm_voxels_fill(&patch.voxels, cleared->box, SM_FREE);
+    sm_intake_patch(mission->intake, &patch, &input->pose, false);
+    sm_voxels_free(&patch.voxels);
 }
 
 static void release_patch(void *patch)
@@ -174,11 +179,9 @@ const sm_input_kind sm_box_input = {
 };
 
 const sm_input_kind sm_clear_input = {
-    .size = sizeof(sm_patch),
+    .size = sizeof(region),
     .read = read_clear,
-    .is_slow = sm_always_slow,
     .place = sm_input_place,
     .apply = apply_clear,
-    .release = release_patch,
     .is_bulky = true,
 };

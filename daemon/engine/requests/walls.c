@@ -30,7 +30,7 @@ static void list_blocks(pb_walls_reply *reply, sm_arena *arena, const sm_map *ma
     }
 }
 
-/* A revision is a draft of the mission's ledger. The first draft of all is sealed empty, so
+/* A revision is a draft of the mission's pool. The first draft of all is sealed empty, so
  * revision 0 is the empty map. */
 static void handle_walls(sm_call *call)
 {
@@ -52,7 +52,8 @@ static void handle_walls(sm_call *call)
     sm_cell_set places = {0};
     for (size_t i = 0; i < SM_COUNT(grids); i++)
         sm_grid_find_changes(grids[i], since, &places);
-    list_blocks(reply, &call->arena, map, &places);
+    if (sm_call_reserve(call, places.cells.count * sizeof(sm_voxel_block)))
+        list_blocks(reply, &call->arena, map, &places);
     sm_cell_set_free(&places);
 }
 

@@ -40,7 +40,8 @@ static void charge(sm_call *call, size_t more)
     const size_t wanted = bytes_held(call) + more;
     if (!budget || call->changes_mission || call->refused || wanted <= call->charged)
         return;
-    if (sm_budget_take(budget, wanted - call->charged, sm_budget_ceiling(budget, call->arena.used + more)))
+    if (sm_budget_take(budget, wanted - call->charged,
+                       sm_budget_ceiling(budget, call->arena.used + more)))
         call->charged = wanted;
     else
         call->refused = wanted;
@@ -52,9 +53,10 @@ static bool refuse_for_memory(sm_call *call)
     const size_t wanted = call->refused;
     const size_t most = sm_budget_ceiling(budget, wanted);
     if (wanted > most)
-        return sm_call_refuse(call, SM_TOO_LARGE,
-                              "the answer needs %zu MB or more, and one may take %zu MB; ask for less",
-                              wanted >> 20, most >> 20);
+        return sm_call_refuse(
+            call, SM_TOO_LARGE,
+            "the answer needs %zu MB or more, and one may take %zu MB; ask for less", wanted >> 20,
+            most >> 20);
     return sm_call_refuse(call, SM_BUSY,
                           "the answer needs %.1f MB or more, and other requests and unread replies "
                           "hold %zu of the %zu MB for all; try again, or ask for less",

@@ -132,8 +132,10 @@ bool sm_watches_add(sm_watches *watches, const sm_watched_path *path, uint64_t v
     pthread_mutex_unlock(&watches->mutex);
     if (!has_room)
         watch_destroy(added);
-    return has_room ||
-           SM_FAIL(error, "%zu paths are already watched, and the limit is %d, or %d MB of them; unwatch those that you have left", count, MAX_WATCHES, MAX_WATCHED_BYTES >> 20);
+    return has_room || SM_FAIL(error,
+                               "%zu paths are already watched, and the limit is %d, or %d MB of "
+                               "them; unwatch those that you have left",
+                               count, MAX_WATCHES, MAX_WATCHED_BYTES >> 20);
 }
 
 void sm_watches_remove(sm_watches *watches, uint64_t id)

@@ -58,7 +58,8 @@ static bool read_octomap(sm_call *call, sm_input *input)
 /* Wherever it lies, so that whether it is accepted does not depend on that. */
 static double blocks_in(sm_vec size)
 {
-    return ceil(size.x / SM_BLOCK_SIDE) * ceil(size.y / SM_BLOCK_SIDE) * ceil(size.z / SM_BLOCK_SIDE);
+    return ceil(size.x / SM_BLOCK_SIDE) * ceil(size.y / SM_BLOCK_SIDE) *
+           ceil(size.z / SM_BLOCK_SIDE);
 }
 
 /* Gives the input a grid whose voxels from `corner` on, `size` of them, are the box returned. */
@@ -128,7 +129,8 @@ static bool read_clear(sm_call *call, sm_input *input)
         return sm_call_refuse(call, SM_TOO_LARGE,
                               "the region, %g x %g x %g m, is larger than one input can be",
                               high.x - low.x, high.y - low.y, high.z - low.z);
-    *(region *)input->data = (region){lay_out(input, sm_scale(first, voxel), size, voxel), clear->as_free};
+    *(region *)input->data =
+        (region){lay_out(input, sm_scale(first, voxel), size, voxel), clear->as_free};
     return true;
 }
 

@@ -64,7 +64,8 @@ static bool check_room(sm_inbox *inbox, sm_input *input)
         return SM_INPUT_REFUSE(input, SM_BUSY, "the daemon is stopping");
     if (inbox->counts.queued < MAX_INPUTS &&
         (!input->kind->is_bulky ||
-         (inbox->bulky < MAX_BULKY_INPUTS && (!inbox->bytes || inbox->bytes + input->bytes <= MAX_QUEUED_BYTES))))
+         (inbox->bulky < MAX_BULKY_INPUTS &&
+          (!inbox->bytes || inbox->bytes + input->bytes <= MAX_QUEUED_BYTES))))
         return true;
     inbox->counts.turned_away++;
     return SM_INPUT_REFUSE(

@@ -60,7 +60,9 @@ static void handle_graph(sm_call *call)
 {
     const sm_map *map = sm_call_map(call);
     /* A sphere takes five numbers, and an edge three for its two ends. */
-    if (!sm_call_find_frame(call) || !sm_call_reserve(call, sizeof(double) * (5 * (size_t)map->spheres.end + 3 * map->edge_ends / 2)))
+    if (!sm_call_find_frame(call) ||
+        !sm_call_reserve(call,
+                         sizeof(double) * (5 * (size_t)map->spheres.end + 3 * map->edge_ends / 2)))
         return;
     pb_graph_reply *graph = SM_REPLY(call, graph, GRAPH, graph_reply);
     uint32_t *numbers = SM_ARENA_ARRAY(&call->arena, uint32_t, map->spheres.end);

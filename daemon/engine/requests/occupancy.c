@@ -6,7 +6,8 @@ static void handle_occupancy(sm_call *call)
 {
     const sm_map *map = sm_call_map(call);
     /* The copy, and as much again for its growth and its file. */
-    if (!sm_call_find_frame(call) || !sm_call_reserve(call, 2 * sizeof(sm_voxel_block) * map->occupancy.count))
+    if (!sm_call_find_frame(call) ||
+        !sm_call_reserve(call, 2 * sizeof(sm_voxel_block) * map->occupancy.count))
         return;
     sm_voxels voxels = sm_occupancy_copy(map);
     sm_bytes file = {0};

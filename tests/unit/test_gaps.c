@@ -153,7 +153,6 @@ static bool stops_at_once(void *context)
 static void a_refusal_costs_what_the_smaller_side_does_and_can_be_stopped(void **state)
 {
     scene story = gallery();
-    const sm_map *map = map_of(story.mapper);
     const sm_vec shut_in = {1.25, 8, 2};
     const sm_vec outside = {390, 8, 2};
     for (int turn = 0; turn < 2; turn++) {
@@ -163,7 +162,7 @@ static void a_refusal_costs_what_the_smaller_side_does_and_can_be_stopped(void *
     }
 
     scene_fill(&story, (sm_box){{800, 0, 0}, {800, 63, 15}}, SM_OCCUPIED);
-    map = map_of(story.mapper);
+    const sm_map *map = map_of(story.mapper);
     const sm_vec middle = {100, 8, 2};
     const sm_plan_options plain = {0};
     sm_planner_begin(story.planner, map, middle, &plain);

@@ -127,7 +127,7 @@ static void moving_a_band_leaves_other_heights_alone(void **state)
     put_zone(&story, "band", SM_ZONE_BAND, upright(0, 0, 0), (sm_vec){0, 0, 45});
     put_zone(&story, "band", SM_ZONE_BAND, upright(0, 0, 0), (sm_vec){0, 0, 44});
     assert_at_most(sm_mapper_last_work(story.mapper)->spheres_touched,
-                   map_of(story.mapper)->spheres.count / 4);
+                   map_of(story.mapper)->spheres.count / 4.0);
     assert_int_equal(scene_plan(&story, (sm_vec){3, 3, 2}, (sm_vec){3, 3, 43.9}).status,
                      SM_PLAN_OK);
     scene_free(&story);

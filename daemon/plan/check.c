@@ -2,6 +2,7 @@
 
 #include <assert.h>
 
+#include "daemon/map/line.h"
 #include "daemon/map/occupancy.h"
 #include "daemon/plan/ends.h"
 
@@ -134,17 +135,21 @@ sm_path_check sm_check_path(const sm_map *map, const sm_costs *costs, const sm_v
                            .min_clearance = sqrt(check.least_squared) * voxel};
 }
 
-static sm_free_sphere free_sphere_at(const sm_map *map, double r_min, sm_vec centre)
+static sm_free_sphere free_sphere_at(const sm_map *map, double r_min, bool seen_only, sm_vec centre)
 {
     const double voxel = map->model.settings.resolution;
     const double in_band =
         sm_min(centre.z - map->band.floor * voxel, map->band.ceiling * voxel - centre.z);
-    return (sm_free_sphere){centre,
-                            sm_min(sm_clearance_at(map, centre), r_min + sm_max(0, in_band))};
+    double radius = sm_min(sm_clearance_at(map, centre), r_min + sm_max(0, in_band));
+    if (seen_only) {
+        const sm_vec at = sm_in_voxels(map, centre);
+        radius = sm_line_clearance(map, SM_ASSUMED, at, at, radius / voxel) * voxel;
+    }
+    return (sm_free_sphere){centre, radius};
 }
 
-void sm_corridor_along(const sm_map *map, double r_min, const sm_vec *points, size_t count,
-                       sm_corridor *corridor)
+void sm_corridor_along(const sm_map *map, double r_min, bool seen_only, const sm_vec *points,
+                       size_t count, sm_corridor *corridor)
 {
     assert(count > 0);
     const double shortest_step = map->model.settings.resolution / 4;
@@ -153,12 +158,12 @@ void sm_corridor_along(const sm_map *map, double r_min, const sm_vec *points, si
         const double length = sm_distance(points[leg], points[leg + 1]);
         while (ahead < length) {
             const sm_vec centre = sm_lerp(points[leg], points[leg + 1], ahead / length);
-            SM_PUSH(*corridor, free_sphere_at(map, r_min, centre));
+            SM_PUSH(*corridor, free_sphere_at(map, r_min, seen_only, centre));
             ahead += sm_max(SM_LAST(*corridor).radius - r_min, shortest_step);
         }
         ahead -= length;
     }
-    SM_PUSH(*corridor, free_sphere_at(map, r_min, points[count - 1]));
+    SM_PUSH(*corridor, free_sphere_at(map, r_min, seen_only, points[count - 1]));
 }
 
 void sm_resample(const sm_vec *points, size_t count, double spacing, sm_polyline *out)

@@ -35,9 +35,9 @@ typedef SM_ARRAY(sm_free_sphere) sm_corridor;
 /* Appends free spheres centred on a safe path, from its start to its end. A robot of radius r_min
  * at one centre can move to the next without leaving that sphere, except where the path has less
  * than a quarter of a voxel to spare. A sphere is made smaller where such a robot would leave the
- * band. */
-void sm_corridor_along(const sm_map *map, double r_min, const sm_vec *points, size_t count,
-                       sm_corridor *corridor);
+ * band, and with `seen_only` where it would hold assumed space. */
+void sm_corridor_along(const sm_map *map, double r_min, bool seen_only, const sm_vec *points,
+                       size_t count, sm_corridor *corridor);
 
 /* Appends the path with each leg divided evenly into parts of at most `spacing`. Corners are kept,
  * since cutting one would void the proof. */

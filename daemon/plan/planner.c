@@ -317,7 +317,7 @@ static sm_plan find_way(sm_planner *planner, sm_vec goal, bool with_points)
         finish(planner, &plan);
     if (minds_assumed && plan.assumed > 0)
         plan = look_for_seen_way(planner, goal, plan);
-    plan.assumed = opening->assumed + plan.assumed * planner->voxel;
+    plan.assumed = minds_assumed ? opening->assumed + plan.assumed * planner->voxel : 0;
     if (options->seen_only && plan.assumed > 0)
         return (sm_plan){.status = SM_PLAN_RESTS_ON_ASSUMED, .assumed = plan.assumed};
     plan.escaped = opening->escaped;
@@ -337,11 +337,14 @@ static void retrace(sm_planner *planner, sm_vec goal, sm_plan *plan)
     *plan = (sm_plan){.cost = sm_path_cost(&journey->path) * planner->voxel,
                       .assumed = sm_path_assumed(&journey->path, &probe) * planner->voxel,
                       .end = goal};
-    for (size_t i = 1; i < journey->path.count && !plan->retraced; i++)
-        if (journey->path.items[i].leg.clearance < probe.costs.r_min - SM_ROUNDING) {
-            plan->retraced = true;
-            plan->unproven_from = i - 1;
-        }
+    for (size_t i = journey->path.count - 1; i > 0; i--) {
+        const sm_waypoint *to = &journey->path.items[i];
+        if (to->leg.clearance >= probe.costs.r_min - SM_ROUNDING)
+            continue;
+        plan->retraced = true;
+        plan->unproven_from = i - 1;
+        plan->unproven_length += sm_distance(to[-1].point.at, to->point.at) * planner->voxel;
+    }
 }
 
 static sm_plan answer(sm_planner *planner, sm_vec goal, bool with_points)

@@ -55,8 +55,9 @@ typedef struct {
     double assumed;
     bool retraced; /* the legs from waypoint `unproven_from` on are not all proven */
     size_t unproven_from;
-    bool escaped;        /* the first leg is not proven */
-    bool moved, partial; /* the path ends at `end`, which is not the goal */
+    double unproven_length; /* of those that are not */
+    bool escaped;           /* the first leg is not proven */
+    bool moved, partial;    /* the path ends at `end`, which is not the goal */
     sm_vec end;
     const sm_zone *zone; /* the cause of a refused end, if a zone is */
     size_t nodes_settled, field_samples, blocks_searched; /* the work done since `begin` */

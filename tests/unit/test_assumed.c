@@ -104,6 +104,12 @@ static void a_seen_way_is_preferred_and_the_other_can_be_forbidden(void **state)
     assert_near(round.cost, assert_safe(&story.place, &round, west, east, &story.settings.costs),
                 1);
 
+    sm_corridor corridor = {0};
+    sm_corridor_along(map_of(story.mapper), 0.625, true, (sm_vec[]){west, {-11, -17, -2.5}}, 2,
+                      &corridor);
+    assert_near(SM_LAST(corridor).radius, 0.75, 1e-9);
+    SM_FREE(corridor);
+
     scene_fill(&story, far_door, SM_OCCUPIED);
     const sm_plan forced = scene_plan(&story, west, east);
     assert_near(forced.assumed, VOXEL + 2 * 0.625 + 0.1, 0.2);

@@ -221,7 +221,7 @@ static void the_corridor_is_free_and_holds_the_robot_from_end_to_end(void **stat
     scene_fill(&story, doorway(-20, 8), SM_FREE);
     const sm_plan plan = scene_plan(&story, west, east);
     sm_corridor corridor = {0};
-    sm_corridor_along(map_of(story.mapper), 0.625, plan.points, plan.point_count, &corridor);
+    sm_corridor_along(map_of(story.mapper), 0.625, false, plan.points, plan.point_count, &corridor);
     assert_memory_equal(&corridor.items[0].centre, &west, sizeof west);
     assert_memory_equal(&SM_LAST(corridor).centre, &east, sizeof east);
     SM_EACH (sphere, corridor) {

@@ -110,7 +110,7 @@ static void a_corridor_keeps_the_robot_in_the_band(void **state)
     put_zone(&story, "band", SM_ZONE_BAND, upright(0, 0, -2.6), (sm_vec){0, 0, 0.3});
     const sm_plan plan = scene_plan(&story, west, (sm_vec){-14, -4, -2.4});
     sm_corridor corridor = {0};
-    sm_corridor_along(map_of(story.mapper), 0.625, plan.points, plan.point_count, &corridor);
+    sm_corridor_along(map_of(story.mapper), 0.625, false, plan.points, plan.point_count, &corridor);
     assert_true(corridor.count > 10);
     SM_EACH (sphere, corridor) {
         assert_at_most(0.625, sphere->radius);

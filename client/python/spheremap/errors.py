@@ -124,8 +124,13 @@ class GoalOutsideBandError(NoPathError):
     """The goal lies above or below an altitude band."""
 
 
+class RestsOnAssumedError(NoPathError):
+    """Every way rests on space that was only assumed to be free, and `seen_only` forbids that."""
+
+
 REFUSALS: dict[str, type[NoPathError]] = {
     "unreachable": UnreachableError,
+    "rests_on_assumed": RestsOnAssumedError,
     "no_map": NoMapError,
     "stale_map": StaleMapError,
     "start_occupied": StartOccupiedError,

@@ -45,6 +45,8 @@ class PathCheck:
     zone: str
     unsafe_time: float = 0.0
     """Of a trajectory, whose `unsafe_leg` is a piece."""
+    assumed_length: float = 0.0
+    """If it is safe, how much has a voxel within r_min that was only assumed to be free."""
 
     def __bool__(self) -> bool:
         return self.safe

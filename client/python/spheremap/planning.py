@@ -34,6 +34,8 @@ class Planning(Inputs):
         partial: bool = False,
         narrows: bool = False,
         via_team: bool = False,
+        seen_only: bool = False,
+        retrace: bool = False,
         spacing: float = 0.0,
         clearances: bool = False,
         corridor: bool = False,
@@ -60,6 +62,8 @@ class Planning(Inputs):
         partial: go as near as can be to a goal that is unknown or unreachable.
         narrows: for an unreachable goal, find the narrowest place on the widest way.
         via_team: go on, unproven, through a teammate's map to a goal that ours lacks.
+        seen_only: no path may rest on space that was only assumed to be free.
+        retrace: if refused, go back along the flown track, unproven where it is blocked.
         spacing: divide the legs so that none is longer.
         max_speed, max_acceleration: ask for a `trajectory` along each path. max_jerk is 10 and
             max_yaw_rate 1.5 unless given. tight_speed: the limit of speed at r_min.
@@ -85,6 +89,8 @@ class Planning(Inputs):
                 partial=partial,
                 narrows=narrows,
                 via_team=via_team,
+                seen_only=seen_only,
+                retrace=retrace,
                 spacing=spacing,
                 clearances=clearances,
                 corridor=corridor,

@@ -155,6 +155,11 @@ class Path:
     correcting: bool = False
     """A correction has been accepted that this version does not show in full. The path holds for
     this version, but its walls are about to move."""
+    assumed_length: float = 0.0
+    """How much of the path has a voxel within r_min that was only assumed to be free."""
+    retraced: bool = False
+    """The path follows the flown track through something that was seen to block it. It is proven
+    up to waypoint `unproven_from`. Later legs of `unproven_length` in all do not keep r_min."""
 
     @property
     def ok(self) -> bool:

@@ -790,6 +790,8 @@ class PlanRequest(google.protobuf.message.Message):
     CORRIDOR_FIELD_NUMBER: builtins.int
     VIA_TEAM_FIELD_NUMBER: builtins.int
     FLIGHT_FIELD_NUMBER: builtins.int
+    SEEN_ONLY_FIELD_NUMBER: builtins.int
+    RETRACE_FIELD_NUMBER: builtins.int
     @property
     def start(self) -> global___Point: ...
     @property
@@ -840,6 +842,12 @@ class PlanRequest(google.protobuf.message.Message):
     def flight(self) -> global___Flight:
         """asks for a trajectory along each path that has points"""
         pass
+    seen_only: builtins.bool
+    """no path may rest on space that was only assumed to be free"""
+
+    retrace: builtins.bool
+    """if refused, go back along the flown track, unproven where it is blocked"""
+
     def __init__(self,
         *,
         start: typing.Optional[global___Point] = ...,
@@ -860,9 +868,11 @@ class PlanRequest(google.protobuf.message.Message):
         corridor: builtins.bool = ...,
         via_team: builtins.bool = ...,
         flight: typing.Optional[global___Flight] = ...,
+        seen_only: builtins.bool = ...,
+        retrace: builtins.bool = ...,
         ) -> None: ...
     def HasField(self, field_name: typing_extensions.Literal["costs",b"costs","flight",b"flight","start",b"start"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["best",b"best","clearances",b"clearances","corridor",b"corridor","costs",b"costs","costs_only",b"costs_only","escape",b"escape","flight",b"flight","from_robot",b"from_robot","full_graph",b"full_graph","goals",b"goals","narrows",b"narrows","partial",b"partial","smooth",b"smooth","snap",b"snap","spacing",b"spacing","start",b"start","to_home",b"to_home","via_team",b"via_team"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["best",b"best","clearances",b"clearances","corridor",b"corridor","costs",b"costs","costs_only",b"costs_only","escape",b"escape","flight",b"flight","from_robot",b"from_robot","full_graph",b"full_graph","goals",b"goals","narrows",b"narrows","partial",b"partial","retrace",b"retrace","seen_only",b"seen_only","smooth",b"smooth","snap",b"snap","spacing",b"spacing","start",b"start","to_home",b"to_home","via_team",b"via_team"]) -> None: ...
 global___PlanRequest = PlanRequest
 
 class PlanReply(google.protobuf.message.Message):
@@ -913,6 +923,9 @@ class Path(google.protobuf.message.Message):
         GOAL_INVALID: Path._Status.ValueType  # 13
         """not finite, and one of several"""
 
+        RESTS_ON_ASSUMED: Path._Status.ValueType  # 14
+        """every way does, and `seen_only` forbids that"""
+
     class Status(_Status, metaclass=_StatusEnumTypeWrapper):
         pass
 
@@ -931,6 +944,9 @@ class Path(google.protobuf.message.Message):
     GOAL_OUTSIDE_BAND: Path.Status.ValueType  # 12
     GOAL_INVALID: Path.Status.ValueType  # 13
     """not finite, and one of several"""
+
+    RESTS_ON_ASSUMED: Path.Status.ValueType  # 14
+    """every way does, and `seen_only` forbids that"""
 
 
     STATUS_FIELD_NUMBER: builtins.int
@@ -955,6 +971,8 @@ class Path(google.protobuf.message.Message):
     UNPROVEN_FROM_FIELD_NUMBER: builtins.int
     UNPROVEN_LENGTH_FIELD_NUMBER: builtins.int
     TRAJECTORY_FIELD_NUMBER: builtins.int
+    ASSUMED_LENGTH_FIELD_NUMBER: builtins.int
+    RETRACED_FIELD_NUMBER: builtins.int
     status: global___Path.Status.ValueType
     message: typing.Text
     """why not, with the numbers; empty if OK"""
@@ -1013,6 +1031,17 @@ class Path(google.protobuf.message.Message):
         goal is refused and there is a map, this is the best way to stop.
         """
         pass
+    assumed_length: builtins.float
+    """How much of the path has a voxel within r_min that was assumed to be free, and never seen or
+    flown. With RESTS_ON_ASSUMED, how much of the cheapest way has.
+    """
+
+    retraced: builtins.bool
+    """The path follows the flown track through something that was seen to block it. It is proven up
+    to waypoint `unproven_from`. Later legs of `unproven_length` in all do not keep r_min, and
+    min_clearance says what they do keep.
+    """
+
     def __init__(self,
         *,
         status: global___Path.Status.ValueType = ...,
@@ -1037,9 +1066,11 @@ class Path(google.protobuf.message.Message):
         unproven_from: builtins.int = ...,
         unproven_length: builtins.float = ...,
         trajectory: typing.Optional[global___Trajectory] = ...,
+        assumed_length: builtins.float = ...,
+        retraced: builtins.bool = ...,
         ) -> None: ...
     def HasField(self, field_name: typing_extensions.Literal["end",b"end","narrows",b"narrows","trajectory",b"trajectory"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["clearance_found",b"clearance_found","clearance_needed",b"clearance_needed","clearances",b"clearances","corridor",b"corridor","cost",b"cost","end",b"end","escaped",b"escaped","length",b"length","message",b"message","min_clearance",b"min_clearance","moved",b"moved","narrows",b"narrows","partial",b"partial","plan_us",b"plan_us","points",b"points","risk",b"risk","status",b"status","trajectory",b"trajectory","unproven_from",b"unproven_from","unproven_length",b"unproven_length","via",b"via","zone",b"zone"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["assumed_length",b"assumed_length","clearance_found",b"clearance_found","clearance_needed",b"clearance_needed","clearances",b"clearances","corridor",b"corridor","cost",b"cost","end",b"end","escaped",b"escaped","length",b"length","message",b"message","min_clearance",b"min_clearance","moved",b"moved","narrows",b"narrows","partial",b"partial","plan_us",b"plan_us","points",b"points","retraced",b"retraced","risk",b"risk","status",b"status","trajectory",b"trajectory","unproven_from",b"unproven_from","unproven_length",b"unproven_length","via",b"via","zone",b"zone"]) -> None: ...
 global___Path = Path
 
 class Flight(google.protobuf.message.Message):
@@ -2028,6 +2059,7 @@ class PathCheck(google.protobuf.message.Message):
     UNSAFE_DISTANCE_FIELD_NUMBER: builtins.int
     ZONE_FIELD_NUMBER: builtins.int
     UNSAFE_TIME_FIELD_NUMBER: builtins.int
+    ASSUMED_LENGTH_FIELD_NUMBER: builtins.int
     safe: builtins.bool
     watch_id: builtins.int
     length: builtins.float
@@ -2051,6 +2083,9 @@ class PathCheck(google.protobuf.message.Message):
     unsafe_time: builtins.float
     """of a trajectory, whose `unsafe_leg` is a piece"""
 
+    assumed_length: builtins.float
+    """if it is safe: as a path's"""
+
     def __init__(self,
         *,
         safe: builtins.bool = ...,
@@ -2065,9 +2100,10 @@ class PathCheck(google.protobuf.message.Message):
         unsafe_distance: builtins.float = ...,
         zone: typing.Text = ...,
         unsafe_time: builtins.float = ...,
+        assumed_length: builtins.float = ...,
         ) -> None: ...
     def HasField(self, field_name: typing_extensions.Literal["unsafe_from",b"unsafe_from"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["cost",b"cost","length",b"length","message",b"message","min_clearance",b"min_clearance","risk",b"risk","safe",b"safe","unsafe_distance",b"unsafe_distance","unsafe_from",b"unsafe_from","unsafe_leg",b"unsafe_leg","unsafe_time",b"unsafe_time","watch_id",b"watch_id","zone",b"zone"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["assumed_length",b"assumed_length","cost",b"cost","length",b"length","message",b"message","min_clearance",b"min_clearance","risk",b"risk","safe",b"safe","unsafe_distance",b"unsafe_distance","unsafe_from",b"unsafe_from","unsafe_leg",b"unsafe_leg","unsafe_time",b"unsafe_time","watch_id",b"watch_id","zone",b"zone"]) -> None: ...
 global___PathCheck = PathCheck
 
 class UnwatchRequest(google.protobuf.message.Message):

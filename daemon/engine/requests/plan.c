@@ -37,7 +37,8 @@ static bool is_plan_slow(const sm_call *call)
     return request->n_goals > MAX_QUICK_GOALS || request->full_graph || request->smooth ||
            request->escape > 0 || request->snap > 0 || request->partial || request->narrows ||
            request->spacing > 0 || request->clearances || request->corridor || request->via_team ||
-           request->flight || !sm_costs_equal(&costs, &sm_call_map(call)->model.settings.costs);
+           request->flight || request->retrace ||
+           !sm_costs_equal(&costs, &sm_call_map(call)->model.settings.costs);
 }
 
 static bool read_start(errand *work)
@@ -83,12 +84,18 @@ static bool read_options(errand *work)
                                       .escape = request->escape,
                                       .snap = request->snap,
                                       .partial = request->partial,
-                                      .interrupt = &call->interrupt};
+                                      .interrupt = &call->interrupt,
+                                      .seen_only = request->seen_only,
+                                      .retrace = request->retrace};
     if (request->spacing != 0 && !(request->spacing >= voxel / 20))
         return sm_call_refuse(call, SM_INVALID, "the spacing is %g m; it must be at least %g m",
                               request->spacing, voxel / 20);
     if (request->via_team && (request->partial || request->snap > 0))
         return sm_call_refuse(call, SM_INVALID, "via_team does not go with partial or snap");
+    if (request->via_team && (request->seen_only || request->retrace))
+        return sm_call_refuse(call, SM_INVALID, "via_team does not go with seen_only or retrace");
+    if (request->retrace && (request->costs_only || request->best))
+        return sm_call_refuse(call, SM_INVALID, "retrace does not go with costs_only or best");
     if (request->flight && request->costs_only)
         return sm_call_refuse(call, SM_INVALID, "a trajectory does not go with costs_only");
     return sm_call_find_frame(call) && sm_call_read_costs(call, request->costs, &work->costs) &&
@@ -113,13 +120,20 @@ static double *copy_points(errand *work, const sm_vec *points, size_t count, sm_
 static void add_corridor(errand *work, const sm_vec *points, size_t count, pb_path *path)
 {
     sm_corridor corridor = {0};
-    sm_corridor_along(sm_call_map(work->call), work->costs.r_min, points, count, &corridor);
+    sm_corridor_along(sm_call_map(work->call), work->costs.r_min, work->options.seen_only, points,
+                      count, &corridor);
     SM_EACH (sphere, corridor)
         sphere->centre = sm_call_from_grid(work->call, sphere->centre);
     path->corridor =
         sm_arena_copy(&work->call->arena, corridor.items, corridor.count, sizeof(sm_free_sphere));
     path->n_corridor = 4 * corridor.count;
     SM_FREE(corridor);
+}
+
+/* The waypoints up to the last that is proven. */
+static size_t proven_count(const sm_plan *plan)
+{
+    return plan->retraced ? plan->unproven_from + 1 : plan->point_count;
 }
 
 static void add_points(errand *work, const sm_plan *plan, sm_vec goal, pb_path *path)
@@ -130,17 +144,23 @@ static void add_points(errand *work, const sm_plan *plan, sm_vec goal, pb_path *
     const sm_vec *points = plan->points;
     size_t count = plan->point_count;
     sm_polyline resampled = {0};
-    if (request->corridor)
-        add_corridor(work, points + unproven, count - unproven, path);
+    const size_t proven = proven_count(plan);
+    size_t last_proven = proven - 1;
+    /* A retraced path may be blocked from its very start. */
+    if (request->corridor && proven > 1)
+        add_corridor(work, points + unproven, proven - unproven, path);
     if (request->spacing > 0) {
         if (unproven)
             SM_PUSH(resampled, points[0]);
-        sm_resample(points + unproven, count - unproven, request->spacing, &resampled);
+        sm_resample(points + unproven, proven - unproven, request->spacing, &resampled);
+        last_proven = --resampled.count;
+        sm_resample(points + proven - 1, count - proven + 1, request->spacing, &resampled);
         points = resampled.items;
         count = resampled.count;
     }
     path->points = copy_points(work, points, count, goal, path);
     path->n_points = 3 * count;
+    path->unproven_from = plan->retraced ? (uint32_t)last_proven : 0;
     if (request->clearances)
         path->clearances = SM_ARENA_ARRAY(&work->call->arena, double, count);
     for (; request->clearances && path->n_clearances < count; path->n_clearances++)
@@ -206,7 +226,7 @@ static pb_path *answer(errand *work, size_t index, bool with_points)
     pb_path *path = sm_report_plan(work->call, &plan, work->start, goal, work->costs.r_min);
     if (plan.status == SM_PLAN_OK && with_points) {
         add_points(work, &plan, goal, path);
-        add_trajectory(work, plan.points, plan.point_count, path);
+        add_trajectory(work, plan.points, proven_count(&plan), path);
     }
     if (detour.robot)
         work->numbers += sm_detour_report(work->call, &detour, goal, path);
@@ -286,11 +306,12 @@ static void rank(errand *work)
     pb_plan_reply *reply = work->reply;
     sm_heap cheapest = {0};
     reply->ranking = SM_ARENA_ARRAY(&work->call->arena, uint32_t, reply->n_paths);
-    /* The cost of a way through a teammate's map is a guess, and leaves out its risk. */
+    /* The cost of a way through a teammate's map is a guess, and leaves out its risk.
+     * That of a blocked track is no price of a safe way. */
     for (int is_guess = 0; is_guess < 2; is_guess++) {
         for (uint32_t i = 0; i < reply->n_paths; i++)
             if (reply->paths[i]->status == PB(PATH__STATUS__OK) &&
-                (*reply->paths[i]->via != '\0') == is_guess)
+                (*reply->paths[i]->via || reply->paths[i]->retraced) == is_guess)
                 sm_heap_push(&cheapest, (float)reply->paths[i]->cost, i);
         while (cheapest.count)
             reply->ranking[reply->n_ranking++] = sm_heap_pop(&cheapest);

@@ -6,6 +6,7 @@ pb_path_status sm_report_status(sm_plan_status status)
         [SM_PLAN_OK] = PB(PATH__STATUS__OK),
         [SM_PLAN_UNREACHABLE] = PB(PATH__STATUS__UNREACHABLE),
         [SM_PLAN_NO_MAP] = PB(PATH__STATUS__NO_MAP),
+        [SM_PLAN_RESTS_ON_ASSUMED] = PB(PATH__STATUS__RESTS_ON_ASSUMED),
         [SM_PLAN_START_OCCUPIED] = PB(PATH__STATUS__START_OCCUPIED),
         [SM_PLAN_START_UNKNOWN] = PB(PATH__STATUS__START_UNKNOWN),
         [SM_PLAN_START_TOO_TIGHT] = PB(PATH__STATUS__START_TOO_TIGHT),
@@ -57,6 +58,11 @@ static char *explain(sm_call *call, const pb_path *path, sm_plan_status status, 
                      "no path that keeps %g m from walls and unknown space joins the start to the "
                      "goal, %.1f m away",
                      path->clearance_needed, sm_distance(start, goal));
+    else if (status == SM_PLAN_RESTS_ON_ASSUMED)
+        sm_error_set(&why,
+                     "every way comes within %g m of space that was assumed to be free, and never "
+                     "seen or flown; %.2f m of the cheapest does, and seen_only allows none",
+                     path->clearance_needed, ceil(path->assumed_length * 100) / 100);
     else if (sm_call_map(call))
         sm_error_set(&why, "the map is empty: no voxel is known");
     else
@@ -78,6 +84,7 @@ pb_path *sm_report_plan(sm_call *call, const sm_plan *plan, sm_vec start, sm_vec
 {
     pb_path *path = PB_NEW(&call->arena, path);
     path->status = sm_report_status(plan->status);
+    path->assumed_length = plan->assumed;
     if (plan->status != SM_PLAN_OK) {
         if (plan->zone)
             path->zone = sm_call_text(call, plan->zone->name);
@@ -91,6 +98,8 @@ pb_path *sm_report_plan(sm_call *call, const sm_plan *plan, sm_vec start, sm_vec
     path->cost = plan->cost;
     path->min_clearance = plan->clearance;
     path->escaped = plan->escaped;
+    path->retraced = plan->retraced;
+    path->unproven_length = plan->unproven_length;
     path->moved = plan->moved;
     path->partial = plan->partial;
     if (plan->moved || plan->partial)
@@ -158,6 +167,7 @@ pb_path_check *sm_report_check(sm_arena *arena, const sm_path_check *check, cons
         message->risk = check->risk;
         message->cost = check->length + check->risk;
         message->min_clearance = check->min_clearance;
+        message->assumed_length = check->assumed;
         return message;
     }
     const sm_vec at = sm_pose_undo(frame, check->at);

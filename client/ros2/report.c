@@ -6,7 +6,7 @@
 #include "common/base/text.h"
 #include "common/base/threads.h"
 
-/* Seconds between two lines about one subject at one level. */
+/* Seconds between two lines about one subject at one level. Answers to orders are all logged. */
 #define LOG_PERIOD 5.0
 /* Seconds for which a malformed message is shown as a warning. */
 #define MALFORMED_SHOWN 10.0
@@ -56,8 +56,7 @@ void sm_report_note(sm_report *report, sm_subject subject, sm_level level, const
     pthread_mutex_lock(&report->mutex);
     report->state.notes[subject] = note;
     double *logged_at = &report->logged_at[subject][level];
-    const bool is_due = sm_now() > *logged_at + LOG_PERIOD ||
-                        (subject == SM_ABOUT_PLANNING && level == SM_LEVEL_OK);
+    const bool is_due = sm_now() > *logged_at + LOG_PERIOD || subject == SM_ABOUT_PLANNING;
     const bool is_logged = is_due && strcmp(note.message.text, report->logged[subject].text) != 0;
     if (is_logged) {
         *logged_at = sm_now();

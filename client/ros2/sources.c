@@ -198,7 +198,7 @@ static void explain_choice(const sm_sources *sources, sm_role role, sm_error *wh
     else if (choices.count)
         sm_error_set(why, "found %s, and is looking for others", list.text);
     else
-        sm_error_set(why, "nobody publishes a %s under %s/", roles[role].what,
+        sm_error_set(why, "nobody publishes any %s under %s/", roles[role].what,
                      sources->settings->names.space.text);
     SM_FREE(choices);
 }
@@ -208,7 +208,7 @@ static bool check(const sm_sources *sources, const sm_source *source, bool is_ne
     const sm_publisher *publisher = publisher_of(sources, source);
     const char *topic = source->topic.text;
     if (publisher && !(roles[source->role].types & ONLY(publisher->type)))
-        return SM_FAIL(why, "%s is a %s, and not a %s", topic, publisher->type_name.text,
+        return SM_FAIL(why, "%s has the type %s, and not %s", topic, publisher->type_name.text,
                        roles[source->role].what);
     if (!is_needed)
         return true;

@@ -8,7 +8,7 @@ from pathlib import Path
 import harness
 
 from . import flight, goals, growth, load, paper, plan, report, round_trip, scans, stages
-from . import service, targets, team, viewer, worlds
+from . import ros2, service, targets, team, viewer, worlds
 
 BENCHMARKS = {
     "paper": paper.run,
@@ -29,6 +29,7 @@ BENCHMARKS = {
     "ltv": team.run,
     "ltv-flight": team.run_flight,
     "team": team.run_exploring,
+    "ros2": ros2.run,
     "restart": service.run_restart,
     "million": service.run_million,
     "limits": service.run_limits,

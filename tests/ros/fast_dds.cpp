@@ -4,8 +4,10 @@
 //
 // In, a line and perhaps bytes:   writer|reader TOPIC TYPE RELIABLE LATCHED DEPTH
 //                                 send TOPIC SIZE
+//                                 flush TOPIC
 // Out:                            got TOPIC SIZE
 //                                 matched TOPIC COUNT
+//                                 flushed TOPIC SUCCESS
 #include <cstdio>
 #include <cstring>
 #include <fastdds/dds/domain/DomainParticipant.hpp>
@@ -138,6 +140,12 @@ int main(int count, char **words)
             bytes.resize(size);
             if (fread(&bytes[0], 1, size, stdin) != size || !writers.at(topic)->write(&bytes))
                 return 1;
+            continue;
+        }
+        if (sscanf(line, "flush %399s", topic) == 1) {
+            const bool is_acknowledged =
+                writers.at(topic)->wait_for_acknowledgments({50, 0}) == ReturnCode_t::RETCODE_OK;
+            tell("flushed", topic, is_acknowledged, nullptr);
             continue;
         }
         if (sscanf(line, "%15s %399s %399s %d %d %d", verb, topic, type, &reliable, &latched,

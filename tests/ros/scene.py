@@ -11,6 +11,15 @@ POSE_TIMES = np.arange(0, 4.01, 0.5)
 CLOUD_TIMES = POSE_TIMES[:-1] + 0.2
 EPOCH = 1700000000
 OCTOMAP = "std_msgs/Header header\nbool binary\nstring id\nfloat64 resolution\nint8[] data\n"
+# A field's name, type and values, and what they are in seconds after a stamp of EPOCH.
+TIME_FIELDS = [
+    ("t", "u4", [0, 5e7, 1e8], [0, 0.05, 0.1]),
+    ("time", "f4", [-0.1, -0.05, np.nan], [-0.1, -0.05, 0]),
+    ("timestamp", "f8", [0, EPOCH + 0.05, EPOCH + 0.1], [0, 0.05, 0.1]),
+    ("timestamp", "f8", [EPOCH * 1e9, EPOCH * 1e9 + 5e7, EPOCH * 1e9 + 1e8], [0, 0.05, 0.1]),
+    ("timestamp", "f8", [EPOCH - 500, EPOCH - 499.95, EPOCH - 499.9], None),
+    ("time", "f4", [0, 0, 0], None),
+]
 LIVOX = (
     "std_msgs/Header header\nuint64 timebase\nuint32 point_num\nuint8 lidar_id\nuint8[3] rsvd\n"
     "CustomPoint[] points\n"

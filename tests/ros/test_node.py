@@ -18,6 +18,7 @@ import worlds
 from harness import ROOT, Daemon
 from scipy.spatial.transform import Rotation
 
+import spheremap
 from spheremap import NoDaemonError, ros
 from spheremap.ros.outgoing import installed
 
@@ -26,6 +27,7 @@ rosgraph = pytest.importorskip("rosgraph")
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning:rospy.*")
 make = scene.Messages(installed)
 numbers = itertools.count()
+String = type(installed("std_msgs/String"))
 SCRIPT = ROOT / "client/python/examples/ros1_node.py"
 
 # Debian has no octomap_msgs, so ROS's own generator makes its one message.
@@ -111,23 +113,28 @@ def node(daemon):
         assert process.poll() is None
 
 
+def map_the_room(robot, client):
+    robot.send("/tf_static", make.tf(0, "base_link", "lidar", scene.MOUNT))
+    robot.send("/tf_static", make.tf(0, "odom", "pad", ([1, 0, 0], Rotation.identity())))
+    for moment in scene.POSE_TIMES:
+        robot.send("odom_uav_in", make.odometry(moment))
+    # Topics keep no order among themselves. A goal's answer shows how far the node has come.
+    last = scene.body(scene.POSE_TIMES[-1])[0]
+    until(lambda: client.status().robot is not None)
+    until(lambda: "no tf" not in robot.go_to([20, 0, 1], "pad")[2])
+    until(lambda: robot.go_to([20, 0, 1]) and np.allclose(client.status().robot, last))
+    before = client.status().accepted_sequence
+    for moment in scene.CLOUD_TIMES:
+        robot.send("cloud_in", make.cloud(moment, scene.hits(moment)[1]))
+    until(lambda: client.status().applied_sequence >= before + len(scene.CLOUD_TIMES))
+    return last
+
+
 def test_clouds_and_odometry_in_and_a_path_and_markers_out():
     with Daemon("--r-min", 0.5, "--d-max", 1) as daemon, node(daemon) as robot:
         client = daemon.client
         assert len(robot.go_to(scene.GOAL, "")[1]) == 0
-        robot.send("/tf_static", make.tf(0, "base_link", "lidar", scene.MOUNT))
-        robot.send("/tf_static", make.tf(0, "odom", "pad", ([1, 0, 0], Rotation.identity())))
-        for moment in scene.POSE_TIMES:
-            robot.send("odom_uav_in", make.odometry(moment))
-        # Topics keep no order among themselves. A goal's answer shows how far the node has come.
-        last = scene.body(scene.POSE_TIMES[-1])[0]
-        until(lambda: client.status().robot is not None)
-        until(lambda: "no tf" not in robot.go_to(scene.START, "pad")[2])
-        until(lambda: robot.go_to(scene.START) and np.allclose(client.status().robot, last))
-        before = client.status().accepted_sequence
-        for moment in scene.CLOUD_TIMES:
-            robot.send("cloud_in", make.cloud(moment, scene.hits(moment)[1]))
-        until(lambda: client.status().applied_sequence >= before + len(scene.CLOUD_TIMES))
+        last = map_the_room(robot, client)
         scene.assert_mapped(client)
 
         frame, points, status = robot.go_to(scene.START, "pad")
@@ -152,6 +159,32 @@ def test_tf_alone_serves_and_a_mistyped_parameter_is_told():
             rospy.set_param(f"/{robot.name}/plan", wrong)
             _, points, status = robot.go_to(at)
             assert len(points) == 0 and "~plan" in status
+
+
+def test_a_path_home_is_withdrawn_while_it_is_blocked_and_the_slams_path_corrects_the_map():
+    with Daemon("--r-min", 0.5, "--d-max", 1) as daemon, node(daemon) as robot:
+        client = daemon.client
+        map_the_room(robot, client)
+        client.set_home(scene.START)
+
+        def next_path():
+            return [ros.pose_of(pose)[:3] for pose in robot.next("path", "nav_msgs/Path").poses]
+
+        robot.send("command", String("home"))
+        assert np.allclose(next_path()[-1], scene.START)
+        client.add_box_zone("wall", (1, -9, -9), (1.4, 9, 9))
+        assert next_path() == []
+        client.remove_zone("wall")
+        assert np.allclose(next_path()[-1], scene.START)
+        robot.send("command", String("stop"))
+        assert next_path() == []
+
+        path = make.stamped("nav_msgs/Path", 4, "odom")
+        for moment in scene.POSE_TIMES:
+            at, turn = scene.body(moment)
+            path.poses.append(make.pose(moment, (at + [0, 0, 10], turn)))
+        robot.send("corrections", path)
+        until(lambda: client.states([np.add(scene.START, [0, 0, 10])])[0] == spheremap.FREE)
 
 
 def test_nothing_piles_up_while_the_daemon_is_away():

@@ -105,12 +105,8 @@ def test_tf_in_several_namespaces_that_are_not_the_clouds_is_a_choice(client, tm
         replay(write(tmp_path / "flight", [clouds, under("/a", tf), under("/b", tf)]), client)
 
 
-@pytest.mark.parametrize(
-    "parts, options", [([odometry], {}), ([odometry, tf], {}), ([tf], {"body_frame": "base_link"})]
-)
-def test_clouds_in_a_fixed_frame_of_any_name_are_cast_from_the_robot(
-    client, tmp_path, parts, options
-):
+@pytest.mark.parametrize("parts", [[odometry], [odometry, tf], [tf]])
+def test_clouds_in_a_fixed_frame_of_any_name_are_cast_from_the_robot(client, tmp_path, parts):
     at, turn = np.array([30.0, 0, 0]), Rotation.from_euler("x", np.pi)
 
     def surveyed(make):
@@ -118,7 +114,7 @@ def test_clouds_in_a_fixed_frame_of_any_name_are_cast_from_the_robot(
         found = [("/cloud", make.cloud(time, points[time], "peg")) for time in points]
         return found + [("/tf_static", make.tf(0, "odom", "peg", (at, turn)))]
 
-    replay(write(tmp_path / "flight", [surveyed, *parts]), client, **options)
+    replay(write(tmp_path / "flight", [surveyed, *parts]), client)
     scene.assert_mapped(client)
     assert np.allclose(client.status().robot, scene.body(scene.CLOUD_TIMES[-1])[0])
 
@@ -168,3 +164,21 @@ def test_a_lidar_that_counts_from_its_boot_is_told_its_offset(client, tmp_path):
     done = command(path, "--connect", client.endpoint, "--time-offset", scene.EPOCH - 50)
     assert done.returncode == 0, done.stderr
     scene.assert_mapped(client)
+
+
+@pytest.mark.parametrize("frame, options", [("odom", {"anchor_corrections": True}), ("slam", {})])
+def test_the_slams_last_path_takes_the_drift_out_of_the_map(client, tmp_path, frame, options):
+    """The path is a kilometre from the odometry's frame, which is true only at the end."""
+
+    def flight(make):
+        path = make.stamped("nav_msgs/Path", 4, frame)
+        records = [("/path", path)]
+        for time in scene.POSE_TIMES:
+            at, turn = scene.body(time)
+            path.poses.append(make.pose(time, (at + [1000, 0, 0], turn)))
+            drifted = at + [0, 0, 5 * (time < 4)], turn
+            records.append(("/tf", make.tf(time, "odom", "base_link", drifted)))
+        return records + clouds(make)[:-1] + mount(make)
+
+    assert replay(write(tmp_path / "f", [flight]), client, corrections="path", **options).corrected
+    assert list(client.states([scene.START, np.add(scene.START, [0, 0, 5])])) == [1, 0]

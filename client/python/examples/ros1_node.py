@@ -8,6 +8,7 @@ import contextlib
 import functools
 import math
 import queue
+import sys
 import time
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -20,13 +21,22 @@ from std_msgs.msg import Header, String  # type: ignore[import]
 from tf2_msgs.msg import TFMessage  # type: ignore[import]
 from visualization_msgs.msg import MarkerArray  # type: ignore[import]
 
-import spheremap
-from spheremap import ros
+if sys.version_info < (3, 10):
+    sys.exit("spheremap needs Python 3.10 or later, and Noetic's own is 3.8: see docs/ros.md")
+
+import spheremap  # noqa: E402
+from spheremap import ros  # noqa: E402
 
 # Seconds. A cloud waits for the odometry that follows it, so that its pose can be interpolated.
 CLOUD_DELAY = 0.2
 POSE_PERIOD = 0.1
 MARKER_PERIOD = 5.0
+WATCH_PERIOD = 0.1
+RETRY_PERIOD = 1.0
+CORRECTION_PERIOD = 1.0
+# Metres from the path's end.
+ARRIVED = 0.3
+HOME, STOP = "home", "stop"
 
 
 @contextlib.contextmanager
@@ -53,8 +63,11 @@ class Node:
         self.clouds: collections.deque[tuple[float, Any]] = collections.deque(maxlen=20)
         self.octomaps: collections.deque[Any] = collections.deque(maxlen=5)
         self.goals: collections.deque[Any] = collections.deque(maxlen=20)
+        self.corrections: collections.deque[Any] = collections.deque(maxlen=1)
+        self.order: Any = None  # the goal or HOME that is being carried out
+        self.flown: spheremap.Path | None = None  # what stands published
         self.has_odometry = self.has_moved = False
-        self.pose_sent = self.drawn = -math.inf
+        self.pose_sent = self.drawn = self.corrected = self.watch_due = -math.inf
         self.path = rospy.Publisher("~path", Path, queue_size=1, latch=True)
         self.status = rospy.Publisher("~status", String, queue_size=1, latch=True)
         self.markers = rospy.Publisher("~markers", MarkerArray, queue_size=1, latch=True)
@@ -63,6 +76,8 @@ class Node:
         self.listen("/tf_static", TFMessage, functools.partial(self.feeder.add_tf, static=True))
         self.listen("~odom_uav_in", Odometry, self.on_odometry)
         rospy.Subscriber("~goal", PoseStamped, self.goals.append)
+        rospy.Subscriber("~command", String, self.on_command)
+        rospy.Subscriber("~corrections", Path, self.corrections.append)
         rospy.Subscriber("~cloud_in", PointCloud2, self.on_cloud)
         try:
             from octomap_msgs.msg import Octomap  # type: ignore[import]
@@ -84,10 +99,16 @@ class Node:
     def on_cloud(self, cloud: Any) -> None:
         self.clouds.append((time.monotonic() + CLOUD_DELAY, cloud))
 
+    def on_command(self, command: Any) -> None:
+        if command.data in (HOME, STOP):
+            self.goals.append(command.data)
+        else:
+            rospy.logwarn("%r is not home or stop", command.data)
+
     def send_pose(self) -> None:
         if self.has_moved and time.monotonic() > self.pose_sent + POSE_PERIOD:
             self.has_moved, self.pose_sent = False, time.monotonic()
-            self.feeder.send_robot_pose()
+            self.feeder.send_robot_pose(stamped=True)
 
     def send_cloud(self) -> None:
         if self.is_cloud_due():
@@ -98,32 +119,80 @@ class Node:
             whole = rospy.get_param("~whole_octomaps", False)
             self.feeder.insert_octomap(self.octomaps.popleft(), whole=whole)
 
+    def send_correction(self) -> None:
+        if self.corrections and time.monotonic() > self.corrected + CORRECTION_PERIOD:
+            self.corrected = time.monotonic()
+            # It stays, for a daemon that is away now and for tf that moves its frame later.
+            self.feeder.correct(self.corrections[0])
+
     def plan(self, goal: Any) -> spheremap.Path:
         """From the newest pose, with all that was sent before in the map."""
         if self.has_odometry:
-            after = self.feeder.send_robot_pose().sequence
+            after = self.feeder.send_robot_pose(stamped=True).sequence
         else:
             # The daemon has the robot where the last cloud was taken.
             after = self.client.status().accepted_sequence
-        position = self.feeder.position(goal)
+        options = rospy.get_param("~plan", {})
         try:
-            return self.client.plan(None, position, after=after, **rospy.get_param("~plan", {}))
+            if goal == HOME:
+                return self.client.plan_home(after=after, **options)
+            return self.client.plan(None, self.feeder.position(goal), after=after, **options)
         except TypeError as error:
             raise spheremap.InvalidRequestError(f"a ~plan parameter is wrong: {error}") from None
 
-    def answer_goal(self) -> None:
-        """A goal gets a path, an empty one if need be, so that none is flown by mistake."""
-        if not self.goals:
-            return
+    def carry_out(self, is_retry: bool = False) -> None:
+        """An order gets a path, an empty one if need be, so that none is flown by mistake."""
         path, status = None, "ok"
         try:
-            path = self.plan(self.goals.popleft())
+            path = self.plan(self.order)
             if path.escaped or path.via:
                 status = "ok, but part of the path is not proven"
         except spheremap.SphereMapError as error:
             status = str(error)
-        self.status.publish(status)
-        self.path.publish(ros.path_message(path, self.header()))
+        self.flown = path
+        self.watch_due = time.monotonic() + (WATCH_PERIOD if path else RETRY_PERIOD)
+        if path or not is_retry:
+            self.status.publish(status)
+            self.path.publish(ros.path_message(path, self.header()))
+
+    def withdraw(self, why: str = "stopped") -> None:
+        self.order = self.flown = None
+        self.status.publish(why)
+        self.path.publish(ros.path_message(None, self.header()))
+
+    def answer_goal(self) -> None:
+        if not self.goals:
+            return
+        self.order = self.goals.popleft()
+        if self.order == STOP:
+            self.withdraw()
+            return
+        self.carry_out()
+        # A goal that is refused is dropped, so that no robot sets off long after.
+        if self.flown is None and self.order != HOME:
+            self.order = None
+
+    def is_safe(self, path: spheremap.Path) -> bool:
+        """As far as it was proven. A daemon that does not answer vouches for nothing."""
+        proven = path.points[int(path.escaped) : path.unproven_from + 1 if path.via else None]
+        options = rospy.get_param_cached("~plan", {})
+        limits = {name: options[name] for name in ("r_min", "max_map_age") if name in options}
+        try:
+            return self.client.check_path(proven, **limits).safe
+        except (spheremap.SphereMapError, TypeError):
+            return False
+
+    def watch(self) -> None:
+        """A path that is blocked is replaced, or withdrawn until there is a way again."""
+        if self.order is None or time.monotonic() < self.watch_due:
+            return
+        self.watch_due = time.monotonic() + WATCH_PERIOD
+        if self.flown is None or not self.is_safe(self.flown):
+            self.carry_out(is_retry=self.flown is None)
+            return
+        robot = self.client.status().robot
+        if robot is not None and math.dist(robot, self.flown.points[-1]) < ARRIVED:
+            self.withdraw("arrived")
 
     def is_watched(self) -> bool:
         return bool(self.markers.get_num_connections() or self.ltv.get_num_connections())
@@ -143,12 +212,14 @@ class Node:
                 self.jobs.get()()
 
     def step(self) -> None:
-        for task in self.send_pose, self.send_octomap, self.send_cloud, self.answer_goal, self.draw:
+        inputs = self.send_pose, self.send_octomap, self.send_cloud, self.send_correction
+        for task in *inputs, self.answer_goal, self.watch, self.draw:
             self.do_jobs()
             with warning_of_errors():
                 task()
 
     def run(self) -> None:
+        rospy.on_shutdown(self.withdraw)
         while not rospy.is_shutdown():
             self.step()
             if not (self.goals or self.octomaps or self.is_cloud_due()):

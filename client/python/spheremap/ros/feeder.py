@@ -34,6 +34,7 @@ class Feeder:
     history: for how many seconds poses are kept.
     time_offset: seconds to add to the clouds' stamps, to bring them to the poses' clock.
     deskewed: pass over the points' times, since the clouds' motion has been undone already.
+    anchor_corrections: the poses go on uncorrected, so keep the map true to the latest of them.
     """
 
     def __init__(
@@ -49,6 +50,7 @@ class Feeder:
         history: float = 30.0,
         time_offset: float = 0.0,
         deskewed: bool = False,
+        anchor_corrections: bool = False,
     ) -> None:
         self.client = client
         self.transforms = Transforms(max_gap, history)
@@ -57,6 +59,11 @@ class Feeder:
         self._body_frame, self._sensor_frame = body_frame.lstrip("/"), sensor_frame.lstrip("/")
         self._min_range, self._max_range = min_range, max_range
         self._time_offset, self._deskewed = time_offset, deskewed
+        self._anchors = anchor_corrections
+        self._mounts: dict[str, Floats] = {}
+        """Each lidar's pose on the body at its last cloud."""
+        self._believed: dict[float, Floats] = {}
+        """Where the daemon's map has the body, at the stamps of the SLAM's key poses."""
         self._is_live = history < math.inf
 
     def add_pose(self, message: Any) -> None:
@@ -83,12 +90,14 @@ class Feeder:
         return pose
 
     def _body_name(self) -> str:
-        return self.transforms.robot.child if self.transforms.robot else self._body_frame
+        if self.transforms.robot:
+            return self.transforms.robot.child
+        return self._body_frame or ("base_link" if self.transforms.moves("base_link") else "")
 
     def _body(self, time: float | None) -> Floats:
         track = self.transforms.robot
-        if track is None and self._body_frame:
-            return self._by_tf(self._body_frame, time)
+        if track is None and self._body_name():
+            return self._by_tf(self._body_name(), time)
         if track is None:
             raise NoPoseError("no pose of the robot has come")
         world = track.parent_at(time)
@@ -150,25 +159,91 @@ class Feeder:
             )
         return ""
 
+    def _frame(self, cloud: Any) -> str:
+        return frame_of(cloud) or self._sensor_frame or "(unnamed)"
+
+    def _time(self, cloud: Any) -> float | None:
+        """To tf2 a stamp of 0 means the latest, but in a recording that would be its end."""
+        return None if self._is_live and not stamp_of(cloud) else self.stamp(cloud)
+
+    def _is_sensors(self, frame: str) -> bool:
+        return self._origin(frame) == frame and not self.is_registered(frame)
+
     def scan(self, cloud: Any) -> tuple[Floats, Floats]:
         """A cloud's points in its sensor's frame, and that sensor's pose in the map's."""
-        frame = frame_of(cloud) or self._sensor_frame or "(unnamed)"
-        points, origin = clouds.cloud_points(cloud), self._origin(frame)
-        # To tf2 a stamp of 0 means the latest, but in a recording that would be its end.
-        time = None if self._is_live and not stamp_of(cloud) else self.stamp(cloud)
-        sensor = self._sensor(origin, time)
-        if origin == frame and not self.is_registered(frame):
+        frame, time, points = self._frame(cloud), self._time(cloud), clouds.cloud_points(cloud)
+        sensor = self._sensor(self._origin(frame), time)
+        if self._is_sensors(frame):
             return points, sensor
         to_sensor = rigid.compose(rigid.inverse(sensor), self._in_map(frame, time, frame))
         # A miss that was written as zero must not become a point at the frame's origin.
         return np.where(points.any(axis=1)[:, None], rigid.apply(to_sensor, points), 0), sensor
 
-    def insert_cloud(self, cloud: Any, *, wait: bool = False) -> Receipt:
-        """Raises NoPoseError if the poses round the cloud's stamp have not been added."""
+    def _sweep(self, cloud: Any) -> dict[str, Any]:
+        """What the daemon needs to undo the sensor's motion. In a fixed frame, a SLAM has."""
+        frame, time = self._frame(cloud), self._time(cloud)
+        times = clouds.cloud_times(cloud) if self._is_sensors(frame) else None
+        if times is None or self._deskewed:
+            return {}
+        reach = float(times[np.argmax(abs(times))])
+        with contextlib.suppress(NoPoseError):
+            if time is not None and reach:
+                later = self._sensor(frame, time + reach)
+                return {"times": times, "later_pose": later, "later_by": reach}
+        return {"times": times}
+
+    def insert_cloud(self, cloud: Any, *, lidar: str = "", wait: bool = False) -> Receipt:
+        """A PointCloud2 or a Livox CustomMsg, with its stamp, times and intensities.
+
+        Raises NoPoseError if the poses round the cloud's stamp have not been added.
+        """
         points, sensor = self.scan(cloud)
+        self._mounts.setdefault(lidar, rigid.IDENTITY)
+        with contextlib.suppress(NoPoseError):
+            body = self._body(self._time(cloud))
+            self._mounts[lidar] = rigid.compose(rigid.inverse(body), sensor)
         return self.client.insert_scan(
-            points, sensor, min_range=self._min_range, max_range=self._max_range, wait=wait
+            points,
+            sensor,
+            stamp=self._time(cloud),
+            lidar=lidar,
+            intensities=clouds.cloud_intensities(cloud),
+            min_range=self._min_range,
+            max_range=self._max_range,
+            wait=wait,
+            **self._sweep(cloud),
         )
+
+    def _path_in_map(self, frame: str, last_time: float, last_pose: Floats) -> Floats:
+        """Where tf does not tell, or the robot's poses go on uncorrected, the path is laid so that
+        it ends where those poses have the robot."""
+        if not self._anchors and self.transforms.joins(frame, self.client.frame_id):
+            return self._in_map(frame, None, frame)
+        return rigid.compose(self._body(last_time), rigid.inverse(last_pose))
+
+    def correct(self, path: Any, *, wait: bool = False) -> Receipt | None:
+        """Bends the map to a SLAM's nav_msgs/Path, which is of the same body as the poses.
+
+        A SLAM sends its path again and again, so this does nothing unless some pose has moved.
+        """
+        keys = dict(sorted({stamp_of(key): pose_of(key) for key in path.poses}.items()))
+        if len(keys) == 1 < len(path.poses):
+            raise BadMessageError("all the path's poses have one stamp, so none tells its time")
+        if not (keys and self._mounts):
+            return None
+        outer = self._path_in_map(frame_of(path) or self.client.frame_id, *max(keys.items()))
+        keys = {time: rigid.compose(outer, pose) for time, pose in keys.items()}
+        with contextlib.suppress(NoPoseError):
+            known = self._believed
+            believed = {time: known[time] if time in known else self._body(time) for time in keys}
+            if all(rigid.is_near(believed[time], keys[time]) for time in keys):
+                self._believed = believed
+                return None
+        lidar, mount = next(iter(self._mounts.items()))
+        poses = [rigid.compose(pose, mount) for pose in keys.values()]
+        receipt = self.client.correct_poses(list(keys), poses, lidar=lidar, wait=wait)
+        self._believed = keys
+        return receipt
 
     def octomap_pose(self, octomap: Any) -> Floats:
         """Of the tree's origin in the map's frame."""
@@ -179,8 +254,17 @@ class Feeder:
         pose = self.octomap_pose(octomap)
         return incoming.insert_octomap(self.client, octomap, whole=whole, pose=pose, wait=wait)
 
-    def send_robot_pose(self, time: float | None = None, *, wait: bool = False) -> Receipt:
-        """Tells the daemon where the added poses have the robot at this time, or last."""
+    def send_robot_pose(
+        self, time: float | None = None, *, stamped: bool = False, wait: bool = False
+    ) -> Receipt:
+        """Tells the daemon where the added poses have the robot at this time, or last.
+
+        With `stamped` it is told the time too, and so can order this pose among the scans.
+        """
+        track = self.transforms.robot
+        if stamped and (time is not None or (track and track.times)):
+            stamp = track.times[-1] if time is None and track else time
+            return self.client.set_robot_pose(self._body(time), stamp=stamp, wait=wait)
         return self.client.set_robot_pose(self._body(time), wait=wait)
 
     def position(self, goal: Any) -> Floats:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import collections
 import contextlib
 import math
 import time
@@ -41,6 +42,8 @@ class Replayed:
     points: int = 0
     points_dropped: int = 0
     pose_jumps: int = 0
+    corrected: bool = False
+    """Whether the SLAM's last path differed from the poses, and bent the map."""
 
 
 def _stand_still(feeder: Feeder, firsts: list[Any], at: ArrayLike) -> None:
@@ -102,26 +105,31 @@ def _rehearse(timeline: Timeline, topics: list[str]) -> None:
 class _Sender:
     """Goes as fast as the daemon takes inputs, and drops none."""
 
-    def __init__(self, feeder: Feeder, result: Replayed) -> None:
+    def __init__(self, feeder: Feeder, result: Replayed, lidars: Sequence[str]) -> None:
+        self._lidars = dict(zip(result.topics, lidars))
         self._feeder, self._result = feeder, result
         self.sequence = 0
 
-    def _insist(self, send: Callable[[], Receipt]) -> Receipt:
+    def _insist(self, send: Callable[[], Receipt | None]) -> Receipt | None:
         while True:
             try:
                 receipt = send()
             except BusyError:
                 time.sleep(0.01)
                 continue
-            self.sequence = receipt.sequence
-            self._result.pose_jumps += receipt.pose_jump > 0
+            if receipt is not None:
+                self.sequence = receipt.sequence
+                self._result.pose_jumps += receipt.pose_jump > 0
             return receipt
 
-    def send(self, message: Any) -> None:
+    def correct(self, path: Any) -> None:
+        self._result.corrected = self._insist(partial(self._feeder.correct, path)) is not None
+
+    def send(self, topic: str, message: Any) -> None:
         feeder, result = self._feeder, self._result
         insert: Callable[[Any], Receipt] = feeder.insert_octomap
         if is_cloud(message):
-            insert = feeder.insert_cloud
+            insert = partial(feeder.insert_cloud, lidar=self._lidars.get(topic, ""))
         try:
             receipt = self._insist(partial(insert, message))
         except NoPoseError as error:
@@ -131,7 +139,7 @@ class _Sender:
         if is_cloud(message):
             result.scans += 1
             result.points += point_count(message)
-            result.points_dropped += receipt.points_dropped
+            result.points_dropped += receipt.points_dropped if receipt else 0
         else:
             result.octomaps += 1
             with contextlib.suppress(NoPoseError):
@@ -147,6 +155,8 @@ def replay(
     at: ArrayLike | None = None,
     speed: float = math.inf,
     tf: Sequence[str] = (),
+    lidars: Sequence[str] = (),
+    corrections: str = "",
     **options: Any,
 ) -> Replayed:
     """Maps a recording's clouds or OctoMaps, and returns when all is in the map.
@@ -155,6 +165,8 @@ def replay(
     at: in place of poses, that of a sensor which stood still.
     speed: keep to the stamps, this many times as fast.
     tf: the topics of transforms, if not those nearest to the clouds' namespace.
+    lidars: the daemon's name for each topic's lidar.
+    corrections: a topic of the SLAM's nav_msgs/Path, to whose last the map is bent at the end.
     options: those of Feeder.
     """
     if not speed > 0 or (poses and at is not None):
@@ -165,7 +177,9 @@ def replay(
     links = [] if at is not None else choose_tf(recording, result.topics, tf)
     _learn_poses(timeline, result, at, options.get("sensor_frame", ""), links)
     _rehearse(timeline, result.topics)
-    sender = _Sender(feeder, result)
+    paths = [find(recording, corrections, ["nav_msgs/Path"])] if corrections else []
+    last_path = collections.deque(recording.messages(paths), maxlen=1)
+    sender = _Sender(feeder, result, lidars)
     lead, last_due = 0.0, math.inf
     for topic, message in timeline.play(result.topics):
         # A stamp of 0 is none, as from a driver that has no clock yet.
@@ -175,10 +189,12 @@ def replay(
             last_due = due
             time.sleep(max(0, lead + due - time.monotonic()))
         try:
-            sender.send(message)
+            sender.send(topic, message)
         except InvalidRequestError as error:
             place = f"{topic} at {stamp_of(message):.3f} s"
             raise type(error)(f"{recording.name}: {place}: {error}") from None
+    for _, path in last_path:
+        sender.correct(path)
     client.wait_for(sender.sequence)
     result.frame_id = client.frame_id
     return result

@@ -1,0 +1,272 @@
+"""Every message to and from the node, as Humble and Jazzy lay it out, through Fast DDS."""
+
+import contextlib
+import dataclasses
+
+import numpy as np
+import pytest
+import scene
+import worlds
+from dds import NODE, RELEASES, Console, Node, Peer, environment, needs_dds, spare_domain
+from harness import Daemon, eventually, run
+from scipy.spatial.transform import Rotation
+
+pytestmark = needs_dds
+GRAPH = "ros_discovery_info"
+NAMED = "--topic", "/points", "--poses", "/odom", "--use-sim-time"
+
+
+@pytest.fixture
+def domain():
+    with spare_domain() as spare:
+        yield spare
+
+
+@contextlib.contextmanager
+def joined(domain, endpoint, *flags, release="humble", name="/spheremap"):
+    with Peer(domain, release) as peer, Node(domain, endpoint, *flags):
+        yield peer, Console(peer, name)
+
+
+def send_flight(peer, console, cloud, topic="/points", odometry="/odom", tf="/tf_static"):
+    """The clouds wait for their poses, whichever come first."""
+    make, before = peer.make, console.count("mapping", "mapped")
+    peer.send(tf, make.tf(0, "base_link", "lidar", scene.MOUNT))
+    for time in scene.POSE_TIMES:
+        peer.send(odometry, make.odometry(time))
+    for time in scene.CLOUD_TIMES:
+        peer.send(topic, cloud(time))
+    eventually(lambda: console.count("mapping", "mapped") == before + len(scene.CLOUD_TIMES))
+
+
+def plain_cloud(peer):
+    return lambda time: peer.make.cloud(time, scene.hits(time)[1])
+
+
+def assert_mapped(client):
+    client.wait_for(client.status().accepted_sequence)
+    scene.assert_mapped(client)
+
+
+@pytest.mark.parametrize("release", RELEASES)
+def test_a_robot_is_found_mapped_and_answered(client, domain, release):
+    with joined(domain, client.endpoint, "--use-sim-time", release=release) as (peer, console):
+        peer.subscribe(GRAPH, "rmw_dds_common/ParticipantEntitiesInfo", latched=True)
+        peer.advertise("/mavros/setpoint_position/local", "geometry_msgs/PoseStamped")
+        peer.advertise("/points", "sensor_msgs/PointCloud2")
+        peer.open("/odom", "nav_msgs/Odometry")
+        peer.open("/points", "sensor_msgs/PointCloud2")
+        clock = peer.types.make("rosgraph_msgs/Clock")
+        clock.clock = peer.make.odometry(4).header.stamp
+        peer.send("/clock", clock)
+        send_flight(peer, console, plain_cloud(peer))
+        assert_mapped(client)
+
+        pad = [1, 0, 0], Rotation.identity()
+        peer.send("/tf_static", peer.make.tf(0, "odom", "pad", pad))
+        eventually(lambda: console.go_to(scene.START, "pad") == "ok")
+        ends = [scene.body(4)[0], np.add(scene.START, pad[0])]
+        assert np.allclose(np.array(console.path())[[0, -1]], ends)
+        header = peer.heard("/spheremap/path").header
+        assert (header.frame_id, header.stamp) == ("odom", clock.clock)
+        assert console.go_to([0, 0, 0], topic="/goal_pose") == "ok"
+        assert np.allclose(console.path()[-1], [0, 0, scene.body(4)[0][2]])
+        assert console.command("home") == "ok"
+        assert np.allclose(console.path()[-1], client.status().home)
+        refusal = console.go_to([20, 0, 1])
+        assert "unknown space" in refusal and console.path() == []
+        eventually(lambda: console.about("planning")["last_refusal"] == refusal)
+        assert console.about("daemon")["message"] == "ok"
+
+        for topic in "/spheremap/markers", "/spheremap/ltv":
+            peer.subscribe(topic, "visualization_msgs/MarkerArray")
+        graph, markers = client.graph(), peer.heard("/spheremap/markers").markers
+        assert [m.scale.x for m in markers if m.ns == "spheres"] == list(2 * graph.radii)
+        assert [len(m.points) for m in markers if m.ns == "edges"] == [graph.edges.size]
+        eventually(lambda: "/segments" in str(peer.heard("/spheremap/ltv")))
+
+        # What `ros2 node list` and `ros2 node info` read.
+        participant = peer.heard(GRAPH)
+        (node,) = participant.node_entities_info_seq
+        assert (node.node_namespace, node.node_name) == ("/", "spheremap")
+        ids = [bytes(each.data) for each in node.reader_gid_seq + node.writer_gid_seq]
+        assert len(set(ids)) == 16 and {id[:12] for id in ids} == {bytes(participant.gid.data)[:12]}
+
+
+def test_humbles_entry_in_the_graph_is_an_empty_one_to_jazzy(client, domain):
+    with joined(domain, client.endpoint) as (peer, _):
+        peer.subscribe(GRAPH, "rmw_dds_common/ParticipantEntitiesInfo", latched=True)
+        assert len(peer.heard(GRAPH).gid.data) == 24 and peer.raw(GRAPH)[-1][20:24] == bytes(4)
+
+
+@pytest.mark.parametrize(
+    "release, package, kind",
+    [
+        ("humble", "livox_ros_driver2", "PoseStamped"),
+        ("jazzy", "livox_interfaces", "PoseWithCovarianceStamped"),
+    ],
+)
+def test_livox_clouds_and_bare_poses_in_a_namespace(client, domain, release, package, kind):
+    rules = ["__ns:=/uav1", "__node:=planner", "/tf_static:=tf_static", "planner:~/poses:=lio/pose"]
+    rules += ["other:~/cloud:=/wrong", "rostopic://~/cloud:=livox"]
+    flags = ["--ros-args", *(word for rule in rules for word in ("-r", rule))]
+    flags += ["-p", "body_frame:=base_link", "-p", "use_sim_time:=True", "--", "--snap", 1]
+    with joined(domain, client.endpoint, *flags, release=release, name="/uav1/planner") as both:
+        peer, console = both
+
+        def pose(time):
+            message = peer.make.stamped(f"geometry_msgs/{kind}", time, "odom")
+            inner = getattr(message.pose, "pose", message.pose)
+            peer.make.place(inner.position, inner.orientation, scene.body(time))
+            return message
+
+        peer.make.odometry = pose
+        topics = "/uav1/livox", "/uav1/lio/pose", "/uav1/tf_static"
+        send_flight(peer, console, lambda t: peer.make.livox(t, scene.hits(t)[1], package), *topics)
+        assert_mapped(client)
+
+
+@pytest.mark.parametrize("release", RELEASES)
+def test_a_latched_octomap_and_tf_alone_serve_a_node_that_starts_late(domain, release):
+    with Daemon("--resolution", worlds.VOXEL) as daemon, Peer(domain, release) as peer:
+        peer.advertise("/octomap_binary", "octomap_msgs/Octomap", latched=True)
+        tree = worlds.bare_tree(worlds.rooms())[0]
+        peer.send("/octomap_binary", peer.make.octomap(tree, worlds.VOXEL))
+        with Node(domain, daemon.endpoint, "--use-sim-time"):
+            console = Console(peer)
+            peer.send("/tf", peer.make.tf(1, "odom", "base_link", (worlds.WEST, scene.MOUNT[1])))
+            eventually(lambda: daemon.client.status().spheres)
+            eventually(lambda: console.go_to(worlds.EAST) == "ok")
+            assert daemon.client.check_path(console.path()).safe
+        eventually(lambda: console.path() == [])
+
+
+def test_clouds_in_a_fixed_frame_are_cast_from_the_robot(client, domain):
+    at, turn = np.array([30.0, 0, 0]), Rotation.from_euler("x", np.pi)
+    with joined(domain, client.endpoint, *NAMED) as (peer, console):
+        peer.send("/tf_static", peer.make.tf(0, "odom", "peg", (at, turn)))
+
+        def cloud(time):
+            return peer.make.cloud(time, turn.inv().apply(scene.hits(time)[0] - at), "peg")
+
+        send_flight(peer, console, cloud)
+        assert_mapped(client)
+
+
+def test_a_malformed_message_is_counted_and_the_next_is_read(client, domain):
+    with joined(domain, client.endpoint, *NAMED) as (peer, console):
+        make = peer.make
+        whole = make.cloud(1, np.ones((4, 3)))
+        twisted = make.odometry(0)
+        twisted.pose.pose.orientation.w = 7.0
+        word = peer.types.make("std_msgs/String")
+        word.data = "dance\x1b[2J"
+        wrong = [
+            ("/points", dataclasses.replace(whole, data=whole.data[:-1])),
+            ("/points", dataclasses.replace(whole, fields=whole.fields[:2])),
+            ("/points", dataclasses.replace(whole, point_step=15)),
+            ("/points", dataclasses.replace(whole, width=1 << 31, height=1 << 31)),
+            ("/points", make.cloud(1, np.ones((4, 3)), "long" * 100)),
+            ("/odom", twisted),
+            ("/tf", make.tf(0, "lidar", "lidar", scene.MOUNT)),
+            ("/spheremap/goal", make.pose(0, ([np.nan, 0, 0], scene.MOUNT[1]))),
+            ("/spheremap/command", word),
+        ]
+        for topic, message in dict(wrong).items():
+            peer.open(topic, message.__msgtype__)
+        console.catch_up()
+        expected = console.count("messages", "malformed") + len(wrong)
+        for topic, message in wrong:
+            peer.send(topic, message)
+        eventually(lambda: console.count("messages", "malformed") == expected)
+        peer.send(*wrong[-1])
+        eventually(lambda: console.count("messages", "malformed") == expected + 1)
+        console.await_note("messages", "`dance?[2J` is not home")
+        for cut in 12, 40, 100:
+            peer.send_bytes("/points", peer.encode(whole)[:cut])
+        eventually(lambda: console.count("messages", "malformed") == expected + 4)
+        assert "of /points: its bytes" in console.about("messages")["message"]
+        send_flight(peer, console, plain_cloud(peer))
+        assert_mapped(client)
+
+
+def test_it_lists_the_choices_and_names_a_clash_of_qos_or_of_type(client, domain):
+    with joined(domain, client.endpoint) as (peer, console):
+        console.await_note("sources", "no other node publishes anything in domain")
+        for topic in "/front", "/back":
+            peer.advertise(topic, "sensor_msgs/PointCloud2")
+        peer.advertise("/tf_static", "tf2_msgs/TFMessage", latched=False)
+        peer.advertise("/spheremap/goal", "geometry_msgs/PointStamped")
+        console.await_note("sources", "choose with --topic among /back, /front")
+        console.await_note("sources", "nobody publishes any Odometry or PoseStamped")
+        console.await_note("sources", "/spheremap/goal has the type geometry_msgs::msg::")
+        console.await_note("sources", "of /tf_static is not reached, since the QoS differs in dur")
+        assert console.command("home") == "no pose of the robot has come"
+
+
+def test_it_tells_of_a_missing_transform_and_of_clocks_that_disagree(client, domain):
+    with joined(domain, client.endpoint, *NAMED[:4]) as (peer, console):
+        make = peer.make
+        peer.advertise("/points", "sensor_msgs/PointCloud2", reliable=False)
+
+        def says(words, stamp):
+            peer.send("/odom", make.odometry(1))
+            peer.send("/points", make.cloud(stamp, np.ones((1, 3))))
+            return words in console.about("clouds")["message"]
+
+        eventually(lambda: says("no tf joins the cloud's frame `lidar` to `base_link`", 1))
+        console.await_note("poses", "--use-sim-time")
+        peer.send("/tf_static", make.tf(0, "base_link", "lidar", scene.MOUNT))
+        eventually(lambda: says("the clocks disagree", -999))
+        assert abs(float(console.about("clouds")["message"].split()[-1]) - 1000) < 3
+        assert console.count("clouds", "unplaced") > 1
+
+
+def test_a_time_offset_brings_a_lidar_to_the_poses_clock(client, domain):
+    with joined(domain, client.endpoint, *NAMED, "--time-offset", 1000) as (peer, console):
+        send_flight(peer, console, lambda time: peer.make.cloud(time - 1000, scene.hits(time)[1]))
+        assert_mapped(client)
+
+
+def test_a_daemon_that_is_away_costs_the_oldest_clouds_and_each_is_counted(domain):
+    with Daemon("--r-min", 0.5, "--d-max", 1) as daemon:
+        daemon.stop()
+        with joined(domain, daemon.endpoint, *NAMED) as (peer, console):
+            assert console.await_note("daemon", "no daemon")["level"] == 2
+            peer.send("/tf_static", peer.make.tf(0, "base_link", "lidar", scene.MOUNT))
+            for time in scene.POSE_TIMES:
+                peer.send("/odom", peer.make.odometry(time))
+            for lap in range(1, 4):
+                for time in scene.CLOUD_TIMES:
+                    peer.send("/points", plain_cloud(peer)(time))
+                eventually(lambda: console.count("clouds", "received") == 8 * lap)
+            eventually(lambda: console.count("mapping", "dropped") == 14)
+            daemon.start()
+            eventually(lambda: console.count("mapping", "mapped") == 10)
+            assert_mapped(daemon.client)
+
+            assert console.go_to(scene.START) == "ok"
+            daemon.kill()
+            eventually(lambda: console.path() == [])
+            daemon.start()
+            for time in scene.CLOUD_TIMES:
+                peer.send("/points", plain_cloud(peer)(time))
+            eventually(lambda: console.path() and np.allclose(console.path()[-1], scene.START))
+
+
+@pytest.mark.parametrize(
+    "words, cause",
+    [
+        (["--topic", "two words"], "no ROS 2 name"),
+        (["--mount", "1,2"], "X,Y,Z"),
+        (["--connect", "nowhere"], "nowhere"),
+        (["--ros-args", "-r", "__ns:=uav1"], "begins with a slash"),
+        (["--ros-args", "-r", "cloud"], "FROM:=TO"),
+        (["--ros-args", "-p", "speed:=1"], "no parameter `speed`"),
+        (["--ros-args", "-p", "max_speed:=fast"], "fast"),
+        (["--ros-args", "--params-file", "own.yaml"], "-p NAME:=VALUE"),
+    ],
+)
+def test_bad_usage_is_told_at_once(domain, words, cause):
+    result = run(*words, program=NODE, env=environment(domain), timeout=60)
+    assert result.returncode == 2 and cause in result.stderr

@@ -3,6 +3,7 @@ subdir('map')
 subdir('sense')
 subdir('plan')
 subdir('plan/trajectory')
+subdir('explore')
 
 zstd = dependency('libzstd', version: '>= 1.4')
 
@@ -11,7 +12,7 @@ core = declare_dependency(
   dependencies: common,
   link_with: static_library(
     'core',
-    kernel_sources + map_sources + sense_sources + plan_sources + trajectory_sources,
+    kernel_sources + map_sources + sense_sources + plan_sources + trajectory_sources + explore_sources,
     dependencies: [common, zstd],
     link_with: vector_kernels,
     gnu_symbol_visibility: 'hidden',

@@ -24,6 +24,8 @@ foreach name : [
   test(name, executable('test_' + name, f'unit/test_@name@.c', dependencies: support), timeout: 600)
 endforeach
 
+subdir('explore')
+
 if core_only
   subdir_done()
 endif

@@ -3,6 +3,9 @@
 #define GRAVITY 9.81
 #define DRAG 0.3 /* acceleration for each m/s */
 #define WOBBLE (M_PI / 180)
+#define HEIGHT_AT_REST 0.3
+#define HIGHEST_CLIMB 20.0
+#define RISE 0.05 /* between scans */
 
 sm_pose sm_multirotor_pose(const sm_multirotor *craft, sm_random *wobble)
 {
@@ -19,6 +22,18 @@ sm_pose sm_multirotor_pose(const sm_multirotor *craft, sm_random *wobble)
         craft->position,
         {-sin(towards) * sin(lean / 2), cos(towards) * sin(lean / 2), 0, cos(lean / 2)}};
     return sm_pose_compose(&leaning, &(sm_pose){.rotation = sm_rotation_about_z(craft->yaw)});
+}
+
+int sm_climb_scans(const sm_voxels *rock, sm_vec top)
+{
+    const sm_echo floor =
+        sm_scene_cast(&(sm_scene){.rock = rock}, 0, top, (sm_vec){0, 0, -1}, HIGHEST_CLIMB);
+    return floor.what == SM_MEETS_ROCK ? (int)(sm_excess(floor.range - HEIGHT_AT_REST) / RISE) : 0;
+}
+
+sm_vec sm_climb_position(sm_vec top, int scans_left)
+{
+    return (sm_vec){top.x, top.y, top.z - scans_left * RISE};
 }
 
 sm_pose sm_odometry_follow(sm_odometry *odometry, const sm_pose *truth)

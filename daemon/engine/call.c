@@ -158,6 +158,22 @@ bool sm_call_check_count(sm_call *call, const char *things, size_t count, size_t
                           most);
 }
 
+bool sm_call_check_camera(sm_call *call, const sm_camera *camera)
+{
+    const double longest = SM_MAX_CAMERA_RANGE * sm_call_resolution(call);
+    if (!(camera->horizontal_fov > 0 && camera->horizontal_fov < M_PI && camera->vertical_fov > 0 &&
+          camera->vertical_fov < M_PI))
+        return sm_call_refuse(
+            call, SM_INVALID,
+            "the camera's fields of view are %g and %g; each must be between 0 and pi radians",
+            camera->horizontal_fov, camera->vertical_fov);
+    if (!(camera->range > 0 && camera->range <= longest))
+        return sm_call_refuse(call, SM_INVALID,
+                              "the camera's range is %g m; it must be above 0 and at most %g m",
+                              camera->range, longest);
+    return true;
+}
+
 bool sm_call_find_robot(sm_call *call, sm_vec *out)
 {
     *out = sm_call_from_grid(call, call->view.intake.robot);

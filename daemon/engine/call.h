@@ -123,6 +123,9 @@ bool sm_call_check_range(sm_call *call, const char *name, double value, double m
 /* Refuses the call unless it has from 1 to `most` of these things. */
 bool sm_call_check_count(sm_call *call, const char *things, size_t count, size_t most);
 
+/* Refuses the call unless the map can serve such a camera. */
+bool sm_call_check_camera(sm_call *call, const sm_camera *camera);
+
 /* The robot's position in the request's frame, which must have been found. */
 bool sm_call_find_robot(sm_call *call, sm_vec *out);
 

@@ -14,6 +14,7 @@ sm_engine *sm_engine_create(const sm_engine_settings *settings, const sm_team_id
     engine->inbox = sm_inbox_create(&engine->host);
     engine->mapping = sm_mapping_create(settings, engine->inbox, &engine->host, now);
     engine->watches = sm_watches_create(host->seed);
+    engine->exploration = sm_exploration_create();
     engine->sharing =
         sm_sharing_create(settings, identity, engine->mapping, engine->inbox, &engine->host, now);
     pthread_mutex_init(&engine->host_faults.mutex, NULL);
@@ -25,6 +26,7 @@ void sm_engine_destroy(sm_engine *engine)
     if (engine->planner)
         sm_planner_destroy(engine->planner);
     sm_sharing_destroy(engine->sharing);
+    sm_exploration_destroy(engine->exploration);
     sm_watches_destroy(engine->watches);
     sm_mapping_destroy(engine->mapping);
     sm_inbox_destroy(engine->inbox);

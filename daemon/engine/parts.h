@@ -3,6 +3,7 @@
 
 #include <stdatomic.h>
 
+#include "daemon/engine/exploration.h"
 #include "daemon/engine/fault_kinds.h"
 #include "daemon/engine/mission/mapping.h"
 #include "daemon/engine/sharing/sharing.h"
@@ -15,6 +16,7 @@ struct sm_engine {
     sm_inbox *inbox;
     sm_mapping *mapping;
     sm_watches *watches;
+    sm_exploration *exploration;
     sm_sharing *sharing;
     struct {
         pthread_mutex_t mutex;

@@ -1,9 +1,7 @@
 plan_sources = files(
   'check.c',
   'costs.c',
-  'coverage.c',
   'ends.c',
-  'frontiers.c',
   'gaps/bridge.c',
   'gaps/floods.c',
   'gaps/gaps.c',

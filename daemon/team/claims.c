@@ -7,18 +7,23 @@
 /* Boxes hold spheres, and a frontier may lie in a corner that no sphere reaches. */
 #define BOX_MARGIN 0.5
 
-static bool has_explored(const sm_ltv *ltv, sm_vec point)
+bool sm_teammate_box_holds(const sm_ltv_box *box, sm_vec point)
+{
+    return sm_ltv_box_holds(box, point, BOX_MARGIN);
+}
+
+bool sm_teammate_has_explored(const sm_ltv *ltv, sm_vec point)
 {
     SM_EACH (frontier, ltv->frontiers)
         if (sm_distance(frontier->position, point) <= SAME_FRONTIER)
             return false;
     SM_EACH (box, ltv->boxes)
-        if (sm_ltv_box_holds(box, point, BOX_MARGIN))
+        if (sm_teammate_box_holds(box, point))
             return true;
     return false;
 }
 
-static bool has_claimed(const sm_ltv *ltv, sm_vec point)
+bool sm_teammate_has_claimed(const sm_ltv *ltv, sm_vec point)
 {
     SM_EACH (marker, ltv->markers)
         if (marker->kind == SM_MARKER_CLAIM &&
@@ -32,9 +37,9 @@ sm_prior_claim sm_teammates_claim(const sm_teammates *team, sm_vec point)
     const sm_vec in_team = sm_pose_apply(&team->frame, point);
     sm_prior_claim claim = {NULL, NULL};
     for (size_t i = 0; i < team->count; i++) {
-        if (!claim.explored_by && has_explored(team->maps[i], in_team))
+        if (!claim.explored_by && sm_teammate_has_explored(team->maps[i], in_team))
             claim.explored_by = team->maps[i]->robot.text;
-        if (!claim.claimed_by && has_claimed(team->maps[i], in_team))
+        if (!claim.claimed_by && sm_teammate_has_claimed(team->maps[i], in_team))
             claim.claimed_by = team->maps[i]->robot.text;
     }
     return claim;

@@ -10,6 +10,7 @@ team = declare_dependency(
     'namesakes.c',
     'outbox.c',
     'own_map.c',
+    'prospects.c',
     'receive.c',
     'send.c',
     'survey.c',

@@ -1,8 +1,8 @@
 #include "daemon/team/survey.h"
 
 #include "common/base/random.h"
+#include "daemon/explore/coverage.h"
 #include "daemon/map/borders.h"
-#include "daemon/plan/coverage.h"
 #include "daemon/team/survey_frontiers.h"
 
 /* A box stays while its spheres stick out by no more than this many rounding steps, and a new one

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "common/ltv/ltv.h"
-#include "daemon/plan/frontiers.h"
+#include "daemon/explore/frontiers.h"
 
 typedef struct {
     const sm_ltv *maps[SM_MAX_ROBOTS];
@@ -18,6 +18,11 @@ typedef struct {
 
 /* A place is explored if it is in a teammate's box, and that teammate has no frontier there too. */
 sm_prior_claim sm_teammates_claim(const sm_teammates *team, sm_vec point);
+
+/* The same of one teammate, for a point in the team's frame. */
+bool sm_teammate_has_explored(const sm_ltv *ltv, sm_vec point);
+bool sm_teammate_has_claimed(const sm_ltv *ltv, sm_vec point);
+bool sm_teammate_box_holds(const sm_ltv_box *box, sm_vec point);
 
 typedef struct {
     const sm_frontier *frontier;

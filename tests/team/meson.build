@@ -5,6 +5,5 @@ ether = declare_dependency(
 foreach name : ['frames', 'sharing', 'survey']
   test(name, executable('test_' + name, f'test_@name@.c', dependencies: [support, ether]), timeout: 600)
 endforeach
-foreach name : ['explore', 'ltv']
-  executable('bench_' + name, f'bench_@name@.c', '../bench/robot.c', dependencies: [ether, sim])
-endforeach
+executable('bench_explore', 'bench_explore.c', dependencies: [ether, drone])
+executable('bench_ltv', 'bench_ltv.c', '../bench/robot.c', dependencies: [ether, sim])

@@ -1,5 +1,5 @@
 /* The LTVMap against the map that it is made from, and what a teammate's is good for. */
-#include "daemon/plan/coverage.h"
+#include "daemon/explore/coverage.h"
 #include "daemon/sense/intake.h"
 #include "daemon/team/survey.h"
 #include "daemon/team/teammates.h"

@@ -1,7 +1,7 @@
 /* Frontiers and coverage. */
+#include "daemon/explore/coverage.h"
+#include "daemon/explore/frontiers.h"
 #include "daemon/map/borders.h"
-#include "daemon/plan/coverage.h"
-#include "daemon/plan/frontiers.h"
 #include "daemon/sense/camera.h"
 #include "tests/unit/scene.h"
 

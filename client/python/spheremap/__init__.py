@@ -29,7 +29,7 @@ from .errors import (
     UnreachableError,
     UnsupportedError,
 )
-from .exploring import Frontier, SegmentCoverage
+from .exploring import Camera, Decision, Frontier, Leftover, SegmentCoverage, View
 from .following import Event, PathCheck
 from .health import Health, Link, Sensing, StageTime
 from .inputs import FREE, OCCUPIED, UNKNOWN
@@ -42,9 +42,11 @@ from .zones import Zone
 __all__ = [
     "BadReplyError",
     "BusyError",
+    "Camera",
     "Client",
     "DaemonStartError",
     "DeadlineError",
+    "Decision",
     "Event",
     "FREE",
     "ForbiddenError",
@@ -56,6 +58,7 @@ __all__ = [
     "Graph",
     "Health",
     "InvalidRequestError",
+    "Leftover",
     "Link",
     "Ltv",
     "LtvFrontier",
@@ -92,6 +95,7 @@ __all__ = [
     "UnknownFrameError",
     "UnreachableError",
     "UnsupportedError",
+    "View",
     "Zone",
     "private_daemon",
 ]

@@ -1,9 +1,9 @@
 /* What is left to see: frontiers for the lidar, and walls for the camera. */
-#include "daemon/plan/frontiers.h"
+#include "daemon/explore/frontiers.h"
 #include "daemon/engine/requests/kind.h"
 #include "daemon/engine/requests/report.h"
 #include "daemon/engine/requests/team_advice.h"
-#include "daemon/plan/coverage.h"
+#include "daemon/explore/coverage.h"
 #include "daemon/plan/nearest.h"
 
 #define USUAL_VIEW_RANGE 15.0 /* metres */

@@ -16,6 +16,7 @@
     ROW(CHECK, check)                                                                              \
     ROW(UNWATCH, unwatch)                                                                          \
     ROW(ZONES, zones)                                                                              \
+    ROW(EXPLORE, explore)                                                                          \
     ROW(FRONTIERS, frontiers)                                                                      \
     ROW(COVERAGE, coverage)                                                                        \
     ROW(LTV, ltv)                                                                                  \

@@ -1,4 +1,4 @@
-#include "daemon/plan/frontiers.h"
+#include "daemon/explore/frontiers.h"
 
 #include "common/base/heap.h"
 #include "daemon/map/borders.h"

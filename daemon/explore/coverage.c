@@ -1,4 +1,4 @@
-#include "daemon/plan/coverage.h"
+#include "daemon/explore/coverage.h"
 
 #include "daemon/map/borders.h"
 #include "daemon/map/sphere_index.h"

@@ -1,0 +1,25 @@
+/* The voxels at which a sensor should be pointed, and whether it could see them. In voxels. */
+#pragma once
+
+#include "daemon/map/borders.h"
+
+typedef enum {
+    SM_SEEK_SPACE, /* unknown voxels just behind a frontier, for the lidar */
+    SM_SEEK_WALLS, /* wall voxels that no camera has seen */
+} sm_seeking;
+
+/* The most telling first. */
+typedef struct {
+    sm_cell voxels[16];
+    int count;
+} sm_aims;
+
+/* How many voxels of the block's frontier, or of its walls, are still to be seen. */
+uint32_t sm_aims_amount(sm_seeking seeking, const sm_border_block *block);
+
+sm_aims sm_aims_of(const sm_map *map, sm_seeking seeking, sm_cell place);
+
+bool sm_aim_is_unseen(const sm_map *map, sm_seeking seeking, sm_cell aim);
+
+/* No known wall is in the way, nor so much unknown space that one probably is. */
+bool sm_aim_is_in_sight(const sm_map *map, sm_seeking seeking, sm_cell aim, sm_vec from);

@@ -1,0 +1,423 @@
+#include "daemon/explore/explorer.h"
+
+#include "daemon/explore/nod.h"
+#include "daemon/map/track.h"
+#include "daemon/plan/nearest.h"
+
+/* Voxels. A new scan may show that the robot, or its home, is nearer a wall than was known. */
+#define ESCAPE 10.0
+#define TRAIL_STRIDE 10.0
+#define SAME_VIEW 10.0
+#define ARRIVED 1.5
+#define AT_REST 0.2 /* m/s */
+#define NEARLY_AT_REST 0.8
+#define STANDING_STILL 0.02 /* seconds */
+#define LAST_OF_A_NOD 0.45
+#define FACING 0.1        /* radians */
+#define WANDERING 40.0    /* metres flown with no headway */
+#define FIRST_PACE 1.3    /* times the pace at full speed, until it has been measured */
+#define SPARE_SHARE 0.05  /* of the time home */
+#define SPARE_SECONDS 4.0 /* and on top of that */
+#define SECONDS_TO_RESUME 8.0
+
+enum {
+    USUAL_WORK = 100000,
+    WORK_WHEN_IDLE = 400000,
+    SCANS_FOR_A_LOOK = 3,
+    SCANS_OF_REFUSALS = 30,
+    /* What blocks the way may be a person, who moves on. */
+    SCANS_WITH_NO_WAY = 150,
+    SCANS_WITH_NOTHING = 10,
+};
+
+#define NEVER UINT64_MAX
+
+/* The view that the robot is going to take. */
+typedef struct {
+    bool is_set;
+    sm_seeking seeking;
+    sm_vantage view;
+    uint64_t arrived_at, refused_since; /* scans */
+    double least_length, wandered;
+    bool is_nodding;
+    uint64_t scans_nodded; /* when the nod last made headway */
+} errand;
+
+struct sm_explorer {
+    sm_targets targets[2]; /* by sm_seeking */
+    sm_ways from_robot, from_home;
+    sm_stops stops, others;
+    sm_polyline trail;
+    sm_pilot pilot;
+    sm_generator *generator;
+    errand errand;
+    sm_vec last_position;
+    bool is_short_of_time, covers_walls;
+    /* Seconds for each metre of the way home, and the way and limits that it was measured for. */
+    double pace, paced_length;
+    sm_limits paced_limits;
+    /* Since when there has been nowhere to go. */
+    uint64_t idle_since_scan, idle_since_round[2];
+};
+
+/* One decision in the making. */
+typedef struct {
+    sm_explorer *explorer;
+    const sm_situation *now;
+    sm_cockpit cockpit;
+    sm_outlook outlook;
+    sm_vec home;        /* or the nearest place that has room */
+    double home_length; /* infinite if there is no way */
+    bool has_run_out;   /* a stop was dropped for want of time */
+    sm_decision decision;
+} moment;
+
+sm_explorer *sm_explorer_create(void)
+{
+    sm_explorer *explorer = SM_NEW(sm_explorer);
+    explorer->generator = sm_generator_create();
+    explorer->idle_since_scan = NEVER;
+    return explorer;
+}
+
+void sm_explorer_destroy(sm_explorer *explorer)
+{
+    sm_targets_free(&explorer->targets[SM_SEEK_SPACE]);
+    sm_targets_free(&explorer->targets[SM_SEEK_WALLS]);
+    sm_ways_free(&explorer->from_robot);
+    sm_ways_free(&explorer->from_home);
+    SM_FREE(explorer->stops);
+    SM_FREE(explorer->others);
+    SM_FREE(explorer->trail);
+    sm_pilot_free(&explorer->pilot);
+    sm_generator_destroy(explorer->generator);
+    free(explorer);
+}
+
+static double in_metres(const moment *at, double voxels)
+{
+    return voxels * at->cockpit.map->model.settings.resolution;
+}
+
+static void thin_track(sm_polyline *trail, const sm_map *map)
+{
+    sm_vec last = {INFINITY, 0, 0};
+    trail->count = 0;
+    for (uint32_t i = 0; i < sm_track_count(map); i++) {
+        const sm_vec point = sm_track_point(map, i);
+        if (sm_track_is_break(point) || sm_distance_squared(point, last) < sm_square(TRAIL_STRIDE))
+            continue;
+        last = point;
+        SM_PUSH(*trail, sm_scale(point, map->model.settings.resolution));
+    }
+}
+
+static void find_way_home(moment *at)
+{
+    const sm_cockpit *cockpit = &at->cockpit;
+    sm_plan_options options = *cockpit->options;
+    options.snap = options.escape;
+    const sm_plan plan = sm_planner_plan(cockpit->planner, cockpit->map, at->now->robot.position,
+                                         at->now->home, &options);
+    at->home = plan.status == SM_PLAN_OK ? plan.end : at->now->home;
+    at->home_length = plan.status == SM_PLAN_OK ? plan.length : INFINITY;
+}
+
+/* How fast a way can be flown depends on its bends and narrows, so a trajectory is made for it
+ * whenever the way has changed by much. */
+static void measure_pace(moment *at)
+{
+    sm_explorer *explorer = at->explorer;
+    const sm_limits *limits = &at->now->limits;
+    const sm_limits *before = &explorer->paced_limits;
+    const double braking = sm_square(limits->speed) / limits->acceleration;
+    if (limits->speed != before->speed || limits->acceleration != before->acceleration ||
+        limits->jerk != before->jerk || limits->tight_speed != before->tight_speed) {
+        explorer->pace = FIRST_PACE / limits->speed;
+        explorer->paced_length = 0;
+        explorer->paced_limits = *limits;
+    }
+    if (isinf(at->now->time_left) || isinf(at->home_length) ||
+        fabs(at->home_length - explorer->paced_length) < 0.1 * at->home_length + 2 * braking)
+        return;
+    const double pace =
+        sm_pilot_pace(&explorer->pilot, &at->cockpit, at->now->robot.position, at->home);
+    explorer->paced_length = at->home_length;
+    if (!isnan(pace))
+        explorer->pace = pace;
+}
+
+static double time_allowed(const moment *at, double length)
+{
+    const sm_limits *limits = &at->now->limits;
+    return (1 + SPARE_SHARE) * at->explorer->pace * length +
+           2 * limits->speed / limits->acceleration + SPARE_SECONDS;
+}
+
+static bool is_at(const moment *at, sm_vec place, double speed)
+{
+    return sm_distance(at->now->robot.position, place) < in_metres(at, ARRIVED) &&
+           sm_norm(at->now->robot.velocity) < speed;
+}
+
+/* True once this many scans have come since the first call. */
+static bool has_lasted(const moment *at, uint64_t *since, uint64_t scans)
+{
+    if (*since == NEVER)
+        *since = at->now->scans;
+    return at->now->scans >= *since + scans;
+}
+
+/* Takes the errand's view, if the robot is there. True once it has been taken. A nod ends where it
+ * began, so only the scans tell a robot that has flown all of it from one that is about to. */
+static bool look(moment *at)
+{
+    sm_explorer *explorer = at->explorer;
+    errand *task = &explorer->errand;
+    const sm_map *map = at->cockpit.map;
+    const sm_targets *targets = &explorer->targets[task->seeking];
+    if (task->is_nodding) {
+        const double duration = explorer->pilot.flight.duration;
+        const bool is_new =
+            has_lasted(at, &task->arrived_at, task->scans_nodded + SCANS_FOR_A_LOOK);
+        task->is_nodding = sm_pilot_carry_on(&explorer->pilot, &at->cockpit);
+        const bool has_gone_on = explorer->pilot.flight.duration < duration - STANDING_STILL;
+        if (has_gone_on)
+            task->scans_nodded = at->now->scans - task->arrived_at;
+        task->is_nodding &=
+            (has_gone_on || !is_new) && explorer->pilot.flight.duration > LAST_OF_A_NOD;
+        return !task->is_nodding;
+    }
+    const double turn = remainder(at->now->robot.yaw - task->view.yaw, 2 * M_PI);
+    if (!is_at(at, task->view.position, NEARLY_AT_REST) ||
+        (targets->finder.eye.needs_yaw && fabs(turn) > FACING) ||
+        !sm_aim_is_unseen(map, task->seeking, task->view.aim))
+        return false;
+    const bool is_first = task->arrived_at == NEVER;
+    task->is_nodding =
+        is_first && targets->finder.lean > 0 &&
+        sm_pilot_nod(&explorer->pilot, &at->cockpit, sm_aim_position(map, task->view.aim));
+    return has_lasted(at, &task->arrived_at, SCANS_FOR_A_LOOK);
+}
+
+/* Ends the errand if its view has been taken, or cannot be got to. */
+static void review_errand(moment *at)
+{
+    sm_explorer *explorer = at->explorer;
+    errand *task = &explorer->errand;
+    const sm_map *map = at->cockpit.map;
+    const sm_motion *robot = &at->now->robot;
+    sm_targets *targets = &explorer->targets[task->seeking];
+    if (!task->is_set)
+        return;
+    const double length = sm_vantage_is_open(&task->view, &at->outlook)
+                              ? explorer->from_robot.lengths.items[task->view.sphere]
+                              : INFINITY;
+    task->wandered += sm_distance(robot->position, explorer->last_position);
+    if (length < task->least_length - 1) {
+        task->least_length = length;
+        task->wandered = 0;
+    }
+    const bool has_looked = look(at);
+    if (has_looked)
+        sm_targets_note_look(targets, map, &(sm_vantage){robot->position, .yaw = robot->yaw});
+    if (has_looked || task->wandered > WANDERING ||
+        (task->refused_since != NEVER && has_lasted(at, &task->refused_since, SCANS_OF_REFUSALS))) {
+        sm_targets_give_up(targets, map, &task->view);
+        task->is_set = false;
+    }
+}
+
+/* With no way home it cannot tell when to turn back, so finding one comes first. */
+static bool is_lost(const moment *at)
+{
+    return isinf(at->home_length) && isfinite(at->now->time_left);
+}
+
+static void keep_feasible(moment *at, sm_seeking seeking)
+{
+    sm_explorer *explorer = at->explorer;
+    const sm_situation *now = at->now;
+    const double time_left = now->time_left - SECONDS_TO_RESUME * explorer->is_short_of_time;
+    size_t kept = 0;
+    SM_EACH (stop, explorer->stops) {
+        const sm_vec aim = sm_aim_position(at->cockpit.map, stop->view.aim);
+        if (is_lost(at)) {
+            stop->detour = 2 * sm_distance(aim, now->home);
+        } else if (now->team && seeking == SM_SEEK_SPACE) {
+            now->team->advise(now->team->context, aim, stop);
+        }
+        if (isinf(stop->detour)) {
+            SM_PUSH(explorer->others, *stop);
+        } else if (!is_lost(at) && isfinite(time_left) &&
+                   time_allowed(at, stop->length +
+                                        explorer->from_home.lengths.items[stop->view.sphere]) >
+                       time_left) {
+            at->has_run_out = true;
+        } else {
+            explorer->stops.items[kept++] = *stop;
+        }
+    }
+    explorer->stops.count = kept;
+}
+
+/* Whether the robot should stay with the very view that it has chosen: it is about to take it. */
+static bool is_errand_at_hand(const moment *at, const sm_stop *next)
+{
+    const errand *task = &at->explorer->errand;
+    const sm_map *map = at->cockpit.map;
+    return task->is_set && sm_aim_is_unseen(map, task->seeking, task->view.aim) &&
+           sm_distance(next->view.position, task->view.position) < in_metres(at, SAME_VIEW) &&
+           sm_vantage_is_open(&task->view, &at->outlook);
+}
+
+static bool choose_view(moment *at, sm_seeking seeking, const sm_lidar_model *sensor)
+{
+    sm_explorer *explorer = at->explorer;
+    sm_targets *targets = &explorer->targets[seeking];
+    errand *task = &explorer->errand;
+    explorer->covers_walls = seeking == SM_SEEK_WALLS;
+    if (seeking == SM_SEEK_SPACE)
+        explorer->others.count = 0;
+    const bool nods = seeking == SM_SEEK_SPACE && !at->now->keeps_level;
+    sm_targets_use(targets, seeking, sensor,
+                   nods ? sm_nod_lean(in_metres(at, SM_NOD_REACH), &at->now->limits) : 0);
+    sm_targets_update(targets, &at->outlook,
+                      explorer->idle_since_scan == NEVER ? USUAL_WORK : WORK_WHEN_IDLE);
+    at->decision.work += targets->finder.work;
+    sm_stops_gather(&explorer->stops, targets, &at->outlook);
+    keep_feasible(at, seeking);
+    if (!explorer->stops.count)
+        return false;
+    task->is_set &= task->seeking == seeking;
+    sm_stops_order(&explorer->stops, &at->cockpit, explorer->pace,
+                   task->is_set ? &task->view.position : NULL);
+    sm_stop *next = &explorer->stops.items[0];
+    if (is_errand_at_hand(at, next))
+        next->view = task->view;
+    else
+        *task = (errand){true, seeking, next->view, NEVER, NEVER, .least_length = INFINITY};
+    return true;
+}
+
+static void report_errand(moment *at)
+{
+    const sm_explorer *explorer = at->explorer;
+    at->decision.state = is_lost(at) ? SM_RETURNING : SM_EXPLORING;
+    at->decision.reason = is_lost(at)                                 ? SM_FOR_NO_WAY
+                          : explorer->errand.seeking == SM_SEEK_SPACE ? SM_FOR_SPACE
+                                                                      : SM_FOR_WALLS;
+    at->decision.tour = explorer->stops.items;
+    at->decision.stop_count = explorer->stops.count;
+}
+
+static void go_to_view(moment *at)
+{
+    sm_explorer *explorer = at->explorer;
+    errand *task = &explorer->errand;
+    const double yaw = explorer->targets[task->seeking].finder.eye.needs_yaw ? task->view.yaw : NAN;
+    if (sm_pilot_fly_to(&explorer->pilot, &at->cockpit, task->view.position, yaw))
+        task->refused_since = NEVER;
+    else if (task->refused_since == NEVER)
+        task->refused_since = at->now->scans;
+    report_errand(at);
+    explorer->idle_since_scan = NEVER;
+}
+
+/* Where the way that the robot came is blocked: it can see from there if that clears. */
+static sm_vec earliest_reachable(moment *at)
+{
+    sm_explorer *explorer = at->explorer;
+    SM_EACH (point, explorer->trail)
+        if (isfinite(sm_ways_length_to(&explorer->from_robot, at->cockpit.map, *point)))
+            return *point;
+    return at->now->robot.position;
+}
+
+static void go_home(moment *at)
+{
+    sm_explorer *explorer = at->explorer;
+    const bool has_way = isfinite(at->home_length);
+    const sm_vec goal = has_way ? at->home : earliest_reachable(at);
+    bool is_sure = true;
+    for (int seeking = 0; seeking <= (at->now->camera != NULL); seeking++) {
+        const sm_targets *targets = &explorer->targets[seeking];
+        if (explorer->idle_since_scan == NEVER)
+            explorer->idle_since_round[seeking] = targets->round;
+        is_sure &= sm_targets_are_judged_since(targets, explorer->idle_since_round[seeking]);
+    }
+    if (!has_way && !is_at(at, goal, AT_REST))
+        explorer->idle_since_scan = at->now->scans;
+    is_sure &= has_lasted(at, &explorer->idle_since_scan,
+                          has_way ? SCANS_WITH_NOTHING : SCANS_WITH_NO_WAY);
+    const bool is_late =
+        has_way && time_allowed(at, at->home_length) + SECONDS_TO_RESUME >= at->now->time_left;
+    explorer->errand.is_set = false;
+    at->decision.reason = !has_way ? SM_FOR_NO_WAY : at->has_run_out ? SM_FOR_TIME : SM_FOR_NOTHING;
+    at->decision.state = SM_RETURNING;
+    if (!is_at(at, goal, AT_REST)) {
+        sm_pilot_fly_to(&explorer->pilot, &at->cockpit, goal, NAN);
+        return;
+    }
+    sm_pilot_stop(&explorer->pilot, &at->cockpit);
+    if (is_sure || is_late) {
+        at->decision.state = SM_DONE;
+    } else if (has_way) {
+        at->decision.state = SM_EXPLORING;
+        at->decision.reason = SM_FOR_UNDECIDED;
+    }
+}
+
+static void hold_still(moment *at)
+{
+    sm_explorer *explorer = at->explorer;
+    at->decision.state = explorer->idle_since_scan == NEVER ? SM_EXPLORING : SM_RETURNING;
+    at->decision.reason = SM_FOR_STALE_MAP;
+    explorer->errand.is_set = false;
+    sm_pilot_stop(&explorer->pilot, &at->cockpit);
+}
+
+sm_decision sm_explorer_decide(sm_explorer *explorer, const sm_map *map, sm_planner *planner,
+                               const sm_situation *situation)
+{
+    const sm_plan_options options = {.costs = &situation->costs,
+                                     .spheres_only = true,
+                                     .escape = ESCAPE * map->model.settings.resolution};
+    const sm_vec robot = situation->robot.position;
+    thin_track(&explorer->trail, map);
+    moment at = {explorer,
+                 situation,
+                 {map, planner, explorer->generator, &options, situation->limits, situation->robot},
+                 .outlook = {map, situation->costs.r_min / map->model.settings.resolution,
+                             &explorer->from_robot, robot, &situation->boundary,
+                             explorer->trail.items, explorer->trail.count}};
+    sm_ways_find(&explorer->from_robot, map, planner, robot, &options);
+    find_way_home(&at);
+    if (isfinite(situation->time_left))
+        sm_ways_find(&explorer->from_home, map, planner, at.home, &options);
+    measure_pace(&at);
+    review_errand(&at);
+    if (situation->is_map_stale)
+        hold_still(&at);
+    else if (explorer->errand.is_set && explorer->errand.is_nodding)
+        report_errand(&at);
+    else if (choose_view(&at, SM_SEEK_SPACE, situation->lidar) ||
+             (situation->camera && choose_view(&at, SM_SEEK_WALLS, situation->camera)))
+        go_to_view(&at);
+    else
+        go_home(&at);
+    sm_planner_end(planner);
+    explorer->is_short_of_time = at.decision.reason == SM_FOR_TIME;
+    explorer->last_position = robot;
+    at.decision.flight = explorer->pilot.flight;
+    at.decision.time_home = time_allowed(&at, at.home_length);
+    return at.decision;
+}
+
+void sm_explorer_leftovers(const sm_explorer *explorer, const sm_map *map, sm_leftovers *leftovers)
+{
+    leftovers->count = 0;
+    sm_leftovers_add(leftovers, map, &explorer->targets[SM_SEEK_SPACE], &explorer->others);
+    if (explorer->covers_walls)
+        sm_leftovers_add(leftovers, map, &explorer->targets[SM_SEEK_WALLS], &(sm_stops){0});
+}

@@ -1,0 +1,15 @@
+explore_sources = files(
+  'aims.c',
+  'coverage.c',
+  'explorer.c',
+  'eye.c',
+  'frontiers.c',
+  'leftovers.c',
+  'nod.c',
+  'pilot.c',
+  'stops.c',
+  'targets.c',
+  'tour.c',
+  'views.c',
+  'ways.c',
+)

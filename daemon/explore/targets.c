@@ -1,0 +1,190 @@
+#include "daemon/explore/targets.h"
+
+/* A view must be this much nearer than one that failed. */
+#define NEARER 0.6
+/* Metres from the robot's trail at which a frontier has its full worth. Most that are nearer are
+ * the rims of the lidar's blind cones, with rock just behind them. */
+#define NOVEL 8.0
+#define LEAST_NOVELTY 0.03
+
+enum {
+    WORK_OF_AIMS = 200 /* as places weighed */
+};
+
+void sm_targets_use(sm_targets *targets, sm_seeking seeking, const sm_lidar_model *sensor,
+                    double lean)
+{
+    if (!sm_view_finder_use(&targets->finder, seeking, sensor, lean))
+        return;
+    sm_cell_set_free(&targets->places);
+    sm_cell_set_free(&targets->tried);
+    targets->all.count = targets->tried_ranges.count = 0;
+}
+
+void sm_targets_free(sm_targets *targets)
+{
+    sm_view_finder_free(&targets->finder);
+    sm_cell_set_free(&targets->places);
+    sm_cell_set_free(&targets->tried);
+    SM_FREE(targets->all);
+    SM_FREE(targets->tried_ranges);
+    SM_FREE(targets->due);
+}
+
+static sm_cell spot_of(sm_cell aim)
+{
+    return sm_cell_coarsen(aim, 1);
+}
+
+static double range_allowed(const sm_targets *targets, sm_cell aim)
+{
+    const uint32_t number = sm_cell_set_find(&targets->tried, spot_of(aim));
+    return number == SM_NONE ? INFINITY : NEARER * targets->tried_ranges.items[number];
+}
+
+static double worth_of(const sm_targets *targets, const sm_outlook *outlook,
+                       const sm_target *target)
+{
+    const double area = target->amount * sm_square(outlook->map->model.settings.resolution);
+    if (targets->finder.seeking == SM_SEEK_WALLS)
+        return area;
+    const sm_vec aim = sm_aim_position(outlook->map, target->view.aim);
+    double nearest = sm_square(NOVEL);
+    for (size_t i = 0; i < outlook->trail_count; i++)
+        nearest = sm_min(nearest, sm_distance_squared(outlook->trail[i], aim));
+    return area * sm_max(LEAST_NOVELTY, sm_square(nearest / sm_square(NOVEL)));
+}
+
+static bool is_in_bounds(const sm_outlook *outlook, sm_cell aim)
+{
+    const sm_map *map = outlook->map;
+    return sm_boundary_holds(outlook->boundary, sm_aim_position(map, aim)) &&
+           !sm_zones_limiting(map->zones, map->zone_count, sm_cell_centre(aim), 0);
+}
+
+static sm_target_state judge(sm_targets *targets, const sm_outlook *outlook, sm_cell place,
+                             sm_target *target)
+{
+    const sm_map *map = outlook->map;
+    if (!target->has_aims)
+        target->aims = sm_aims_of(map, targets->finder.seeking, place);
+    target->has_aims = true;
+    sm_target_state state = target->aims.count ? SM_TARGET_OUT_OF_BOUNDS : SM_TARGET_NO_VIEW;
+    bool has_spheres = false;
+    for (const sm_cell *aim = target->aims.voxels; aim < target->aims.voxels + target->aims.count;
+         aim++) {
+        if (!is_in_bounds(outlook, *aim))
+            continue;
+        if (!has_spheres)
+            sm_view_finder_begin(&targets->finder, outlook, place);
+        has_spheres = true;
+        const double allowed = range_allowed(targets, *aim);
+        if (sm_view_finder_find(&targets->finder, outlook, *aim, allowed, &target->view)) {
+            target->worth = worth_of(targets, outlook, target);
+            return SM_TARGET_HAS_VIEW;
+        }
+        if (state != SM_TARGET_GIVEN_UP)
+            state = isfinite(allowed) ? SM_TARGET_GIVEN_UP : SM_TARGET_NO_VIEW;
+    }
+    return state;
+}
+
+static void list_blocks(sm_targets *targets, const sm_map *map)
+{
+    /* Less than this is no way on for a robot, and too little wall to fly to. */
+    const double least =
+        sm_square(map->model.costs.r_min) * (targets->finder.seeking == SM_SEEK_WALLS ? 1 : 0.25);
+    size_t cursor = 0;
+    sm_cell place;
+    for (const sm_border_block *block; (block = sm_grid_next(&map->borders, &cursor, &place));) {
+        const uint32_t amount = sm_aims_amount(targets->finder.seeking, block);
+        if (amount < least)
+            continue;
+        const size_t number = sm_cell_set_add(&targets->places, place);
+        SM_EXTEND(targets->all, number + 1);
+        sm_target *target = &targets->all.items[number];
+        if (target->state == SM_TARGET_GONE)
+            target->state = SM_TARGET_NEW;
+        target->has_aims &=
+            target->amount == amount && sm_cell_equal(target->middle, block->middle);
+        target->amount = amount;
+        target->middle = block->middle;
+        target->listed_in = targets->round;
+    }
+}
+
+static bool view_still_serves(const sm_targets *targets, const sm_outlook *outlook,
+                              sm_target *target)
+{
+    const sm_map *map = outlook->map;
+    const sm_vantage *view = &target->view;
+    const sm_vec aim = sm_aim_position(map, view->aim);
+    if (!sm_aim_is_unseen(map, targets->finder.seeking, view->aim))
+        return target->has_aims = false;
+    return sm_vantage_is_open(view, outlook) && is_in_bounds(outlook, view->aim) &&
+           sm_distance(view->position, aim) <= range_allowed(targets, view->aim);
+}
+
+void sm_targets_update(sm_targets *targets, const sm_outlook *outlook, size_t budget)
+{
+    const double voxel = outlook->map->model.settings.resolution;
+    targets->round++;
+    list_blocks(targets, outlook->map);
+    targets->due.count = 0;
+    for (uint32_t i = 0; i < targets->all.count; i++) {
+        sm_target *target = &targets->all.items[i];
+        if (target->listed_in != targets->round) {
+            target->state = SM_TARGET_GONE;
+            continue;
+        }
+        if (target->state == SM_TARGET_HAS_VIEW && !view_still_serves(targets, outlook, target))
+            target->state = SM_TARGET_NEW;
+        const sm_vec middle = sm_scale(sm_block_middle(targets->places.cells.items[i]), voxel);
+        const double away = sm_view_finder_range(&targets->finder, outlook->map) +
+                            sm_distance(middle, outlook->robot);
+        const double waited = (double)(targets->round - target->judged_in);
+        sm_heap_push(&targets->due,
+                     (float)(target->state == SM_TARGET_NEW ? away / 1e6 : away * away / waited),
+                     i);
+    }
+    for (targets->finder.work = 0; targets->due.count && targets->finder.work < budget;) {
+        targets->finder.work += WORK_OF_AIMS;
+        const uint32_t number = sm_heap_pop(&targets->due);
+        sm_target *target = &targets->all.items[number];
+        target->state = judge(targets, outlook, targets->places.cells.items[number], target);
+        target->judged_in = targets->round;
+    }
+}
+
+bool sm_targets_are_judged_since(const sm_targets *targets, uint64_t round)
+{
+    SM_EACH (target, targets->all)
+        if (target->state == SM_TARGET_NEW ||
+            (target->state != SM_TARGET_GONE && target->judged_in < round))
+            return false;
+    return true;
+}
+
+void sm_targets_give_up(sm_targets *targets, const sm_map *map, const sm_vantage *view)
+{
+    const float range = (float)sm_distance(view->position, sm_aim_position(map, view->aim));
+    const uint32_t number = sm_cell_set_add(&targets->tried, spot_of(view->aim));
+    if (number == targets->tried_ranges.count)
+        SM_PUSH(targets->tried_ranges, range);
+    targets->tried_ranges.items[number] = sm_min_float(targets->tried_ranges.items[number], range);
+}
+
+void sm_targets_note_look(sm_targets *targets, const sm_map *map, const sm_vantage *look)
+{
+    const sm_vec from = sm_in_voxels(map, look->position);
+    SM_EACH (target, targets->all)
+        for (int i = 0; target->state != SM_TARGET_GONE && i < target->aims.count; i++) {
+            const sm_cell aim = target->aims.voxels[i];
+            const sm_vec offset = sm_sub(sm_aim_position(map, aim), look->position);
+            if (sm_norm(offset) <= sm_view_finder_range(&targets->finder, map) &&
+                sm_eye_sees(&targets->finder.level_eye, look->yaw, offset) &&
+                sm_aim_is_unseen(map, targets->finder.seeking, aim) &&
+                sm_aim_is_in_sight(map, targets->finder.seeking, aim, from))
+                sm_targets_give_up(targets, map, &(sm_vantage){look->position, .aim = aim});
+        }
+}

@@ -26,7 +26,7 @@ libspheremap = shared_library(
   install: true,
 )
 client = declare_dependency(link_with: libspheremap, include_directories: 'c')
-install_headers('c/spheremap.h', 'c/spheremap_team.h')
+install_headers('c/spheremap.h', 'c/spheremap_explore.h', 'c/spheremap_team.h')
 import('pkgconfig').generate(
   name: 'spheremap',
   description: 'Client of the SphereMap path planning daemon',

@@ -1,6 +1,7 @@
 libspheremap_sources = files(
   'checks.c',
   'connection.c',
+  'decisions.c',
   'events.c',
   'exchange.c',
   'explore.c',

@@ -12,5 +12,5 @@ typedef struct {
     sm_vecs from, to;
     const char *out;
     double seed, team;
-    bool view;
+    bool view, drift;
 } sm_demo_flags;

@@ -36,6 +36,7 @@ verbs = [
 ]
 
 cli_sources = files(
+  'demo_drift.c',
   'demo_robot.c',
   'demo_team.c',
   'far_ends.c',

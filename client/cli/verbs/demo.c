@@ -2,6 +2,7 @@
 #include <limits.h>
 #include <sys/stat.h>
 
+#include "client/cli/demo_drift.h"
 #include "client/cli/demo_team.h"
 #include "client/cli/far_ends.h"
 #include "client/cli/feeder.h"
@@ -16,12 +17,14 @@
 static const sm_option own_options[] = {
     {"from", "X,Y,Z", SM_OPTION_POINTS, AT(from), .help = "the start"},
     {"to", "X,Y,Z", SM_OPTION_POINTS, AT(to), .help = "the goal"},
-    {"view", NULL, SM_OPTION_SWITCH, AT(view), .help = "then open the viewer, until Ctrl-C"},
+    {"view", NULL, SM_OPTION_SWITCH, AT(view), .help = "show it in the viewer, until Ctrl-C"},
     {"seed", "N", SM_OPTION_WHOLE, AT(seed), "for the generated cave and the lidar's noise",
      .number = {1, 0, UINT32_MAX}},
     {"team", "N", SM_OPTION_WHOLE, AT(team),
      "instead, explore with this many robots over a lossy radio",
      .number = {NAN, 1, SM_MAX_DEMO_ROBOTS}},
+    {"drift", NULL, SM_OPTION_SWITCH, AT(drift),
+     .help = "instead, map with an odometry that drifts, and then correct the map"},
     {"out", "DIR", SM_OPTION_TEXT, AT(out), .help = "where the files go (default spheremap-demo)"},
     {0},
 };
@@ -170,6 +173,8 @@ static sm_exit run(sm_session *session)
 {
     const sm_demo_flags *flags = session->arguments->own;
     const char *folder = flags->out ? flags->out : "spheremap-demo";
+    if (flags->drift)
+        return sm_demo_drift(session, flags);
     if (!isnan(flags->team))
         return sm_demo_team(session, flags);
     if (flags->from.count > 1 || flags->to.count > 1)

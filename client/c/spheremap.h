@@ -363,6 +363,9 @@ typedef struct {
     double radius, height;
     double min_z, max_z;
     double lifetime; /* seconds left; 0 for no end */
+    /* Only in a list: it was added with spheremap_add_hazard. `size` leaves this out, so that a
+     * program built before it can send a listed zone back. */
+    bool follows_map;
 } spheremap_zone;
 
 #define SPHEREMAP_ZONE_INIT                                                                        \
@@ -381,6 +384,11 @@ spheremap_result spheremap_add_zone(spheremap_client *client, const spheremap_zo
 spheremap_result spheremap_remove_zone(spheremap_client *client, const char *name,
                                        const spheremap_receipt **receipt);
 spheremap_result spheremap_get_zones(spheremap_client *client, const spheremap_zones **zones);
+
+/* Adds a zone that corrections move with the walls round it, as suits something that was seen
+ * there. Any other keeps its coordinates, as a geofence must. Not for a band. */
+spheremap_result spheremap_add_hazard(spheremap_client *client, const spheremap_zone *zone,
+                                      const spheremap_receipt **receipt);
 
 /* ---- Planning ---- */
 

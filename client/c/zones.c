@@ -1,8 +1,8 @@
 /* Calls about zones. */
 #include "client/c/inputs.h"
 
-spheremap_result spheremap_add_zone(spheremap_client *client, const spheremap_zone *zone,
-                                    const spheremap_receipt **receipt)
+static spheremap_result add(spheremap_client *client, const spheremap_zone *zone, bool follows_map,
+                            const spheremap_receipt **receipt)
 {
     spheremap_zone given = SPHEREMAP_ZONE_INIT;
     if (sm_read_options(client, zone, &given) != SPHEREMAP_DONE)
@@ -18,7 +18,20 @@ spheremap_result spheremap_add_zone(spheremap_client *client, const spheremap_zo
     input->min_z = given.min_z;
     input->max_z = given.max_z;
     input->lifetime = given.lifetime;
+    input->follows_map = follows_map;
     return sm_input_send(&exchange, receipt);
+}
+
+spheremap_result spheremap_add_zone(spheremap_client *client, const spheremap_zone *zone,
+                                    const spheremap_receipt **receipt)
+{
+    return add(client, zone, false, receipt);
+}
+
+spheremap_result spheremap_add_hazard(spheremap_client *client, const spheremap_zone *zone,
+                                      const spheremap_receipt **receipt)
+{
+    return add(client, zone, true, receipt);
 }
 
 spheremap_result spheremap_remove_zone(spheremap_client *client, const char *name,
@@ -34,7 +47,7 @@ static spheremap_zone read_zone(sm_arena *arena, const pb_zone *zone)
 {
     (void)arena;
     return (spheremap_zone){
-        .size = sizeof(spheremap_zone),
+        .size = offsetof(spheremap_zone, follows_map),
         .name = zone->name,
         .shape = (spheremap_zone_shape)zone->shape,
         .pose = sm_read_pose(zone->pose),
@@ -44,6 +57,7 @@ static spheremap_zone read_zone(sm_arena *arena, const pb_zone *zone)
         .min_z = zone->min_z,
         .max_z = zone->max_z,
         .lifetime = zone->lifetime,
+        .follows_map = zone->follows_map,
     };
 }
 

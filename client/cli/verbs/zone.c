@@ -3,6 +3,7 @@
 typedef struct {
     sm_vecs from, to, at;
     double radius, height, min_z, max_z, lifetime;
+    bool follows_map;
 } zone_flags;
 
 #define AT(field) offsetof(zone_flags, field)
@@ -18,6 +19,8 @@ static const sm_option own_options[] = {
     {"max-z", "M", SM_OPTION_NUMBER, AT(max_z), "a band's ceiling", .number = {NAN, -1e8, 1e8}},
     {"lifetime", "S", SM_OPTION_NUMBER, AT(lifetime), "remove it after this long",
      .number = {NAN, 0.001, 1e9}},
+    {"follows-map", NULL, SM_OPTION_SWITCH, AT(follows_map),
+     .help = "corrections move it with the walls round it, as suits a hazard"},
     {0},
 };
 
@@ -35,13 +38,14 @@ static const struct {
 static json_t *zone_as_json(const spheremap_zone *zone)
 {
     const bool is_band = zone->shape == SPHEREMAP_ZONE_BAND;
-    return json_pack("{ss ss so so so so so}", "name", zone->name, "shape",
+    return json_pack("{ss ss so so so so so sb}", "name", zone->name, "shape",
                      shapes[zone->shape < SM_COUNT(shapes) ? zone->shape : 0].name, "centre",
                      is_band ? json_null() : sm_json_point(zone->pose.position), "size",
                      is_band ? json_null() : sm_json_point(zone->sides), "min_z",
                      sm_json_number(is_band ? zone->min_z : NAN), "max_z",
                      sm_json_number(is_band ? zone->max_z : NAN), "lifetime",
-                     sm_json_number(zone->lifetime > 0 ? zone->lifetime : NAN));
+                     sm_json_number(zone->lifetime > 0 ? zone->lifetime : NAN), "follows_map",
+                     zone->follows_map);
 }
 
 static sm_exit list_zones(sm_session *session)
@@ -96,9 +100,12 @@ static sm_exit add_zone(sm_session *session, spheremap_zone_shape shape, const c
     }
     const spheremap_receipt *receipt = NULL;
     const sm_exit status = sm_session_open(session);
-    return status ? status
-                  : sm_session_report(session, spheremap_add_zone(session->client, &zone, &receipt),
-                                      &receipt);
+    return status
+               ? status
+               : sm_session_report(session,
+                                   (flags->follows_map ? spheremap_add_hazard : spheremap_add_zone)(
+                                       session->client, &zone, &receipt),
+                                   &receipt);
 }
 
 static sm_exit remove_zone(sm_session *session, const char *name)

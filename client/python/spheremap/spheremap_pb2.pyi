@@ -1881,6 +1881,7 @@ class Zone(google.protobuf.message.Message):
     MIN_Z_FIELD_NUMBER: builtins.int
     MAX_Z_FIELD_NUMBER: builtins.int
     LIFETIME_FIELD_NUMBER: builtins.int
+    FOLLOWS_MAP_FIELD_NUMBER: builtins.int
     name: typing.Text
     shape: global___Zone.Shape.ValueType
     @property
@@ -1896,6 +1897,11 @@ class Zone(google.protobuf.message.Message):
     lifetime: builtins.float
     """seconds left; 0 for no end"""
 
+    follows_map: builtins.bool
+    """Corrections move it with the walls round it, as suits a hazard that was seen there. Otherwise it
+    keeps its coordinates, as a geofence must. Not for a band.
+    """
+
     def __init__(self,
         *,
         name: typing.Text = ...,
@@ -1907,9 +1913,10 @@ class Zone(google.protobuf.message.Message):
         min_z: builtins.float = ...,
         max_z: builtins.float = ...,
         lifetime: builtins.float = ...,
+        follows_map: builtins.bool = ...,
         ) -> None: ...
     def HasField(self, field_name: typing_extensions.Literal["pose",b"pose","size",b"size"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["height",b"height","lifetime",b"lifetime","max_z",b"max_z","min_z",b"min_z","name",b"name","pose",b"pose","radius",b"radius","shape",b"shape","size",b"size"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["follows_map",b"follows_map","height",b"height","lifetime",b"lifetime","max_z",b"max_z","min_z",b"min_z","name",b"name","pose",b"pose","radius",b"radius","shape",b"shape","size",b"size"]) -> None: ...
 global___Zone = Zone
 
 class ZonesRequest(google.protobuf.message.Message):

@@ -12,7 +12,7 @@ from . import _arguments as arguments
 from . import spheremap_pb2 as pb
 from .errors import InvalidRequestError
 from .inputs import Inputs
-from .results import Floats, Receipt, read_point
+from .results import Floats, Receipt, read_point, read_pose
 
 _SHAPES = {number: name.lower() for name, number in pb.Zone.Shape.items()}
 
@@ -33,17 +33,18 @@ class Zone:
     max_z: float
     lifetime: float
     """Seconds left; infinite for no end."""
-
-
-def _read_rotation(pose: pb.Pose) -> Floats:
-    turn = pose.rotation if pose.HasField("rotation") else pb.Quaternion(w=1)
-    return np.array([turn.x, turn.y, turn.z, turn.w])
+    follows_map: bool = False
 
 
 class Zones(Inputs):
-    """Part of Client. A zone replaces one of the same name, and the next plan heeds it."""
+    """Part of Client. A zone replaces one of the same name, and the next plan heeds it.
 
-    def _add(self, zone: pb.Zone, lifetime: float | None) -> Receipt:
+    With `follows_map`, corrections move it with the walls round it, as suits a hazard that was seen
+    there. Otherwise it keeps its coordinates, as a geofence must.
+    """
+
+    def _add(self, zone: pb.Zone, lifetime: float | None, follows_map: bool = False) -> Receipt:
+        zone.follows_map = follows_map
         # On the wire 0 is no end, so a lifetime that has just run out must not be sent as that.
         zone.lifetime = 0 if lifetime is None else lifetime or 1e-9
         return self._send(pb.InputRequest(zone=zone))
@@ -56,6 +57,7 @@ class Zones(Inputs):
         *,
         rotation: ArrayLike = (0, 0, 0, 1),
         lifetime: float | None = None,
+        follows_map: bool = False,
     ) -> Receipt:
         """The box between the corners, then turned about its centre by `rotation`, qx qy qz qw."""
         turn = arguments.floats(rotation, "the rotation")
@@ -66,15 +68,21 @@ class Zones(Inputs):
         )
         pose = arguments.pose(np.concatenate([ends.mean(axis=0), turn]), "the centre")
         size = arguments.point(np.abs(ends[1] - ends[0]), "the size")
-        return self._add(pb.Zone(name=name, shape=pb.Zone.BOX, pose=pose, size=size), lifetime)
+        zone = pb.Zone(name=name, shape=pb.Zone.BOX, pose=pose, size=size)
+        return self._add(zone, lifetime, follows_map)
 
     def add_sphere_zone(
-        self, name: str, centre: ArrayLike, radius: float, *, lifetime: float | None = None
+        self,
+        name: str,
+        centre: ArrayLike,
+        radius: float,
+        *,
+        lifetime: float | None = None,
+        follows_map: bool = False,
     ) -> Receipt:
         pose = arguments.pose(centre, "the centre")
-        return self._add(
-            pb.Zone(name=name, shape=pb.Zone.SPHERE, pose=pose, radius=radius), lifetime
-        )
+        zone = pb.Zone(name=name, shape=pb.Zone.SPHERE, pose=pose, radius=radius)
+        return self._add(zone, lifetime, follows_map)
 
     def add_cylinder_zone(
         self,
@@ -84,11 +92,12 @@ class Zones(Inputs):
         height: float,
         *,
         lifetime: float | None = None,
+        follows_map: bool = False,
     ) -> Receipt:
         """It stands upright, unless `centre` is a whole pose."""
         pose = arguments.pose(centre, "the centre")
         zone = pb.Zone(name=name, shape=pb.Zone.CYLINDER, pose=pose, radius=radius, height=height)
-        return self._add(zone, lifetime)
+        return self._add(zone, lifetime, follows_map)
 
     def add_band(
         self,
@@ -111,11 +120,12 @@ class Zones(Inputs):
                 name=zone.name,
                 shape=_SHAPES.get(zone.shape, "unknown"),
                 centre=read_point(zone.pose.position),
-                rotation=_read_rotation(zone.pose),
+                rotation=read_pose(zone.pose)[3:],
                 size=read_point(zone.size),
                 min_z=zone.min_z,
                 max_z=zone.max_z,
                 lifetime=zone.lifetime or math.inf,
+                follows_map=zone.follows_map,
             )
             for zone in reply.zones.zones
         ]

@@ -2,6 +2,7 @@
  * carries the frames. */
 #include "common/ltv/ltv.h"
 #include "daemon/engine/mission/input.h"
+#include "daemon/sense/motion.h"
 
 static bool read_frame(sm_call *call, sm_input *input)
 {
@@ -41,8 +42,7 @@ static bool place_team_frame(sm_input *input, sm_placing *placing)
         !sm_frames_check_trust(frames, placing->frame_id, &error))
         return SM_INPUT_REFUSE(input, PB(ERROR__CODE__UNKNOWN_FRAME), "%s", error.text);
     in_map.position = sm_add(in_map.position, frames->origin);
-    const sm_pose map_in_frame = {sm_pose_undo(&in_map, (sm_vec){0, 0, 0}),
-                                  sm_rotation_inverse(in_map.rotation)};
+    const sm_pose map_in_frame = sm_pose_inverse_of(&in_map);
     const sm_pose in_team = sm_pose_compose(&input->pose, &map_in_frame);
     if (!sm_place_round(sm_pose_apply(&in_team, frames->origin), 0, &(sm_cell){0, 0, 0}))
         return SM_INPUT_REFUSE(input, SM_INVALID,

@@ -4,6 +4,7 @@
 #include "common/base/text.h"
 #include "daemon/engine/mission/input.h"
 #include "daemon/engine/parts.h"
+#include "daemon/sense/motion.h"
 
 static bool check_edit(sm_input *input, const sm_map *map, bool is_removal, double now)
 {
@@ -82,6 +83,11 @@ static bool read_zone(sm_call *call, sm_input *input)
                               zone->name);
     if (!(zone->shape == PB(ZONE__SHAPE__BAND) ? read_band : read_solid)(call, zone, input))
         return false;
+    if (zone->follows_map && zone->shape == PB(ZONE__SHAPE__BAND))
+        return sm_call_refuse(call, SM_INVALID,
+                              "the band `%s` has no place, so it cannot follow the map",
+                              zone->name);
+    data->follows_map = zone->follows_map;
     data->shape = (sm_zone_shape)(zone->shape - PB(ZONE__SHAPE__BOX));
     data->expiry = zone->lifetime > 0 ? call->now + zone->lifetime : INFINITY;
     return check_edit_early(call, input, false);
@@ -118,6 +124,12 @@ static void apply_zone(sm_input *input, sm_mission *mission)
     sm_zone *zone = input->data;
     zone->pose = (sm_pose){sm_scale(input->pose.position, 1 / mission->model.settings.resolution),
                            input->pose.rotation};
+    if (zone->follows_map) {
+        zone->submap = sm_intake_anchor(mission->intake, input->pose.position);
+        const sm_pose shift = sm_intake_shift(mission->intake, zone->submap);
+        const sm_pose back = sm_pose_inverse_of(&shift);
+        zone->unshifted = sm_pose_compose(&back, &input->pose);
+    }
     sm_mission_expire_zones(mission);
     if (check_edit(input, sm_mapper_draft(mission->mapper), false, mission->now))
         sm_mapper_put_zone(mission->mapper, zone);

@@ -85,6 +85,7 @@ static double follow_robot(sm_inbox *inbox, const sm_input *input, double max_ju
     inbox->has_position = true;
     inbox->position = input->pose.position;
     inbox->located_at = input->arrival;
+    inbox->counts.last_pose = input->sequence;
     inbox->counts.pose_jumps += moved > max_jump;
     return moved > max_jump ? moved : 0;
 }

@@ -8,7 +8,7 @@
 typedef struct {
     uint64_t last_sequence, turned_away, points_dropped, pose_jumps;
     uint64_t last_edit; /* the newest input of a kind that is always awaited */
-    uint64_t last_correction;
+    uint64_t last_correction, last_pose;
     size_t queued;
 } sm_inbox_counts;
 

@@ -117,6 +117,7 @@ static void update(sm_mapping *mapping, size_t budget)
 {
     sm_mission *mission = &mapping->mission;
     sm_mission_expire_zones(mission);
+    sm_mission_follow_submaps(mission);
     sm_mission_save(mission);
     const double began = read_clock(mapping);
     sm_intake_hand_over(mission->intake, mission->mapper, budget);
@@ -150,8 +151,12 @@ static void insert(sm_mapping *mapping, sm_input *input)
     sm_mission *mission = &mapping->mission;
     assert(input->sequence == mission->draft.inserted + 1);
     const double began = read_clock(mapping);
+    if (input->kind->bends_map)
+        sm_mission_follow_submaps(mission);
     if (input->kind->apply)
         input->kind->apply(input, mission);
+    if (input->kind->bends_map)
+        sm_mission_follow_submaps(mission);
     assert(!input->refusal || input->kind->is_always_awaited || input->kind->bends_map);
     sm_frames_release(mission->draft.frames);
     mission->draft.frames = sm_frames_retain(input->frames);

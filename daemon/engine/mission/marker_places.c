@@ -9,6 +9,8 @@
 typedef Spheremap__State__MarkerPlaces stored_places;
 typedef Spheremap__State__MarkerPlace stored_place;
 
+#define ROUNDING 1e-6 /* metres */
+
 struct sm_marker_places {
     pthread_mutex_t mutex; /* guards the list */
     sm_marker_place_list list;
@@ -62,6 +64,33 @@ void sm_marker_places_remove(sm_marker_places *places, const char *label)
     pthread_mutex_unlock(&places->mutex);
 }
 
+/* True if it has changed. */
+static bool follow(sm_marker_place *place, const sm_intake *intake, sm_vec origin)
+{
+    const bool is_new = !place->is_hung;
+    const sm_vec in_grid = sm_sub(place->position, origin);
+    if (is_new)
+        place->submap = sm_intake_anchor(intake, in_grid);
+    const sm_pose shift = sm_intake_shift(intake, place->submap);
+    if (is_new)
+        place->unshifted = sm_pose_undo(&shift, in_grid);
+    place->is_hung = true;
+    const sm_vec shifted = sm_pose_apply(&shift, place->unshifted);
+    /* One that hangs on nothing may be older than the grid's origin. */
+    if (!place->submap || sm_distance(shifted, in_grid) < ROUNDING)
+        return is_new;
+    place->position = sm_add(shifted, origin);
+    return true;
+}
+
+void sm_marker_places_follow(sm_marker_places *places, const sm_intake *intake, sm_vec origin)
+{
+    pthread_mutex_lock(&places->mutex);
+    SM_EACH (place, places->list)
+        places->changes += follow(place, intake, origin);
+    pthread_mutex_unlock(&places->mutex);
+}
+
 uint64_t sm_marker_places_changes(sm_marker_places *places)
 {
     return places->changes;
@@ -88,6 +117,8 @@ void sm_marker_places_encode(sm_marker_places *places, sm_bytes *bytes)
             sm_arena_message(&arena, TYPE(marker_place));
         message->label = place->label;
         PUT(message, position, place->position, true);
+        message->submap = place->submap;
+        PUT(message, unshifted, place->unshifted, place->is_hung);
     }
     sm_pack_stored(&all->base, bytes);
     SM_FREE(list);
@@ -101,7 +132,8 @@ void sm_marker_places_decode(sm_marker_places *places, const sm_bytes *bytes)
         sm_arena_unpack(&arena, TYPE(marker_places), bytes->items, bytes->count, 1 << 20);
     for (size_t i = 0; all && i < all->n_places; i++) {
         const stored_place *message = all->places[i];
-        sm_marker_place place = {0};
+        sm_marker_place place = {.submap = message->submap};
+        place.is_hung = GET(message, unshifted, place.unshifted);
         if (sm_get_text(message->label, place.label, sizeof place.label) &&
             GET(message, position, place.position))
             replace(places, &place);

@@ -5,10 +5,15 @@
 
 #include "common/base/file.h"
 #include "common/ltv/ltv.h"
+#include "daemon/sense/intake.h"
 
 typedef struct {
     char label[SM_MAX_LABEL + 1];
     sm_vec position; /* in the map's frame */
+    /* The submap that it hangs on, and its position in the grid's frame before that moved. */
+    bool is_hung;
+    uint32_t submap;
+    sm_vec unshifted;
 } sm_marker_place;
 
 typedef SM_ARRAY(sm_marker_place) sm_marker_place_list;
@@ -22,6 +27,10 @@ void sm_marker_places_put(sm_marker_places *places, const char *label, sm_vec po
 
 /* NULL removes all. */
 void sm_marker_places_remove(sm_marker_places *places, const char *label);
+
+/* Hangs each new place on a submap, and moves the others to where theirs now is. `origin` is the
+ * grid's, in the map's frame. */
+void sm_marker_places_follow(sm_marker_places *places, const sm_intake *intake, sm_vec origin);
 
 /* Rises with every change. */
 uint64_t sm_marker_places_changes(sm_marker_places *places);

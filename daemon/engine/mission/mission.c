@@ -137,6 +137,34 @@ void sm_mission_expire_zones(sm_mission *mission)
     }
 }
 
+/* In voxels. */
+static bool has_moved(const sm_zone *zone, const sm_pose *pose)
+{
+    const sm_vec turned = sm_sub(sm_rotate(pose->rotation, (sm_vec){1, 0, 0}),
+                                 sm_rotate(zone->pose.rotation, (sm_vec){1, 0, 0}));
+    const sm_vec rolled = sm_sub(sm_rotate(pose->rotation, (sm_vec){0, 1, 0}),
+                                 sm_rotate(zone->pose.rotation, (sm_vec){0, 1, 0}));
+    return sm_distance(pose->position, zone->pose.position) + sm_norm(turned) + sm_norm(rolled) >
+           1e-6;
+}
+
+void sm_mission_follow_submaps(sm_mission *mission)
+{
+    sm_marker_places_follow(mission->marker_places, mission->intake, mission->draft.frames->origin);
+    const sm_map *map = sm_mapper_draft(mission->mapper);
+    /* From the end, since a zone that is put goes there. */
+    for (size_t i = map->zone_count; i-- > 0;) {
+        sm_zone zone = map->zones[i];
+        if (!zone.submap)
+            continue;
+        const sm_pose shift = sm_intake_shift(mission->intake, zone.submap);
+        zone.pose = sm_pose_compose(&shift, &zone.unshifted);
+        zone.pose.position = sm_in_voxels(map, zone.pose.position);
+        if (has_moved(&map->zones[i], &zone.pose))
+            sm_mapper_put_zone(mission->mapper, &zone);
+    }
+}
+
 void sm_mission_save(sm_mission *mission)
 {
     sm_saver_save(&mission->saver, mission->intake, sm_mapper_draft(mission->mapper),

@@ -44,6 +44,10 @@ void sm_mission_free(sm_mission *mission);
 double sm_mission_next_expiry(const sm_mission *mission);
 void sm_mission_expire_zones(sm_mission *mission);
 
+/* Moves markers, and the zones that ask to, with the submaps that they hang on. Call it before a
+ * correction too: a new marker is hung on the map as it then stands. */
+void sm_mission_follow_submaps(sm_mission *mission);
+
 /* Gives the storage what has changed. */
 void sm_mission_save(sm_mission *mission);
 

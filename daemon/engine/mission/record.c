@@ -14,6 +14,8 @@ static stored_zone *encode_zone(sm_arena *arena, const sm_zone *zone, double now
     message->shape = zone->shape;
     PUT(message, pose, zone->pose, true);
     PUT(message, half_sides, zone->half, true);
+    message->submap = zone->submap;
+    PUT(message, unshifted, zone->unshifted, zone->follows_map);
     message->floor = zone->band.floor;
     message->ceiling = zone->band.ceiling;
     message->lifetime = zone->expiry - now;
@@ -57,6 +59,8 @@ static bool decode_zone(const stored_zone *message, double now, sm_zone *zone)
 {
     zone->shape = (sm_zone_shape)message->shape;
     zone->band = (sm_band){message->floor, message->ceiling};
+    zone->submap = message->submap;
+    zone->follows_map = GET(message, unshifted, zone->unshifted);
     zone->expiry = now + message->lifetime;
     return message->shape <= SM_ZONE_BAND && !isnan(zone->expiry) &&
            zone->band.floor <= zone->band.ceiling &&

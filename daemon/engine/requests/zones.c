@@ -18,6 +18,7 @@ static pb_zone *write_zone(sm_call *call, const sm_zone *zone)
         return message;
     }
     message->pose = sm_pb_pose(&call->arena, &pose);
+    message->follows_map = zone->follows_map;
     message->size = sm_call_point(call, size);
     message->radius = zone->shape == SM_ZONE_BOX ? 0 : size.x / 2;
     message->height = zone->shape == SM_ZONE_CYLINDER ? size.z : 0;

@@ -138,6 +138,24 @@ bool sm_sharing_unmark(sm_sharing *sharing, const char *label)
     return sm_own_map_unmark(sm_team_own_map(sharing->team), label);
 }
 
+/* By the newest pose, which may not be in the map yet, unless a correction has come since. */
+static void locate_robot(sm_sharing *sharing, const sm_view *view)
+{
+    sm_vec given;
+    double time = 0;
+    const sm_inbox_counts counts = sm_inbox_count(sharing->inbox);
+    if (!sm_inbox_robot(sharing->inbox, &given, &time))
+        return;
+    const sm_vec origin = view->frames->origin;
+    const bool is_corrected =
+        counts.last_pose < counts.last_correction && counts.last_pose <= view->inserted;
+    const sm_vec in_grid = is_corrected
+                               ? view->intake.robot
+                               : sm_pose_apply(&view->intake.offset, sm_sub(given, origin));
+    sm_team_locate(sharing->team, sm_pose_apply(&sharing->map_in_team, sm_add(in_grid, origin)),
+                   time);
+}
+
 static void follow_robot(sm_sharing *sharing, bool may_survey, double now)
 {
     sm_view view = sm_mapping_view(sharing->mapping);
@@ -157,11 +175,8 @@ static void follow_robot(sm_sharing *sharing, bool may_survey, double now)
     sharing->mission = view.mission;
     if (may_survey)
         survey(sharing, &view, now);
+    locate_robot(sharing, &view);
     sm_view_release(&view);
-    sm_vec position;
-    double time = 0;
-    if (sm_inbox_robot(sharing->inbox, &position, &time))
-        sm_team_locate(sharing->team, sm_pose_apply(&sharing->map_in_team, position), time);
 }
 
 static void publish_maps(sm_sharing *sharing, double now)

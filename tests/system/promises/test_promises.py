@@ -175,7 +175,7 @@ def test_its_c_programs_run_on_todays_library(release, rooms_file):
             assert any(line.startswith("scout") and "100%" in line for line in ear.stdout)
         result = run(daemon.endpoint, program=compiled(release, release / "garbage.c"))
         assert result.returncode == 0, result.stderr
-        assert not any(getattr(zone, "follows_map", False) for zone in daemon.client.zones())
+        assert not any(zone.follows_map for zone in daemon.client.zones())
 
 
 @pytest.mark.parametrize("package", ["released", "today's"])

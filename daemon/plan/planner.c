@@ -218,7 +218,8 @@ static void write_points(sm_planner *planner, sm_plan *plan)
     const size_t first = plan->escaped ? 1 : 0;
     double length = 0;
     double clearance = INFINITY;
-    SM_RESIZE(planner->points, first);
+    size_t count = first;
+    SM_RESERVE(planner->points, first + path->count);
     for (size_t i = 0; i < path->count; i++) {
         const sm_waypoint *waypoint = &path->items[i];
         const double leg = i ? sm_distance(waypoint[-1].point.at, waypoint->point.at) : 0;
@@ -226,9 +227,9 @@ static void write_points(sm_planner *planner, sm_plan *plan)
         clearance = sm_min(clearance, waypoint->leg.clearance);
         /* A leg of no length has no direction to fly in. A retraced path's numbering must last. */
         if (i == 0 || leg > SM_ROUNDING || plan->retraced)
-            SM_PUSH(planner->points, sm_scale(waypoint->point.at, planner->voxel));
+            planner->points.items[count++] = sm_scale(waypoint->point.at, planner->voxel);
     }
-    SM_EXTEND(planner->points, (size_t)2);
+    planner->points.count = count < 2 ? 2 : count;
     planner->points.items[0] = planner->start;
     SM_LAST(planner->points) = plan->end;
     plan->points = planner->points.items;

@@ -8,7 +8,7 @@ from pathlib import Path
 import harness
 
 from . import flight, goals, growth, load, paper, plan, report, round_trip, scans, stages
-from . import ros2, service, targets, team, viewer, worlds
+from . import gaps, ros2, service, targets, team, viewer, worlds
 
 BENCHMARKS = {
     "paper": paper.run,
@@ -21,6 +21,7 @@ BENCHMARKS = {
     "stages": stages.run,
     "goals": goals.run,
     "larger-robot": goals.run_larger_robot,
+    "gaps": gaps.run,
     "exploring": goals.run_exploring,
     "flight": flight.run,
     "long-flight": flight.run_long,

@@ -55,10 +55,10 @@ def test_the_same_map_again_makes_no_new_version_but_a_younger_map(own, rooms_fi
     own.client.insert_scan([[0, 0, 0], [np.nan, 1, 1]], WEST, wait=True)
     own.client.set_robot_pose(WEST, wait=True)
     assert own.client.status().map_age > 0.3
-    before = time.monotonic()
+    before, version = time.monotonic(), own.client.status().map_version
     own.client.insert_octomap(rooms_file, whole=True, wait=True)
     path = own.client.plan(WEST, EAST, max_map_age=1000)
-    assert path.map_version == 1 and path.map_age <= time.monotonic() - before
+    assert path.map_version == version and path.map_age <= time.monotonic() - before
 
 
 def test_a_local_octomap_merges_and_a_whole_one_replaces(own):

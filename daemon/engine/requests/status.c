@@ -3,6 +3,28 @@
 #include "daemon/engine/requests/kind.h"
 #include "daemon/kernels/kernels.h"
 
+static pb_sensing *report_sensing(sm_call *call)
+{
+    const sm_intake_settings *settings = &call->settings->intake;
+    const sm_sensing_counts *counts = &call->view.intake.sensing;
+    pb_sensing *sensing = PB_NEW(&call->arena, sensing);
+    sensing->model = sm_call_text(call, settings->model == SM_MODEL_OCTOMAP ? "octomap" : "lidar");
+    sensing->lidars = SM_ARENA_ARRAY(&call->arena, char *, SM_MAX_LIDARS);
+    for (int i = 0; i < settings->lidar_count; i++)
+        sensing->lidars[sensing->n_lidars++] = sm_call_text(call, settings->lidars[i].name);
+    sensing->points_dust = counts->points_dust;
+    sensing->points_own = counts->points_own;
+    sensing->dust = counts->dust;
+    sensing->sweeps_unsteadied = counts->sweeps_unsteadied;
+    sensing->submaps = counts->submaps;
+    sensing->history_bytes = counts->history_bytes;
+    sensing->corrections = counts->corrections;
+    sensing->submaps_moved = counts->submaps_moved;
+    sensing->key_poses_unmatched = counts->key_poses_unmatched;
+    sensing->stamps_backwards = counts->stamps_backwards;
+    return sensing;
+}
+
 static void report_inputs(sm_call *call, pb_status_reply *status)
 {
     const sm_view *view = &call->view;
@@ -25,6 +47,7 @@ static void report_inputs(sm_call *call, pb_status_reply *status)
     status->inputs_turned_away = counts.turned_away;
     status->points_dropped = counts.points_dropped;
     status->pose_jumps = counts.pose_jumps;
+    status->sensing = report_sensing(call);
     status->blocks_refused = view->intake.refused_blocks;
 }
 

@@ -67,8 +67,33 @@ static sm_spot *add_return(insertion *in, sm_vec at)
     return spot;
 }
 
-/* Looks along the ray, from its end by `span`, for the first point in another voxel that is firm.
- */
+static bool is_open_space(insertion *in, sm_cell voxel)
+{
+    const sm_voxel_state state = sm_finder_state(&in->finder, voxel);
+    return state == SM_FREE ||
+           (state == SM_OCCUPIED && is_skin(in, in->finder.number, sm_block_slot(voxel)));
+}
+
+/* A voxel in front of a wall has open space round it, along the wall: on both sides one way, and on
+ * one at least the other way, in a corner. One that lies in the wall, beside the other, has not. */
+static bool lies_in_front(insertion *in, sm_cell voxel, sm_cell wall)
+{
+    const sm_cell sides[] = {
+        {voxel.x == wall.x, 0, 0}, {0, voxel.y == wall.y, 0}, {0, 0, voxel.z == wall.z}};
+    int most_open = 0;
+    for (size_t i = 0; i < SM_COUNT(sides); i++) {
+        if (sm_cell_equal(sides[i], (sm_cell){0, 0, 0}))
+            continue;
+        const int open = is_open_space(in, sm_cell_add(voxel, sides[i])) +
+                         is_open_space(in, sm_cell_sub(voxel, sides[i]));
+        if (open == 0)
+            return false;
+        most_open = sm_max_int(most_open, open);
+    }
+    return most_open == 2;
+}
+
+/* Looks along the ray, from its end by `span`, for a point in a firm voxel that it lies before. */
 static bool find_firm(insertion *in, sm_vec end, sm_vec span, sm_vec *found)
 {
     enum {
@@ -81,7 +106,7 @@ static bool find_firm(insertion *in, sm_vec end, sm_vec span, sm_vec *found)
         *found = sm_add(end, sm_scale(span, (double)step / STEPS));
         const sm_cell voxel = sm_cell_at(*found);
         if (!sm_cell_equal(voxel, last) && is_firm(in, voxel))
-            return true;
+            return lies_in_front(in, sm_cell_at(end), voxel);
         last = voxel;
     }
     return false;
@@ -161,6 +186,14 @@ static void free_passed(insertion *in)
     }
 }
 
+static bool is_known_free(insertion *in, sm_cell voxel)
+{
+    if (sm_finder_state(&in->finder, voxel) != SM_FREE)
+        return false;
+    const sm_block_bits *assumed = in->sensed->assumed.items[in->finder.number];
+    return !assumed || !sm_block_bit(assumed, voxel);
+}
+
 static void describe_suspects(insertion *in)
 {
     const double voxel = in->sensed->voxels.resolution;
@@ -169,8 +202,8 @@ static void describe_suspects(insertion *in)
         const sm_scan_ray *ray = suspect->ray;
         const sm_vec behind =
             sm_add(ray->end, sm_scale(sm_ray_direction(in->rays, ray), SM_FLOATING_DEPTH / voxel));
-        const bool is_afloat = sm_finder_state(&in->finder, sm_cell_at(ray->end)) == SM_FREE &&
-                               sm_finder_state(&in->finder, sm_cell_at(behind)) == SM_FREE;
+        const bool is_afloat =
+            is_known_free(in, sm_cell_at(ray->end)) && is_known_free(in, sm_cell_at(behind));
         SM_PUSH(in->evidence->suspects,
                 (sm_suspect){sm_scale(ray->end, voxel), ray->length * (float)voxel, is_afloat,
                              ray->is_strong});

@@ -36,6 +36,7 @@ verbs = [
 ]
 
 cli_sources = files(
+  'csv_cell.c',
   'demo_drift.c',
   'demo_robot.c',
   'demo_team.c',

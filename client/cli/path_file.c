@@ -1,7 +1,6 @@
 #include "client/cli/path_file.h"
 
-#include <csv.h>
-
+#include "client/cli/csv_cell.h"
 #include "client/cli/json_file.h"
 #include "client/cli/path_output.h"
 #include "client/shell/session.h"
@@ -21,16 +20,6 @@ static bool write_json(const char *file, const sm_named_path *paths, size_t coun
     for (const sm_named_path *named = paths; named < paths + count; named++)
         json_array_append_new(list, sm_json_path(named->id, named->path, named->answer));
     return sm_json_write_file(json_pack("{so}", "paths", list), file, error);
-}
-
-/* A spreadsheet runs a cell that begins as a formula does, unless an apostrophe stands first. */
-void sm_write_text_cell(FILE *out, const char *text)
-{
-    const size_t length = strlen(text);
-    char *guarded = sm_alloc(length + 2, 1);
-    snprintf(guarded, length + 2, "%s%s", length && strchr("=+-@\t\r", *text) ? "'" : "", text);
-    csv_fwrite(out, guarded, strlen(guarded));
-    free(guarded);
 }
 
 static bool write_csv(const char *file, const sm_named_path *paths, size_t count, sm_error *error)

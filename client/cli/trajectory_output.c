@@ -1,6 +1,6 @@
 #include "client/cli/trajectory_output.h"
 
-#include "client/cli/path_file.h"
+#include "client/cli/csv_cell.h"
 #include "common/base/file.h"
 #include "common/base/trajectory.h"
 #include "common/formats/text_file.h"

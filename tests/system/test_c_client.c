@@ -281,6 +281,83 @@ static void inputs_change_the_next_plan(void **state)
     assert_null(receipt);
 }
 
+typedef struct {
+    float x, y, z, intensity, time;
+} lidar_point;
+
+/* A patch of wall 3 m ahead, taken while the sensor moves 1 m towards it in a tenth of a second. */
+static void scan_a_wall_in_flight(const fixture *test, spheremap_pose sensor, double stamp)
+{
+    lidar_point points[20 * 20];
+    for (int i = 0; i < 20 * 20; i++) {
+        const int row = i / 20;
+        const float time = 0.1F * (float)i / (20 * 20);
+        points[i] =
+            (lidar_point){3.1F - 10 * time, 0.05F * (float)(i % 20), 0.05F * (float)row, 100, time};
+    }
+    const float miss[] = {-2, 0, 0};
+    spheremap_pose later = sensor;
+    later.position.x += 1;
+    spheremap_scan scan = SPHEREMAP_SCAN_INIT;
+    scan.sensor = sensor;
+    scan.stamp = stamp;
+    scan.points = &points[0].x;
+    scan.point_count = SM_COUNT(points);
+    scan.misses = miss;
+    scan.miss_count = 1;
+    scan.intensities = &points[0].intensity;
+    scan.times = &points[0].time;
+    scan.miss_times = &(float){0};
+    scan.stride = scan.value_stride = sizeof points[0];
+    scan.later = &later;
+    scan.later_by = 0.1;
+    assert_int_equal(spheremap_insert_scan(test->client, &scan, NULL), SPHEREMAP_DONE);
+    scan.lidar = "rear";
+    assert_int_equal(spheremap_insert_scan(test->client, &scan, NULL), SPHEREMAP_INVALID);
+    assert_mentions(spheremap_error(test->client), "rear");
+}
+
+static bool is_occupied(const fixture *test, double x, double y, double z)
+{
+    const spheremap_clearances *found = NULL;
+    assert_int_equal(spheremap_get_clearances(test->client, &(spheremap_point){x, y, z}, 1, &found),
+                     SPHEREMAP_DONE);
+    const bool occupied = found->states[0] == SPHEREMAP_OCCUPIED;
+    spheremap_free(found);
+    return occupied;
+}
+
+static void a_stamped_sweep_is_steadied_and_follows_a_correction(void **state)
+{
+    const fixture *test = *state;
+    spheremap_pose sensor = {{100, 0, 0}, .qw = 1};
+    const double stamp = 50;
+    spheremap_set_waiting(test->client, true);
+    scan_a_wall_in_flight(test, sensor, stamp);
+    assert_true(is_occupied(test, 103.1, 0.6, 0.8) && !is_occupied(test, 102.3, 0.6, 0.8));
+
+    spheremap_zone zone = SPHEREMAP_ZONE_INIT;
+    zone.name = "gas";
+    zone.shape = SPHEREMAP_ZONE_SPHERE;
+    zone.pose.position.x = 101;
+    zone.radius = 0.3;
+    assert_int_equal(spheremap_add_hazard(test->client, &zone, NULL), SPHEREMAP_DONE);
+    sensor.position.y = 5;
+    const spheremap_correction correction = {sizeof correction, &stamp, &sensor, .count = 1};
+    assert_int_equal(spheremap_correct_poses(test->client, &correction, NULL), SPHEREMAP_DONE);
+    assert_true(is_occupied(test, 103.1, 5.6, 0.8) && !is_occupied(test, 103.1, 0.6, 0.8));
+
+    const spheremap_zones *zones = NULL;
+    const spheremap_track *track = NULL;
+    assert_int_equal(spheremap_get_zones(test->client, &zones), SPHEREMAP_DONE);
+    assert_int_equal(spheremap_get_track(test->client, &track), SPHEREMAP_DONE);
+    assert_true(zones->zones[0]->follows_map);
+    assert_near(zones->zones[0]->pose.position.y, 5, 1e-6);
+    assert_near(track->points[track->count - 1].y, 5, 1e-3);
+    spheremap_free(zones);
+    spheremap_free(track);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -297,6 +374,8 @@ int main(void)
                                         tear_down),
         cmocka_unit_test_setup_teardown(a_frozen_daemon_does_not_hold_up_next_event, set_up,
                                         tear_down),
+        cmocka_unit_test_setup_teardown(a_stamped_sweep_is_steadied_and_follows_a_correction,
+                                        set_up, tear_down),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

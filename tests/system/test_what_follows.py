@@ -207,6 +207,28 @@ def test_key_poses_may_be_in_any_form_of_a_pose(flown):
             flown.client.correct_poses(stamps, poses)
 
 
+def test_python_sends_a_sweeps_times_and_a_records_intensities():
+    """A patch of wall, taken while the sensor moves 1 m towards it in a tenth of a second."""
+    points = np.zeros((20, 20), [(name, "f4") for name in ("x", "y", "z", "intensity")])
+    times = np.linspace(0, 0.1, 400).reshape(20, 20)
+    points["z"], points["y"] = np.mgrid[0:1:0.05, 0:1:0.05]
+    points["x"], points["intensity"] = 3.1 - 10 * times, 100
+    sweep = {"stamp": 5, "times": times, "later_pose": (1, 0, 0), "later_by": 0.1, "wait": True}
+    with Daemon() as daemon:
+        daemon.client.insert_scan(points, (0, 0, 0), misses=[(-2, 0, 0)], miss_times=[0], **sweep)
+        states = daemon.client.states([(3.1, 0.5, 0.7), (2.3, 0.5, 0.7)])
+        assert states.tolist() == [spheremap.OCCUPIED, spheremap.FREE]
+        for wrong, cause in [
+            ({"intensities": [1]}, "1 intensities for 400"),
+            ({"stamp": "noon"}, "seconds"),
+            ({"stamp": math.inf}, "stamp"),
+            ({"times": times + 1.7e9}, "seconds from the"),
+            ({"times": None, "miss_times": []}, "need `times`"),
+        ]:
+            with pytest.raises(spheremap.InvalidRequestError, match=cause):
+                daemon.client.insert_scan(points, (0, 0, 0), **{**sweep, **wrong})
+
+
 @pytest.mark.release_build
 def test_the_demo_drifts_into_rock_and_is_corrected():
     drifted, corrected = run_json("demo", "--drift")

@@ -92,6 +92,25 @@ static spheremap_result send_scan(const sm_feed *feed, const sm_node_input *inpu
     return spheremap_insert_scan(feed->client, &scan, NULL);
 }
 
+static spheremap_result send_correction(const sm_feed *feed, const sm_node_input *input)
+{
+    spheremap_correction correction = SPHEREMAP_CORRECTION_INIT;
+    correction.stamps = input->stamps.items;
+    correction.poses = input->poses.items;
+    correction.count = input->poses.count;
+    correction.lidar = input->lidar;
+    const spheremap_receipt *receipt;
+    const spheremap_result result = spheremap_correct_poses(feed->client, &correction, &receipt);
+    if (receipt)
+        sm_report_note(feed->report, SM_ABOUT_CORRECTIONS,
+                       2 * receipt->key_poses_outside > correction.count ? SM_LEVEL_WARN
+                                                                         : SM_LEVEL_OK,
+                       "%zu of the path's %zu stamps lie among those of the scans",
+                       correction.count - (size_t)receipt->key_poses_outside, correction.count);
+    spheremap_free(receipt);
+    return result;
+}
+
 static spheremap_result send_input(const sm_feed *feed, const sm_node_input *input)
 {
     const spheremap_pose pose = sm_pose_from(&input->pose);
@@ -110,12 +129,7 @@ static spheremap_result send_input(const sm_feed *feed, const sm_node_input *inp
         octomap.pose = &pose;
         return spheremap_insert_octomap(feed->client, &octomap, NULL);
     }
-    spheremap_correction correction = SPHEREMAP_CORRECTION_INIT;
-    correction.stamps = input->stamps.items;
-    correction.poses = input->poses.items;
-    correction.count = input->poses.count;
-    correction.lidar = input->lidar;
-    return spheremap_correct_poses(feed->client, &correction, NULL);
+    return send_correction(feed, input);
 }
 
 /* Gives the seconds after which to send it again, or 0 if it is done with. */
@@ -126,7 +140,7 @@ static double deliver(const sm_feed *feed, const sm_node_input *input)
     const sm_subject subject = is_correction ? SM_ABOUT_CORRECTIONS : SM_ABOUT_MAPPING;
     if (result != SPHEREMAP_DONE)
         sm_report_note(feed->report, subject, SM_LEVEL_WARN, "%s", spheremap_error(feed->client));
-    else if (input->kind != SM_INPUT_ROBOT)
+    else if (is_cloud(input))
         sm_report_note(feed->report, subject, SM_LEVEL_OK, "the daemon takes them");
     if (result == SPHEREMAP_BUSY)
         return PAUSE_IF_BUSY;

@@ -6,6 +6,8 @@
 #define LONGEST_WAIT 1.0
 /* No delay on the way explains more than this between a cloud's stamp and the newest pose's. */
 #define LONGEST_DELAY 3.0
+/* Metres a second, squared. */
+#define HARDEST_ACCELERATION 40.0
 
 enum {
     MOST_WAITING = 32,
@@ -86,6 +88,20 @@ static void take_points(sm_waiting_cloud *entry, const sm_placement *placement)
     entry->cloud.intensities = (sm_floats){0};
 }
 
+/* A loop closure moves the pose and not the robot, and would smear the sweep across the step. */
+static bool is_steady(sm_placer *placer, const sm_ros_cloud *cloud, double time,
+                      const sm_placement *now, const sm_placement *later)
+{
+    sm_placement earlier;
+    sm_error unused;
+    const sm_moment before = {time - cloud->reach, false};
+    if (!sm_placer_cloud(placer, cloud->frame.text, before, &earlier, &unused))
+        return true;
+    const sm_vec expected = sm_lerp(earlier.sensor.position, now->sensor.position, 2);
+    return sm_distance(expected, later->sensor.position) <=
+           0.1 + HARDEST_ACCELERATION * sm_square(cloud->reach);
+}
+
 static bool place_scan(sm_mapping *mapping, sm_waiting_cloud *entry, sm_moment when,
                        sm_error *error)
 {
@@ -99,6 +115,8 @@ static bool place_scan(sm_mapping *mapping, sm_waiting_cloud *entry, sm_moment w
         const sm_moment end = {when.time + cloud->reach, when.is_patient};
         sm_placement later;
         if (!isnan(when.time) && sm_placer_cloud(placer, cloud->frame.text, end, &later, error)) {
+            if (!is_steady(placer, cloud, when.time, &placement, &later))
+                return SM_FAIL(error, "the robot's pose jumped during the sweep");
             entry->input.later = later.sensor;
             entry->input.later_by = cloud->reach;
         } else if (when.is_patient && !isnan(when.time)) {

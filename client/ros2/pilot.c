@@ -20,6 +20,11 @@ typedef struct {
     sm_error refusal; /* empty for a sound order */
 } message_in;
 
+typedef struct {
+    sm_motion motion;
+    double time;
+} departure;
+
 struct sm_pilot {
     const sm_ros_clock *clock;
     sm_report *report;
@@ -107,26 +112,37 @@ static bool has_pose(const sm_pilot *pilot, sm_error *why)
 
 /* A robot that follows its trajectory goes on from where that has it, so that its controller sees
  * no step. Any other starts from its last pose. */
-static bool find_way(sm_pilot *pilot, sm_error *why)
+static departure departure_now(sm_pilot *pilot)
+{
+    departure start = {pilot->robot.motion, now_of(pilot, &pilot->robot)};
+    if (sm_course_is_flown(pilot->course) && is_near_course(pilot, ON_COURSE))
+        sm_course_at(pilot->course, start.time, &start.motion);
+    return start;
+}
+
+static bool find_way(sm_pilot *pilot, departure start, sm_error *why)
 {
     if (!has_pose(pilot, why))
         return false;
     const sm_robot_state *robot = &pilot->robot;
-    const double now = now_of(pilot, robot);
-    sm_motion start = robot->motion;
-    if (sm_course_is_flown(pilot->course) && is_near_course(pilot, ON_COURSE))
-        sm_course_at(pilot->course, now, &start);
     sm_way way = {0};
     spheremap_use_frame(pilot->ways.client, robot->frame.text);
-    if (!sm_ways_find(&pilot->ways, &pilot->order, &start, now, &way, why)) {
+    if (!sm_ways_find(&pilot->ways, &pilot->order, &start.motion, start.time, &way, why)) {
+        /* The daemon's way to stop heeds what has just appeared, and may swerve. */
+        if (way.pieces.count && sm_norm(start.motion.velocity) > 0 &&
+            is_near_course(pilot, ASTRAY)) {
+            withdraw(pilot);
+            sm_course_set_trajectory(pilot->course, robot->frame.text,
+                                     sm_trajectory_of(&way.pieces), start.time,
+                                     now_of(pilot, robot));
+        }
         sm_way_free(&way);
         return false;
     }
     sm_way_free(&pilot->way);
     pilot->way = way;
-    if (way.pieces.count)
-        sm_course_set_trajectory(pilot->course, robot->frame.text, sm_trajectory_of(&way.pieces),
-                                 way.began, now_of(pilot, robot));
+    sm_course_set_trajectory(pilot->course, robot->frame.text, sm_trajectory_of(&way.pieces),
+                             start.time, now_of(pilot, robot));
     sm_course_set_path(pilot->course, robot->frame.text, sm_ros_now(pilot->clock), &way.points);
     pilot->retry_at = sm_now() + RETRY_PERIOD;
     say(pilot, SM_LEVEL_OK, way.status);
@@ -155,7 +171,7 @@ static void begin_order(sm_pilot *pilot, const message_in *post)
         if (!sm_course_at(pilot->course, 0, &unused) && has_pose(pilot, &why))
             hold_here(pilot);
         say(pilot, SM_LEVEL_OK, "stopped");
-    } else if (*why.text || !find_way(pilot, &why)) {
+    } else if (*why.text || !find_way(pilot, departure_now(pilot), &why)) {
         give_up_for_now(pilot, &why);
         if (pilot->order.kind == SM_ORDER_GOAL)
             pilot->order.kind = SM_ORDER_STOP;
@@ -167,7 +183,8 @@ static void watch(sm_pilot *pilot)
     const sm_way *way = &pilot->way;
     const sm_vec at = pilot->robot.motion.position;
     const double now = now_of(pilot, &pilot->robot);
-    const bool is_flown = sm_course_is_flown(pilot->course) && way->pieces.count;
+    const bool is_flown = sm_course_is_flown(pilot->course);
+    const bool is_on_course = is_near_course(pilot, ASTRAY);
     const bool is_over =
         !is_flown || now >= way->began + sm_trajectory_duration(sm_trajectory_of(&way->pieces));
     if (way->is_last && is_over && sm_distance(at, SM_LAST(way->points)) <= ARRIVED) {
@@ -177,19 +194,21 @@ static void watch(sm_pilot *pilot)
         return;
     }
     sm_error why;
-    if (has_pose(pilot, &why) && sm_ways_check(&pilot->ways, way, at, now, is_flown, &why)) {
+    if (has_pose(pilot, &why) && sm_ways_check(&pilot->ways, way, at, now, is_on_course, &why)) {
         /* If no new way is found, the old one is still safe, but not for a robot that is off it. */
-        const bool is_astray = is_flown && !is_near_course(pilot, ASTRAY);
-        if ((is_astray || !way->is_last) && sm_now() >= pilot->retry_at && !find_way(pilot, &why)) {
+        const bool is_astray = is_flown && !is_on_course;
+        if ((is_astray || !way->is_last) && sm_now() >= pilot->retry_at &&
+            !find_way(pilot, departure_now(pilot), &why)) {
             pilot->retry_at = sm_now() + RETRY_PERIOD;
-            if (is_astray || (is_flown && is_over))
+            if (is_astray || is_over || !way->points.count)
                 give_up_for_now(pilot, &why);
         }
         return;
     }
-    /* First of all, since a search for another way may be long. */
+    /* It brakes meanwhile, since a search for another way may be long. */
+    const departure start = departure_now(pilot);
     withdraw(pilot);
-    if (find_way(pilot, &why))
+    if (find_way(pilot, start, &why))
         sm_report_count(pilot->report, SM_COURSES_REPLACED);
     else
         give_up_for_now(pilot, &why);
@@ -204,7 +223,7 @@ static void step(sm_pilot *pilot, const sm_robot_state *robot, const message_in 
     sm_error why;
     if (is_elsewhere) {
         sm_course_forget(pilot->course);
-        withdraw(pilot);
+        clear_path(pilot);
         if (pilot->order.kind != SM_ORDER_STOP)
             say(pilot, SM_LEVEL_WARN, "stopped, since the clock went back or the frame changed");
         pilot->order.kind = SM_ORDER_STOP;
@@ -214,10 +233,11 @@ static void step(sm_pilot *pilot, const sm_robot_state *robot, const message_in 
     else if (pilot->way.points.count)
         watch(pilot);
     else if (pilot->order.kind != SM_ORDER_STOP && sm_now() >= pilot->retry_at &&
-             !find_way(pilot, &why))
+             !find_way(pilot, departure_now(pilot), &why))
         give_up_for_now(pilot, &why);
-    /* Someone else has taken the controls. The old setpoint would pull straight through rock. */
-    if (!pilot->way.points.count && !is_near_course(pilot, ASTRAY))
+    /* Someone else has the controls. The old setpoint would pull straight through rock. */
+    if ((!pilot->way.points.count || !sm_course_is_flown(pilot->course)) &&
+        !is_near_course(pilot, ASTRAY))
         sm_course_forget(pilot->course);
 }
 

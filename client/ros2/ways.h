@@ -23,6 +23,8 @@ typedef struct {
     sm_vecs points;
     sm_pieces pieces;
     double began;       /* on the poses' clock */
+    double proven_from; /* seconds into the trajectory */
+    bool is_traced;     /* the points are taken from the trajectory */
     bool has_escape;    /* the first leg is not proven */
     bool is_last;       /* the order is carried out at its end */
     const char *status; /* lasts for ever */
@@ -33,11 +35,12 @@ typedef struct {
     spheremap_client *client;
 } sm_ways;
 
-/* Fills an empty way that begins with this motion at this time. */
+/* Fills an empty way that begins with this motion at this time. If there is none, it may still
+ * be given the pieces of the best way to stop. */
 bool sm_ways_find(const sm_ways *ways, const sm_order *order, const sm_motion *start, double time,
                   sm_way *way, sm_error *why);
 
-/* For what is still ahead of the robot. If `is_flown`, that is the trajectory, else the path. */
+/* For what is still ahead of the robot. `is_flown` tells that it keeps to the trajectory. */
 bool sm_ways_check(const sm_ways *ways, const sm_way *way, sm_vec robot, double time, bool is_flown,
                    sm_error *why);
 

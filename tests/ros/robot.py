@@ -134,6 +134,7 @@ class Robot:
         for stamp, at, yaw in self.flown[::5] + self.flown[-1:]:
             path.poses.append(make.pose(stamp, (at, Rotation.from_euler("z", yaw))))
         self.drift = np.zeros(3)
+        self._report()
         self.peer.send("/spheremap/corrections", path)
 
     def trajectory(self):

@@ -123,3 +123,11 @@ def test_a_cloud_is_sent_with_its_stamp_intensities_times_and_the_pose_at_its_en
     assert (pose[0], sent["stamp"], sent["lidar"]) == (107, 107, "front")
     assert list(sent["intensities"]) == [1, 2, 3] and list(sent["times"]) == [0, 0.125, 0.25]
     assert (sent["later_by"], sent["later_pose"][0]) == (0.25, 107.25)
+
+
+def test_a_sweep_across_a_jump_of_the_pose_is_not_sent():
+    feeder = ros.Feeder(mock.Mock(frame_id="odom"))
+    for time, x in (6.9, 0), (7, 0.5), (7.1, 2):
+        feeder.transforms.add("odom", "lidar", time, np.array([x, 0, 0, 0, 0, 0, 1.0]), False)
+    with pytest.raises(ros.NoPoseError, match="jumped"):
+        feeder.insert_cloud(sweep(7, "time", "f4", [0, 0.05, 0.1]))

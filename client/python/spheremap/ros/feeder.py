@@ -18,6 +18,8 @@ from .incoming import frame_of, pose_of, stamp_of
 from .transforms import Transforms, is_world_frame
 
 _SENSOR = re.compile("lidar|laser|velodyne|ouster|livox|hesai|camera|sensor")
+# Metres a second, squared.
+_HARDEST_ACCELERATION = 40.0
 
 
 class Feeder:
@@ -186,11 +188,17 @@ class Feeder:
         if times is None or self._deskewed:
             return {}
         reach = float(times[np.argmax(abs(times))])
+        poses = []
         with contextlib.suppress(NoPoseError):
-            if time is not None and reach:
-                later = self._sensor(frame, time + reach)
-                return {"times": times, "later_pose": later, "later_by": reach}
-        return {"times": times}
+            for span in (0, reach, -reach):
+                poses += [self._sensor(frame, time + span)] if time is not None and reach else []
+        if len(poses) == 3:
+            # A loop closure moves the pose and not the robot, and would smear the sweep.
+            swerve = np.linalg.norm((poses[1] - 2 * poses[0] + poses[2])[:3])
+            if swerve > 0.1 + _HARDEST_ACCELERATION * reach**2:
+                raise NoPoseError("the robot's pose jumped during the sweep")
+        later = {"later_pose": poses[1], "later_by": reach} if len(poses) > 1 else {}
+        return {"times": times, **later}
 
     def insert_cloud(self, cloud: Any, *, lidar: str = "", wait: bool = False) -> Receipt:
         """A PointCloud2 or a Livox CustomMsg, with its stamp, times and intensities.

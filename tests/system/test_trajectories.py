@@ -3,11 +3,12 @@
 import csv
 import json
 import math
+import re
 
 import numpy as np
 import pytest
 import spheremap
-from harness import Daemon, run, run_json, xyz
+from harness import ROOT, Daemon, run, run_json, xyz
 from worlds import EAST, IN_THE_WALL, NEAR_THE_WALL, WEST
 
 LIMITS = {"max_speed": 3, "max_acceleration": 2}
@@ -96,6 +97,12 @@ def test_it_is_in_the_clients_frame(own):
     assert np.allclose(turned.positions, np.column_stack([y, 100 - x, z]), atol=1e-3)
     assert np.allclose(turned.yaws, there.sample(times).yaws - math.pi / 2, atol=1e-3)
     assert own.client.check_trajectory(here)
+
+
+def test_from_the_robot_it_starts_with_the_robots_yaw(own):
+    own.client.set_robot_pose((*WEST, 0, 0, math.sin(-1), math.cos(-1)), wait=True)
+    for flight in own.client.plan(None, EAST, **LIMITS).trajectory, own.client.plan_stop(**LIMITS):
+        assert flight.sample(0).yaws == pytest.approx(-2)
 
 
 @pytest.mark.parametrize("kind", ["path", "trajectory"])
@@ -208,3 +215,14 @@ def test_the_command_checks_stops_and_says_no(rooms_file, tmp_path):
         for words in ("--velocity", "1,0,0"), ("--trajectory", file), ("--max-speed", 3):
             refused = run("plan", *ENDS, *words, *where)
             assert refused.returncode == 2 and f"{words[0]} is for a trajectory" in refused.stderr
+
+
+def test_the_manuals_replan_joins_with_no_step(daemon):
+    page = (ROOT / "docs/trajectories.md").read_text()
+    first, again = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
+    names = {"np": np, "planner": daemon.client, "goal": EAST, "velocity": (0, 1, 0), "t": 2}
+    exec(first.replace("None", "(5, 3, 2.5)"), names)
+    old = names["flight"]
+    exec(again, names)
+    assert names["t"] == 0
+    assert all(map(np.allclose, old.sample(2), names["flight"].sample(0)))

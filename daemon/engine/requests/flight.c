@@ -106,6 +106,13 @@ bool sm_call_read_flight(sm_call *call, const pb_flight *given, sm_flight_reques
                distance, most);
 }
 
+void sm_call_face_as_robot(const sm_call *call, sm_flight_request *request)
+{
+    if (request->any_start_yaw)
+        request->start.yaw = call->view.intake.yaw;
+    request->any_start_yaw = false;
+}
+
 static void explain(const sm_call *call, const sm_flight *flight, const sm_flight_request *request,
                     sm_error *why)
 {
@@ -236,6 +243,8 @@ static void handle_plan_stop(sm_call *call)
         !(given->start ? sm_call_read_point(call, given->start, "the start", &start)
                        : sm_call_find_robot(call, &start)))
         return;
+    if (!given->start)
+        sm_call_face_as_robot(call, &request);
     request.costs = &costs;
     request.start.position = sm_call_to_grid(call, start);
     pb_trajectory *reply = sm_call_fly(call, &request, NULL, 0);

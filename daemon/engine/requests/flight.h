@@ -8,6 +8,9 @@
  * have been found. Refuses the call if `given` is NULL or makes no sense. */
 bool sm_call_read_flight(sm_call *call, const pb_flight *given, sm_flight_request *request);
 
+/* For a flight that starts where the robot is: it has the yaw of its pose, unless one was given. */
+void sm_call_face_as_robot(const sm_call *call, sm_flight_request *request);
+
 /* With a sentence, unless it follows its path and is proven throughout. */
 pb_trajectory *sm_report_flight(sm_call *call, const sm_flight *flight,
                                 const sm_flight_request *request);

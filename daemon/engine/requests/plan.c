@@ -175,6 +175,8 @@ static void add_trajectory(errand *work, const sm_vec *points, size_t count, pb_
 {
     if (!work->request->flight)
         return;
+    if (work->request->from_robot)
+        sm_call_face_as_robot(work->call, &work->flight);
     work->flight.costs = &work->costs;
     work->flight.may_escape = work->request->escape > 0;
     work->flight.start.position = sm_call_to_grid(work->call, work->start);

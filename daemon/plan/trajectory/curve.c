@@ -4,11 +4,14 @@
 
 #define ROUNDING (1 + 1e-9)
 #define FIRMER 4.0
+#define PACE_MARGIN 1.002
 /* From rest, a spline that passes its limits by no more than this is simply flown more slowly. */
 #define MOST_CHEAP_SLOWING 1.01
+#define MOST_MENDABLE_SLOWING 1.3
 
 enum {
     MAX_ROUNDS = 5,
+    MAX_YIELDING_ROUNDS = 3,
     MAX_DIVISIONS = 2,
 };
 
@@ -55,6 +58,12 @@ static double slowing_for(const sm_curver *curver, const sm_piece *piece, double
     return isfinite(peaks.speed) ? slowing : INFINITY;
 }
 
+static void hold_to_limits(sm_piece_state *piece, double slowing)
+{
+    piece->firmness.limits *= FIRMER * FIRMER;
+    piece->firmness.pace *= sm_min(slowing, MOST_CHEAP_SLOWING) * PACE_MARGIN;
+}
+
 /* Proves each piece, and firms up those that fail, with their neighbours. Gives the slowing that
  * the whole spline needs, and notes its tight places. */
 static double judge(sm_curver *curver, sm_leniency leniency)
@@ -75,14 +84,17 @@ static double judge(sm_curver *curver, sm_leniency leniency)
         sm_piece_state *state = &optimiser->pieces.items[i];
         if (is_tight) {
             SM_PUSH(curver->tight_places, sm_piece_at(&piece, piece.duration / 2).position);
-            state->firmness.walls *= FIRMER;
+            state->firmness.walls *= state->contacts || !proof.is_in_band ? FIRMER : 1;
+            const double needed =
+                length < leniency.length ? leniency.clearance : curver->problem.costs.r_min;
+            for (size_t near = i - (i > 0); near <= i + 1 && near < optimiser->pieces.count; near++)
+                sm_optimiser_look_closely(optimiser, near, needed);
         }
-        if (slowing > ROUNDING) {
-            state->firmness.limits *= FIRMER * FIRMER;
-            if (i > 0)
-                state[-1].firmness.limits =
-                    sm_max(state[-1].firmness.limits, state->firmness.limits / FIRMER);
-        }
+        if (slowing > ROUNDING)
+            hold_to_limits(state, slowing);
+        if (slowing > ROUNDING && i > 0 &&
+            state[-1].firmness.limits < state->firmness.limits / FIRMER)
+            hold_to_limits(state - 1, 1);
         most_slowing = sm_max(most_slowing, slowing);
         time += piece.duration;
         length += proof.length;
@@ -101,6 +113,15 @@ static bool refine(sm_curver *curver, sm_leniency leniency)
          round++) {
         if (!curver->tight_places.count && slowing <= (can_slow ? MOST_CHEAP_SLOWING : ROUNDING))
             break;
+        sm_optimise_again(optimiser);
+        slowing = judge(curver, leniency);
+    }
+    /* Where the two cannot both be kept, the walls yield: no robot can pass its limits. */
+    for (int round = 0; round < MAX_YIELDING_ROUNDS && !can_slow && slowing > ROUNDING &&
+                        slowing < MOST_MENDABLE_SLOWING;
+         round++) {
+        SM_EACH (piece, optimiser->pieces)
+            piece->firmness.walls /= FIRMER * FIRMER;
         sm_optimise_again(optimiser);
         slowing = judge(curver, leniency);
     }

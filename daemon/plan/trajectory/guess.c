@@ -100,8 +100,13 @@ static sm_vec position_at(const sm_station *station, double time)
                    share * 2 * mean_speed / (station->speed + station[1].speed));
 }
 
-static void place_knots(const sm_stations *stations, const sm_limits *limits, sm_spline *spline)
+static void place_knots(const sm_stations *stations, const sm_flight_problem *problem,
+                        sm_spline *spline)
 {
+    const sm_limits *limits = &problem->limits;
+    /* A piece's tightest place limits all its speed. */
+    const double clearances =
+        sm_slows_when_tight(limits, &problem->costs) ? PIECE_LENGTH / 2 : PIECE_LENGTH;
     const double end = SM_LAST(*stations).time;
     const double at_an_end = sm_max(0.05, limits->acceleration / limits->jerk);
     const sm_station *station = stations->items;
@@ -116,7 +121,7 @@ static void place_knots(const sm_stations *stations, const sm_limits *limits, sm
             clearance = sm_min(clearance, ahead->clearance);
             speed = sm_max(speed, ahead->speed);
         }
-        const double length = PIECE_LENGTH * clearance;
+        const double length = clearances * clearance;
         speed =
             sm_max(speed, sm_min(SPEED_SHARE * limits->speed, sqrt(limits->acceleration * length)));
         const double graded = at_an_end + GROWTH * sm_min(time, (end - time) / (1 + GROWTH));
@@ -134,7 +139,7 @@ void sm_guess_along(sm_stations *stations, const sm_flight_problem *problem, con
 {
     const double spacing = place_stations(stations, problem, points, count);
     time_stations(stations, problem, spacing, sm_norm(start->velocity));
-    place_knots(stations, &problem->limits, spline);
+    place_knots(stations, problem, spline);
     spline->start = *start;
     spline->has_free_end = false;
     /* A control point lies near the curve at the mean of its three times. */

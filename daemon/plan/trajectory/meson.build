@@ -1,8 +1,10 @@
 trajectory_sources = files(
+  'contacts.c',
   'curve.c',
   'generator.c',
   'guess.c',
   'newton.c',
+  'objective.c',
   'optimiser.c',
   'progress.c',
   'proof.c',

@@ -7,13 +7,6 @@ static sm_vec times(const sm_stiffness *m, sm_vec a)
                     m->xz * a.x + m->yz * a.y + m->zz * a.z};
 }
 
-static void add_scaled(sm_stiffness *sum, const sm_stiffness *m, double factor)
-{
-    *sum = (sm_stiffness){sum->xx + factor * m->xx, sum->yy + factor * m->yy,
-                          sum->zz + factor * m->zz, sum->xy + factor * m->xy,
-                          sum->xz + factor * m->xz, sum->yz + factor * m->yz};
-}
-
 /* As Gauss's method does, this leaves out the form's own second derivatives. */
 void sm_equations_add(sm_piece_equations *restrict equations, const sm_form *restrict form,
                       sm_vec slope, const sm_stiffness *restrict stiffness)
@@ -31,7 +24,7 @@ void sm_equations_add(sm_piece_equations *restrict equations, const sm_form *res
             continue;
         equations->control_slope[i] = sm_add(equations->control_slope[i], sm_scale(slope, weight));
         for (int j = i; j < SM_PIECE_CONTROLS; j++)
-            add_scaled(&equations->controls[i][j], stiffness, weight * form->by_control[j]);
+            sm_stiffness_add(&equations->controls[i][j], stiffness, weight * form->by_control[j]);
         for (int j = 0; j < SM_PIECE_SPANS; j++)
             equations->mixed[i][j] = sm_add(equations->mixed[i][j], sm_scale(pushed[j], weight));
     }

@@ -24,6 +24,13 @@ static inline sm_stiffness sm_stiffness_about(sm_vec unit, double along, double 
                           more.x * unit.z,          more.y * unit.z};
 }
 
+static inline void sm_stiffness_add(sm_stiffness *sum, const sm_stiffness *m, double factor)
+{
+    *sum = (sm_stiffness){sum->xx + factor * m->xx, sum->yy + factor * m->yy,
+                          sum->zz + factor * m->zz, sum->xy + factor * m->xy,
+                          sum->xz + factor * m->xz, sum->yz + factor * m->yz};
+}
+
 /* What one piece adds. All zeroes is nothing. */
 typedef struct {
     sm_vec control_slope[SM_PIECE_CONTROLS];

@@ -27,6 +27,13 @@ def whole(value: int, name: str, bits: int = 64) -> int:
     return value
 
 
+def number(value: ArrayLike, name: str) -> float:
+    array = floats(value, name)
+    if array.size != 1:
+        raise InvalidRequestError(f"{name} must be one number; its shape is {array.shape}")
+    return float(array.item())
+
+
 def point(value: ArrayLike, name: str) -> pb.Point:
     array = floats(value, name)
     if array.size != 3:
@@ -60,12 +67,14 @@ def costs(r_min: float | None, d_max: float | None, xi: float | None) -> pb.Cost
 def flight(**fields: Any) -> pb.Flight | None:
     """From the fields of a Flight that are not None, if there are any."""
     given = {name: value for name, value in fields.items() if value is not None}
-    for name in given.keys() & {"velocity", "acceleration"}:
-        given[name] = point(given[name], f"the {name}")
-    try:
-        return pb.Flight(**given) if given else None
-    except (TypeError, ValueError) as error:
-        raise InvalidRequestError(f"the limits and motion {given} are wrong: {error}") from None
+    for name in given.keys() - pb.Flight.DESCRIPTOR.fields_by_name.keys():
+        raise TypeError(f"a flight has no option `{name}`")
+    for name, value in given.items():
+        if name in ("velocity", "acceleration"):
+            given[name] = point(value, f"the {name}")
+        else:
+            given[name] = bool(value) if name == "keep_yaw" else number(value, name)
+    return pb.Flight(**given) if given else None
 
 
 def _quaternion(matrix: Floats, name: str) -> Floats:

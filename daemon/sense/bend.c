@@ -74,6 +74,7 @@ static void move_robot(sm_intake *intake, const sm_pose *shift)
     intake->state.yaw = atan2(ahead.y, ahead.x);
     intake->robot.position = sm_pose_apply(shift, intake->robot.position);
     sm_dust_forget_returns(intake->evidence.dust);
+    sm_shadows_clear(&intake->evidence.shadows, &intake->sensed);
 }
 
 static void move_coverage(sm_intake *intake, const sm_voxels *viewed, sm_mapper *mapper)

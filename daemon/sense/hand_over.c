@@ -42,10 +42,12 @@ static sm_voxel_block with_assumptions(const sm_intake *intake, uint32_t number,
     sm_gaps_fill(&sensed->voxels, place,
                  sm_intake_gap_voxels(&intake->settings, sensed->voxels.resolution), &block);
     sm_takeoff_overlay(&intake->robot.takeoff, place, &block);
+    sm_shadows_overlay(&intake->evidence.shadows, place, &block);
     *assumed = block.free;
     sm_bits_remove(assumed, &sm_sensed_block(sensed, number)->free);
     if (sensed->assumed.items[number])
         sm_bits_add(assumed, sensed->assumed.items[number]);
+    sm_bits_keep(assumed, &block.free);
     return block;
 }
 

@@ -178,8 +178,10 @@ void sm_intake_patch(sm_intake *intake, const sm_patch *patch, const sm_pose *po
     intake->state.scans++;
     if (keeps)
         sm_robot_sweep(robot, robot->flown.points.count - 1, NULL, &intake->sensed);
-    if (!keep_body)
+    if (!keep_body) {
         sm_takeoff_retract(&intake->robot.takeoff, &intake->sensed);
+        sm_shadows_clear(&intake->evidence.shadows, &intake->sensed);
+    }
     assume_free(intake, &granted);
 }
 

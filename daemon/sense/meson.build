@@ -8,6 +8,7 @@ sense_sources = files(
   'evidence/log_odds.c',
   'evidence/neighbours.c',
   'evidence/rays.c',
+  'evidence/shadows.c',
   'evidence/tracer.c',
   'gaps.c',
   'hand_over.c',

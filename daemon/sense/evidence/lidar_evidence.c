@@ -9,6 +9,9 @@
 /* Voxels. A return from the middle of a voxel always marks that voxel. */
 #define MOST_NOISE 0.4
 
+/* Metres: a little more than a person is wide. */
+#define NEWCOMER_DEPTH 0.6
+
 struct sm_suspect_ray {
     sm_scan_ray *ray;
     bool was_free;
@@ -31,6 +34,7 @@ void sm_lidar_evidence_init(sm_lidar_evidence *evidence, double range_noise)
 void sm_lidar_evidence_free(sm_lidar_evidence *evidence)
 {
     sm_dust_destroy(evidence->dust);
+    sm_shadows_free(&evidence->shadows);
     SM_FREE(evidence->suspects);
     SM_FREE(evidence->suspect_rays);
 }
@@ -67,30 +71,28 @@ static sm_spot *add_return(insertion *in, sm_vec at)
     return spot;
 }
 
-static bool is_open_space(insertion *in, sm_cell voxel)
-{
-    const sm_voxel_state state = sm_finder_state(&in->finder, voxel);
-    return state == SM_FREE ||
-           (state == SM_OCCUPIED && is_skin(in, in->finder.number, sm_block_slot(voxel)));
-}
-
 /* A voxel in front of a wall has open space round it, along the wall: on both sides one way, and on
- * one at least the other way, in a corner. One that lies in the wall, beside the other, has not. */
+ * one at least the other way, in a corner. One that lies in the wall, beside the other, has the
+ * wall on both sides, or unknown rock on one. */
 static bool lies_in_front(insertion *in, sm_cell voxel, sm_cell wall)
 {
     const sm_cell sides[] = {
         {voxel.x == wall.x, 0, 0}, {0, voxel.y == wall.y, 0}, {0, 0, voxel.z == wall.z}};
-    int most_open = 0;
+    bool has_open_way = false;
     for (size_t i = 0; i < SM_COUNT(sides); i++) {
         if (sm_cell_equal(sides[i], (sm_cell){0, 0, 0}))
             continue;
-        const int open = is_open_space(in, sm_cell_add(voxel, sides[i])) +
-                         is_open_space(in, sm_cell_sub(voxel, sides[i]));
-        if (open == 0)
-            return false;
-        most_open = sm_max_int(most_open, open);
+        const sm_cell pair[] = {sm_cell_add(voxel, sides[i]), sm_cell_sub(voxel, sides[i])};
+        int firm = 0;
+        for (int k = 0; k < 2; k++) {
+            const sm_voxel_state state = sm_finder_state(&in->finder, pair[k]);
+            firm += state == SM_OCCUPIED && !is_skin(in, in->finder.number, sm_block_slot(pair[k]));
+            if (state == SM_UNKNOWN || firm == 2)
+                return false;
+        }
+        has_open_way |= firm == 0;
     }
-    return most_open == 2;
+    return has_open_way;
 }
 
 /* Looks along the ray, from its end by `span`, for a point in a firm voxel that it lies before. */
@@ -144,7 +146,8 @@ static bool explain(insertion *in, sm_scan_ray *ray, uint32_t block)
     } else if (is_occupied) {
         if (is_thin && !is_shallow(in, ray, noise))
             set_skin(in, block, slot, false);
-        add_return(in, ray->end);
+        if (add_return(in, ray->end)->is_newcomer)
+            sm_shadows_cast(&in->evidence->shadows, in->rays, ray);
     } else if (find_firm(in, ray->end, sm_scale(noise, -1), &wall)) {
         add_return(in, wall);
     } else {
@@ -210,6 +213,19 @@ static void describe_suspects(insertion *in)
     }
 }
 
+/* Behind a wall lies unknown rock. Behind a person lies free space, or his own trail. */
+static bool stands_free(insertion *in, const sm_scan_ray *ray, sm_vec direction)
+{
+    const sm_cell behind = sm_cell_at(
+        sm_add(ray->end, sm_scale(direction, NEWCOMER_DEPTH / in->sensed->voxels.resolution)));
+    const sm_voxel_state state = sm_finder_state(&in->finder, behind);
+    if (state != SM_OCCUPIED)
+        return state == SM_FREE;
+    const sm_spot *spot = sm_spots_find(&sm_sensed_memory(in->sensed, in->finder.number)->spots,
+                                        sm_block_slot(behind));
+    return spot && spot->is_newcomer;
+}
+
 /* False if it is dust. */
 static bool admit(insertion *in, const struct sm_suspect_ray *from, const sm_suspect *suspect)
 {
@@ -230,8 +246,12 @@ static bool admit(insertion *in, const struct sm_suspect_ray *from, const sm_sus
     }
     sm_spot *spot = add_return(in, ray->end);
     /* What stands where space was free has moved there, and will most likely move on. */
-    if (is_first)
+    if (is_first) {
         spot->is_broad = from->was_free && sm_dust_is_broad(in->evidence->dust, suspect, direction);
+        spot->is_newcomer = from->was_free && stands_free(in, ray, direction);
+    }
+    if (spot->is_newcomer)
+        sm_shadows_cast(&in->evidence->shadows, in->rays, ray);
     return true;
 }
 
@@ -252,5 +272,6 @@ size_t sm_lidar_evidence_insert(sm_lidar_evidence *evidence, sm_rays *rays, sm_s
             evidence->suspect_rays.items[i].ray->kind = SM_RAY_SPECK;
             specks++;
         }
+    sm_shadows_settle(&evidence->shadows, seen, sensed);
     return specks;
 }

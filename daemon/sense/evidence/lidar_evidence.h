@@ -3,11 +3,13 @@
 #pragma once
 
 #include "daemon/sense/evidence/dust.h"
+#include "daemon/sense/evidence/shadows.h"
 #include "daemon/sense/evidence/tracer.h"
 
 typedef struct {
     double noise; /* how far a return may lie from what it hit, in voxels */
     sm_dust *dust;
+    sm_shadows shadows;
     /* Of the scan at hand. */
     sm_suspects suspects;
     SM_ARRAY(struct sm_suspect_ray) suspect_rays;

@@ -40,19 +40,15 @@ static float least_strong_intensity(const sm_scan *scan)
 }
 
 /* From the scan itself, since a lidar need not be described. */
-static double solid_angle(const sm_scan *scan)
+static double solid_angle(const sm_rays *rays, const sm_scan *scan)
 {
-    double lowest = 1;
-    double highest = -1;
     unsigned sectors = 0;
     for (size_t i = 0; i < SAMPLES && scan->points.count; i++) {
         const sm_vec at = sm_scan_point_at(sample(scan, scan->points.count, i));
-        lowest = sm_min(lowest, at.z / sm_norm(at));
-        highest = sm_max(highest, at.z / sm_norm(at));
         sectors |= 1U << (int)((atan2(at.y, at.x) / (2 * M_PI) + 1) * SECTORS) % SECTORS;
     }
-    return sm_max(highest - lowest, 0.1) * sm_max(__builtin_popcount(sectors), 1) * 2 * M_PI /
-           SECTORS;
+    return sm_max(rays->highest - rays->lowest, 0.1) * sm_max(__builtin_popcount(sectors), 1) * 2 *
+           M_PI / SECTORS;
 }
 
 static axes place_instant(sm_rays *rays, int instant, const sm_pose *pose, double voxel)
@@ -84,6 +80,9 @@ void sm_rays_lay(sm_rays *rays, const sm_scan *scan, const sm_pose *sensor, cons
     const double range = sm_min(scan->max_range / voxel, SM_MAX_RAY);
     const double ticks_a_second = tick > 0 ? 1 / tick : 0;
     const float least_strong = least_strong_intensity(scan);
+    rays->up = sm_rotate(sensor->rotation, (sm_vec){0, 0, 1});
+    rays->lowest = 1;
+    rays->highest = -1;
     SM_RESIZE(rays->rays, scan->points.count);
     for (size_t i = 0; i < scan->points.count; i++) {
         const sm_scan_point *point = &scan->points.items[i];
@@ -92,6 +91,9 @@ void sm_rays_lay(sm_rays *rays, const sm_scan *scan, const sm_pose *sensor, cons
         sm_vec span = sm_add(sm_scale(to->x, point->x),
                              sm_add(sm_scale(to->y, point->y), sm_scale(to->z, point->z)));
         double length = sm_norm(span);
+        const double sine = point->z / (length * voxel);
+        rays->lowest = sm_min(rays->lowest, sine);
+        rays->highest = sm_max(rays->highest, sine);
         sm_ray_kind kind = i < scan->masked_count ? SM_RAY_MASKED : SM_RAY_RETURN;
         kind = i >= scan->hit_count || length > range ? SM_RAY_OPEN : kind;
         if (length > range) {
@@ -105,5 +107,5 @@ void sm_rays_lay(sm_rays *rays, const sm_scan *scan, const sm_pose *sensor, cons
         const sm_cell cell = sm_cell_at(end);
         rays->bounds = sm_box_union(rays->bounds, (sm_box){cell, cell});
     }
-    rays->rays_per_steradian = (double)scan->points.count / solid_angle(scan);
+    rays->rays_per_steradian = (double)scan->points.count / solid_angle(rays, scan);
 }

@@ -29,7 +29,9 @@ typedef struct {
 typedef struct {
     SM_ARRAY(sm_scan_ray) rays;
     sm_vec origins[SM_SWEEP_INSTANTS];
-    sm_box bounds; /* of the origins and ends */
+    sm_box bounds;          /* of the origins and ends */
+    sm_vec up;              /* the sensor's z axis */
+    double lowest, highest; /* the sines of the rays' elevations about it */
     double rays_per_steradian;
 } sm_rays;
 

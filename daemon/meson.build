@@ -1,6 +1,7 @@
 subdir('kernels')
 subdir('map')
 subdir('sense')
+subdir('interior')
 subdir('plan')
 subdir('plan/trajectory')
 subdir('explore')
@@ -12,7 +13,7 @@ core = declare_dependency(
   dependencies: common,
   link_with: static_library(
     'core',
-    kernel_sources + map_sources + sense_sources + plan_sources + trajectory_sources + explore_sources,
+    kernel_sources + map_sources + sense_sources + interior_sources + plan_sources + trajectory_sources + explore_sources,
     dependencies: [common, zstd],
     link_with: vector_kernels,
     gnu_symbol_visibility: 'hidden',

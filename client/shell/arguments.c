@@ -19,12 +19,16 @@ const sm_option sm_connection_options[] = {
 
 const sm_option sm_map_options[] = {
     {"map", "FILE", SM_OPTION_TEXT, AT(map),
-     .help = "start a private daemon with this OctoMap or cloud"},
+     .help = "start a private daemon with this OctoMap, cloud or mesh"},
     {"resolution", "M", SM_OPTION_NUMBER, AT(map_resolution),
      "the voxels of a cloud given to --map (default 0.2)",
      .number = {NAN, SM_MIN_RESOLUTION, SM_MAX_RESOLUTION}},
+    {"inside", "X,Y,Z", SM_OPTION_POINTS, AT(inside),
+     .help = "a place in the open, from which to work out what is open in a --map of surfaces"},
+    {"inside-track", "FILE", SM_OPTION_TEXT, AT(inside_track),
+     .help = "the same from the scanner's own poses or positions"},
     {"unknown-is-free", NULL, SM_OPTION_SWITCH, AT(unknown_is_free),
-     .help = "take unknown space inside the bounds of --map as free"},
+     .help = "take unknown space inside the bounds of --map as free, rock and all"},
     {0},
 };
 

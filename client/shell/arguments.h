@@ -12,7 +12,8 @@ typedef struct {
     const char *connect, *key, *daemon_key, *frame_id;
     double timeout;
 
-    const char *map;
+    const char *map, *inside_track;
+    sm_vecs inside;
     double map_resolution;
     bool unknown_is_free;
 

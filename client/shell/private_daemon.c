@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
+#include <poll.h>
 #include <signal.h>
 #include <spawn.h>
 #include <sys/wait.h>
@@ -125,6 +126,15 @@ bool sm_private_daemon_has_ended(sm_private_daemon *daemon, sm_error *error)
         sm_error_set(error, "the private daemon ended: %s",
                      WIFSIGNALED(status) ? strsignal(WTERMSIG(status)) : "it gave no reason");
     return true;
+}
+
+void sm_private_daemon_relay_log(const sm_private_daemon *daemon)
+{
+    char lines[4096];
+    struct pollfd log = {daemon->log, POLLIN, 0};
+    const ssize_t size = poll(&log, 1, 0) > 0 ? read(daemon->log, lines, sizeof lines) : 0;
+    if (size > 0)
+        fwrite(lines, 1, (size_t)size, stderr);
 }
 
 void sm_private_daemon_stop(sm_private_daemon *daemon)

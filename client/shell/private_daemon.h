@@ -24,4 +24,7 @@ bool sm_private_daemon_start(sm_private_daemon *daemon, const sm_texts *flags, s
 /* True, with its last words, if the daemon has ended by itself. */
 bool sm_private_daemon_has_ended(sm_private_daemon *daemon, sm_error *error);
 
+/* Copies what it has logged so far to our standard error. */
+void sm_private_daemon_relay_log(const sm_private_daemon *daemon);
+
 void sm_private_daemon_stop(sm_private_daemon *daemon);

@@ -53,6 +53,8 @@ static sm_exit wait_for_map(sm_session *session)
     const sm_exit status = poll_until_ready(session, &bar);
     spheremap_set_timeouts(session->client, CONNECT_TIMEOUT, session->arguments->timeout);
     sm_progress_end(&bar);
+    if (session->daemon.pid)
+        sm_private_daemon_relay_log(&session->daemon);
     return status;
 }
 
@@ -90,10 +92,21 @@ sm_exit sm_session_start_daemon_with(sm_session *session, const sm_texts *more)
     }
     if (arguments->unknown_is_free)
         SM_PUSH(flags, "--unknown-is-free");
+    char(*points)[96] = sm_alloc(arguments->inside.count + 1, sizeof *points);
+    for (size_t i = 0; i < arguments->inside.count; i++) {
+        const sm_vec at = arguments->inside.items[i];
+        snprintf(points[i], sizeof points[i], "--inside=%.17g,%.17g,%.17g", at.x, at.y, at.z);
+        SM_PUSH(flags, points[i]);
+    }
+    if (arguments->inside_track) {
+        SM_PUSH(flags, "--inside-track");
+        SM_PUSH(flags, arguments->inside_track);
+    }
     SM_EACH (flag, *more)
         SM_PUSH(flags, *flag);
     const bool started = sm_private_daemon_start(&session->daemon, &flags, session->error);
     SM_FREE(flags);
+    free(points);
     if (!started)
         return SM_EXIT_NO_DAEMON;
     const sm_exit status = connect_to(session, session->daemon.endpoint);
@@ -115,9 +128,11 @@ sm_exit sm_session_connect(sm_session *session)
     const sm_arguments *arguments = session->arguments;
     if (arguments->connect && arguments->map)
         return SM_BAD_INPUT(session, "give --connect or --map, not both");
-    if (!arguments->map && (arguments->unknown_is_free || !isnan(arguments->map_resolution)))
-        return SM_BAD_INPUT(session, "--resolution and --unknown-is-free go with --map; a running "
-                                     "daemon takes them when it starts");
+    if (!arguments->map && (arguments->unknown_is_free || arguments->inside.count ||
+                            arguments->inside_track || !isnan(arguments->map_resolution)))
+        return SM_BAD_INPUT(session,
+                            "--resolution, --inside and --unknown-is-free go with --map; a running "
+                            "daemon takes them when it starts");
     return arguments->map ? sm_session_start_daemon(session, arguments->map)
                           : connect_to(session, arguments->connect);
 }
@@ -162,7 +177,7 @@ sm_exit sm_session_report(sm_session *session, spheremap_result result,
 
 sm_exit sm_session_check_output(sm_session *session, const char *path, const char *input)
 {
-    const char *const inputs[] = {session->arguments->map, input};
+    const char *const inputs[] = {session->arguments->map, session->arguments->inside_track, input};
     for (size_t i = 0; i < SM_COUNT(inputs); i++)
         if (inputs[i] && sm_file_is_same(path, inputs[i]))
             return SM_BAD_INPUT(session, "%s is an input of this command; choose another name",

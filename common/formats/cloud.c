@@ -138,6 +138,7 @@ void sm_cloud_clear(sm_cloud *cloud)
 {
     cloud->points.count = cloud->intensities.count = cloud->times.count = cloud->corners.count = 0;
     cloud->viewpoint = SM_IDENTITY;
+    cloud->unnamed_columns = 0;
     cloud->is_organised = cloud->is_single = false;
 }
 

@@ -19,6 +19,7 @@ typedef struct {
     SM_ARRAY(double) times;     /* by point, in seconds on the file's own clock; or empty */
     SM_ARRAY(uint32_t) corners; /* of a mesh: three points for each triangle */
     sm_pose viewpoint;          /* the sensor, in the file's frame */
+    size_t unnamed_columns;     /* of text that has no header; otherwise 0 */
     bool is_organised;          /* a point for each pixel, so that misses have one too */
     bool is_single;             /* the file says that its coordinates are 4-byte floats */
 } sm_cloud;

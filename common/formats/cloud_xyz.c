@@ -20,6 +20,7 @@ bool sm_xyz_parse(sm_cursor file, sm_cloud *cloud, sm_error *error)
     sm_table table;
     if (!sm_table_open(&table, file.at, &form, error) && !table.first_count)
         sm_error_prefix(error, NOT_A_CLOUD);
+    cloud->unnamed_columns = table.is_by_name ? 0 : table.first_count;
     while (sm_table_next(&table)) {
         unsigned present = 0;
         for (int field = SM_FIELD_INTENSITY; field < SM_FIELD_OTHER; field++)

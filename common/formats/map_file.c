@@ -1,5 +1,7 @@
 #include "common/formats/map_file.h"
 
+#include <assert.h>
+
 #include "common/formats/cloud_file.h"
 #include "common/formats/octomap.h"
 
@@ -47,8 +49,10 @@ static sm_vec sides_of(sm_box box)
     return sm_cell_corner(sm_cell_add(sm_cell_sub(box.high, box.low), (sm_cell){1, 1, 1}));
 }
 
-bool sm_map_free_unknown(sm_voxels *voxels, sm_error *error)
+bool sm_map_free_unknown(sm_voxels *voxels, sm_voxels *assumed, sm_error *error)
 {
+    assert(!assumed->blocks.count);
+    assumed->resolution = voxels->resolution;
     const sm_box bounds = known_bounds(voxels);
     if (sm_box_is_empty(bounds))
         return true;
@@ -63,9 +67,12 @@ bool sm_map_free_unknown(sm_voxels *voxels, sm_error *error)
                        metres.x, metres.y, metres.z, blocks.x * blocks.y * blocks.z, SM_MAX_BLOCKS);
     SM_EACH_IN_BOX (place, places) {
         sm_voxel_block *block = sm_voxels_edit(voxels, place);
-        sm_block_bits_fill(&block->free, sm_box_overlap(bounds, sm_block_box(place)));
-        for (int row = 0; row < SM_BLOCK_ROWS; row++)
-            block->free.rows[row] &= (uint16_t)~block->occupied.rows[row];
+        sm_block_bits *fresh = &sm_voxels_edit(assumed, place)->free;
+        sm_block_bits_fill(fresh, sm_box_overlap(bounds, sm_block_box(place)));
+        for (int row = 0; row < SM_BLOCK_ROWS; row++) {
+            fresh->rows[row] &= (uint16_t) ~(block->occupied.rows[row] | block->free.rows[row]);
+            block->free.rows[row] |= fresh->rows[row];
+        }
     }
     return true;
 }

@@ -20,6 +20,6 @@ bool sm_map_file_read(const char *path, double resolution, sm_map_file *map, sm_
 /* Every voxel that holds a point, or that a triangle touches, is occupied. The rest is unknown. */
 bool sm_map_from_cloud(const sm_cloud *cloud, double resolution, sm_map_file *map, sm_error *error);
 
-/* Frees what is unknown inside the least box round all that is known. Changes nothing, and fails,
- * if that would pass the limit on blocks. */
-bool sm_map_free_unknown(sm_voxels *voxels, sm_error *error);
+/* Frees what is unknown inside the least box round all that is known, and frees the same voxels in
+ * an empty `assumed`. Changes nothing, and fails, if that would pass the limit on blocks. */
+bool sm_map_free_unknown(sm_voxels *voxels, sm_voxels *assumed, sm_error *error);

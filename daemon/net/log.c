@@ -67,11 +67,11 @@ static bool is_journal(void)
     return strcmp(named, ours) == 0;
 }
 
-__attribute__((format(printf, 2, 0))) static void write_line(int level, const char *format,
-                                                             va_list arguments)
+__attribute__((format(printf, 3, 0))) static void write_line(int level, bool is_urgent,
+                                                             const char *format, va_list arguments)
 {
     unsigned long skipped = 0;
-    if ((log_state.quiet && level > LOG_ERR) || !is_allowed(format, &skipped))
+    if ((log_state.quiet && !is_urgent) || !is_allowed(format, &skipped))
         return;
     char line[1024];
     char prefix[16] = "spheremapd: ";
@@ -85,15 +85,16 @@ __attribute__((format(printf, 2, 0))) static void write_line(int level, const ch
     fprintf(stderr, "%s%s%s\n", prefix, line, suffix);
 }
 
-#define DEFINE_LOGGER(name, level)                                                                 \
+#define DEFINE_LOGGER(name, level, is_urgent)                                                      \
     void name(const char *format, ...)                                                             \
     {                                                                                              \
         va_list arguments;                                                                         \
         va_start(arguments, format);                                                               \
-        write_line(level, format, arguments);                                                      \
+        write_line(level, is_urgent, format, arguments);                                           \
         va_end(arguments);                                                                         \
     }
 
-DEFINE_LOGGER(sm_log, LOG_INFO)
-DEFINE_LOGGER(sm_log_warning, LOG_WARNING)
-DEFINE_LOGGER(sm_log_error, LOG_ERR)
+DEFINE_LOGGER(sm_log, LOG_INFO, false)
+DEFINE_LOGGER(sm_log_warning, LOG_WARNING, false)
+DEFINE_LOGGER(sm_log_caution, LOG_WARNING, true)
+DEFINE_LOGGER(sm_log_error, LOG_ERR, true)

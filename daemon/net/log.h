@@ -10,5 +10,8 @@ void sm_log(const char *format, ...) SM_LOG_FORMAT;
 void sm_log_warning(const char *format, ...) SM_LOG_FORMAT;
 void sm_log_error(const char *format, ...) SM_LOG_FORMAT;
 
-/* When quiet, only errors are logged. */
+/* A warning that the map which the user gave is not to be trusted everywhere. */
+void sm_log_caution(const char *format, ...) SM_LOG_FORMAT;
+
+/* When quiet, only errors and cautions are logged. */
 void sm_log_set_quiet(bool quiet);

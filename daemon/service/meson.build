@@ -10,6 +10,7 @@ service = declare_dependency(
     'job.c',
     'listening.c',
     'mapper_thread.c',
+    'open_space.c',
     'radio_thread.c',
     'service.c',
     'settings.c',

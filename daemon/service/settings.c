@@ -23,9 +23,13 @@ static const sm_option options[] = {
     {"config", "FILE", SM_OPTION_TEXT, AT(config_file),
      "an INI file of settings, which flags overrule", .groups = SM_FLAG_ONLY},
     {"map", "FILE", SM_OPTION_TEXT, AT(map_file),
-     .help = "a map to start from: an OctoMap, or a PCD, PLY or xyz cloud"},
+     .help = "a map to start from: an OctoMap, a point cloud or a mesh"},
+    {"inside", "X,Y,Z", SM_OPTION_POINTS, AT(inside),
+     .help = "a place in the open, from which to work out what is open in a --map of surfaces"},
+    {"inside-track", "FILE", SM_OPTION_TEXT, AT(inside_track),
+     .help = "the same from the scanner's own poses or positions"},
     {"unknown-is-free", NULL, SM_OPTION_SWITCH, AT(unknown_is_free),
-     .help = "take unknown space inside the bounds of --map as free"},
+     .help = "take unknown space inside the bounds of --map as free, rock and all"},
     {"state-dir", "DIR", SM_OPTION_TEXT, AT(state_dir),
      .help = "where the mission is kept, and resumed from"},
     {"new-mission", NULL, SM_OPTION_SWITCH, AT(new_mission),
@@ -125,7 +129,8 @@ static const sm_option options[] = {
      "drop rays that end this near a teammate; 0 is off", .number = {0, 0, 10}},
     {"exit-on-eof", NULL, SM_OPTION_SWITCH, AT(exit_on_eof),
      .help = "stop when the pipe on standard input closes", .groups = SM_FLAG_ONLY},
-    {"quiet", NULL, SM_OPTION_SWITCH, AT(quiet), .help = "log only errors", .groups = RELOADS},
+    {"quiet", NULL, SM_OPTION_SWITCH, AT(quiet), .help = "log only errors, and doubts about --map",
+     .groups = RELOADS},
     {"check-config", NULL, SM_OPTION_SWITCH, AT(check_config),
      "check the settings and the files that they name, and stop", .groups = SM_FLAG_ONLY},
     {"sample-config", NULL, SM_OPTION_SWITCH, AT(sample_config),
@@ -209,6 +214,10 @@ static bool complete(sm_settings *settings, sm_error *error)
                        settings->engine.min_range, settings->engine.max_range);
     if (settings->origin.count > (settings->map_file ? 1 : 0))
         return SM_FAIL(error, "--origin takes one point, and goes with --map");
+    if ((settings->inside.count || settings->inside_track) &&
+        (!settings->map_file || settings->unknown_is_free))
+        return SM_FAIL(error, "--inside and --inside-track go with --map, and not with "
+                              "--unknown-is-free");
     return settings->map_file || !settings->unknown_is_free ||
            SM_FAIL(error, "--unknown-is-free goes with --map");
 }

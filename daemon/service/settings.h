@@ -8,11 +8,11 @@
 
 typedef struct {
     sm_engine_settings engine;
-    const char *config_file, *map_file, *state_dir;
+    const char *config_file, *map_file, *inside_track, *state_dir;
     const char *sensor_model;
     sm_texts listen, events, lidars;
     const char *socket_group, *curve_key, *curve_allow;
-    sm_vecs origin;
+    sm_vecs origin, inside;
     bool unknown_is_free, new_mission, fixed_frame, insecure, exit_on_eof, quiet;
     bool check_config, sample_config, help, version;
     sm_radio_settings radio;

@@ -8,6 +8,7 @@
 #include "common/base/text.h"
 #include "common/formats/map_file.h"
 #include "daemon/net/log.h"
+#include "daemon/service/open_space.h"
 
 #define WAY_OUT "or add --new-mission, which keeps the stored one in a file of its own"
 
@@ -35,6 +36,9 @@ static bool take_fingerprint(const sm_settings *settings, sm_fingerprint *finger
         return false;
     sm_bytes_append(&bytes, settings->origin.items, settings->origin.count * sizeof(sm_vec));
     sm_bytes_append(&bytes, &settings->unknown_is_free, 1);
+    sm_bytes_append(&bytes, settings->inside.items, settings->inside.count * sizeof(sm_vec));
+    if (settings->inside_track)
+        sm_bytes_append(&bytes, settings->inside_track, strlen(settings->inside_track));
     crypto_generichash(fingerprint->bytes, SM_FINGERPRINT_SIZE, bytes.items, bytes.count, NULL, 0);
     SM_FREE(bytes);
     return true;
@@ -63,8 +67,8 @@ static bool check_no_clash(const sm_mission_record *stored, const sm_settings *s
     }
     return memcmp(&given, &stored->prior_map, sizeof given) == 0 ||
            SM_FAIL(error,
-                   "the mission in %s did not begin with %s as it is now, or with this --origin "
-                   "and --unknown-is-free; leave out --map, " WAY_OUT,
+                   "the mission in %s did not begin with %s as it is now, or with this --origin, "
+                   "--inside and --unknown-is-free; leave out --map, " WAY_OUT,
                    settings->state_dir, settings->map_file);
 }
 
@@ -147,16 +151,17 @@ static bool read_map(sm_startup *startup, const sm_settings *settings, sm_error 
     if (!sm_map_file_read(file, sm_settings_resolution(settings), &prior, error))
         return false;
     if (prior.rounding > 0)
-        sm_log_warning("%s: its 4-byte floats are %g m apart, so walls are thickened by as much",
-                       file, prior.rounding);
+        sm_log_caution(
+            "%s: its coordinates were rounded to %.2g m, so walls are thickened by as much", file,
+            prior.rounding);
     startup->start.voxels = prior.voxels;
     mission->frames.has_origin = true;
     mission->frames.origin =
         settings->origin.count ? sm_add(prior.origin, settings->origin.items[0]) : prior.origin;
     mission->unknown_is_free = settings->unknown_is_free;
     mission->cloud_points = prior.point_count;
-    if (settings->unknown_is_free && !sm_map_free_unknown(&startup->start.voxels, error))
-        return SM_FAIL_IN(error, "%s", file);
+    if (!sm_open_space_add(&startup->start, settings, error))
+        return false;
     const size_t blocks = startup->start.voxels.blocks.count;
     if (blocks > sm_settings_max_blocks(&settings->engine))
         return SM_FAIL(error, "%s has %zu blocks, which need a --memory-limit of %zu MB, not %g",

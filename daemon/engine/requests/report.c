@@ -73,9 +73,9 @@ static char *explain(sm_call *call, const pb_path *path, sm_plan_status status, 
         sm_error_set(
             &why, "%s; no space is known to be free, since the map holds only surfaces: %s",
             refusal.text,
-            call->view.unknown_is_free
-                ? "they fill its bounds; try a finer --resolution"
-                : "load it with --unknown-is-free to take unknown space inside its bounds as free");
+            call->view.unknown_is_free ? "they fill its bounds; try a finer --resolution"
+                                       : "load it with --inside X,Y,Z, a place in the open; or, if "
+                                         "it has no rock, with --unknown-is-free");
     }
     return sm_call_text(call, why.text);
 }

@@ -94,6 +94,28 @@ bool sm_placer_body(sm_placer *placer, sm_moment when, sm_pose *pose, sm_error *
     return true;
 }
 
+static bool is_named_like_a_sensor(const char *frame)
+{
+    static const char *const words[] = {"lidar", "laser", "velodyne", "ouster",
+                                        "livox", "hesai", "camera",   "sensor"};
+    for (size_t i = 0; i < SM_COUNT(words); i++)
+        if (strstr(frame, words[i]))
+            return !sm_is_world_frame(frame);
+    return false;
+}
+
+/* The robot's poses may simply not have come yet, so a fixed frame is not taken for a sensor's. */
+static bool may_be_sensors(const sm_placer *placer, const char *frame, sm_error *error)
+{
+    return placer->settings->sensor_frame || is_named_like_a_sensor(frame) ||
+           !isnan(sm_transforms_newest(placer->tree, frame)) ||
+           SM_FAIL(
+               error,
+               "the cloud's frame `%s` is fixed, and no robot's poses tell where its rays began; "
+               "if it is a sensor that stands still, give --sensor-frame",
+               frame);
+}
+
 /* With no `frame`, the sensor is taken to be at the body. */
 static bool place_sensor(sm_placer *placer, const char *frame, sm_moment when, sm_pose *pose,
                          sm_error *error)
@@ -108,7 +130,8 @@ static bool place_sensor(sm_placer *placer, const char *frame, sm_moment when, s
         return SM_FAIL(error, "the cloud is in a frame of the world, and nothing tells where its "
                               "rays began; give --poses or --sensor-frame");
     if (!world)
-        return by_tf(placer, *frame ? frame : body, when, pose, error);
+        return by_tf(placer, *frame ? frame : body, when, pose, error) &&
+               (!*frame || may_be_sensors(placer, frame, error));
     sm_pose mount = placer->settings->mount;
     if (*frame && !has_mount && !sm_transforms_joins(placer->tree, frame, body, when.time)) {
         if (sm_transforms_joins(placer->tree, frame, world, when.time))
@@ -125,16 +148,6 @@ static bool place_sensor(sm_placer *placer, const char *frame, sm_moment when, s
         return false;
     *pose = sm_pose_compose(pose, &mount);
     return true;
-}
-
-static bool is_named_like_a_sensor(const char *frame)
-{
-    static const char *const words[] = {"lidar", "laser", "velodyne", "ouster",
-                                        "livox", "hesai", "camera",   "sensor"};
-    for (size_t i = 0; i < SM_COUNT(words); i++)
-        if (strstr(frame, words[i]))
-            return !sm_is_world_frame(frame);
-    return false;
 }
 
 bool sm_placer_cloud(sm_placer *placer, const char *frame, sm_moment when, sm_placement *placement,

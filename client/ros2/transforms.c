@@ -331,6 +331,8 @@ bool sm_transforms_is_fixed(const sm_transforms *tree, const char *frame, const 
     if (is_world(tree, frame, map_frame))
         return true;
     const lineage own = below_worlds(tree, frame, map_frame);
+    if (!own.count)
+        return false;
     const lineage bodys = below_worlds(tree, body, map_frame);
     const int shared = first_shared(&own, &bodys);
     if (shared != NONE)
@@ -341,7 +343,8 @@ bool sm_transforms_is_fixed(const sm_transforms *tree, const char *frame, const 
     if (carrier != NONE)
         return travel_under(tree, carrier) > LONGEST_JOINT;
     const char *robots = sm_transforms_robot_world(tree, NAN);
-    if (robots && sm_transforms_joins(tree, frame, robots, NAN))
+    if ((robots && sm_transforms_joins(tree, frame, robots, NAN)) ||
+        sm_transforms_joins(tree, frame, body, NAN))
         return true;
-    return own.count && travel_under(tree, find(tree, sm_transforms_root(tree, frame, NAN))) > 0;
+    return travel_under(tree, find(tree, sm_transforms_root(tree, frame, NAN))) > 0;
 }

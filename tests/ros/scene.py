@@ -104,6 +104,19 @@ class Messages:
         message.data = data if isinstance(message.data, bytes) else np.frombuffer(data, np.uint8)
         return message
 
+    def timed_cloud(self, time, name, kind, values):
+        """Three points, in the byte order of `kind`."""
+        layout = np.dtype([(axis, "f4") for axis in "xyz"] + [("intensity", "u1"), (name, kind)])
+        rows = np.zeros(3, layout.newbyteorder(kind[0]))
+        rows["x"], rows["intensity"], rows[name] = 5, [1, 2, 3], values
+        message = self.cloud(time, np.zeros((3, 3)))
+        message.fields.append(self.make("sensor_msgs/PointField"))
+        for field, (field.name, (own, field.offset)) in zip(message.fields, layout.fields.items()):
+            field.datatype = {"uint8": 2, "uint32": 6, "float32": 7, "float64": 8}[own.name]
+        message.point_step, message.row_step = rows.itemsize, 0
+        message.is_bigendian, message.data = kind[0] == ">", rows.view(np.uint8)
+        return message
+
     def livox(self, time, points, package="livox_ros_driver2", offsets=None):
         message = self.stamped(f"{package}/CustomMsg", time, "lidar")
         kind = type(self.make(f"{package}/CustomPoint"))

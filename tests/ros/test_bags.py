@@ -104,6 +104,15 @@ def test_an_old_recording_of_octomaps_with_no_definitions_or_metadata(tmp_path):
         assert np.allclose(daemon.client.status().robot, scene.body(1)[0])
 
 
+def pegged(make):
+    peg = make.tf(0, "odom", "peg", scene.MOUNT)
+    return [("/tf_static", peg), ("/points", make.cloud(1, np.ones((1, 3)), "peg"))]
+
+
+def on_a_tripod(make):
+    return [("/tf_static", make.tf(0, "odom", "lidar", scene.MOUNT))]
+
+
 def cut_cloud(make):
     whole = make.cloud(3.9, np.ones((4, 3)))
     return [("/points", dataclasses.replace(whole, data=whole.data[:-1]))]
@@ -118,6 +127,8 @@ def cut_cloud(make):
         ([clouds, poses, odometry, mount], {}, ["among /odom, /pose with --poses"]),
         ([clouds, odometry], {}, ["no tf joins the cloud's frame 'lidar'", "--mount"]),
         ([registered, mount], {}, ["--sensor-frame"]),
+        ([pegged], {}, ["'peg' is fixed", "--sensor-frame"]),
+        ([clouds, odometry, on_a_tripod], {}, ["named like a sensor", "--sensor-frame"]),
         ([clouds, tf, mount], {"mount": [0, 0, 1]}, ["--mount", "--poses TOPIC"]),
         ([clouds, odometry], {"topics": ["/odom"]}, ["no topic /odom has a message of"]),
         ([clouds, cut_cloud, tf, mount], {}, ["message 9 of /points", "ends at byte 63"]),

@@ -4,11 +4,9 @@ import array
 import struct
 import sys
 from types import SimpleNamespace
-from unittest import mock
 
 import numpy as np
 import pytest
-import scene
 from harness import ROOT, Daemon, run
 from scipy.spatial.transform import Rotation, Slerp
 
@@ -91,43 +89,3 @@ def test_a_pose_is_held_for_one_period_at_most():
     assert tree.pose("body", "odom", 0.099)[0] == 9
     with pytest.raises(ros.NoPoseError, match="0.020 s from"):
         tree.pose("body", "odom", 0.11)
-
-
-def sweep(stamp, name, kind, values):
-    rows = np.zeros(3, [("x", "f4"), ("y", "f4"), ("z", "f4"), ("intensity", "u1"), (name, kind)])
-    rows["x"], rows["intensity"], rows[name] = 5, [1, 2, 3], values
-    kinds = {"uint8": 2, "uint32": 6, "float32": 7, "float64": 8}
-    fields = [
-        SimpleNamespace(name=name, offset=offset, datatype=kinds[kind.name])
-        for name, (kind, offset) in rows.dtype.fields.items()
-    ]
-    time = SimpleNamespace(sec=stamp, nanosec=0)
-    layout = {"width": 3, "height": 1, "point_step": rows.itemsize, "row_step": 0, "fields": fields}
-    header = SimpleNamespace(stamp=time, frame_id="lidar")
-    return SimpleNamespace(**layout, header=header, is_bigendian=False, data=rows.tobytes())
-
-
-@pytest.mark.parametrize("name, kind, values, times", scene.TIME_FIELDS)
-def test_each_drivers_times_become_seconds_after_the_stamp(name, kind, values, times):
-    found = ros.cloud_times(sweep(scene.EPOCH, name, kind, values))
-    assert found is None if times is None else np.allclose(found, times, atol=1e-6)
-
-
-def test_a_cloud_is_sent_with_its_stamp_intensities_times_and_the_pose_at_its_end():
-    client = mock.Mock(frame_id="odom")
-    feeder = ros.Feeder(client, time_offset=100)
-    for time in 107, 108:
-        feeder.transforms.add("odom", "lidar", time, np.array([time, 0, 0, 0, 0, 0, 1.0]), False)
-    feeder.insert_cloud(sweep(7, "time", "f4", [0, 0.125, 0.25]), lidar="front")
-    (_, pose), sent = client.insert_scan.call_args
-    assert (pose[0], sent["stamp"], sent["lidar"]) == (107, 107, "front")
-    assert list(sent["intensities"]) == [1, 2, 3] and list(sent["times"]) == [0, 0.125, 0.25]
-    assert (sent["later_by"], sent["later_pose"][0]) == (0.25, 107.25)
-
-
-def test_a_sweep_across_a_jump_of_the_pose_is_not_sent():
-    feeder = ros.Feeder(mock.Mock(frame_id="odom"))
-    for time, x in (6.9, 0), (7, 0.5), (7.1, 2):
-        feeder.transforms.add("odom", "lidar", time, np.array([x, 0, 0, 0, 0, 0, 1.0]), False)
-    with pytest.raises(ros.NoPoseError, match="jumped"):
-        feeder.insert_cloud(sweep(7, "time", "f4", [0, 0.05, 0.1]))

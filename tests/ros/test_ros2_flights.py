@@ -80,7 +80,8 @@ def setpoint(peer):
 def test_a_loop_closure_corrects_the_map():
     cave = Cave(ROOM, PILLAR)
     places = cave.places(0.2)
-    rock = places[(cave.clearance(places) < -0.3) | (abs(places - [6, 0, 0]) < [3.2, 0.6, 9]).all(1)]
+    in_pillar = (abs(places - [6, 0, 0]) < [3.2, 0.6, 9]).all(axis=1)
+    rock = places[(cave.clearance(places) < -0.3) | in_pillar]
     room = places[cave.clearance(places) > 0.8]
     with flying(cave, WEST) as robot:
         client, console = robot.client, robot.console

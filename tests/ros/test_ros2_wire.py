@@ -2,14 +2,20 @@
 
 import contextlib
 import dataclasses
+import re
+import signal
 
 import numpy as np
 import pytest
 import scene
 import worlds
+import zmq
 from dds import NODE, RELEASES, Console, Node, Peer, environment, needs_dds, spare_domain
-from harness import Daemon, eventually, run
+from harness import ROOT, Daemon, eventually, run
 from scipy.spatial.transform import Rotation
+
+from spheremap import FREE
+from spheremap import spheremap_pb2 as pb
 
 pytestmark = needs_dds
 GRAPH = "ros_discovery_info"
@@ -149,8 +155,97 @@ def test_clouds_in_a_fixed_frame_are_cast_from_the_robot(client, domain):
         def cloud(time):
             return peer.make.cloud(time, turn.inv().apply(scene.hits(time)[0] - at), "peg")
 
+        peer.send("/points", cloud(1))
+        console.await_note("clouds", "`peg` is fixed")
         send_flight(peer, console, cloud)
         assert_mapped(client)
+
+
+def recipes():
+    manual = (ROOT / "docs/ros.md").read_text().replace("\\\n", "")
+    return [line.split()[1:] for line in re.findall(r"^ +spheremap-ros2 --topic .*", manual, re.M)]
+
+
+def test_the_manuals_recipe_for_fast_lio(client, domain):
+    with joined(domain, client.endpoint, *recipes()[0]) as (peer, console):
+        make, odometry = peer.make, peer.make.odometry
+
+        def as_fast_lio(time):
+            message = odometry(time, "camera_init")
+            message.child_frame_id = "body"
+            return message
+
+        def cloud(time):
+            at, turn = scene.body(time)
+            return make.cloud(time, turn.inv().apply(scene.hits(time)[0] - at), "body")
+
+        make.odometry = as_fast_lio
+        send_flight(peer, console, cloud, "/cloud_registered_body", "/Odometry")
+        assert_mapped(client)
+
+
+def test_the_manuals_recipe_for_lio_sam(client, domain):
+    with joined(domain, client.endpoint, *recipes()[1]) as (peer, console):
+        make, own = peer.make, "/lio_sam/mapping"
+
+        def cloud(time):
+            return make.cloud(time, scene.hits(time)[0], "odom")
+
+        send_flight(peer, console, cloud, f"{own}/cloud_registered_raw", f"{own}/odometry")
+        assert_mapped(client)
+        path = make.stamped("nav_msgs/Path", 4, "odom")
+        path.poses = [make.pose(time, scene.body(time)) for time in scene.POSE_TIMES]
+        peer.send(f"{own}/path", path)
+        console.catch_up()
+        assert console.count("corrections", "sent") == 0
+        for key in path.poses:
+            key.pose.position.z += 10
+        peer.send(f"{own}/path", path)
+        eventually(lambda: client.states([np.add(scene.START, [0, 0, 10])])[0] == FREE)
+
+
+def scans_at(socket):
+    """Stands in for a daemon that takes everything."""
+    while True:
+        *envelope, data = socket.recv_multipart()
+        request = pb.Request.FromString(data)
+        reply = pb.Reply(protocol_version=1, input=pb.InputReply())
+        socket.send_multipart([*envelope, reply.SerializeToString()])
+        if request.input.HasField("scan"):
+            yield request.input
+
+
+def test_stamps_intensities_and_each_drivers_times_reach_the_daemon(domain, tmp_path):
+    endpoint = f"ipc://{tmp_path}/socket"
+    flags = *NAMED, "--mount", "0,0,0", "--lidar", "front"
+    with zmq.Context.instance().socket(zmq.ROUTER) as socket:
+        socket.linger, socket.rcvtimeo = 0, 60000
+        socket.bind(endpoint)
+        scans = scans_at(socket)
+        with joined(domain, endpoint, *flags) as (peer, _):
+            for time in -0.5, 0, 0.5:
+                peer.send("/odom", peer.make.odometry(time))
+            for (name, kind, values, times), order in zip(scene.TIME_FIELDS, "<>" * 9):
+                peer.send("/points", peer.make.timed_cloud(0, name, order + kind, values))
+                sent = next(scans)
+                scan, reach = sent.scan, max(times or [0], key=abs)
+                assert (sent.stamp, scan.lidar) == (scene.EPOCH, "front")
+                assert list(np.frombuffer(scan.points, "<f4")) == [5, 0, 0] * 3
+                assert list(np.frombuffer(scan.intensities, "<f4")) == [1, 2, 3]
+                found = list(np.frombuffer(scan.times, "<f4"))
+                assert [*found, scan.later_by] == pytest.approx([*(times or []), reach], abs=1e-6)
+                assert not times or np.isclose(scan.later.position.x, scene.body(reach)[0][0])
+
+
+def test_a_reset_of_the_simulator_ends_the_order_and_the_old_poses(client, domain):
+    with joined(domain, client.endpoint, *NAMED) as (peer, console):
+        send_flight(peer, console, plain_cloud(peer))
+        assert_mapped(client)
+        assert console.go_to(scene.START) == "ok"
+        peer.send("/odom", peer.make.odometry(1))
+        eventually(lambda: "clock went back" in console.status() and console.path() == [])
+        assert console.go_to(scene.GOAL) == "ok"
+        assert np.allclose(console.path()[0], scene.body(1)[0])
 
 
 def test_a_malformed_message_is_counted_and_the_next_is_read(client, domain):
@@ -246,8 +341,9 @@ def test_a_daemon_that_is_away_costs_the_oldest_clouds_and_each_is_counted(domai
             assert_mapped(daemon.client)
 
             assert console.go_to(scene.START) == "ok"
-            daemon.kill()
+            daemon.process.send_signal(signal.SIGSTOP)
             eventually(lambda: console.path() == [])
+            daemon.kill()
             daemon.start()
             for time in scene.CLOUD_TIMES:
                 peer.send("/points", plain_cloud(peer)(time))

@@ -94,7 +94,7 @@ class Feeder:
     def _body_name(self) -> str:
         if self.transforms.robot:
             return self.transforms.robot.child
-        return self._body_frame or ("base_link" if self.transforms.moves("base_link") else "")
+        return self._body_frame or ("" if self.transforms.is_static("base_link") else "base_link")
 
     def _body(self, time: float | None) -> Floats:
         track = self.transforms.robot
@@ -127,7 +127,14 @@ class Feeder:
                     "the cloud is in a frame of the world, and nothing tells where its rays began; "
                     "give the robot's poses or the sensor's frame (--sensor-frame)"
                 )
-            return self._by_tf(frame or body, time)
+            pose = self._by_tf(frame or body, time)
+            is_known = frame in ("", body, self._sensor_frame) or _SENSOR.search(frame)
+            if not is_known and self.transforms.is_static(frame):
+                raise NoPoseError(
+                    f"the cloud's frame {frame!r} is fixed, and no robot's poses tell where its "
+                    "rays began; if it is a sensor that stands still, give --sensor-frame"
+                )
+            return pose
         if self._mount is not None:
             return rigid.compose(self._body(time), self._mount)
         if not frame or self.transforms.joins(frame, body, time):

@@ -163,6 +163,9 @@ class Transforms:
         """Whether it ever moved against its root."""
         return any(self._tracks[link].moves for link in self.lineage(frame)[:-1])
 
+    def is_static(self, frame: str) -> bool:
+        return all(self._tracks[link].is_static for link in self.lineage(frame)[:-1])
+
     def _up_to(self, ancestor: str, frame: str, time: float | None) -> Floats:
         pose = rigid.IDENTITY
         while frame != ancestor:
@@ -199,7 +202,7 @@ class Transforms:
         own, bodys = self._below_worlds(frame, worlds), self._below_worlds(body, worlds)
         if not own:
             return True
-        if shared := next((link for link in own if link in bodys), None):
+        if (shared := next((link for link in own if link in bodys), None)) is not None:
             return (
                 self._travel(bodys[: bodys.index(shared)]) > 0
                 or self._travel(own[: own.index(shared)]) > _LONGEST_JOINT
@@ -208,7 +211,7 @@ class Transforms:
             if link in self._tracks and self._tracks[link].moves:
                 # It rides on the robot, or it is a drifting frame in which the robot travels.
                 return self._travel_under(link) > _LONGEST_JOINT
-        if self.robot and self.joins(frame, self.robot.parent):
+        if (self.robot and self.joins(frame, self.robot.parent)) or self.joins(frame, body):
             return True
         return self._travel_under(self.lineage(frame)[-1]) > 0
 

@@ -7,7 +7,6 @@ sim = declare_dependency(
     'sim/lidar.c',
     'sim/multirotor.c',
     'sim/scene.c',
-    'sim/scout.c',
     dependencies: common,
   ),
 )

@@ -7,7 +7,7 @@ import harness
 import numpy as np
 import spheremap
 from scipy import ndimage, spatial
-from spheremap.sim import Lidar
+from spheremap.sim import Drone, Lidar
 
 UNKNOWN, FREE, OCCUPIED, INNER = range(4)
 R_MIN, VOXEL = 0.8, 0.2
@@ -68,24 +68,6 @@ class World:
         return self.free & (ndimage.distance_transform_edt(~own) * VOXEL <= R_MIN + VOXEL)
 
 
-def generated_cave(folder, seed):
-    (cave,) = harness.run_json("export", "cave", folder / "cave.bt", "--seed", seed)
-    low = np.array([-100, -200, -110])
-    voxels = read_box((folder / "cave.bt").read_bytes(), low, (760, 650, 160))
-    (box,) = ndimage.find_objects(np.minimum(voxels, 1))
-    assert all(0 < part.start and part.stop < side for part, side in zip(box, voxels.shape))
-    return World(voxels[box], low + [part.start for part in box], np.array(cave["start"]))
-
-
-def part_of_the_mine(side):
-    """A square, `side` metres wide, round the first place of the shared route."""
-    maps = harness.SHARED / "maps"
-    start = np.loadtxt(maps / "mine.route.csv", delimiter=",", skiprows=1)[0, 1:]
-    across = round(side / VOXEL)
-    low = np.floor(start / VOXEL).astype(int) - [across // 2, across // 2, 16]
-    return World(read_box((maps / "mine.bt").read_bytes(), low, (across, across, 32)), low, start)
-
-
 @dataclass
 class Outcome:
     share_free: float
@@ -93,32 +75,37 @@ class Outcome:
     share_unknown: float
     least_clearance: float
     from_home: float
-    flown: float
+    seconds: float
+    end: spheremap.Decision
 
 
-def explore(world, folder):
+def example():
     spec = importlib.util.spec_from_file_location(
         "explore", harness.ROOT / "client/python/examples/explore.py"
     )
-    example = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(example)
+    module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
+
+
+def explore(world, folder, lidar_name, seconds):
     world.write(folder / "world.bt")
     with (
-        spheremap.private_daemon(program=harness.DAEMON, **example.SETTINGS) as planner,
-        Lidar(folder / "world.bt", program=harness.COMMAND) as lidar,
+        spheremap.private_daemon(program=harness.DAEMON, lidar=lidar_name) as planner,
+        Lidar(folder / "world.bt", program=harness.COMMAND, lidar=lidar_name, dust=0.01) as lidar,
     ):
-        robot = example.Robot(planner, lidar, world.start)
-        robot.explore()
-        robot.fly_home()
+        drone = Drone(lidar, world.start)
+        end = example().explore(planner, drone, seconds)
         mapped = read_box(planner.occupancy().octomap, world.low, world.voxels.shape)[
             world.within_reach()
         ]
-    track = np.array(robot.track)
-    along = np.linspace(track[:-1], track[1:], 32).reshape(-1, 3)
+    track = np.array(drone.track)
+    along = np.linspace(track[:-1], track[1:], 4).reshape(-1, 3)
     return Outcome(
         share_free=(mapped == FREE).mean(),
         share_unknown=(mapped == UNKNOWN).mean(),
         least_clearance=world.clearance(along).min(),
         from_home=np.linalg.norm(track[-1] - world.start),
-        flown=np.linalg.norm(np.diff(track, axis=0), axis=1).sum(),
+        seconds=drone.time,
+        end=end,
     )

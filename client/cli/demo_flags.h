@@ -10,7 +10,7 @@ enum {
 
 typedef struct {
     sm_vecs from, to;
-    const char *out;
-    double seed, team;
-    bool view, drift;
+    const char *out, *lidar;
+    double seed, team, dust, seconds;
+    bool view, drift, explore;
 } sm_demo_flags;

@@ -1,155 +1,141 @@
 #include "client/cli/demo_robot.h"
 
-#include "client/c/spheremap_team.h"
-#include "common/ltv/ltv.h"
+#include "client/cli/lidar_flags.h"
+#include "common/formats/octomap.h"
 
-static spheremap_result scan(sm_demo_robot *robot, const sm_voxels *world)
+#define USUAL_LIDAR "os0-32"
+#define MAX_SPEED 3.0
+#define MAX_ACCELERATION 2.0
+
+sm_exit sm_demo_open_world(sm_session *session, const sm_demo_flags *flags, sm_cave *world)
 {
-    const sm_pose sensor = sm_scout_sensor(&robot->scout);
+    const char *map = session->arguments->map;
+    if (flags->to.count || flags->from.count > 1 || (map && !flags->from.count))
+        return SM_BAD_INPUT(session, "%s takes no --to and one --from, which --map needs",
+                            flags->explore ? "--explore" : "--team");
+    if (!map)
+        sm_cave_generate(world, (uint64_t)flags->seed, SM_CAVE_RESOLUTION);
+    else if (!sm_octomap_read_file(map, &world->voxels, session->error))
+        return SM_EXIT_BAD_INPUT;
+    if (flags->from.count)
+        world->start = flags->from.items[0];
+    const sm_vec start = sm_scale(world->start, 1 / world->voxels.resolution);
+    if (!sm_is_on_grid(start) || sm_voxels_get(&world->voxels, sm_cell_at(start)) != SM_FREE)
+        return SM_BAD_INPUT(session, "--from is not in the world's free space");
+    return SM_EXIT_DONE;
+}
+
+sm_exit sm_demo_scanner(sm_session *session, const sm_demo_flags *flags, double usual_dust,
+                        sm_scanner *scanner)
+{
+    const sm_lidar_model *model =
+        sm_lidar_model_of(flags->lidar ? flags->lidar : USUAL_LIDAR, session->error);
+    if (!model)
+        return SM_EXIT_BAD_INPUT;
+    *scanner =
+        sm_scanner_create(model, sm_given_or(flags->dust, usual_dust), (uint64_t)flags->seed);
+    return SM_EXIT_DONE;
+}
+
+sm_exit sm_demo_start_daemon(sm_session *session, const sm_cave *world, const sm_scanner *scanner,
+                             const sm_texts *more)
+{
+    char resolution[48];
+    snprintf(resolution, sizeof resolution, "--resolution=%.17g", world->voxels.resolution);
+    sm_texts flags = {0};
+    SM_PUSH(flags, resolution);
+    SM_PUSH(flags, "--lidar");
+    SM_PUSH(flags, scanner->model.name);
+    SM_EACH (flag, *more)
+        SM_PUSH(flags, *flag);
+    const sm_exit status = sm_session_start_daemon_with(session, &flags);
+    SM_FREE(flags);
+    return status;
+}
+
+static sm_exit scan(sm_demo_robot *robot, const sm_voxels *world)
+{
+    const sm_pose body = sm_multirotor_pose(&robot->craft, &robot->scanner.random);
     sm_sweep sweep = {0};
-    sm_lidar_sweep(&SM_SCOUT_LIDAR, world, &sensor, &robot->scout.random, &sweep);
+    const sm_pose sensor =
+        sm_scanner_scan(&robot->scanner, &(sm_scene){.rock = world}, robot->time, &body, &sweep);
     spheremap_scan cloud = SPHEREMAP_SCAN_INIT;
     cloud.sensor = sm_pose_from(&sensor);
     cloud.points = sweep.hits.items;
     cloud.point_count = sweep.hits.count / 3;
-    cloud.misses = sweep.misses.items;
-    cloud.miss_count = sweep.misses.count / 3;
+    cloud.intensities = sweep.intensities.items;
     const spheremap_result result = spheremap_insert_scan(robot->session.client, &cloud, NULL);
     sm_sweep_free(&sweep);
-    return result;
-}
-
-static spheremap_plan_options options_of_a_scout(void)
-{
-    spheremap_plan_options options = SPHEREMAP_PLAN_OPTIONS_INIT;
-    options.from_robot = options.via_team = true;
-    options.escape = SM_SCOUT_ESCAPE;
-    return options;
-}
-
-static bool yields_to(const sm_scout *scout, const spheremap_ltv *teammate, sm_vec frontier)
-{
-    return teammate->position && sm_scout_yields(scout, frontier, sm_vec_from(*teammate->position));
-}
-
-static spheremap_result list_own_frontiers(const sm_demo_robot *robot, const spheremap_ltvs *team,
-                                           sm_prospects *prospects)
-{
-    const spheremap_plan_options options = options_of_a_scout();
-    const spheremap_frontiers *found = NULL;
-    const spheremap_result result =
-        spheremap_get_frontiers(robot->session.client, NULL, &options, &found);
-    for (size_t i = 0; found && i < found->count; i++) {
-        const spheremap_frontier *one = found->frontiers[i];
-        sm_prospect prospect = {sm_vec_from(one->position), sm_vec_from(one->viewpoint), one->cost,
-                                .is_explored = *one->explored_by};
-        for (size_t mate = 1; mate < team->count; mate++)
-            if (strcmp(one->claimed_by, team->maps[mate]->robot) == 0)
-                prospect.is_taken = yields_to(&robot->scout, team->maps[mate], prospect.frontier);
-        if (one->area >= SM_SCOUT_LEAST_AREA)
-            SM_PUSH(*prospects, prospect);
-    }
-    spheremap_free(found);
-    return result;
-}
-
-/* The daemon marks only its own frontiers, so those of teammates are judged here. */
-static sm_prospect prospect_at(const sm_scout *scout, const spheremap_ltvs *team,
-                               const spheremap_ltv *owner, sm_vec frontier)
-{
-    sm_prospect prospect = {frontier, .cost = INFINITY, .is_teammates = true};
-    for (size_t mate = 1; mate < team->count; mate++) {
-        const spheremap_ltv *ltv = team->maps[mate];
-        for (size_t i = 0; i < ltv->marker_count; i++)
-            if (sm_distance(sm_vec_from(ltv->markers[i]->position), frontier) <=
-                ltv->markers[i]->radius)
-                prospect.is_taken |= yields_to(scout, ltv, frontier);
-        for (size_t i = 0; ltv != owner && i < ltv->segment_count; i++) {
-            const spheremap_ltv_segment *one = ltv->segments[i];
-            const sm_ltv_box box = {one->id,
-                                    sm_vec_from(one->centre),
-                                    sm_vec_from(one->size),
-                                    one->yaw,
-                                    one->pitch,
-                                    one->coverage};
-            prospect.is_explored |= sm_ltv_box_holds(&box, frontier, 1e-6);
-        }
-    }
-    return prospect;
-}
-
-/* Each is approached by the centre of its segment, as far as our own map goes. */
-static spheremap_result list_frontiers_of(const sm_demo_robot *robot, const spheremap_ltvs *team,
-                                          const spheremap_ltv *ltv, sm_prospects *prospects)
-{
-    const size_t first = prospects->count;
-    SM_ARRAY(spheremap_point) goals = {0};
-    for (size_t i = 0; i < ltv->frontier_count; i++)
-        for (size_t box = 0; box < ltv->segment_count; box++)
-            if (ltv->segments[box]->id == ltv->frontiers[i]->segment) {
-                SM_PUSH(goals, ltv->segments[box]->centre);
-                SM_PUSH(*prospects, prospect_at(&robot->scout, team, ltv,
-                                                sm_vec_from(ltv->frontiers[i]->position)));
-            }
-    const spheremap_plan_options options = options_of_a_scout();
-    const spheremap_paths *ways = NULL;
-    const spheremap_result result = goals.count
-                                        ? spheremap_plan(robot->session.client, goals.items[0],
-                                                         goals.items, goals.count, &options, &ways)
-                                        : SPHEREMAP_DONE;
-    for (size_t i = 0; ways && i < goals.count; i++)
-        if (*ways->paths[i]->via) {
-            const spheremap_path *way = ways->paths[i];
-            prospects->items[first + i].destination = sm_vec_from(way->points[way->unproven_from]);
-            prospects->items[first + i].cost = way->cost;
-        }
-    spheremap_free(ways);
-    SM_FREE(goals);
-    return result;
-}
-
-static spheremap_result head_for(sm_demo_robot *robot, const sm_prospect *goal)
-{
-    spheremap_plan_options options = options_of_a_scout();
-    options.via_team = false;
-    const spheremap_point destination = sm_point_from(goal->destination);
-    const spheremap_marker claim = {"goal", SPHEREMAP_MARKER_CLAIM, sm_point_from(goal->frontier),
-                                    SM_SCOUT_CLAIM};
-    const spheremap_paths *way = NULL;
-    const spheremap_result result =
-        spheremap_plan(robot->session.client, destination, &destination, 1, &options, &way);
-    if (result != SPHEREMAP_DONE)
-        return result;
-    sm_scout_follow(&robot->scout, (const sm_vec *)way->paths[0]->points,
-                    way->paths[0]->point_count);
-    spheremap_free(way);
-    return spheremap_set_marker(robot->session.client, &claim);
-}
-
-static spheremap_result choose_goal(sm_demo_robot *robot)
-{
-    sm_prospects prospects = {0};
-    const spheremap_ltvs *team = NULL;
-    spheremap_result result = spheremap_get_ltvs(robot->session.client, NULL, &team);
-    if (result == SPHEREMAP_DONE)
-        result = list_own_frontiers(robot, team, &prospects);
-    for (size_t i = 1; result == SPHEREMAP_DONE && i < team->count; i++)
-        result = list_frontiers_of(robot, team, team->maps[i], &prospects);
-    const sm_prospect *goal = sm_scout_choose(&robot->scout, &prospects);
-    if (result == SPHEREMAP_DONE && goal)
-        result = head_for(robot, goal);
-    spheremap_free(team);
-    SM_FREE(prospects);
-    return result;
-}
-
-sm_exit sm_demo_robot_live(sm_demo_robot *robot, const sm_voxels *world)
-{
-    const sm_vec before = robot->scout.position;
-    spheremap_result result = scan(robot, world);
-    if (result == SPHEREMAP_DONE && sm_scout_wants_goal(&robot->scout))
-        result = choose_goal(robot);
-    sm_scout_advance(&robot->scout);
-    robot->flown += sm_distance(before, robot->scout.position);
     return sm_session_check(&robot->session, result);
+}
+
+sm_exit sm_demo_robot_take_off(sm_demo_robot *robot, const sm_cave *world)
+{
+    sm_exit status = SM_EXIT_DONE;
+    for (int left = sm_climb_scans(&world->voxels, world->start); left >= 0 && !status; left--) {
+        robot->craft.position = sm_climb_position(world->start, left);
+        status = scan(robot, &world->voxels);
+    }
+    return status;
+}
+
+static sm_exit decide(sm_demo_robot *robot, double time_left)
+{
+    spheremap_flight flight = SPHEREMAP_FLIGHT_INIT;
+    flight.max_speed = MAX_SPEED;
+    flight.max_acceleration = MAX_ACCELERATION;
+    flight.velocity = sm_point_from(robot->craft.velocity);
+    flight.acceleration = sm_point_from(robot->craft.acceleration);
+    spheremap_plan_options options = SPHEREMAP_PLAN_OPTIONS_INIT;
+    options.flight = &flight;
+    spheremap_mission mission = SPHEREMAP_MISSION_INIT;
+    mission.time_left = time_left;
+    spheremap_free(robot->decision);
+    return sm_session_check(&robot->session, spheremap_explore(robot->session.client, &mission,
+                                                               &options, &robot->decision));
+}
+
+sm_exit sm_demo_robot_step(sm_demo_robot *robot, const sm_voxels *world, double time_left)
+{
+    const double tick = SM_DEMO_STEP / robot->scans_a_step;
+    sm_exit status = decide(robot, time_left);
+    for (int i = 1; i <= robot->scans_a_step && !status; i++) {
+        spheremap_motion next;
+        spheremap_sample(robot->decision->trajectory, &(double){i * tick}, 1, &next);
+        robot->time += tick;
+        robot->flown += sm_distance(robot->craft.position, sm_vec_from(next.position));
+        robot->craft = (sm_multirotor){sm_vec_from(next.position), sm_vec_from(next.velocity),
+                                       sm_vec_from(next.acceleration), next.yaw};
+        status = scan(robot, world);
+    }
+    return status;
+}
+
+static sm_exit read_map(sm_session *robot, sm_voxels *voxels)
+{
+    const spheremap_occupancy *map = NULL;
+    sm_exit status = sm_session_check(robot, spheremap_get_occupancy(robot->client, &map));
+    if (!status && !sm_octomap_read(map->data, map->data_size, voxels, robot->error))
+        status = SM_EXIT_BAD_INPUT;
+    spheremap_free(map);
+    return status;
+}
+
+sm_exit sm_demo_share_mapped(sm_demo_robot *robots, int count, const sm_voxels *world,
+                             double *share)
+{
+    sm_voxels maps[SM_MAX_DEMO_ROBOTS] = {0};
+    sm_exit status = SM_EXIT_DONE;
+    for (int i = 0; i < count && !status; i++)
+        status = read_map(&robots[i].session, &maps[i]);
+    *share = sm_share_mapped(world, maps, count);
+    for (int i = 0; i < count; i++)
+        sm_voxels_free(&maps[i]);
+    return status;
+}
+
+void sm_demo_robot_close(sm_demo_robot *robot)
+{
+    spheremap_free(robot->decision);
+    sm_session_close(&robot->session);
 }

@@ -4,16 +4,16 @@
 #include "client/cli/lossy_channel.h"
 #include "client/cli/peers_output.h"
 #include "client/shell/ltv_output.h"
-#include "client/sim/cave.h"
 #include "client/viewer/viewer.h"
 #include "common/base/clock.h"
-#include "common/formats/octomap.h"
 
 enum {
     /* The mission runs this many times as fast as life, and so do the radios. */
     HASTE = 8,
     RATE = 100,
     SECONDS_BETWEEN_REPORTS = 20,
+    SECONDS_BETWEEN_LAUNCHES = 5,
+    SCANS_A_STEP = 2,
     LONGEST_MISSION = 900,
 };
 
@@ -25,6 +25,7 @@ typedef struct {
     sm_session *base;
     const sm_demo_flags *flags;
     sm_cave world;
+    sm_scanner scanner;
     sm_lossy_channel channel;
     int count;
     sm_demo_robot robots[SM_MAX_DEMO_ROBOTS];
@@ -35,33 +36,13 @@ typedef struct {
 #define NARRATE(run, ...)                                                                          \
     ((void)((run)->base->arguments->json || (printf(__VA_ARGS__), fflush(stdout))))
 
-static sm_exit open_world(mission *run)
-{
-    const sm_arguments *arguments = run->base->arguments;
-    const sm_demo_flags *flags = run->flags;
-    if (flags->to.count || flags->from.count > 1 || (arguments->map && !flags->from.count))
-        return SM_BAD_INPUT(run->base, "--team takes no --to and one --from, which --map needs");
-    if (!arguments->map)
-        sm_cave_generate(&run->world, (uint64_t)flags->seed, SM_CAVE_RESOLUTION);
-    else if (!sm_octomap_read_file(arguments->map, &run->world.voxels, run->base->error))
-        return SM_EXIT_BAD_INPUT;
-    if (flags->from.count)
-        run->world.start = flags->from.items[0];
-    const sm_voxels *voxels = &run->world.voxels;
-    const sm_vec start = sm_scale(run->world.start, 1 / voxels->resolution);
-    if (sm_extent(start) > SM_MAX_VOXEL || sm_voxels_get(voxels, sm_cell_at(start)) != SM_FREE)
-        return SM_BAD_INPUT(run->base, "--from is not in the world's free space");
-    return SM_EXIT_DONE;
-}
-
 static sm_exit start_daemon(const mission *run, sm_session *session, const char *name)
 {
     char rate[32];
-    char resolution[48];
     snprintf(rate, sizeof rate, "--link-rate=%d", HASTE * RATE);
-    snprintf(resolution, sizeof resolution, "--resolution=%.17g", run->world.voxels.resolution);
-    const char *flags[] = {"--name", name, "--udp-peer", run->channel.address, rate, resolution};
-    return sm_session_start_daemon_with(session, &(sm_texts){flags, SM_COUNT(flags), 0});
+    const char *flags[] = {"--name", name, "--udp-peer", run->channel.address, rate};
+    return sm_demo_start_daemon(session, &run->world, &run->scanner,
+                                &(sm_texts){flags, SM_COUNT(flags), 0});
 }
 
 static sm_exit start_team(mission *run)
@@ -73,41 +54,37 @@ static sm_exit start_team(mission *run)
     for (int i = 0; i < run->count && !status; i++) {
         char name[24];
         snprintf(name, sizeof name, "robot%d", i + 1);
-        run->robots[i] =
-            (sm_demo_robot){{run->base->arguments, .error = run->base->error},
-                            .scout = sm_scout_create(run->world.start, i, run->count, seed)};
+        run->robots[i] = (sm_demo_robot){{run->base->arguments, .error = run->base->error},
+                                         .scanner = run->scanner,
+                                         .scans_a_step = SCANS_A_STEP};
+        run->robots[i].scanner.random.state += (uint64_t)i << 32;
         status = start_daemon(run, &run->robots[i].session, name);
     }
     return status;
 }
 
-static sm_exit read_map(sm_session *robot, sm_voxels *voxels)
-{
-    const spheremap_occupancy *map = NULL;
-    sm_exit status = sm_session_check(robot, spheremap_get_occupancy(robot->client, &map));
-    if (!status && !sm_octomap_read(map->data, map->data_size, voxels, robot->error))
-        status = SM_EXIT_BAD_INPUT;
-    spheremap_free(map);
-    return status;
-}
-
 static sm_exit report_progress(mission *run)
 {
-    sm_voxels maps[SM_MAX_DEMO_ROBOTS] = {0};
     const spheremap_peers *heard = NULL;
     sm_exit status = sm_session_check(run->base, spheremap_get_peers(run->base->client, &heard));
-    for (int i = 0; i < run->count && !status; i++)
-        status = read_map(&run->robots[i].session, &maps[i]);
-    run->mapped = sm_share_mapped(&run->world.voxels, maps, run->count);
+    if (!status)
+        status = sm_demo_share_mapped(run->robots, run->count, &run->world.voxels, &run->mapped);
     uint64_t segments = 0;
     for (size_t i = 0; heard && i < heard->peer_count; i++)
         segments += heard->peers[i]->segments;
     if (!status)
         NARRATE(run, "%5d s: %3.0f%% mapped; the base has %ju segments\n", run->seconds,
                 floor(100 * run->mapped), (uintmax_t)segments);
-    for (int i = 0; i < run->count; i++)
-        sm_voxels_free(&maps[i]);
     spheremap_free(heard);
+    return status;
+}
+
+static sm_exit live_a_second(mission *run, int number)
+{
+    sm_demo_robot *robot = &run->robots[number];
+    sm_exit status = robot->decision ? SM_EXIT_DONE : sm_demo_robot_take_off(robot, &run->world);
+    for (int step = 0; step * SM_DEMO_STEP < 1 && !status; step++)
+        status = sm_demo_robot_step(robot, &run->world.voxels, INFINITY);
     return status;
 }
 
@@ -119,10 +96,10 @@ static sm_exit explore(mission *run)
         has_flown = false;
         for (int i = 0; i < SECONDS_BETWEEN_REPORTS && !status; i++, run->seconds++) {
             const double next = sm_now() + 1.0 / HASTE;
-            for (int n = 0; n < run->count && n * SM_SCOUT_LAUNCH_GAP <= run->seconds && !status;
-                 n++) {
-                status = sm_demo_robot_live(&run->robots[n], &run->world.voxels);
-                has_flown |= run->robots[n].scout.way.count > 0;
+            for (int n = 0;
+                 n < run->count && n * SECONDS_BETWEEN_LAUNCHES <= run->seconds && !status; n++) {
+                status = live_a_second(run, n);
+                has_flown |= !sm_demo_robot_is_done(&run->robots[n]);
                 sm_lossy_channel_run(&run->channel, 0);
             }
             sm_lossy_channel_run(&run->channel, next);
@@ -187,7 +164,9 @@ static void carry_frames(void *channel)
 sm_exit sm_demo_team(sm_session *session, const sm_demo_flags *flags)
 {
     mission run = {session, flags, .channel.udp = -1, .count = (int)flags->team};
-    sm_exit status = open_world(&run);
+    sm_exit status = sm_demo_scanner(session, flags, 0, &run.scanner);
+    if (!status)
+        status = sm_demo_open_world(session, flags, &run.world);
     if (!status)
         status = start_team(&run);
     if (!status) {
@@ -203,10 +182,8 @@ sm_exit sm_demo_team(sm_session *session, const sm_demo_flags *flags)
     if (!status && flags->view)
         status = sm_viewer_run(
             session, &(sm_viewer_settings){.meanwhile = carry_frames, .context = &run.channel});
-    for (int i = 0; i < run.count; i++) {
-        sm_session_close(&run.robots[i].session);
-        sm_scout_free(&run.robots[i].scout);
-    }
+    for (int i = 0; i < run.count; i++)
+        sm_demo_robot_close(&run.robots[i]);
     sm_lossy_channel_close(&run.channel);
     sm_cave_free(&run.world);
     return status;

@@ -71,16 +71,18 @@ sm_exit sm_feeder_send(sm_feeder *feeder, const sm_timed_pose *sensor, sm_fed_sc
     return SM_EXIT_DONE;
 }
 
-sm_exit sm_feeder_simulate(sm_feeder *feeder, const sm_lidar *lidar, const sm_voxels *world,
-                           const sm_route *route, uint64_t seed)
+sm_exit sm_feeder_simulate(sm_feeder *feeder, sm_chosen_lidar *lidar, const sm_voxels *world,
+                           const sm_route *route)
 {
-    sm_random random = {seed};
     sm_sweep sweep = {0};
     sm_exit status = SM_EXIT_DONE;
     for (size_t i = 0; i < route->count && !status; i++) {
-        sm_lidar_sweep(lidar, world, &route->items[i].pose, &random, &sweep);
-        status = sm_feeder_send(feeder, &route->items[i],
-                                (sm_fed_scan){.points = &sweep.hits, .misses = &sweep.misses});
+        sm_chosen_lidar_scan(lidar, world, &route->items[i].pose, &sweep);
+        status = sm_feeder_send(
+            feeder, &route->items[i],
+            (sm_fed_scan){.points = &sweep.hits,
+                          .misses = &sweep.misses,
+                          .intensities = lidar->is_ideal ? NULL : &sweep.intensities});
     }
     sm_sweep_free(&sweep);
     return status;

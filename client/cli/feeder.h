@@ -1,10 +1,9 @@
 /* A run of scans sent to the daemon, each with an update of its own, and what they took. */
 #pragma once
 
+#include "client/cli/lidar_flags.h"
 #include "client/shell/output.h"
 #include "client/shell/session.h"
-#include "client/sim/cave.h"
-#include "client/sim/lidar.h"
 #include "common/formats/pose_file.h"
 
 typedef SM_ARRAY(double) sm_durations;
@@ -46,8 +45,8 @@ typedef struct {
 sm_exit sm_feeder_send(sm_feeder *feeder, const sm_timed_pose *sensor, sm_fed_scan given);
 
 /* Sends what a lidar sees from each pose of the route. */
-sm_exit sm_feeder_simulate(sm_feeder *feeder, const sm_lidar *lidar, const sm_voxels *world,
-                           const sm_route *route, uint64_t seed);
+sm_exit sm_feeder_simulate(sm_feeder *feeder, sm_chosen_lidar *lidar, const sm_voxels *world,
+                           const sm_route *route);
 
 /* Either ends the run. `report` also prints its figures if `status` is 0, and returns `status`.
  */

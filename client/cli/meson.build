@@ -6,6 +6,7 @@ verbs = [
   'matrix',
   'clearance',
   'check',
+  'explore',
   'frontiers',
   'coverage',
   'events',
@@ -38,6 +39,7 @@ verbs = [
 cli_sources = files(
   'csv_cell.c',
   'demo_drift.c',
+  'demo_explore.c',
   'demo_robot.c',
   'demo_team.c',
   'far_ends.c',

@@ -6,18 +6,20 @@
 
 /* Voxels. A new scan may show that the robot, or its home, is nearer a wall than was known. */
 #define ESCAPE 10.0
-#define TRAIL_STRIDE 10.0
-#define SAME_VIEW 10.0
-#define ARRIVED 1.5
-#define AT_REST 0.2 /* m/s */
+#define TRAIL_STRIDE 10.0 /* voxels */
+/* Voxels. A better view this near the chosen one is no reason to change. */
+#define SAME_VIEW 20.0
+/* Metres a second, seconds and radians. */
+#define AT_REST 0.2
 #define NEARLY_AT_REST 0.8
-#define STANDING_STILL 0.02 /* seconds */
-#define LAST_OF_A_NOD 0.45
-#define FACING 0.1        /* radians */
+#define STANDING_STILL 0.02 /* less than this of a trajectory has been flown */
+#define LAST_OF_A_NOD 0.45  /* in which it only comes to rest */
+#define FACING 0.1
 #define WANDERING 40.0    /* metres flown with no headway */
 #define FIRST_PACE 1.3    /* times the pace at full speed, until it has been measured */
 #define SPARE_SHARE 0.05  /* of the time home */
 #define SPARE_SECONDS 4.0 /* and on top of that */
+/* Once it has turned home, it takes another view only with this much more time to spare. */
 #define SECONDS_TO_RESUME 8.0
 
 enum {
@@ -28,6 +30,7 @@ enum {
     /* What blocks the way may be a person, who moves on. */
     SCANS_WITH_NO_WAY = 150,
     SCANS_WITH_NOTHING = 10,
+    SCANS_BETWEEN_GAP_SEARCHES = 30,
 };
 
 #define NEVER UINT64_MAX
@@ -52,6 +55,7 @@ struct sm_explorer {
     sm_generator *generator;
     errand errand;
     sm_vec last_position;
+    uint64_t next_gap_search; /* scans */
     bool is_short_of_time, covers_walls;
     /* Seconds for each metre of the way home, and the way and limits that it was measured for. */
     double pace, paced_length;
@@ -69,6 +73,7 @@ typedef struct {
     sm_vec home;        /* or the nearest place that has room */
     double home_length; /* infinite if there is no way */
     bool has_run_out;   /* a stop was dropped for want of time */
+    sm_plan_options through_gaps;
     sm_decision decision;
 } moment;
 
@@ -112,13 +117,27 @@ static void thin_track(sm_polyline *trail, const sm_map *map)
     }
 }
 
+/* A way too tight for spheres takes long to find, and longer to rule out, so that search is made
+ * only now and then while it fails. */
 static void find_way_home(moment *at)
 {
-    const sm_cockpit *cockpit = &at->cockpit;
+    sm_explorer *explorer = at->explorer;
+    sm_cockpit *cockpit = &at->cockpit;
+    const sm_situation *now = at->now;
     sm_plan_options options = *cockpit->options;
     options.snap = options.escape;
-    const sm_plan plan = sm_planner_plan(cockpit->planner, cockpit->map, at->now->robot.position,
-                                         at->now->home, &options);
+    sm_plan plan =
+        sm_planner_plan(cockpit->planner, cockpit->map, now->robot.position, now->home, &options);
+    if (plan.status == SM_PLAN_UNREACHABLE && now->scans >= explorer->next_gap_search) {
+        at->through_gaps = *cockpit->options;
+        at->through_gaps.spheres_only = false;
+        plan = sm_planner_plan(cockpit->planner, cockpit->map, now->robot.position, now->home,
+                               &at->through_gaps);
+        if (plan.status == SM_PLAN_OK)
+            cockpit->options = &at->through_gaps;
+        else
+            explorer->next_gap_search = now->scans + SCANS_BETWEEN_GAP_SEARCHES;
+    }
     at->home = plan.status == SM_PLAN_OK ? plan.end : at->now->home;
     at->home_length = plan.status == SM_PLAN_OK ? plan.length : INFINITY;
 }
@@ -156,7 +175,7 @@ static double time_allowed(const moment *at, double length)
 
 static bool is_at(const moment *at, sm_vec place, double speed)
 {
-    return sm_distance(at->now->robot.position, place) < in_metres(at, ARRIVED) &&
+    return sm_distance(at->now->robot.position, place) < in_metres(at, SM_ARRIVED) &&
            sm_norm(at->now->robot.velocity) < speed;
 }
 
@@ -211,7 +230,7 @@ static void review_errand(moment *at)
     if (!task->is_set)
         return;
     const double length = sm_vantage_is_open(&task->view, &at->outlook)
-                              ? explorer->from_robot.lengths.items[task->view.sphere]
+                              ? sm_vantage_length(&task->view, &explorer->from_robot, 0)
                               : INFINITY;
     task->wandered += sm_distance(robot->position, explorer->last_position);
     if (length < task->least_length - 1) {
@@ -250,9 +269,9 @@ static void keep_feasible(moment *at, sm_seeking seeking)
         if (isinf(stop->detour)) {
             SM_PUSH(explorer->others, *stop);
         } else if (!is_lost(at) && isfinite(time_left) &&
-                   time_allowed(at, stop->length +
-                                        explorer->from_home.lengths.items[stop->view.sphere]) >
-                       time_left) {
+                   time_allowed(at,
+                                stop->length + sm_vantage_length(&stop->view, &explorer->from_home,
+                                                                 at->home_length)) > time_left) {
             at->has_run_out = true;
         } else {
             explorer->stops.items[kept++] = *stop;
@@ -389,7 +408,8 @@ sm_decision sm_explorer_decide(sm_explorer *explorer, const sm_map *map, sm_plan
                  situation,
                  {map, planner, explorer->generator, &options, situation->limits, situation->robot},
                  .outlook = {map, situation->costs.r_min / map->model.settings.resolution,
-                             &explorer->from_robot, robot, &situation->boundary,
+                             &explorer->from_robot, robot,
+                             sm_norm(situation->robot.velocity) < AT_REST, &situation->boundary,
                              explorer->trail.items, explorer->trail.count}};
     sm_ways_find(&explorer->from_robot, map, planner, robot, &options);
     find_way_home(&at);

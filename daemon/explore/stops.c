@@ -28,8 +28,9 @@ void sm_stops_gather(sm_stops *stops, const sm_targets *targets, const sm_outloo
     stops->count = 0;
     SM_EACH (target, targets->all)
         if (target->state == SM_TARGET_HAS_VIEW)
-            SM_PUSH(*stops, (sm_stop){target->view, target->worth,
-                                      .length = outlook->ways->lengths.items[target->view.sphere]});
+            SM_PUSH(*stops,
+                    (sm_stop){target->view, target->worth,
+                              .length = sm_vantage_length(&target->view, outlook->ways, 0)});
     SM_SORT(*stops, worthiest_first);
     const double within = SM_SAME_STOP * outlook->map->model.settings.resolution;
     size_t count = 0;

@@ -170,6 +170,21 @@ static void rank_spheres(const search *look)
     }
 }
 
+/* After a take-off, a turn or a nod may be all that the robot has room for. */
+static bool look_from_here(const search *look, sm_cell aim, sm_vantage *view)
+{
+    const sm_outlook *outlook = look->outlook;
+    const sm_vec at = sm_in_voxels(outlook->map, outlook->robot);
+    if (!outlook->is_still || sm_distance(at, look->aim) > look->longest || !is_allowed(look, at))
+        return false;
+    const double yaw =
+        sm_eye_yaw_for(&look->finder->eye, sm_scale(sm_sub(look->aim, at), look->voxel));
+    if (isnan(yaw) || !sm_aim_is_in_sight(outlook->map, look->finder->seeking, aim, at))
+        return false;
+    *view = (sm_vantage){outlook->robot, yaw, aim, .sphere = SM_NONE};
+    return true;
+}
+
 bool sm_view_finder_find(sm_view_finder *finder, const sm_outlook *outlook, sm_cell aim,
                          double longest, sm_vantage *view)
 {
@@ -209,13 +224,16 @@ bool sm_view_finder_find(sm_view_finder *finder, const sm_outlook *outlook, sm_c
         *view = (sm_vantage){sm_scale(at, voxel), yaw, aim, sphere->id, centre};
         return true;
     }
-    return false;
+    return look_from_here(&look, aim, view);
 }
 
 bool sm_vantage_is_open(const sm_vantage *view, const sm_outlook *outlook)
 {
     const sm_map *map = outlook->map;
     const sm_vec at = sm_in_voxels(map, view->position);
+    if (view->sphere == SM_NONE)
+        return sm_distance(view->position, outlook->robot) <
+               SM_ARRIVED * map->model.settings.resolution;
     return view->sphere < map->spheres.end &&
            isfinite(outlook->ways->lengths.items[view->sphere]) &&
            sm_distance_squared(sm_map_centre(map, view->sphere), view->sphere_centre) == 0 &&

@@ -5,6 +5,9 @@
 #include "daemon/explore/eye.h"
 #include "daemon/explore/ways.h"
 
+/* Voxels from a place within which the robot is there. */
+#define SM_ARRIVED 1.5
+
 /* An upright box in a frame of its own. */
 typedef struct {
     bool is_set;
@@ -20,6 +23,7 @@ typedef struct {
     double r_min;        /* voxels */
     const sm_ways *ways; /* from the robot */
     sm_vec robot;
+    bool is_still; /* so it may look from where it is, however little room it has there */
     const sm_boundary *boundary;
     const sm_vec *trail; /* places where the robot has been */
     size_t trail_count;
@@ -29,7 +33,8 @@ typedef struct {
     sm_vec position;
     double yaw;
     sm_cell aim; /* the voxel that it is taken for */
-    /* The sphere by way of which the robot gets there. Its id may since have gone to another. */
+    /* The sphere by way of which the robot gets there. Its id may since have gone to another.
+     * SM_NONE if the robot is there already. */
     uint32_t sphere;
     sm_vec sphere_centre;
 } sm_vantage;
@@ -60,6 +65,12 @@ bool sm_view_finder_find(sm_view_finder *finder, const sm_outlook *outlook, sm_c
 
 /* Whether the robot can still get there. */
 bool sm_vantage_is_open(const sm_vantage *view, const sm_outlook *outlook);
+
+/* Of the way there, for one that is open. */
+static inline double sm_vantage_length(const sm_vantage *view, const sm_ways *ways, double if_here)
+{
+    return view->sphere == SM_NONE ? if_here : ways->lengths.items[view->sphere];
+}
 
 static inline sm_vec sm_aim_position(const sm_map *map, sm_cell aim)
 {

@@ -8,7 +8,7 @@ from pathlib import Path
 import harness
 
 from . import flight, goals, growth, load, paper, plan, report, round_trip, scans, stages
-from . import gaps, ros2, service, targets, team, viewer, worlds
+from . import exploring, gaps, ros2, service, targets, team, viewer, worlds
 
 BENCHMARKS = {
     "paper": paper.run,
@@ -22,7 +22,7 @@ BENCHMARKS = {
     "goals": goals.run,
     "larger-robot": goals.run_larger_robot,
     "gaps": gaps.run,
-    "exploring": goals.run_exploring,
+    "exploring": exploring.run,
     "flight": flight.run,
     "long-flight": flight.run_long,
     "latency": flight.run_latency,

@@ -2,7 +2,6 @@
 
 import statistics
 
-import exploration
 import harness
 import numpy as np
 
@@ -101,29 +100,3 @@ def run_larger_robot(options, folder):
     )
     verdict = harness.judge(campus, queries, answers, LARGER_ROBOT)
     report.row(*plan.quality(verdict), f"{statistics.median(times):.2f} ms", f"{max(times):.2f} ms")
-
-
-def run_exploring(options, folder):
-    report.heading(
-        "The exploring example",
-        "World",
-        "Mapped",
-        "Mapped as free",
-        "Least clearance",
-        "From home",
-        "Flown",
-    )
-    cave = exploration.generated_cave(folder, options.seed)
-    explored = {f"generated cave {options.seed}": cave}
-    if harness.shared_cases():
-        explored["140 x 140 m of the mine"] = exploration.part_of_the_mine(140)
-    for name, world in explored.items():
-        outcome = exploration.explore(world, folder)
-        report.row(
-            name,
-            f"{1 - outcome.share_unknown:.2%}",
-            f"{outcome.share_free:.1%}",
-            f"{outcome.least_clearance:.2f} m",
-            f"{outcome.from_home:.2f} m",
-            f"{outcome.flown:.0f} m",
-        )

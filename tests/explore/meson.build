@@ -3,3 +3,4 @@ drone = declare_dependency(
   link_with: static_library('drone', 'drone.c', '../bench/robot.c', dependencies: [core, sim]),
 )
 executable('bench_mission', 'bench_mission.c', dependencies: drone)
+test('explorer', executable('test_explorer', 'test_explorer.c', dependencies: [support, drone]), timeout: 600)

@@ -3,6 +3,7 @@
 #include <sys/stat.h>
 
 #include "client/cli/demo_drift.h"
+#include "client/cli/demo_explore.h"
 #include "client/cli/demo_team.h"
 #include "client/cli/far_ends.h"
 #include "client/cli/feeder.h"
@@ -20,6 +21,15 @@ static const sm_option own_options[] = {
     {"view", NULL, SM_OPTION_SWITCH, AT(view), .help = "show it in the viewer, until Ctrl-C"},
     {"seed", "N", SM_OPTION_WHOLE, AT(seed), "for the generated cave and the lidar's noise",
      .number = {1, 0, UINT32_MAX}},
+    {"explore", NULL, SM_OPTION_SWITCH, AT(explore),
+     .help = "instead, let a drone explore a dusty cave and come home"},
+    {"seconds", "S", SM_OPTION_NUMBER, AT(seconds), "the time that it has (default 300)",
+     .number = {NAN, 1, 1e5}},
+    {"lidar", "MODEL", SM_OPTION_TEXT, AT(lidar),
+     .help = "vlp16, os0-32, os1-32 or mid360 (default: os0-32 to explore, else an ideal one)"},
+    {"dust", "SHARE", SM_OPTION_NUMBER, AT(dust),
+     "the share of rays that dust sends back (default: 0.01 with --explore, else 0)",
+     .number = {NAN, 0, 1}},
     {"team", "N", SM_OPTION_WHOLE, AT(team),
      "instead, explore with this many robots over a lossy radio",
      .number = {NAN, 1, SM_MAX_DEMO_ROBOTS}},
@@ -51,12 +61,11 @@ static sm_exit describe_map(const demo *show)
     return outcome;
 }
 
-static sm_exit fly_through(const demo *show, const sm_cave *cave)
+static sm_exit fly_through(const demo *show, const sm_cave *cave, sm_chosen_lidar *lidar)
 {
     sm_route route = sm_route_of_tour(cave);
     sm_feeder feeder = sm_feeder_begin(show->session, NULL, "Mapping it in flight", route.count);
-    const sm_exit status = sm_feeder_simulate(&feeder, &SM_DEFAULT_LIDAR, &cave->voxels, &route,
-                                              (uint64_t)show->flags->seed);
+    const sm_exit status = sm_feeder_simulate(&feeder, lidar, &cave->voxels, &route);
     const sm_feeder_times times = sm_feeder_end(&feeder);
     if (!status)
         NARRATE(show,
@@ -70,6 +79,13 @@ static sm_exit fly_through(const demo *show, const sm_cave *cave)
 static sm_exit open_generated_cave(demo *show)
 {
     sm_session *session = show->session;
+    sm_lidar_flags given = SM_USUAL_LIDAR_FLAGS;
+    given.model = show->flags->lidar;
+    given.dust = sm_given_or(show->flags->dust, 0);
+    given.seed = show->flags->seed;
+    sm_chosen_lidar lidar;
+    if (!sm_lidar_of(&given, &lidar, session->error))
+        return SM_EXIT_BAD_INPUT;
     sm_cave cave;
     sm_cave_generate(&cave, (uint64_t)show->flags->seed, SM_CAVE_RESOLUTION);
     show->ends[0] = sm_point_from(cave.start);
@@ -78,10 +94,11 @@ static sm_exit open_generated_cave(demo *show)
     if (sm_octomap_write_file(&cave.voxels, show->cave_file, session->error)) {
         NARRATE(show, "Generated cave %.0f, and saved it as %s.\n", show->flags->seed,
                 show->cave_file);
-        status = sm_session_start_daemon(session, NULL);
+        const char *words[] = {"--lidar", given.model};
+        status = sm_session_start_daemon_with(session, &(sm_texts){words, given.model ? 2 : 0, 0});
     }
     if (!status)
-        status = fly_through(show, &cave);
+        status = fly_through(show, &cave, &lidar);
     sm_cave_free(&cave);
     return status ? status : describe_map(show);
 }
@@ -173,6 +190,16 @@ static sm_exit run(sm_session *session)
 {
     const sm_demo_flags *flags = session->arguments->own;
     const char *folder = flags->out ? flags->out : "spheremap-demo";
+    if (flags->explore + flags->drift + !isnan(flags->team) > 1)
+        return SM_BAD_INPUT(session, "give only one of --explore, --drift and --team");
+    if (!isnan(flags->seconds) && !flags->explore)
+        return SM_BAD_INPUT(session, "--seconds goes with --explore");
+    if ((flags->lidar || !isnan(flags->dust)) && !flags->explore && isnan(flags->team) &&
+        (flags->drift || session->arguments->map))
+        return SM_BAD_INPUT(session, "--lidar and --dust do not go with --drift, and with --map "
+                                     "they need --explore or --team");
+    if (flags->explore)
+        return sm_demo_explore(session, flags);
     if (flags->drift)
         return sm_demo_drift(session, flags);
     if (!isnan(flags->team))

@@ -56,7 +56,9 @@ static bool prepare(const fly_flags *flags, sm_cave *place, sm_route *route, sm_
 static sm_exit run(sm_session *session)
 {
     const fly_flags *flags = session->arguments->own;
-    const sm_lidar lidar = sm_lidar_of(&flags->lidar);
+    sm_chosen_lidar lidar;
+    if (!sm_lidar_of(&flags->lidar, &lidar, session->error))
+        return SM_EXIT_BAD_INPUT;
     sm_feeder_flags scans = flags->feeder;
     scans.max_range = flags->lidar.max_range;
     sm_cave place = {0};
@@ -65,8 +67,8 @@ static sm_exit run(sm_session *session)
                                                                     : SM_EXIT_BAD_INPUT;
     if (!status) {
         sm_feeder feeder = sm_feeder_begin(session, &scans, "Flying", route.count);
-        status = sm_feeder_report(&feeder, sm_feeder_simulate(&feeder, &lidar, &place.voxels,
-                                                              &route, (uint64_t)flags->lidar.seed));
+        status =
+            sm_feeder_report(&feeder, sm_feeder_simulate(&feeder, &lidar, &place.voxels, &route));
     }
     SM_FREE(route);
     sm_cave_free(&place);

@@ -23,17 +23,17 @@ static void write_floats(const sm_floats *floats)
 static sm_exit run(sm_session *session)
 {
     const sm_lidar_flags *flags = session->arguments->own;
-    const sm_lidar lidar = sm_lidar_of(flags);
-    sm_random random = {(uint64_t)flags->seed};
+    sm_chosen_lidar lidar;
     sm_cave place = {0};
     sm_sweep sweep = {0};
-    bool good = sm_world_of(flags, &place, session->error);
+    bool good =
+        sm_lidar_of(flags, &lidar, session->error) && sm_world_of(flags, &place, session->error);
     for (char line[512]; good && fgets(line, sizeof line, stdin);) {
         sm_pose pose;
         good = read_pose_line(line, &place.voxels, &pose, session->error);
         if (!good)
             break;
-        sm_lidar_sweep(&lidar, &place.voxels, &pose, &random, &sweep);
+        sm_chosen_lidar_scan(&lidar, &place.voxels, &pose, &sweep);
         printf("%zu %zu\n", sweep.hits.count / 3, sweep.misses.count / 3);
         write_floats(&sweep.hits);
         write_floats(&sweep.misses);

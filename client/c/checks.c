@@ -42,6 +42,7 @@ spheremap_check sm_read_check(const pb_path_check *check, uint64_t map_version)
         .unsafe_leg = check->unsafe_leg,
         .unsafe_distance = check->unsafe_distance,
         .zone = check->zone,
+        .assumed_length = check->assumed_length,
         .unsafe_time = check->unsafe_time,
     };
 }

@@ -19,6 +19,7 @@ const char *spheremap_path_status_name(spheremap_path_status status)
         [SPHEREMAP_PATH_START_OUTSIDE_BAND] = "start_outside_band",
         [SPHEREMAP_PATH_GOAL_OUTSIDE_BAND] = "goal_outside_band",
         [SPHEREMAP_PATH_GOAL_INVALID] = "goal_invalid",
+        [SPHEREMAP_PATH_RESTS_ON_ASSUMED] = "rests_on_assumed",
     };
     /* A newer daemon may know more ways to say no. */
     return (size_t)status < SM_COUNT(names) && names[status] ? names[status] : "refused";
@@ -60,6 +61,8 @@ static spheremap_path read_path(sm_arena *arena, const pb_path *path)
         .via = path->via,
         .unproven_from = path->unproven_from,
         .unproven_length = path->unproven_length,
+        .assumed_length = path->assumed_length,
+        .retraced = path->retraced,
         .trajectory = sm_read_trajectory(arena, path->trajectory),
     };
 }
@@ -86,6 +89,8 @@ static spheremap_result begin_plan(spheremap_client *client, const spheremap_pla
     request->clearances = chosen.clearances;
     request->corridor = chosen.corridor;
     request->via_team = chosen.via_team;
+    request->seen_only = chosen.seen_only;
+    request->retrace = chosen.retrace;
     return sm_write_flight(exchange, chosen.flight, &request->flight);
 }
 

@@ -405,7 +405,8 @@ typedef enum {
     SPHEREMAP_PATH_STALE_MAP = 10,
     SPHEREMAP_PATH_START_OUTSIDE_BAND = 11,
     SPHEREMAP_PATH_GOAL_OUTSIDE_BAND = 12,
-    SPHEREMAP_PATH_GOAL_INVALID = 13, /* not finite, and one of several */
+    SPHEREMAP_PATH_GOAL_INVALID = 13,     /* not finite, and one of several */
+    SPHEREMAP_PATH_RESTS_ON_ASSUMED = 14, /* every way does, and `seen_only` forbids that */
 } spheremap_path_status;
 
 /* "ok", "unreachable", "start_too_tight" and so on. */
@@ -508,6 +509,9 @@ typedef struct {
      * trajectory does before this time. */
     bool ahead_only;
     double from_time;
+
+    bool seen_only; /* no path may rest on space that was only assumed to be free */
+    bool retrace;   /* if refused, go back along the flown track, unproven where it is blocked */
 } spheremap_plan_options;
 
 #define SPHEREMAP_PLAN_OPTIONS_INIT                                                                \
@@ -557,6 +561,14 @@ typedef struct {
     /* NULL without a `flight`. It ends where the proven path does. If the call's one goal is
      * refused and there is a map, this is the best way to stop. */
     const spheremap_trajectory *trajectory;
+
+    /* How much of the path has a voxel within r_min that was assumed to be free, and never seen or
+     * flown. With RESTS_ON_ASSUMED, how much of the cheapest way has. */
+    double assumed_length;
+    /* The path follows the flown track through something that was seen to block it. It is proven
+     * up to waypoint `unproven_from`. Later legs of `unproven_length` in all do not keep r_min, and
+     * min_clearance says what they do keep. */
+    bool retraced;
 } spheremap_path;
 
 typedef struct {
@@ -625,6 +637,7 @@ typedef struct {
     double unsafe_distance; /* along the path */
     const char *zone;       /* the zone or band that is the cause, or empty */
     double unsafe_time;     /* of a trajectory, whose `unsafe_leg` is a piece */
+    double assumed_length;  /* if it is safe: as a path's */
 } spheremap_check;
 
 spheremap_result spheremap_check_path(spheremap_client *client, const spheremap_point *points,

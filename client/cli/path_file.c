@@ -11,7 +11,8 @@
 
 static bool is_proven(const spheremap_path *path, size_t leg)
 {
-    return (leg > 0 || !path->escaped) && (!*path->via || leg < path->unproven_from);
+    return (leg > 0 || !path->escaped) &&
+           (!(*path->via || path->retraced) || leg < path->unproven_from);
 }
 
 static bool write_json(const char *file, const sm_named_path *paths, size_t count, sm_error *error)

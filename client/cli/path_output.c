@@ -8,15 +8,22 @@ static void add_extras(json_t *line, const spheremap_path *path)
     const struct {
         const char *name;
         bool is_set;
-    } marks[] = {{"escaped", path->escaped}, {"moved", path->moved}, {"partial", path->partial}};
+    } marks[] = {{"escaped", path->escaped},
+                 {"moved", path->moved},
+                 {"partial", path->partial},
+                 {"retraced", path->retraced}};
     for (size_t i = 0; i < SM_COUNT(marks); i++)
         json_object_set_new(line, marks[i].name, json_boolean(marks[i].is_set));
     if (path->moved || path->partial)
         json_object_set_new(line, "end", sm_json_point(path->end));
     if (*path->via)
-        json_object_update_new(line, json_pack("{ss sI sf}", "via", path->via, "unproven_from",
+        json_object_set_new(line, "via", json_string(path->via));
+    if (*path->via || path->retraced)
+        json_object_update_new(line, json_pack("{sI sf}", "unproven_from",
                                                (json_int_t)path->unproven_from, "unproven_length",
                                                path->unproven_length));
+    if (path->point_count || path->status == SPHEREMAP_PATH_RESTS_ON_ASSUMED)
+        json_object_set_new(line, "assumed_length", json_real(path->assumed_length));
     if (*path->zone)
         json_object_set_new(line, "zone", json_string(path->zone));
     if (path->narrows)
@@ -92,6 +99,11 @@ void sm_print_path(const char *id, int id_width, const spheremap_path *path,
         fputs("  the map is being corrected", stdout);
     if (path->escaped)
         fputs("  first leg unproven", stdout);
+    if (path->retraced)
+        printf("  the track is blocked: %.1f m unproven, from waypoint %zu",
+               ceil(path->unproven_length * 10) / 10, path->unproven_from);
+    if (path->point_count && path->assumed_length > 0)
+        printf("  %.1f m on assumed space", ceil(path->assumed_length * 10) / 10);
     if (*path->via) {
         printf("  last %.0f m unproven, through the map of ", path->unproven_length);
         sm_print_text(path->via, 0);

@@ -4,6 +4,7 @@
 
 #include "daemon/map/assumed.h"
 #include "daemon/map/line.h"
+#include "daemon/map/probe.h"
 #include "daemon/map/sphere_index.h"
 #include "daemon/map/track_spheres.h"
 
@@ -70,7 +71,7 @@ static void try_edge(sm_linker *linker, sm_probe *probe, const sm_found_sphere *
     const sm_point to = sm_point_of_ball(a->id < b->id ? &b->ball : &a->ball);
     sm_leg leg;
     if (!sm_probe_leg(probe, &from, &to, INFINITY, &leg) &&
-        !(exactly && sm_line_leg(probe, &from, &to, &leg)))
+        !(exactly && sm_probe_exact_leg(probe, &from, &to, &leg)))
         return;
     sm_edge edge = {.rests_on_assumed =
                         probe->map->assumed_voxels &&

@@ -2,7 +2,6 @@
 
 #include <assert.h>
 
-#include "daemon/map/assumed.h"
 #include "daemon/map/occupancy.h"
 
 /* In voxels. The box round a longer piece would hold many cubes that are far from it. */
@@ -140,23 +139,4 @@ double sm_line_clearance(const sm_map *map, sm_voxel_kind kind, sm_vec from, sm_
         begin = end;
     }
     return best < sm_square(limit) ? sqrt(best) : limit;
-}
-
-bool sm_line_leg(sm_probe *probe, const sm_point *from, const sm_point *to, sm_leg *leg)
-{
-    const sm_costs *costs = &probe->costs;
-    const double at_ends = sm_min(from->sample.proven_squared, to->sample.proven_squared);
-    const double clearance = sm_line_clearance(probe->map, SM_SOLID, from->at, to->at,
-                                               sm_max(costs->r_min, sqrt(sm_max(0, at_ends))));
-    if (clearance < costs->r_min - SM_ROUNDING || clearance == 0 ||
-        (probe->shuns_assumed && sm_assumed_touches(probe->map, from->at, to->at, costs->r_min)))
-        return false;
-    const double length = sm_distance(from->at, to->at);
-    const int count = 1 + (int)length;
-    *leg = (sm_leg){0, clearance};
-    for (int i = 0; i < count; i++) {
-        const sm_sample here = sm_probe_sample(probe, sm_lerp(from->at, to->at, (i + 0.5) / count));
-        leg->cost += sm_cost_rate(costs, sm_max(clearance, here.estimate)) * length / count;
-    }
-    return true;
 }

@@ -2,7 +2,7 @@
  * probe takes nanoseconds, and serve where there is too little to spare for the ball rule. */
 #pragma once
 
-#include "daemon/map/probe.h"
+#include "daemon/map/map.h"
 
 /* What turning metres into voxels may lose: a place at exactly r_min must not be refused. */
 #define SM_ROUNDING 1e-9
@@ -17,6 +17,3 @@ typedef enum {
  * Both ends must be on the grid. */
 double sm_line_clearance(const sm_map *map, sm_voxel_kind kind, sm_vec from, sm_vec to,
                          double limit);
-
-/* Like sm_probe_leg, but it fails only if the line truly comes nearer than r_min. */
-bool sm_line_leg(sm_probe *probe, const sm_point *from, const sm_point *to, sm_leg *leg);

@@ -2,6 +2,7 @@
 
 #include "common/base/lanes.h"
 #include "daemon/map/assumed.h"
+#include "daemon/map/line.h"
 
 enum {
     WINDOW = 2 * SM_BLOCK_SIDE
@@ -249,4 +250,22 @@ bool sm_probe_leg(sm_probe *probe, const sm_point *from, const sm_point *to, dou
         least, sm_ball_rule_squared(last_squared, to->sample.proven_squared, sm_square(step / 2)));
     *leg = (sm_leg){cost, sqrt(sm_max(0, sm_max(least, by_ends)))};
     return sm_max(least, by_ends) >= needed && !is_shunned(probe, from, to);
+}
+
+bool sm_probe_exact_leg(sm_probe *probe, const sm_point *from, const sm_point *to, sm_leg *leg)
+{
+    const sm_costs *costs = &probe->costs;
+    const double at_ends = sm_min(from->sample.proven_squared, to->sample.proven_squared);
+    const double clearance = sm_line_clearance(probe->map, SM_SOLID, from->at, to->at,
+                                               sm_max(costs->r_min, sqrt(sm_max(0, at_ends))));
+    if (clearance < costs->r_min - SM_ROUNDING || clearance == 0 || is_shunned(probe, from, to))
+        return false;
+    const double length = sm_distance(from->at, to->at);
+    const int count = 1 + (int)length;
+    *leg = (sm_leg){0, clearance};
+    for (int i = 0; i < count; i++) {
+        const sm_sample here = sm_probe_sample(probe, sm_lerp(from->at, to->at, (i + 0.5) / count));
+        leg->cost += sm_cost_rate(costs, sm_max(clearance, here.estimate)) * length / count;
+    }
+    return true;
 }

@@ -47,6 +47,10 @@ void sm_probe_prefetch(sm_probe *probe, sm_vec point);
 bool sm_probe_leg(sm_probe *probe, const sm_point *from, const sm_point *to, double limit,
                   sm_leg *leg);
 
+/* The same with no limit, by the voxels themselves: it takes microseconds, and fails only if the
+ * line truly comes nearer than r_min. */
+bool sm_probe_exact_leg(sm_probe *probe, const sm_point *from, const sm_point *to, sm_leg *leg);
+
 /* A point whose clearance is known. */
 static inline sm_point sm_point_known(sm_vec at, double clearance)
 {

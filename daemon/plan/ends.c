@@ -77,7 +77,8 @@ static inline bool try_link(sm_probe *probe, const sm_point *point, const sm_fou
     const double proven = sm_ball_rule_squared(point->sample.proven_squared,
                                                centre.sample.proven_squared, length_squared);
     if (proven < sm_square(costs->r_min))
-        return sm_is_track_sphere(probe->map, near->id) && sm_line_leg(probe, point, &centre, leg);
+        return sm_is_track_sphere(probe->map, near->id) &&
+               sm_probe_exact_leg(probe, point, &centre, leg);
     *leg =
         (sm_leg){guess_cost(costs, point->sample.estimate, near->ball.radius, sqrt(length_squared)),
                  sqrt(proven)};

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import spheremap
-from harness import Daemon
+from harness import Daemon, json_lines, run, run_json
 
 TRACK = np.linspace((0.3, 0.1, 1.0), (14.1, 3.2, 2.3), 50)
 ROCK = TRACK[20]
@@ -35,6 +35,10 @@ def test_a_blocked_track_is_given_back_only_on_request_and_is_marked(flown):
     assert np.linalg.norm(proven[-1] - ROCK) < 1.4
     assert np.allclose(way.corridor[-1, :3], proven[-1])
     assert np.allclose(way.trajectory.sample([way.trajectory.duration])[0], proven[-1])
+    (told,) = run_json("plan", "--home", "--retrace", "--connect", flown.endpoint)
+    assert told["retraced"] and told["unproven_length"] == pytest.approx(way.unproven_length)
+    assert np.allclose(told["points"][told["unproven_from"]], proven[-1], atol=1e-3)
+    assert "is blocked" in run("plan", "--home", "--retrace", "--connect", flown.endpoint).stdout
     with pytest.raises(spheremap.InvalidRequestError, match="retrace does not go with costs_only"):
         client.plan_home(retrace=True, costs_only=True)
 
@@ -47,5 +51,9 @@ def test_assumed_metres_are_told_and_can_be_forbidden():
         way = client.plan(start, goal)
         assert 1.3 < way.assumed_length <= way.length
         assert client.check_path(way.points).assumed_length == pytest.approx(way.assumed_length)
-        with pytest.raises(spheremap.errors.RestsOnAssumedError, match=r"1\.\d\d m of the"):
+        with pytest.raises(spheremap.RestsOnAssumedError, match=r"1\.\d\d m of the"):
             client.plan(start, goal, seen_only=True)
+        words = ["plan", "--from", "0,0,0", "--to", "0,1.5,0", "--connect", daemon.endpoint]
+        assert run_json(*words)[0]["assumed_length"] == pytest.approx(way.assumed_length)
+        (refusal,) = json_lines(run(*words, "--seen-only", "--json").stdout)
+        assert refusal["status"] == "rests_on_assumed" and refusal["assumed_length"] > 1.3

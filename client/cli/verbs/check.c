@@ -35,8 +35,9 @@ static sm_exit print_check(const sm_session *session, const spheremap_check *che
         json_pack("{sb sI}", "safe", check->safe, "map_version", (json_int_t)check->map_version);
     json_object_update_new(
         fields, check->safe
-                    ? json_pack("{sf sf sf sf}", "length", check->length, "risk", check->risk,
-                                "cost", check->cost, "min_clearance", check->min_clearance)
+                    ? json_pack("{sf sf sf sf sf}", "length", check->length, "risk", check->risk,
+                                "cost", check->cost, "min_clearance", check->min_clearance,
+                                "assumed_length", check->assumed_length)
                     : json_pack("{ss so sI sf ss}", "message", check->message, "unsafe_from",
                                 sm_json_point(check->unsafe_from), "unsafe_leg",
                                 (json_int_t)check->unsafe_leg, "unsafe_distance",

@@ -1,6 +1,5 @@
 #include "daemon/plan/gaps/bridge.h"
 
-#include "daemon/map/line.h"
 #include "daemon/map/spheres.h"
 
 enum {
@@ -23,7 +22,7 @@ bool sm_bridge_cross(sm_probe *probe, sm_bridge bridge, sm_path *path)
             const double clearance = sm_max(r_min, sm_sphere_radius_at(probe->map, at));
             sm_waypoint next = {.point = sm_point_known(at, clearance)};
             tightest = sm_min(tightest, clearance);
-            if (!sm_line_leg(probe, &from, &next.point, &next.leg) ||
+            if (!sm_probe_exact_leg(probe, &from, &next.point, &next.leg) ||
                 (last > first &&
                  next.leg.clearance < tightest - GIVEN_UP * (tightest - r_min) - 1e-6))
                 break;

@@ -2,6 +2,7 @@
 
 #include <assert.h>
 
+#include "daemon/map/field.h"
 #include "daemon/map/line.h"
 #include "daemon/map/occupancy.h"
 

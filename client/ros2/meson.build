@@ -15,6 +15,7 @@ ros2_messages = custom_target(
 ros2_transforms = files('link.c', 'transforms.c')
 ros2_needs = [client, cyclone, protocol, threads]
 ros2 = declare_dependency(
+  sources: ros2_messages[1],
   dependencies: ros2_needs,
   link_with: static_library(
     'ros2',

@@ -65,25 +65,29 @@ static bool add_tf(sm_node *node, const ros_TFMessage *message, bool is_static, 
     return is_sound;
 }
 
+static const ros_Pose *pose_in(sm_ros_type type, const void *message)
+{
+    if (type == SM_ROS_ODOMETRY)
+        return &((const ros_Odometry *)message)->pose;
+    if (type == SM_ROS_POSE)
+        return &((const ros_PoseStamped *)message)->pose;
+    return &((const ros_PoseWithCovarianceStamped *)message)->pose;
+}
+
 static bool add_pose(sm_node *node, sm_ros_type type, const void *message, sm_error *error)
 {
     const ros_Header *header = message;
-    const ros_Odometry *odometry = type == SM_ROS_ODOMETRY ? message : NULL;
-    const ros_Pose *given = odometry ? &odometry->pose
-                            : type == SM_ROS_POSE
-                                ? &((const ros_PoseStamped *)message)->pose
-                                : &((const ros_PoseWithCovarianceStamped *)message)->pose;
+    const char *child =
+        type == SM_ROS_ODOMETRY ? ((const ros_Odometry *)message)->child_frame_id : "";
     const char *named = node->settings->body_frame;
     sm_name world;
     sm_name body;
     sm_pose pose;
     sm_report_count(node->report, SM_POSES_RECEIVED);
     return read_frame(header->frame_id, &world, error) &&
-           read_frame(named      ? named
-                      : odometry ? odometry->child_frame_id
-                                 : "",
-                      &body, error) &&
-           (sm_pose_of_ros(given, &pose) || SM_FAIL(error, "its pose is no rigid motion")) &&
+           read_frame(named ? named : child, &body, error) &&
+           (sm_pose_of_ros(pose_in(type, message), &pose) ||
+            SM_FAIL(error, "its pose is no rigid motion")) &&
            (sm_transforms_add_robot(node->placer.tree, world.text, body.text,
                                     sm_seconds_of(header->stamp), &pose) ||
             SM_FAIL(error, "there are too many frames"));

@@ -1,7 +1,7 @@
 # `./dev fuzz` builds these with clang. Other builds list them only for the linters.
 radio = declare_dependency(sources: 'radio.c', dependencies: team)
 fuzzers = [executable('binary_seeds', 'binary_seeds.c', dependencies: [service, ether], build_by_default: false)]
-foreach name, needs : {
+targets = {
   'cloud': common,
   'frame': radio,
   'map': common,
@@ -12,6 +12,10 @@ foreach name, needs : {
   'table': common,
   'wire': cli,
 }
+if not is_disabler(ros2)
+  targets += {'ros_cloud': ros2}
+endif
+foreach name, needs : targets
   fuzzers += executable(
     'fuzz_' + name,
     f'fuzz_@name@.c',

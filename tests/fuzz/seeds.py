@@ -113,6 +113,12 @@ def settings(sample):
         yield line.encode()
 
 
+def ros_cloud():
+    layout = [1, len(POINTS), 20, 0, 0, 5] + [0, 4, 8, 12, 16] + [7] * 5
+    points = np.pad(POINTS, [(0, 0), (0, 2)], constant_values=0.05)
+    return np.array(layout, "<u4").tobytes() + points.astype("<f4").tobytes()
+
+
 def dictionary():
     words = [struct.pack(form, number) for number in NUMBERS for form in ("<d", "<f")]
     words += [struct.pack("<d", 1e308), request_seeds.SEPARATOR, b"nan", b"inf", b"1e308"]
@@ -131,6 +137,7 @@ def main(build):
         "map": maps(),
         "poses": poses(),
         "request": request_seeds.seeds(worlds.bare_tree(small_voxels())[0]),
+        "ros_cloud": [ros_cloud()],
         "settings": settings(output("spheremapd", "--sample-config").decode()),
         "state": (bytes.fromhex(digits) for target, digits in printed if target == "state"),
         "table": tables(),

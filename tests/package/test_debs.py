@@ -122,7 +122,19 @@ def test_the_confined_daemon_reaches_clients_and_teammates_over_ip(machine, comm
 def test_the_viewers_page_and_the_manual_are_there(machine):
     for file in "viewer/index.html", "viewer/three.module.js", "spheremap.proto":
         assert (machine.root / "usr/share/spheremap" / file).stat().st_size > 0
-    assert len(list(machine.root.glob("usr/share/man/man[158]/spheremap*"))) == 3
+    assert len(list(machine.root.glob("usr/share/man/man[158]/spheremap*"))) == 4
+
+
+def test_the_ros2_node_is_off_until_it_is_started_and_then_reaches_the_daemon(machine):
+    unit = "spheremap-ros2.service"
+    assert machine.attempt("systemctl", "is-active", unit).returncode != 0
+    (machine.root / "etc/default/spheremap-ros2").write_text(
+        "ROS_DOMAIN_ID=39\nROS_LOCALHOST_ONLY=1\nSPHEREMAP_ROS2_FLAGS=--max-speed 2\n"
+    )
+    machine.run("systemctl", "start", unit)
+    wait_until(lambda: "daemon: ok" in machine.attempt("journalctl", "--unit", unit).stdout)
+    machine.run("systemctl", "stop", unit)
+    assert machine.attempt("systemctl", "is-failed", unit).returncode != 0
 
 
 def test_an_upgrade_keeps_the_settings_and_a_purge_keeps_the_missions(machine, command, ends):
@@ -131,6 +143,6 @@ def test_an_upgrade_keeps_the_settings_and_a_purge_keeps_the_missions(machine, c
     machine.run("dpkg", "--install", "/root/spheremap.deb")
     assert json.loads(command("status", "--json"))["xi"] == 3
     assert plan(command, ends)["status"] == "ok"
-    machine.run("dpkg", "--purge", "spheremap")
+    machine.run("dpkg", "--purge", "spheremap-ros2", "spheremap")
     assert machine.attempt("test", "-e", "/run/spheremap").returncode != 0
     assert any((machine.root / "var/lib/spheremap").iterdir())

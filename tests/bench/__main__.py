@@ -1,4 +1,4 @@
-"""Runs the named benchmarks, or all but `kills`. Keep the machine quiet meanwhile."""
+"""Runs the named benchmarks, or all but `kills` and `hazards`. Keep the machine quiet meanwhile."""
 
 import argparse
 import tempfile
@@ -9,6 +9,7 @@ import harness
 
 from . import flight, goals, growth, load, paper, plan, report, round_trip, scans, stages
 from . import exploring, gaps, ros2, service, targets, team, viewer, worlds
+from . import hazards, trajectories
 
 BENCHMARKS = {
     "paper": paper.run,
@@ -20,6 +21,8 @@ BENCHMARKS = {
     "scans": scans.run,
     "stages": stages.run,
     "goals": goals.run,
+    "trajectories": trajectories.run,
+    "hazards": hazards.run,
     "larger-robot": goals.run_larger_robot,
     "gaps": gaps.run,
     "exploring": exploring.run,
@@ -36,7 +39,7 @@ BENCHMARKS = {
     "limits": service.run_limits,
     "kills": service.run_kills,
 }
-ONLY_BY_NAME = ["kills"]  # it takes a quarter of an hour
+ONLY_BY_NAME = ["kills", "hazards"]  # each takes a quarter of an hour
 GROUPS = {"targets": ["plan", "growth", "load", "clearance", "round-trip"]}
 
 

@@ -4,3 +4,4 @@ drone = declare_dependency(
 )
 executable('bench_mission', 'bench_mission.c', dependencies: drone)
 test('explorer', executable('test_explorer', 'test_explorer.c', dependencies: [support, drone]), timeout: 600)
+executable('bench_hazards', 'bench_hazards.c', 'hazards.c', dependencies: drone)

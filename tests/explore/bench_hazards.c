@@ -22,20 +22,20 @@ static void fly(uint64_t seed, double scans_a_second)
     drone *flyer =
         drone_launch(&mine.scene, mine.junctions[0], sm_lidar_model_named(lidar), DUST, seed);
     flyer->scans_a_step = (int)(scans_a_second * DRONE_STEP);
-    const sm_motion *robot = &flyer->situation.robot;
+    const sm_motion *motion = &flyer->situation.robot;
     bool is_done = false;
     while (!is_done && flyer->time < LONGEST_MISSION) {
-        const sm_vec before = robot->position;
+        const sm_vec before = motion->position;
         is_done = drone_step(flyer, &mine.scene, allowed - flyer->time) == SM_DONE;
-        hazards_follow(&mine, flyer->time, before, robot->position);
+        hazards_follow(&mine, flyer->time, before, motion->position);
     }
     printf("{\"seed\": %llu, \"lidar\": \"%s\", \"done\": %s, \"late\": %s, \"seconds\": %.1f, "
            "\"metres\": %.0f, \"doors_closed\": %d, \"way_left\": %s, \"from_home\": %.2f, "
            "\"least_clearance\": %.3f}\n",
            (unsigned long long)seed, lidar, is_done ? "true" : "false",
            flyer->time > allowed ? "true" : "false", flyer->time, flyer->flown, mine.doors_closed,
-           hazards_leave_way_home(&mine, robot->position) ? "true" : "false",
-           sm_distance(robot->position, flyer->situation.home), flyer->least_clearance);
+           hazards_leave_way_home(&mine, motion->position) ? "true" : "false",
+           sm_distance(motion->position, flyer->situation.home), flyer->least_clearance);
     fflush(stdout);
     drone_destroy(flyer);
     hazards_free(&mine);

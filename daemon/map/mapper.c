@@ -201,6 +201,30 @@ static void sort_by_place(sm_mapper *mapper)
     SM_FREE(order);
 }
 
+static bool has_two_relinked_guests(const sm_mapper *mapper, uint32_t id)
+{
+    const sm_segment *segment = sm_map_segment(&mapper->draft.map, id);
+    int count = 0;
+    for (uint32_t node = segment->member_count; node < segment->node_count; node++)
+        count += sm_id_set_has(&mapper->graph.relinked, segment->spheres[node]);
+    return count >= 2;
+}
+
+/* A cached way may use an edge between two guests, which can change though no member does. */
+static void add_hosts_of_relinked(sm_mapper *mapper)
+{
+    sm_id_set *dirty = &mapper->dirty_segments;
+    for (size_t i = 0, count = dirty->ids.count; i < count; i++) {
+        const uint32_t segment = dirty->ids.items[i];
+        SM_EACH (portal, *sm_segment_portals(mapper->chooser, segment)) {
+            const uint32_t host =
+                sm_portal_beyond(sm_map_portal(&mapper->draft.map, *portal), segment);
+            if (!sm_id_set_has(dirty, host) && has_two_relinked_guests(mapper, host))
+                sm_id_set_add(dirty, host);
+        }
+    }
+}
+
 static bool update_segments(sm_mapper *mapper, const sm_observer *observer)
 {
     const sm_ids *dirty = &mapper->dirty_segments.ids;
@@ -211,6 +235,7 @@ static bool update_segments(sm_mapper *mapper, const sm_observer *observer)
     if (!report(observer, SM_STAGE_PORTALS, 0))
         return false;
     sm_portals_update(mapper->chooser, &mapper->draft, mapper->segmenter, &mapper->dirty_segments);
+    add_hosts_of_relinked(mapper);
     for (size_t i = 0; i < dirty->count; i++) {
         if (i % 64 == 0 && !report(observer, SM_STAGE_CACHE, (double)i / (double)dirty->count))
             return false;

@@ -89,7 +89,9 @@ static sm_plan way_home(flight *trip)
 
 static void any_two_places_on_a_random_track_are_joined(void **state)
 {
-    for (uint64_t seed = 0; seed < 5; seed++) {
+    /* In one of these, an edge changes between two guests of a segment that is otherwise untouched.
+     */
+    for (uint64_t seed = 23; seed < 28; seed++) {
         sm_random random = {seed};
         flight trip = flight_with(sm_random_between(&random, 0.7, 4.2) * VOXEL);
         const sm_box inside = sm_box_widen(sky, -6);

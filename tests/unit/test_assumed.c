@@ -1,5 +1,7 @@
 /* Space that was only assumed to be free is counted, avoided, and on request forbidden. */
 #include "daemon/plan/check.h"
+#include "daemon/plan/trajectory/generator.h"
+#include "daemon/plan/trajectory/proof.h"
 #include "tests/unit/scene.h"
 
 /* `seen` is the world with the assumed voxels unknown, by which brute force can judge. */
@@ -128,6 +130,31 @@ static void a_seen_way_is_preferred_and_the_other_can_be_forbidden(void **state)
     scene_free(&story);
 }
 
+static void a_trajectory_cuts_no_corner_through_forbidden_space(void **state)
+{
+    scene story = two_rooms();
+    world seen = copy_of(&story.place);
+    assume(&story, &seen, (sm_box){{-60, -60, -20}, {-42, -1, -1}}, true);
+    const sm_map *map = map_of(story.mapper);
+    const sm_vec corner[] = {{-12, -15.7, -2.5}, {-15.7, -15.7, -2.5}, {-15.7, -5, -2.5}};
+    sm_generator *generator = sm_generator_create();
+    for (int seen_only = 0; seen_only < 2; seen_only++) {
+        const sm_flight_request request = {
+            .limits = {.speed = 2, .acceleration = 2, .jerk = 10, .yaw_rate = 1},
+            .start.position = corner[0],
+            .seen_only = seen_only};
+        const sm_flight flight = sm_generator_follow(generator, map, &request, corner, 3);
+        assert_int_equal(flight.outcome, SM_FLIGHT_FOLLOWS);
+        const sm_path_check check =
+            sm_check_trajectory(map, &story.settings.costs, flight.trajectory, 0, NULL).path;
+        assert_true(check.is_safe);
+        assert_true(seen_only ? check.assumed == 0 : check.assumed > 1);
+    }
+    sm_generator_destroy(generator);
+    sm_voxels_free(&seen.voxels);
+    scene_free(&story);
+}
+
 static void assumed_space_elsewhere_costs_a_plan_no_work(void **state)
 {
     scene story = two_rooms();
@@ -147,6 +174,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(random_paths_count_their_metres_and_keep_off_when_told),
         cmocka_unit_test(a_seen_way_is_preferred_and_the_other_can_be_forbidden),
+        cmocka_unit_test(a_trajectory_cuts_no_corner_through_forbidden_space),
         cmocka_unit_test(assumed_space_elsewhere_costs_a_plan_no_work),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -178,6 +178,7 @@ static void add_trajectory(errand *work, const sm_vec *points, size_t count, pb_
     if (work->request->from_robot)
         sm_call_face_as_robot(work->call, &work->flight);
     work->flight.costs = &work->costs;
+    work->flight.seen_only = work->request->seen_only;
     work->flight.may_escape = work->request->escape > 0;
     work->flight.start.position = sm_call_to_grid(work->call, work->start);
     path->trajectory = sm_call_fly(work->call, &work->flight, points, count);

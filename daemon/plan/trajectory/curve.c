@@ -80,7 +80,10 @@ static double judge(sm_curver *curver, sm_leniency leniency)
             sm_prove_piece(&curver->probe, &piece, curver->problem.costs.r_min);
         const double slowing = slowing_for(curver, &piece, time, &proof);
         const bool is_let_off = length < leniency.length && proof.clearance >= leniency.clearance;
-        const bool is_tight = !(proof.has_room && proof.is_in_band) && !is_let_off;
+        const bool is_forbidden =
+            curver->problem.seen_only && proof.assumed > 0 && !optimiser->spline.has_free_end;
+        const bool is_tight =
+            is_forbidden || (!(proof.has_room && proof.is_in_band) && !is_let_off);
         sm_piece_state *state = &optimiser->pieces.items[i];
         if (is_tight) {
             SM_PUSH(curver->tight_places, sm_piece_at(&piece, piece.duration / 2).position);

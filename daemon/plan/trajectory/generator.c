@@ -26,7 +26,7 @@ enum {
 
 /* What is proven of some pieces, and of the opening that is not. */
 typedef struct {
-    double duration, length, risk;
+    double duration, length, risk, assumed;
     double proven_from, opening_length;
     double clearance, opening_clearance;
     bool is_safe;
@@ -66,6 +66,7 @@ static verdict prove(sm_generator *generator, const sm_pieces *pieces)
         all.duration += piece->duration;
         all.length += proof.length;
         all.risk += proof.risk;
+        all.assumed += proof.assumed;
         all.clearance = sm_min(all.clearance, proof.clearance);
         if (proof.has_room && proof.is_in_band)
             continue;
@@ -101,7 +102,8 @@ static verdict begin(sm_generator *generator, const sm_map *map, const sm_flight
                                        .costs = request->costs ? *request->costs
                                                                : map->model.settings.costs,
                                        .limits = *limits,
-                                       .interrupt = request->interrupt};
+                                       .interrupt = request->interrupt,
+                                       .seen_only = request->seen_only};
     generator->request = request;
     generator->voxel = map->model.settings.resolution;
     generator->r_min = problem.costs.r_min;
@@ -223,6 +225,8 @@ static bool is_acceptable(sm_generator *generator, sm_leniency leniency, verdict
     if (!generator->pieces.count)
         sm_hover(generator->request->start.position, HOVER, &generator->pieces);
     *proven = prove(generator, &generator->pieces);
+    if (generator->request->seen_only && proven->assumed > 0)
+        return false;
     return proven->is_safe || (proven->opening_length < leniency.length &&
                                proven->opening_clearance >= leniency.clearance);
 }

@@ -18,6 +18,7 @@ typedef struct {
     sm_limits limits;
     sm_excuse excuse;
     const sm_interrupt *interrupt;
+    bool seen_only;
 } sm_flight_problem;
 
 /* How hard one piece is held to its bounds. Each starts at 1. */

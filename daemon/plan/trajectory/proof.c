@@ -76,7 +76,7 @@ typedef struct {
     sm_band band;
     bool stops_early; /* at the first fault; else it goes on, to bound the clearance */
     double least_met, least_proven;
-    double length, risk;
+    double length, risk, assumed;
     bool left_band;
     sm_vec last_safe, first_unsafe;
     double safe_until;
@@ -137,6 +137,20 @@ static bool is_settled(const prover *work, double bound, bool is_in_band)
     return bound >= (work->stops_early ? work->needed : work->least_met - TIGHT_SLACK);
 }
 
+/* A curve is no further from its chord than the further of its inner points is. */
+static double assumed_length(const prover *work, const arc *curve, double bound)
+{
+    const sm_map *map = work->probe->map;
+    /* With no clearance, the arc may lie off the grid. */
+    if (!map->assumed_voxels || bound == 0)
+        return 0;
+    const sm_vec from = curve->from.at;
+    const sm_vec to = curve->to.at;
+    const double bulge = sm_max(sm_distance_to_line(from, to, curve->inner[0]),
+                                sm_distance_to_line(from, to, curve->inner[1]));
+    return sm_assumed_length(map, from, to, work->needed + bulge);
+}
+
 static void accept(prover *work, const arc *curve, double bound, double polygon)
 {
     const sm_costs *costs = &work->probe->costs;
@@ -147,6 +161,7 @@ static void accept(prover *work, const arc *curve, double bound, double polygon)
     work->least_proven = sm_min(work->least_proven, bound);
     work->length += length;
     work->risk += (rate - 1) * length;
+    work->assumed += assumed_length(work, curve, bound);
     work->last_safe = curve->to.at;
     work->safe_until = curve->end_time;
 }
@@ -205,8 +220,12 @@ sm_piece_proof sm_prove_piece(sm_probe *probe, const sm_piece *piece, double cle
     const double voxel = probe->map->model.settings.resolution;
     prover work = prover_for(probe, clearance / voxel, TOLERANCE / 2);
     prove_piece(&work, piece, 0);
-    return (sm_piece_proof){work.least_proven >= work.needed, !work.left_band,
-                            work.least_proven * voxel, work.length * voxel, work.risk * voxel};
+    return (sm_piece_proof){work.least_proven >= work.needed,
+                            !work.left_band,
+                            work.least_proven * voxel,
+                            work.length * voxel,
+                            work.risk * voxel,
+                            work.assumed * voxel};
 }
 
 static const sm_zone *find_cause(const prover *work)
@@ -246,5 +265,6 @@ sm_trajectory_check sm_check_trajectory(const sm_map *map, const sm_costs *costs
     return (sm_trajectory_check){.path = {.is_safe = true,
                                           .length = work.length * voxel,
                                           .risk = work.risk * voxel,
+                                          .assumed = work.assumed * voxel,
                                           .min_clearance = work.least_proven * voxel}};
 }

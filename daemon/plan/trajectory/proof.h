@@ -17,6 +17,7 @@ typedef struct {
     bool has_room, is_in_band;
     double clearance; /* a lower bound, and a close one */
     double length, risk;
+    double assumed; /* the length that rests on assumed space */
 } sm_piece_proof;
 
 /* Whether a piece keeps a clearance, less half the tolerance of a check. */

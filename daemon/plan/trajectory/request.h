@@ -16,6 +16,7 @@ typedef struct {
     /* Lets the opening have less than r_min, where the start has too little room or is bound for
      * too little: as for a path that escaped. */
     bool may_escape;
+    bool seen_only;                /* it follows no way that rests on assumed space; a stop may */
     const sm_costs *costs;         /* NULL for the map's own */
     const sm_interrupt *interrupt; /* may be NULL; an interrupted answer is of no use */
 } sm_flight_request;

@@ -34,10 +34,12 @@ dev_ros() {
   local why
   cd "$root" || return
   build_for_tests
+  compile build -Dros2=enabled
   install_packages "${bag_packages[@]}" "${ros_packages[@]}"
   if ! why=$(fetch_rosbags); then
     echo "dev: the tests of bags and of ROS 2 are skipped, since $why" >&2
   elif (($# == 0)) && [[ -x build-asan/spheremap-ros2 ]]; then
+    compile build-asan
     SPHEREMAP_BUILD=build-asan "$python" -m pytest -q -n 3 -m "not release_build" \
       tests/ros/test_ros2_*.py
   fi

@@ -155,6 +155,9 @@ def test_tf_alone_serves_and_a_mistyped_parameter_is_told():
         at = scene.sensor(1)[0]
         _, points, status = robot.go_to(at + [1, 0, 0])
         assert status == "ok" and np.allclose(points[0], at)
+        robot.send("command", String("stop"))
+        assert robot.next("status", "std_msgs/String").data == "stopped"
+        assert not robot.next("path", "nav_msgs/Path").poses
         for wrong in ({"rmin": 0.5}, {"r_min": "wide"}):
             rospy.set_param(f"/{robot.name}/plan", wrong)
             _, points, status = robot.go_to(at)

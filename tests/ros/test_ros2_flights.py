@@ -10,7 +10,7 @@ from robot import Cave, Robot, numbers
 
 from spheremap import FREE, UNKNOWN
 
-pytestmark = needs_dds
+pytestmark = [needs_dds, pytest.mark.release_build]
 SPEED, ACCELERATION = 2, 2
 # Two passages, 3.6 m wide, round a pillar.
 ROOM, PILLAR = [(-2.1, -4.5, -0.1), (14.1, 4.5, 3.3)], [(2.5, -0.9, -9), (9.5, 0.9, 9)]
@@ -40,6 +40,9 @@ def test_a_wall_appears_and_the_path_is_replaced_and_then_withdrawn():
         console, peer = robot.console, robot.peer
         robot.fly_by_hand(*LAP)
         robot.step(), robot.step()
+        sensing, track = robot.client.status().sensing, robot.client.track()
+        assert (sensing.stamps_backwards, sensing.sweeps_unsteadied) == (0, 0)
+        assert track.length == pytest.approx(34.8, abs=1)
         peer.subscribe("/spheremap/setpoint", "trajectory_msgs/MultiDOFJointTrajectory", False)
         peer.await_match("/spheremap/setpoint")
         began = robot.time
@@ -76,7 +79,6 @@ def setpoint(peer):
     return numbers(point.transforms[0].translation)
 
 
-@pytest.mark.release_build
 def test_a_loop_closure_corrects_the_map():
     cave = Cave(ROOM, PILLAR)
     places = cave.places(0.2)
@@ -102,7 +104,6 @@ def test_a_loop_closure_corrects_the_map():
         assert console.count("corrections", "sent") == 1
 
 
-@pytest.mark.release_build
 def test_it_explores_a_small_cave_by_the_trajectories_and_comes_home():
     """A passage that turns twice, so that its end cannot be seen from the start."""
     walls = [(-9, 2.1, -9), (6.1, 2.9, 9)]

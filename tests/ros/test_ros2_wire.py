@@ -75,7 +75,16 @@ def test_a_robot_is_found_mapped_and_answered(client, domain, release):
         assert np.allclose(np.array(console.path())[[0, -1]], ends)
         header = peer.heard("/spheremap/path").header
         assert (header.frame_id, header.stamp) == ("odom", clock.clock)
+        peer.subscribe("/spheremap/trajectory", "trajectory_msgs/MultiDOFJointTrajectory")
+        peer.await_match("/spheremap/trajectory")
+        console.catch_up()
         assert console.go_to([0, 0, 0], topic="/goal_pose") == "ok"
+
+        def end():
+            (pose,) = peer.heard("/spheremap/trajectory").points[-1].transforms
+            return [pose.translation.x, pose.translation.y]
+
+        eventually(lambda: np.allclose(end(), 0))
         assert np.allclose(console.path()[-1], [0, 0, scene.body(4)[0][2]])
         assert console.command("home") == "ok"
         assert np.allclose(console.path()[-1], client.status().home)
@@ -99,6 +108,7 @@ def test_a_robot_is_found_mapped_and_answered(client, domain, release):
         assert len(set(ids)) == 16 and {id[:12] for id in ids} == {bytes(participant.gid.data)[:12]}
 
 
+@pytest.mark.release_build
 def test_humbles_entry_in_the_graph_is_an_empty_one_to_jazzy(client, domain):
     with joined(domain, client.endpoint) as (peer, _):
         peer.subscribe(GRAPH, "rmw_dds_common/ParticipantEntitiesInfo", latched=True)
@@ -161,11 +171,27 @@ def test_clouds_in_a_fixed_frame_are_cast_from_the_robot(client, domain):
         assert_mapped(client)
 
 
+def test_the_robot_may_restart_with_other_topics_and_another_qos(client, domain):
+    with Node(domain, client.endpoint, "--use-sim-time"):
+        for topic, is_reliable in ("/points", True), ("/livox/points", False):
+            with Peer(domain) as peer:
+                console = Console(peer)
+                peer.advertise(topic, "sensor_msgs/PointCloud2", reliable=is_reliable)
+                peer.send("/tf_static", peer.make.tf(0, "odom", "lidar", scene.sensor(1)))
+                peer.await_match(topic)
+                console.catch_up()
+                before, cloud = console.count("mapping", "mapped"), peer.make.cloud(1, [[3, 0, 0]])
+                eventually(
+                    lambda: peer.send(topic, cloud) or console.count("mapping", "mapped") > before
+                )
+
+
 def recipes():
     manual = (ROOT / "docs/ros.md").read_text().replace("\\\n", "")
     return [line.split()[1:] for line in re.findall(r"^ +spheremap-ros2 --topic .*", manual, re.M)]
 
 
+@pytest.mark.release_build
 def test_the_manuals_recipe_for_fast_lio(client, domain):
     with joined(domain, client.endpoint, *recipes()[0]) as (peer, console):
         make, odometry = peer.make, peer.make.odometry
@@ -317,6 +343,7 @@ def test_it_tells_of_a_missing_transform_and_of_clocks_that_disagree(client, dom
         assert console.count("clouds", "unplaced") > 1
 
 
+@pytest.mark.release_build
 def test_a_time_offset_brings_a_lidar_to_the_poses_clock(client, domain):
     with joined(domain, client.endpoint, *NAMED, "--time-offset", 1000) as (peer, console):
         send_flight(peer, console, lambda time: peer.make.cloud(time - 1000, scene.hits(time)[1]))

@@ -140,6 +140,11 @@ class Node:
         except TypeError as error:
             raise spheremap.InvalidRequestError(f"a ~plan parameter is wrong: {error}") from None
 
+    def publish(self, path: spheremap.Path | None, status: str) -> None:
+        self.flown = path
+        self.status.publish(status)
+        self.path.publish(ros.path_message(path, self.header()))
+
     def carry_out(self, is_retry: bool = False) -> None:
         """An order gets a path, an empty one if need be, so that none is flown by mistake."""
         path, status = None, "ok"
@@ -149,16 +154,13 @@ class Node:
                 status = "ok, but part of the path is not proven"
         except spheremap.SphereMapError as error:
             status = str(error)
-        self.flown = path
         self.watch_due = time.monotonic() + (WATCH_PERIOD if path else RETRY_PERIOD)
         if path or not is_retry:
-            self.status.publish(status)
-            self.path.publish(ros.path_message(path, self.header()))
+            self.publish(path, status)
 
     def withdraw(self, why: str = "stopped") -> None:
-        self.order = self.flown = None
-        self.status.publish(why)
-        self.path.publish(ros.path_message(None, self.header()))
+        self.order = None
+        self.publish(None, why)
 
     def answer_goal(self) -> None:
         if not self.goals:
@@ -172,23 +174,26 @@ class Node:
         if self.flown is None and self.order != HOME:
             self.order = None
 
-    def is_safe(self, path: spheremap.Path) -> bool:
-        """As far as it was proven. A daemon that does not answer vouches for nothing."""
+    def hazard(self, path: spheremap.Path) -> str:
+        """Why it is not safe as far as it was proven. A silent daemon vouches for nothing."""
         proven = path.points[int(path.escaped) : path.unproven_from + 1 if path.via else None]
         options = rospy.get_param_cached("~plan", {})
         limits = {name: options[name] for name in ("r_min", "max_map_age") if name in options}
         try:
-            return self.client.check_path(proven, **limits).safe
-        except (spheremap.SphereMapError, TypeError):
-            return False
+            check = self.client.check_path(proven, **limits)
+        except (spheremap.SphereMapError, TypeError) as error:
+            return str(error)
+        return "" if check.safe else check.message
 
     def watch(self) -> None:
-        """A path that is blocked is replaced, or withdrawn until there is a way again."""
+        """A path that is blocked is withdrawn at once, and replaced when there is a way."""
         if self.order is None or time.monotonic() < self.watch_due:
             return
         self.watch_due = time.monotonic() + WATCH_PERIOD
-        if self.flown is None or not self.is_safe(self.flown):
-            self.carry_out(is_retry=self.flown is None)
+        if self.flown is not None and (why := self.hazard(self.flown)):
+            self.publish(None, why)
+        if self.flown is None:
+            self.carry_out(is_retry=True)
             return
         robot = self.client.status().robot
         if robot is not None and math.dist(robot, self.flown.points[-1]) < ARRIVED:

@@ -134,6 +134,8 @@ class Recording:
 
     def __init__(self, *paths: str | os.PathLike[str]) -> None:
         self.name = ", ".join(map(str, paths))
+        # First of all, or a decompressor that is missing with it would look like damage.
+        rosbags("rosbag2")
         self._decoders: dict[Channel, _Decoder] = {}
         with contextlib.ExitStack() as self._opened:
             with self._naming_faults("in its head"):

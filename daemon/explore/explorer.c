@@ -310,7 +310,7 @@ static bool choose_view(moment *at, sm_seeking seeking, const sm_lidar_model *se
         return false;
     task->is_set &= task->seeking == seeking;
     sm_stops_order(&explorer->stops, &at->cockpit, explorer->pace,
-                   task->is_set ? &task->view.position : NULL);
+                   task->is_set ? &task->view.position : NULL, !targets->finder.eye.needs_yaw);
     sm_stop *next = &explorer->stops.items[0];
     if (is_errand_at_hand(at, next))
         next->view = task->view;
@@ -348,7 +348,8 @@ static sm_vec earliest_reachable(moment *at)
 {
     sm_explorer *explorer = at->explorer;
     SM_EACH (point, explorer->trail)
-        if (isfinite(sm_ways_length_to(&explorer->from_robot, at->cockpit.map, *point)))
+        if (isfinite(sm_ways_length_to(&explorer->from_robot, at->cockpit.map, *point)) &&
+            sm_clearance_at(at->cockpit.map, *point) >= at->now->costs.r_min + in_metres(at, 2))
             return *point;
     return at->now->robot.position;
 }

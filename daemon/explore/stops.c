@@ -2,6 +2,9 @@
 
 /* Square metres. A wider opening need not lead to more. */
 #define AMPLE_WORTH 40.0
+#define ON_THE_WAY 4.0 /* metres of detour */
+/* Times the time to brake: a stop this far off does not slow the robot yet. */
+#define FAR_ENOUGH 3.0
 #define SECONDS_AT_A_STOP 4.0
 /* Another tour must cut the wait by this share and these seconds to be taken up. */
 #define CLEARLY_BETTER 0.05
@@ -81,10 +84,10 @@ static sm_tour_problem pose_problem(const sm_stops *stops, const sm_cockpit *coc
         const sm_stop *stop = &stops->items[i];
         const sm_plan plan = sm_planner_path_to(cockpit->planner, stop->view.position);
         problem.worth[i] = stop->worth;
+        problem.turns[i] = plan.status == SM_PLAN_OK ? time_to_turn(cockpit, &plan) : halt;
         problem.from_robot[i] =
-            pace * stop->detour + halt +
-            (plan.status == SM_PLAN_OK ? pace * plan.length + time_to_turn(cockpit, &plan)
-                                       : pace * stop->length);
+            pace * (stop->detour + (plan.status == SM_PLAN_OK ? plan.length : stop->length)) +
+            halt + problem.turns[i];
     }
     for (int i = 0; i + 1 < problem.count; i++) {
         const sm_stop *from = &stops->items[i];
@@ -115,7 +118,29 @@ static size_t successor_of(const sm_stops *stops, const sm_vec *chosen, double w
     return nearest;
 }
 
-void sm_stops_order(sm_stops *stops, const sm_cockpit *cockpit, double pace, const sm_vec *chosen)
+/* A lidar sees as well in passing. So a robot that is under way does not slow down for a stop that
+ * lies on its way to the next: that one is put off to the end, and will most likely be gone. */
+static void pass_through(const sm_tour_problem *problem, const sm_cockpit *cockpit, double pace,
+                         sm_tour *tour)
+{
+    const double halt = cockpit->limits.speed / cockpit->limits.acceleration;
+    if (sm_norm(cockpit->robot.velocity) < cockpit->limits.speed / 4)
+        return;
+    for (int left = problem->count - 1;
+         left > 0 && problem->from_robot[tour->order[0]] < FAR_ENOUGH * halt; left--) {
+        const int first = tour->order[0];
+        const int second = tour->order[1];
+        const double by_first = problem->from_robot[first] + problem->between[first][second] - halt;
+        if (by_first > problem->from_robot[second] + ON_THE_WAY * pace ||
+            problem->turns[second] > halt / 2)
+            return;
+        memmove(tour->order, tour->order + 1, (size_t)(problem->count - 1) * sizeof(int));
+        tour->order[problem->count - 1] = first;
+    }
+}
+
+void sm_stops_order(sm_stops *stops, const sm_cockpit *cockpit, double pace, const sm_vec *chosen,
+                    bool may_pass)
 {
     SM_EACH (stop, *stops)
         stop->time = pace * (stop->length + stop->detour) + SECONDS_AT_A_STOP;
@@ -140,6 +165,8 @@ void sm_stops_order(sm_stops *stops, const sm_cockpit *cockpit, double pace, con
         if (tour.wait < best.wait)
             best = tour;
     }
+    if (may_pass)
+        pass_through(&problem, cockpit, pace, &best);
     sm_stop unordered[SM_MAX_STOPS];
     memcpy(unordered, stops->items, stops->count * sizeof *unordered);
     for (int i = 0; i < problem.count; i++)

@@ -25,5 +25,6 @@ void sm_stops_gather(sm_stops *stops, const sm_targets *targets, const sm_outloo
 
 /* Leaves in `stops` a tour of the most promising, in order. `pace` is the seconds that a metre
  * takes. A tour that begins near `chosen`, which may be NULL, stands unless another is clearly
- * better. */
-void sm_stops_order(sm_stops *stops, const sm_cockpit *cockpit, double pace, const sm_vec *chosen);
+ * better. `may_pass` says that the sensor sees all round, and so needs no halt. */
+void sm_stops_order(sm_stops *stops, const sm_cockpit *cockpit, double pace, const sm_vec *chosen,
+                    bool may_pass);

@@ -6,6 +6,7 @@
  * the rims of the lidar's blind cones, with rock just behind them. */
 #define NOVEL 8.0
 #define LEAST_NOVELTY 0.03
+#define AFTER_FAILURE 0.2 /* of its worth is left */
 
 enum {
     WORK_OF_AIMS = 200 /* as places weighed */
@@ -45,7 +46,8 @@ static double range_allowed(const sm_targets *targets, sm_cell aim)
 static double worth_of(const sm_targets *targets, const sm_outlook *outlook,
                        const sm_target *target)
 {
-    const double area = target->amount * sm_square(outlook->map->model.settings.resolution);
+    const double area = target->amount * sm_square(outlook->map->model.settings.resolution) *
+                        pow(AFTER_FAILURE, sm_min_int(target->failures, 4));
     if (targets->finder.seeking == SM_SEEK_WALLS)
         return area;
     const sm_vec aim = sm_aim_position(outlook->map, target->view.aim);
@@ -104,7 +106,7 @@ static void list_blocks(sm_targets *targets, const sm_map *map)
         SM_EXTEND(targets->all, number + 1);
         sm_target *target = &targets->all.items[number];
         if (target->state == SM_TARGET_GONE)
-            target->state = SM_TARGET_NEW;
+            *target = (sm_target){.state = SM_TARGET_NEW};
         target->has_aims &=
             target->amount == amount && sm_cell_equal(target->middle, block->middle);
         target->amount = amount;
@@ -177,14 +179,19 @@ void sm_targets_give_up(sm_targets *targets, const sm_map *map, const sm_vantage
 void sm_targets_note_look(sm_targets *targets, const sm_map *map, const sm_vantage *look)
 {
     const sm_vec from = sm_in_voxels(map, look->position);
-    SM_EACH (target, targets->all)
+    SM_EACH (target, targets->all) {
+        bool has_failed = false;
         for (int i = 0; target->state != SM_TARGET_GONE && i < target->aims.count; i++) {
             const sm_cell aim = target->aims.voxels[i];
             const sm_vec offset = sm_sub(sm_aim_position(map, aim), look->position);
-            if (sm_norm(offset) <= sm_view_finder_range(&targets->finder, map) &&
-                sm_eye_sees(&targets->finder.level_eye, look->yaw, offset) &&
-                sm_aim_is_unseen(map, targets->finder.seeking, aim) &&
-                sm_aim_is_in_sight(map, targets->finder.seeking, aim, from))
-                sm_targets_give_up(targets, map, &(sm_vantage){look->position, .aim = aim});
+            if (sm_norm(offset) > sm_view_finder_range(&targets->finder, map) ||
+                !sm_eye_sees(&targets->finder.level_eye, look->yaw, offset) ||
+                !sm_aim_is_unseen(map, targets->finder.seeking, aim) ||
+                !sm_aim_is_in_sight(map, targets->finder.seeking, aim, from))
+                continue;
+            sm_targets_give_up(targets, map, &(sm_vantage){look->position, .aim = aim});
+            has_failed = true;
         }
+        target->failures += has_failed;
+    }
 }

@@ -17,6 +17,7 @@ typedef struct {
     sm_target_state state;
     uint32_t amount; /* see sm_aims_amount */
     sm_cell middle;
+    int failures; /* looks that should have shown some of it, and did not */
     bool has_aims;
     sm_aims aims;
     uint64_t listed_in, judged_in; /* rounds */

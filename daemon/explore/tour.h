@@ -9,6 +9,7 @@ typedef struct {
     int count;
     double worth[SM_MAX_STOPS];
     double from_robot[SM_MAX_STOPS];
+    double turns[SM_MAX_STOPS]; /* the part of that which a change of course takes */
     double between[SM_MAX_STOPS][SM_MAX_STOPS];
 } sm_tour_problem;
 

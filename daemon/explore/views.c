@@ -6,7 +6,7 @@
 #define LONGEST_VIEW 75.0
 /* Voxels of room beyond r_min that a view must have, and should have. A wall moves by a voxel or so
  * when it is seen from near by. */
-#define LEAST_SPARE 0.6
+#define LEAST_SPARE 0.3
 #define AMPLE_SPARE 2.5
 /* Voxels between an aim and the edge of the field of view. Only what lies between them will be
  * seen, so a robot climbs a shaft from side to side. */

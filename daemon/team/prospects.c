@@ -17,13 +17,18 @@ static bool is_taken(const sm_prospects *prospects, sm_vec point)
     return false;
 }
 
+static bool is_unknown(const sm_teammates *team, const sm_map *map, sm_vec point)
+{
+    const sm_vec at = sm_in_voxels(map, sm_pose_undo(&team->frame, point));
+    return sm_is_on_grid(at) && sm_occupancy_at(map, sm_cell_at(at)) == SM_UNKNOWN;
+}
+
 /* One that our own map has is ours to judge. */
 static bool is_open(const sm_prospects *prospects, const sm_map *map, const sm_ltv *owner,
                     sm_vec frontier)
 {
     const sm_teammates *team = prospects->team;
-    const sm_vec at = sm_in_voxels(map, sm_pose_undo(&team->frame, frontier));
-    if (!sm_is_on_grid(at) || sm_occupancy_at(map, sm_cell_at(at)) != SM_UNKNOWN)
+    if (!is_unknown(team, map, frontier))
         return false;
     for (size_t i = 0; i < team->count; i++)
         if (team->maps[i] != owner && sm_teammate_has_explored(team->maps[i], frontier))
@@ -60,6 +65,26 @@ static void spread(const sm_ltv *ltv, float *to_work)
     }
 }
 
+static const sm_ltv_box *nearest_box(const sm_ltv *ltv, sm_vec point)
+{
+    const sm_ltv_box *nearest = NULL;
+    SM_EACH (box, ltv->boxes)
+        if (!nearest ||
+            sm_distance_squared(box->centre, point) < sm_distance_squared(nearest->centre, point))
+            nearest = box;
+    return nearest;
+}
+
+/* `box` is the one that the work is reached from, or NULL if that has not come yet. */
+static void add_work(const sm_ltv *ltv, const sm_ltv_box *box, sm_vec place, double price,
+                     float *to_work)
+{
+    if (!box)
+        return;
+    float *least = &to_work[box - ltv->boxes.items];
+    *least = sm_min_float(*least, (float)(sm_distance(box->centre, place) + price));
+}
+
 void sm_prospects_find(sm_prospects *prospects, const sm_teammates *team, const sm_map *map,
                        sm_vec robot)
 {
@@ -69,15 +94,15 @@ void sm_prospects_find(sm_prospects *prospects, const sm_teammates *team, const 
         float *to_work = prospects->to_work[i] = sm_alloc(ltv->boxes.count, sizeof(float));
         for (size_t box = 0; box < ltv->boxes.count; box++)
             to_work[box] = INFINITY;
-        SM_EACH (frontier, ltv->frontiers) {
-            const sm_ltv_box *box = sm_ltv_find(ltv, frontier->segment);
-            if (!box || !is_open(prospects, map, ltv, frontier->position))
-                continue;
-            float *least = &to_work[box - ltv->boxes.items];
-            *least = sm_min_float(
-                *least, (float)(sm_distance(box->centre, frontier->position) +
-                                PRICE_OF_CLAIMED * is_taken(prospects, frontier->position)));
-        }
+        SM_EACH (frontier, ltv->frontiers)
+            if (is_open(prospects, map, ltv, frontier->position))
+                add_work(ltv, sm_ltv_find(ltv, frontier->segment), frontier->position,
+                         PRICE_OF_CLAIMED * is_taken(prospects, frontier->position), to_work);
+        /* Its frontiers may still be on their way, or too small to be shared. */
+        SM_EACH (marker, ltv->markers)
+            if (marker->kind == SM_MARKER_CLAIM && is_unknown(team, map, marker->position))
+                add_work(ltv, nearest_box(ltv, marker->position), marker->position,
+                         PRICE_OF_CLAIMED, to_work);
         spread(ltv, to_work);
     }
 }

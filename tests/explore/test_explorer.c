@@ -68,12 +68,14 @@ static void a_level_lidar_gets_up_a_narrow_shaft_only_by_nodding(void **state)
     dig(&rock, (sm_vec){9, 0, 6}, (sm_vec){17, 3.5, 9.5});
     sm_carve_walls(&rock);
     const sm_scene scene = {.rock = &rock};
+    sm_lidar_model lidar = thinned("os0-32");
+    lidar.highest = 35 * M_PI / 180;
     for (int keeps_level = 0; keeps_level < 2; keeps_level++) {
-        drone *flyer = launch(&scene, (sm_vec){2, 1.8, 1.8}, thinned("os0-32"));
+        drone *flyer = launch(&scene, (sm_vec){2, 1.8, 1.8}, lidar);
         flyer->situation.keeps_level = keeps_level;
         const double share = fly_to_the_end(flyer, &scene);
         if (keeps_level)
-            assert_true(share < 0.95 && area_left(flyer, SM_LEFT_NO_VIEW) > 1);
+            assert_true(share < 0.9 && area_left(flyer, SM_LEFT_NO_VIEW) > 1);
         else
             assert_at_most(0.98, share);
         drone_destroy(flyer);

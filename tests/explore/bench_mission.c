@@ -4,9 +4,6 @@
  * JSON. A decision's time is its thread's CPU time. */
 #include <stdio.h>
 
-#include "client/sim/carve.h"
-#include "client/sim/cave.h"
-#include "common/formats/octomap.h"
 #include "tests/explore/drone.h"
 
 #define LONGEST_MISSION 4000.0
@@ -48,17 +45,7 @@ int main(int argc, char **argv)
         return 2;
     }
     const uint64_t seed = strtoull(argv[1], NULL, 10);
-    sm_cave cave = {0};
-    sm_error error;
-    if (argc == 6) {
-        sm_cave_generate(&cave, seed, SM_CAVE_RESOLUTION);
-    } else if (sm_octomap_read_file(argv[6], &cave.voxels, &error)) {
-        sm_carve_walls(&cave.voxels);
-        cave.start = (sm_vec){strtod(argv[7], NULL), strtod(argv[8], NULL), strtod(argv[9], NULL)};
-    } else {
-        fprintf(stderr, "%s\n", error.text);
-        return 2;
-    }
+    sm_cave cave = drone_world(seed, argv + 6);
     const sm_scene scene = {.rock = &cave.voxels};
     drone *flyer = drone_launch(&scene, cave.start, lidar, strtod(argv[3], NULL), seed);
     flyer->scans_a_step = (int)(strtod(argv[5], NULL) * DRONE_STEP);

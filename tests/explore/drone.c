@@ -1,7 +1,10 @@
 #include "tests/explore/drone.h"
 
+#include <stdio.h>
 #include <time.h>
 
+#include "client/sim/carve.h"
+#include "common/formats/octomap.h"
 #include "daemon/map/occupancy.h"
 
 #define DAEMONS_MAX_RANGE 30.0
@@ -143,4 +146,21 @@ double drones_share_mapped(drone *const *flyers, int count, const sm_voxels *wor
         mapped += sm_block_bits_count(&found);
     }
     return mapped / all;
+}
+
+sm_cave drone_world(uint64_t seed, char *const *words)
+{
+    sm_cave cave = {0};
+    sm_error error;
+    if (!words[0]) {
+        sm_cave_generate(&cave, seed, SM_CAVE_RESOLUTION);
+        return cave;
+    }
+    if (!sm_octomap_read_file(words[0], &cave.voxels, &error)) {
+        fprintf(stderr, "%s\n", error.text);
+        exit(2);
+    }
+    sm_carve_walls(&cave.voxels);
+    cave.start = (sm_vec){strtod(words[1], NULL), strtod(words[2], NULL), strtod(words[3], NULL)};
+    return cave;
 }

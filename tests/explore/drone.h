@@ -2,6 +2,7 @@
  * Metres and seconds. */
 #pragma once
 
+#include "client/sim/cave.h"
 #include "client/sim/multirotor.h"
 #include "daemon/explore/explorer.h"
 #include "tests/bench/robot.h"
@@ -40,3 +41,7 @@ const sm_map *drone_map(const drone *flyer);
  * occupied: noise in the ranges thickens walls. */
 double drones_share_mapped(drone *const *flyers, int count, const sm_voxels *world,
                            bool or_as_wall);
+
+/* For a benchmark: the cave of this seed, or if there are `words`, MAP.bt X Y Z. Exits on failure.
+ */
+sm_cave drone_world(uint64_t seed, char *const *words);

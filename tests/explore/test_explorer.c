@@ -115,6 +115,30 @@ static void a_lidar_that_looks_ahead_is_turned_to_see(void **state)
     sm_voxels_free(&rock);
 }
 
+/* It is then never quite on its trajectory, nor quite at rest. */
+static void a_robot_that_gusts_push_about_still_gets_done(void **state)
+{
+    sm_voxels rock = {0};
+    dig(&rock, (sm_vec){0, 0, 0}, (sm_vec){16, 4, 3.5});
+    dig(&rock, (sm_vec){12, 0, 0}, (sm_vec){16, 14, 3.5});
+    sm_carve_walls(&rock);
+    const sm_scene scene = {.rock = &rock};
+    drone *flyer = launch(&scene, (sm_vec){2, 2, 1.8}, thinned("os1-32"));
+    sm_motion *motion = &flyer->situation.robot;
+    sm_random gusts = {5};
+    while (drone_step(flyer, &scene, INFINITY) != SM_DONE) {
+        assert_at_most(flyer->time, 90);
+        motion->position.x += 0.05 * sm_random_bell(&gusts);
+        motion->position.z += 0.05 * sm_random_bell(&gusts);
+        motion->velocity.y += 0.1 * sm_random_bell(&gusts);
+    }
+    assert_at_most(0.95, drones_share_mapped(&flyer, 1, &rock, true));
+    assert_at_most(sm_distance(motion->position, flyer->situation.home), 0.5);
+    assert_at_most(0.6, flyer->least_clearance);
+    drone_destroy(flyer);
+    sm_voxels_free(&rock);
+}
+
 static void it_goes_on_to_cover_walls_with_a_camera(void **state)
 {
     sm_voxels rock = {0};
@@ -213,6 +237,7 @@ int main(void)
         cmocka_unit_test(a_level_lidar_gets_up_a_narrow_shaft_only_by_nodding),
         cmocka_unit_test(it_gives_up_what_a_look_does_not_show),
         cmocka_unit_test(a_lidar_that_looks_ahead_is_turned_to_see),
+        cmocka_unit_test(a_robot_that_gusts_push_about_still_gets_done),
         cmocka_unit_test(it_goes_on_to_cover_walls_with_a_camera),
         cmocka_unit_test(the_yaw_for_a_point_brings_it_into_view_on_any_mount),
         cmocka_unit_test(a_nod_keeps_its_limits_and_ends_where_it_began),

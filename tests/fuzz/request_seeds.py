@@ -41,6 +41,10 @@ def sound_requests(tree):
     frame = request(frame_id="odom", input={"frame": {"pose": turned}})
     yield [frame, request(frame_id="odom", plan={"start": WEST, "goals": [WEST]})]
     yield [request(input={"robot": turned}), request(plan={"from_robot": True, "to_home": True})]
+    flight = {"max_speed": 3, "max_acceleration": 2, "velocity": {"x": 1}}
+    camera = {"horizontal_fov": 1, "vertical_fov": 1, "range": 3, "mount": turned}
+    explore = request(explore={"flight": flight, "camera": camera, "time_left": 60})
+    yield [request(input={"robot": turned}), explore, explore, request(explore={"peek": True})]
     door = {"position": {"x": 4.1, "y": 3, "z": 1.5}}
     plug = request(input={"zone": {"name": "a", "shape": "SPHERE", "pose": door, "radius": 1}})
     yield [plug, plan(narrows=True), plan(partial=True), request(frontiers={"start": WEST})]

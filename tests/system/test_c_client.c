@@ -3,7 +3,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "client/c/spheremap.h"
+#include "client/c/spheremap_explore.h"
 #include "common/formats/octomap.h"
 #include "tests/unit/scene.h"
 
@@ -358,12 +358,44 @@ static void a_stamped_sweep_is_steadied_and_follows_a_correction(void **state)
     spheremap_free(track);
 }
 
+static void it_says_what_to_fly_and_remembers_that(void **state)
+{
+    const fixture *test = *state;
+    const spheremap_decision *decision = NULL;
+    assert_int_equal(spheremap_get_last_decision(test->client, &decision), SPHEREMAP_DONE);
+    assert_int_equal(decision->state, SPHEREMAP_NO_DECISION);
+    spheremap_free(decision);
+    spheremap_set_waiting(test->client, true);
+    assert_int_equal(spheremap_set_home(test->client, start, NULL), SPHEREMAP_DONE);
+    spheremap_mission mission = SPHEREMAP_MISSION_INIT;
+    mission.start = &goal;
+    mission.time_left = 1;
+    assert_int_equal(spheremap_explore(test->client, &mission, NULL, &decision), SPHEREMAP_INVALID);
+
+    spheremap_flight flight = SPHEREMAP_FLIGHT_INIT;
+    flight.max_speed = 3;
+    flight.max_acceleration = 2;
+    spheremap_plan_options options = SPHEREMAP_PLAN_OPTIONS_INIT;
+    options.flight = &flight;
+    assert_int_equal(spheremap_explore(test->client, &mission, &options, &decision),
+                     SPHEREMAP_DONE);
+    assert_int_equal(decision->state, SPHEREMAP_RETURNING);
+    spheremap_free(decision);
+    assert_int_equal(spheremap_get_last_decision(test->client, &decision), SPHEREMAP_DONE);
+    spheremap_motion end;
+    spheremap_sample(decision->trajectory, &decision->trajectory->duration, 1, &end);
+    assert_near(end.position.x, start.x, 1e-6);
+    assert_true(decision->time_home > decision->trajectory->duration);
+    spheremap_free(decision);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test_setup_teardown(it_plans_and_explains, set_up, tear_down),
         cmocka_unit_test_setup_teardown(it_samples_checks_and_stops_a_trajectory, set_up,
                                         tear_down),
+        cmocka_unit_test_setup_teardown(it_says_what_to_fly_and_remembers_that, set_up, tear_down),
         cmocka_unit_test_setup_teardown(the_graph_agrees_with_the_status, set_up, tear_down),
         cmocka_unit_test_setup_teardown(inputs_change_the_next_plan, set_up, tear_down),
         cmocka_unit_test_setup_teardown(bad_arguments_are_named, set_up, tear_down),

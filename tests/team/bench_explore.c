@@ -1,18 +1,17 @@
-/* bench_explore SEED ROBOTS share|alone
+/* bench_explore SEED ROBOTS share|alone [MAP.bt X Y Z]
  *
  * Drones with a level os0-32 explore a generated cave in lock-step and in simulated time, so that
  * the result does not depend on the machine. Prints the share of the cave that is mapped as free
  * after each second, by any of them, until it reaches 90%. */
 #include <stdio.h>
 
-#include "client/sim/cave.h"
 #include "daemon/team/prospects.h"
 #include "daemon/team/survey.h"
 #include "tests/explore/drone.h"
 #include "tests/team/ether.h"
 
 enum {
-    MOST_SECONDS = 2000,
+    MOST_SECONDS = 4000,
     SECONDS_BETWEEN_LAUNCHES = 5,
 };
 
@@ -75,14 +74,13 @@ static void live_a_second(mission *run, int launched)
 
 int main(int argc, char **argv)
 {
-    const int count = argc == 4 ? (int)strtol(argv[2], NULL, 10) : 0;
+    const int count = argc == 4 || argc == 8 ? (int)strtol(argv[2], NULL, 10) : 0;
     if (count < 1 || count > ETHER_ROBOTS) {
-        fputs("usage: bench_explore SEED ROBOTS share|alone\n", stderr);
+        fputs("usage: bench_explore SEED ROBOTS share|alone [MAP.bt X Y Z]\n", stderr);
         return 2;
     }
     const uint64_t seed = strtoull(argv[1], NULL, 10);
-    mission run = {.sky = ether_create(count, radio, seed)};
-    sm_cave_generate(&run.cave, seed, SM_CAVE_RESOLUTION);
+    mission run = {drone_world(seed, argv + 4), .sky = ether_create(count, radio, seed)};
     memset(run.sky->is_cut, strcmp(argv[3], "share") != 0, sizeof run.sky->is_cut);
     int launched = 0;
     double share = 0;

@@ -2,7 +2,7 @@ ether = declare_dependency(
   dependencies: team,
   link_with: static_library('ether', 'ether.c', dependencies: team),
 )
-foreach name : ['frames', 'sharing', 'survey']
+foreach name : ['frames', 'prospects', 'sharing', 'survey']
   test(name, executable('test_' + name, f'test_@name@.c', dependencies: [support, ether]), timeout: 600)
 endforeach
 executable('bench_explore', 'bench_explore.c', dependencies: [ether, drone])

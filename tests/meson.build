@@ -19,7 +19,7 @@ support = declare_dependency(
 
 foreach name : [
   'assumed', 'borders', 'clearance', 'gaps', 'intake', 'kernels', 'missions', 'octomap',
-  'planner', 'promises', 'sim', 'track', 'updates', 'zones',
+  'planner', 'promises', 'sim', 'track', 'trajectories', 'updates', 'zones',
 ]
   test(name, executable('test_' + name, f'unit/test_@name@.c', dependencies: support), timeout: 600)
 endforeach

@@ -24,6 +24,7 @@ foreach name : [
   test(name, executable('test_' + name, f'unit/test_@name@.c', dependencies: support), timeout: 600)
 endforeach
 
+subdir('corrections')
 subdir('explore')
 
 if core_only

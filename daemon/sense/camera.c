@@ -5,7 +5,7 @@
 typedef struct {
     sm_pose pose;                          /* in voxels */
     double range, half_width, half_height; /* the last two at a distance of 1 */
-    const sm_voxels *world;
+    const sm_sensed *world;
 } view;
 
 static bool is_in_frame(const view *eye, sm_vec point, double margin)
@@ -17,18 +17,18 @@ static bool is_in_frame(const view *eye, sm_vec point, double margin)
            fabs(at.z) - margin <= depth * eye->half_height;
 }
 
-static bool is_all_free(const sm_voxels *world, sm_vec from, sm_vec to)
+static bool is_all_free(const sm_sensed *world, sm_vec from, sm_vec to)
 {
     sm_ray ray = sm_ray_between(from, to);
     sm_cell block_place = sm_block_of(sm_cell_at(from));
     sm_ray_place place = sm_ray_place_of(sm_cell_at(from));
-    const sm_voxel_block *block = sm_voxels_block(world, block_place);
+    const sm_voxel_block *block = sm_sensed_find(world, block_place);
     for (int32_t left = ray.steps; block && sm_block_slot_bit(&block->free, sm_ray_slot(place));
          left--) {
         if (left == 0)
             return true;
         if (sm_ray_advance(&ray, &place, &block_place))
-            block = sm_voxels_block(world, block_place);
+            block = sm_sensed_find(world, block_place);
     }
     return false;
 }
@@ -50,19 +50,20 @@ static bool shows_a_face(const view *eye, sm_cell voxel)
     return false;
 }
 
-void sm_camera_look(const sm_camera *camera, const sm_pose *pose, const sm_voxels *world,
+void sm_camera_look(const sm_camera *camera, const sm_pose *pose, const sm_sensed *world,
                     sm_voxels *seen)
 {
-    const view eye = {{sm_scale(pose->position, 1 / world->resolution), pose->rotation},
-                      camera->range / world->resolution,
+    const view eye = {{sm_scale(pose->position, 1 / world->voxels.resolution), pose->rotation},
+                      camera->range / world->voxels.resolution,
                       tan(camera->horizontal_fov / 2),
                       tan(camera->vertical_fov / 2),
                       world};
     const sm_box places =
         sm_box_coarsen(sm_box_around(eye.pose.position, eye.range + 1), SM_BLOCK_SHIFT);
     SM_EACH_IN_BOX (place, places) {
-        const sm_voxel_block *block = sm_voxels_block(world, place);
-        if (!block || !is_in_frame(&eye, sm_block_middle(place), SM_BLOCK_SIDE))
+        const bool may_show = is_in_frame(&eye, sm_block_middle(place), SM_BLOCK_SIDE);
+        const sm_voxel_block *block = may_show ? sm_sensed_find(world, place) : NULL;
+        if (!block)
             continue;
         for (int row = 0; row < SM_BLOCK_ROWS; row++)
             for (unsigned bits = block->occupied.rows[row]; bits; bits &= bits - 1) {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "common/base/pose.h"
-#include "common/base/voxels.h"
+#include "daemon/sense/sensed.h"
 
 enum {
     SM_MAX_CAMERA_RANGE = 400 /* voxels */
@@ -15,5 +15,5 @@ typedef struct {
 
 /* Sets, as occupied in `seen`, each occupied voxel that shows the camera a face across free space.
  */
-void sm_camera_look(const sm_camera *camera, const sm_pose *pose, const sm_voxels *world,
+void sm_camera_look(const sm_camera *camera, const sm_pose *pose, const sm_sensed *world,
                     sm_voxels *seen);

@@ -19,13 +19,13 @@ static void look_along(const sm_block_bits *here, const sm_block_bits *beyond, i
 
 /* `ends[k]` gets the unknown voxels from which k more unknown ones, or fewer, lead to a free one.
  */
-static void find_free_ends(const sm_voxels *voxels, sm_cell place, int axis, int way, int widest,
+static void find_free_ends(const sm_sensed *sensed, sm_cell place, int axis, int way, int widest,
                            sm_block_bits *ends)
 {
     static const sm_voxel_block unknown;
     const sm_cell step = {axis == 0 ? way : 0, axis == 1 ? way : 0, axis == 2 ? way : 0};
-    const sm_voxel_block *here = sm_voxels_block(voxels, place);
-    const sm_voxel_block *beyond = sm_voxels_block(voxels, sm_cell_add(place, step));
+    const sm_voxel_block *here = sm_sensed_find(sensed, place);
+    const sm_voxel_block *beyond = sm_sensed_find(sensed, sm_cell_add(place, step));
     beyond = beyond ? beyond : &unknown;
     sm_block_bits running;
     for (int row = 0; row < SM_BLOCK_ROWS; row++)
@@ -42,13 +42,13 @@ static void find_free_ends(const sm_voxels *voxels, sm_cell place, int axis, int
     }
 }
 
-void sm_gaps_fill(const sm_voxels *voxels, sm_cell place, int widest, sm_voxel_block *block)
+void sm_gaps_fill(const sm_sensed *sensed, sm_cell place, int widest, sm_voxel_block *block)
 {
     for (int axis = 0; axis < 3 && widest > 0; axis++) {
         sm_block_bits behind[SM_MAX_GAP];
         sm_block_bits ahead[SM_MAX_GAP];
-        find_free_ends(voxels, place, axis, -1, widest, behind);
-        find_free_ends(voxels, place, axis, 1, widest, ahead);
+        find_free_ends(sensed, place, axis, -1, widest, behind);
+        find_free_ends(sensed, place, axis, 1, widest, ahead);
         for (int k = 0; k < widest; k++)
             for (int row = 0; row < SM_BLOCK_ROWS; row++)
                 block->free.rows[row] |= behind[k].rows[row] & ahead[widest - 1 - k].rows[row];

@@ -1,7 +1,7 @@
 /* Fills the unknown specks that a sparse lidar leaves between its beams. */
 #pragma once
 
-#include "common/base/voxels.h"
+#include "daemon/sense/sensed.h"
 
 enum {
     SM_MAX_GAP = 8 /* voxels */
@@ -10,4 +10,4 @@ enum {
 /* Frees, in `block`, each unknown voxel that along some axis lies in a run of at most `widest`
  * unknown voxels with a free one at both ends. Reads the block at `place` and its six neighbours.
  */
-void sm_gaps_fill(const sm_voxels *voxels, sm_cell place, int widest, sm_voxel_block *block);
+void sm_gaps_fill(const sm_sensed *sensed, sm_cell place, int widest, sm_voxel_block *block);

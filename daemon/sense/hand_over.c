@@ -39,14 +39,14 @@ static sm_voxel_block with_assumptions(const sm_intake *intake, uint32_t number,
     const sm_sensed *sensed = &intake->sensed;
     const sm_cell place = sm_sensed_place(sensed, number);
     sm_voxel_block block = *sm_sensed_block(sensed, number);
-    sm_gaps_fill(&sensed->voxels, place,
-                 sm_intake_gap_voxels(&intake->settings, sensed->voxels.resolution), &block);
+    sm_gaps_fill(sensed, place, sm_intake_gap_voxels(&intake->settings, sensed->voxels.resolution),
+                 &block);
     sm_takeoff_overlay(&intake->robot.takeoff, place, &block);
     sm_shadows_overlay(&intake->evidence.shadows, place, &block);
     *assumed = block.free;
     sm_bits_remove(assumed, &sm_sensed_block(sensed, number)->free);
-    if (sensed->assumed.items[number])
-        sm_bits_add(assumed, sensed->assumed.items[number]);
+    if (sm_sensed_assumed(sensed, number))
+        sm_bits_add(assumed, sm_sensed_assumed(sensed, number));
     sm_bits_keep(assumed, &block.free);
     return block;
 }
@@ -81,13 +81,13 @@ bool sm_intake_has_new_obstacle(const sm_intake *intake)
 
 void sm_intake_hand_over(sm_intake *intake, sm_mapper *mapper, size_t budget)
 {
-    const sm_voxels *voxels = &intake->sensed.voxels;
-    const sm_vec robot = sm_scale(intake->robot.position, 1 / voxels->resolution);
+    const sm_sensed *sensed = &intake->sensed;
+    const sm_vec robot = sm_scale(intake->robot.position, 1 / sensed->voxels.resolution);
     budget = intake->is_bent ? SIZE_MAX : budget;
     intake->is_bent = intake->sensed.has_new_obstacle = false;
     sm_heap nearest = {0};
     SM_EACH (number, intake->waiting.ids) {
-        const sm_box box = sm_block_box(voxels->places.cells.items[*number]);
+        const sm_box box = sm_block_box(sm_sensed_place(sensed, *number));
         sm_heap_push(&nearest, (float)sm_box_distance_squared(box, robot), *number);
     }
     sm_id_set_clear(&intake->waiting);
@@ -106,4 +106,18 @@ void sm_intake_hand_over(sm_intake *intake, sm_mapper *mapper, size_t budget)
     sm_robot_hand_over(&intake->robot, mapper);
     intake->state.sequence = first_unfinished ? first_unfinished - 1 : 0;
     intake->state.waiting_blocks = intake->waiting.ids.count;
+}
+
+void sm_intake_cool(sm_intake *intake, const sm_mapper *mapper, bool is_pressed)
+{
+    /* A scan comes back to the blocks of the last; a map file or a patch does not. */
+    const bool is_scanning = intake->sensed.round < intake->scanning_until;
+    const uint32_t patience = is_pressed ? PRESSED_PATIENCE : PATIENCE;
+    sm_sensed_cool(&intake->sensed, &(sm_cooling){sm_mapper_draft(mapper), &intake->waiting,
+                                                  is_scanning ? patience : 0});
+}
+
+void sm_intake_shelve(sm_intake *intake, sm_shelf *shelf, size_t visits)
+{
+    sm_sensed_shelve(&intake->sensed, shelf, visits);
 }

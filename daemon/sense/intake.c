@@ -40,9 +40,10 @@ void sm_intake_destroy(sm_intake *intake)
 void sm_intake_mark_assumed(sm_intake *intake, const sm_voxels *assumed)
 {
     sm_sensed *sensed = &intake->sensed;
-    for (uint32_t number = 0; number < sensed->voxels.blocks.count; number++) {
+    for (uint32_t number = 0; number < sm_sensed_count(sensed); number++) {
         const sm_voxel_block *block =
-            sm_voxels_block(assumed ? assumed : &sensed->voxels, sm_sensed_place(sensed, number));
+            assumed ? sm_voxels_block(assumed, sm_sensed_place(sensed, number))
+                    : sm_sensed_block(sensed, number);
         if (block)
             sm_sensed_mark_assumed(sensed, number, &block->free);
     }
@@ -60,7 +61,7 @@ void sm_intake_camera(sm_intake *intake, const sm_camera *camera, const sm_pose 
 {
     const sm_pose placed = sm_pose_compose(&intake->odometry.offset, pose);
     sm_voxels seen = {0};
-    sm_camera_look(camera, &placed, &intake->sensed.voxels, &seen);
+    sm_camera_look(camera, &placed, &intake->sensed, &seen);
     sm_mapper_put_seen(mapper, &seen);
     sm_history_view(&intake->history, &seen, &intake->sensed);
     SM_EACH (place, seen.places.cells)
@@ -78,7 +79,7 @@ static sm_voxels takeoff_ball(const sm_intake *intake, bool only_free)
     const sm_box places = ball.radius > 0 ? sm_swept_blocks(&ball) : SM_EMPTY_BOX;
     sm_voxels inside = {0};
     SM_EACH_IN_BOX (place, places) {
-        const sm_voxel_block *block = sm_voxels_block(&intake->sensed.voxels, place);
+        const sm_voxel_block *block = sm_sensed_find(&intake->sensed, place);
         sm_block_bits touched = sm_swept_voxels(&ball, place);
         if (only_free)
             sm_bits_keep(&touched, block ? &block->free : &(sm_block_bits){0});
@@ -152,6 +153,7 @@ void sm_intake_scan(sm_intake *intake, const sm_scan *scan, const sm_pose *senso
     const sm_pose body = body_under(intake, scan->lidar, &reading.pose);
     const sm_scan_arrival arrival = {scan, reading.pose, reading.has_jumped,
                                      (uint32_t)intake->robot.flown.points.count};
+    intake->scanning_until = intake->sensed.round + PATIENCE;
     intake->state.scans++;
     intake->state.sensing.sweeps_unsteadied += scan->has_times && !reading.has_twist;
     sm_history_expect(&intake->history, &arrival, &intake->sensed);
@@ -202,14 +204,14 @@ const sm_intake_state *sm_intake_state_of(sm_intake *intake)
     return state;
 }
 
-const sm_voxels *sm_intake_voxels(const sm_intake *intake)
+const sm_sensed *sm_intake_sensed(const sm_intake *intake)
 {
-    return &intake->sensed.voxels;
+    return &intake->sensed;
 }
 
 size_t sm_intake_block_count(const sm_intake *intake)
 {
-    return intake->sensed.voxels.blocks.count;
+    return sm_sensed_count(&intake->sensed);
 }
 
 size_t sm_intake_bytes(const sm_intake *intake)

@@ -85,8 +85,15 @@ typedef struct {
 
 const sm_intake_state *sm_intake_state_of(sm_intake *intake);
 
-/* As they were sensed, with nothing of the take-off's disc and no gap filled. */
-const sm_voxels *sm_intake_voxels(const sm_intake *intake);
+/* As it was sensed, with nothing of the take-off's disc and no gap filled. */
+const sm_sensed *sm_intake_sensed(const sm_intake *intake);
+
+/* Call after each hand-over, always with the one mapper, which must then outlive every other call
+ * but `destroy`. Compresses the blocks that inputs have left alone: sooner, if pressed for room. */
+void sm_intake_cool(sm_intake *intake, const sm_mapper *mapper, bool is_pressed);
+
+/* Looks at this many blocks, and moves the cold ones out of memory. */
+void sm_intake_shelve(sm_intake *intake, sm_shelf *shelf, size_t visits);
 
 /* No block is added once there are this many. Those that exist go on changing. */
 void sm_intake_limit(sm_intake *intake, size_t max_blocks);

@@ -6,6 +6,12 @@
 #include "daemon/sense/robot/odometry.h"
 #include "daemon/sense/robot/robot.h"
 
+/* Updates for which a block stays warm after a scan has needed it. */
+enum {
+    PATIENCE = 50,
+    PRESSED_PATIENCE = 4,
+};
+
 struct sm_intake {
     sm_intake_settings settings;
     sm_sensed sensed;
@@ -19,6 +25,7 @@ struct sm_intake {
     /* Of the scan at hand. */
     sm_rays rays;
     sm_sightings seen;
+    uint32_t scanning_until; /* a round of `sensed` */
 
     uint64_t last_sequence;
     sm_id_set waiting;        /* blocks, by number, that the mapper may not have as they now are */

@@ -1,6 +1,8 @@
 sense_sources = files(
   'bend.c',
   'camera.c',
+  'cold_blocks.c',
+  'cooler.c',
   'evidence/absence.c',
   'evidence/airframe.c',
   'evidence/dust.c',

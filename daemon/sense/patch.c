@@ -109,14 +109,14 @@ static void apply_to_block(sm_sensed *sensed, const placement *at, sm_cell place
     sm_pin pin = {.decided = said.unknown, .said = said.known};
     sm_bits_add(&pin.decided, &said.known.free);
     sm_bits_add(&pin.decided, &said.known.occupied);
-    const sm_voxel_block *old = sm_voxels_block(&sensed->voxels, place);
+    const sm_voxel_block *old = sm_sensed_find(sensed, place);
     sm_voxel_block block = old ? *old : (sm_voxel_block){0};
     sm_bits_remove(&block.free, &pin.decided);
     sm_bits_remove(&block.occupied, &pin.decided);
     sm_bits_add(&block.free, &said.known.free);
     sm_bits_add(&block.occupied, &said.known.occupied);
     sm_sensed_overwrite(sensed, place, &block, &pin.decided);
-    if (history && sm_voxels_block(&sensed->voxels, place))
+    if (history && sm_sensed_find(sensed, place))
         sm_history_pin(history, place, &pin, sensed);
 }
 

@@ -3,68 +3,71 @@
 #include <assert.h>
 
 #include "daemon/sense/bits.h"
+#include "daemon/sense/cooler.h"
+
+enum {
+    /* Its entry and its place, and its share of the sets of numbers here and in the intake. */
+    BYTES_TO_LIST_A_BLOCK = 80
+};
 
 void sm_sensed_init(sm_sensed *sensed, sm_voxels *voxels)
 {
-    *sensed = (sm_sensed){.voxels = *voxels, .max_blocks = SM_MAX_BLOCKS};
+    *sensed = (sm_sensed){.voxels = {voxels->resolution, voxels->places},
+                          .cooler = SM_NEW(sm_cooler),
+                          .max_blocks = SIZE_MAX};
+    const size_t count = voxels->blocks.count;
+    SM_EXTEND(sensed->entries, count);
+    /* From the end, giving the array back on the way, so that the map is never held twice. */
+    for (size_t number = count; number-- > 0;) {
+        sm_cooler_add(sensed, (uint32_t)number)->voxels = voxels->blocks.items[number];
+        if (number && number % 1024 == 0)
+            voxels->blocks.items =
+                sm_grow(voxels->blocks.items, &(size_t){1}, number, sizeof(sm_voxel_block));
+    }
+    SM_FREE(voxels->blocks);
     *voxels = (sm_voxels){.resolution = voxels->resolution};
-    SM_EXTEND(sensed->assumed, sensed->voxels.blocks.count);
-    SM_EXTEND(sensed->memories, sensed->voxels.blocks.count);
-    for (uint32_t number = 0; number < sensed->voxels.blocks.count; number++)
+    for (uint32_t number = 0; number < count; number++)
         sm_id_set_add(&sensed->changed, number);
-}
-
-static void empty_memory(sm_block_memory *memory)
-{
-    sm_spots_free(&memory->spots);
-    free(memory->beliefs);
 }
 
 void sm_sensed_free(sm_sensed *sensed)
 {
-    SM_EACH (memory, sensed->memories) {
-        if (*memory)
-            empty_memory(*memory);
-        free(*memory);
-    }
-    SM_EACH (assumed, sensed->assumed)
-        free(*assumed);
-    SM_FREE(sensed->memories);
-    SM_FREE(sensed->assumed);
-    sm_voxels_free(&sensed->voxels);
+    sm_cooler_destroy(sensed);
+    SM_FREE(sensed->entries);
+    sm_cell_set_free(&sensed->voxels.places);
     sm_id_set_free(&sensed->changed);
 }
 
 uint32_t sm_sensed_number(sm_sensed *sensed, sm_cell place)
 {
-    const uint32_t number = sm_cell_set_find(&sensed->voxels.places, place);
+    uint32_t number = sm_cell_set_find(&sensed->voxels.places, place);
     if (number != SM_NONE)
         return number;
-    if (sensed->voxels.blocks.count >= sensed->max_blocks) {
+    if (sm_sensed_count(sensed) >= sensed->max_blocks) {
         sensed->blocks_refused++;
         return SM_NONE;
     }
-    sm_voxels_edit(&sensed->voxels, place);
-    SM_PUSH(sensed->assumed, NULL);
-    SM_PUSH(sensed->memories, NULL);
-    return (uint32_t)sensed->voxels.blocks.count - 1;
+    number = sm_cell_set_add(&sensed->voxels.places, place);
+    SM_PUSH(sensed->entries, (sm_sensed_entry){0});
+    sm_cooler_add(sensed, number);
+    return number;
 }
 
 sm_block_memory *sm_sensed_memory(sm_sensed *sensed, uint32_t number)
 {
-    assert(number < sensed->memories.count);
-    sm_block_memory **memory = &sensed->memories.items[number];
-    if (!*memory) {
-        *memory = SM_NEW(sm_block_memory);
+    assert(number < sm_sensed_count(sensed));
+    sm_warm_block *warm = sm_sensed_warm(sensed, number);
+    if (!warm->memory) {
+        warm->memory = SM_NEW(sm_block_memory);
         if (number < sensed->doubted_blocks)
-            (*memory)->weak = sm_sensed_block(sensed, number)->free;
+            warm->memory->weak = warm->voxels.free;
     }
-    return *memory;
+    return warm->memory;
 }
 
 static void stop_assuming(sm_sensed *sensed, uint32_t number, const sm_block_bits *vouched)
 {
-    sm_block_bits **assumed = &sensed->assumed.items[number];
+    sm_block_bits **assumed = &sm_sensed_warm(sensed, number)->assumed;
     sm_block_bits left = **assumed;
     sm_bits_keep(&left, &sm_sensed_block(sensed, number)->free);
     if (vouched)
@@ -91,7 +94,7 @@ void sm_sensed_store(sm_sensed *sensed, uint32_t number, const sm_voxel_block *b
         *stored = *block;
         sm_id_set_add(&sensed->changed, number);
     }
-    if (sensed->assumed.items[number])
+    if (sm_sensed_assumed(sensed, number))
         stop_assuming(sensed, number, vouched);
 }
 
@@ -101,8 +104,8 @@ void sm_sensed_set(sm_sensed *sensed, uint32_t number, int slot, sm_voxel_state 
     sensed->has_new_obstacle |= state != SM_FREE && sm_block_slot_bit(&block->free, slot);
     sm_bits_put(&block->free, slot, state == SM_FREE);
     sm_bits_put(&block->occupied, slot, state == SM_OCCUPIED);
-    if (sensed->assumed.items[number])
-        sm_bits_put(sensed->assumed.items[number], slot, false);
+    if (sm_sensed_assumed(sensed, number))
+        sm_bits_put(sm_sensed_warm(sensed, number)->assumed, slot, false);
     sm_id_set_add(&sensed->changed, number);
 }
 
@@ -110,12 +113,12 @@ void sm_sensed_overwrite(sm_sensed *sensed, sm_cell place, const sm_voxel_block 
                          const sm_block_bits *decided)
 {
     if (!sm_bits_any(&block->free) && !sm_bits_any(&block->occupied) &&
-        !sm_voxels_block(&sensed->voxels, place))
+        !sm_sensed_find(sensed, place))
         return;
     const uint32_t number = sm_sensed_number(sensed, place);
     if (number == SM_NONE)
         return;
-    sm_block_memory *memory = sensed->memories.items[number];
+    sm_block_memory *memory = sm_sensed_recall(sensed, number);
     if (memory) {
         const sm_voxel_block *old = sm_sensed_block(sensed, number);
         sm_block_bits raised = block->occupied;
@@ -162,7 +165,7 @@ void sm_sensed_mark_assumed(sm_sensed *sensed, uint32_t number, const sm_block_b
     sm_bits_keep(&marked, &sm_sensed_block(sensed, number)->free);
     if (!sm_bits_any(&marked))
         return;
-    sm_block_bits **assumed = &sensed->assumed.items[number];
+    sm_block_bits **assumed = &sm_sensed_warm(sensed, number)->assumed;
     *assumed = *assumed ? *assumed : SM_NEW(sm_block_bits);
     sm_bits_add(*assumed, &marked);
     sm_id_set_add(&sensed->changed, number);
@@ -170,22 +173,21 @@ void sm_sensed_mark_assumed(sm_sensed *sensed, uint32_t number, const sm_block_b
 
 void sm_sensed_forget(sm_sensed *sensed, uint32_t number)
 {
-    sm_block_memory **memory = &sensed->memories.items[number];
-    if (*memory) {
-        sensed->memory_bytes -= (*memory)->counted_bytes;
-        empty_memory(*memory);
-    }
-    free(*memory);
-    *memory = NULL;
+    sm_cooler_free_memory(sensed->cooler, sm_sensed_warm(sensed, number));
 }
 
 void sm_sensed_recount(sm_sensed *sensed, uint32_t number)
 {
-    sm_block_memory *memory = sensed->memories.items[number];
+    sm_block_memory *memory = sm_sensed_recall(sensed, number);
     if (!memory)
         return;
-    sensed->memory_bytes -= memory->counted_bytes;
+    sensed->cooler->bytes -= memory->counted_bytes;
     memory->counted_bytes = sizeof *memory + memory->spots.capacity * sizeof(sm_spot) +
                             (memory->beliefs ? sizeof(sm_beliefs) : 0);
-    sensed->memory_bytes += memory->counted_bytes;
+    sensed->cooler->bytes += memory->counted_bytes;
+}
+
+size_t sm_sensed_bytes(const sm_sensed *sensed)
+{
+    return sensed->cooler->bytes + sm_sensed_count(sensed) * BYTES_TO_LIST_A_BLOCK;
 }

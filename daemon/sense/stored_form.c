@@ -39,13 +39,14 @@ bool sm_intake_resume(sm_intake *intake, const sm_vec *home, const sm_vec *takeo
 static void take_block(sm_intake *intake, uint32_t number, sm_voxels *voxels, sm_pages *pages)
 {
     const sm_cell place = sm_sensed_place(&intake->sensed, number);
-    const sm_block_bits *assumed = intake->sensed.assumed.items[number];
-    *sm_voxels_edit(voxels, place) = *sm_sensed_block(&intake->sensed, number);
-    if (assumed)
+    sm_block_bits assumed;
+    const bool has_assumed =
+        sm_sensed_peek(&intake->sensed, number, sm_voxels_edit(voxels, place), &assumed);
+    if (has_assumed)
         sm_id_set_add(&intake->stored_assumed, number);
     if (sm_id_set_has(&intake->stored_assumed, number))
-        sm_bytes_append(sm_page_begin(&pages->layers[SM_PAGE_ASSUMED], place), assumed,
-                        assumed ? sizeof *assumed : 0);
+        sm_bytes_append(sm_page_begin(&pages->layers[SM_PAGE_ASSUMED], place), &assumed,
+                        has_assumed ? sizeof assumed : 0);
 }
 
 void sm_intake_take_changes(sm_intake *intake, const sm_map *map, bool whole, sm_voxels *voxels,

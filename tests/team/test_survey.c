@@ -266,9 +266,7 @@ static void masking_hides_a_teammate_and_wears_no_wall_away(void **state)
                     {{16, 2, 0}, SM_UNKNOWN}};
     for (size_t i = 0; i < SM_COUNT(expected); i++) {
         const sm_cell voxel = expected[i].voxel;
-        assert_int_equal(
-            sm_block_state(sm_voxels_block(sm_intake_voxels(intake), sm_block_of(voxel)), voxel),
-            expected[i].state);
+        assert_int_equal(sm_sensed_state(sm_intake_sensed(intake), voxel), expected[i].state);
     }
     sm_intake_destroy(intake);
 }

@@ -13,6 +13,7 @@
 #include "common/base/random.h"
 #include "daemon/map/mapper.h"
 #include "daemon/plan/planner.h"
+#include "daemon/sense/sensed.h"
 
 #define VOXEL 0.25
 
@@ -50,6 +51,9 @@ void world_change_at_random(world *place, sm_random *random);
 /* A robot of 1 to 3 voxels, and small segments, so that small worlds have many. */
 sm_map_settings settings_random(uint64_t seed);
 sm_map_settings settings_for(double r_min, double d_max, double xi);
+
+/* A copy. Release it with sm_sensed_free. */
+sm_sensed sensed_from(const sm_voxels *voxels);
 
 sm_mapper *mapper_for(const world *place, sm_map_settings settings);
 void mapper_follow(sm_mapper *mapper, const world *place);

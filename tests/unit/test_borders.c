@@ -86,7 +86,9 @@ static void borders_after_random_changes_equal_a_rebuilds(void **state)
 static uint64_t look(scene *story, sm_vec from, sm_camera camera)
 {
     sm_voxels seen = {0};
-    sm_camera_look(&camera, &(sm_pose){from, {0, 0, 0, 1}}, &story->place.voxels, &seen);
+    sm_sensed sensed = sensed_from(&story->place.voxels);
+    sm_camera_look(&camera, &(sm_pose){from, {0, 0, 0, 1}}, &sensed, &seen);
+    sm_sensed_free(&sensed);
     sm_mapper_put_seen(story->mapper, &seen);
     assert_true(sm_mapper_update(story->mapper, NULL));
     sm_voxels_free(&seen);

@@ -55,7 +55,7 @@ static void a_ray_frees_exactly_the_voxels_that_it_crosses(void **state)
         const sm_vec to = sm_add(from, sm_scale((sm_vec){ray.x, ray.y, ray.z}, 1 / VOXEL));
         shoot(&sensed, sm_scale(from, VOXEL), ray, true, 100);
         SM_EACH_IN_BOX (voxel, space) {
-            const sm_voxel_state found = sm_voxels_get(&sensed.voxels, voxel);
+            const sm_voxel_state found = sm_sensed_state(&sensed, voxel);
             if (sm_cell_equal(voxel, sm_cell_at(to)))
                 assert_int_equal(found, SM_OCCUPIED);
             else if (share_inside(from, to, voxel, -1e-6) > 0)
@@ -81,7 +81,7 @@ static void a_ray_through_corners_frees_the_voxels_that_it_enters(void **state)
                   true, 30);
             for (int step = 0; step < 6; step++) {
                 const sm_vec on = sm_add(starts[i], sm_scale(sm_cell_corner(way), step + 0.25));
-                assert_int_equal(sm_voxels_get(&sensed.voxels, sm_cell_at(on)), SM_FREE);
+                assert_int_equal(sm_sensed_state(&sensed, sm_cell_at(on)), SM_FREE);
             }
             sm_sensed_free(&sensed);
         }
@@ -93,8 +93,8 @@ static void misses_and_long_rays_clear_but_hit_nothing(void **state)
         sm_sensed sensed = empty_sensed();
         shoot(&sensed, (sm_vec){0.1, 0.1, 0.1}, (sm_cloud_point){hits ? 1e30F : 5, 0, 0}, hits,
               hits ? 5 : 30);
-        assert_int_equal(sm_voxels_get(&sensed.voxels, (sm_cell){19, 0, 0}), SM_FREE);
-        assert_int_equal(sm_voxels_get(&sensed.voxels, (sm_cell){20, 0, 0}), SM_UNKNOWN);
+        assert_int_equal(sm_sensed_state(&sensed, (sm_cell){19, 0, 0}), SM_FREE);
+        assert_int_equal(sm_sensed_state(&sensed, (sm_cell){20, 0, 0}), SM_UNKNOWN);
         sm_sensed_free(&sensed);
     }
 }
@@ -110,8 +110,7 @@ static void belief_changes_as_fast_as_the_sensor_model_says(void **state)
         for (int scan = 1; scan <= 20; scan++) {
             shoot(&sensed, (sm_vec){0.1, 0.1, 0.1}, (sm_cloud_point){hitting ? 2 : 4, 0, 0}, true,
                   30);
-            if (!needed &&
-                sm_voxels_get(&sensed.voxels, watched) == (hitting ? SM_OCCUPIED : SM_FREE))
+            if (!needed && sm_sensed_state(&sensed, watched) == (hitting ? SM_OCCUPIED : SM_FREE))
                 needed = scan;
         }
         assert_int_equal(needed, ((int[]){1, 3, 9})[round]);
@@ -125,11 +124,11 @@ static void the_body_frees_unknown_voxels_and_never_occupied_ones(void **state)
     shoot(&sensed, (sm_vec){0.1, 0.1, 0.1}, (sm_cloud_point){0.5F, 0, 0}, true, 30);
     const sm_swept_ball body = sm_ball_at((sm_vec){0.5, 0.5, 0.5}, 4);
     sm_body_sweep(&sensed, &body);
-    assert_int_equal(sm_voxels_get(&sensed.voxels, (sm_cell){2, 0, 0}), SM_OCCUPIED);
-    assert_int_equal(sm_voxels_get(&sensed.voxels, (sm_cell){0, 0, -4}), SM_FREE);
-    assert_int_equal(sm_voxels_get(&sensed.voxels, (sm_cell){0, 0, -5}), SM_UNKNOWN);
+    assert_int_equal(sm_sensed_state(&sensed, (sm_cell){2, 0, 0}), SM_OCCUPIED);
+    assert_int_equal(sm_sensed_state(&sensed, (sm_cell){0, 0, -4}), SM_FREE);
+    assert_int_equal(sm_sensed_state(&sensed, (sm_cell){0, 0, -5}), SM_UNKNOWN);
     shoot(&sensed, (sm_vec){0.1, 0.1, 0.1}, (sm_cloud_point){0, 0, -1}, true, 30);
-    assert_int_equal(sm_voxels_get(&sensed.voxels, (sm_cell){0, 0, -4}), SM_OCCUPIED);
+    assert_int_equal(sm_sensed_state(&sensed, (sm_cell){0, 0, -4}), SM_OCCUPIED);
     sm_sensed_free(&sensed);
 }
 
@@ -167,7 +166,9 @@ static void only_thin_gaps_between_free_voxels_are_filled(void **state)
                                       : SM_UNKNOWN);
         }
         sm_voxel_block block = *sm_voxels_block(&voxels, (sm_cell){-1, -1, -1});
-        sm_gaps_fill(&voxels, (sm_cell){-1, -1, -1}, widest, &block);
+        sm_sensed sensed = sensed_from(&voxels);
+        sm_gaps_fill(&sensed, (sm_cell){-1, -1, -1}, widest, &block);
+        sm_sensed_free(&sensed);
         SM_EACH_IN_BOX (voxel, middle) {
             const sm_voxel_state before = sm_voxels_get(&voxels, voxel);
             const bool filled = before == SM_UNKNOWN && lies_in_a_gap(&voxels, voxel, widest);
@@ -192,7 +193,7 @@ static void a_turned_patch_never_frees_what_it_holds_to_be_solid(void **state)
             const sm_vec at = random_point(&random, sm_box_widen(place.bounds, 1));
             const sm_vec ours = sm_scale(sm_pose_apply(&pose, sm_scale(at, VOXEL)), 1 / VOXEL);
             const sm_voxel_state given = sm_voxels_get(&place.voxels, sm_cell_at(at));
-            const sm_voxel_state taken = sm_voxels_get(&sensed.voxels, sm_cell_at(ours));
+            const sm_voxel_state taken = sm_sensed_state(&sensed, sm_cell_at(ours));
             assert_true(given == SM_FREE || taken != SM_FREE);
             assert_true(given != SM_OCCUPIED || taken == SM_OCCUPIED);
             agreed += given == SM_FREE && taken == SM_FREE;
@@ -213,7 +214,7 @@ static void a_patch_on_the_grid_is_exact_and_changes_only_what_differs(void **st
         sm_patch_apply(&sensed, &(sm_patch){place.voxels, SM_EVERYWHERE}, &pose, NULL);
         const sm_box all = sm_box_widen(place.bounds, 1);
         SM_EACH_IN_BOX (voxel, all)
-            assert_int_equal(sm_voxels_get(&sensed.voxels, sm_cell_add(voxel, shifts[i])),
+            assert_int_equal(sm_sensed_state(&sensed, sm_cell_add(voxel, shifts[i])),
                              sm_voxels_get(&place.voxels, voxel));
         sm_id_set_clear(&sensed.changed);
         sm_patch_apply(&sensed, &(sm_patch){place.voxels, SM_EVERYWHERE}, &pose, NULL);

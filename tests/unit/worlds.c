@@ -73,6 +73,16 @@ sm_map_settings settings_random(uint64_t seed)
     return settings_for(r_min, r_min * sm_random_between(&random, 1, 2.5), 7);
 }
 
+sm_sensed sensed_from(const sm_voxels *voxels)
+{
+    sm_voxels copy = {.resolution = voxels->resolution};
+    for (size_t i = 0; i < voxels->blocks.count; i++)
+        *sm_voxels_edit(&copy, voxels->places.cells.items[i]) = voxels->blocks.items[i];
+    sm_sensed sensed;
+    sm_sensed_init(&sensed, &copy);
+    return sensed;
+}
+
 sm_mapper *mapper_for(const world *place, sm_map_settings settings)
 {
     sm_model model;

@@ -121,6 +121,7 @@ static void update(sm_mapping *mapping, size_t budget)
     sm_mission_save(mission);
     const double began = read_clock(mapping);
     sm_intake_hand_over(mission->intake, mission->mapper, budget);
+    sm_intake_cool(mission->intake, mission->mapper, false);
     mapping->is_abandoned =
         !sm_mapper_update(mission->mapper, &(sm_observer){note_progress, mapping});
     if (mapping->is_abandoned)

@@ -41,7 +41,7 @@ void sm_lidar_evidence_free(sm_lidar_evidence *evidence)
 
 static bool is_skin(const insertion *in, uint32_t block, int slot)
 {
-    const sm_block_memory *memory = in->sensed->memories.items[block];
+    const sm_block_memory *memory = sm_sensed_recall(in->sensed, block);
     return memory && sm_block_slot_bit(&memory->skin, slot);
 }
 
@@ -193,7 +193,7 @@ static bool is_known_free(insertion *in, sm_cell voxel)
 {
     if (sm_finder_state(&in->finder, voxel) != SM_FREE)
         return false;
-    const sm_block_bits *assumed = in->sensed->assumed.items[in->finder.number];
+    const sm_block_bits *assumed = sm_sensed_assumed(in->sensed, in->finder.number);
     return !assumed || !sm_block_bit(assumed, voxel);
 }
 

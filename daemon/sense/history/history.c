@@ -41,11 +41,11 @@ void sm_history_free(sm_history *history)
 
 static void pin_all(sm_history *history, sm_sensed *sensed)
 {
-    for (uint32_t number = 0; number < sensed->voxels.blocks.count; number++) {
+    for (uint32_t number = 0; number < sm_sensed_count(sensed); number++) {
         sm_pin pin = {.said = *sm_sensed_block(sensed, number)};
-        const sm_block_memory *memory = sensed->memories.items[number];
-        if (sensed->assumed.items[number])
-            pin.assumed = *sensed->assumed.items[number];
+        const sm_block_memory *memory = sm_sensed_recall(sensed, number);
+        if (sm_sensed_assumed(sensed, number))
+            pin.assumed = *sm_sensed_assumed(sensed, number);
         sm_bits_remove(&pin.said.free, &pin.assumed);
         /* What the body swept moves with the track. */
         if (memory && !history->has_unstamped_scans && number >= sensed->doubted_blocks)

@@ -54,7 +54,7 @@ void sm_submap_pack(sm_submap *submap, const sm_sightings *seen, const sm_sensed
         sm_bits_add(&sighting.passed, &sighting.gone);
         sm_bits_remove(&sighting.passed, &sighting.hit);
         SM_EACH_BIT (slot, &sighting.hit)
-            SM_PUSH(spots, spot_of(sensed->memories.items[number], slot));
+            SM_PUSH(spots, spot_of(sm_sensed_recall(sensed, number), slot));
         take_differences(&sighting.passed);
         memcpy(plain.items + planes_begin(i), &place, sizeof place);
         planes[i] = sighting.passed;

@@ -50,6 +50,10 @@ static double range_to_rod(const sm_rod *rod, double time, sm_vec origin, sm_vec
 {
     const sm_vec start = from_rod(rod, time, origin);
     const sm_vec span = sm_sub(rod->ends[1], rod->ends[0]);
+    /* Nearly every ray passes further from the rod's axis than its radius. */
+    const sm_vec normal = sm_cross(span, direction);
+    if (sm_square(sm_dot(start, normal)) > sm_square(rod->radius) * sm_dot(normal, normal))
+        return INFINITY;
     const double length = sm_norm(span);
     const sm_vec axis = sm_scale(span, 1 / sm_max(length, 1e-9));
     const double side = entry(across(start, axis), across(direction, axis), rod->radius);

@@ -235,7 +235,7 @@ bool sm_call_read_pieces(sm_call *call, const double *numbers, size_t count, sm_
 static void handle_plan_stop(sm_call *call)
 {
     const Spheremap__V1__PlanStopRequest *given = call->request->plan_stop;
-    sm_flight_request request;
+    sm_flight_request request = {0};
     sm_costs costs;
     sm_vec start;
     if (!sm_call_find_frame(call) || !sm_call_read_costs(call, given->costs, &costs) ||

@@ -129,8 +129,6 @@ static void find_way_home(moment *at)
     sm_plan plan =
         sm_planner_plan(cockpit->planner, cockpit->map, now->robot.position, now->home, &options);
     if (plan.status == SM_PLAN_UNREACHABLE && now->scans >= explorer->next_gap_search) {
-        at->through_gaps = *cockpit->options;
-        at->through_gaps.spheres_only = false;
         plan = sm_planner_plan(cockpit->planner, cockpit->map, now->robot.position, now->home,
                                &at->through_gaps);
         if (plan.status == SM_PLAN_OK)
@@ -253,6 +251,13 @@ static bool is_lost(const moment *at)
     return isinf(at->home_length) && isfinite(at->now->time_left);
 }
 
+/* Where only a gap leads home, the ways from there miss the stop, but it can come back by here. */
+static double length_home_by(const moment *at, const sm_stop *stop)
+{
+    const double back = sm_vantage_length(&stop->view, &at->explorer->from_home, at->home_length);
+    return stop->length + (isfinite(back) ? back : stop->length + at->home_length);
+}
+
 static void keep_feasible(moment *at, sm_seeking seeking)
 {
     sm_explorer *explorer = at->explorer;
@@ -269,9 +274,7 @@ static void keep_feasible(moment *at, sm_seeking seeking)
         if (isinf(stop->detour)) {
             SM_PUSH(explorer->others, *stop);
         } else if (!is_lost(at) && isfinite(time_left) &&
-                   time_allowed(at,
-                                stop->length + sm_vantage_length(&stop->view, &explorer->from_home,
-                                                                 at->home_length)) > time_left) {
+                   time_allowed(at, length_home_by(at, stop)) > time_left) {
             at->has_run_out = true;
         } else {
             explorer->stops.items[kept++] = *stop;
@@ -412,7 +415,11 @@ sm_decision sm_explorer_decide(sm_explorer *explorer, const sm_map *map, sm_plan
                              &explorer->from_robot, robot,
                              sm_norm(situation->robot.velocity) < AT_REST, &situation->boundary,
                              explorer->trail.items, explorer->trail.count}};
+    at.through_gaps = options;
+    at.through_gaps.spheres_only = false;
     sm_ways_find(&explorer->from_robot, map, planner, robot, &options);
+    if (explorer->from_robot.needs_gaps)
+        at.cockpit.options = &at.through_gaps;
     find_way_home(&at);
     if (isfinite(situation->time_left))
         sm_ways_find(&explorer->from_home, map, planner, at.home, &options);

@@ -1,6 +1,12 @@
 #include "daemon/explore/ways.h"
 
+/* Voxels. A robot whose ways all end sooner is shut in, as between its lidar's blind cones after a
+ * take-off, and may leave by a gap too tight for spheres. Others keep out of such gaps: a wall seen
+ * from near by may grow by a voxel, and close the way back. */
+#define POCKET 25.0
+
 enum {
+    MOST_POCKETS = 3,
     SEEDS = 4,
     MOST_SEEDS_TRIED = 24,
 };
@@ -14,18 +20,24 @@ static void offer(sm_ways *ways, uint32_t sphere, float cost, float length)
     sm_heap_push(&ways->queue, cost, sphere);
 }
 
-/* The planner knows how to leave a tight place, so it leads to the first spheres. */
-static void seed(sm_ways *ways, const sm_map *map, sm_planner *planner, sm_vec start,
+/* The planner knows how to leave a tight place, so it leads to the first spheres: the nearest of
+ * those that have no way yet. True if it led to any. */
+static bool seed(sm_ways *ways, const sm_map *map, sm_planner *planner, sm_vec start,
                  const sm_plan_options *options)
 {
     const double voxel = map->model.settings.resolution;
     const sm_vec at = sm_in_voxels(map, start);
     if (!sm_is_on_grid(at))
-        return;
+        return false;
     sm_heap nearest = {0};
-    sm_sphere_index_find(map, at, at, map->model.horizon + options->escape / voxel, &ways->near);
+    sm_sphere_index_find(map, at, at,
+                         options->spheres_only ? map->model.horizon + options->escape / voxel
+                                               : 2 * POCKET,
+                         &ways->near);
     SM_EACH (sphere, ways->near)
-        sm_heap_push(&nearest, (float)sm_distance(at, sm_ball_centre(&sphere->ball)), sphere->id);
+        if (isinf(ways->costs.items[sphere->id]))
+            sm_heap_push(&nearest, (float)sm_distance(at, sm_ball_centre(&sphere->ball)),
+                         sphere->id);
     sm_planner_begin(planner, map, start, options);
     for (int tries = 0; nearest.count && tries < MOST_SEEDS_TRIED && ways->queue.count < SEEDS;
          tries++) {
@@ -35,24 +47,21 @@ static void seed(sm_ways *ways, const sm_map *map, sm_planner *planner, sm_vec s
             offer(ways, id, (float)(plan.cost / voxel), (float)plan.length);
     }
     SM_FREE(nearest);
+    return ways->queue.count;
 }
 
-void sm_ways_find(sm_ways *ways, const sm_map *map, sm_planner *planner, sm_vec start,
-                  const sm_plan_options *options)
+/* Dijkstra's search from the seeds. Gives the longest way that it found, in voxels. */
+static double spread(sm_ways *ways, const sm_map *map, const sm_costs *costs)
 {
-    SM_RESIZE(ways->costs, map->spheres.end);
-    SM_RESIZE(ways->lengths, map->spheres.end);
-    for (uint32_t id = 0; id < map->spheres.end; id++)
-        ways->costs.items[id] = ways->lengths.items[id] = INFINITY;
-    ways->queue.count = 0;
-    seed(ways, map, planner, start, options);
     const double voxel = map->model.settings.resolution;
-    const float r_min = sm_round_down(options->costs->r_min / voxel);
+    const float r_min = sm_round_down(costs->r_min / voxel);
+    double longest = 0;
     while (ways->queue.count) {
         const float cost = sm_heap_least(&ways->queue);
         const uint32_t id = sm_heap_pop(&ways->queue);
         if (cost > ways->costs.items[id])
             continue;
+        longest = sm_max(longest, ways->lengths.items[id]);
         const sm_sphere *sphere = sm_map_sphere(map, id);
         SM_EACH_EDGE (edge, sphere) {
             if (edge->clearance < r_min || cost + edge->cost >= ways->costs.items[edge->to])
@@ -63,6 +72,25 @@ void sm_ways_find(sm_ways *ways, const sm_map *map, sm_planner *planner, sm_vec 
                   ways->lengths.items[id] + (float)(leg * voxel));
         }
     }
+    return longest / voxel;
+}
+
+void sm_ways_find(sm_ways *ways, const sm_map *map, sm_planner *planner, sm_vec start,
+                  const sm_plan_options *options)
+{
+    SM_RESIZE(ways->costs, map->spheres.end);
+    SM_RESIZE(ways->lengths, map->spheres.end);
+    for (uint32_t id = 0; id < map->spheres.end; id++)
+        ways->costs.items[id] = ways->lengths.items[id] = INFINITY;
+    ways->queue.count = 0;
+    ways->needs_gaps = false;
+    seed(ways, map, planner, start, options);
+    sm_plan_options through_gaps = *options;
+    through_gaps.spheres_only = false;
+    for (int pockets = 0; spread(ways, map, options->costs) < POCKET && pockets < MOST_POCKETS &&
+                          seed(ways, map, planner, start, &through_gaps);
+         pockets++)
+        ways->needs_gaps = true;
 }
 
 double sm_ways_length_to(sm_ways *ways, const sm_map *map, sm_vec point)

@@ -5,6 +5,7 @@ import os
 import sys
 
 import exploration
+import hazardous_missions
 import numpy as np
 import pytest
 import spheremap
@@ -36,6 +37,13 @@ def test_the_example_explores_through_dust_and_is_home_in_time(tmp_path, seconds
         assert "to_do" in {left.cause for left in outcome.end.left}
     else:
         assert outcome.share_unknown <= 0.02 and outcome.share_free >= 0.95
+
+
+@pytest.mark.release_build
+@pytest.mark.parametrize("seed", [4, 5, 6, 7], ids=["os0-32", "os1-32", "vlp16", "mid360"])
+def test_it_gets_home_through_dust_past_cables_and_doors_that_close(seed):
+    mission = hazardous_missions.fly(seed, scans_a_second=4)
+    assert mission["doors_closed"] and hazardous_missions.is_sound(mission), mission
 
 
 @pytest.fixture
@@ -113,6 +121,18 @@ def test_it_turns_home_or_stops_when_it_must(tunnel):
 
     step = tunnel.client.explore(**LIMITS, velocity=[2, 0, 0], max_map_age=1e-9)
     assert (step.reason, step.trajectory.outcome) == ("stale_map", "stops")
+
+
+def test_a_robot_that_is_shut_in_leaves_by_a_gap_too_tight_for_spheres():
+    voxels = np.full((100, 21, 21), worlds.OCCUPIED)
+    voxels[1:14, 4:17, 4:17] = voxels[14:24, 6:15, 6:15] = voxels[24:, 1:20, 1:20] = worlds.FREE
+    with Daemon() as daemon:
+        daemon.client.insert_box(voxels, [0, 0, 0], 0.2, wait=True)
+        daemon.client.set_robot_pose([1.5, 2.1, 2.1], wait=True)
+        step = daemon.client.explore(**LIMITS, time_left=100)
+    assert (step.state, step.reason) == ("exploring", "space"), step.message
+    assert step.trajectory.sample(math.inf).positions[0] > 10
+    assert 0.8 <= step.trajectory.min_clearance <= 0.9 and step.trajectory.proven_from == 0
 
 
 def test_a_larger_robot_gets_its_own_clearance(tunnel):

@@ -36,6 +36,14 @@ static inline bool sm_id_set_add(sm_id_set *set, uint32_t id)
     return true;
 }
 
+/* Takes out the member that was added last. There must be one. */
+static inline uint32_t sm_id_set_pop(sm_id_set *set)
+{
+    const uint32_t id = set->ids.items[--set->ids.count];
+    set->places.items[id] = 0;
+    return id;
+}
+
 static inline void sm_id_set_clear(sm_id_set *set)
 {
     SM_EACH (id, set->ids)

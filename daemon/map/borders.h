@@ -1,5 +1,5 @@
 /* Where free space ends: at walls, which a camera may have seen, and at frontiers. Kept block by
- * block; daemon/plan gathers the blocks into frontiers and segments on request. */
+ * block; daemon/explore gathers the blocks into frontiers and segments on request. */
 #pragma once
 
 #include "daemon/map/changes.h"
@@ -18,6 +18,14 @@ typedef struct {
      */
     uint16_t walls[8], seen[8];
 } sm_border_block;
+
+/* Of a frontier's blocks, the one that outranks the others stands for it. */
+static inline bool sm_border_outranks(const sm_border_block *a, const sm_border_block *b)
+{
+    return a->frontier_voxels != b->frontier_voxels
+               ? a->frontier_voxels > b->frontier_voxels
+               : sm_cell_key(a->middle) < sm_cell_key(b->middle);
+}
 
 static inline sm_vec sm_octant_centre(sm_cell place, int octant)
 {

@@ -13,6 +13,7 @@ enum {
     /* A segment's cache grows with its members times its doors, so dense graphs get smaller ones.
      */
     SM_MAX_MEMBERS = 400,
+    SM_MAX_PROFILES = 4,
 };
 
 typedef struct {
@@ -76,6 +77,7 @@ typedef struct {
     uint32_t member_count; /* the first nodes; the guests follow */
     uint32_t node_count;
     uint32_t door_count;
+    uint32_t district, part; /* see districts.h */
     const uint32_t *spheres; /* [node] */
     const sm_ball *balls;    /* [node] */
     const sm_door *doors;
@@ -83,7 +85,12 @@ typedef struct {
     const float *crossings; /* [door][door]: costs */
 } sm_segment;
 
-typedef struct {
+typedef struct sm_pole_costs sm_pole_costs;
+typedef struct sm_verdicts sm_verdicts;
+typedef struct sm_map sm_map;
+
+/* A new layer that depends on the costs needs a line in sm_graph_share. */
+struct sm_map {
     sm_model model;
     uint64_t version;
     sm_grid occupancy;    /* of sm_voxel_block */
@@ -98,13 +105,32 @@ typedef struct {
     size_t zone_count;
     sm_band band; /* every sphere's centre is within it, and so every edge */
     sm_table spheres, segments, portals;
+    sm_table districts; /* see districts.h, also for the next two */
+    const uint32_t *components;
+    uint32_t component_count;
+    const sm_pole_costs *poles; /* [portal]; NULL while they are out of date */
+    sm_verdicts *verdicts;      /* all that readers may write */
+    sm_grid vistas;             /* of sm_vista */
+    /* The same voxels with graphs for other costs. Any may be NULL. */
+    const sm_map *profiles[SM_MAX_PROFILES];
     uint64_t free_voxels, occupied_voxels;
     uint64_t assumed_voxels;
     sm_box assumed_bounds; /* holds them all, if there are any */
     uint32_t track_spheres;
     uint64_t edge_ends; /* two for each edge */
     float least_rate;   /* no edge costs less than this times its length; 0 before the first */
-} sm_map;
+};
+
+/* The map whose graph was built for these costs, in metres; or NULL. */
+static inline const sm_map *sm_map_for(const sm_map *map, const sm_costs *costs)
+{
+    if (sm_costs_equal(costs, &map->model.settings.costs))
+        return map;
+    for (int i = 0; i < SM_MAX_PROFILES; i++)
+        if (map->profiles[i] && sm_costs_equal(costs, &map->profiles[i]->model.settings.costs))
+            return map->profiles[i];
+    return NULL;
+}
 
 static inline sm_vec sm_in_voxels(const sm_map *map, sm_vec metres)
 {
@@ -148,6 +174,19 @@ static inline uint32_t sm_portal_beyond(const sm_portal *portal, uint32_t segmen
     return portal->segments[portal->segments[0] == segment];
 }
 
+/* Every edge keeps the map's own r_min, though its rounded clearance may not show it. */
+static inline bool sm_edge_is_wide_enough(const sm_map *map, const sm_edge *edge, double r_min)
+{
+    return edge->clearance >= r_min || r_min <= map->model.costs.r_min;
+}
+
+/* The costs from a portal to each door of a segment that it opens on. */
+static inline const float *sm_crossings_from(const sm_map *map, const sm_portal *portal, int side)
+{
+    const sm_segment *segment = sm_map_segment(map, portal->segments[side]);
+    return segment->crossings + (size_t)portal->doors[side] * segment->door_count;
+}
+
 #define SM_EACH_EDGE(edge, sphere)                                                                 \
     for (const sm_edge *edge = (sphere)->edges,                                                    \
                        *edge##_end = edge ? edge + (sphere)->edge_count : NULL;                    \
@@ -160,13 +199,23 @@ static inline float sm_round_down(double value)
     return rounded > value ? nextafterf(rounded, -INFINITY) : rounded;
 }
 
+typedef SM_ARRAY(sm_cow_entry *) sm_retired_lists;
+
 /* The map as the mapper's thread holds it. */
 typedef struct {
     sm_map map;
     sm_cow_pool pool;
     sm_spare_ids spare_spheres, spare_segments, spare_portals;
     uint32_t last_frontier;
+    sm_retired_lists retired; /* by its profiles, whose objects its snapshots hold */
 } sm_draft;
+
+static inline void sm_draft_free_spare_ids(sm_draft *draft)
+{
+    sm_spare_ids_free(&draft->spare_spheres);
+    sm_spare_ids_free(&draft->spare_segments);
+    sm_spare_ids_free(&draft->spare_portals);
+}
 
 static inline sm_sphere *sm_draft_sphere(sm_draft *draft, uint32_t id)
 {

@@ -4,31 +4,9 @@
 
 #include "daemon/kernels/kernels.h"
 #include "daemon/map/snapshot.h"
-
-typedef enum {
-    SM_STAGE_CLEARANCE,
-    SM_STAGE_SPHERES,
-    SM_STAGE_EDGES,
-    SM_STAGE_SEGMENTS,
-    SM_STAGE_PORTALS,
-    SM_STAGE_CACHE,
-    SM_STAGE_BORDERS,
-    SM_STAGE_COUNT,
-} sm_stage;
+#include "daemon/map/stage.h"
 
 const char *sm_stage_name(sm_stage stage);
-
-/* Called as each stage begins and now and then within it, with the share of the stage that is done.
- * Returning false abandons the update, after which the mapper can only be destroyed. */
-typedef struct {
-    bool (*report)(void *context, sm_stage stage, double done);
-    void *context;
-} sm_observer;
-
-/* The work that one update did. */
-typedef struct {
-    size_t blocks_measured, spheres_touched, segments_cached;
-} sm_update_work;
 
 typedef struct sm_mapper sm_mapper;
 
@@ -65,10 +43,20 @@ const sm_map *sm_mapper_draft(const sm_mapper *mapper);
  * False if abandoned. */
 bool sm_mapper_update(sm_mapper *mapper, const sm_observer *observer);
 
+/* Names the other costs, in metres, that are to have graphs of their own: up to SM_MAX_PROFILES,
+ * which sm_model_allows. Tidying builds them. */
+void sm_mapper_keep_profiles(sm_mapper *mapper, const sm_costs *costs, size_t count);
+
+/* For when there is time to spare. Does a few milliseconds of the work that only makes queries
+ * quicker, and publishes that under the same version. False if there was none, or if an update is
+ * due first. */
+bool sm_mapper_tidy(sm_mapper *mapper);
+
 const sm_update_work *sm_mapper_last_work(const sm_mapper *mapper);
 
-/* What the layers of the draft take. */
+/* What the layers of the draft take, and what its profiles take besides. */
 size_t sm_mapper_bytes(const sm_mapper *mapper);
+size_t sm_mapper_profile_bytes(const sm_mapper *mapper);
 
-/* The latest version, borrowed until the next update. */
+/* The latest version, borrowed until the next update or tidying. */
 sm_snapshot *sm_mapper_snapshot(const sm_mapper *mapper);

@@ -9,7 +9,7 @@
 struct sm_snapshot {
     sm_map map;
     atomic_uint references;
-    sm_cow_entry *replaced;
+    sm_retired_lists replaced;
     sm_snapshot *successor;
 };
 
@@ -28,10 +28,19 @@ void sm_snapshot_release(sm_snapshot *snapshot)
 {
     while (snapshot && atomic_fetch_sub(&snapshot->references, 1) == 1) {
         sm_snapshot *successor = snapshot->successor;
-        sm_cow_free_retired(snapshot->replaced);
+        SM_EACH (list, snapshot->replaced)
+            sm_cow_free_retired(*list);
+        SM_FREE(snapshot->replaced);
         free(snapshot);
         snapshot = successor;
     }
+}
+
+static void hand_over_retired(sm_draft *draft, sm_snapshot *latest)
+{
+    SM_PUSH(draft->retired, sm_cow_seal(&draft->pool));
+    latest->replaced = draft->retired;
+    draft->retired = (sm_retired_lists){0};
 }
 
 sm_snapshot *sm_snapshot_publish(sm_draft *draft, sm_snapshot *latest)
@@ -39,19 +48,20 @@ sm_snapshot *sm_snapshot_publish(sm_draft *draft, sm_snapshot *latest)
     sm_snapshot *snapshot = SM_NEW(sm_snapshot);
     snapshot->map = draft->map;
     atomic_init(&snapshot->references, 1);
-    sm_cow_entry *replaced = sm_cow_seal(&draft->pool);
-    if (latest) {
-        assert(!latest->successor);
-        latest->replaced = replaced;
-        latest->successor = sm_snapshot_retain(snapshot);
-        sm_snapshot_release(latest);
+    if (!latest) {
+        sm_cow_free_retired(sm_cow_seal(&draft->pool));
+        return snapshot;
     }
+    assert(!latest->successor);
+    hand_over_retired(draft, latest);
+    latest->successor = sm_snapshot_retain(snapshot);
+    sm_snapshot_release(latest);
     return snapshot;
 }
 
 void sm_snapshot_bequeath(sm_draft *draft, sm_snapshot *latest)
 {
     sm_cow_drop_all(&draft->pool);
-    latest->replaced = sm_cow_seal(&draft->pool);
+    hand_over_retired(draft, latest);
     sm_snapshot_release(latest);
 }

@@ -136,12 +136,21 @@ static bool step_away(sm_end *end, const sm_probe *probe)
     return best.leg.cost > 0;
 }
 
-bool sm_end_is_passable(const sm_end *end, const sm_probe *probe)
+static bool is_passable(const sm_end *end, const sm_map *map, const sm_costs *costs)
 {
     const sm_cell voxel = sm_cell_at(sm_end_point(end)->at);
-    return sm_band_holds(probe->map->band, voxel.z + 0.5) &&
-           sm_field_value_at(probe->map, voxel) >=
-               sm_field_value_for(sm_passable_clearance(&probe->costs));
+    return sm_band_holds(map->band, voxel.z + 0.5) &&
+           sm_field_value_at(map, voxel) >= sm_field_value_for(sm_passable_clearance(costs));
+}
+
+bool sm_end_is_covered(const sm_end *end, const sm_map *map)
+{
+    return is_passable(end, map, &map->model.costs);
+}
+
+bool sm_end_is_passable(const sm_end *end, const sm_probe *probe)
+{
+    return is_passable(end, probe->map, &probe->costs);
 }
 
 void sm_end_link_far(sm_end *end, sm_probe *probe)

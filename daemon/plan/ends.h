@@ -32,6 +32,12 @@ static inline bool sm_end_has_ample_room(const sm_probe *probe, const sm_point *
     return point->sample.proven_squared >= sm_square(probe->costs.r_min + 0.5);
 }
 
+/* Whether every edge will do. */
+static inline bool sm_asks_no_more_than_map(const sm_probe *probe)
+{
+    return !probe->shuns_assumed && probe->costs.r_min <= probe->map->model.costs.r_min;
+}
+
 /* Judges a point. Unless it is free, `clearance` is exact and the end is not usable. */
 sm_end_state sm_end_place(sm_end *end, sm_probe *probe, sm_vec at, double *clearance);
 
@@ -45,7 +51,10 @@ void sm_end_link(sm_end *end, sm_probe *probe);
 float sm_end_cost_by_table(sm_end *end, sm_probe *probe, const sm_point *point,
                            const float *sphere_costs);
 
-/* Whether the spheres are promised to cover the end. */
+/* Whether the map's spheres are promised to cover the end. */
+bool sm_end_is_covered(const sm_end *end, const sm_map *map);
+
+/* Whether the end has a voxel to spare for the probe's r_min. */
 bool sm_end_is_passable(const sm_end *end, const sm_probe *probe);
 
 /* For when a search has failed. Leads away from the wall in short proven steps, and links again

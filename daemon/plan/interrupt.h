@@ -2,7 +2,7 @@
 
 #include <stdbool.h>
 
-/* Asked now and then during long work. Returning true abandons it. */
+/* Asked now and then during long work. Returning true abandons it, and it must then stay true. */
 typedef struct {
     bool (*should_stop)(void *context);
     void *context;

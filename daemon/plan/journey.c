@@ -3,6 +3,7 @@
 #include <assert.h>
 
 #include "daemon/plan/gaps/bridge.h"
+#include "daemon/plan/mooring.h"
 
 void sm_journey_end(sm_journey *journey)
 {
@@ -57,7 +58,7 @@ void sm_journey_free(sm_journey *journey)
 void sm_journey_begin(sm_journey *journey, const sm_vec *aim)
 {
     assert(journey->start.lead.count == 1);
-    journey->has_far_start = journey->has_gaps_start = false;
+    journey->has_far_start = journey->has_gaps_start = journey->has_start_mooring = false;
     sm_gaps_destroy(journey->gaps_past_zones);
     journey->gaps_past_zones = NULL;
     if (aim)
@@ -69,6 +70,10 @@ void sm_journey_begin(sm_journey *journey, const sm_vec *aim)
 
 static double try_again(sm_journey *journey)
 {
+    const sm_map *map = journey->probe.map;
+    if (sm_asks_no_more_than_map(&journey->probe) && sm_end_is_covered(&journey->start, map) &&
+        sm_end_is_covered(&journey->goal, map))
+        return INFINITY;
     if (!journey->has_far_start) {
         sm_path_begin(&journey->far_start.lead, sm_end_point(&journey->start));
         sm_end_link_far(&journey->far_start, &journey->probe);
@@ -126,13 +131,48 @@ static bool go_to_shore(sm_journey *journey, sm_vec to)
     return true;
 }
 
+static void find_moorings(sm_journey *journey)
+{
+    const sm_map *map = journey->probe.map;
+    if (!journey->has_start_mooring)
+        journey->moorings[0] = sm_asks_no_more_than_map(&journey->probe)
+                                   ? sm_end_mooring(&journey->start, map)
+                                   : SM_NONE;
+    journey->has_start_mooring = true;
+    if (journey->moorings[0] != SM_NONE)
+        journey->moorings[1] = sm_end_mooring(&journey->goal, map);
+}
+
+static bool is_between_components(const sm_journey *journey)
+{
+    const uint32_t *moorings = journey->moorings;
+    return moorings[1] != SM_NONE && moorings[0] != moorings[1];
+}
+
+sm_verdict sm_journey_verdict(const sm_journey *journey)
+{
+    return is_between_components(journey)
+               ? sm_verdict_on(journey->probe.map, journey->moorings[0], journey->moorings[1])
+               : (sm_verdict){0};
+}
+
+void sm_journey_give_verdict(const sm_journey *journey, sm_verdict verdict)
+{
+    if (is_between_components(journey) && !sm_is_interrupted(journey->rules.interrupt))
+        sm_verdict_give(journey->probe.map, journey->moorings[0], journey->moorings[1], verdict);
+}
+
 static double search_gaps(sm_journey *journey)
 {
     sm_probe *probe = &journey->probe;
     journey->used = NULL;
     journey->goal.lead.count = 1;
     sm_end_link(&journey->goal, probe);
+    journey->moorings[1] = SM_NONE;
     if (journey->spheres_only || sm_is_interrupted(journey->rules.interrupt))
+        return INFINITY;
+    find_moorings(journey);
+    if (sm_journey_verdict(journey).is_cut_off)
         return INFINITY;
     if (!journey->gaps)
         journey->gaps =
@@ -140,8 +180,10 @@ static double search_gaps(sm_journey *journey)
     else if (!journey->has_gaps_start)
         sm_gaps_restart(journey->gaps, &journey->start);
     journey->has_gaps_start = true;
-    if (!sm_gaps_join(journey->gaps, &journey->goal, journey->rules.interrupt))
+    if (!sm_gaps_join(journey->gaps, &journey->goal, journey->rules.interrupt)) {
+        sm_journey_give_verdict(journey, (sm_verdict){.is_cut_off = true});
         return INFINITY;
+    }
     sm_path_begin(&journey->middle, sm_end_point(&journey->start));
     for (size_t i = 0; i < sm_gaps_bridge_count(journey->gaps); i++) {
         const sm_bridge bridge = sm_gaps_bridge(journey->gaps, i);

@@ -1,6 +1,7 @@
 /* Joins one start to goals, with every means that keeps the promises. In voxels. */
 #pragma once
 
+#include "daemon/map/verdicts.h"
 #include "daemon/plan/gaps/gaps.h"
 #include "daemon/plan/smooth.h"
 #include "daemon/plan/tree.h"
@@ -22,6 +23,8 @@ typedef struct {
     /* A third goes from bridge to bridge. */
     sm_gaps *gaps, *gaps_past_zones;
     bool has_gaps_start;
+    bool has_start_mooring;
+    uint32_t moorings[2];
     sm_end shores[2];
     sm_tree shore_tree;
     sm_path stretch;
@@ -38,6 +41,11 @@ void sm_journey_begin(sm_journey *journey, const sm_vec *aim);
 
 /* The cost to the goal that has been placed, before any smoothing; infinite if there is no way. */
 double sm_journey_search(sm_journey *journey);
+
+/* What the map's verdicts say of the goal that was just refused, and how to add to that. Neither
+ * does anything for a robot or for ends that they do not speak of. */
+sm_verdict sm_journey_verdict(const sm_journey *journey);
+void sm_journey_give_verdict(const sm_journey *journey, sm_verdict verdict);
 
 /* Whether that cost is final, so that a caller who wants no more need not finish the path. */
 bool sm_journey_is_priced(const sm_journey *journey, double cost);

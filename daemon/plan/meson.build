@@ -9,6 +9,7 @@ plan_sources = files(
   'gaps/parts.c',
   'gaps/thread.c',
   'journey.c',
+  'mooring.c',
   'nearest.c',
   'planner.c',
   'refusal.c',

@@ -97,10 +97,17 @@ static void fetch_ends(sm_probe *probe, const sm_vec ends[2])
     }
 }
 
+static const sm_map *best_map_for(const sm_map *map, const sm_plan_options *options)
+{
+    const sm_map *own = options->costs ? sm_map_for(map, options->costs) : NULL;
+    return own ? own : map;
+}
+
 static void begin(sm_planner *planner, const sm_map *map, sm_vec start,
                   const sm_plan_options *options, const sm_vec *aim)
 {
     assert(options->escape >= 0 && options->snap >= 0);
+    map = best_map_for(map, options);
     assert(!planner->is_held || (map == planner->map && options == planner->options));
     if (!planner->is_held)
         sm_planner_end(planner);
@@ -375,6 +382,14 @@ sm_plan sm_planner_cost_to(sm_planner *planner, sm_vec goal)
     return answer(planner, goal, false);
 }
 
+sm_plan sm_planner_cost_by_spheres(sm_planner *planner, sm_vec goal)
+{
+    planner->any_way.spheres_only = true;
+    const sm_plan plan = answer(planner, goal, false);
+    planner->any_way.spheres_only = planner->options->spheres_only;
+    return plan;
+}
+
 sm_plan sm_planner_plan(sm_planner *planner, const sm_map *map, sm_vec start, sm_vec goal,
                         const sm_plan_options *options)
 {
@@ -444,7 +459,7 @@ size_t sm_planner_bytes(const sm_planner *planner)
 void sm_planner_hold(sm_planner *planner, const sm_map *map, const sm_plan_options *options)
 {
     sm_planner_end(planner);
-    planner->map = map;
+    planner->map = best_map_for(map, options);
     planner->options = options;
     planner->is_held = true;
 }

@@ -26,7 +26,8 @@ typedef enum {
 typedef struct {
     bool full_graph; /* search the spheres, not the cache */
     bool smooth;
-    /* NULL for the map's own. Others must pass sm_model_allows, and bypass the cache. */
+    /* NULL for the map's own. Others must pass sm_model_allows, and bypass the cache unless the map
+     * has a profile for them. */
     const sm_costs *costs;
     /* How far a refused start may escape, and a refused goal be moved: at most
      * SM_MAX_NEAREST_RADIUS voxels. */
@@ -79,6 +80,9 @@ sm_plan sm_planner_opening(const sm_planner *planner);
  * gives the cheapest way's cost, where `path_to` may prefer a dearer way that has been seen. */
 sm_plan sm_planner_path_to(sm_planner *planner, sm_vec goal);
 sm_plan sm_planner_cost_to(sm_planner *planner, sm_vec goal);
+
+/* `cost_to`, as if the options had `spheres_only`. */
+sm_plan sm_planner_cost_by_spheres(sm_planner *planner, sm_vec goal);
 
 /* Begins a search for one goal only, which it can head for. */
 sm_plan sm_planner_plan(sm_planner *planner, const sm_map *map, sm_vec start, sm_vec goal,

@@ -23,12 +23,10 @@ static sm_vec find_tightest(const sm_journey *journey, const sm_gaps *gaps)
     return tightest;
 }
 
-const sm_zone *sm_find_blocking_zone(sm_journey *journey)
+static const sm_zone *search_past_zones(sm_journey *journey)
 {
     const sm_map *map = journey->probe.map;
     const double r_min = journey->probe.costs.r_min;
-    if (!map->zone_count)
-        return NULL;
     if (!journey->gaps_past_zones)
         journey->gaps_past_zones = sm_gaps_create(
             &journey->probe, (sm_lattice_rules){r_min, .ignores_zones = true}, &journey->start);
@@ -37,6 +35,18 @@ const sm_zone *sm_find_blocking_zone(sm_journey *journey)
     const sm_vec at = find_tightest(journey, journey->gaps_past_zones);
     const sm_zone *band = sm_zones_excluding(map->zones, map->zone_count, at.z);
     return band ? band : sm_zones_limiting(map->zones, map->zone_count, at, r_min);
+}
+
+const sm_zone *sm_find_blocking_zone(sm_journey *journey)
+{
+    sm_verdict verdict = sm_journey_verdict(journey);
+    if (verdict.is_explained || !journey->probe.map->zone_count)
+        return verdict.zone;
+    verdict.zone = search_past_zones(journey);
+    verdict.is_explained = true;
+    if (verdict.is_cut_off)
+        sm_journey_give_verdict(journey, verdict);
+    return verdict.zone;
 }
 
 double sm_find_narrows(sm_journey *journey, sm_vec *at)

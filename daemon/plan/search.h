@@ -4,6 +4,8 @@
 
 #include "common/base/heap.h"
 #include "daemon/map/assumed.h"
+#include "daemon/map/districts.h"
+#include "daemon/map/poles.h"
 #include "daemon/plan/ends.h"
 #include "daemon/plan/interrupt.h"
 
@@ -22,12 +24,6 @@ typedef struct {
     const sm_costs *costs;   /* to price edges anew; NULL for the map's own */
     float assumed_surcharge; /* an edge that rests on assumed space costs this many times more */
 } sm_sphere_rules;
-
-/* Every edge keeps the map's own r_min, though its rounded clearance may not show it. */
-static inline bool sm_edge_is_wide_enough(const sm_map *map, const sm_edge *edge, double r_min)
-{
-    return edge->clearance >= r_min || r_min <= map->model.costs.r_min;
-}
 
 static inline bool sm_edge_rests_on_assumed(const sm_map *map, uint32_t from, const sm_edge *edge,
                                             double r_min)
@@ -49,6 +45,13 @@ typedef struct {
     sm_heap queue;
     size_t settled; /* work done so far */
 
+    /* For portals, with an aim. A portal's costs from the poles that lie outside these bounds are
+     * at least as far from the goal's. */
+    const sm_pole_costs *poles;
+    sm_pole_costs least, most;
+    sm_ids own_districts; /* the ends', which are not crossed in one step */
+    SM_ARRAY(sm_hop) hops;
+
     sm_sphere_rules rules;
     sm_id_set segments;
     float rates[UINT8_MAX + 1]; /* the cost of a unit of length, by an edge's sample */
@@ -62,7 +65,7 @@ typedef struct {
 } sm_finish;
 
 /* With an `aim` the search is A*, and serves only a goal at that place. All must outlive it. */
-void sm_portals_begin(sm_search *search, const sm_map *map, const sm_end *start, const sm_vec *aim);
+void sm_portals_begin(sm_search *search, const sm_map *map, const sm_end *start, const sm_end *aim);
 void sm_spheres_begin(sm_search *search, const sm_map *map, const sm_end *start, const sm_vec *aim,
                       sm_sphere_rules rules);
 

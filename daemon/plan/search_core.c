@@ -44,5 +44,7 @@ void sm_search_free(sm_search *search)
     SM_FREE(search->exits);
     SM_FREE(search->queue);
     SM_FREE(search->trail);
+    SM_FREE(search->own_districts);
+    SM_FREE(search->hops);
     sm_id_set_free(&search->segments);
 }

@@ -1,3 +1,5 @@
+#include <assert.h>
+
 #include "daemon/plan/search_core.h"
 
 enum {
@@ -12,10 +14,27 @@ static void fetch(const void *first, size_t size)
         __builtin_prefetch((const char *)first + at);
 }
 
-static sm_label *label_portal(sm_search *search, const sm_map *map, uint32_t id)
+static float bound_by_poles(const sm_search *search, uint32_t portal)
 {
+    sm_floats4 bounds = sm_splat4(0);
+    for (int i = 0; i < SM_POLE_GROUPS; i++) {
+        const sm_floats4 own = search->poles[portal].from[i];
+        bounds = sm_max4(bounds, sm_max4(search->least.from[i] - own, own - search->most.from[i]));
+    }
+    /* With a hair to spare for the sums in single precision. */
+    return 0.9999F * sm_most4(bounds);
+}
+
+static inline sm_label *label_portal(sm_search *search, const sm_map *map, uint32_t id)
+{
+    sm_label *label = &search->labels.items[id];
+    if (label->to_aim >= 0)
+        return label;
     const sm_portal *portal = sm_map_portal(map, id);
-    return sm_search_label(search, id, portal->x, portal->y, portal->z);
+    sm_search_label(search, id, portal->x, portal->y, portal->z);
+    if (search->poles)
+        label->to_aim = (float)sm_max(label->to_aim, bound_by_poles(search, id));
+    return label;
 }
 
 static const sm_step *steps_to(const sm_segment *segment, uint32_t door)
@@ -29,9 +48,72 @@ static uint32_t door_in(const sm_map *map, uint32_t portal_id, uint32_t segment)
     return portal->doors[portal->segments[1] == segment];
 }
 
-void sm_portals_begin(sm_search *search, const sm_map *map, const sm_end *start, const sm_vec *aim)
+static bool is_own_district(const sm_search *search, uint32_t district)
 {
-    sm_search_begin(search, map, start, aim, map->portals.end);
+    SM_EACH (own, search->own_districts)
+        if (*own == district)
+            return true;
+    return false;
+}
+
+/* The table by which the search crosses this segment's district in one step, or NULL. */
+static const sm_district *table_over(const sm_search *search, const sm_segment *segment)
+{
+    if (!search->aim || is_own_district(search, segment->district))
+        return NULL;
+    const sm_district *district = sm_map_district(search->map, segment->district);
+    return district->gate_count ? district : NULL;
+}
+
+static uint32_t gate_of(const sm_district *district, uint32_t portal)
+{
+    uint32_t gate = 0;
+    while (district->gates[gate].portal != portal)
+        gate++;
+    assert(gate < district->gate_count);
+    return gate;
+}
+
+static void note_districts(sm_search *search, const sm_end *end)
+{
+    SM_EACH (link, end->links) {
+        const uint32_t district = sm_map_segment(search->map, link->segment)->district;
+        if (!is_own_district(search, district))
+            SM_PUSH(search->own_districts, district);
+    }
+}
+
+/* A way to the goal leaves by some door, so the bound that holds for every door holds for it. */
+static void take_bearings(sm_search *search, const sm_end *goal)
+{
+    for (int i = 0; i < SM_POLE_GROUPS; i++) {
+        search->least.from[i] = sm_splat4(FLT_MAX);
+        search->most.from[i] = sm_splat4(-FLT_MAX);
+    }
+    SM_EACH (link, goal->links) {
+        const sm_segment *segment = sm_map_segment(search->map, link->segment);
+        for (uint32_t door = 0; door < segment->door_count; door++) {
+            const float rest = (float)link->leg.cost + steps_to(segment, door)[link->node].cost;
+            const sm_floats4 *from = search->poles[segment->doors[door].portal].from;
+            for (int i = 0; i < SM_POLE_GROUPS; i++) {
+                search->least.from[i] = sm_min4(search->least.from[i], from[i] + rest);
+                search->most.from[i] = sm_max4(search->most.from[i], from[i] - rest);
+            }
+        }
+    }
+}
+
+void sm_portals_begin(sm_search *search, const sm_map *map, const sm_end *start, const sm_end *aim)
+{
+    sm_search_begin(search, map, start, aim ? &sm_end_point(aim)->at : NULL, map->portals.end);
+    search->poles = aim ? map->poles : NULL;
+    search->own_districts.count = 0;
+    if (aim) {
+        note_districts(search, start);
+        note_districts(search, aim);
+    }
+    if (search->poles)
+        take_bearings(search, aim);
     SM_EACH (link, start->links) {
         const sm_segment *segment = sm_map_segment(map, link->segment);
         for (uint32_t door = 0; door < segment->door_count; door++) {
@@ -57,26 +139,38 @@ static void fetch_doors(const sm_map *map, uint32_t segment)
     fetch(sm_map_segment(map, segment)->doors, CACHE_LINE);
 }
 
+static inline void offer(sm_search *search, uint32_t parent, sm_hop hop, float cost)
+{
+    const sm_map *map = search->map;
+    if (cost >= search->labels.items[hop.portal].cost)
+        return;
+    sm_label *label = label_portal(search, map, hop.portal);
+    label->cost = cost;
+    label->parent = parent;
+    label->segment = hop.segment;
+    fetch_doors(map, sm_portal_beyond(sm_map_portal(map, hop.portal), hop.segment));
+    sm_heap_push(&search->queue, cost + label->to_aim, hop.portal);
+}
+
 /* Only the far side: whatever led here has already offered every door of the near side. */
 static void expand(sm_search *search, const sm_map *map, uint32_t id)
 {
-    sm_label *labels = search->labels.items;
-    const float cost = labels[id].cost;
-    const uint32_t beyond = sm_portal_beyond(sm_map_portal(map, id), labels[id].segment);
+    const sm_label here = search->labels.items[id];
+    const sm_portal *portal = sm_map_portal(map, id);
+    const int side = portal->segments[0] == here.segment;
+    const uint32_t beyond = portal->segments[side];
     const sm_segment *segment = sm_map_segment(map, beyond);
-    const uint32_t doors = segment->door_count;
-    const float *crossings = segment->crossings + (size_t)door_in(map, id, beyond) * doors;
-    for (uint32_t door = 0; door < doors; door++) {
-        const uint32_t next = segment->doors[door].portal;
-        if (cost + crossings[door] >= labels[next].cost)
-            continue;
-        sm_label *label = label_portal(search, map, next);
-        label->cost = cost + crossings[door];
-        label->parent = id;
-        label->segment = beyond;
-        fetch_doors(map, sm_portal_beyond(sm_map_portal(map, next), beyond));
-        sm_heap_push(&search->queue, label->cost + label->to_aim, next);
+    const sm_district *table = table_over(search, segment);
+    if (table) {
+        const float *crossings = table->crossings + (size_t)gate_of(table, id) * table->gate_count;
+        for (uint32_t gate = 0; gate < table->gate_count; gate++)
+            offer(search, id, table->gates[gate], here.cost + crossings[gate]);
+        return;
     }
+    const float *crossings = sm_crossings_from(map, portal, side);
+    for (uint32_t door = 0; door < segment->door_count; door++)
+        offer(search, id, (sm_hop){segment->doors[door].portal, beyond},
+              here.cost + crossings[door]);
 }
 
 /* By the labels as they stand. */
@@ -173,28 +267,47 @@ static void follow_link(sm_path *path, const sm_map *map, const sm_sphere_link *
     follow(path, map, link->segment, link->node, portal);
 }
 
+/* Every portal on the way, also those within the districts that were crossed in one step. */
+static void list_hops(sm_search *search, uint32_t last)
+{
+    sm_search_trace(search, last);
+    search->hops.count = 0;
+    SM_EACH (id, search->trail) {
+        const sm_label *label = &search->labels.items[*id];
+        const sm_district *table = table_over(search, sm_map_segment(search->map, label->segment));
+        if (!table) {
+            SM_PUSH(search->hops, (sm_hop){*id, label->segment});
+            continue;
+        }
+        const uint32_t *way = table->ways +
+                              (size_t)gate_of(table, label->parent) * table->gate_count +
+                              gate_of(table, *id);
+        for (uint32_t at = way[0]; at < way[1]; at++)
+            SM_PUSH(search->hops, table->hops[at]);
+    }
+}
+
 void sm_portals_unpack(sm_search *search, const sm_end *goal, sm_finish finish, sm_path *path)
 {
     const sm_map *map = search->map;
     const sm_end *start = search->start;
-    sm_search_trace(search, finish.last);
-    const sm_label *labels = search->labels.items;
-    const uint32_t *trail = search->trail.items;
-    for (size_t i = 0; i < search->trail.count; i++)
-        fetch_way(map, labels[trail[i]].segment, trail[i]);
+    list_hops(search, finish.last);
+    const sm_hop *hops = search->hops.items;
+    SM_EACH (hop, search->hops)
+        fetch_way(map, hop->segment, hop->portal);
     fetch_way(map, goal->links.items[finish.link].segment, finish.last);
     sm_path_begin(path, sm_end_point(start));
-    follow_link(path, map, &start->links.items[labels[trail[0]].start_link], trail[0]);
-    for (size_t i = 1; i < search->trail.count; i++) {
-        const uint32_t segment = labels[trail[i]].segment;
-        const sm_door *doors = sm_map_segment(map, segment)->doors;
-        follow(path, map, segment, doors[door_in(map, trail[i - 1], segment)].node, trail[i]);
+    follow_link(path, map, &start->links.items[search->labels.items[hops[0].portal].start_link],
+                hops[0].portal);
+    for (size_t i = 1; i < search->hops.count; i++) {
+        const sm_door *doors = sm_map_segment(map, hops[i].segment)->doors;
+        follow(path, map, hops[i].segment,
+               doors[door_in(map, hops[i - 1].portal, hops[i].segment)].node, hops[i].portal);
     }
 
     /* Cached ways lead to portals, so the last stretch is walked from the goal and turned round. */
-    const uint32_t last = SM_LAST(search->trail);
     const size_t turn = path->count - 1;
     SM_LAST(*path).point = *sm_end_point(goal);
-    follow_link(path, map, &goal->links.items[finish.link], last);
+    follow_link(path, map, &goal->links.items[finish.link], finish.last);
     sm_path_reverse_from(path, turn);
 }

@@ -1,5 +1,7 @@
 #include "daemon/plan/tree.h"
 
+#include "daemon/plan/mooring.h"
+
 /* A long straight line is worth sampling only if the graph's way costs less than this many times
  * it. */
 #define NEARLY_STRAIGHT 1.1
@@ -18,9 +20,15 @@ void sm_tree_begin(sm_tree *tree, sm_probe *probe, const sm_end *start, const sm
     tree->portals.interrupt = tree->spheres.interrupt = rules.interrupt;
     tree->cached = !rules.full_graph && rules.assumed_surcharge == 0 &&
                    sm_costs_equal(&probe->costs, &probe->map->model.costs);
-    tree->spheres_begun = false;
-    if (tree->cached)
-        sm_portals_begin(&tree->portals, probe->map, start, aim);
+    tree->portals_begun = tree->spheres_begun = false;
+}
+
+static sm_search *portals_of(sm_tree *tree, const sm_end *goal)
+{
+    if (!tree->portals_begun)
+        sm_portals_begin(&tree->portals, tree->probe->map, tree->start, tree->aim ? goal : NULL);
+    tree->portals_begun = true;
+    return &tree->portals;
 }
 
 /* Such ends need not pass any portal. */
@@ -79,13 +87,14 @@ double sm_tree_search(sm_tree *tree, const sm_end *goal)
         return tree->line.cost;
     tree->way = SM_BY_PORTALS;
     tree->finish = (sm_finish){INFINITY, SM_NONE, 0};
-    if (tree->cached && goal->links.count)
-        tree->finish = sm_portals_search(&tree->portals, goal, INFINITY);
+    const bool is_joined = sm_ends_share_component(tree->start, goal, map);
+    if (tree->cached && is_joined)
+        tree->finish = sm_portals_search(portals_of(tree, goal), goal, INFINITY);
     const bool is_near = apart < 2 * (map->model.merge_radius + 2 * map->model.horizon);
     /* Portals are placed for long trips, and may lie well off the line of a short one. */
     const bool needs_spheres = !tree->cached || sm_is_short(map, tree->finish.cost) ||
                                (is_near && share_a_segment(tree->start, goal));
-    if (needs_spheres && goal->links.count)
+    if (needs_spheres && is_joined)
         try_spheres(tree, goal);
 
     const double cost = tree->finish.cost;
@@ -100,7 +109,7 @@ const float *sm_tree_tabulate(sm_tree *tree, size_t goal_count)
     const sm_map *map = tree->probe->map;
     if (!tree->cached || goal_count * SPHERES_FOR_A_GOAL < map->spheres.end)
         return NULL;
-    sm_portals_tabulate(&tree->portals, &tree->sphere_costs);
+    sm_portals_tabulate(portals_of(tree, NULL), &tree->sphere_costs);
     /* A goal in a segment of the start's need pass no portal. This makes it look short. */
     SM_EACH (link, tree->start->links) {
         const sm_segment *segment = sm_map_segment(map, link->segment);

@@ -18,7 +18,7 @@ typedef struct {
     float assumed_surcharge;
     bool cached;
     sm_search portals, spheres;
-    bool spheres_begun;
+    bool portals_begun, spheres_begun;
     sm_floats sphere_costs;
 
     /* The way to the goal last reached. */

@@ -155,8 +155,11 @@ static void a_refusal_costs_what_the_smaller_side_does_and_can_be_stopped(void *
     scene story = gallery();
     const sm_vec shut_in = {1.25, 8, 2};
     const sm_vec outside = {390, 8, 2};
+    /* The map keeps no verdict on a robot larger than its own. */
+    const sm_plan_options larger = {.costs = &(sm_costs){0.63, 1.5, 7}};
     for (int turn = 0; turn < 2; turn++) {
-        const sm_plan plan = scene_plan(&story, turn ? shut_in : outside, turn ? outside : shut_in);
+        const sm_plan plan =
+            scene_plan_with(&story, turn ? shut_in : outside, turn ? outside : shut_in, larger);
         assert_int_equal(plan.status, SM_PLAN_UNREACHABLE);
         assert_in_range(plan.blocks_searched, 4, 24);
     }
@@ -164,18 +167,17 @@ static void a_refusal_costs_what_the_smaller_side_does_and_can_be_stopped(void *
     scene_fill(&story, (sm_box){{800, 0, 0}, {800, 63, 15}}, SM_OCCUPIED);
     const sm_map *map = map_of(story.mapper);
     const sm_vec middle = {100, 8, 2};
-    const sm_plan_options plain = {0};
-    sm_planner_begin(story.planner, map, middle, &plain);
+    sm_planner_begin(story.planner, map, middle, &larger);
     const size_t blocks = sm_planner_cost_to(story.planner, outside).blocks_searched;
     assert_in_range(blocks, 196, 404);
     assert_at_most(sm_planner_bytes(story.planner), 500000 + 1000 * blocks);
     assert_int_equal(sm_planner_cost_to(story.planner, (sm_vec){300, 4, 2}).blocks_searched,
                      blocks);
 
-    sm_planner_hold(story.planner, map, &plain);
-    sm_planner_begin(story.planner, map, middle, &plain);
+    sm_planner_hold(story.planner, map, &larger);
+    sm_planner_begin(story.planner, map, middle, &larger);
     assert_int_equal(sm_planner_cost_to(story.planner, outside).status, SM_PLAN_UNREACHABLE);
-    sm_planner_begin(story.planner, map, outside, &plain);
+    sm_planner_begin(story.planner, map, outside, &larger);
     const sm_plan back = sm_planner_cost_to(story.planner, middle);
     assert_int_equal(back.status, SM_PLAN_UNREACHABLE);
     assert_in_range(back.blocks_searched, blocks, 404);

@@ -97,6 +97,8 @@ void mapper_follow(sm_mapper *mapper, const world *place)
 {
     sm_mapper_put_voxels(mapper, &place->voxels);
     assert_true(sm_mapper_update(mapper, NULL));
+    while (sm_mapper_tidy(mapper))
+        continue;
 }
 
 const sm_map *map_of(const sm_mapper *mapper)

@@ -2,6 +2,8 @@
 
 #include <assert.h>
 
+#include "daemon/engine/mission/demand.h"
+
 enum {
     /* Newly free voxels in one update: some tens of milliseconds of work. */
     GROWTH_PER_UPDATE = 500000,
@@ -13,6 +15,14 @@ enum {
 /* And a new obstacle this soon: well within the period of a scan. */
 #define LONGEST_BATCH_WITH_OBSTACLE 0.03
 
+/* Each update undoes some of the tidying. So that then rests for this many times as long as it has
+ * worked, but at most for these seconds. */
+#define TIDYING_REST 4
+#define LONGEST_TIDYING_REST 1.0
+
+/* Seconds without profiles, once they have proved too large. */
+#define PROFILE_BAN 60.0
+
 struct sm_mapping {
     const sm_host *host;
     sm_inbox *inbox;
@@ -20,6 +30,7 @@ struct sm_mapping {
     _Atomic(const sm_engine_settings *) settings;
     _Atomic double pulse;
     atomic_bool should_save;
+    sm_demand demand;
 
     /* The stepping thread's own. */
     sm_mission mission;
@@ -28,6 +39,11 @@ struct sm_mapping {
     double batch_ends; /* infinite until an input has come since the last update */
     sm_stage stage;    /* SM_STAGE_COUNT between updates */
     double stage_began;
+    struct {
+        double due, rested; /* the second takes effect with the next update */
+        double seconds;     /* since the last update */
+        double profiles_from;
+    } tidying;
 
     pthread_mutex_t mutex; /* guards the view, and is never held for long */
     sm_view view;
@@ -44,10 +60,12 @@ sm_mapping *sm_mapping_create(const sm_engine_settings *settings, sm_inbox *inbo
     mapping->pulse = now;
     mapping->update_due = -INFINITY;
     mapping->batch_ends = INFINITY;
+    mapping->tidying.rested = mapping->tidying.profiles_from = -INFINITY;
     mapping->stage = SM_STAGE_COUNT;
     mapping->view = (sm_view){
         .stage = "reading", .sensed_at = -INFINITY, .frames = sm_frames_share(&(sm_frames){0})};
     pthread_mutex_init(&mapping->mutex, NULL);
+    pthread_mutex_init(&mapping->demand.mutex, NULL);
     pthread_mutex_init(&mapping->times.mutex, NULL);
     return mapping;
 }
@@ -59,6 +77,7 @@ void sm_mapping_destroy(sm_mapping *mapping)
     sm_marker_places_destroy(mapping->mission.marker_places);
     pthread_mutex_destroy(&mapping->times.mutex);
     pthread_mutex_destroy(&mapping->mutex);
+    pthread_mutex_destroy(&mapping->demand.mutex);
     free(mapping);
 }
 
@@ -132,6 +151,48 @@ static void update(sm_mapping *mapping, size_t budget)
     sm_stage_times_add(&mapping->times, SM_TIMED_UPDATE, read_clock(mapping) - began,
                        mission->draft.inserted);
     publish(mapping);
+    mapping->tidying.due = mapping->tidying.rested;
+    mapping->tidying.seconds = 0;
+}
+
+/* Profiles get only the memory that the map leaves. */
+static void choose_profiles(sm_mapping *mapping)
+{
+    const sm_mission *mission = &mapping->mission;
+    const size_t bytes = sm_mapper_profile_bytes(mission->mapper);
+    if (bytes &&
+        (double)(mission->draft.map_bytes + bytes) > mission->settings->memory_limit * (1 << 20))
+        mapping->tidying.profiles_from = mission->now + PROFILE_BAN;
+    sm_costs costs[SM_MAX_PROFILES];
+    const size_t count = sm_demand_chosen(&mapping->demand, mission->now, costs);
+    sm_mapper_keep_profiles(mission->mapper, costs,
+                            mission->now < mapping->tidying.profiles_from ? 0 : count);
+}
+
+/* Returns when there may be more to tidy. */
+static double tidy(sm_mapping *mapping)
+{
+    sm_mission *mission = &mapping->mission;
+    if (mission->now < mapping->tidying.due)
+        return mapping->tidying.due;
+    /* After a reset the mapper has another map, which only an update may show. */
+    if (sm_mapper_snapshot(mission->mapper) != mapping->view.snapshot)
+        return INFINITY;
+    const double began = read_clock(mapping);
+    choose_profiles(mapping);
+    if (!sm_mapper_tidy(mission->mapper))
+        return INFINITY;
+    sm_snapshot *tidied = sm_snapshot_retain(sm_mapper_snapshot(mission->mapper));
+    pthread_mutex_lock(&mapping->mutex);
+    sm_snapshot *old = mapping->view.snapshot;
+    mapping->view.snapshot = tidied;
+    pthread_mutex_unlock(&mapping->mutex);
+    sm_snapshot_release(old);
+    const double ended = read_clock(mapping);
+    mapping->tidying.seconds += ended - began;
+    mapping->tidying.rested =
+        ended + sm_min(TIDYING_REST * mapping->tidying.seconds, LONGEST_TIDYING_REST);
+    return mission->now;
 }
 
 bool sm_mapping_load(sm_mapping *mapping, sm_mission_start *start, double now)
@@ -209,7 +270,8 @@ double sm_mapping_step(sm_mapping *mapping, double now)
     const double due = had_input ? mapping->batch_ends : next_update(mapping);
     const double began = read_clock(mapping);
     if (!is_awaited && !is_reloaded && began < due)
-        return had_input ? now : sm_min(due, mapping->pulse + SM_MAPPER_PULSE);
+        return had_input ? now
+                         : sm_min(sm_min(due, tidy(mapping)), mapping->pulse + SM_MAPPER_PULSE);
     update(mapping, GROWTH_PER_UPDATE);
     const double rate = mission->settings->update_rate;
     mapping->update_due = rate > 0 && !draft->intake.waiting_blocks ? began + 1 / rate : -INFINITY;
@@ -237,6 +299,13 @@ void sm_mapping_ask_to_save(sm_mapping *mapping)
 {
     mapping->should_save = true;
     SM_HOST_TELL(mapping->host, mapping_has_work);
+}
+
+void sm_mapping_note_costs(sm_mapping *mapping, const sm_map *map, const sm_costs *costs,
+                           double now)
+{
+    if (sm_map_for(map, costs) != map && sm_demand_note(&mapping->demand, costs, now))
+        SM_HOST_TELL(mapping->host, mapping_has_work);
 }
 
 sm_view sm_mapping_view(sm_mapping *mapping)

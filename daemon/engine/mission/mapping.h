@@ -24,6 +24,10 @@ void sm_mapping_reload(sm_mapping *mapping, const sm_engine_settings *settings);
 /* The next step gives the storage what it lacks. */
 void sm_mapping_ask_to_save(sm_mapping *mapping);
 
+/* For a request that searches `map` with these costs, which may earn them a profile. */
+void sm_mapping_note_costs(sm_mapping *mapping, const sm_map *map, const sm_costs *costs,
+                           double now);
+
 sm_view sm_mapping_view(sm_mapping *mapping);
 sm_marker_places *sm_mapping_marker_places(sm_mapping *mapping);
 sm_stage_times *sm_mapping_times(sm_mapping *mapping);

@@ -1,16 +1,12 @@
 /* What is left to see: frontiers for the lidar, and walls for the camera. */
 #include "daemon/explore/frontiers.h"
+#include "daemon/engine/parts.h"
 #include "daemon/engine/requests/kind.h"
 #include "daemon/engine/requests/report.h"
 #include "daemon/engine/requests/team_advice.h"
 #include "daemon/explore/coverage.h"
+#include "daemon/map/vistas.h"
 #include "daemon/plan/nearest.h"
-
-#define USUAL_VIEW_RANGE 15.0 /* metres */
-
-enum {
-    MAX_VIEW_RANGE = 400 /* voxels */
-};
 
 static pb_frontier *write_frontier(sm_call *call, const sm_ranked_frontier *ranked)
 {
@@ -58,12 +54,14 @@ static void handle_frontiers(sm_call *call)
         return;
     const double voxel = sm_call_map(call)->model.settings.resolution;
     if (!sm_call_check_range(call, "escape", request->escape, SM_MAX_NEAREST_RADIUS * voxel) ||
-        !sm_call_check_range(call, "the view range", request->view_range, MAX_VIEW_RANGE * voxel))
+        !sm_call_check_range(call, "the view range", request->view_range,
+                             SM_MAX_VIEW_RANGE * voxel))
         return;
     pb_frontiers_reply *reply = SM_REPLY(call, frontiers, FRONTIERS, frontiers_reply);
     reply->start = sm_report_staleness(call);
     if (reply->start)
         return;
+    sm_mapping_note_costs(call->engine->mapping, sm_call_map(call), &costs, call->now);
     const sm_plan_options options = {
         .costs = &costs, .escape = request->escape, .interrupt = &call->interrupt};
     sm_planner_begin(call->planner, sm_call_map(call), sm_call_to_grid(call, start), &options);
@@ -71,7 +69,7 @@ static void handle_frontiers(sm_call *call)
     reply->start = sm_report_plan(call, &opening, start, start, costs.r_min);
     list_frontiers(call, reply, costs.r_min,
                    request->view_range > 0 ? request->view_range
-                                           : sm_min(USUAL_VIEW_RANGE, MAX_VIEW_RANGE * voxel));
+                                           : sm_usual_view_range(&sm_call_map(call)->model));
     sm_call_give_up(call);
 }
 

@@ -1,5 +1,6 @@
 #include <stdatomic.h>
 
+#include "daemon/engine/parts.h"
 #include "daemon/engine/requests/kind.h"
 #include "daemon/engine/requests/report.h"
 #include "daemon/plan/costs.h"
@@ -59,6 +60,7 @@ static void handle_matrix(sm_call *call)
         }
         return;
     }
+    sm_mapping_note_costs(call->engine->mapping, sm_call_map(call), &costs, call->now);
     const sm_plan_options options = {.costs = &costs, .interrupt = &call->interrupt};
     matrix_task task = {sm_call_map(call), &options, points, .reply = reply};
     sm_call_share(call, fill_rows, &task);

@@ -1,4 +1,5 @@
 /* Paths from one start to many goals. */
+#include "daemon/engine/parts.h"
 #include "daemon/engine/requests/flight.h"
 #include "daemon/engine/requests/kind.h"
 #include "daemon/engine/requests/report.h"
@@ -37,8 +38,7 @@ static bool is_plan_slow(const sm_call *call)
     return request->n_goals > MAX_QUICK_GOALS || request->full_graph || request->smooth ||
            request->escape > 0 || request->snap > 0 || request->partial || request->narrows ||
            request->spacing > 0 || request->clearances || request->corridor || request->via_team ||
-           request->flight || request->retrace ||
-           !sm_costs_equal(&costs, &sm_call_map(call)->model.settings.costs);
+           request->flight || request->retrace || !sm_map_for(sm_call_map(call), &costs);
 }
 
 static bool read_start(errand *work)
@@ -188,9 +188,7 @@ static void add_trajectory(errand *work, const sm_vec *points, size_t count, pb_
 static void add_cause(errand *work, pb_path *path)
 {
     sm_call *call = work->call;
-    if (!sm_call_map(call)->zone_count && !work->request->narrows)
-        return;
-    if (sm_call_defer(call))
+    if (work->request->narrows && sm_call_defer(call))
         return;
     const sm_zone *zone = sm_planner_blocking_zone(call->planner);
     const sm_narrows narrows =
@@ -327,6 +325,7 @@ static void run(errand *work)
     const pb_plan_request *request = work->request;
     pb_plan_reply *reply = work->reply;
     const sm_call *call = work->call;
+    sm_mapping_note_costs(call->engine->mapping, sm_call_map(call), &work->costs, call->now);
     const double began = sm_call_clock(call);
     if (!(request->costs_only || request->best ? price_all(work)
                                                : answer_all(work, NULL, work->goal_count, true)))

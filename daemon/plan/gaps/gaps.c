@@ -46,8 +46,7 @@ static void land_on_lattice(sm_gaps *gaps, const sm_end *end)
 {
     const sm_probe *probe = &gaps->probe;
     /* From a passable voxel the lattice leads nowhere that it does not from the voxel's sphere. */
-    if (!probe->shuns_assumed && probe->costs.r_min <= probe->map->model.costs.r_min &&
-        sm_end_is_passable(end, probe))
+    if (sm_asks_no_more_than_map(probe) && sm_end_is_covered(end, probe->map))
         return;
     sm_parts_land(gaps->parts, sm_end_point(end)->at, &gaps->landings);
 }

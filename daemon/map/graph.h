@@ -1,0 +1,25 @@
+/* Keeps the layers from the spheres up in line with the clearance, for the costs of one draft. */
+#pragma once
+
+#include "daemon/map/spheres.h"
+#include "daemon/map/stage.h"
+
+typedef struct sm_graph sm_graph;
+
+sm_graph *sm_graph_create(const sm_kernels *kernels);
+void sm_graph_destroy(sm_graph *graph);
+
+/* `changes` has the voxels whose occupancy, clearance or being assumed changed, and the track is
+ * new from `first_new_point` on. Adds to `work`. False if abandoned. */
+bool sm_graph_update(sm_graph *graph, sm_draft *draft, const sm_changes *changes,
+                     uint32_t first_new_point, const sm_observer *observer, sm_update_work *work);
+
+/* What the last update did to the spheres. */
+const sm_graph_changes *sm_graph_last_changes(const sm_graph *graph);
+
+/* Does a little towards what only makes searches quicker: the districts' tables, and the poles.
+ * False if there was nothing to do. */
+bool sm_graph_tidy(sm_graph *graph, sm_draft *draft);
+
+/* Gives `map` the costs of `from`, and the layers that were built for those. */
+void sm_graph_share(sm_map *map, const sm_map *from);

@@ -1,0 +1,255 @@
+#include "daemon/map/vistas.h"
+
+#include "daemon/map/occupancy.h"
+
+enum {
+    GAIN_RAYS = 64,
+    MAX_VIEWPOINTS_TRIED = 256,
+    /* Changes are noted by regions of this size, in voxels. */
+    REGION_SHIFT = 7,
+    /* A tidying's share, in blocks looked at. */
+    WORK_AT_ONCE = 20000,
+    WORK_FOR_A_VISTA = 1000,
+};
+
+/* The sum of the squares of the steps that end in unknown voxels, up to the first wall. */
+static int unknown_along(const sm_map *map, sm_vec from, sm_vec direction, double range)
+{
+    sm_cell place = sm_block_of(sm_cell_at(from));
+    const sm_voxel_block *block = sm_occupancy_block(map, place);
+    int sum = 0;
+    for (int step = 1; step <= range; step++) {
+        const sm_cell voxel = sm_cell_at(sm_add(from, sm_scale(direction, step)));
+        if (!sm_cell_equal(sm_block_of(voxel), place)) {
+            place = sm_block_of(voxel);
+            block = sm_occupancy_block(map, place);
+        }
+        const sm_voxel_state state = sm_block_state(block, voxel);
+        if (state == SM_OCCUPIED)
+            break;
+        if (state == SM_UNKNOWN && !(map->barred.count && sm_occupancy_is_barred(map, voxel)))
+            sum += step * step;
+    }
+    return sum;
+}
+
+/* Rays spread evenly by the golden angle; each step stands for a piece of a shell. */
+static double unknown_in_sight(const sm_map *map, sm_vec from, double range)
+{
+    double squares = 0;
+    for (int ray = 0; ray < GAIN_RAYS; ray++) {
+        const double z = 1 - (2 * ray + 1.0) / GAIN_RAYS;
+        const double turn = ray * M_PI * (3 - sqrt(5));
+        const sm_vec direction = {sqrt(1 - z * z) * cos(turn), sqrt(1 - z * z) * sin(turn), z};
+        squares += unknown_along(map, from, direction, range);
+    }
+    return 4 * M_PI * squares / GAIN_RAYS;
+}
+
+static void gather_in_range(sm_vista_finder *finder, const sm_map *map, sm_vec from, double r_min,
+                            double range)
+{
+    sm_id_set_clear(&finder->in_range);
+    sm_id_set_clear(&finder->grouped);
+    finder->queue.count = 0;
+    sm_sphere_index_find(map, from, from, range, &finder->near);
+    SM_EACH (sphere, finder->near) {
+        const double away = sm_distance(sm_ball_centre(&sphere->ball), from);
+        if (away > range)
+            continue;
+        sm_id_set_add(&finder->in_range, sphere->id);
+        if (sphere->ball.radius >= r_min + 0.5)
+            sm_heap_push(&finder->queue, (float)away, sphere->id);
+    }
+}
+
+static void take_group(sm_vista_finder *finder, const sm_map *map, uint32_t first, double r_min)
+{
+    const sm_ids *grouped = &finder->grouped.ids;
+    size_t next = grouped->count;
+    for (sm_id_set_add(&finder->grouped, first); next < grouped->count; next++)
+        SM_EACH_EDGE (edge, sm_map_sphere(map, grouped->items[next]))
+            if (!sm_id_set_has(&finder->grouped, edge->to) &&
+                sm_id_set_has(&finder->in_range, edge->to) &&
+                sm_edge_is_wide_enough(map, edge, r_min))
+                sm_id_set_add(&finder->grouped, edge->to);
+}
+
+static size_t size_of(uint32_t viewpoint_count)
+{
+    return sizeof(sm_vista) + viewpoint_count * sizeof(uint32_t);
+}
+
+const sm_vista *sm_vista_find(sm_vista_finder *finder, const sm_map *map, sm_cell voxel,
+                              double r_min, double range)
+{
+    if (!finder->found)
+        finder->found = sm_alloc(1, size_of(MAX_VIEWPOINTS_TRIED));
+    sm_vista *found = finder->found;
+    const sm_vec from = sm_cell_centre(voxel);
+    gather_in_range(finder, map, from, r_min, range);
+    found->viewpoint_count = 0;
+    for (int tries = 0; finder->queue.count && tries < MAX_VIEWPOINTS_TRIED &&
+                        finder->grouped.ids.count < finder->in_range.ids.count;) {
+        const uint32_t id = sm_heap_pop(&finder->queue);
+        if (sm_id_set_has(&finder->grouped, id))
+            continue;
+        tries++;
+        const unsigned wall = 1U << SM_OCCUPIED;
+        if (sm_occupancy_along(map, from, sm_map_centre(map, id), wall) & wall)
+            continue;
+        found->viewpoints[found->viewpoint_count++] = id;
+        take_group(finder, map, id, r_min);
+    }
+    found->gain = found->viewpoint_count ? unknown_in_sight(map, from, range) : 0;
+    return found;
+}
+
+void sm_vista_finder_free(sm_vista_finder *finder)
+{
+    SM_FREE(finder->near);
+    sm_id_set_free(&finder->in_range);
+    sm_id_set_free(&finder->grouped);
+    SM_FREE(finder->queue);
+    free(finder->found);
+}
+
+/* For each region, a box of voxels that begins in it. */
+typedef struct {
+    sm_cell_set places;
+    SM_ARRAY(sm_box) boxes;
+} regions;
+
+struct sm_vista_keeper {
+    regions unvisited; /* an empty box has been visited */
+    size_t next;       /* none before it is left */
+    sm_vista_finder finder;
+};
+
+static uint32_t note(regions *changed, sm_box box)
+{
+    const uint32_t number =
+        sm_cell_set_add(&changed->places, sm_cell_coarsen(box.low, REGION_SHIFT));
+    if (number == changed->boxes.count)
+        SM_PUSH(changed->boxes, SM_EMPTY_BOX);
+    changed->boxes.items[number] = sm_box_union(changed->boxes.items[number], box);
+    return number;
+}
+
+static void forget(regions *changed)
+{
+    sm_cell_set_free(&changed->places);
+    SM_FREE(changed->boxes);
+}
+
+sm_vista_keeper *sm_vista_keeper_create(void)
+{
+    return SM_NEW(sm_vista_keeper);
+}
+
+void sm_vista_keeper_destroy(sm_vista_keeper *keeper)
+{
+    forget(&keeper->unvisited);
+    sm_vista_finder_free(&keeper->finder);
+    free(keeper);
+}
+
+static double usual_range(const sm_model *model)
+{
+    return sm_usual_view_range(model) / model->settings.resolution;
+}
+
+/* A frontier's blocks were within this of its anchor when they joined it. */
+static int frontier_reach(const sm_model *model)
+{
+    return (int)ceil(sm_max(model->segment_radius, SM_BLOCK_SIDE));
+}
+
+/* Those whose vista a change in this box may alter, or that it may leave the largest of their
+ * frontier. */
+static sm_box blocks_in_range(const sm_model *model, sm_box box)
+{
+    const int range =
+        sm_max_int((int)usual_range(model) + 2, 2 * (frontier_reach(model) + SM_BLOCK_SIDE));
+    return sm_box_coarsen(sm_box_widen(box, range), SM_BLOCK_SHIFT);
+}
+
+void sm_vistas_outdate(sm_vista_keeper *keeper, sm_draft *draft, const sm_changes *states,
+                       const sm_graph_changes *graph)
+{
+    sm_map *map = &draft->map;
+    regions changed = {0};
+    SM_EACH (box, states->boxes)
+        note(&changed, *box);
+    SM_EACH (gone, graph->removed)
+        note(&changed, sm_box_around(sm_ball_centre(&gone->ball), 0));
+    SM_EACH (id, graph->relinked.ids)
+        if (sm_sphere_is_alive(sm_map_sphere(map, *id)))
+            note(&changed, sm_box_around(sm_map_centre(map, *id), 0));
+    sm_cell_set stale = {0};
+    SM_EACH (box, changed.boxes) {
+        const uint32_t number = note(&keeper->unvisited, *box);
+        keeper->next = number < keeper->next ? number : keeper->next;
+        if (map->vistas.count)
+            sm_grid_find_in_box(&map->vistas, blocks_in_range(&map->model, *box), &stale);
+    }
+    SM_EACH (place, stale.cells)
+        sm_grid_put(&map->vistas, &draft->pool, *place, NULL, 0);
+    sm_cell_set_free(&stale);
+    forget(&changed);
+}
+
+static bool is_largest_of_frontier(const sm_map *map, const sm_border_block *block)
+{
+    const sm_box places = sm_box_coarsen(
+        sm_box_widen((sm_box){block->anchor, block->anchor}, frontier_reach(&map->model)),
+        SM_BLOCK_SHIFT);
+    sm_cell_set near = {0};
+    sm_grid_find_in_box(&map->borders, places, &near);
+    bool is_largest = true;
+    for (size_t i = 0; i < near.cells.count && is_largest; i++) {
+        const sm_border_block *other = sm_grid_get(&map->borders, near.cells.items[i]);
+        is_largest = other->frontier != block->frontier || !sm_border_outranks(other, block);
+    }
+    sm_cell_set_free(&near);
+    return is_largest;
+}
+
+/* False if the work ran out first. */
+static bool visit(sm_vista_keeper *keeper, sm_draft *draft, sm_box box, size_t *work)
+{
+    sm_map *map = &draft->map;
+    sm_cell_set places = {0};
+    sm_grid_find_in_box(&map->borders, blocks_in_range(&map->model, box), &places);
+    size_t next = 0;
+    for (; next < places.cells.count && *work < WORK_AT_ONCE; next++) {
+        const sm_border_block *block = sm_grid_get(&map->borders, places.cells.items[next]);
+        if (!block->frontier || sm_vista_kept(map, block) || !is_largest_of_frontier(map, block))
+            continue;
+        const sm_vista *found = sm_vista_find(&keeper->finder, map, block->middle,
+                                              map->model.costs.r_min, usual_range(&map->model));
+        sm_grid_put(&map->vistas, &draft->pool, places.cells.items[next], found,
+                    size_of(found->viewpoint_count));
+        *work += WORK_FOR_A_VISTA;
+    }
+    const bool is_done = next == places.cells.count;
+    *work += next;
+    sm_cell_set_free(&places);
+    return is_done;
+}
+
+bool sm_vistas_tidy(sm_vista_keeper *keeper, sm_draft *draft)
+{
+    regions *unvisited = &keeper->unvisited;
+    if (!unvisited->boxes.count)
+        return false;
+    for (size_t work = 0; keeper->next < unvisited->boxes.count; keeper->next++) {
+        sm_box *box = &unvisited->boxes.items[keeper->next];
+        if (!sm_box_is_empty(*box) && !visit(keeper, draft, *box, &work))
+            return true;
+        *box = SM_EMPTY_BOX;
+    }
+    forget(unvisited);
+    keeper->next = 0;
+    return true;
+}

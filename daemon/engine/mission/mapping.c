@@ -88,7 +88,8 @@ static double read_clock(const sm_mapping *mapping)
 
 static void enter_stage(sm_mapping *mapping, sm_stage stage)
 {
-    const double now = mapping->pulse = read_clock(mapping);
+    const double now = read_clock(mapping);
+    mapping->pulse = now;
     if (stage == mapping->stage)
         return;
     if (mapping->stage != SM_STAGE_COUNT)

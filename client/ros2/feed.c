@@ -1,6 +1,6 @@
 #include "client/ros2/feed.h"
 
-#include "common/base/threads.h"
+#include "client/ros2/worker.h"
 
 /* Seconds. */
 #define PATIENCE 5.0
@@ -15,12 +15,9 @@ struct sm_feed {
     const sm_node_settings *settings;
     sm_report *report;
     spheremap_client *client;
-    pthread_t thread;
 
-    pthread_mutex_t mutex;
-    pthread_cond_t wake;
+    sm_worker worker;
     SM_ARRAY(sm_node_input) queue; /* oldest first */
-    bool is_stopping;
 };
 
 void sm_node_input_free(sm_node_input *input)
@@ -68,10 +65,10 @@ static void enqueue(sm_feed *feed, const sm_node_input *input, size_t place)
 
 void sm_feed_put(sm_feed *feed, const sm_node_input *input)
 {
-    pthread_mutex_lock(&feed->mutex);
+    pthread_mutex_lock(&feed->worker.mutex);
     enqueue(feed, input, feed->queue.count);
-    pthread_cond_signal(&feed->wake);
-    pthread_mutex_unlock(&feed->mutex);
+    pthread_cond_signal(&feed->worker.wake);
+    pthread_mutex_unlock(&feed->worker.mutex);
 }
 
 static spheremap_result send_scan(const sm_feed *feed, const sm_node_input *input)
@@ -159,24 +156,24 @@ static double deliver(const sm_feed *feed, const sm_node_input *input)
 static void *run(void *context)
 {
     sm_feed *feed = context;
-    pthread_mutex_lock(&feed->mutex);
-    while (!feed->is_stopping) {
+    pthread_mutex_lock(&feed->worker.mutex);
+    while (!feed->worker.is_stopping) {
         if (!feed->queue.count) {
-            pthread_cond_wait(&feed->wake, &feed->mutex);
+            sm_worker_rest(&feed->worker, INFINITY);
             continue;
         }
         sm_node_input input = take_out(feed, 0);
-        pthread_mutex_unlock(&feed->mutex);
+        pthread_mutex_unlock(&feed->worker.mutex);
         const double pause = deliver(feed, &input);
         if (pause > 0)
             sm_sleep(pause);
         else
             sm_node_input_free(&input);
-        pthread_mutex_lock(&feed->mutex);
+        pthread_mutex_lock(&feed->worker.mutex);
         if (pause > 0)
             enqueue(feed, &input, 0);
     }
-    pthread_mutex_unlock(&feed->mutex);
+    pthread_mutex_unlock(&feed->worker.mutex);
     return NULL;
 }
 
@@ -185,19 +182,13 @@ sm_feed *sm_feed_start(const sm_node_settings *settings, sm_report *report)
     sm_feed *feed = SM_NEW(sm_feed);
     *feed = (sm_feed){
         .settings = settings, .report = report, .client = sm_node_connect(settings, PATIENCE)};
-    pthread_mutex_init(&feed->mutex, NULL);
-    sm_cond_init(&feed->wake);
-    feed->thread = sm_thread_start("feed", run, feed);
+    sm_worker_start(&feed->worker, "feed", run, feed);
     return feed;
 }
 
 void sm_feed_stop(sm_feed *feed)
 {
-    pthread_mutex_lock(&feed->mutex);
-    feed->is_stopping = true;
-    pthread_cond_signal(&feed->wake);
-    pthread_mutex_unlock(&feed->mutex);
-    pthread_join(feed->thread, NULL);
+    sm_worker_stop(&feed->worker);
     SM_EACH (input, feed->queue)
         sm_node_input_free(input);
     SM_FREE(feed->queue);

@@ -1,4 +1,5 @@
 /* spheremap-ros2: a ROS 2 node in front of a running spheremapd. docs/ros.md is its manual. */
+#include <malloc.h>
 #include <signal.h>
 
 #include "client/ros2/node.h"
@@ -17,6 +18,10 @@ static int run(const sm_node_settings *settings)
     sigaddset(&endings, SIGHUP);
     pthread_sigmask(SIG_BLOCK, &endings, NULL);
     signal(SIGPIPE, SIG_IGN);
+
+    /* Each cloud takes megabytes, which are kept for the next instead of being faulted in anew. */
+    mallopt(M_MMAP_THRESHOLD, 16 << 20);
+    mallopt(M_TRIM_THRESHOLD, 32 << 20);
 
     /* A bad endpoint is told before anything is said on the network. */
     spheremap_close(sm_node_connect(settings, 1));

@@ -1,7 +1,7 @@
 #include "client/ros2/monitor.h"
 
 #include "client/ros2/markers.h"
-#include "common/base/threads.h"
+#include "client/ros2/worker.h"
 #include "common/wire/arena.h"
 
 /* Seconds. */
@@ -16,12 +16,9 @@ struct sm_monitor {
     spheremap_client *client;
     dds_entity_t diagnostics, markers, ltv;
     double drawn_at[2];
-    pthread_t thread;
 
-    pthread_mutex_t mutex;
-    pthread_cond_t wake;
+    sm_worker worker;
     sm_name frame;
-    bool is_stopping;
 };
 
 static const struct {
@@ -128,9 +125,9 @@ static void draw(sm_monitor *monitor, const char *frame)
 static void *run(void *context)
 {
     sm_monitor *monitor = context;
-    pthread_mutex_lock(&monitor->mutex);
-    while (!monitor->is_stopping) {
-        pthread_mutex_unlock(&monitor->mutex);
+    pthread_mutex_lock(&monitor->worker.mutex);
+    while (!monitor->worker.is_stopping) {
+        pthread_mutex_unlock(&monitor->worker.mutex);
         const spheremap_status *daemon;
         spheremap_get_status(monitor->client, &daemon);
         const sm_name frame = sm_name_from(daemon ? daemon->frame_id : "");
@@ -139,12 +136,11 @@ static void *run(void *context)
         if (daemon && daemon->ready)
             draw(monitor, frame.text);
         spheremap_free(daemon);
-        pthread_mutex_lock(&monitor->mutex);
+        pthread_mutex_lock(&monitor->worker.mutex);
         monitor->frame = frame;
-        if (!monitor->is_stopping)
-            sm_cond_wait_until(&monitor->wake, &monitor->mutex, sm_now() + PERIOD);
+        sm_worker_rest(&monitor->worker, PERIOD);
     }
-    pthread_mutex_unlock(&monitor->mutex);
+    pthread_mutex_unlock(&monitor->worker.mutex);
     return NULL;
 }
 
@@ -163,27 +159,21 @@ sm_monitor *sm_monitor_start(const sm_node_settings *settings, sm_bus *bus,
         .ltv = sm_bus_advertise(bus, "~/ltv", SM_ROS_MARKERS, latched),
         .drawn_at = {-INFINITY, -INFINITY},
     };
-    pthread_mutex_init(&monitor->mutex, NULL);
-    sm_cond_init(&monitor->wake);
-    monitor->thread = sm_thread_start("monitor", run, monitor);
+    sm_worker_start(&monitor->worker, "monitor", run, monitor);
     return monitor;
 }
 
 void sm_monitor_stop(sm_monitor *monitor)
 {
-    pthread_mutex_lock(&monitor->mutex);
-    monitor->is_stopping = true;
-    pthread_cond_signal(&monitor->wake);
-    pthread_mutex_unlock(&monitor->mutex);
-    pthread_join(monitor->thread, NULL);
+    sm_worker_stop(&monitor->worker);
     spheremap_close(monitor->client);
     free(monitor);
 }
 
 sm_name sm_monitor_frame(sm_monitor *monitor)
 {
-    pthread_mutex_lock(&monitor->mutex);
+    pthread_mutex_lock(&monitor->worker.mutex);
     const sm_name frame = monitor->frame;
-    pthread_mutex_unlock(&monitor->mutex);
+    pthread_mutex_unlock(&monitor->worker.mutex);
     return frame;
 }

@@ -1,8 +1,8 @@
 #include "client/ros2/pilot.h"
 
 #include "client/ros2/course.h"
+#include "client/ros2/worker.h"
 #include "common/base/text.h"
-#include "common/base/threads.h"
 
 /* Seconds. */
 #define WATCH_PERIOD 0.05
@@ -30,13 +30,10 @@ struct sm_pilot {
     sm_report *report;
     sm_course *course;
     dds_entity_t status;
-    pthread_t thread;
 
-    pthread_mutex_t mutex;
-    pthread_cond_t wake;
+    sm_worker worker;
     sm_robot_state newest;
     message_in post;
-    bool is_stopping;
 
     /* The thread's own. */
     sm_ways ways;
@@ -244,18 +241,18 @@ static void step(sm_pilot *pilot, const sm_robot_state *robot, const message_in 
 static void *run(void *context)
 {
     sm_pilot *pilot = context;
-    pthread_mutex_lock(&pilot->mutex);
-    while (!pilot->is_stopping) {
+    pthread_mutex_lock(&pilot->worker.mutex);
+    while (!pilot->worker.is_stopping) {
         const sm_robot_state robot = pilot->newest;
         const message_in post = pilot->post;
         pilot->post.is_new = false;
-        pthread_mutex_unlock(&pilot->mutex);
+        pthread_mutex_unlock(&pilot->worker.mutex);
         step(pilot, &robot, &post);
-        pthread_mutex_lock(&pilot->mutex);
-        if (!pilot->post.is_new && !pilot->is_stopping)
-            sm_cond_wait_until(&pilot->wake, &pilot->mutex, sm_now() + WATCH_PERIOD);
+        pthread_mutex_lock(&pilot->worker.mutex);
+        if (!pilot->post.is_new)
+            sm_worker_rest(&pilot->worker, WATCH_PERIOD);
     }
-    pthread_mutex_unlock(&pilot->mutex);
+    pthread_mutex_unlock(&pilot->worker.mutex);
     withdraw(pilot);
     return NULL;
 }
@@ -273,19 +270,13 @@ sm_pilot *sm_pilot_start(const sm_node_settings *settings, sm_bus *bus, const sm
     };
     /* A path that the last run left standing is nobody's to vouch for. */
     clear_path(pilot);
-    pthread_mutex_init(&pilot->mutex, NULL);
-    sm_cond_init(&pilot->wake);
-    pilot->thread = sm_thread_start("pilot", run, pilot);
+    sm_worker_start(&pilot->worker, "pilot", run, pilot);
     return pilot;
 }
 
 void sm_pilot_stop(sm_pilot *pilot)
 {
-    pthread_mutex_lock(&pilot->mutex);
-    pilot->is_stopping = true;
-    pthread_cond_signal(&pilot->wake);
-    pthread_mutex_unlock(&pilot->mutex);
-    pthread_join(pilot->thread, NULL);
+    sm_worker_stop(&pilot->worker);
     spheremap_close(pilot->ways.client);
     sm_course_destroy(pilot->course);
     free(pilot);
@@ -293,17 +284,17 @@ void sm_pilot_stop(sm_pilot *pilot)
 
 void sm_pilot_locate(sm_pilot *pilot, const sm_robot_state *robot)
 {
-    pthread_mutex_lock(&pilot->mutex);
+    pthread_mutex_lock(&pilot->worker.mutex);
     pilot->newest = *robot;
-    pthread_mutex_unlock(&pilot->mutex);
+    pthread_mutex_unlock(&pilot->worker.mutex);
 }
 
 static void send_post(sm_pilot *pilot, const message_in *post)
 {
-    pthread_mutex_lock(&pilot->mutex);
+    pthread_mutex_lock(&pilot->worker.mutex);
     pilot->post = *post;
-    pthread_cond_signal(&pilot->wake);
-    pthread_mutex_unlock(&pilot->mutex);
+    pthread_cond_signal(&pilot->worker.wake);
+    pthread_mutex_unlock(&pilot->worker.mutex);
 }
 
 void sm_pilot_order(sm_pilot *pilot, const sm_order *order)
@@ -320,8 +311,8 @@ void sm_pilot_refuse(sm_pilot *pilot, const char *why)
 
 void sm_pilot_steer(sm_pilot *pilot)
 {
-    pthread_mutex_lock(&pilot->mutex);
+    pthread_mutex_lock(&pilot->worker.mutex);
     const double now = now_of(pilot, &pilot->newest);
-    pthread_mutex_unlock(&pilot->mutex);
+    pthread_mutex_unlock(&pilot->worker.mutex);
     sm_course_steer(pilot->course, now);
 }

@@ -56,7 +56,7 @@ def numbers(vector):
 def sweep(make, cave, begun, pose_at, columns, beams=32):
     """Each column is taken from where the lidar is at its own time."""
     shares = np.arange(columns) / columns
-    turn = 2 * np.pi * (shares + (begun * 7.31 % 1) / columns)
+    turn = 2 * np.pi * (shares + (0.37 + begun * 7.31) % 1 / columns)
     around, up = np.meshgrid(turn, np.radians(np.linspace(-45, 45, beams) + 0.01))
     rays = np.stack([np.cos(up) * np.cos(around), np.cos(up) * np.sin(around), np.sin(up)], -1)
     rays, shares = rays.reshape(-1, 3), np.tile(shares, beams)

@@ -263,11 +263,18 @@ def test_stamps_intensities_and_each_drivers_times_reach_the_daemon(domain, tmp_
                 assert not times or np.isclose(scan.later.position.x, scene.body(reach)[0][0])
 
 
-def test_a_reset_of_the_simulator_ends_the_order_and_the_old_poses(client, domain):
+def test_poses_that_stop_withdraw_the_path_and_a_reset_of_the_clock_ends_the_order(client, domain):
     with joined(domain, client.endpoint, *NAMED) as (peer, console):
         send_flight(peer, console, plain_cloud(peer))
         assert_mapped(client)
         assert console.go_to(scene.START) == "ok"
+        clock = peer.types.make("rosgraph_msgs/Clock")
+        clock.clock = peer.make.odometry(7).header.stamp
+        peer.send("/clock", clock)
+        eventually(lambda: "poses have stopped" in console.status() and console.path() == [])
+        peer.send("/odom", peer.make.odometry(4.1))
+        eventually(console.path)
+
         peer.send("/odom", peer.make.odometry(1))
         eventually(lambda: "clock went back" in console.status() and console.path() == [])
         assert console.go_to(scene.GOAL) == "ok"

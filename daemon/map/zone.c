@@ -123,9 +123,20 @@ bool sm_zone_meets_block(const sm_zone *zone, sm_cell place)
            distance_to(zone, middle, cube_as_seen_by(zone, SM_BLOCK_SIDE + 1)) == 0;
 }
 
-void sm_zone_bar(const sm_zone *zone, sm_cell place, sm_block_bits *free_bits,
+/* Less a turn that changes nothing, since the test of a turned zone errs towards touching. */
+static sm_zone straightened(sm_zone zone)
+{
+    const sm_quaternion q = zone.pose.rotation;
+    if (zone.shape == SM_ZONE_SPHERE || (zone.shape == SM_ZONE_CYLINDER && q.x == 0 && q.y == 0))
+        zone.pose.rotation = SM_IDENTITY.rotation;
+    return zone;
+}
+
+void sm_zone_bar(const sm_zone *given, sm_cell place, sm_block_bits *free_bits,
                  sm_block_bits *barred)
 {
+    const sm_zone straight = straightened(*given);
+    const sm_zone *zone = &straight;
     if (!sm_zone_meets_block(zone, place))
         return;
     const sm_vec cube = cube_as_seen_by(zone, 1);

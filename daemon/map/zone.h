@@ -57,7 +57,7 @@ sm_box sm_zone_blocks(const sm_zone *zone);
 bool sm_zone_meets_block(const sm_zone *zone, sm_cell place);
 
 /* Moves from `free_bits` to `barred` every voxel that the zone touches. */
-void sm_zone_bar(const sm_zone *zone, sm_cell place, sm_block_bits *free_bits,
+void sm_zone_bar(const sm_zone *given, sm_cell place, sm_block_bits *free_bits,
                  sm_block_bits *barred);
 
 /* The band that excludes a point, or NULL. */

@@ -104,6 +104,24 @@ static void a_turned_zone_bars_no_voxel_that_it_does_not_touch(void **state)
     scene_free(&story);
 }
 
+/* Its centre is a voxel's corner, so that many voxels only just graze it. */
+static void a_round_zone_bars_the_same_however_it_is_turned(void **state)
+{
+    for (sm_zone_shape shape = SM_ZONE_SPHERE; shape <= SM_ZONE_CYLINDER; shape++) {
+        sm_block_bits barred[2] = {0};
+        for (int turn = 0; turn < 2; turn++) {
+            const sm_zone zone = {.shape = shape,
+                                  .pose = {{8, 8, 8}, sm_rotation_about_z(turn * M_PI / 4)},
+                                  .half = {5, 5, 5}};
+            sm_block_bits free_bits;
+            memset(&free_bits, 0xff, sizeof free_bits);
+            sm_zone_bar(&zone, (sm_cell){0, 0, 0}, &free_bits, &barred[turn]);
+        }
+        assert_int_equal(barred[0].rows[8 * SM_BLOCK_SIDE + 8], 0x1ff8);
+        assert_memory_equal(&barred[0], &barred[1], sizeof *barred);
+    }
+}
+
 static void a_corridor_keeps_the_robot_in_the_band(void **state)
 {
     scene story = two_rooms();
@@ -197,6 +215,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_shape_bars_all_that_it_touches_and_little_more),
         cmocka_unit_test(a_turned_zone_bars_no_voxel_that_it_does_not_touch),
+        cmocka_unit_test(a_round_zone_bars_the_same_however_it_is_turned),
         cmocka_unit_test(a_corridor_keeps_the_robot_in_the_band),
         cmocka_unit_test(moving_a_band_leaves_other_heights_alone),
         cmocka_unit_test(a_zone_reroutes_and_is_named_only_when_it_is_the_cause),

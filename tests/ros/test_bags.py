@@ -173,10 +173,11 @@ def test_paths_and_markers_are_whole_ros2_messages(client, tmp_path):
     assert [m.scale.x for m in markers if m.ns == "spheres"] == list(2 * graph.radii)
     assert [len(m.points) for m in markers if m.ns == "edges"] == [graph.edges.size]
     line = np.outer(range(4), [1, 0, 0])
-    escaping = dataclasses.replace(path, escaped=True, via="b", unproven_from=2, points=line)
-    lines = sent(ros.path_markers([escaping], header, ROS2.make)).markers[1:]
-    spans = [(m.ns, m.points[0].x, m.points[-1].x) for m in lines]
-    assert spans == [("unproven", 0, 1), ("paths", 1, 2), ("unproven", 2, 3)]
+    for cause in {"via": "b"}, {"retraced": True}:
+        doubtful = dataclasses.replace(path, escaped=True, unproven_from=2, points=line, **cause)
+        lines = sent(ros.path_markers([doubtful], header, ROS2.make)).markers[1:]
+        spans = [(m.ns, m.points[0].x, m.points[-1].x) for m in lines]
+        assert spans == [("unproven", 0, 1), ("paths", 1, 2), ("unproven", 2, 3)]
     ltv = client.ltv()
     tilted = dataclasses.replace(ltv.segments[0], yaw=0.7, pitch=-0.3)
     ltv = dataclasses.replace(ltv, segments=[tilted], links=[], frontiers=[])

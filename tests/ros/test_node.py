@@ -190,6 +190,33 @@ def test_a_path_home_is_withdrawn_while_it_is_blocked_and_the_slams_path_correct
         until(lambda: client.states([np.add(scene.START, [0, 0, 10])])[0] == spheremap.FREE)
 
 
+def test_only_what_is_proven_and_ahead_is_watched_and_a_retraced_path_says_so():
+    track = np.linspace((0.1, 0.1, 1.1), (12.1, 0.1, 1.1), 41)
+    with Daemon() as daemon, mock.patch.dict(os.environ, SPHEREMAP_ENDPOINT=daemon.endpoint):
+        own, client = runpy.run_path(str(SCRIPT))["Node"](), daemon.client
+        own.status = mock.Mock()
+
+        def block(at):
+            rock = np.full((1, 1, 1), spheremap.OCCUPIED)
+            client.insert_box(rock, at // 0.2 * 0.2, 0.2, wait=True)
+
+        for at in track:
+            client.set_robot_pose(at, wait=True)
+        block(track[10])
+        own.order = "home"
+        with mock.patch("rospy.get_param", return_value={"retrace": True}):
+            own.carry_out()
+        own.status.publish.assert_called_with("ok, but part of the path is not proven")
+        assert own.flown.retraced and own.hazard(own.flown) == ""
+        for at in track[:27:-1]:
+            client.set_robot_pose(at, wait=True)
+        block(track[38])
+        assert own.hazard(own.flown) == ""
+        block(track[20])
+        assert own.hazard(own.flown)
+        own.client.close()
+
+
 def test_nothing_piles_up_while_the_daemon_is_away():
     """Each call fails, and meanwhile more of everything comes."""
     callbacks = {}

@@ -28,7 +28,7 @@ def test_a_blocked_track_is_given_back_only_on_request_and_is_marked(flown):
 
     limits = {"max_speed": 1, "max_acceleration": 1}
     way = client.plan_home(retrace=True, spacing=0.1, corridor=True, **limits)
-    proven = way.points[: way.unproven_from + 1]
+    proven = way.points[way.proven]
     assert way.retraced and way.min_clearance < 0.2 and 1.5 < way.unproven_length < 2.6
     assert np.allclose(way.points[[0, -1]], TRACK[[-1, 0]])
     assert client.check_path(proven) and not client.check_path(way.points)

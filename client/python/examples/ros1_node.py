@@ -150,7 +150,7 @@ class Node:
         path, status = None, "ok"
         try:
             path = self.plan(self.order)
-            if path.escaped or path.via:
+            if path.escaped or path.via or path.retraced:
                 status = "ok, but part of the path is not proven"
         except spheremap.SphereMapError as error:
             status = str(error)
@@ -175,12 +175,14 @@ class Node:
             self.order = None
 
     def hazard(self, path: spheremap.Path) -> str:
-        """Why it is not safe as far as it was proven. A silent daemon vouches for nothing."""
-        proven = path.points[int(path.escaped) : path.unproven_from + 1 if path.via else None]
+        """Why what is proven and still ahead is not safe. A silent daemon vouches for nothing."""
+        proven = path.points[path.proven]
+        if len(proven) < 2:
+            return ""
         options = rospy.get_param_cached("~plan", {})
         limits = {name: options[name] for name in ("r_min", "max_map_age") if name in options}
         try:
-            check = self.client.check_path(proven, **limits)
+            check = self.client.check_path(proven, ahead_only=True, **limits)
         except (spheremap.SphereMapError, TypeError) as error:
             return str(error)
         return "" if check.safe else check.message

@@ -165,6 +165,13 @@ class Path:
     def ok(self) -> bool:
         return self.status == "ok"
 
+    @property
+    def proven(self) -> slice:
+        """The waypoints whose legs are proven: all, unless it `escaped`, goes `via` a teammate or
+        is `retraced`."""
+        end = self.unproven_from + 1 if self.via or self.retraced else len(self.points)
+        return slice(int(self.escaped), end)
+
     def raise_for_status(self) -> None:
         """Raises the NoPathError that names the cause, unless there is a path."""
         if not self.ok:

@@ -102,7 +102,7 @@ def path_markers(paths: Sequence[Path], header: Any, make: Make = installed) -> 
     """A MarkerArray of green lines. Legs that are not proven are orange."""
     drawing = _Drawing(header, make)
     for path in paths:
-        first, last = int(path.escaped), path.unproven_from if path.via else len(path.points)
+        first, last = path.proven.start, path.proven.stop - 1
         parts = [path.points[: first + 1], path.points[first : last + 1], path.points[last:]]
         for part, group in zip(parts, ["unproven", "paths", "unproven"]):
             if len(part) > 1:

@@ -34,6 +34,8 @@ static const spheremap_health *read_health(sm_arena *arena, const pb_health *giv
         .unsaved_age = health->unsaved_age,
         .blocks_saved = health->blocks_saved,
         .save_ms = health->save_ms,
+        .replies_dropped = health->replies_dropped,
+        .request_bytes = health->request_bytes,
     };
     return SM_KEEP(arena, read);
 }

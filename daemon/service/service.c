@@ -150,6 +150,8 @@ static void complete_status(void *context, sm_arena *arena, pb_status_reply *sta
     health->requests_refused = daemon->dispatcher.requests_refused;
     health->open_requests = daemon->dispatcher.open_calls[SM_QUERY_LANE] +
                             daemon->dispatcher.open_calls[SM_CHANGE_LANE];
+    health->replies_dropped = daemon->dispatcher.replies_dropped;
+    health->request_bytes = daemon->budget.used;
     health->keys_refused = sm_access_refusals(daemon->access);
 }
 

@@ -49,7 +49,7 @@ def health(daemon):
 
 @pytest.fixture
 def room():
-    with Daemon("--r-min", 0.4, "--listen", "tcp://127.0.0.1:*") as daemon:
+    with Daemon("--r-min", 0.4, "--memory-limit", 1024, "--listen", "tcp://127.0.0.1:*") as daemon:
         daemon.client.insert_box(ROOM, (0, 0, 0), 0.2, wait=True)
         yield daemon
 
@@ -124,3 +124,32 @@ def test_a_client_that_reads_late_gets_every_reply(room, clients):
     eventually(lambda: health(room).requests > before + 3000)
     outcomes = collections.Counter(outcome(receive(socket)) for _ in range(3000))
     assert outcomes["plan"] + outcomes["BUSY"] == 3000 and outcomes["plan"] > 1000
+
+
+@pytest.mark.release_build
+def test_unread_replies_stay_in_the_budget_and_those_past_it_are_counted(room, clients):
+    large, reader, hoarders = packed(plan=plan(600, spacing=0.01)), clients(), []
+
+    def refusal():
+        send(reader, large)
+        return receive(reader).error.message
+
+    while not (why := refusal()):
+        for _ in range(2):
+            hoarders.append(clients(rcvhwm=1))
+            send(hoarders[-1], large, 4)
+            send(hoarders[-1], packed(input=pb.InputRequest(home=point((2, 2, 2)))))
+            eventually(lambda: room.client.status().accepted_sequence == 1 + len(hoarders))
+            eventually(lambda: not health(room).open_requests)
+    assert "of the 256 MB for all" in why and health(room).request_bytes > 100 << 20
+    assert room.client.plan((2, 2, 2), (18, 9, 2)).length > 16
+    assert health(room).replies_dropped == 0
+
+    deaf = clients(rcvhwm=1)
+    while not health(room).replies_dropped:
+        for _ in range(10000):
+            deaf.send(b"junk")
+    assert health(room).request_bytes < 257 << 20
+    for socket in *hoarders, deaf:
+        socket.close()
+    eventually(lambda: health(room).request_bytes < 1 << 20)

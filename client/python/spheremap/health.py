@@ -24,7 +24,7 @@ class Health:
     """One of loading, ok, and degraded if there is a fault."""
     faults: dict[str, str]
     """A sentence for each kind that is present: storage, state_damaged, memory_full,
-    frame_in_doubt, mapper_stalled, settings or name_clash."""
+    frame_in_doubt, mapper_stalled, settings, name_clash, endpoint_down or link_down."""
     stages: dict[str, StageTime]
     uptime: float
     memory_bytes: int
@@ -41,6 +41,10 @@ class Health:
     """Of the oldest change that is not."""
     blocks_saved: int
     save_ms: float
+    replies_dropped: int = 0
+    """Since their client had left too many unread."""
+    request_bytes: int = 0
+    """Of the budget for queries and unread replies, now in use."""
 
 
 @dataclass(frozen=True)

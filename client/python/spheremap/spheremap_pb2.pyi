@@ -647,6 +647,8 @@ class Health(google.protobuf.message.Message):
     REQUESTS_REFUSED_FIELD_NUMBER: builtins.int
     OPEN_REQUESTS_FIELD_NUMBER: builtins.int
     KEYS_REFUSED_FIELD_NUMBER: builtins.int
+    REPLIES_DROPPED_FIELD_NUMBER: builtins.int
+    REQUEST_BYTES_FIELD_NUMBER: builtins.int
     KEEPS_STATE_FIELD_NUMBER: builtins.int
     SAVED_SEQUENCE_FIELD_NUMBER: builtins.int
     UNSAVED_AGE_FIELD_NUMBER: builtins.int
@@ -675,6 +677,12 @@ class Health(google.protobuf.message.Message):
 
     open_requests: builtins.int
     keys_refused: builtins.int
+    replies_dropped: builtins.int
+    """since their client had left too many unread"""
+
+    request_bytes: builtins.int
+    """of the budget for queries and unread replies, now in use"""
+
     keeps_state: builtins.bool
     saved_sequence: builtins.int
     """every input up to this one is on the disk"""
@@ -699,13 +707,15 @@ class Health(google.protobuf.message.Message):
         requests_refused: builtins.int = ...,
         open_requests: builtins.int = ...,
         keys_refused: builtins.int = ...,
+        replies_dropped: builtins.int = ...,
+        request_bytes: builtins.int = ...,
         keeps_state: builtins.bool = ...,
         saved_sequence: builtins.int = ...,
         unsaved_age: builtins.float = ...,
         blocks_saved: builtins.int = ...,
         save_ms: builtins.float = ...,
         ) -> None: ...
-    def ClearField(self, field_name: typing_extensions.Literal["blocks_saved",b"blocks_saved","faults",b"faults","keeps_state",b"keeps_state","keys_refused",b"keys_refused","map_bytes",b"map_bytes","memory_bytes",b"memory_bytes","memory_limit_bytes",b"memory_limit_bytes","open_requests",b"open_requests","requests",b"requests","requests_refused",b"requests_refused","save_ms",b"save_ms","saved_sequence",b"saved_sequence","stages",b"stages","state",b"state","unsaved_age",b"unsaved_age","uptime",b"uptime"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["blocks_saved",b"blocks_saved","faults",b"faults","keeps_state",b"keeps_state","keys_refused",b"keys_refused","map_bytes",b"map_bytes","memory_bytes",b"memory_bytes","memory_limit_bytes",b"memory_limit_bytes","open_requests",b"open_requests","replies_dropped",b"replies_dropped","request_bytes",b"request_bytes","requests",b"requests","requests_refused",b"requests_refused","save_ms",b"save_ms","saved_sequence",b"saved_sequence","stages",b"stages","state",b"state","unsaved_age",b"unsaved_age","uptime",b"uptime"]) -> None: ...
 global___Health = Health
 
 class Fault(google.protobuf.message.Message):

@@ -7,7 +7,7 @@ bag_packages=(python3-numpy python3-zmq python3-protobuf python3-lz4 python3-zst
 ros_packages=(python3-rosmaster python3-rospy python3-geometry-msgs python3-nav-msgs
   python3-sensor-msgs python3-tf2-msgs python3-visualization-msgs)
 # spheremap-ros2 is built where these are found, and Fast DDS is its peer in the tests.
-ros2_packages=(cyclonedds-dev cyclonedds-tools)
+ros2_packages=(cyclonedds-dev cyclonedds-tools libyaml-dev)
 test_packages+=("${ros2_packages[@]}" libfastrtps-dev libfastcdr-dev)
 test_steps+=(dev_ros)
 more_commands+=("ros2     build spheremap-ros2 in build/, and run it with these flags")

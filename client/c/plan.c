@@ -142,11 +142,21 @@ spheremap_result spheremap_plan_home(spheremap_client *client,
                                      const spheremap_plan_options *options,
                                      const spheremap_paths **paths)
 {
+    return spheremap_plan_home_from(client, NULL, options, paths);
+}
+
+spheremap_result spheremap_plan_home_from(spheremap_client *client, const spheremap_point *start,
+                                          const spheremap_plan_options *options,
+                                          const spheremap_paths **paths)
+{
     *paths = NULL;
     sm_exchange exchange;
     if (begin_plan(client, options, &exchange) != SPHEREMAP_DONE)
         return SPHEREMAP_INVALID;
-    exchange.request->plan->from_robot = exchange.request->plan->to_home = true;
+    pb_plan_request *request = exchange.request->plan;
+    request->start = start ? sm_write_point(&exchange.arena, *start) : NULL;
+    request->from_robot = !start;
+    request->to_home = true;
     return run_plan(&exchange, 1, paths);
 }
 

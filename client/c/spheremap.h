@@ -110,7 +110,9 @@ typedef struct {
     uint64_t saved_sequence; /* every input up to this one is on the disk */
     double unsaved_age;      /* of the oldest change that is not */
     uint64_t blocks_saved;
-    double save_ms; /* of the last write */
+    double save_ms;           /* of the last write */
+    uint64_t replies_dropped; /* since their client had left too many unread */
+    uint64_t request_bytes;   /* of the budget for queries and unread replies, now in use */
 } spheremap_health;
 
 /* How scans become voxels. The counts are since the mission began, or was resumed. */
@@ -594,6 +596,11 @@ spheremap_result spheremap_plan(spheremap_client *client, spheremap_point start,
 spheremap_result spheremap_plan_home(spheremap_client *client,
                                      const spheremap_plan_options *options,
                                      const spheremap_paths **paths);
+
+/* The same from another place. A NULL start is the robot's. */
+spheremap_result spheremap_plan_home_from(spheremap_client *client, const spheremap_point *start,
+                                          const spheremap_plan_options *options,
+                                          const spheremap_paths **paths);
 
 /* The best way to come to rest. The options must have a `flight`. A NULL start is the robot's. */
 spheremap_result spheremap_plan_stop(spheremap_client *client, const spheremap_point *start,

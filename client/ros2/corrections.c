@@ -58,7 +58,7 @@ static bool place_path(sm_corrections *corrections, sm_placer *placer, sm_pose *
     if (!corrections->has_anchor) {
         if (!sm_placer_body(placer, (sm_moment){last->time, false}, &body, why))
             return false;
-        const sm_pose back = sm_pose_in(&SM_IDENTITY, &last->pose);
+        const sm_pose back = sm_pose_inverse_of(&last->pose);
         corrections->anchor = sm_pose_compose(&body, &back);
         corrections->has_anchor = true;
     }

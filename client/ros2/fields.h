@@ -60,9 +60,3 @@ static inline bool sm_pose_of_ros(const ros_Pose *given, sm_pose *pose)
     *pose = (sm_pose){sm_vec_of_ros(given->position), {q.x, q.y, q.z, q.w}};
     return sm_vec_is_finite(pose->position) && sm_quaternion_normalise(&pose->rotation);
 }
-
-static inline double sm_heading_of(sm_quaternion rotation)
-{
-    const sm_vec ahead = sm_rotate(rotation, (sm_vec){1, 0, 0});
-    return atan2(ahead.y, ahead.x);
-}

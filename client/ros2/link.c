@@ -11,34 +11,10 @@ enum {
     BATCH = 256,
 };
 
-sm_pose sm_pose_in(const sm_pose *pose, const sm_pose *frame)
-{
-    const sm_pose back = {.rotation = sm_rotation_inverse(frame->rotation)};
-    const sm_pose shifted = {sm_sub(pose->position, frame->position), pose->rotation};
-    return sm_pose_compose(&back, &shifted);
-}
-
-static sm_vec axis_of(sm_quaternion q)
-{
-    return (sm_vec){q.x, q.y, q.z};
-}
-
 bool sm_poses_are_near(const sm_pose *one, const sm_pose *other)
 {
     const sm_pose step = sm_pose_in(other, one);
-    return sm_norm(step.position) <= 0.01 && 2 * sm_norm(axis_of(step.rotation)) <= 0.001;
-}
-
-/* Moves and turns at an even pace, by the shorter way. */
-static sm_pose between(const sm_pose *first, const sm_pose *second, double share)
-{
-    const sm_pose step = sm_pose_in(second, first);
-    const double sine = sm_norm(axis_of(step.rotation));
-    const double angle = share * atan2(sine, fabs(step.rotation.w));
-    const double scale = sine > 0 ? copysign(1, step.rotation.w) * sin(angle) / sine : 0;
-    const sm_vec axis = sm_scale(axis_of(step.rotation), scale);
-    const sm_pose part = {sm_scale(step.position, share), {axis.x, axis.y, axis.z, cos(angle)}};
-    return sm_pose_compose(first, &part);
+    return sm_norm(step.position) <= 0.01 && 2 * sm_norm(sm_rotation_axis(step.rotation)) <= 0.001;
 }
 
 /* The place of the first pose that is later. */
@@ -122,7 +98,7 @@ bool sm_frame_link_at(const sm_frame_link *link, sm_moment when, double max_gap,
         const sm_stamped_pose *first = &poses[after - 1];
         const double gap = first[1].time - first->time;
         if (gap <= max_gap + SLACK || sm_poses_are_near(&first->pose, &first[1].pose)) {
-            *pose = between(&first->pose, &first[1].pose, (time - first->time) / gap);
+            *pose = sm_pose_between(&first->pose, &first[1].pose, (time - first->time) / gap);
             return true;
         }
         nearest += first[1].time - time < time - first->time;

@@ -36,8 +36,5 @@ int sm_frame_link_parent(const sm_frame_link *link, double time);
 bool sm_frame_link_at(const sm_frame_link *link, sm_moment when, double max_gap, sm_pose *pose,
                       sm_error *error);
 
-/* `pose` as seen from `frame`, both being given in one frame. */
-sm_pose sm_pose_in(const sm_pose *pose, const sm_pose *frame);
-
 /* Within a centimetre, and a turn that is a centimetre at 10 m. */
 bool sm_poses_are_near(const sm_pose *one, const sm_pose *other);

@@ -1,7 +1,8 @@
 cyclone = dependency('CycloneDDS', version: '>= 0.10', required: get_option('ros2'), include_type: 'system')
 idlc = find_program('idlc', native: true, required: get_option('ros2'))
+yaml = dependency('yaml-0.1', required: get_option('ros2'))
 ros2 = disabler()
-if not (cyclone.found() and idlc.found())
+if not (cyclone.found() and idlc.found() and yaml.found())
   subdir_done()
 endif
 
@@ -13,7 +14,7 @@ ros2_messages = custom_target(
 )
 
 ros2_transforms = files('link.c', 'transforms.c')
-ros2_needs = [client, cyclone, protocol, threads]
+ros2_needs = [client, cyclone, protocol, threads, yaml]
 ros2 = declare_dependency(
   sources: ros2_messages[1],
   dependencies: ros2_needs,
@@ -31,6 +32,7 @@ ros2 = declare_dependency(
     'monitor.c',
     'names.c',
     'node.c',
+    'parameters.c',
     'pilot.c',
     'placer.c',
     'report.c',

@@ -130,7 +130,7 @@ static sm_vec measure_velocity(sm_node *node, const sm_pose *pose, double stamp)
 
 static void forget_old_run(sm_node *node)
 {
-    const unsigned run = sm_transforms_beginnings(node->placer.tree);
+    const unsigned run = sm_transforms_clock_resets(node->placer.tree);
     if (run == node->robot.run)
         return;
     node->robot = (sm_robot_state){.run = run};

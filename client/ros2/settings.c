@@ -1,5 +1,6 @@
 #include "client/ros2/settings.h"
 
+#include "client/ros2/parameters.h"
 #include "common/base/text.h"
 
 #define FLAG(flag, value, what, field, text, ...)                                                  \
@@ -34,6 +35,8 @@ static const sm_option options[] = {
     FLAG("max-acceleration", "M/S2", NUMBER, max_acceleration, "of trajectories", 1, 0.05, 30),
     FLAG("escape", "M", NUMBER, escape, "how far a start without room may fly, unproven", 0, 0, 10),
     FLAG("snap", "M", NUMBER, snap, "how far a refused goal may be moved", 0, 0, 100),
+    FLAG("seen-only", NULL, SWITCH, seen_only, "no way to a goal or home rests on assumed space",
+         0),
     FLAG("max-map-age", "S", NUMBER, max_map_age, "stop if the map is older; 0 never", 0, 0, 1e6),
     FLAG("explore-for", "S", NUMBER, explore_for,
          "be home this long after `explore`; 0 for no limit", 0, 0, 1e6),
@@ -47,7 +50,7 @@ void sm_node_settings_print_help(void)
 {
     puts("Usage: spheremap-ros2 [FLAGS] [--ros-args -r FROM:=TO -p NAME:=VALUE ...]\n"
          "Joins a running spheremapd to a ROS 2 robot. Each flag is a parameter too, as in\n"
-         "-p max_speed:=2.\n");
+         "-p max_speed:=2, or in a --params-file.\n");
     sm_options_print_help(table, stdout);
 }
 
@@ -56,34 +59,19 @@ static bool is_one_of(const char *word, const char *one, const char *other)
     return strcmp(word, one) == 0 || strcmp(word, other) == 0;
 }
 
-/* NAME:=VALUE, where the name is a flag's with underscores. */
-static bool set_parameter(sm_node_settings *settings, const char *text, sm_error *error)
-{
-    const char *sign = strstr(text, ":=");
-    if (!sign)
-        return SM_FAIL(error, "the parameter `%s` is not NAME:=VALUE", text);
-    char name[64];
-    snprintf(name, sizeof name, "%.*s", (int)(sign - text), text);
-    for (char *at = name; (at = strchr(at, '_'));)
-        *at = '-';
-    const sm_option *option = sm_options_nearest(table, name, strlen(name));
-    if (!option || strcmp(option->name, name) != 0)
-        return SM_FAIL(error, "there is no parameter `%.*s`; --help lists them", (int)(sign - text),
-                       text);
-    if (option->kind != SM_OPTION_SWITCH)
-        return sm_option_store(option, sign + 2, settings, error);
-    const bool is_on = strcasecmp(sign + 2, "true") == 0;
-    if (!is_on && strcasecmp(sign + 2, "false") != 0)
-        return SM_FAIL(error, "`%s`: it is true or false", text);
-    *(bool *)((char *)settings + option->offset) = is_on;
-    return true;
-}
-
 typedef SM_ARRAY(char *) word_list;
+
+/* In the order given, since the last to set a parameter wins. */
+typedef struct {
+    const char *text;
+    bool is_file;
+} parameter_source;
+
+typedef SM_ARRAY(parameter_source) parameter_sources;
 
 /* Takes ROS 2's own arguments out from among ours. */
 static bool sort_words(int count, char **words, word_list *own, sm_texts *rules,
-                       sm_texts *parameters, sm_error *error)
+                       parameter_sources *parameters, sm_error *error)
 {
     bool is_ros = false;
     for (int i = 0; i < count; i++) {
@@ -96,12 +84,16 @@ static bool sort_words(int count, char **words, word_list *own, sm_texts *rules,
         else if (has_value && is_one_of(word, "-r", "--remap"))
             SM_PUSH(*rules, words[++i]);
         else if (has_value && is_one_of(word, "-p", "--param"))
-            SM_PUSH(*parameters, words[++i]);
+            SM_PUSH(*parameters, (parameter_source){words[++i], false});
+        else if (has_value && strcmp(word, "--params-file") == 0)
+            SM_PUSH(*parameters, (parameter_source){words[++i], true});
         else if (has_value && is_one_of(word, "--log-level", "--log-config-file"))
             i++;
         else if (strncmp(word, "--enable-", 9) != 0 && strncmp(word, "--disable-", 10) != 0)
-            return SM_FAIL(error, "`%s`: after --ros-args come -r FROM:=TO and -p NAME:=VALUE",
-                           word);
+            return SM_FAIL(
+                error,
+                "`%s`: after --ros-args come -r FROM:=TO, -p NAME:=VALUE and --params-file FILE",
+                word);
     }
     return true;
 }
@@ -148,21 +140,25 @@ static bool check_names(const sm_node_settings *settings, sm_error *error)
 bool sm_node_settings_read(sm_node_settings *settings, int count, char **words, sm_error *error)
 {
     word_list own = {0};
-    sm_texts parameters = {0};
-    bool is_read = sort_words(count, words, &own, &settings->names.rules, &parameters, error) &&
-                   sm_options_parse(table, (int)own.count, own.items, settings, NULL, error);
-    SM_EACH (text, parameters)
-        is_read = is_read && set_parameter(settings, *text, error);
+    parameter_sources sources = {0};
+    bool is_read = sort_words(count, words, &own, &settings->names.rules, &sources, error) &&
+                   sm_options_parse(table, (int)own.count, own.items, settings, NULL, error) &&
+                   sm_names_settle(&settings->names, error);
+    const sm_parameters parameters = {table, settings, &settings->names, &settings->arena};
+    SM_EACH (source, sources)
+        is_read = is_read && (source->is_file ? sm_parameters_read_file : sm_parameters_set)(
+                                 &parameters, source->text, error);
     SM_FREE(own);
-    SM_FREE(parameters);
+    SM_FREE(sources);
     return is_read && read_mount(settings, error) && read_domain(settings, error) &&
-           sm_names_settle(&settings->names, error) && check_names(settings, error);
+           check_names(settings, error);
 }
 
 void sm_node_settings_free(sm_node_settings *settings)
 {
     sm_options_free(table, settings);
     SM_FREE(settings->names.rules);
+    sm_arena_free(&settings->arena);
 }
 
 spheremap_client *sm_node_connect(const sm_node_settings *settings, double patience)

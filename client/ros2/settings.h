@@ -4,6 +4,7 @@
 #include "client/c/spheremap.h"
 #include "client/ros2/names.h"
 #include "common/base/pose.h"
+#include "common/wire/arena.h"
 
 /* A number that was not given is NaN, and a text NULL. */
 typedef struct {
@@ -14,11 +15,12 @@ typedef struct {
     double time_offset, max_gap, min_range, max_range;
     bool deskewed, whole_octomaps, anchor_corrections;
     double r_min, max_speed, max_acceleration, escape, snap, max_map_age, explore_for;
-    bool use_sim_time, help, version;
+    bool seen_only, use_sim_time, help, version;
 
     sm_pose mount;
     sm_names names;
     uint32_t domain;
+    sm_arena arena; /* holds the parameters' texts */
 } sm_node_settings;
 
 /* Texts point into `words`. Free the settings either way. */

@@ -180,19 +180,13 @@ static int by_name(const void *one, const void *other)
     return strcmp(*(const char *const *)one, *(const char *const *)other);
 }
 
-static void append(sm_error *text, const char *joint, const char *more)
-{
-    const sm_error old = *text;
-    sm_error_set(text, "%s%s%s", old.text, *old.text ? joint : "", more);
-}
-
 static void explain_choice(const sm_sources *sources, sm_role role, sm_error *why)
 {
     sm_texts choices = choices_for(sources, role);
     SM_SORT(choices, by_name);
     sm_error list = {""};
     SM_EACH (choice, choices)
-        append(&list, ", ", *choice);
+        sm_error_append(&list, ", ", *choice);
     if (choices.count > 1)
         sm_error_set(why, "choose with %s among %s", roles[role].flag, list.text);
     else if (choices.count)
@@ -248,12 +242,12 @@ void sm_sources_report(sm_sources *sources, bool has_poses, sm_report *report)
                                (role == SM_ROLE_CORRECTIONS && sources->settings->corrections &&
                                 !publisher_of(sources, source));
         if (!check(sources, source, is_needed, &why))
-            append(&troubles, "; ", why.text);
+            sm_error_append(&troubles, "; ", why.text);
         else if (is_needed)
-            append(&reading, ", ", source->topic.text);
+            sm_error_append(&reading, ", ", source->topic.text);
     }
     if (!sm_bus_check_qos(sources->bus, &why))
-        append(&troubles, "; ", why.text);
+        sm_error_append(&troubles, "; ", why.text);
     if (*troubles.text)
         sm_report_note(report, SM_ABOUT_SOURCES, SM_LEVEL_WARN, "%s", troubles.text);
     else

@@ -21,7 +21,7 @@ struct sm_transforms {
     sm_frame_link robot;
     int body; /* NONE until the robot has reported */
     double max_gap, history;
-    unsigned beginnings;
+    unsigned clock_resets;
 };
 
 /* A frame, its parent, and so on. */
@@ -68,16 +68,16 @@ static int find_or_add(sm_transforms *tree, const char *name)
 /* Every link, so that none answers for the new run with a pose of the old. */
 void sm_transforms_begin_again(sm_transforms *tree)
 {
-    tree->beginnings++;
+    tree->clock_resets++;
     tree->robot.poses.count = 0;
     SM_EACH (frame, tree->frames)
         if (!frame->link.is_static)
             frame->link.poses.count = 0;
 }
 
-unsigned sm_transforms_beginnings(const sm_transforms *tree)
+unsigned sm_transforms_clock_resets(const sm_transforms *tree)
 {
-    return tree->beginnings;
+    return tree->clock_resets;
 }
 
 static void add(sm_transforms *tree, sm_frame_link *link, sm_stamped_pose pose)

@@ -23,7 +23,7 @@ bool sm_transforms_add_robot(sm_transforms *tree, const char *parent, const char
 
 /* Forgets all but static links. Adding does so by itself when a stamp goes far back. */
 void sm_transforms_begin_again(sm_transforms *tree);
-unsigned sm_transforms_beginnings(const sm_transforms *tree);
+unsigned sm_transforms_clock_resets(const sm_transforms *tree);
 
 bool sm_transforms_pose(const sm_transforms *tree, const char *frame, const char *within,
                         sm_moment when, sm_pose *pose, sm_error *error);

@@ -16,6 +16,7 @@ static spheremap_plan_options options_of(const sm_node_settings *settings)
     options.r_min = settings->r_min;
     options.escape = settings->escape;
     options.snap = settings->snap;
+    options.seen_only = settings->seen_only;
     options.max_map_age = settings->max_map_age;
     return options;
 }
@@ -60,27 +61,16 @@ static bool take_path(const spheremap_path *path, sm_way *way, sm_error *why)
     return is_safe;
 }
 
-static bool find_home(const sm_ways *ways, spheremap_point *home, sm_error *why)
-{
-    const spheremap_status *status;
-    if (!succeeds(ways, spheremap_get_status(ways->client, &status), why))
-        return false;
-    const bool has_home = status->home;
-    if (has_home)
-        *home = *status->home;
-    spheremap_free(status);
-    return has_home || SM_FAIL(why, "the daemon knows no home yet");
-}
-
 static bool plan(const sm_ways *ways, const sm_order *order, spheremap_point start,
                  const spheremap_plan_options *options, sm_way *way, sm_error *why)
 {
-    spheremap_point goal = sm_point_from(order->goal);
-    const spheremap_paths *paths = NULL;
-    const bool is_found =
-        (order->kind == SM_ORDER_GOAL || find_home(ways, &goal, why)) &&
-        succeeds(ways, spheremap_plan(ways->client, start, &goal, 1, options, &paths), why) &&
-        take_path(paths->paths[0], way, why);
+    const spheremap_point goal = sm_point_from(order->goal);
+    const spheremap_paths *paths;
+    const spheremap_result result =
+        order->kind == SM_ORDER_HOME
+            ? spheremap_plan_home_from(ways->client, &start, options, &paths)
+            : spheremap_plan(ways->client, start, &goal, 1, options, &paths);
+    const bool is_found = succeeds(ways, result, why) && take_path(paths->paths[0], way, why);
     spheremap_free(paths);
     return is_found;
 }

@@ -25,3 +25,9 @@ void sm_error_prefix(sm_error *error, const char *format, ...)
     va_end(arguments);
     sm_error_set(error, "%s: %s", context, cause.text);
 }
+
+void sm_error_append(sm_error *error, const char *joint, const char *more)
+{
+    const sm_error old = *error;
+    sm_error_set(error, "%s%s%s", old.text, *old.text ? joint : "", more);
+}

@@ -51,8 +51,7 @@ sm_piece sm_piece_moved(const sm_piece *piece, const sm_pose *pose)
     sm_piece_set_term(&moved, 0, sm_pose_apply(pose, sm_piece_term(piece, 0)));
     for (int power = 1; power < 4; power++)
         sm_piece_set_term(&moved, power, sm_rotate(pose->rotation, sm_piece_term(piece, power)));
-    const sm_vec ahead = sm_rotate(pose->rotation, (sm_vec){1, 0, 0});
-    moved.yaw[0] += atan2(ahead.y, ahead.x);
+    moved.yaw[0] += sm_heading_of(pose->rotation);
     return moved;
 }
 

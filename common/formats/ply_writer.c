@@ -14,14 +14,13 @@ void sm_ply_add_box(sm_ply *ply, sm_ply_vertex centre, sm_vec size, double yaw, 
     /* Anticlockwise from outside. Corner i is high on x, y and z by its bits 0, 1 and 2. */
     static const uint8_t triangles[] = {0, 2, 3, 0, 3, 1, 4, 5, 7, 4, 7, 6, 0, 1, 5, 0, 5, 4,
                                         2, 6, 7, 2, 7, 3, 0, 4, 6, 0, 6, 2, 1, 3, 7, 1, 7, 5};
-    const sm_quaternion tilt = {0, sin(pitch / 2), 0, cos(pitch / 2)};
-    const sm_pose upright = {centre.at, sm_rotation_about_z(yaw)};
+    const sm_pose pose = {centre.at, sm_rotation_from(yaw, pitch, 0)};
     for (size_t i = 0; i < SM_COUNT(triangles); i++)
         SM_PUSH(ply->corners, (uint32_t)ply->vertices.count + triangles[i]);
     for (int i = 0; i < 8; i++) {
         const sm_vec offset = {((i & 1) - 0.5) * size.x, ((i >> 1 & 1) - 0.5) * size.y,
                                ((i >> 2) - 0.5) * size.z};
-        centre.at = sm_pose_apply(&upright, sm_rotate(tilt, offset));
+        centre.at = sm_pose_apply(&pose, offset);
         SM_PUSH(ply->vertices, centre);
     }
 }

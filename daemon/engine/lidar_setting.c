@@ -1,7 +1,5 @@
 #include "daemon/engine/lidar_setting.h"
 
-#include <stdio.h>
-
 #include "common/base/text.h"
 
 #define DEGREE (M_PI / 180)
@@ -30,12 +28,6 @@ static const struct {
     {"pitch", AT(pitch), DEGREE, -360, 360},       {"yaw", AT(yaw), DEGREE, -360, 360},
 };
 
-static void append(sm_error *error, const char *before, const char *word)
-{
-    const size_t length = strlen(error->text);
-    snprintf(error->text + length, sizeof error->text - length, "%s%s", before, word);
-}
-
 static bool read_model(const char *name, description *lidar, sm_error *error)
 {
     const sm_lidar_model *model = sm_lidar_model_named(name);
@@ -45,8 +37,8 @@ static bool read_model(const char *name, description *lidar, sm_error *error)
     }
     sm_error_set(error, "\"%.40s\" is not one of", name);
     for (int i = 0; i < SM_LIDAR_MODEL_COUNT; i++)
-        append(error, i ? ", " : " ", sm_lidar_models[i].name);
-    append(error, "; describe any other by its angles, as in ", "lowest=-15,highest=15");
+        sm_error_append(error, i ? ", " : " ", sm_lidar_models[i].name);
+    sm_error_append(error, "; describe any other by its angles, as in ", "lowest=-15,highest=15");
     return false;
 }
 
@@ -69,7 +61,7 @@ static bool read_pair(const char *key, const char *value, description *lidar, sm
     }
     sm_error_set(error, "\"%.40s\" is not one of name", key);
     for (size_t i = 0; i < SM_COUNT(keys); i++)
-        append(error, ", ", keys[i].name);
+        sm_error_append(error, ", ", keys[i].name);
     return false;
 }
 
@@ -101,15 +93,6 @@ static bool check(const sm_lidar_model *model, const sm_intake_settings *setting
            SM_FAIL(error, "there can be at most %d", SM_MAX_LIDARS);
 }
 
-static sm_quaternion mount_rotation(const description *lidar)
-{
-    const sm_pose roll = {.rotation = {sin(lidar->roll / 2), 0, 0, cos(lidar->roll / 2)}};
-    const sm_pose pitch = {.rotation = {0, sin(lidar->pitch / 2), 0, cos(lidar->pitch / 2)}};
-    const sm_pose yaw = {.rotation = sm_rotation_about_z(lidar->yaw)};
-    const sm_pose tilt = sm_pose_compose(&pitch, &roll);
-    return sm_pose_compose(&yaw, &tilt).rotation;
-}
-
 bool sm_lidar_setting_add(const char *text, sm_intake_settings *settings, sm_arena *arena,
                           sm_error *error)
 {
@@ -120,7 +103,7 @@ bool sm_lidar_setting_add(const char *text, sm_intake_settings *settings, sm_are
     if (!read_words(sm_arena_text(arena, text), &lidar, error) ||
         !check(&lidar.model, settings, error))
         return SM_FAIL_IN(error, "--lidar");
-    lidar.model.mount.rotation = mount_rotation(&lidar);
+    lidar.model.mount.rotation = sm_rotation_from(lidar.yaw, lidar.pitch, lidar.roll);
     settings->lidars[settings->lidar_count++] = lidar.model;
     return true;
 }
@@ -136,6 +119,6 @@ bool sm_lidar_setting_find(const sm_intake_settings *settings, const char *name,
         return true;
     sm_error_set(error, "no --lidar is called \"%.40s\"", name);
     for (int i = 0; i < settings->lidar_count; i++)
-        append(error, i ? ", " : "; there are ", settings->lidars[i].name);
+        sm_error_append(error, i ? ", " : "; there are ", settings->lidars[i].name);
     return false;
 }

@@ -31,16 +31,8 @@ sm_pose sm_twist_step(const sm_twist *twist, double seconds)
 
 static sm_twist twist_between(const sm_pose *from, const sm_pose *to, double seconds)
 {
-    const sm_pose back = sm_pose_inverse_of(from);
-    const sm_pose step = sm_pose_compose(&back, to);
+    const sm_pose step = sm_pose_in(to, from);
     return sm_twist_of(&step, seconds);
-}
-
-sm_pose sm_pose_between(const sm_pose *from, const sm_pose *to, double share)
-{
-    const sm_twist twist = twist_between(from, to, 1);
-    const sm_pose step = sm_twist_step(&twist, share);
-    return sm_pose_compose(from, &step);
 }
 
 sm_pose sm_pose_shift(const sm_pose *from, const sm_pose *to)

@@ -24,14 +24,6 @@ sm_twist sm_twist_of(const sm_pose *step, double seconds);
 /* Where the twist leads from the identity. Its velocity keeps its direction in the world. */
 sm_pose sm_twist_step(const sm_twist *twist, double seconds);
 
-/* `share` is 0 at `from` and 1 at `to`. */
-sm_pose sm_pose_between(const sm_pose *from, const sm_pose *to, double share);
-
-static inline sm_pose sm_pose_inverse_of(const sm_pose *pose)
-{
-    return (sm_pose){sm_pose_undo(pose, (sm_vec){0, 0, 0}), sm_rotation_inverse(pose->rotation)};
-}
-
 /* What carries `from` to `to`, in the frame that both are given in. */
 sm_pose sm_pose_shift(const sm_pose *from, const sm_pose *to);
 

@@ -115,6 +115,25 @@ def test_humbles_entry_in_the_graph_is_an_empty_one_to_jazzy(client, domain):
         assert len(peer.heard(GRAPH).gid.data) == 24 and peer.raw(GRAPH)[-1][20:24] == bytes(4)
 
 
+PARAMETERS = """
+/**:
+  ros__parameters:
+    another_nodes: 3
+    topic: [wrong, also_wrong]
+uav1:
+  planner:
+    ros__parameters:
+      body_frame: "base_link"  # quoted
+/*/planner:
+  ros__parameters:
+    topic: !!python/tuple
+    - ~/cloud
+/planner:
+  ros__parameters:
+    body_frame: wrong
+"""
+
+
 @pytest.mark.parametrize(
     "release, package, kind",
     [
@@ -122,11 +141,15 @@ def test_humbles_entry_in_the_graph_is_an_empty_one_to_jazzy(client, domain):
         ("jazzy", "livox_interfaces", "PoseWithCovarianceStamped"),
     ],
 )
-def test_livox_clouds_and_bare_poses_in_a_namespace(client, domain, release, package, kind):
+def test_livox_clouds_and_bare_poses_in_a_namespace(
+    client, domain, tmp_path, release, package, kind
+):
+    (tmp_path / "launch.yaml").write_text(PARAMETERS, encoding="utf-8-sig", newline="\r\n")
     rules = ["__ns:=/uav1", "__node:=planner", "/tf_static:=tf_static", "planner:~/poses:=lio/pose"]
     rules += ["other:~/cloud:=/wrong", "rostopic://~/cloud:=livox"]
     flags = ["--ros-args", *(word for rule in rules for word in ("-r", rule))]
-    flags += ["-p", "body_frame:=base_link", "-p", "use_sim_time:=True", "--", "--snap", 1]
+    flags += ["-p", "planner:body_frame:=wrong", "--params-file", tmp_path / "launch.yaml"]
+    flags += ["-p", "other:body_frame:=wrong", "-p", "use_sim_time:=True", "--", "--snap", 1]
     with joined(domain, client.endpoint, *flags, release=release, name="/uav1/planner") as both:
         peer, console = both
 
@@ -263,6 +286,19 @@ def test_stamps_intensities_and_each_drivers_times_reach_the_daemon(domain, tmp_
                 assert not times or np.isclose(scan.later.position.x, scene.body(reach)[0][0])
 
 
+def test_home_is_reached_from_a_frame_that_was_placed_in_the_maps(client, domain):
+    """As after a reboot, when the odometry begins somewhere else."""
+    client.frame_id = "old"
+    client.insert_box(np.ones((60, 30, 15), int), (10, 0, 0), 0.2, wait=True)
+    client.set_home((12, 3, 1.5))
+    client.frame_id = "odom"
+    client.place_frame((16, 3, 0))
+    with joined(domain, client.endpoint, *NAMED, "--seen-only") as (peer, console):
+        peer.send("/odom", peer.make.odometry(2))
+        eventually(lambda: console.command("home") == "ok")
+        assert np.allclose(np.array(console.path())[[0, -1]], [scene.body(2)[0], (-4, 0, 1.5)])
+
+
 def test_poses_that_stop_withdraw_the_path_and_a_reset_of_the_clock_ends_the_order(client, domain):
     with joined(domain, client.endpoint, *NAMED) as (peer, console):
         send_flight(peer, console, plain_cloud(peer))
@@ -394,9 +430,30 @@ def test_a_daemon_that_is_away_costs_the_oldest_clouds_and_each_is_counted(domai
         (["--ros-args", "-r", "cloud"], "FROM:=TO"),
         (["--ros-args", "-p", "speed:=1"], "no parameter `speed`"),
         (["--ros-args", "-p", "max_speed:=fast"], "fast"),
-        (["--ros-args", "--params-file", "own.yaml"], "-p NAME:=VALUE"),
+        (["--ros-args", "-p", "deskewed:=maybe"], "true or false"),
+        (["--ros-args", "-p", "topic:=[a"], "is not YAML"),
+        (["--ros-args", "--params-file", "absent.yaml"], "absent.yaml"),
+        (["--ros-args", "--speed", "1"], "-p NAME:=VALUE"),
     ],
 )
 def test_bad_usage_is_told_at_once(domain, words, cause):
     result = run(*words, program=NODE, env=environment(domain), timeout=60)
     assert result.returncode == 2 and cause in result.stderr
+
+
+@pytest.mark.parametrize(
+    "text, cause",
+    [
+        ("spheremap:\n  ros__parameters:\n    speed: 1", "line 3: there is no parameter `speed`"),
+        ("'*':\n  ros__parameters:\n    max_speed: 99", "line 3: max-speed: 99"),
+        ("/**:\n  ros__parameters:\n    mount: {x: 1}", "`mount` needs a value"),
+        ("max_speed: 2", "line 1: parameters stand under a node's name"),
+        ("&again {a: *again}", "parameters stand under a node's name"),
+        ("spheremap:\n\tros__parameters:", "line 2 is not YAML"),
+    ],
+)
+def test_a_fault_in_a_file_of_parameters_is_told_by_its_line(domain, tmp_path, text, cause):
+    (tmp_path / "own.yaml").write_text(text)
+    words = "--ros-args", "--params-file", tmp_path / "own.yaml"
+    result = run(*words, program=NODE, env=environment(domain), timeout=60)
+    assert result.returncode == 2 and "own.yaml: " in result.stderr and cause in result.stderr

@@ -11,7 +11,7 @@ enum {
 static sm_spot *place_for(const sm_spots *spots, int slot)
 {
     const unsigned mask = spots->capacity - 1U;
-    unsigned at = (unsigned)slot * 0x9e3779b1U >> 16 & mask;
+    unsigned at = sm_spots_first_place(spots, slot);
     while (spots->items[at].key && spots->items[at].key != slot + 1)
         at = (at + 1) & mask;
     return &spots->items[at];

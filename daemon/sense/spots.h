@@ -21,6 +21,12 @@ typedef struct {
     uint16_t count, capacity;
 } sm_spots;
 
+/* Where the search for a voxel's spot begins. */
+static inline unsigned sm_spots_first_place(const sm_spots *spots, int slot)
+{
+    return (unsigned)slot * 0x9e3779b1U >> 16 & (spots->capacity - 1U);
+}
+
 /* NULL if there is none. */
 sm_spot *sm_spots_find(const sm_spots *spots, int slot);
 

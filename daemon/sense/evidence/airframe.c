@@ -57,6 +57,11 @@ static bool is_within(const sm_scan_ray *ray, sm_vec centre, double radius)
 
 size_t sm_airframe_drop(sm_rays *rays, sm_vec centre, double radius)
 {
+    double furthest_origin = 0;
+    for (int instant = 0; instant < rays->instants; instant++)
+        furthest_origin = sm_max(furthest_origin, sm_distance(rays->origins[instant], centre));
+    if (rays->shortest > furthest_origin + radius)
+        return 0;
     bool has_any = false;
     SM_EACH (ray, rays->rays)
         has_any |= is_within(ray, centre, radius);

@@ -2,15 +2,19 @@
  * voxel stays so until it is seen to be empty. docs/method.md gives the reasons. */
 #pragma once
 
+#include "daemon/sense/evidence/block_cache.h"
 #include "daemon/sense/evidence/dust.h"
 #include "daemon/sense/evidence/shadows.h"
+#include "daemon/sense/evidence/steady.h"
 #include "daemon/sense/evidence/tracer.h"
 
 typedef struct {
     double noise; /* how far a return may lie from what it hit, in voxels */
     sm_dust *dust;
     sm_shadows shadows;
+    sm_steady_walls steady;
     /* Of the scan at hand. */
+    sm_block_cache *blocks;
     sm_suspects suspects;
     SM_ARRAY(struct sm_suspect_ray) suspect_rays;
 } sm_lidar_evidence;

@@ -1,8 +1,8 @@
 /* Finds the returns near a point. In metres. All zeroes is an empty index. */
 #pragma once
 
-#include "common/base/cell_set.h"
-#include "common/base/id_set.h"
+#include "common/base/geometry.h"
+#include "common/base/memory.h"
 
 /* The widest search. */
 #define SM_NEIGHBOURS_RADIUS 0.4
@@ -20,12 +20,11 @@ typedef SM_ARRAY(sm_suspect) sm_suspects;
 typedef struct {
     const sm_suspect *suspect;
     int age;       /* in scans */
-    uint32_t next; /* in its cell */
+    uint32_t next; /* in its cell, counted from 1 */
 } sm_neighbour;
 
 typedef struct {
-    sm_cell_set cells; /* two for each place: one for what is afloat, and one for the rest */
-    sm_ids firsts;
+    uint32_t *firsts; /* two cells for each place: one for what is afloat, and one for the rest */
     SM_ARRAY(sm_neighbour) all;
 } sm_neighbours;
 
@@ -36,7 +35,7 @@ typedef struct {
     bool only_afloat;
     sm_box cells;
     sm_cell cell;
-    uint32_t next;
+    uint32_t own, next;
 } sm_neighbour_walk;
 
 /* The suspect is borrowed until the index is cleared. */

@@ -81,19 +81,27 @@ void sm_rays_lay(sm_rays *rays, const sm_scan *scan, const sm_pose *sensor, cons
     const double ticks_a_second = tick > 0 ? 1 / tick : 0;
     const float least_strong = least_strong_intensity(scan);
     rays->up = sm_rotate(sensor->rotation, (sm_vec){0, 0, 1});
-    rays->lowest = 1;
-    rays->highest = -1;
+    rays->scans_laid++;
+    rays->instants = tick > 0 ? SM_SWEEP_INSTANTS : 1;
     SM_RESIZE(rays->rays, scan->points.count);
+    /* In locals, which the stores to the rays cannot alias. */
+    sm_scan_ray *restrict laid = rays->rays.items;
+    double lowest = voxel;
+    double highest = -voxel;
+    double shortest = INFINITY;
+    sm_vec low = rays->origins[0];
+    sm_vec high = low;
     for (size_t i = 0; i < scan->points.count; i++) {
         const sm_scan_point *point = &scan->points.items[i];
-        const int instant = (int)((point->time - earliest) * ticks_a_second + 0.5);
+        const int instant = tick > 0 ? (int)((point->time - earliest) * ticks_a_second + 0.5) : 0;
         const axes *to = &turned[instant];
         sm_vec span = sm_add(sm_scale(to->x, point->x),
                              sm_add(sm_scale(to->y, point->y), sm_scale(to->z, point->z)));
         double length = sm_norm(span);
-        const double sine = point->z / (length * voxel);
-        rays->lowest = sm_min(rays->lowest, sine);
-        rays->highest = sm_max(rays->highest, sine);
+        const double rise = point->z / length;
+        lowest = sm_min(lowest, rise);
+        highest = sm_max(highest, rise);
+        shortest = sm_min(shortest, length);
         sm_ray_kind kind = i < scan->masked_count ? SM_RAY_MASKED : SM_RAY_RETURN;
         kind = i >= scan->hit_count || length > range ? SM_RAY_OPEN : kind;
         if (length > range) {
@@ -101,11 +109,14 @@ void sm_rays_lay(sm_rays *rays, const sm_scan *scan, const sm_pose *sensor, cons
             length = range;
         }
         const sm_vec end = sm_add(rays->origins[instant], span);
-        rays->rays.items[i] =
-            (sm_scan_ray){end,           (float)sm_max(length, FLT_MIN),  (uint8_t)instant,
-                          (uint8_t)kind, point->intensity > least_strong, false};
-        const sm_cell cell = sm_cell_at(end);
-        rays->bounds = sm_box_union(rays->bounds, (sm_box){cell, cell});
+        laid[i] = (sm_scan_ray){end,           (float)sm_max(length, FLT_MIN),  (uint8_t)instant,
+                                (uint8_t)kind, point->intensity > least_strong, false};
+        low = (sm_vec){sm_min(low.x, end.x), sm_min(low.y, end.y), sm_min(low.z, end.z)};
+        high = (sm_vec){sm_max(high.x, end.x), sm_max(high.y, end.y), sm_max(high.z, end.z)};
     }
+    rays->lowest = lowest / voxel;
+    rays->highest = highest / voxel;
+    rays->shortest = shortest;
+    rays->bounds = sm_box_union(rays->bounds, (sm_box){sm_cell_at(low), sm_cell_at(high)});
     rays->rays_per_steradian = (double)scan->points.count / solid_angle(rays, scan);
 }

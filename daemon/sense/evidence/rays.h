@@ -29,10 +29,13 @@ typedef struct {
 typedef struct {
     SM_ARRAY(sm_scan_ray) rays;
     sm_vec origins[SM_SWEEP_INSTANTS];
+    int instants;
+    double shortest;
     sm_box bounds;          /* of the origins and ends */
     sm_vec up;              /* the sensor's z axis */
     double lowest, highest; /* the sines of the rays' elevations about it */
     double rays_per_steradian;
+    unsigned scans_laid;
 } sm_rays;
 
 /* `sensor` is its pose at the stamp, in metres. With no `twist`, the points' times are ignored. */

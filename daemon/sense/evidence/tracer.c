@@ -1,5 +1,6 @@
 #include "daemon/sense/evidence/tracer.h"
 
+#include "common/base/heap.h"
 #include "daemon/sense/bits.h"
 
 enum {
@@ -9,11 +10,20 @@ enum {
     PASSED = 1,
     WATCHED = 0x80,
     OCCUPIED = 0x40,
+    REACHED = 0x20, /* by a ray that ended here, and met nothing on its way */
+    /* Of the rays that would be passed over, one in this many is traced, and in each scan another.
+     */
+    TURNS = 61,
+    WINDOW = 512, /* rays */
 };
+
+/* Voxels. What a return crosses this near its end is most likely the wall that it ends on. */
+#define GRAZE 3.0
 
 /* A byte for each voxel of a block, since bytes are quicker to mark than bits. */
 typedef struct {
     uint8_t voxels[SM_BLOCK_VOXELS];
+    sm_block_bits contested; /* the ends of rays that met something */
     sm_cell place;
     uint32_t number; /* SM_NONE if the block is new */
     size_t index;    /* in the directory */
@@ -22,12 +32,16 @@ typedef struct {
 /* Coordinates are in voxels from the corner of a box of blocks round the scan. */
 typedef struct {
     sm_cell first_block, blocks_across;
+    sm_vec corner;
     /* A voxel's address is the sum of one entry for each axis: its block's place in `directory`
      * above bit 12, and its slot below. */
     uint64_t *address_parts[3];
     page **directory;
     SM_ARRAY(page *) pages;
+    const sm_rays *rays;
+    double noise;
     const sm_scan_ray *ray;
+    bool has_met; /* that ray, a watched voxel */
     const sm_crossing_listener *listener;
     sm_sensed *sensed;
     sm_sightings *seen;
@@ -37,6 +51,7 @@ static void span_box(canvas *on, sm_box voxels)
 {
     const sm_box places = sm_box_coarsen(sm_box_widen(voxels, 1), SM_BLOCK_SHIFT);
     on->first_block = places.low;
+    on->corner = sm_cell_corner(sm_block_box(places.low).low);
     on->blocks_across = sm_cell_add(sm_cell_sub(places.high, places.low), (sm_cell){1, 1, 1});
     const int32_t across[3] = {on->blocks_across.x, on->blocks_across.y, on->blocks_across.z};
     uint64_t stride = 1;
@@ -50,7 +65,7 @@ static void span_box(canvas *on, sm_box voxels)
     on->directory = sm_alloc(stride, sizeof(page *));
 }
 
-__attribute__((cold, noinline)) static page *open_page(canvas *on, size_t index)
+__attribute__((noinline)) static page *open_page(canvas *on, size_t index)
 {
     const size_t x = (size_t)on->blocks_across.x;
     const size_t y = (size_t)on->blocks_across.y;
@@ -101,7 +116,7 @@ static void close_pages(canvas *on)
 static inline page *page_at(canvas *on, page *const *directory, uint64_t address)
 {
     page *found = directory[address >> 12];
-    return found ? found : open_page(on, address >> 12);
+    return __builtin_expect(found != NULL, 1) ? found : open_page(on, address >> 12);
 }
 
 static uint64_t address_of(const canvas *on, sm_vec at)
@@ -110,8 +125,11 @@ static uint64_t address_of(const canvas *on, sm_vec at)
     return parts[0][(int)at.x] + parts[1][(int)at.y] + parts[2][(int)at.z];
 }
 
-__attribute__((noinline)) static void report(const canvas *on, page *block, int slot)
+__attribute__((noinline)) static void report(canvas *on, page *block, int slot)
 {
+    const sm_vec met = sm_cell_centre(sm_block_voxel(block->place, slot));
+    on->has_met |=
+        on->ray->kind == SM_RAY_OPEN || sm_distance_squared(met, on->ray->end) > sm_square(GRAZE);
     const int tally = on->listener->crossed(on->listener->context, block->number, slot, on->ray,
                                             block->voxels[slot] >> 1 & SM_TALLY_FULL);
     block->voxels[slot] =
@@ -161,17 +179,17 @@ static inline void cross_faces(canvas *on, const double from[3], const double to
     }
 }
 
-static void trace(canvas *on, sm_vec origin, sm_vec end, double noise)
+/* `last` is the voxel of its end. */
+static void trace(canvas *on, sm_vec origin, sm_vec end, uint8_t *last)
 {
     const sm_scan_ray *ray = on->ray;
     const bool is_open = ray->kind == SM_RAY_OPEN;
     const bool is_whole = is_open || ray->clears_to_end;
-    const sm_vec stop = is_whole ? end : sm_lerp(end, origin, sm_min(noise / ray->length, 1));
+    const sm_vec stop = is_whole ? end : sm_lerp(end, origin, sm_min(on->noise / ray->length, 1));
     const double from[3] = {origin.x, origin.y, origin.z};
     const double to[3] = {stop.x, stop.y, stop.z};
-    const uint64_t end_address = address_of(on, end);
-    uint8_t *last = &page_at(on, on->directory, end_address)->voxels[end_address & 4095];
     const bool keeps_mark = *last & PASSED || ray->clears_to_end || (is_open && *last & OCCUPIED);
+    on->has_met = false;
     pass(on, on->directory, address_of(on, origin));
     cross_faces(on, from, to, 0);
     cross_faces(on, from, to, 1);
@@ -179,20 +197,94 @@ static void trace(canvas *on, sm_vec origin, sm_vec end, double noise)
     *last &= keeps_mark ? UINT8_MAX : (uint8_t)~PASSED;
 }
 
+/* Most rays of a real scan end in the same voxel as another, and run within a voxel of it all the
+ * way. To pass one over can only leave space unknown, or occupied, for a little longer. */
+static bool is_repeat(const sm_scan_ray *ray, uint8_t last)
+{
+    const unsigned needed = ray->clears_to_end ? REACHED | PASSED : REACHED;
+    return (last & needed) == needed;
+}
+
+static inline void follow(canvas *on, const sm_scan_ray *ray, bool has_turn)
+{
+    if (ray->kind == SM_RAY_MASKED)
+        return;
+    const sm_vec end = sm_sub(ray->end, on->corner);
+    const uint64_t address = address_of(on, end);
+    const int slot = (int)(address & 4095);
+    page *ending = page_at(on, on->directory, address);
+    uint8_t *last = &ending->voxels[slot];
+    if (is_repeat(ray, *last) && !has_turn)
+        return;
+    on->ray = ray;
+    trace(on, sm_sub(sm_ray_origin(on->rays, ray), on->corner), end, last);
+    if (on->has_met)
+        sm_bits_put(&ending->contested, slot, true);
+    const bool is_reached = on->listener && !sm_block_slot_bit(&ending->contested, slot);
+    *last = (uint8_t)((*last & ~REACHED) | (is_reached ? REACHED : 0));
+}
+
+/* In an order that changes with each scan, or a lidar that stands still would always have the same
+ * rays passed over. Within a window, so that the rays stay in the cache. Those for which the pages
+ * ran out are `left`. */
+static void follow_shuffled(canvas *on, sm_ids *left)
+{
+    const size_t count = on->rays->rays.count;
+    const size_t scan = on->rays->scans_laid;
+    const size_t padded = (count + WINDOW - 1) / WINDOW * WINDOW;
+    for (size_t step = 0; step < padded; step++) {
+        const size_t shuffled = step / WINDOW * WINDOW + (step * 181 + scan * 67) % WINDOW;
+        const size_t index = scan % 2 ? padded - 1 - shuffled : shuffled;
+        const size_t ahead = scan % 2 ? padded - 1 - step - WINDOW : step + WINDOW;
+        if (ahead < count)
+            __builtin_prefetch(&on->rays->rays.items[ahead]);
+        if (index >= count)
+            continue;
+        if (on->pages.count < MOST_PAGES)
+            follow(on, &on->rays->rays.items[index], (index + scan) % TURNS == 0);
+        else
+            SM_PUSH(*left, (uint32_t)index);
+    }
+}
+
+/* One of 4,096 bundles, whose numbers are near if their directions are. */
+static uint32_t bundle_of(sm_vec direction)
+{
+    const sm_cell cell = sm_cell_at(sm_add(sm_scale(direction, 7.9), (sm_vec){8, 8, 8}));
+    uint32_t bundle = 0;
+    for (int bit = 3; bit >= 0; bit--)
+        bundle = bundle << 3 | (uint32_t)((cell.x >> bit & 1) << 2 | (cell.y >> bit & 1) << 1 |
+                                          (cell.z >> bit & 1));
+    return bundle;
+}
+
+/* By their directions, so that the rays of each go share their pages. */
+static void follow_in_goes(canvas *on, const sm_ids *indices)
+{
+    sm_heap order = {0};
+    SM_EACH (index, *indices)
+        sm_heap_push(&order,
+                     (float)bundle_of(sm_ray_direction(on->rays, &on->rays->rays.items[*index])),
+                     *index);
+    while (order.count) {
+        if (on->pages.count >= MOST_PAGES)
+            close_pages(on);
+        follow(on, &on->rays->rays.items[sm_heap_pop(&order)], true);
+    }
+    SM_FREE(order);
+}
+
 void sm_trace_rays(const sm_rays *rays, double noise, const sm_crossing_listener *listener,
                    sm_sensed *sensed, sm_sightings *seen)
 {
-    canvas on = {.listener = listener, .sensed = sensed, .seen = seen};
+    canvas on = {
+        .rays = rays, .noise = noise, .listener = listener, .sensed = sensed, .seen = seen};
     span_box(&on, rays->bounds);
-    const sm_vec corner = sm_cell_corner(sm_block_box(on.first_block).low);
-    SM_EACH (ray, rays->rays) {
-        if (on.pages.count >= MOST_PAGES)
-            close_pages(&on);
-        on.ray = ray;
-        if (ray->kind != SM_RAY_MASKED)
-            trace(&on, sm_sub(sm_ray_origin(rays, ray), corner), sm_sub(ray->end, corner), noise);
-    }
+    sm_ids left = {0};
+    follow_shuffled(&on, &left);
+    follow_in_goes(&on, &left);
     close_pages(&on);
+    SM_FREE(left);
     SM_FREE(on.pages);
     for (int axis = 0; axis < 3; axis++)
         free(on.address_parts[axis]);

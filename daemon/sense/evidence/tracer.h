@@ -19,6 +19,7 @@ typedef struct {
 
 /* Adds to `seen` the voxels that the rays pass, making their blocks. A return passes nothing in its
  * last `noise` voxels. Nor does a ray pass the voxel where it ends, of whose rest it says nothing,
- * unless it `clears_to_end`, or is open and that voxel is occupied. `listener` may be NULL. */
+ * unless it `clears_to_end`, or is open and that voxel is occupied. With a `listener`, which may
+ * be NULL, a ray may be passed over if another has reached its end's voxel and met nothing. */
 void sm_trace_rays(const sm_rays *rays, double noise, const sm_crossing_listener *listener,
                    sm_sensed *sensed, sm_sightings *seen);

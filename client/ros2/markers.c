@@ -1,6 +1,6 @@
 #include "client/ros2/markers.h"
 
-#include "client/ros2/names.h"
+#include "client/ros2/bus/names.h"
 #include "common/wire/arena.h"
 
 /* visualization_msgs/Marker's. */

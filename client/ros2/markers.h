@@ -2,7 +2,7 @@
 #pragma once
 
 #include "client/c/spheremap_team.h"
-#include "client/ros2/fields.h"
+#include "client/ros2/bus/fields.h"
 
 /* The namespaces are edges, portals and spheres, which segments colour. */
 void sm_markers_publish_graph(dds_entity_t writer, ros_Header header, const spheremap_graph *graph);

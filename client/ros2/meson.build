@@ -13,7 +13,7 @@ ros2_messages = custom_target(
   command: [idlc, '-t', '-f', 'case-sensitive', '-x', 'final', '-o', '@OUTDIR@', '@INPUT@'],
 )
 
-ros2_transforms = files('link.c', 'transforms.c')
+ros2_transforms = files('mapping/frame_link.c', 'mapping/transforms.c')
 ros2_needs = [client, cyclone, protocol, threads, yaml]
 ros2 = declare_dependency(
   sources: ros2_messages[1],
@@ -22,23 +22,23 @@ ros2 = declare_dependency(
     'ros2',
     ros2_messages,
     ros2_transforms,
-    'bus.c',
-    'clouds.c',
-    'corrections.c',
-    'course.c',
-    'feed.c',
-    'mapping.c',
+    'bus/bus.c',
+    'bus/names.c',
+    'bus/sources.c',
+    'flying/course.c',
+    'flying/navigator.c',
+    'flying/ways.c',
+    'mapping/cloud_queue.c',
+    'mapping/clouds.c',
+    'mapping/corrections.c',
+    'mapping/feed.c',
+    'mapping/placer.c',
     'markers.c',
     'monitor.c',
-    'names.c',
     'node.c',
     'parameters.c',
-    'pilot.c',
-    'placer.c',
     'report.c',
     'settings.c',
-    'sources.c',
-    'ways.c',
     dependencies: ros2_needs,
   ),
 )

@@ -1,7 +1,7 @@
 #include "client/ros2/monitor.h"
 
 #include "client/ros2/markers.h"
-#include "client/ros2/worker.h"
+#include "client/ros2/node_thread.h"
 #include "common/wire/arena.h"
 
 /* Seconds. */
@@ -12,12 +12,12 @@
 struct sm_monitor {
     const sm_names *names;
     const sm_ros_clock *clock;
-    sm_report *report;
+    sm_node_report *report;
     spheremap_client *client;
     dds_entity_t diagnostics, markers, ltv;
     double drawn_at[2];
 
-    sm_worker worker;
+    sm_node_thread thread;
     sm_name frame;
 };
 
@@ -54,7 +54,7 @@ static void add_number(sm_arena *arena, ros_DiagnosticStatus *status, const char
 
 static void publish_diagnostics(const sm_monitor *monitor, const spheremap_status *daemon)
 {
-    const sm_report_state state = sm_report_read(monitor->report);
+    const sm_node_report_state state = sm_report_read(monitor->report);
     sm_arena arena = {0};
     ros_DiagnosticStatus all[SM_SUBJECTS];
     for (sm_subject subject = 0; subject < SM_SUBJECTS; subject++) {
@@ -87,7 +87,7 @@ static void publish_diagnostics(const sm_monitor *monitor, const spheremap_statu
 
 static void note_health(const sm_monitor *monitor, const spheremap_status *daemon)
 {
-    sm_report *report = monitor->report;
+    sm_node_report *report = monitor->report;
     if (!daemon)
         sm_report_note(report, SM_ABOUT_DAEMON, SM_LEVEL_ERROR, "%s",
                        spheremap_error(monitor->client));
@@ -125,9 +125,9 @@ static void draw(sm_monitor *monitor, const char *frame)
 static void *run(void *context)
 {
     sm_monitor *monitor = context;
-    pthread_mutex_lock(&monitor->worker.mutex);
-    while (!monitor->worker.is_stopping) {
-        pthread_mutex_unlock(&monitor->worker.mutex);
+    pthread_mutex_lock(&monitor->thread.mutex);
+    while (!monitor->thread.is_stopping) {
+        pthread_mutex_unlock(&monitor->thread.mutex);
         const spheremap_status *daemon;
         spheremap_get_status(monitor->client, &daemon);
         const sm_name frame = sm_name_from(daemon ? daemon->frame_id : "");
@@ -136,16 +136,16 @@ static void *run(void *context)
         if (daemon && daemon->ready)
             draw(monitor, frame.text);
         spheremap_free(daemon);
-        pthread_mutex_lock(&monitor->worker.mutex);
+        pthread_mutex_lock(&monitor->thread.mutex);
         monitor->frame = frame;
-        sm_worker_rest(&monitor->worker, PERIOD);
+        sm_node_thread_rest(&monitor->thread, PERIOD);
     }
-    pthread_mutex_unlock(&monitor->worker.mutex);
+    pthread_mutex_unlock(&monitor->thread.mutex);
     return NULL;
 }
 
 sm_monitor *sm_monitor_start(const sm_node_settings *settings, sm_bus *bus,
-                             const sm_ros_clock *clock, sm_report *report)
+                             const sm_ros_clock *clock, sm_node_report *report)
 {
     const sm_qos latched = {true, true, 1};
     sm_monitor *monitor = SM_NEW(sm_monitor);
@@ -159,21 +159,21 @@ sm_monitor *sm_monitor_start(const sm_node_settings *settings, sm_bus *bus,
         .ltv = sm_bus_advertise(bus, "~/ltv", SM_ROS_MARKERS, latched),
         .drawn_at = {-INFINITY, -INFINITY},
     };
-    sm_worker_start(&monitor->worker, "monitor", run, monitor);
+    sm_node_thread_start(&monitor->thread, "monitor", run, monitor);
     return monitor;
 }
 
 void sm_monitor_stop(sm_monitor *monitor)
 {
-    sm_worker_stop(&monitor->worker);
+    sm_node_thread_stop(&monitor->thread);
     spheremap_close(monitor->client);
     free(monitor);
 }
 
 sm_name sm_monitor_frame(sm_monitor *monitor)
 {
-    pthread_mutex_lock(&monitor->worker.mutex);
+    pthread_mutex_lock(&monitor->thread.mutex);
     const sm_name frame = monitor->frame;
-    pthread_mutex_unlock(&monitor->worker.mutex);
+    pthread_mutex_unlock(&monitor->thread.mutex);
     return frame;
 }

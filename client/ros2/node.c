@@ -1,9 +1,9 @@
 #include "client/ros2/node.h"
 
-#include "client/ros2/corrections.h"
+#include "client/ros2/bus/sources.h"
+#include "client/ros2/flying/navigator.h"
+#include "client/ros2/mapping/corrections.h"
 #include "client/ros2/monitor.h"
-#include "client/ros2/pilot.h"
-#include "client/ros2/sources.h"
 #include "common/base/clock.h"
 #include "common/base/text.h"
 
@@ -18,13 +18,13 @@
 struct sm_node {
     const sm_node_settings *settings;
     sm_ros_clock clock;
-    sm_report *report;
+    sm_node_report *report;
     sm_bus *bus;
-    sm_sources sources;
+    sm_ros_sources sources;
     sm_placer placer;
-    sm_mapping mapping;
+    sm_cloud_queue queue;
     sm_corrections corrections;
-    sm_pilot *pilot;
+    sm_navigator *navigator;
     sm_monitor *monitor;
 
     sm_robot_state robot;
@@ -93,16 +93,17 @@ static bool add_pose(sm_node *node, sm_ros_type type, const void *message, sm_er
             SM_FAIL(error, "there are too many frames"));
 }
 
-static bool add_cloud(sm_node *node, const sm_source *source, const void *message, sm_error *error)
+static bool add_cloud(sm_node *node, const sm_ros_source *source, const void *message,
+                      sm_error *error)
 {
     sm_name frame;
     const bool is_sound =
         read_frame(((const ros_Header *)message)->frame_id, &frame, error) &&
         (source->type == SM_ROS_CLOUD
-             ? sm_mapping_add_cloud(&node->mapping, message, source->place, error)
+             ? sm_cloud_queue_add_cloud(&node->queue, message, source->place, error)
          : source->type == SM_ROS_OCTOMAP
-             ? sm_mapping_add_octomap(&node->mapping, message, error)
-             : sm_mapping_add_livox(&node->mapping, message, source->place, error));
+             ? sm_cloud_queue_add_octomap(&node->queue, message, error)
+             : sm_cloud_queue_add_livox(&node->queue, message, source->place, error));
     if (is_sound)
         sm_report_count(node->report, SM_CLOUDS_RECEIVED);
     return is_sound;
@@ -134,9 +135,9 @@ static void forget_old_run(sm_node *node)
     if (run == node->robot.run)
         return;
     node->robot = (sm_robot_state){.run = run};
-    sm_mapping_forget(&node->mapping);
+    sm_cloud_queue_forget(&node->queue);
     sm_corrections_free(&node->corrections);
-    sm_pilot_locate(node->pilot, &node->robot);
+    sm_navigator_locate(node->navigator, &node->robot);
 }
 
 static void follow_robot(sm_node *node)
@@ -160,11 +161,11 @@ static void follow_robot(sm_node *node)
     robot->stamp = stamp;
     robot->heard_at = now;
     robot->lead = fabs(stamp - now) > LONGEST_DELAY ? stamp - now : 0;
-    sm_pilot_locate(node->pilot, robot);
+    sm_navigator_locate(node->navigator, robot);
     if (sm_now() < node->pose_at)
         return;
     node->pose_at = sm_now() + POSE_PERIOD;
-    sm_feed_put(node->mapping.feed,
+    sm_feed_put(node->queue.feed,
                 &(sm_node_input){
                     .kind = SM_INPUT_ROBOT, .frame = robot->frame, .pose = pose, .stamp = stamp});
     if (robot->lead != 0)
@@ -191,15 +192,16 @@ static bool order_goal(sm_node *node, const ros_PoseStamped *message, bool is_fl
     follow_robot(node);
     if (*node->robot.frame.text && *frame.text &&
         !sm_placer_frame(&node->placer, frame.text, SM_LATEST, &outer, &why)) {
-        sm_pilot_refuse(node->pilot, why.text);
+        sm_navigator_refuse(node->navigator, why.text);
         return true;
     }
     goal = sm_pose_compose(&outer, &goal);
     if (is_flat && message->pose.position.z == 0)
         goal.position.z = node->robot.motion.position.z;
-    sm_pilot_order(node->pilot, &(sm_order){.kind = SM_ORDER_GOAL,
-                                            .goal = goal.position,
-                                            .yaw = has_yaw ? sm_heading_of(goal.rotation) : NAN});
+    sm_navigator_order(node->navigator,
+                       &(sm_order){.kind = SM_ORDER_GOAL,
+                                   .goal = goal.position,
+                                   .yaw = has_yaw ? sm_heading_of(goal.rotation) : NAN});
     return true;
 }
 
@@ -210,13 +212,13 @@ static bool order_command(sm_node *node, const ros_Text *message, sm_error *erro
     follow_robot(node);
     for (sm_order_kind kind = 0; kind < SM_COUNT(words); kind++)
         if (words[kind] && strcmp(message->data, words[kind]) == 0) {
-            sm_pilot_order(node->pilot, &(sm_order){.kind = kind, .yaw = NAN});
+            sm_navigator_order(node->navigator, &(sm_order){.kind = kind, .yaw = NAN});
             return true;
         }
     return SM_FAIL(error, "`%.40s` is not home, explore or stop", message->data);
 }
 
-static bool read_message(sm_node *node, const sm_source *source, const void *message,
+static bool read_message(sm_node *node, const sm_ros_source *source, const void *message,
                          sm_error *error)
 {
     forget_old_run(node);
@@ -241,7 +243,7 @@ static bool read_message(sm_node *node, const sm_source *source, const void *mes
     }
 }
 
-static void on_message(void *context, const sm_source *source, const void *message)
+static void on_message(void *context, const sm_ros_source *source, const void *message)
 {
     sm_node *node = context;
     sm_error error;
@@ -266,10 +268,10 @@ void sm_node_step(sm_node *node)
         sm_sources_update(&node->sources, has_changed);
     sm_sources_take(&node->sources, on_message, node);
     follow_robot(node);
-    sm_mapping_advance(&node->mapping);
-    sm_corrections_advance(&node->corrections, &node->mapping);
+    sm_cloud_queue_advance(&node->queue);
+    sm_corrections_advance(&node->corrections, &node->queue);
     if (is_due(&node->steer_at, STEER_PERIOD))
-        sm_pilot_steer(node->pilot);
+        sm_navigator_steer(node->navigator);
     if (has_chores) {
         sm_placer_follow(&node->placer, sm_monitor_frame(node->monitor).text);
         sm_sources_report(&node->sources, *node->robot.frame.text, node->report);
@@ -289,10 +291,10 @@ sm_node *sm_node_start(const sm_node_settings *settings, sm_error *error)
         return NULL;
     }
     sm_placer_init(&node->placer, settings);
-    node->mapping = (sm_mapping){.placer = &node->placer,
-                                 .feed = sm_feed_start(settings, node->report),
-                                 .report = node->report};
-    node->pilot = sm_pilot_start(settings, node->bus, &node->clock, node->report);
+    node->queue = (sm_cloud_queue){.placer = &node->placer,
+                                   .feed = sm_feed_start(settings, node->report),
+                                   .report = node->report};
+    node->navigator = sm_navigator_start(settings, node->bus, &node->clock, node->report);
     node->monitor = sm_monitor_start(settings, node->bus, &node->clock, node->report);
     sm_sources_open(&node->sources, settings, node->bus);
     /* Discovery takes a moment, and until then there is nothing to complain of. */
@@ -302,11 +304,11 @@ sm_node *sm_node_start(const sm_node_settings *settings, sm_error *error)
 
 void sm_node_stop(sm_node *node)
 {
-    sm_pilot_stop(node->pilot);
+    sm_navigator_stop(node->navigator);
     sm_monitor_stop(node->monitor);
-    sm_feed_stop(node->mapping.feed);
+    sm_feed_stop(node->queue.feed);
     sm_corrections_free(&node->corrections);
-    sm_mapping_free(&node->mapping);
+    sm_cloud_queue_free(&node->queue);
     sm_placer_free(&node->placer);
     sm_sources_close(&node->sources);
     sm_bus_close(node->bus);

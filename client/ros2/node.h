@@ -1,5 +1,5 @@
 /* The node's own thread: it reads every message, keeps the poses, and never waits for the daemon.
- * The feed, the pilot and the monitor each do that on a thread of theirs. */
+ * The feed, the navigator and the monitor each do that on a thread of theirs. */
 #pragma once
 
 #include "client/ros2/settings.h"

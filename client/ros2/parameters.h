@@ -1,7 +1,7 @@
 /* ROS 2's parameters, which are our flags with underscores. Their values are YAML. */
 #pragma once
 
-#include "client/ros2/names.h"
+#include "client/ros2/bus/names.h"
 #include "common/wire/arena.h"
 
 typedef struct {

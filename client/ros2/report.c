@@ -11,9 +11,9 @@
 /* Seconds for which a malformed message is shown as a warning. */
 #define MALFORMED_SHOWN 10.0
 
-struct sm_report {
+struct sm_node_report {
     pthread_mutex_t mutex;
-    sm_report_state state;
+    sm_node_report_state state;
     sm_error logged[SM_SUBJECTS];
     double logged_at[SM_SUBJECTS][SM_LEVEL_ERROR + 1];
     double malformed_at;
@@ -27,9 +27,9 @@ const char *sm_subject_name(sm_subject subject)
     return names[subject];
 }
 
-sm_report *sm_report_create(void)
+sm_node_report *sm_report_create(void)
 {
-    sm_report *report = SM_NEW(sm_report);
+    sm_node_report *report = SM_NEW(sm_node_report);
     pthread_mutex_init(&report->mutex, NULL);
     for (int subject = 0; subject < SM_SUBJECTS; subject++)
         for (int level = 0; level <= SM_LEVEL_ERROR; level++)
@@ -37,13 +37,14 @@ sm_report *sm_report_create(void)
     return report;
 }
 
-void sm_report_destroy(sm_report *report)
+void sm_report_destroy(sm_node_report *report)
 {
     pthread_mutex_destroy(&report->mutex);
     free(report);
 }
 
-void sm_report_note(sm_report *report, sm_subject subject, sm_level level, const char *format, ...)
+void sm_report_note(sm_node_report *report, sm_subject subject, sm_level level, const char *format,
+                    ...)
 {
     sm_note note = {.level = level};
     va_list values;
@@ -67,7 +68,7 @@ void sm_report_note(sm_report *report, sm_subject subject, sm_level level, const
         fprintf(stderr, "spheremap-ros2: %s: %s\n", sm_subject_name(subject), note.message.text);
 }
 
-void sm_report_count(sm_report *report, sm_tally tally)
+void sm_report_count(sm_node_report *report, sm_tally tally)
 {
     pthread_mutex_lock(&report->mutex);
     report->state.tallies[tally]++;
@@ -76,13 +77,13 @@ void sm_report_count(sm_report *report, sm_tally tally)
     pthread_mutex_unlock(&report->mutex);
 }
 
-void sm_report_malformed(sm_report *report, const char *topic, const char *why)
+void sm_report_malformed(sm_node_report *report, const char *topic, const char *why)
 {
     sm_report_count(report, SM_MALFORMED);
     sm_report_note(report, SM_ABOUT_MESSAGES, SM_LEVEL_WARN, "skipped one of %s: %s", topic, why);
 }
 
-void sm_report_refusal(sm_report *report, const char *why)
+void sm_report_refusal(sm_node_report *report, const char *why)
 {
     pthread_mutex_lock(&report->mutex);
     sm_error_set(&report->state.last_refusal, "%s", why);
@@ -90,10 +91,10 @@ void sm_report_refusal(sm_report *report, const char *why)
     pthread_mutex_unlock(&report->mutex);
 }
 
-sm_report_state sm_report_read(sm_report *report)
+sm_node_report_state sm_report_read(sm_node_report *report)
 {
     pthread_mutex_lock(&report->mutex);
-    sm_report_state state = report->state;
+    sm_node_report_state state = report->state;
     if (sm_now() > report->malformed_at + MALFORMED_SHOWN)
         state.notes[SM_ABOUT_MESSAGES].level = SM_LEVEL_OK;
     pthread_mutex_unlock(&report->mutex);

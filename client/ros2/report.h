@@ -47,21 +47,21 @@ typedef struct {
     sm_note notes[SM_SUBJECTS];
     uint64_t tallies[SM_TALLIES];
     sm_error last_refusal;
-} sm_report_state;
+} sm_node_report_state;
 
-typedef struct sm_report sm_report;
+typedef struct sm_node_report sm_node_report;
 
-sm_report *sm_report_create(void);
-void sm_report_destroy(sm_report *report);
+sm_node_report *sm_report_create(void);
+void sm_report_destroy(sm_node_report *report);
 
 /* Replaces the subject's note. What is new is logged, but a trouble that lasts only now and then.
  */
-void sm_report_note(sm_report *report, sm_subject subject, sm_level level, const char *format, ...)
-    __attribute__((format(printf, 4, 5)));
+void sm_report_note(sm_node_report *report, sm_subject subject, sm_level level, const char *format,
+                    ...) __attribute__((format(printf, 4, 5)));
 
-void sm_report_count(sm_report *report, sm_tally tally);
-void sm_report_malformed(sm_report *report, const char *topic, const char *why);
-void sm_report_refusal(sm_report *report, const char *why);
+void sm_report_count(sm_node_report *report, sm_tally tally);
+void sm_report_malformed(sm_node_report *report, const char *topic, const char *why);
+void sm_report_refusal(sm_node_report *report, const char *why);
 
-sm_report_state sm_report_read(sm_report *report);
+sm_node_report_state sm_report_read(sm_node_report *report);
 const char *sm_subject_name(sm_subject subject);

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "client/c/spheremap.h"
-#include "client/ros2/names.h"
+#include "client/ros2/bus/names.h"
 #include "common/base/pose.h"
 #include "common/wire/arena.h"
 

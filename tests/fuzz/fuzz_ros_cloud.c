@@ -1,5 +1,5 @@
 /* A PointCloud2's layout, which DDS delivers as it was sent. */
-#include "client/ros2/clouds.h"
+#include "client/ros2/mapping/clouds.h"
 #include "tests/fuzz/fuzz.h"
 
 typedef struct {

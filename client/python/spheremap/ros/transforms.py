@@ -1,6 +1,6 @@
 """Where frames were, at any time: what tf2 does, without tf2.
 
-client/ros2/transforms.c has the same rules, and a test holds the two to the same answers.
+client/ros2/mapping/transforms.c has the same rules, and a test holds the two to the same answers.
 """
 
 from __future__ import annotations

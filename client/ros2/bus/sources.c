@@ -1,4 +1,4 @@
-#include "client/ros2/sources.h"
+#include "client/ros2/bus/sources.h"
 
 #include "common/base/clock.h"
 
@@ -36,19 +36,19 @@ static const struct {
 };
 
 /* `given` is a flag's value, or NULL. */
-static void add(sm_sources *sources, sm_role role, const char *given, size_t place)
+static void add(sm_ros_sources *sources, sm_role role, const char *given, size_t place)
 {
     const sm_names *names = &sources->settings->names;
-    sm_source source = {.role = role, .place = place, .type = roles[role].usual};
+    sm_ros_source source = {.role = role, .place = place, .type = roles[role].usual};
     source.is_named = given || !*roles[role].flag || sm_names_is_remapped(names, roles[role].name);
     if (source.is_named)
         source.topic = sm_names_topic(names, given ? given : roles[role].name);
     SM_PUSH(sources->list, source);
 }
 
-void sm_sources_open(sm_sources *sources, const sm_node_settings *settings, sm_bus *bus)
+void sm_sources_open(sm_ros_sources *sources, const sm_node_settings *settings, sm_bus *bus)
 {
-    *sources = (sm_sources){.settings = settings, .bus = bus};
+    *sources = (sm_ros_sources){.settings = settings, .bus = bus};
     if (settings->use_sim_time)
         add(sources, SM_ROLE_CLOCK, NULL, 0);
     add(sources, SM_ROLE_TF_STATIC, NULL, 0);
@@ -63,13 +63,13 @@ void sm_sources_open(sm_sources *sources, const sm_node_settings *settings, sm_b
     sm_sources_update(sources, true);
 }
 
-void sm_sources_close(sm_sources *sources)
+void sm_sources_close(sm_ros_sources *sources)
 {
     SM_FREE(sources->list);
 }
 
 /* Poses that say where the robot should be, and not where it is. */
-static bool is_wish(const sm_sources *sources, const char *topic)
+static bool is_wish(const sm_ros_sources *sources, const char *topic)
 {
     SM_EACH (source, sources->list)
         if (source->role >= SM_ROLE_GOAL && strcmp(source->topic.text, topic) == 0)
@@ -79,7 +79,7 @@ static bool is_wish(const sm_sources *sources, const char *topic)
 }
 
 /* The topics of these types within the node's namespace, each once. */
-static sm_texts topics_of(const sm_sources *sources, unsigned types)
+static sm_texts topics_of(const sm_ros_sources *sources, unsigned types)
 {
     const char *space = sources->settings->names.space.text;
     sm_texts found = {0};
@@ -96,7 +96,7 @@ static sm_texts topics_of(const sm_sources *sources, unsigned types)
     return found;
 }
 
-static sm_texts choices_for(const sm_sources *sources, sm_role role)
+static sm_texts choices_for(const sm_ros_sources *sources, sm_role role)
 {
     /* An OctoMap beside a lidar is made from that lidar. */
     sm_texts found = topics_of(sources, role == SM_ROLE_CLOUDS ? LIDARS : 0);
@@ -104,7 +104,7 @@ static sm_texts choices_for(const sm_sources *sources, sm_role role)
 }
 
 /* One of a type that the role takes, if there is any. */
-static const sm_publisher *publisher_of(const sm_sources *sources, const sm_source *source)
+static const sm_publisher *publisher_of(const sm_ros_sources *sources, const sm_ros_source *source)
 {
     const sm_publisher *found = NULL;
     SM_EACH (publisher, *sm_bus_publishers(sources->bus))
@@ -116,7 +116,7 @@ static const sm_publisher *publisher_of(const sm_sources *sources, const sm_sour
 
 /* A reader may ask for no more than every publisher offers. It asks for as much as that: a large
  * cloud is lost with any one of its datagrams, unless they are sent again. */
-static void fit(sm_sources *sources, sm_source *source)
+static void fit(sm_ros_sources *sources, sm_ros_source *source)
 {
     const sm_publisher *first = publisher_of(sources, source);
     const bool is_usable = first && (roles[source->role].types & ONLY(first->type));
@@ -145,7 +145,7 @@ static void fit(sm_sources *sources, sm_source *source)
 }
 
 /* A topic that was found is kept while it has a publisher, and until another is the only one. */
-static void choose(sm_sources *sources, sm_source *source)
+static void choose(sm_ros_sources *sources, sm_ros_source *source)
 {
     if (source->is_named || publisher_of(sources, source))
         return;
@@ -158,7 +158,7 @@ static void choose(sm_sources *sources, sm_source *source)
     SM_FREE(choices);
 }
 
-void sm_sources_update(sm_sources *sources, bool has_changed)
+void sm_sources_update(sm_ros_sources *sources, bool has_changed)
 {
     const double now = sm_now();
     if (has_changed && now > sources->changed_at + QUIET)
@@ -180,7 +180,7 @@ static int by_name(const void *one, const void *other)
     return strcmp(*(const char *const *)one, *(const char *const *)other);
 }
 
-static void explain_choice(const sm_sources *sources, sm_role role, sm_error *why)
+static void explain_choice(const sm_ros_sources *sources, sm_role role, sm_error *why)
 {
     sm_texts choices = choices_for(sources, role);
     SM_SORT(choices, by_name);
@@ -197,7 +197,8 @@ static void explain_choice(const sm_sources *sources, sm_role role, sm_error *wh
     SM_FREE(choices);
 }
 
-static bool check(const sm_sources *sources, const sm_source *source, bool is_needed, sm_error *why)
+static bool check(const sm_ros_sources *sources, const sm_ros_source *source, bool is_needed,
+                  sm_error *why)
 {
     const sm_publisher *publisher = publisher_of(sources, source);
     const char *topic = source->topic.text;
@@ -223,7 +224,7 @@ static bool check(const sm_sources *sources, const sm_source *source, bool is_ne
     return SM_FAIL(why, "%s has a publisher, but nothing comes", topic);
 }
 
-void sm_sources_report(sm_sources *sources, bool has_poses, sm_report *report)
+void sm_sources_report(sm_ros_sources *sources, bool has_poses, sm_node_report *report)
 {
     sm_error troubles = {""};
     sm_error reading = {""};
@@ -254,7 +255,7 @@ void sm_sources_report(sm_sources *sources, bool has_poses, sm_report *report)
         sm_report_note(report, SM_ABOUT_SOURCES, SM_LEVEL_OK, "reading %s", reading.text);
 }
 
-void sm_sources_take(sm_sources *sources, sm_source_handler *handle, void *context)
+void sm_sources_take(sm_ros_sources *sources, sm_source_handler *handle, void *context)
 {
     SM_EACH (source, sources->list) {
         dds_sample_info_t info;

@@ -1,4 +1,4 @@
-#include "client/ros2/ways.h"
+#include "client/ros2/flying/ways.h"
 
 #include <assert.h>
 
@@ -21,7 +21,7 @@ static spheremap_plan_options options_of(const sm_node_settings *settings)
     return options;
 }
 
-static bool succeeds(const sm_ways *ways, spheremap_result result, sm_error *why)
+static bool succeeds(const sm_way_finder *ways, spheremap_result result, sm_error *why)
 {
     return result == SPHEREMAP_DONE || SM_FAIL(why, "%s", spheremap_error(ways->client));
 }
@@ -61,7 +61,7 @@ static bool take_path(const spheremap_path *path, sm_way *way, sm_error *why)
     return is_safe;
 }
 
-static bool plan(const sm_ways *ways, const sm_order *order, spheremap_point start,
+static bool plan(const sm_way_finder *ways, const sm_order *order, spheremap_point start,
                  const spheremap_plan_options *options, sm_way *way, sm_error *why)
 {
     const spheremap_point goal = sm_point_from(order->goal);
@@ -92,7 +92,7 @@ static bool take_decision(const spheremap_decision *decision, sm_way *way, sm_er
     return true;
 }
 
-static bool explore(const sm_ways *ways, const sm_order *order, spheremap_point start,
+static bool explore(const sm_way_finder *ways, const sm_order *order, spheremap_point start,
                     const spheremap_plan_options *options, sm_way *way, sm_error *why)
 {
     spheremap_mission mission = SPHEREMAP_MISSION_INIT;
@@ -106,9 +106,10 @@ static bool explore(const sm_ways *ways, const sm_order *order, spheremap_point 
     return is_found;
 }
 
-bool sm_ways_find(const sm_ways *ways, const sm_order *order, const sm_motion *start, double time,
-                  sm_way *way, sm_error *why)
+bool sm_ways_find(const sm_way_finder *ways, const sm_order *order, const sm_motion *start,
+                  double time, sm_way *way, sm_error *why)
 {
+    assert(order->kind != SM_ORDER_STOP && !way->points.count);
     spheremap_flight flight = flight_of(ways->settings, start);
     flight.end_yaw = order->yaw;
     spheremap_plan_options options = options_of(ways->settings);
@@ -138,8 +139,8 @@ static size_t leg_at(const sm_vecs *points, sm_vec robot)
 }
 
 /* Takes the check's address, since the call that gives `result` sets it. */
-static bool is_safe(const sm_ways *ways, spheremap_result result, const spheremap_check **check,
-                    sm_error *why)
+static bool is_safe(const sm_way_finder *ways, spheremap_result result,
+                    const spheremap_check **check, sm_error *why)
 {
     const bool is =
         succeeds(ways, result, why) && ((*check)->safe || SM_FAIL(why, "%s", (*check)->message));
@@ -147,7 +148,7 @@ static bool is_safe(const sm_ways *ways, spheremap_result result, const spherema
     return is;
 }
 
-static bool check_path(const sm_ways *ways, const sm_way *way, sm_vec robot, sm_error *why)
+static bool check_path(const sm_way_finder *ways, const sm_way *way, sm_vec robot, sm_error *why)
 {
     const spheremap_plan_options options = options_of(ways->settings);
     const size_t leg = leg_at(&way->points, robot);
@@ -161,7 +162,8 @@ static bool check_path(const sm_ways *ways, const sm_way *way, sm_vec robot, sm_
     return is_safe(ways, result, &check, why);
 }
 
-static bool check_trajectory(const sm_ways *ways, const sm_way *way, double time, sm_error *why)
+static bool check_trajectory(const sm_way_finder *ways, const sm_way *way, double time,
+                             sm_error *why)
 {
     spheremap_plan_options options = options_of(ways->settings);
     options.from_time = sm_max(time - way->began, way->proven_from);
@@ -172,8 +174,8 @@ static bool check_trajectory(const sm_ways *ways, const sm_way *way, double time
                    &check, why);
 }
 
-bool sm_ways_check(const sm_ways *ways, const sm_way *way, sm_vec robot, double time, bool is_flown,
-                   sm_error *why)
+bool sm_ways_check(const sm_way_finder *ways, const sm_way *way, sm_vec robot, double time,
+                   bool is_flown, sm_error *why)
 {
     if (way->is_traced)
         return check_trajectory(ways, way, is_flown ? time : way->began, why);

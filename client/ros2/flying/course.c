@@ -1,5 +1,6 @@
-#include "client/ros2/course.h"
+#include "client/ros2/flying/course.h"
 
+#include <assert.h>
 #include <pthread.h>
 
 /* Seconds between a trajectory's points. */
@@ -57,6 +58,7 @@ void sm_course_set_path(sm_course *course, const char *frame, double now, const 
 /* From `now`, for `span` seconds. */
 static void publish(const sm_course *course, dds_entity_t writer, double now, double span)
 {
+    assert(course->pieces.count > 0);
     const sm_trajectory trajectory = sm_trajectory_of(&course->pieces);
     const size_t count = (size_t)ceil(sm_max(span, 0) / STEP) + 1;
     point_parts *parts = sm_alloc(count, sizeof *parts);
@@ -96,6 +98,7 @@ void sm_course_set_trajectory(sm_course *course, const char *frame, sm_trajector
  * pace v, and the acceleration pace^2 a - v / span. */
 void sm_course_brake(sm_course *course, double now, double deceleration)
 {
+    assert(deceleration > 0);
     pthread_mutex_lock(&course->mutex);
     const sm_trajectory old = sm_trajectory_of(&course->pieces);
     const sm_name frame = course->frame;

@@ -1,6 +1,8 @@
-#include "client/ros2/feed.h"
+#include "client/ros2/mapping/feed.h"
 
-#include "client/ros2/worker.h"
+#include <assert.h>
+
+#include "client/ros2/node_thread.h"
 
 /* Seconds. */
 #define PATIENCE 5.0
@@ -13,10 +15,10 @@ enum {
 
 struct sm_feed {
     const sm_node_settings *settings;
-    sm_report *report;
+    sm_node_report *report;
     spheremap_client *client;
 
-    sm_worker worker;
+    sm_node_thread thread;
     SM_ARRAY(sm_node_input) queue; /* oldest first */
 };
 
@@ -37,6 +39,7 @@ static bool is_cloud(const sm_node_input *input)
 
 static sm_node_input take_out(sm_feed *feed, size_t place)
 {
+    assert(place < feed->queue.count);
     sm_node_input *at = feed->queue.items + place;
     const sm_node_input input = *at;
     memmove(at, at + 1, (--feed->queue.count - place) * sizeof input);
@@ -45,6 +48,7 @@ static sm_node_input take_out(sm_feed *feed, size_t place)
 
 static void enqueue(sm_feed *feed, const sm_node_input *input, size_t place)
 {
+    assert(place <= feed->queue.count);
     SM_PUSH(feed->queue, *input);
     sm_node_input *at = feed->queue.items + place;
     memmove(at + 1, at, (feed->queue.count - 1 - place) * sizeof *input);
@@ -65,10 +69,10 @@ static void enqueue(sm_feed *feed, const sm_node_input *input, size_t place)
 
 void sm_feed_put(sm_feed *feed, const sm_node_input *input)
 {
-    pthread_mutex_lock(&feed->worker.mutex);
+    pthread_mutex_lock(&feed->thread.mutex);
     enqueue(feed, input, feed->queue.count);
-    pthread_cond_signal(&feed->worker.wake);
-    pthread_mutex_unlock(&feed->worker.mutex);
+    pthread_cond_signal(&feed->thread.wake);
+    pthread_mutex_unlock(&feed->thread.mutex);
 }
 
 static spheremap_result send_scan(const sm_feed *feed, const sm_node_input *input)
@@ -91,6 +95,7 @@ static spheremap_result send_scan(const sm_feed *feed, const sm_node_input *inpu
 
 static spheremap_result send_correction(const sm_feed *feed, const sm_node_input *input)
 {
+    assert(input->stamps.count == input->poses.count);
     spheremap_correction correction = SPHEREMAP_CORRECTION_INIT;
     correction.stamps = input->stamps.items;
     correction.poses = input->poses.items;
@@ -156,39 +161,39 @@ static double deliver(const sm_feed *feed, const sm_node_input *input)
 static void *run(void *context)
 {
     sm_feed *feed = context;
-    pthread_mutex_lock(&feed->worker.mutex);
-    while (!feed->worker.is_stopping) {
+    pthread_mutex_lock(&feed->thread.mutex);
+    while (!feed->thread.is_stopping) {
         if (!feed->queue.count) {
-            sm_worker_rest(&feed->worker, INFINITY);
+            sm_node_thread_rest(&feed->thread, INFINITY);
             continue;
         }
         sm_node_input input = take_out(feed, 0);
-        pthread_mutex_unlock(&feed->worker.mutex);
+        pthread_mutex_unlock(&feed->thread.mutex);
         const double pause = deliver(feed, &input);
         if (pause > 0)
             sm_sleep(pause);
         else
             sm_node_input_free(&input);
-        pthread_mutex_lock(&feed->worker.mutex);
+        pthread_mutex_lock(&feed->thread.mutex);
         if (pause > 0)
             enqueue(feed, &input, 0);
     }
-    pthread_mutex_unlock(&feed->worker.mutex);
+    pthread_mutex_unlock(&feed->thread.mutex);
     return NULL;
 }
 
-sm_feed *sm_feed_start(const sm_node_settings *settings, sm_report *report)
+sm_feed *sm_feed_start(const sm_node_settings *settings, sm_node_report *report)
 {
     sm_feed *feed = SM_NEW(sm_feed);
     *feed = (sm_feed){
         .settings = settings, .report = report, .client = sm_node_connect(settings, PATIENCE)};
-    sm_worker_start(&feed->worker, "feed", run, feed);
+    sm_node_thread_start(&feed->thread, "feed", run, feed);
     return feed;
 }
 
 void sm_feed_stop(sm_feed *feed)
 {
-    sm_worker_stop(&feed->worker);
+    sm_node_thread_stop(&feed->thread);
     SM_EACH (input, feed->queue)
         sm_node_input_free(input);
     SM_FREE(feed->queue);

@@ -16,11 +16,11 @@ typedef struct {
     double time;
     int parent; /* as in tf2, each pose has its own */
     sm_pose pose;
-} sm_stamped_pose;
+} sm_link_pose;
 
 typedef struct {
-    SM_ARRAY(sm_stamped_pose) poses; /* oldest first */
-    int parent;                      /* the newest pose's */
+    SM_ARRAY(sm_link_pose) poses; /* oldest first */
+    int parent;                   /* the newest pose's */
     bool is_static, moves;
     sm_pose first;
     double travel; /* how far it has ever been from its first place */
@@ -29,7 +29,7 @@ typedef struct {
 /* Further than a late message would: a simulation or a bag has begun again. */
 bool sm_frame_link_goes_back(const sm_frame_link *link, double time, double max_gap);
 
-void sm_frame_link_add(sm_frame_link *link, sm_stamped_pose pose, double history);
+void sm_frame_link_add(sm_frame_link *link, sm_link_pose pose, double history);
 int sm_frame_link_parent(const sm_frame_link *link, double time);
 
 /* In the parent that it had then. */

@@ -1,4 +1,6 @@
-#include "client/ros2/transforms.h"
+#include "client/ros2/mapping/transforms.h"
+
+#include <assert.h>
 
 enum {
     MOST_FRAMES = 512,
@@ -80,7 +82,7 @@ unsigned sm_transforms_clock_resets(const sm_transforms *tree)
     return tree->clock_resets;
 }
 
-static void add(sm_transforms *tree, sm_frame_link *link, sm_stamped_pose pose)
+static void add(sm_transforms *tree, sm_frame_link *link, sm_link_pose pose)
 {
     if (sm_frame_link_goes_back(link, pose.time, tree->max_gap)) {
         /* A sender that has no clock yet stamps with 0. */
@@ -104,7 +106,7 @@ bool sm_transforms_add(sm_transforms *tree, const char *parent, const char *chil
         frame->link = (sm_frame_link){.is_static = is_static, .parent = NONE};
         frame->has_link = true;
     }
-    add(tree, &frame->link, (sm_stamped_pose){time, above, *pose});
+    add(tree, &frame->link, (sm_link_pose){time, above, *pose});
     return true;
 }
 
@@ -118,7 +120,7 @@ bool sm_transforms_add_robot(sm_transforms *tree, const char *parent, const char
     }
     if (above == NONE || tree->body == NONE)
         return false;
-    add(tree, &tree->robot, (sm_stamped_pose){time, above, *pose});
+    add(tree, &tree->robot, (sm_link_pose){time, above, *pose});
     return true;
 }
 
@@ -153,6 +155,7 @@ static int first_shared(const lineage *own, const lineage *other)
 
 static const sm_frame_link *link_of(const sm_transforms *tree, int frame)
 {
+    assert((size_t)frame < tree->frames.count);
     return &tree->frames.items[frame].link;
 }
 
@@ -169,6 +172,7 @@ static bool read_link(const sm_transforms *tree, const sm_frame_link *link, int 
 static bool climb(const sm_transforms *tree, const lineage *line, int steps, sm_moment when,
                   sm_pose *pose, sm_error *error)
 {
+    assert(steps >= 0 && steps < line->count);
     *pose = SM_IDENTITY;
     for (int i = 0; i < steps; i++) {
         sm_pose step;

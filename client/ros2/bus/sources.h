@@ -2,7 +2,7 @@
  * type and QoS to whoever publishes. */
 #pragma once
 
-#include "client/ros2/bus.h"
+#include "client/ros2/bus/bus.h"
 
 /* In the order in which they are read, so that a cloud finds the poses that came with it. */
 typedef enum {
@@ -26,27 +26,27 @@ typedef struct {
     sm_qos qos;
     dds_entity_t reader; /* 0 for none */
     double heard_at;     /* on the clock of sm_now */
-} sm_source;
+} sm_ros_source;
 
 typedef struct {
-    SM_ARRAY(sm_source) list;
+    SM_ARRAY(sm_ros_source) list;
     const sm_node_settings *settings;
     sm_bus *bus;
     double changed_at; /* when a publisher last came or went */
     double unsettled_since;
-} sm_sources;
+} sm_ros_sources;
 
-void sm_sources_open(sm_sources *sources, const sm_node_settings *settings, sm_bus *bus);
-void sm_sources_close(sm_sources *sources);
+void sm_sources_open(sm_ros_sources *sources, const sm_node_settings *settings, sm_bus *bus);
+void sm_sources_close(sm_ros_sources *sources);
 
 /* Call it when the publishers have changed, and now and then. */
-void sm_sources_update(sm_sources *sources, bool has_changed);
+void sm_sources_update(sm_ros_sources *sources, bool has_changed);
 
 /* Tells what is being read, or why a source gives nothing. A source of poses is needed only if
  * `has_poses` is false. */
-void sm_sources_report(sm_sources *sources, bool has_poses, sm_report *report);
+void sm_sources_report(sm_ros_sources *sources, bool has_poses, sm_node_report *report);
 
-typedef void sm_source_handler(void *context, const sm_source *source, const void *message);
+typedef void sm_source_handler(void *context, const sm_ros_source *source, const void *message);
 
 /* Hands over what has come. */
-void sm_sources_take(sm_sources *sources, sm_source_handler *handle, void *context);
+void sm_sources_take(sm_ros_sources *sources, sm_source_handler *handle, void *context);

@@ -1,4 +1,6 @@
-#include "client/ros2/link.h"
+#include "client/ros2/mapping/frame_link.h"
+
+#include <assert.h>
 
 /* Seconds. Where there is no pair of poses to go between, one pose may stand in for this long. */
 #define LONGEST_HOLD 0.1
@@ -38,8 +40,9 @@ bool sm_frame_link_goes_back(const sm_frame_link *link, double time, double max_
            time < SM_LAST(link->poses).time - sm_max(max_gap, 1) - SLACK;
 }
 
-void sm_frame_link_add(sm_frame_link *link, sm_stamped_pose pose, double history)
+void sm_frame_link_add(sm_frame_link *link, sm_link_pose pose, double history)
 {
+    assert(isfinite(pose.time) && pose.parent >= 0);
     if (link->is_static)
         link->poses.count = 0;
     if (link->is_static || pose.parent != link->parent)
@@ -73,7 +76,8 @@ int sm_frame_link_parent(const sm_frame_link *link, double time)
 
 static double hold(const sm_frame_link *link, size_t place)
 {
-    const sm_stamped_pose *poses = link->poses.items;
+    assert(place < link->poses.count);
+    const sm_link_pose *poses = link->poses.items;
     double period = place ? poses[place].time - poses[place - 1].time : INFINITY;
     if (place + 1 < link->poses.count)
         period = sm_min(period, poses[place + 1].time - poses[place].time);
@@ -84,7 +88,7 @@ static double hold(const sm_frame_link *link, size_t place)
 bool sm_frame_link_at(const sm_frame_link *link, sm_moment when, double max_gap, sm_pose *pose,
                       sm_error *error)
 {
-    const sm_stamped_pose *poses = link->poses.items;
+    const sm_link_pose *poses = link->poses.items;
     const size_t count = link->poses.count;
     const double time = when.time;
     if (!count)
@@ -95,7 +99,7 @@ bool sm_frame_link_at(const sm_frame_link *link, sm_moment when, double max_gap,
     const size_t after = place_after(link, time);
     size_t nearest = after ? after - 1 : 0;
     if (after && after < count && poses[after - 1].parent == poses[after].parent) {
-        const sm_stamped_pose *first = &poses[after - 1];
+        const sm_link_pose *first = &poses[after - 1];
         const double gap = first[1].time - first->time;
         if (gap <= max_gap + SLACK || sm_poses_are_near(&first->pose, &first[1].pose)) {
             *pose = sm_pose_between(&first->pose, &first[1].pose, (time - first->time) / gap);

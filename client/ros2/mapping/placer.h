@@ -2,8 +2,8 @@
  * without the sending. For one thread. */
 #pragma once
 
+#include "client/ros2/mapping/transforms.h"
 #include "client/ros2/settings.h"
-#include "client/ros2/transforms.h"
 
 typedef struct {
     const sm_node_settings *settings;

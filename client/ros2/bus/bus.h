@@ -2,7 +2,7 @@
  * publishes what. Writing is for any thread, and all else for the one that made it. */
 #pragma once
 
-#include "client/ros2/fields.h"
+#include "client/ros2/bus/fields.h"
 #include "client/ros2/report.h"
 #include "client/ros2/settings.h"
 
@@ -44,7 +44,7 @@ typedef SM_ARRAY(sm_publisher) sm_publishers;
 typedef struct sm_bus sm_bus;
 
 /* NULL if DDS cannot start. There is one at a time, since Cyclone has one log. */
-sm_bus *sm_bus_open(const sm_node_settings *settings, sm_report *report, sm_error *error);
+sm_bus *sm_bus_open(const sm_node_settings *settings, sm_node_report *report, sm_error *error);
 void sm_bus_close(sm_bus *bus);
 
 /* `name` is one of the node's own, such as "~/path". */

@@ -2,9 +2,9 @@
  * so one goes to the daemon only when some pose has moved. For one thread. */
 #pragma once
 
-#include "client/ros2/mapping.h"
+#include "client/ros2/mapping/cloud_queue.h"
 
-typedef SM_ARRAY(sm_stamped_pose) sm_key_poses;
+typedef SM_ARRAY(sm_link_pose) sm_key_poses;
 
 typedef struct {
     sm_name frame;
@@ -20,7 +20,7 @@ bool sm_corrections_add(sm_corrections *corrections, const ros_Path *message, sm
 
 /* To be called often. A loop closure goes at once, and a SLAM that never stops adjusting is heard
  * once a second. So is tf, which may move the path's frame after the path has come. */
-void sm_corrections_advance(sm_corrections *corrections, sm_mapping *mapping);
+void sm_corrections_advance(sm_corrections *corrections, sm_cloud_queue *queue);
 
 /* Leaves it empty, and fit for use. */
 void sm_corrections_free(sm_corrections *corrections);

@@ -1,4 +1,6 @@
-#include "client/ros2/corrections.h"
+#include "client/ros2/mapping/corrections.h"
+
+#include <assert.h>
 
 #include "common/base/clock.h"
 
@@ -11,8 +13,8 @@ enum {
 
 static int by_time(const void *one, const void *other)
 {
-    const double first = ((const sm_stamped_pose *)one)->time;
-    const double second = ((const sm_stamped_pose *)other)->time;
+    const double first = ((const sm_link_pose *)one)->time;
+    const double second = ((const sm_link_pose *)other)->time;
     return (first > second) - (first < second);
 }
 
@@ -49,11 +51,12 @@ bool sm_corrections_add(sm_corrections *corrections, const ros_Path *message, sm
  * frame that the controller flies in. */
 static bool place_path(sm_corrections *corrections, sm_placer *placer, sm_pose *pose, sm_error *why)
 {
+    assert(corrections->given.count > 0);
     const char *frame = *corrections->frame.text ? corrections->frame.text : placer->map_frame.text;
     if (!placer->settings->anchor_corrections &&
         sm_transforms_joins(placer->tree, frame, placer->map_frame.text, NAN))
         return sm_placer_frame(placer, frame, SM_LATEST, pose, why);
-    const sm_stamped_pose *last = &SM_LAST(corrections->given);
+    const sm_link_pose *last = &SM_LAST(corrections->given);
     sm_pose body;
     if (!corrections->has_anchor) {
         if (!sm_placer_body(placer, (sm_moment){last->time, false}, &body, why))
@@ -73,9 +76,9 @@ static bool has_moved(sm_corrections *corrections, sm_placer *placer, const sm_k
     bool is_same = true;
     SM_EACH (key, *path) {
         const sm_key_poses *old = &corrections->believed;
-        const sm_stamped_pose *known =
+        const sm_link_pose *known =
             old->count ? bsearch(key, old->items, old->count, sizeof *key, by_time) : NULL;
-        sm_stamped_pose own = known ? *known : *key;
+        sm_link_pose own = known ? *known : *key;
         sm_error unused;
         is_same =
             is_same &&
@@ -90,21 +93,21 @@ static bool has_moved(sm_corrections *corrections, sm_placer *placer, const sm_k
     return !is_same;
 }
 
-void sm_corrections_advance(sm_corrections *corrections, sm_mapping *mapping)
+void sm_corrections_advance(sm_corrections *corrections, sm_cloud_queue *queue)
 {
-    sm_placer *placer = mapping->placer;
+    sm_placer *placer = queue->placer;
     sm_pose frame;
     sm_error why;
-    if (!corrections->given.count || !mapping->has_mount || sm_now() < corrections->due_at)
+    if (!corrections->given.count || !queue->has_mount || sm_now() < corrections->due_at)
         return;
     corrections->due_at = sm_now() + PERIOD;
     if (!place_path(corrections, placer, &frame, &why)) {
-        sm_report_note(mapping->report, SM_ABOUT_CORRECTIONS, SM_LEVEL_WARN, "%s", why.text);
+        sm_report_note(queue->report, SM_ABOUT_CORRECTIONS, SM_LEVEL_WARN, "%s", why.text);
         return;
     }
     sm_key_poses path = {0};
     SM_EACH (key, corrections->given)
-        SM_PUSH(path, (sm_stamped_pose){key->time, 0, sm_pose_compose(&frame, &key->pose)});
+        SM_PUSH(path, (sm_link_pose){key->time, 0, sm_pose_compose(&frame, &key->pose)});
     if (has_moved(corrections, placer, &path)) {
         corrections->sent_at = sm_now();
         const sm_texts *lidars = &placer->settings->lidars;
@@ -112,11 +115,11 @@ void sm_corrections_advance(sm_corrections *corrections, sm_mapping *mapping)
                                .frame = placer->map_frame,
                                .lidar = lidars->count ? lidars->items[0] : NULL};
         SM_EACH (key, path) {
-            const sm_pose sensor = sm_pose_compose(&key->pose, &mapping->mount);
+            const sm_pose sensor = sm_pose_compose(&key->pose, &queue->mount);
             SM_PUSH(input.stamps, key->time);
             SM_PUSH(input.poses, sm_pose_from(&sensor));
         }
-        sm_feed_put(mapping->feed, &input);
+        sm_feed_put(queue->feed, &input);
     }
     SM_FREE(path);
 }

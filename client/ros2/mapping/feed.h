@@ -4,7 +4,7 @@
  * the newest, since each replaces the one before. */
 #pragma once
 
-#include "client/ros2/clouds.h"
+#include "client/ros2/mapping/clouds.h"
 #include "client/ros2/report.h"
 #include "client/ros2/settings.h"
 
@@ -13,11 +13,11 @@ typedef enum {
     SM_INPUT_OCTOMAP,
     SM_INPUT_ROBOT,
     SM_INPUT_CORRECTION,
-} sm_input_kind;
+} sm_node_input_kind;
 
 /* It owns its arrays. Poses are in `frame`. */
 typedef struct {
-    sm_input_kind kind;
+    sm_node_input_kind kind;
     sm_name frame;
     sm_pose pose;
     double stamp;
@@ -37,7 +37,7 @@ typedef struct {
 
 typedef struct sm_feed sm_feed;
 
-sm_feed *sm_feed_start(const sm_node_settings *settings, sm_report *report);
+sm_feed *sm_feed_start(const sm_node_settings *settings, sm_node_report *report);
 void sm_feed_stop(sm_feed *feed);
 
 /* Takes over the input's arrays. */

@@ -4,9 +4,9 @@
  * can vouch for it, it is replaced or withdrawn. */
 #pragma once
 
-#include "client/ros2/bus.h"
-#include "client/ros2/ros_clock.h"
-#include "client/ros2/ways.h"
+#include "client/ros2/bus/bus.h"
+#include "client/ros2/bus/ros_clock.h"
+#include "client/ros2/flying/ways.h"
 
 typedef struct {
     sm_name frame; /* the map's; empty until the robot has been placed */
@@ -17,19 +17,19 @@ typedef struct {
     unsigned run;    /* changes when the clock goes back */
 } sm_robot_state;
 
-typedef struct sm_pilot sm_pilot;
+typedef struct sm_navigator sm_navigator;
 
-sm_pilot *sm_pilot_start(const sm_node_settings *settings, sm_bus *bus, const sm_ros_clock *clock,
-                         sm_report *report);
+sm_navigator *sm_navigator_start(const sm_node_settings *settings, sm_bus *bus,
+                                 const sm_ros_clock *clock, sm_node_report *report);
 
 /* Withdraws what stands. */
-void sm_pilot_stop(sm_pilot *pilot);
+void sm_navigator_stop(sm_navigator *navigator);
 
-void sm_pilot_locate(sm_pilot *pilot, const sm_robot_state *robot);
-void sm_pilot_order(sm_pilot *pilot, const sm_order *order);
+void sm_navigator_locate(sm_navigator *navigator, const sm_robot_state *robot);
+void sm_navigator_order(sm_navigator *navigator, const sm_order *order);
 
 /* An order that could not be made out. It ends the last one all the same. */
-void sm_pilot_refuse(sm_pilot *pilot, const char *why);
+void sm_navigator_refuse(sm_navigator *navigator, const char *why);
 
 /* Publishes a setpoint. It never waits for the daemon. */
-void sm_pilot_steer(sm_pilot *pilot);
+void sm_navigator_steer(sm_navigator *navigator);

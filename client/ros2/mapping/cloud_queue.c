@@ -1,4 +1,4 @@
-#include "client/ros2/mapping.h"
+#include "client/ros2/mapping/cloud_queue.h"
 
 #include "common/base/clock.h"
 
@@ -14,40 +14,40 @@ enum {
     MOST_POINTS_WAITING = 1 << 22,
 };
 
-static void add(sm_mapping *mapping, sm_waiting_cloud *entry, size_t place)
+static void add(sm_cloud_queue *queue, sm_waiting_cloud *entry, size_t place)
 {
-    const sm_texts *lidars = &mapping->placer->settings->lidars;
+    const sm_texts *lidars = &queue->placer->settings->lidars;
     entry->input.lidar = place < lidars->count ? lidars->items[place] : NULL;
     entry->is_first = place == 0;
     entry->until = sm_now() + LONGEST_WAIT;
-    SM_PUSH(mapping->waiting, *entry);
-    sm_mapping_advance(mapping);
+    SM_PUSH(queue->waiting, *entry);
+    sm_cloud_queue_advance(queue);
 }
 
-static bool add_read(sm_mapping *mapping, sm_waiting_cloud *entry, bool is_read, size_t place)
+static bool add_read(sm_cloud_queue *queue, sm_waiting_cloud *entry, bool is_read, size_t place)
 {
     if (is_read)
-        add(mapping, entry, place);
+        add(queue, entry, place);
     else
         sm_ros_cloud_free(&entry->cloud);
     return is_read;
 }
 
-bool sm_mapping_add_cloud(sm_mapping *mapping, const ros_PointCloud2 *message, size_t place,
-                          sm_error *error)
+bool sm_cloud_queue_add_cloud(sm_cloud_queue *queue, const ros_PointCloud2 *message, size_t place,
+                              sm_error *error)
 {
     sm_waiting_cloud entry = {.input.kind = SM_INPUT_SCAN};
-    return add_read(mapping, &entry, sm_ros_cloud_read(&entry.cloud, message, error), place);
+    return add_read(queue, &entry, sm_ros_cloud_read(&entry.cloud, message, error), place);
 }
 
-bool sm_mapping_add_livox(sm_mapping *mapping, const ros_Livox *message, size_t place,
-                          sm_error *error)
+bool sm_cloud_queue_add_livox(sm_cloud_queue *queue, const ros_Livox *message, size_t place,
+                              sm_error *error)
 {
     sm_waiting_cloud entry = {.input.kind = SM_INPUT_SCAN};
-    return add_read(mapping, &entry, sm_ros_cloud_read_livox(&entry.cloud, message, error), place);
+    return add_read(queue, &entry, sm_ros_cloud_read_livox(&entry.cloud, message, error), place);
 }
 
-bool sm_mapping_add_octomap(sm_mapping *mapping, const ros_Octomap *message, sm_error *error)
+bool sm_cloud_queue_add_octomap(sm_cloud_queue *queue, const ros_Octomap *message, sm_error *error)
 {
     sm_waiting_cloud entry = {
         .cloud = {.frame = sm_name_from(sm_frame_name(message->header.frame_id)),
@@ -67,7 +67,7 @@ bool sm_mapping_add_octomap(sm_mapping *mapping, const ros_Octomap *message, sm_
                        message->id);
     entry.input.tree.count = entry.input.tree.capacity = message->data._length;
     entry.input.tree.items = sm_copy(message->data._buffer, message->data._length, 1);
-    add(mapping, &entry, 0);
+    add(queue, &entry, 0);
     return true;
 }
 
@@ -94,31 +94,31 @@ static bool is_steady(sm_placer *placer, const sm_ros_cloud *cloud, double time,
 {
     sm_placement earlier;
     sm_error unused;
-    const sm_moment before = {time - cloud->reach, false};
+    const sm_moment before = {time - cloud->farthest_time, false};
     if (!sm_placer_cloud(placer, cloud->frame.text, before, &earlier, &unused))
         return true;
     const sm_vec expected = sm_lerp(earlier.sensor.position, now->sensor.position, 2);
     return sm_distance(expected, later->sensor.position) <=
-           0.1 + HARDEST_ACCELERATION * sm_square(cloud->reach);
+           0.1 + HARDEST_ACCELERATION * sm_square(cloud->farthest_time);
 }
 
-static bool place_scan(sm_mapping *mapping, sm_waiting_cloud *entry, sm_moment when,
+static bool place_scan(sm_cloud_queue *queue, sm_waiting_cloud *entry, sm_moment when,
                        sm_error *error)
 {
-    sm_placer *placer = mapping->placer;
+    sm_placer *placer = queue->placer;
     sm_ros_cloud *cloud = &entry->cloud;
     sm_placement placement = {0};
     if (!sm_placer_cloud(placer, cloud->frame.text, when, &placement, error))
         return false;
     /* Points that are in the world already have had the sensor's motion undone. */
     if (cloud->times.count && !placement.is_registered && !placer->settings->deskewed) {
-        const sm_moment end = {when.time + cloud->reach, when.is_patient};
+        const sm_moment end = {when.time + cloud->farthest_time, when.is_patient};
         sm_placement later;
         if (!isnan(when.time) && sm_placer_cloud(placer, cloud->frame.text, end, &later, error)) {
             if (!is_steady(placer, cloud, when.time, &placement, &later))
                 return SM_FAIL(error, "the robot's pose jumped during the sweep");
             entry->input.later = later.sensor;
-            entry->input.later_by = cloud->reach;
+            entry->input.later_by = cloud->farthest_time;
         } else if (when.is_patient && !isnan(when.time)) {
             return false;
         }
@@ -127,8 +127,8 @@ static bool place_scan(sm_mapping *mapping, sm_waiting_cloud *entry, sm_moment w
     }
     sm_pose body;
     if (entry->is_first && sm_placer_body(placer, when, &body, error)) {
-        mapping->mount = sm_pose_in(&placement.sensor, &body);
-        mapping->has_mount = true;
+        queue->mount = sm_pose_in(&placement.sensor, &body);
+        queue->has_mount = true;
     }
     entry->input.pose = placement.sensor;
     entry->input.stamp = when.time;
@@ -136,84 +136,84 @@ static bool place_scan(sm_mapping *mapping, sm_waiting_cloud *entry, sm_moment w
     return true;
 }
 
-static double stamp_of(const sm_mapping *mapping, const sm_waiting_cloud *entry)
+static double stamp_of(const sm_cloud_queue *queue, const sm_waiting_cloud *entry)
 {
     const bool is_scan = entry->input.kind == SM_INPUT_SCAN;
     /* To tf2 a stamp of 0 means the latest. */
     if (entry->cloud.stamp == 0)
         return NAN;
-    return entry->cloud.stamp + (is_scan ? mapping->placer->settings->time_offset : 0);
+    return entry->cloud.stamp + (is_scan ? queue->placer->settings->time_offset : 0);
 }
 
-static void give_up(sm_mapping *mapping, const sm_waiting_cloud *entry, const sm_error *why)
+static void give_up(sm_cloud_queue *queue, const sm_waiting_cloud *entry, const sm_error *why)
 {
-    sm_report_count(mapping->report, SM_CLOUDS_UNPLACED);
+    sm_report_count(queue->report, SM_CLOUDS_UNPLACED);
     /* The poses went on while it waited. */
     const double waited = sm_now() - (entry->until - LONGEST_WAIT);
-    const double newest = sm_placer_newest(mapping->placer, entry->cloud.frame.text) - waited;
-    if (fabs(newest - stamp_of(mapping, entry)) > LONGEST_DELAY)
-        sm_report_note(mapping->report, SM_ABOUT_CLOUDS, SM_LEVEL_WARN,
+    const double newest = sm_placer_newest(queue->placer, entry->cloud.frame.text) - waited;
+    if (fabs(newest - stamp_of(queue, entry)) > LONGEST_DELAY)
+        sm_report_note(queue->report, SM_ABOUT_CLOUDS, SM_LEVEL_WARN,
                        "%s; if the poses still come, the clocks disagree: for a lidar with a clock "
                        "of its own, --time-offset is about %.1f",
                        why->text, newest - entry->cloud.stamp);
     else
-        sm_report_note(mapping->report, SM_ABOUT_CLOUDS, SM_LEVEL_WARN, "%s", why->text);
+        sm_report_note(queue->report, SM_ABOUT_CLOUDS, SM_LEVEL_WARN, "%s", why->text);
 }
 
 /* False if it is to wait. */
-static bool settle(sm_mapping *mapping, sm_waiting_cloud *entry, bool is_patient)
+static bool settle(sm_cloud_queue *queue, sm_waiting_cloud *entry, bool is_patient)
 {
-    const sm_moment when = {stamp_of(mapping, entry), is_patient};
+    const sm_moment when = {stamp_of(queue, entry), is_patient};
     sm_error why;
     const bool is_placed = entry->input.kind == SM_INPUT_SCAN
-                               ? place_scan(mapping, entry, when, &why)
-                               : sm_placer_frame(mapping->placer, entry->cloud.frame.text, when,
+                               ? place_scan(queue, entry, when, &why)
+                               : sm_placer_frame(queue->placer, entry->cloud.frame.text, when,
                                                  &entry->input.pose, &why);
     if (!is_placed && is_patient)
         return false;
     if (is_placed) {
-        entry->input.frame = mapping->placer->map_frame;
-        sm_feed_put(mapping->feed, &entry->input);
-        sm_report_note(mapping->report, SM_ABOUT_CLOUDS, SM_LEVEL_OK, "placed in `%s`",
+        entry->input.frame = queue->placer->map_frame;
+        sm_feed_put(queue->feed, &entry->input);
+        sm_report_note(queue->report, SM_ABOUT_CLOUDS, SM_LEVEL_OK, "placed in `%s`",
                        entry->input.frame.text);
     } else {
-        give_up(mapping, entry, &why);
+        give_up(queue, entry, &why);
         sm_node_input_free(&entry->input);
     }
     sm_ros_cloud_free(&entry->cloud);
     return true;
 }
 
-void sm_mapping_advance(sm_mapping *mapping)
+void sm_cloud_queue_advance(sm_cloud_queue *queue)
 {
     size_t points = 0;
-    SM_EACH (entry, mapping->waiting)
+    SM_EACH (entry, queue->waiting)
         points += entry->cloud.points.count;
     size_t kept = 0;
-    for (size_t i = 0; i < mapping->waiting.count; i++) {
-        sm_waiting_cloud entry = mapping->waiting.items[i];
+    for (size_t i = 0; i < queue->waiting.count; i++) {
+        sm_waiting_cloud entry = queue->waiting.items[i];
         const size_t own = entry.cloud.points.count;
         const bool has_room =
-            mapping->waiting.count - i <= MOST_WAITING && points <= MOST_POINTS_WAITING;
-        if (!settle(mapping, &entry, has_room && sm_now() < entry.until))
-            mapping->waiting.items[kept++] = entry;
+            queue->waiting.count - i <= MOST_WAITING && points <= MOST_POINTS_WAITING;
+        if (!settle(queue, &entry, has_room && sm_now() < entry.until))
+            queue->waiting.items[kept++] = entry;
         points -= own;
     }
-    mapping->waiting.count = kept;
+    queue->waiting.count = kept;
 }
 
-void sm_mapping_forget(sm_mapping *mapping)
+void sm_cloud_queue_forget(sm_cloud_queue *queue)
 {
-    SM_EACH (entry, mapping->waiting) {
-        sm_report_count(mapping->report, SM_CLOUDS_UNPLACED);
+    SM_EACH (entry, queue->waiting) {
+        sm_report_count(queue->report, SM_CLOUDS_UNPLACED);
         sm_node_input_free(&entry->input);
         sm_ros_cloud_free(&entry->cloud);
     }
-    mapping->waiting.count = 0;
+    queue->waiting.count = 0;
 }
 
-void sm_mapping_free(sm_mapping *mapping)
+void sm_cloud_queue_free(sm_cloud_queue *queue)
 {
-    sm_mapping_forget(mapping);
-    SM_FREE(mapping->waiting);
+    sm_cloud_queue_forget(queue);
+    SM_FREE(queue->waiting);
 }

@@ -33,15 +33,15 @@ typedef struct {
 typedef struct {
     const sm_node_settings *settings;
     spheremap_client *client;
-} sm_ways;
+} sm_way_finder;
 
 /* Fills an empty way that begins with this motion at this time. If there is none, it may still
  * be given the pieces of the best way to stop. */
-bool sm_ways_find(const sm_ways *ways, const sm_order *order, const sm_motion *start, double time,
-                  sm_way *way, sm_error *why);
+bool sm_ways_find(const sm_way_finder *ways, const sm_order *order, const sm_motion *start,
+                  double time, sm_way *way, sm_error *why);
 
 /* For what is still ahead of the robot. `is_flown` tells that it keeps to the trajectory. */
-bool sm_ways_check(const sm_ways *ways, const sm_way *way, sm_vec robot, double time, bool is_flown,
-                   sm_error *why);
+bool sm_ways_check(const sm_way_finder *ways, const sm_way *way, sm_vec robot, double time,
+                   bool is_flown, sm_error *why);
 
 void sm_way_free(sm_way *way);

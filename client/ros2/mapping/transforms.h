@@ -4,7 +4,7 @@
  * same answers. For one thread. */
 #pragma once
 
-#include "client/ros2/link.h"
+#include "client/ros2/mapping/frame_link.h"
 
 typedef struct sm_transforms sm_transforms;
 

@@ -1,4 +1,4 @@
-#include "client/ros2/bus.h"
+#include "client/ros2/bus/bus.h"
 
 #include <assert.h>
 #include <dds/ddsrt/log.h>
@@ -44,7 +44,7 @@ typedef struct {
 
 struct sm_bus {
     const sm_names *names;
-    sm_report *report;
+    sm_node_report *report;
     dds_entity_t domain, participant, waitset, discovery;
     dds_guid_t guid;
     SM_ARRAY(endpoint) endpoints;
@@ -155,7 +155,7 @@ static void wake_for(const sm_bus *bus, dds_entity_t reader)
     dds_waitset_attach(bus->waitset, dds_create_readcondition(reader, DDS_ANY_STATE), 0);
 }
 
-sm_bus *sm_bus_open(const sm_node_settings *settings, sm_report *report, sm_error *error)
+sm_bus *sm_bus_open(const sm_node_settings *settings, sm_node_report *report, sm_error *error)
 {
     sm_bus *bus = SM_NEW(sm_bus);
     *bus = (sm_bus){.names = &settings->names, .report = report, .socket_room = read_socket_room()};

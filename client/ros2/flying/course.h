@@ -1,7 +1,7 @@
 /* What the robot has been told to fly, and the topics that tell it. For any thread. */
 #pragma once
 
-#include "client/ros2/bus.h"
+#include "client/ros2/bus/bus.h"
 #include "common/base/trajectory.h"
 
 typedef struct sm_course sm_course;

@@ -1,4 +1,6 @@
-#include "client/ros2/clouds.h"
+#include "client/ros2/mapping/clouds.h"
+
+#include <assert.h>
 
 /* Seconds. No sweep reaches further from its stamp. */
 #define LONGEST_SWEEP 1.0
@@ -84,6 +86,7 @@ static const ros_PointField *find_field(const ros_PointCloud2 *message, const ch
 
 static void read_column(const ros_PointCloud2 *message, const ros_PointField *field, double *values)
 {
+    assert(field->offset + sizes[field->datatype] <= message->point_step);
     const bool is_swapped = message->is_bigendian != (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__);
     for (size_t row = 0; row < message->height; row++) {
         const uint8_t *at = message->data._buffer + row * row_step_of(message) + field->offset;
@@ -135,7 +138,7 @@ static void keep_times(sm_ros_cloud *cloud, const double *values, bool is_whole)
         const double zero = is_absolute ? cloud->stamp : 0;
         if (!(fabs(is_absolute ? absolute : relative) <= LONGEST_SWEEP))
             continue;
-        cloud->reach = is_absolute ? absolute : relative;
+        cloud->farthest_time = is_absolute ? absolute : relative;
         SM_RESIZE(cloud->times, cloud->points.count);
         for (size_t i = 0; i < cloud->points.count; i++)
             cloud->times.items[i] = is_timed(values[i]) ? (float)(values[i] * unit - zero) : 0;

@@ -1,6 +1,6 @@
-#include "client/ros2/placer.h"
+#include "client/ros2/mapping/placer.h"
 
-#include "client/ros2/fields.h"
+#include "client/ros2/bus/fields.h"
 
 /* Seconds of poses that are kept. */
 #define HISTORY 30.0

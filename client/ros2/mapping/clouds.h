@@ -1,8 +1,8 @@
 /* Reads a PointCloud2 or a Livox CustomMsg. */
 #pragma once
 
-#include "client/ros2/fields.h"
-#include "client/ros2/names.h"
+#include "client/ros2/bus/fields.h"
+#include "client/ros2/bus/names.h"
 
 typedef struct {
     sm_name frame;
@@ -10,7 +10,7 @@ typedef struct {
     sm_vecs points;        /* misses stay NaN or zero */
     sm_floats intensities; /* one for each point, or none */
     sm_floats times;       /* likewise, in seconds after the stamp */
-    double reach;          /* the time that is furthest from the stamp */
+    double farthest_time;  /* the time that is furthest from the stamp */
 } sm_ros_cloud;
 
 /* Both fill a zeroed cloud, which is to be freed either way. */

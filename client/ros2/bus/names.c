@@ -1,4 +1,4 @@
-#include "client/ros2/names.h"
+#include "client/ros2/bus/names.h"
 
 #include <assert.h>
 #include <ctype.h>

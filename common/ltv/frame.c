@@ -1,5 +1,6 @@
 #include "common/ltv/frame.h"
 
+#include <assert.h>
 #include <sodium.h>
 
 #include "common/ltv/radio.pb-c.h"
@@ -62,6 +63,7 @@ size_t sm_frame_room(const sm_radio_frame *frame, size_t mtu)
 
 void sm_packet_add_tag(sm_packet *packet, const sm_team_key *key)
 {
+    assert(packet->size + TRAILER_SIZE <= sizeof packet->data);
     const hash tag = hash_of(packet->data, packet->size, key);
     packet->data[packet->size] = TAG_FIELD;
     memcpy(packet->data + packet->size + 1, tag.bytes, TAG_SIZE);
@@ -77,6 +79,7 @@ void sm_frame_seal(const sm_radio_frame *frame, const sm_team_key *key, sm_packe
 
 static void keep(sm_packet *packet, ProtobufCBinaryData field)
 {
+    assert(field.len <= sizeof packet->data);
     packet->size = field.len;
     if (field.len)
         memcpy(packet->data, field.data, field.len);

@@ -1,5 +1,7 @@
 #include "common/ltv/replica.h"
 
+#include <assert.h>
+
 #include "common/base/random.h"
 
 void sm_replica_free(sm_replica *replica)
@@ -49,6 +51,7 @@ static bool store(sm_replica *replica, uint32_t number, uint32_t version, const 
         return false;
     if (slot->version) {
         const size_t from = place_for(replica, slot->version);
+        assert(from < to && order->items[from] == number);
         memmove(order->items + from, order->items + from + 1, (--to - from) * sizeof(uint32_t));
         replica->fingerprint ^= fingerprint_of(number, slot->version);
     } else {
@@ -84,6 +87,7 @@ bool sm_replica_apply(sm_replica *replica, const sm_diff *diff)
 
 void sm_replica_write(sm_replica *replica, uint32_t slot, const sm_record *record)
 {
+    assert(slot < SM_MAX_SLOTS);
     const sm_record *old = sm_replica_find(replica, slot, record->kind);
     if (old && memcmp(old, record, sizeof *old) == 0)
         return;
@@ -109,6 +113,7 @@ bool sm_replica_has_segment(const sm_replica *replica, uint32_t id)
 
 sm_span sm_replica_versions(const sm_replica *replica, size_t place)
 {
+    assert(place < replica->order.count);
     const uint32_t version = version_at(replica, place);
     const uint32_t after_previous = place ? version_at(replica, place - 1) + 1 : 1;
     const size_t run = sm_spans_seek(&replica->known, version);
@@ -131,6 +136,7 @@ double sm_replica_completeness(const sm_replica *replica)
 
 size_t sm_replica_pack(const sm_replica *replica, size_t mtu, sm_bytes *out)
 {
+    assert(mtu <= SM_MAX_MTU);
     sm_entries all = {0};
     for (size_t place = 0; place < replica->order.count; place++) {
         const uint32_t slot = replica->order.items[place];

@@ -1,5 +1,7 @@
 #include "common/ltv/spans.h"
 
+#include <assert.h>
+
 size_t sm_spans_seek(const sm_spans *spans, uint32_t version)
 {
     size_t low = 0;
@@ -16,6 +18,7 @@ size_t sm_spans_seek(const sm_spans *spans, uint32_t version)
 /* Puts `count` runs in the place of those from `begin` to before `end`. */
 static void splice(sm_spans *spans, size_t begin, size_t end, const sm_span *runs, size_t count)
 {
+    assert(begin <= end && end <= spans->count);
     const size_t tail = spans->count - end;
     SM_RESIZE(*spans, begin + count + tail);
     memmove(spans->items + begin + count, spans->items + end, tail * sizeof *runs);

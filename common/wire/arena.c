@@ -1,5 +1,6 @@
 #include "common/wire/arena.h"
 
+#include <assert.h>
 #include <stdalign.h>
 
 #include "common/base/memory.h"
@@ -12,6 +13,7 @@ struct sm_arena_chunk {
 
 void *sm_arena_alloc(sm_arena *arena, size_t count, size_t size)
 {
+    assert(!__builtin_mul_overflow(count, size, &(size_t){0}));
     const size_t unit = alignof(max_align_t);
     const size_t wanted = (count * size + unit - 1) / unit * unit;
     if (!arena->chunks || arena->chunks->room < wanted) {

@@ -1,5 +1,6 @@
 #include "daemon/net/router.h"
 
+#include <assert.h>
 #include <errno.h>
 
 #include "common/wire/protocol.h"
@@ -16,6 +17,7 @@ enum {
 
 void sm_envelope_move(sm_envelope *to, sm_envelope *from)
 {
+    assert(from->count <= SM_MAX_ENVELOPE);
     for (to->count = 0; to->count < from->count; to->count++) {
         zmq_msg_init(&to->frames[to->count]);
         zmq_msg_move(&to->frames[to->count], &from->frames[to->count]);
@@ -186,6 +188,7 @@ static bool send_frame(sm_router *router, zmq_msg_t *frame, int flags)
 
 bool sm_router_reply(sm_router *router, sm_envelope *envelope, zmq_msg_t *body)
 {
+    assert(envelope->count > 0);
     bool is_sent = true;
     for (int i = 0; is_sent && i < envelope->count; i++)
         is_sent = send_frame(router, &envelope->frames[i], ZMQ_SNDMORE);

@@ -1,10 +1,13 @@
 #include "daemon/team/outbox.h"
 
+#include <assert.h>
+
 /* Longer than anything waits. In seconds, as ranks are. */
 #define AGES 1e6
 
 static sm_sending *sending_of(sm_outbox *outbox, const sm_replica *map, uint32_t slot, double now)
 {
+    assert(slot < map->slots.count);
     if (outbox->epoch != map->epoch)
         outbox->slots.count = 0;
     outbox->epoch = map->epoch;
@@ -112,6 +115,7 @@ static sm_entry entry_for(const sm_replica *map, const sm_offer *offer)
 bool sm_outbox_pack(sm_outbox *outbox, const sm_replica *map, const sm_offers *offers, size_t room,
                     double now, sm_packet *records)
 {
+    assert(offers->count > 0 && room <= sizeof records->data);
     const sm_need need = offers->items[0].need;
     /* Slow repeats do not fill up frames that are sent for a better reason. */
     const sm_need least = need == SM_NEED_LACKED ? SM_NEED_UNHEARD : need;

@@ -37,6 +37,7 @@ void sm_peer_restart(sm_peer *peer, uint64_t epoch)
 
 static void add_member(sm_team *team, sm_replica *map)
 {
+    assert(team->members.count < SM_MAX_ROBOTS);
     sm_peer *peer = SM_NEW(sm_peer);
     peer->map = map;
     peer->heard_at = -INFINITY;
@@ -60,6 +61,7 @@ static double silent_since(const sm_peer *peer)
 /* Empties the place of the teammate that has been silent longest, or is -1. */
 static int free_a_place(sm_team *team, double now)
 {
+    assert(team->members.count == SM_MAX_ROBOTS);
     size_t member = 1;
     for (size_t other = 2; other < team->members.count; other++)
         if (silent_since(team->members.items[other]) < silent_since(team->members.items[member]))
@@ -157,11 +159,13 @@ int sm_team_add_link(sm_team *team, const sm_link_settings *settings)
 
 const sm_link_counts *sm_team_link_counts(const sm_team *team, int link)
 {
+    assert((size_t)link < team->links.count);
     return &team->links.items[link]->counts;
 }
 
 void sm_team_expect_echoes(sm_team *team, int link)
 {
+    assert((size_t)link < team->links.count);
     team->links.items[link]->settings.hears_itself = true;
 }
 
@@ -193,6 +197,7 @@ void sm_team_begin_mission(sm_team *team)
 
 void sm_team_greet(sm_team *team, int link)
 {
+    assert((size_t)link < team->links.count);
     for (size_t member = 0; member < team->members.count; member++)
         sm_outbox_rewind(&team->links.items[link]->duties[member].outbox);
     team->events++;

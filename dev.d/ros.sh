@@ -31,7 +31,8 @@ fetch_rosbags() {
 }
 
 dev_ros() {
-  local why
+  # Most of these tests wait, for discovery or for a robot that flies in real time.
+  local why pytest=(env OPENBLAS_NUM_THREADS=1 "$python" -m pytest -q -n 5 --dist loadgroup)
   cd "$root" || return
   build_for_tests
   compile build -Dros2=enabled
@@ -40,10 +41,9 @@ dev_ros() {
     echo "dev: the tests of bags and of ROS 2 are skipped, since $why" >&2
   elif (($# == 0)) && [[ -x build-asan/spheremap-ros2 ]]; then
     compile build-asan
-    SPHEREMAP_BUILD=build-asan "$python" -m pytest -q -n 3 -m "not release_build" \
-      tests/ros/test_ros2_*.py
+    SPHEREMAP_BUILD=build-asan "${pytest[@]}" -m "not release_build" tests/ros/test_ros2_wire.py
   fi
-  SPHEREMAP_BUILD=build "$python" -m pytest -q -rs -n 3 --dist loadfile tests/ros "$@"
+  SPHEREMAP_BUILD=build "${pytest[@]}" -rs tests/ros "$@"
 }
 
 dev_ros2() {

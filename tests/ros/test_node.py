@@ -24,7 +24,11 @@ from spheremap.ros.outgoing import installed
 
 rospy = pytest.importorskip("rospy", reason="ROS 1 is not installed")
 rosgraph = pytest.importorskip("rosgraph")
-pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning:rospy.*")
+pytestmark = [
+    pytest.mark.filterwarnings("ignore::DeprecationWarning:rospy.*"),
+    # rospy can start only once in a process.
+    pytest.mark.xdist_group("ros1"),
+]
 make = scene.Messages(installed)
 numbers = itertools.count()
 String = type(installed("std_msgs/String"))

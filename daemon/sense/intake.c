@@ -12,7 +12,7 @@ sm_intake *sm_intake_create(const sm_intake_settings *settings, sm_voxels *prior
     sm_intake *intake = SM_NEW(sm_intake);
     intake->settings = *settings;
     sm_sensed_init(&intake->sensed, prior);
-    sm_lidar_evidence_init(&intake->evidence, settings->range_noise / voxel);
+    sm_lidar_evidence_init(&intake->evidence, settings->range_noise / voxel, settings->self_radius);
     sm_odometry_link_init(&intake->odometry, POSE_SLACK * voxel);
     sm_robot_init(&intake->robot, settings->body_radius, voxel);
     sm_history_init(&intake->history);

@@ -20,6 +20,11 @@ enum {
 #define THIN_WIDTH 0.02
 #define BROAD_WIDTH 0.07
 
+/* Metres. Nearer than this even a coarse lidar's rings close in on a cable, and a scan that misses
+ * it counts for more. It must: what the robot passes closely is in view for only a few scans. */
+#define CLOSE_LOOK 1.2
+#define MOST_WEIGHT 3.0
+
 static int limit_of(const sm_spot *spot)
 {
     if (!spot->returns)
@@ -89,12 +94,17 @@ int sm_absence_weigh(void *context, uint32_t block, int slot, const sm_scan_ray 
         spot->octants |= (uint8_t)octants_crossed(with, sm_cell_corner(voxel), ray);
         spot->is_broad |= !spot->doubt && is_in_wall(with, voxel);
     }
-    spot->doubt = (uint8_t)sm_min_int(spot->doubt + raised - tally, UINT8_MAX);
+    const double range = sm_distance(sm_ray_origin(with->rays, ray), sm_cell_centre(voxel)) *
+                         with->sensed->voxels.resolution;
+    const double weight = sm_min(CLOSE_LOOK / sm_min(range, CLOSE_LOOK), MOST_WEIGHT);
+    spot->doubt = (uint8_t)sm_min(spot->doubt + weight * (raised - tally) + 0.5, UINT8_MAX);
     const bool is_searched = spot->returns || spot->octants == UINT8_MAX;
-    if (is_searched && spot->doubt >= limit_of(spot)) {
+    const bool is_flown_through = spot->is_newcomer && range < with->body_core;
+    if (is_flown_through || (is_searched && spot->doubt >= limit_of(spot))) {
         sm_sensed_set(with->sensed, block, slot, SM_FREE);
         sm_bits_put(&sm_sightings_edit(with->seen, block)->gone, slot, true);
         return SM_TALLY_FULL;
     }
-    return is_searched && raised == SCAN ? SM_TALLY_FULL : raised;
+    return (is_searched && raised == SCAN ? SM_TALLY_FULL : raised) |
+           (spot->is_newcomer ? SM_NOT_A_WALL : 0);
 }

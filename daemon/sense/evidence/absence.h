@@ -8,7 +8,8 @@ typedef struct {
     sm_sensed *sensed;
     sm_sightings *seen;
     const sm_rays *rays;
-    double noise; /* how far a return may lie from what it hit, in voxels */
+    double noise;     /* how far a return may lie from what it hit, in voxels */
+    double body_core; /* metres. Nothing but the robot can be this near its sensor */
 } sm_absence;
 
 /* A crossing listener, whose context is an sm_absence. It frees the voxels that are gone. */

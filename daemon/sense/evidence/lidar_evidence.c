@@ -15,9 +15,10 @@ enum {
     LOOK_AHEAD = 6 /* suspects */
 };
 
-void sm_lidar_evidence_init(sm_lidar_evidence *evidence, double range_noise)
+void sm_lidar_evidence_init(sm_lidar_evidence *evidence, double range_noise, double self_radius)
 {
     *evidence = (sm_lidar_evidence){.noise = sm_min(DEVIATIONS * range_noise, MOST_NOISE),
+                                    .body_core = self_radius / 2,
                                     .dust = sm_dust_create(),
                                     .blocks = SM_NEW(sm_block_cache)};
 }
@@ -121,7 +122,7 @@ size_t sm_lidar_evidence_insert(sm_lidar_evidence *evidence, sm_rays *rays, sm_s
     insertion in = {evidence, rays, sensed, seen};
     memset(evidence->blocks, 0, sizeof *evidence->blocks);
     sm_walls_sort_returns(&in);
-    sm_absence absence = {sensed, seen, rays, evidence->noise};
+    sm_absence absence = {sensed, seen, rays, evidence->noise, evidence->body_core};
     sm_trace_rays(rays, evidence->noise / 2, &(sm_crossing_listener){sm_absence_weigh, &absence},
                   sensed, seen);
     memset(evidence->blocks, 0, sizeof *evidence->blocks); /* the rays have made blocks */

@@ -10,6 +10,7 @@
 
 typedef struct {
     double noise; /* how far a return may lie from what it hit, in voxels */
+    double body_core;
     sm_dust *dust;
     sm_shadows shadows;
     sm_steady_walls steady;
@@ -19,8 +20,8 @@ typedef struct {
     SM_ARRAY(struct sm_suspect_ray) suspect_rays;
 } sm_lidar_evidence;
 
-/* `range_noise` is the standard deviation of a range, in voxels. */
-void sm_lidar_evidence_init(sm_lidar_evidence *evidence, double range_noise);
+/* `range_noise` is the standard deviation of a range, in voxels; `self_radius` is in metres. */
+void sm_lidar_evidence_init(sm_lidar_evidence *evidence, double range_noise, double self_radius);
 void sm_lidar_evidence_free(sm_lidar_evidence *evidence);
 
 /* Makes specks of the rays that ended on dust, and returns how many they are. */

@@ -130,8 +130,10 @@ __attribute__((noinline)) static void report(canvas *on, page *block, int slot)
     const sm_vec met = sm_cell_centre(sm_block_voxel(block->place, slot));
     on->has_met |=
         on->ray->kind == SM_RAY_OPEN || sm_distance_squared(met, on->ray->end) > sm_square(GRAZE);
-    const int tally = on->listener->crossed(on->listener->context, block->number, slot, on->ray,
-                                            block->voxels[slot] >> 1 & SM_TALLY_FULL);
+    const int answer = on->listener->crossed(on->listener->context, block->number, slot, on->ray,
+                                             block->voxels[slot] >> 1 & SM_TALLY_FULL);
+    const int tally = answer & SM_TALLY_FULL;
+    on->has_met |= answer & SM_NOT_A_WALL;
     block->voxels[slot] =
         (uint8_t)((tally < SM_TALLY_FULL ? WATCHED : 0) | OCCUPIED | tally << 1 | PASSED);
 }

@@ -6,7 +6,8 @@
 #include "daemon/sense/sensed.h"
 
 enum {
-    SM_TALLY_FULL = 15
+    SM_TALLY_FULL = 15,
+    SM_NOT_A_WALL = 16, /* added to a tally: every ray near this one is wanted */
 };
 
 /* Hears of each ray that crosses an occupied voxel which is not sheltered. It is given what it last

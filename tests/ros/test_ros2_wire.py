@@ -4,6 +4,7 @@ import contextlib
 import dataclasses
 import re
 import signal
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -384,6 +385,21 @@ def test_it_tells_of_a_missing_transform_and_of_clocks_that_disagree(client, dom
         eventually(lambda: says("the clocks disagree", -999))
         assert abs(float(console.about("clouds")["message"].split()[-1]) - 1000) < 3
         assert console.count("clouds", "unplaced") > 1
+
+
+@pytest.mark.release_build
+def test_it_tells_of_best_effort_clouds_that_are_larger_than_a_socket(client, domain):
+    room = int(Path("/proc/sys/net/core/rmem_max").read_text())
+    if room > 8 << 20:
+        pytest.skip("this kernel has room for any lidar's cloud")
+    with joined(domain, client.endpoint, *NAMED) as (peer, console):
+        peer.advertise("/points", "sensor_msgs/PointCloud2", reliable=False, depth=1)
+        cloud = peer.make.cloud(1, np.ones((1, 3)))
+        cloud.data = np.resize(cloud.data, room + 1)
+        eventually(
+            lambda: peer.send("/points", cloud) or "overflow" in console.about("sources")["message"]
+        )
+        assert f"{room + 1} bytes overflow the {room} " in console.about("sources")["message"]
 
 
 @pytest.mark.release_build

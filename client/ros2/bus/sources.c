@@ -213,9 +213,14 @@ static bool check(const sm_ros_sources *sources, const sm_ros_source *source, bo
     }
     if (!publisher)
         return SM_FAIL(why, "nobody publishes %s", topic);
+    const double room = sm_bus_socket_room(sources->bus);
+    if (!source->qos.is_reliable && (double)source->cloud_bytes > room)
+        return SM_FAIL(why,
+                       "%s is best-effort, and its clouds of %zu bytes overflow the %.0f that the "
+                       "kernel grants a socket, so some are lost unseen; raise net.core.rmem_max",
+                       topic, source->cloud_bytes, room);
     if (source->type == SM_ROS_OCTOMAP || sm_now() < source->heard_at + LONGEST_SILENCE)
         return true;
-    const double room = sm_bus_socket_room(sources->bus);
     if (source->role == SM_ROLE_CLOUDS && room < (1 << 22))
         return SM_FAIL(why,
                        "%s has a publisher, but nothing comes; large clouds need more than the "
@@ -255,6 +260,15 @@ void sm_sources_report(sm_ros_sources *sources, bool has_poses, sm_node_report *
         sm_report_note(report, SM_ABOUT_SOURCES, SM_LEVEL_OK, "reading %s", reading.text);
 }
 
+static size_t cloud_bytes(sm_ros_type type, const void *message)
+{
+    if (type == SM_ROS_CLOUD)
+        return ((const ros_PointCloud2 *)message)->data._length;
+    return LIDARS & ONLY(type)
+               ? ((const ros_Livox *)message)->points._length * sizeof(ros_LivoxPoint)
+               : 0;
+}
+
 void sm_sources_take(sm_ros_sources *sources, sm_source_handler *handle, void *context)
 {
     SM_EACH (source, sources->list) {
@@ -266,6 +280,7 @@ void sm_sources_take(sm_ros_sources *sources, sm_source_handler *handle, void *c
                 break;
             if (info.valid_data) {
                 source->heard_at = sm_now();
+                source->cloud_bytes = cloud_bytes(source->type, message);
                 handle(context, source, message);
             }
             dds_return_loan(source->reader, &message, 1);

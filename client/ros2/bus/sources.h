@@ -26,6 +26,7 @@ typedef struct {
     sm_qos qos;
     dds_entity_t reader; /* 0 for none */
     double heard_at;     /* on the clock of sm_now */
+    size_t cloud_bytes;  /* of the last message, if that was a cloud */
 } sm_ros_source;
 
 typedef struct {

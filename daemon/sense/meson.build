@@ -25,6 +25,7 @@ sense_sources = files(
   'history/submap.c',
   'intake.c',
   'motion.c',
+  'overlay.c',
   'page_codec.c',
   'patch.c',
   'robot/body.c',

@@ -95,6 +95,8 @@ def judge(map_file, queries, answers, flags=()):
 class Daemon:
     """A real spheremapd on a socket of its own. On leaving, it must stop cleanly."""
 
+    program = DAEMON
+
     def __init__(self, *flags, prefix=(), **options):
         """`prefix` is a command that runs it, and `options` go to Popen."""
         self.prefix, self.options = prefix, options
@@ -105,9 +107,10 @@ class Daemon:
         self.client = spheremap.Client(self.endpoint, timeout=120, connect_timeout=2)
 
     def start(self):
+        usual = "--listen", self.endpoint, "--exit-on-eof"
         with open(self.log, "w") as log:
             self.process = subprocess.Popen(
-                [*self.prefix, DAEMON, "--listen", self.endpoint, "--exit-on-eof", *self.flags],
+                [*self.prefix, self.program, *usual, *self.flags],
                 stdin=subprocess.PIPE,
                 stderr=log,
                 **self.options,

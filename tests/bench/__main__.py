@@ -9,13 +9,17 @@ import harness
 
 from . import flight, goals, growth, load, paper, plan, report, round_trip, scans, stages
 from . import exploring, gaps, ros2, service, targets, team, viewer, worlds
-from . import hazards, trajectories
+from . import hazards, memory, trajectories
 
 BENCHMARKS = {
     "paper": paper.run,
     "plan": plan.run,
     "growth": growth.run,
     "load": load.run,
+    "large-file": memory.run_loaded,
+    "endless": memory.run_flown,
+    "open": memory.run_open,
+    "patches": memory.run_patches,
     "clearance": stages.run_clearance,
     "round-trip": round_trip.run,
     "scans": scans.run,
@@ -41,6 +45,7 @@ BENCHMARKS = {
 }
 ONLY_BY_NAME = ["kills", "hazards"]  # each takes a quarter of an hour
 GROUPS = {"targets": ["plan", "growth", "load", "clearance", "round-trip"]}
+GROUPS["targets"] += ["large-file", "open", "patches", "scans", "endless"]
 
 
 def parse_options():

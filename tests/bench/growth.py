@@ -24,11 +24,17 @@ class Site:
     paths: list = field(default_factory=list)
 
 
-def open_site(kilometres, options, folder, daemons):
+def world(kilometres, options, folder):
+    """Its file, and places in it."""
     file = programs.kept(options, folder, f"world-{kilometres}-{options.seed}.bt")
     listing = file.with_suffix(".txt")
     if not listing.exists():
         listing.write_text(programs.output("bench_large_world", kilometres, options.seed, file))
+    return file, np.loadtxt(listing)
+
+
+def open_site(kilometres, options, folder, daemons):
+    file, places = world(kilometres, options, folder)
     daemon = daemons.enter_context(harness.Daemon("--map", file, "--update-rate", 0))
     times = []
     for _ in range(BUILDS):
@@ -36,7 +42,7 @@ def open_site(kilometres, options, folder, daemons):
         began = time.perf_counter()
         daemon.start()
         times.append(time.perf_counter() - began)
-    return Site(daemon, np.loadtxt(listing), np.median(times), load.megabytes(daemon, "VmHWM"))
+    return Site(daemon, places, np.median(times), load.megabytes(daemon, "VmHWM"))
 
 
 def pairs_to_try(site, count, chance):

@@ -40,3 +40,4 @@ def run(options, folder):
         report.row(world.name, *times, f"{peak:.0f} MB", f"{resident:.0f} MB")
         targets.LOAD.record(world.name, ours / theirs)
         targets.MEMORY.record(world.name, peak)
+        targets.MEMORY_CAVE.record(world.name, peak)

@@ -28,12 +28,26 @@ LARGE = ("cave", "mine", "campus")
 PLAN_SPEED = Target("Plan: times as fast as the referee's grid A*", 3000, 10000, ",.0f", LARGE)
 GROWTH = Target("Plan time in 100 km of passages over 1 km", 2, 1.2, ".2f")
 LOAD = Target("Time until ready over convert_octree's", 2, 1, ".2f", ("campus",))
-MEMORY = Target("Peak memory, MB", 150, 60, ".0f", ("campus",))
+MEMORY = Target("Peak memory, MB", 150, 40, ".1f", ("campus",))
+MEMORY_CAVE = Target(MEMORY.title, 150, 35, ".1f", ("cave",))
 CLEARANCE = Target("Clearance update: times as fast as DynamicEDT3D", 10, 30, ".1f")
 SMOOTHED = Target("Smoothed cost over the best grid path's", 0.97, 0.94, ".3f", ("cave", "campus"))
 SMOOTHED_MINE = Target(SMOOTHED.title, 0.85, 0.80, ".3f", ("mine",))
 ROUND_TRIP = Target("Round trip from C, less planning, over the echo's", 1.5, 1.1, ".2f")
 ALL = [PLAN_SPEED, GROWTH, LOAD, MEMORY, CLEARANCE, SMOOTHED, SMOOTHED_MINE, ROUND_TRIP]
+
+# Of these the released commit's figure is required. A time is the released commit's over ours.
+LONG_MEMORY = Target("Peak memory for 100 km of passages, MB", 1365, 400, ".0f")
+FLOWN_REFUSED = Target("100 km flown under --memory-limit 128: blocks refused", 0, 0, ".0f")
+FLOWN_PLAN = Target("That flight's plan from end to end, ms", 10, 1, ".2f")
+OPEN_MEMORY = Target("Open space: peak memory, MB", 405, 120, ".0f")
+OPEN_PLAN = Target("Open space: plan, times as fast as released", 1, 309 / 60, ".1f")
+OPEN_UPDATE = Target("Open space: update, times as fast as released", 1, 19.7 / 5, ".1f")
+LARGE_PATCH = Target("A large patch of free space over the same by --map", 10, 1.5, ".2f")
+ASKEW = Target("A patch that does not line up over an aligned one", 10, 3, ".2f")
+EVERY_LAYER = Target("A hall scan with every layer at r_min 0.4: times OctoMap", 5.3, 12, ".1f")
+ALL += [MEMORY_CAVE, LONG_MEMORY, FLOWN_REFUSED, FLOWN_PLAN, OPEN_MEMORY, OPEN_PLAN, OPEN_UPDATE]
+ALL += [LARGE_PATCH, ASKEW, EVERY_LAYER]
 
 
 def print_summary():

@@ -18,7 +18,7 @@ support = declare_dependency(
 )
 
 foreach name : [
-  'assumed', 'borders', 'clearance', 'gaps', 'intake', 'kernels', 'missions', 'octomap',
+  'assumed', 'borders', 'clearance', 'gaps', 'intake', 'kernels', 'missions', 'octomap', 'overlay', 'packing',
   'planner', 'promises', 'sim', 'track', 'trajectories', 'updates', 'zones',
 ]
   test(name, executable('test_' + name, f'unit/test_@name@.c', dependencies: support), timeout: 600)

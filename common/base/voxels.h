@@ -14,7 +14,8 @@ enum {
     SM_BLOCK_SIDE = 16,
     SM_BLOCK_ROWS = 256,
     SM_BLOCK_VOXELS = 4096,
-    /* The most blocks in a map: 2^30 voxels, or 8.6 million cubic metres at 0.2 m. */
+    /* The most blocks that one file or message may unfold into, unless its reader has room for
+     * more: 2^30 voxels, or 8.6 million cubic metres at 0.2 m. A map has no such limit. */
     SM_MAX_BLOCKS = 1 << SM_MAX_BLOCKS_SHIFT,
     /* Voxels lie within this many of the origin, so a float holds a half voxel exactly. */
     SM_MAX_VOXEL = 1 << 22,

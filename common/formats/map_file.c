@@ -5,13 +5,13 @@
 #include "common/formats/cloud_file.h"
 #include "common/formats/octomap.h"
 
-static bool parse(const char *path, char *data, size_t size, double resolution, sm_map_file *map,
-                  sm_error *error)
+static bool parse(const char *path, char *data, size_t size, double resolution, size_t most_blocks,
+                  sm_map_file *map, sm_error *error)
 {
     *map = (sm_map_file){0};
     const uint8_t *bytes = (const uint8_t *)data;
     if (sm_octomap_has_header(bytes, size) || sm_octomap_is_legacy(bytes, size))
-        return sm_octomap_read(bytes, size, &map->voxels, error);
+        return sm_octomap_read_within(bytes, size, most_blocks, &map->voxels, error);
     if (strncmp(data, "# Octomap", strlen("# Octomap")) == 0)
         return SM_FAIL(error, "line 1: the OctoMap's header is cut or of an unknown kind");
     sm_cloud cloud = {0};
@@ -23,11 +23,18 @@ static bool parse(const char *path, char *data, size_t size, double resolution, 
 
 bool sm_map_file_read(const char *path, double resolution, sm_map_file *map, sm_error *error)
 {
+    return sm_map_file_read_within(path, resolution, SM_MAX_BLOCKS, map, error);
+}
+
+bool sm_map_file_read_within(const char *path, double resolution, size_t most_blocks,
+                             sm_map_file *map, sm_error *error)
+{
     *map = (sm_map_file){0};
     sm_bytes file = {0};
     if (!sm_file_read(path, SM_CLOUD_MAX_FILE, &file, error))
         return false;
-    const bool good = parse(path, (char *)file.items, file.count, resolution, map, error);
+    const bool good =
+        parse(path, (char *)file.items, file.count, resolution, most_blocks, map, error);
     SM_FREE(file);
     return good || SM_FAIL_IN(error, "%s", path);
 }

@@ -17,6 +17,10 @@ typedef struct {
  * when they fail. Free its voxels when done. */
 bool sm_map_file_read(const char *path, double resolution, sm_map_file *map, sm_error *error);
 
+/* The same, but an OctoMap may have this many blocks, and not just SM_MAX_BLOCKS. */
+bool sm_map_file_read_within(const char *path, double resolution, size_t most_blocks,
+                             sm_map_file *map, sm_error *error);
+
 /* Every voxel that holds a point, or that a triangle touches, is occupied. The rest is unknown. */
 bool sm_map_from_cloud(const sm_cloud *cloud, double resolution, sm_map_file *map, sm_error *error);
 

@@ -36,6 +36,8 @@ static inline double sm_origin_near(double at, double resolution)
 /* The readers overwrite `voxels`, and leave it empty when they fail. */
 bool sm_octomap_read_file(const char *path, sm_voxels *voxels, sm_error *error);
 bool sm_octomap_read(const uint8_t *data, size_t size, sm_voxels *voxels, sm_error *error);
+bool sm_octomap_read_within(const uint8_t *data, size_t size, size_t most_blocks, sm_voxels *voxels,
+                            sm_error *error);
 
 /* A tree with no header, as octomap_msgs carries it. */
 bool sm_octomap_read_bare(const uint8_t *data, size_t size, sm_octomap_layout layout,

@@ -11,7 +11,7 @@ typedef struct {
     size_t nodes;
     sm_voxels *voxels;
     bool is_counting; /* blocks, and making none */
-    size_t blocks;
+    size_t blocks, most_blocks;
     /* Leaves come depth first, so those of one block are together. */
     sm_voxel_block *block;
     sm_cell block_place;
@@ -27,11 +27,11 @@ static bool admit_blocks(tree_reader *reader, size_t count)
     const size_t many = SM_MAX_BLOCKS / 8;
     const bool proves_large = reader->blocks <= many && reader->blocks + count > many;
     reader->blocks += count;
-    if (reader->blocks > SM_MAX_BLOCKS)
+    if (reader->blocks > reader->most_blocks)
         return SM_FAIL(reader->error,
-                       "byte %zu: the map is too large: it passes the limit of %d blocks of "
+                       "byte %zu: the map is too large: it passes the limit of %zu blocks of "
                        "16 x 16 x 16 voxels; crop it or use a coarser resolution",
-                       reader->at, SM_MAX_BLOCKS);
+                       reader->at, reader->most_blocks);
     if (reader->is_counting || !proves_large)
         return true;
     tree_reader trial = *reader;
@@ -250,8 +250,15 @@ static bool read_with_header(tree_reader *reader)
 
 bool sm_octomap_read(const uint8_t *data, size_t size, sm_voxels *voxels, sm_error *error)
 {
+    return sm_octomap_read_within(data, size, SM_MAX_BLOCKS, voxels, error);
+}
+
+bool sm_octomap_read_within(const uint8_t *data, size_t size, size_t most_blocks, sm_voxels *voxels,
+                            sm_error *error)
+{
     *voxels = (sm_voxels){0};
-    tree_reader reader = {.data = data, .size = size, .voxels = voxels, .error = error};
+    tree_reader reader = {
+        .data = data, .size = size, .most_blocks = most_blocks, .voxels = voxels, .error = error};
     if (read_with_header(&reader))
         return true;
     sm_voxels_free(voxels);
@@ -262,8 +269,12 @@ bool sm_octomap_read_bare(const uint8_t *data, size_t size, sm_octomap_layout la
                           double resolution, sm_voxels *voxels, sm_error *error)
 {
     *voxels = (sm_voxels){.resolution = resolution};
-    tree_reader reader = {
-        .data = data, .size = size, .layout = layout, .voxels = voxels, .error = error};
+    tree_reader reader = {.data = data,
+                          .size = size,
+                          .layout = layout,
+                          .most_blocks = SM_MAX_BLOCKS,
+                          .voxels = voxels,
+                          .error = error};
     /* With no count of nodes to check, bytes left over are the sign of a wrong layout. */
     if (read_tree(&reader) &&
         (reader.at == size ||

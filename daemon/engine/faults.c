@@ -22,11 +22,18 @@ void sm_faults_find(sm_engine *engine, const sm_view *view, double now, sm_fault
     pthread_mutex_unlock(&engine->host_faults.mutex);
     if (engine->host.storage)
         ask_store(engine->host.storage, settings->save_interval, faults);
+    sm_error shelf_failure = {0};
+    if (engine->host.shelf)
+        engine->host.shelf->use(engine->host.shelf, &shelf_failure);
+    if (shelf_failure.text[0] && !faults->of[SM_FAULT_STORAGE].text[0])
+        sm_error_set(&faults->of[SM_FAULT_STORAGE], "cold blocks cannot leave memory: %.450s",
+                     shelf_failure.text);
     if (view->intake.is_full)
         sm_error_set(&faults->of[SM_FAULT_MEMORY],
                      "the map has reached its limit of %g MB and no longer grows; what it holds is "
-                     "still kept up to date",
-                     settings->memory_limit);
+                     "still kept up to date%s",
+                     settings->memory_limit,
+                     engine->host.shelf ? "" : ". With --state-dir, most of it would leave memory");
     if (view->frames->count == 1)
         sm_frames_check_trust(view->frames, "", &faults->of[SM_FAULT_FRAME]);
     sm_team_news news;

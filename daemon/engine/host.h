@@ -14,6 +14,7 @@ typedef struct {
     void *context;
     uint64_t seed; /* different at each start, so that ids tell one run from the next */
     const sm_storage *storage;
+    sm_shelf *shelf; /* it outlives the engine */
     sm_budget *budget;
 
     /* The time in the middle of a piece of work, for deadlines and timings. */

@@ -4,11 +4,6 @@
 #include "common/wire/options.h"
 #include "daemon/sense/intake.h"
 
-enum {
-    /* The most that a block usually takes: voxels twice, beliefs, clearance and graph. */
-    SM_BYTES_PER_BLOCK = 16 << 10
-};
-
 typedef struct {
     sm_map_settings map; /* its resolution is NaN unless given */
     sm_intake_settings intake;
@@ -31,7 +26,13 @@ static inline sm_pose sm_settings_team_pose(const sm_engine_settings *settings)
                      sm_rotation_about_z(settings->team_yaw)};
 }
 
-static inline size_t sm_settings_max_blocks(const sm_engine_settings *settings)
+static inline double sm_settings_memory_bytes(const sm_engine_settings *settings)
 {
-    return (size_t)sm_min(settings->memory_limit * (1 << 20) / SM_BYTES_PER_BLOCK, SM_MAX_BLOCKS);
+    return settings->memory_limit * (1 << 20);
+}
+
+/* What a new block is expected to take, until it has been mapped and is measured. */
+static inline double sm_bytes_per_block(bool has_state_folder)
+{
+    return has_state_folder ? 2 << 10 : 4 << 10;
 }

@@ -89,20 +89,6 @@ static void spread(const uint16_t *in, ptrdiff_t in_step, ptrdiff_t tap_step, in
     }
 }
 
-static __m256i lanes_at_least(const uint16_t *row, __m256i least)
-{
-    return _mm256_cmpeq_epi16(_mm256_max_epu16(load(row), least), load(row));
-}
-
-static void mark_at_least(const uint16_t *values, uint16_t least, sm_block_bits *marks)
-{
-    for (int row = 0; row < SM_BLOCK_ROWS; row += 2, values += 2 * LANES) {
-        const uint32_t bits = bits_of(lanes_at_least(values, splat(least)),
-                                      lanes_at_least(values + LANES, splat(least)));
-        memcpy(&marks->rows[row], &bits, sizeof bits);
-    }
-}
-
 static void mark_different(const uint16_t *a, const uint16_t *b, sm_block_bits *marks)
 {
     for (int row = 0; row < SM_BLOCK_ROWS; row += 2, a += 2 * LANES, b += 2 * LANES) {
@@ -112,42 +98,15 @@ static void mark_different(const uint16_t *a, const uint16_t *b, sm_block_bits *
     }
 }
 
-static __m256i marked_values(const uint16_t *values, const sm_block_bits *marks, int row)
+static uint16_t find_greatest(const uint16_t *values)
 {
-    return _mm256_andnot_si256(lanes_not_in(marks->rows[row]), load(values + row * LANES));
-}
-
-static int greatest_lane(__m256i row)
-{
+    __m256i best = _mm256_setzero_si256();
+    for (int slot = 0; slot < SM_BLOCK_VOXELS; slot += LANES)
+        best = _mm256_max_epu16(best, load(values + slot));
     const __m128i half =
-        _mm_max_epu16(_mm256_castsi256_si128(row), _mm256_extracti128_si256(row, 1));
+        _mm_max_epu16(_mm256_castsi256_si128(best), _mm256_extracti128_si256(best, 1));
     const __m128i inverted = _mm_xor_si128(half, _mm_set1_epi16(-1));
-    return UINT16_MAX - _mm_extract_epi16(_mm_minpos_epu16(inverted), 0);
+    return (uint16_t)(UINT16_MAX - _mm_extract_epi16(_mm_minpos_epu16(inverted), 0));
 }
 
-static int widest(const uint16_t *values, const sm_block_bits *marks)
-{
-    int best = 0;
-    int best_layer = -1;
-    for (int layer = 0; layer < SM_BLOCK_ROWS; layer += SM_BLOCK_SIDE) {
-        const __m256i layer_marks = load(&marks->rows[layer]);
-        if (_mm256_testz_si256(layer_marks, layer_marks))
-            continue;
-        __m256i greatest = _mm256_setzero_si256();
-        for (int row = layer; row < layer + SM_BLOCK_SIDE; row++)
-            greatest = _mm256_max_epu16(greatest, marked_values(values, marks, row));
-        if (greatest_lane(greatest) > best) {
-            best = greatest_lane(greatest);
-            best_layer = layer;
-        }
-    }
-    for (int row = best_layer; row >= 0; row++) {
-        const __m256i found = _mm256_cmpeq_epi16(marked_values(values, marks, row), splat(best));
-        const unsigned bytes = (unsigned)_mm256_movemask_epi8(found);
-        if (bytes)
-            return row * LANES + __builtin_ctz(bytes) / 2;
-    }
-    return -1;
-}
-
-const sm_kernels sm_avx2_kernels = {"avx2", sweep, spread, mark_at_least, mark_different, widest};
+const sm_kernels sm_avx2_kernels = {"avx2", sweep, spread, mark_different, find_greatest};

@@ -22,11 +22,8 @@ typedef struct {
                    uint16_t *out, ptrdiff_t out_step);
 
     /* The rest take a whole block of values. */
-    void (*mark_at_least)(const uint16_t *values, uint16_t least, sm_block_bits *marks);
     void (*mark_different)(const uint16_t *a, const uint16_t *b, sm_block_bits *marks);
-
-    /* The first slot with the greatest value among those marked, or -1 if that value is 0. */
-    int (*widest)(const uint16_t *values, const sm_block_bits *marks);
+    uint16_t (*greatest)(const uint16_t *values);
 } sm_kernels;
 
 extern const sm_kernels sm_plain_kernels;

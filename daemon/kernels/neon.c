@@ -88,13 +88,6 @@ static void spread(const uint16_t *in, ptrdiff_t in_step, ptrdiff_t tap_step, in
             spread_patch(in + x, in_step, tap_step, horizon, out + x, out_step);
 }
 
-static void mark_at_least(const uint16_t *values, uint16_t least, sm_block_bits *marks)
-{
-    for (int row = 0; row < SM_BLOCK_ROWS; row++, values += LANES)
-        marks->rows[row] = bits_of(vcgeq_u16(vld1q_u16(values), vdupq_n_u16(least)),
-                                   vcgeq_u16(vld1q_u16(values + HALF), vdupq_n_u16(least)));
-}
-
 static void mark_different(const uint16_t *a, const uint16_t *b, sm_block_bits *marks)
 {
     for (int row = 0; row < SM_BLOCK_ROWS; row++, a += LANES, b += LANES)
@@ -102,45 +95,13 @@ static void mark_different(const uint16_t *a, const uint16_t *b, sm_block_bits *
                                               vceqq_u16(vld1q_u16(a + HALF), vld1q_u16(b + HALF)));
 }
 
-/* The half of a row that begins at lane `x`, with 0 where it is not marked. */
-static uint16x8_t marked_values(const uint16_t *values, const sm_block_bits *marks, int row, int x)
+static uint16_t find_greatest(const uint16_t *values)
 {
-    return vandq_u16(vld1q_u16(values + row * LANES + x),
-                     vtstq_u16(vdupq_n_u16(marks->rows[row]), vld1q_u16(lane_bits + x)));
+    uint16x8_t best = vdupq_n_u16(0);
+    for (int slot = 0; slot < SM_BLOCK_VOXELS; slot += HALF)
+        best = vmaxq_u16(best, vld1q_u16(values + slot));
+    return vmaxvq_u16(best);
 }
 
-static uint16_t greatest_in_layer(const uint16_t *values, const sm_block_bits *marks, int layer)
-{
-    const uint16_t *rows = &marks->rows[layer];
-    if (!vmaxvq_u16(vorrq_u16(vld1q_u16(rows), vld1q_u16(rows + HALF))))
-        return 0;
-    uint16x8_t greatest = vdupq_n_u16(0);
-    for (int row = layer; row < layer + SM_BLOCK_SIDE; row++)
-        greatest = vmaxq_u16(greatest, vmaxq_u16(marked_values(values, marks, row, 0),
-                                                 marked_values(values, marks, row, HALF)));
-    return vmaxvq_u16(greatest);
-}
-
-static int widest(const uint16_t *values, const sm_block_bits *marks)
-{
-    uint16_t best = 0;
-    int best_layer = -1;
-    for (int layer = 0; layer < SM_BLOCK_ROWS; layer += SM_BLOCK_SIDE) {
-        const uint16_t greatest = greatest_in_layer(values, marks, layer);
-        if (greatest > best) {
-            best = greatest;
-            best_layer = layer;
-        }
-    }
-    const uint16x8_t wanted = vdupq_n_u16(best);
-    for (int row = best_layer; row >= 0; row++) {
-        const unsigned found = bits_of(vceqq_u16(marked_values(values, marks, row, 0), wanted),
-                                       vceqq_u16(marked_values(values, marks, row, HALF), wanted));
-        if (found)
-            return row * LANES + __builtin_ctz(found);
-    }
-    return -1;
-}
-
-const sm_kernels sm_neon_kernels = {"neon", sweep, spread, mark_at_least, mark_different, widest};
+const sm_kernels sm_neon_kernels = {"neon", sweep, spread, mark_different, find_greatest};
 #endif

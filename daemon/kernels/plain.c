@@ -51,16 +51,6 @@ static void spread(const uint16_t *in, ptrdiff_t in_step, ptrdiff_t tap_step, in
     }
 }
 
-static void mark_at_least(const uint16_t *values, uint16_t least, sm_block_bits *marks)
-{
-    for (int row = 0; row < SM_BLOCK_ROWS; row++, values += LANES) {
-        unsigned bits = 0;
-        for (int x = 0; x < LANES; x++)
-            bits |= (unsigned)(values[x] >= least) << x;
-        marks->rows[row] = (uint16_t)bits;
-    }
-}
-
 static void mark_different(const uint16_t *a, const uint16_t *b, sm_block_bits *marks)
 {
     for (int row = 0; row < SM_BLOCK_ROWS; row++, a += LANES, b += LANES) {
@@ -71,22 +61,15 @@ static void mark_different(const uint16_t *a, const uint16_t *b, sm_block_bits *
     }
 }
 
-static int widest(const uint16_t *values, const sm_block_bits *marks)
+static uint16_t find_greatest(const uint16_t *values)
 {
-    int best_slot = -1;
     uint16_t best = 0;
-    for (int row = 0; row < SM_BLOCK_ROWS; row++)
-        for (unsigned bits = marks->rows[row]; bits; bits &= bits - 1) {
-            const int slot = row * LANES + __builtin_ctz(bits);
-            if (values[slot] > best) {
-                best = values[slot];
-                best_slot = slot;
-            }
-        }
-    return best_slot;
+    for (int slot = 0; slot < SM_BLOCK_VOXELS; slot++)
+        best = values[slot] > best ? values[slot] : best;
+    return best;
 }
 
-const sm_kernels sm_plain_kernels = {"plain", sweep, spread, mark_at_least, mark_different, widest};
+const sm_kernels sm_plain_kernels = {"plain", sweep, spread, mark_different, find_greatest};
 
 const sm_kernels *sm_best_kernels(void)
 {

@@ -11,6 +11,18 @@ struct sm_cow_entry {
     size_t size;
 };
 
+/* An object on the shelf cannot be linked into a list, so this is retired in its name. */
+typedef struct {
+    sm_cow_entry entry; /* its size is PROXY */
+    sm_shelf *shelf;
+    const sm_cow_entry *shelved;
+} proxy;
+
+#define PROXY SIZE_MAX
+
+/* With the allocator's own word, and its rounding. */
+#define OVERHEAD (sizeof(sm_cow_entry) + 16)
+
 static sm_cow_entry *entry_of(const void *object)
 {
     return (sm_cow_entry *)object - 1;
@@ -23,7 +35,7 @@ void *sm_cow_new(sm_cow_pool *pool, size_t size)
     if (pool->live)
         pool->live->previous = entry;
     pool->live = entry;
-    pool->bytes += size;
+    pool->bytes += size + OVERHEAD;
     return entry + 1;
 }
 
@@ -37,7 +49,7 @@ void *sm_cow_edit(sm_cow_pool *pool, const void *object)
 {
     sm_cow_entry *entry = entry_of(object);
     assert(entry->draft <= pool->draft);
-    if (entry->draft == pool->draft)
+    if (entry->draft == pool->draft && !sm_shelf_holds(pool->shelf, entry))
         return entry + 1;
     void *copy = sm_cow_copy(pool, object, entry->size);
     sm_cow_drop(pool, object);
@@ -60,15 +72,31 @@ void sm_cow_drop(sm_cow_pool *pool, const void *object)
     if (!object)
         return;
     sm_cow_entry *entry = entry_of(object);
+    if (sm_shelf_holds(pool->shelf, entry)) {
+        proxy *stand_in = SM_NEW(proxy);
+        *stand_in = (proxy){{.size = PROXY}, pool->shelf, entry};
+        retire(pool, &stand_in->entry);
+        return;
+    }
     *(entry->previous ? &entry->previous->next : &pool->live) = entry->next;
     if (entry->next)
         entry->next->previous = entry->previous;
-    assert(pool->bytes >= entry->size);
-    pool->bytes -= entry->size;
+    assert(pool->bytes >= entry->size + OVERHEAD);
+    pool->bytes -= entry->size + OVERHEAD;
     if (entry->draft == pool->draft)
         free(entry);
     else
         retire(pool, entry);
+}
+
+const void *sm_cow_shelve(sm_cow_pool *pool, const void *object)
+{
+    const sm_cow_entry *entry = entry_of(object);
+    const sm_cow_entry *copy = pool->shelf->put(pool->shelf, entry, sizeof *entry + entry->size);
+    if (!copy)
+        return NULL;
+    sm_cow_drop(pool, object);
+    return copy + 1;
 }
 
 void sm_cow_drop_all(sm_cow_pool *pool)
@@ -93,6 +121,10 @@ void sm_cow_free_retired(sm_cow_entry *retired)
 {
     while (retired) {
         sm_cow_entry *next = retired->next;
+        if (retired->size == PROXY) {
+            const proxy *stand_in = (const proxy *)retired;
+            stand_in->shelf->drop(stand_in->shelf, stand_in->shelved);
+        }
         free(retired);
         retired = next;
     }

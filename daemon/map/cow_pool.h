@@ -10,12 +10,15 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "daemon/map/shelf.h"
+
 typedef struct sm_cow_entry sm_cow_entry;
 
 typedef struct {
     uint64_t draft;
-    size_t bytes; /* of live objects */
+    size_t bytes; /* of live objects in memory, and of keeping them */
     sm_cow_entry *live, *retired;
+    sm_shelf *shelf; /* may be NULL; it outlives every object */
 } sm_cow_pool;
 
 /* `new` zeroes the object. */
@@ -28,6 +31,10 @@ void *sm_cow_edit(sm_cow_pool *pool, const void *object) __attribute__((returns_
 
 /* The draft in which the object was last written. Any thread that may read the object may ask. */
 uint64_t sm_cow_draft_of(const void *object);
+
+/* Returns a copy on the shelf, which the caller must put in the object's place, or NULL if that has
+ * no room. The copy is an object like any other, but that `drop_all` passes it by. */
+const void *sm_cow_shelve(sm_cow_pool *pool, const void *object);
 
 /* NULL is allowed. */
 void sm_cow_drop(sm_cow_pool *pool, const void *object);

@@ -9,23 +9,21 @@ struct sm_field_builder {
     uint16_t *free_rows; /* [y][z], for one column of blocks */
     uint16_t *along_z;   /* [z][y with halo][x], for one slab of blocks */
     uint16_t *along_zy;  /* [z][y][x with halo] */
-    bool without_zones;
-    sm_voxel_block unzoned;
-    sm_field_block fresh;
-    /* Stands in for every block that lies beyond the horizon from all walls. */
-    const sm_field_block *open_block;
+    sm_field_values fresh, old;
+    sm_field_block packed;
+    sm_field_encoding encoding;
 };
-
-static const sm_field_block tight_block;
 
 static ptrdiff_t padded_side(const sm_field_builder *builder)
 {
     return (ptrdiff_t)(2 * builder->halo + 1) * SM_BLOCK_SIDE;
 }
 
-sm_field_builder *sm_field_builder_create(const sm_model *model, const sm_kernels *kernels)
+sm_field_builder *sm_field_builder_create(sm_map *map, const sm_kernels *kernels)
 {
+    const sm_model *model = &map->model;
     sm_field_builder *builder = SM_NEW(sm_field_builder);
+    sm_field_coding_init(&map->field_coding, &builder->encoding, model->horizon);
     builder->kernels = kernels;
     builder->horizon = model->horizon;
     builder->halo = (model->horizon + SM_BLOCK_SIDE - 1) / SM_BLOCK_SIDE;
@@ -44,6 +42,11 @@ void sm_field_builder_destroy(sm_field_builder *builder)
     free(builder);
 }
 
+static bool is_known(const sm_map *map, sm_cell place)
+{
+    return sm_grid_get(&map->occupancy, place);
+}
+
 static int gap_between(int low_a, int high_a, int low_b, int high_b)
 {
     return sm_max_int(0, 2 * sm_max_int(low_a - high_b, low_b - high_a) - 1);
@@ -58,11 +61,18 @@ static int least_value_between(sm_box a, sm_box b)
     return x * x + y * y + z * z;
 }
 
+static int along_x(const void *first, const void *second)
+{
+    const sm_cell apart = sm_cell_sub(*(const sm_cell *)first, *(const sm_cell *)second);
+    return apart.z ? apart.z : apart.y ? apart.y : apart.x;
+}
+
 /* A new solid matters only to voxels whose nearest was further away, and a solid that has gone only
  * to those whose nearest it was. Either way it lies within the voxel's old clearance. */
 void sm_field_find_stale(const sm_map *map, const sm_changes *occupancy_changes, sm_cell_set *stale)
 {
     const int unstored = sm_field_value_for(sm_field_floor(&map->model));
+    sm_cell_set found = {0};
     SM_EACH (box, occupancy_changes->boxes) {
         const sm_box places =
             sm_box_coarsen(sm_box_widen(*box, map->model.horizon), SM_BLOCK_SHIFT);
@@ -70,10 +80,14 @@ void sm_field_find_stale(const sm_map *map, const sm_changes *occupancy_changes,
             const sm_field_block *block = sm_field_block_at(map, place);
             const int greatest = block ? block->greatest : unstored;
             if (least_value_between(*box, sm_block_box(place)) <= greatest &&
-                (block || sm_occupancy_block(map, place)))
-                sm_cell_set_add(stale, place);
+                (block || is_known(map, place)))
+                sm_cell_set_add(&found, place);
         }
     }
+    SM_SORT(found.cells, along_x);
+    SM_EACH (place, found.cells)
+        sm_cell_set_add(stale, *place);
+    sm_cell_set_free(&found);
 }
 
 static void clear_rows(uint16_t *rows, int count, ptrdiff_t step)
@@ -82,21 +96,13 @@ static void clear_rows(uint16_t *rows, int count, ptrdiff_t step)
         memset(rows + i * step, 0, SM_BLOCK_SIDE * sizeof *rows);
 }
 
-/* NULL if it has no voxel that is known. The pointer lasts until the next call. */
-static const sm_voxel_block *voxels_at(sm_field_builder *builder, const sm_map *map, sm_cell place)
-{
-    if (!builder->without_zones)
-        return sm_occupancy_block(map, place);
-    return sm_occupancy_without_zones(map, place, &builder->unzoned) ? &builder->unzoned : NULL;
-}
-
 static void gather_column(sm_field_builder *builder, const sm_map *map, sm_cell place)
 {
     static const sm_voxel_block unknown;
     const ptrdiff_t side = padded_side(builder);
     for (int level = 0; level <= 2 * builder->halo; level++) {
         const sm_cell at = {place.x, place.y, place.z + level - builder->halo};
-        const sm_voxel_block *block = voxels_at(builder, map, at);
+        const sm_voxel_block *block = sm_occupancy_block(map, at);
         const uint16_t *rows = (block ? block : &unknown)->free.rows;
         uint16_t *out = builder->free_rows + (ptrdiff_t)level * SM_BLOCK_SIDE;
         for (int y = 0; y < SM_BLOCK_SIDE; y++)
@@ -109,7 +115,7 @@ static void gather_column(sm_field_builder *builder, const sm_map *map, sm_cell 
 static void sweep_block(sm_field_builder *builder, const sm_map *map, sm_cell place, uint16_t *out,
                         ptrdiff_t layer_step)
 {
-    if (!voxels_at(builder, map, place)) {
+    if (!is_known(map, place)) {
         for (int z = 0; z < SM_BLOCK_SIDE; z++)
             memset(out + z * layer_step, 0, SM_BLOCK_ROWS * sizeof *out);
         return;
@@ -128,7 +134,7 @@ static void sweep_and_spread(sm_field_builder *builder, const sm_map *map, sm_ce
 {
     const ptrdiff_t side = padded_side(builder);
     const ptrdiff_t layer = side * SM_BLOCK_SIDE;
-    if (!voxels_at(builder, map, place)) {
+    if (!is_known(map, place)) {
         clear_rows(out, SM_BLOCK_ROWS, side);
         return;
     }
@@ -141,62 +147,73 @@ static void sweep_and_spread(sm_field_builder *builder, const sm_map *map, sm_ce
                                  out + z * layer, side);
 }
 
-const sm_field_block *sm_field_measure(sm_field_builder *builder, const sm_map *map, sm_cell place,
-                                       bool without_zones)
+/* `shared` blocks along x had their first two passes made for the last block, and still serve. */
+static void measure(sm_field_builder *builder, const sm_map *map, sm_cell place, int shared)
 {
-    builder->without_zones = without_zones;
     const ptrdiff_t side = padded_side(builder);
+    const ptrdiff_t kept = (ptrdiff_t)shared * SM_BLOCK_SIDE;
+    for (uint16_t *row = builder->along_zy; kept && row < builder->along_zy + SM_BLOCK_ROWS * side;
+         row += side)
+        for (ptrdiff_t x = 0; x < kept; x += SM_BLOCK_SIDE)
+            memcpy(row + x, row + side - kept + x, SM_BLOCK_SIDE * sizeof *row);
     uint16_t *middle = builder->along_zy + (ptrdiff_t)builder->halo * SM_BLOCK_SIDE;
-    for (int dx = -builder->halo; dx <= builder->halo; dx++)
+    for (int dx = shared - builder->halo; dx <= builder->halo; dx++)
         sweep_and_spread(builder, map, (sm_cell){place.x + dx, place.y, place.z},
                          middle + (ptrdiff_t)dx * SM_BLOCK_SIDE);
     for (ptrdiff_t z = 0; z < SM_BLOCK_SIDE; z++)
         builder->kernels->spread(middle + z * side * SM_BLOCK_SIDE, side, 1, builder->horizon,
                                  builder->fresh.values + z * SM_BLOCK_ROWS, SM_BLOCK_SIDE);
-
-    sm_block_bits all;
-    memset(&all, 0xff, sizeof all);
-    const int widest = builder->kernels->widest(builder->fresh.values, &all);
-    builder->fresh.is_open = false;
-    builder->fresh.greatest = widest < 0 ? 0 : builder->fresh.values[widest];
-    return &builder->fresh;
 }
 
-static bool is_open(const sm_field_builder *builder, const sm_field_block *block)
+static int shared_with_last(const sm_field_builder *builder, const sm_cell *places, size_t number)
 {
+    if (number == 0)
+        return 0;
+    const sm_cell step = sm_cell_sub(places[number], places[number - 1]);
+    return step.y || step.z || step.x <= 0 ? 0 : sm_max_int(0, 2 * builder->halo + 1 - step.x);
+}
+
+static const sm_field_block *keep_fresh(sm_field_builder *builder, sm_draft *draft,
+                                        uint16_t greatest)
+{
+    sm_map *map = &draft->map;
+    const uint16_t *values = builder->fresh.values;
+    sm_field_block *packed = &builder->packed;
     /* Comparing the values with themselves, one place on, tells whether all are alike. */
-    return block->values[0] == sm_field_value_for(builder->horizon) &&
-           memcmp(block->values, block->values + 1, sizeof block->values - sizeof(uint16_t)) == 0;
+    packed->is_open = values[0] == sm_field_value_for(builder->horizon) &&
+                      memcmp(values, values + 1, sizeof builder->fresh - sizeof *values) == 0;
+    if (packed->is_open && map->open_field)
+        return map->open_field;
+    packed->greatest = greatest;
+    const size_t size = sm_field_pack(map->field_coding.is_coded ? &builder->encoding : NULL,
+                                      &builder->fresh, packed);
+    const sm_field_block *kept = sm_cow_copy(&draft->pool, packed, size);
+    map->open_field = packed->is_open ? kept : map->open_field;
+    return kept;
 }
 
-static const sm_field_block *keep_fresh(sm_field_builder *builder, sm_cow_pool *pool)
+void sm_field_refresh(sm_field_builder *builder, sm_draft *draft, const sm_cell_set *stale,
+                      size_t number, sm_changes *changes)
 {
-    if (!is_open(builder, &builder->fresh))
-        return sm_cow_copy(pool, &builder->fresh, sizeof builder->fresh);
-    builder->fresh.is_open = true;
-    if (!builder->open_block)
-        builder->open_block = sm_cow_copy(pool, &builder->fresh, sizeof builder->fresh);
-    return builder->open_block;
-}
-
-void sm_field_refresh(sm_field_builder *builder, sm_draft *draft, sm_cell place,
-                      sm_changes *changes)
-{
-    sm_field_measure(builder, &draft->map, place, false);
-    const bool is_tight =
-        builder->fresh.greatest < sm_field_value_for(sm_field_floor(&draft->map.model));
-    const sm_field_block *old = sm_field_block_at(&draft->map, place);
+    static const sm_field_values tight;
+    sm_map *map = &draft->map;
+    const sm_cell place = stale->cells.items[number];
+    measure(builder, map, place, shared_with_last(builder, stale->cells.items, number));
+    const uint16_t greatest = builder->kernels->greatest(builder->fresh.values);
+    const bool is_tight = greatest < sm_field_value_for(sm_field_floor(&map->model));
+    const sm_field_block *old = sm_field_block_at(map, place);
+    if (old)
+        sm_field_unpack(&map->field_coding, old, &builder->old);
 
     sm_block_bits different;
-    builder->kernels->mark_different((old ? old : &tight_block)->values,
-                                     (is_tight ? &tight_block : &builder->fresh)->values,
-                                     &different);
+    builder->kernels->mark_different((old ? &builder->old : &tight)->values,
+                                     (is_tight ? &tight : &builder->fresh)->values, &different);
     const sm_box changed = sm_block_bits_bounds(&different, place);
     if (sm_box_is_empty(changed))
         return;
     sm_changes_add(changes, changed);
-    sm_grid_set(&draft->map.field, &draft->pool, place,
-                is_tight ? NULL : keep_fresh(builder, &draft->pool));
-    if (old != builder->open_block)
+    sm_grid_set(&map->field, &draft->pool, place,
+                is_tight ? NULL : keep_fresh(builder, draft, greatest));
+    if (old != map->open_field)
         sm_cow_drop(&draft->pool, old);
 }

@@ -5,13 +5,6 @@
 #include "daemon/map/changes.h"
 #include "daemon/map/map.h"
 
-/* Values are squared distances in half voxels, in the order of sm_block_slot. */
-typedef struct {
-    uint16_t values[SM_BLOCK_VOXELS];
-    uint16_t greatest;
-    bool is_open; /* every voxel lies beyond the horizon from all walls */
-} sm_field_block;
-
 static inline double sm_field_clearance(uint16_t value)
 {
     return 0.5 * sqrt(value);
@@ -38,24 +31,22 @@ static inline const sm_field_block *sm_field_block_at(const sm_map *map, sm_cell
 static inline uint16_t sm_field_value_at(const sm_map *map, sm_cell voxel)
 {
     const sm_field_block *block = sm_field_block_at(map, sm_block_of(voxel));
-    return block ? block->values[sm_block_slot(voxel)] : 0;
+    return block ? sm_field_read(&map->field_coding, block, sm_field_address(voxel)) : 0;
 }
 
 /* Working memory for one thread. */
 typedef struct sm_field_builder sm_field_builder;
 
-sm_field_builder *sm_field_builder_create(const sm_model *model, const sm_kernels *kernels);
+/* Sets the map's coding of the field. */
+sm_field_builder *sm_field_builder_create(sm_map *map, const sm_kernels *kernels);
 void sm_field_builder_destroy(sm_field_builder *builder);
 
-/* Adds to `stale` the blocks whose clearance these changes of occupancy can have altered. */
+/* Fills `stale` with the blocks whose clearance these changes of occupancy can have altered, in the
+ * order in which they are quickest to refresh. */
 void sm_field_find_stale(const sm_map *map, const sm_changes *occupancy_changes,
                          sm_cell_set *stale);
 
-/* Measures one block, even one too tight to store. The builder owns the result until its next use.
- */
-const sm_field_block *sm_field_measure(sm_field_builder *builder, const sm_map *map, sm_cell place,
-                                       bool without_zones);
-
-/* Measures one block afresh, and adds what differs to `changes`. */
-void sm_field_refresh(sm_field_builder *builder, sm_draft *draft, sm_cell place,
-                      sm_changes *changes);
+/* Measures the stale block with this number afresh, and adds what differs to `changes`. Take them
+ * all in turn, with no change of occupancy between: each shares work with the last. */
+void sm_field_refresh(sm_field_builder *builder, sm_draft *draft, const sm_cell_set *stale,
+                      size_t number, sm_changes *changes);

@@ -23,10 +23,10 @@ struct sm_graph {
     sm_id_set dirty_segments;
 };
 
-sm_graph *sm_graph_create(const sm_kernels *kernels)
+sm_graph *sm_graph_create(void)
 {
     sm_graph *graph = SM_NEW(sm_graph);
-    graph->placer = sm_sphere_placer_create(kernels);
+    graph->placer = sm_sphere_placer_create();
     graph->track_layer = sm_track_layer_create();
     graph->linker = sm_linker_create();
     graph->segmenter = sm_segmenter_create();

@@ -6,7 +6,7 @@
 
 typedef struct sm_graph sm_graph;
 
-sm_graph *sm_graph_create(const sm_kernels *kernels);
+sm_graph *sm_graph_create(void);
 void sm_graph_destroy(sm_graph *graph);
 
 /* `changes` has the voxels whose occupancy, clearance or being assumed changed, and the track is

@@ -5,11 +5,14 @@
 #include "common/base/cell_set.h"
 #include "daemon/map/cow_pool.h"
 
-/* Cells are grouped 8 x 8 x 8, so that an edit copies one chunk and a short directory. */
+/* Cells are grouped 8 x 8 x 8, so that an edit copies one chunk and a short directory. A passage
+ * crosses few of a chunk's cells, so it has values only for the groups of 2 x 2 x 2 in use. */
 typedef struct {
     sm_cell place;
+    uint8_t rows_used, row_room;
     uint64_t emptied_in; /* the last draft that emptied one of its cells */
-    const void *values[512];
+    uint8_t row_of[64];  /* by group; row 0 is all NULL */
+    const void *rows[][8];
 } sm_grid_chunk;
 
 typedef struct {
@@ -31,9 +34,20 @@ static inline uint32_t sm_grid_slot_for(const sm_grid *grid, uint64_t key)
     return at;
 }
 
-static inline int sm_grid_place_in_chunk(sm_cell cell)
+static inline int sm_grid_group(sm_cell cell)
 {
-    return (cell.z & 7) << 6 | (cell.y & 7) << 3 | (cell.x & 7);
+    return (cell.z & 6) << 3 | (cell.y & 6) << 1 | (cell.x & 6) >> 1;
+}
+
+static inline int sm_grid_place_in_group(sm_cell cell)
+{
+    return (cell.z & 1) << 2 | (cell.y & 1) << 1 | (cell.x & 1);
+}
+
+static inline const void *sm_grid_get_in(const sm_grid_chunk *chunk, sm_cell cell)
+{
+    return chunk ? chunk->rows[chunk->row_of[sm_grid_group(cell)]][sm_grid_place_in_group(cell)]
+                 : NULL;
 }
 
 static inline const sm_grid_chunk *sm_grid_chunk_of(const sm_grid *grid, sm_cell cell)
@@ -45,18 +59,17 @@ static inline const sm_grid_chunk *sm_grid_chunk_of(const sm_grid *grid, sm_cell
 
 static inline const void *sm_grid_get(const sm_grid *grid, sm_cell cell)
 {
-    const sm_grid_chunk *chunk = sm_grid_chunk_of(grid, cell);
-    return chunk ? chunk->values[sm_grid_place_in_chunk(cell)] : NULL;
+    return sm_grid_get_in(sm_grid_chunk_of(grid, cell), cell);
 }
 
-/* Starts to fetch what a look at this cell and its neighbours will read. */
+/* Starts to fetch what a look at this cell will read first. */
 static inline void sm_grid_prefetch(const sm_grid *grid, sm_cell cell)
 {
     const sm_grid_chunk *chunk = sm_grid_chunk_of(grid, cell);
-    for (int dz = -1; chunk && dz <= 1; dz++)
-        for (int dy = -1; dy <= 1; dy++)
-            __builtin_prefetch(
-                &chunk->values[sm_grid_place_in_chunk(sm_cell_add(cell, (sm_cell){0, dy, dz}))]);
+    if (!chunk)
+        return;
+    __builtin_prefetch(&chunk->row_of[0]);
+    __builtin_prefetch(&chunk->row_of[63]);
 }
 
 /* The 2 x 2 x 2 cells from `first`, x fastest. They mostly share one chunk. */
@@ -84,3 +97,9 @@ uint64_t sm_grid_last_draft(const sm_grid *grid);
 /* For values that are pool objects: adds every cell that a draft after `draft` wrote or emptied.
  * Empty cells near one that was emptied come too. */
 void sm_grid_find_changes(const sm_grid *grid, uint64_t draft, sm_cell_set *changed);
+
+/* For values that are pool objects, but for `shared`: moves them to the pool's shelf. */
+void sm_grid_shelve(sm_grid *grid, sm_cow_pool *pool, const void *shared);
+
+/* At the pool's end, which does not know what it has on the shelf. The grid stays as it is. */
+void sm_grid_drop_shelved(const sm_grid *grid, sm_cow_pool *pool);

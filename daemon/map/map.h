@@ -3,6 +3,7 @@
 #pragma once
 
 #include "common/base/voxels.h"
+#include "daemon/map/field_block.h"
 #include "daemon/map/grid.h"
 #include "daemon/map/model.h"
 #include "daemon/map/table.h"
@@ -93,7 +94,7 @@ typedef struct sm_map sm_map;
 struct sm_map {
     sm_model model;
     uint64_t version;
-    sm_grid occupancy;    /* of sm_voxel_block */
+    sm_grid occupancy;    /* of sm_packed_voxels */
     sm_grid field;        /* of sm_field_block */
     sm_grid sphere_index; /* see sphere_index.h */
     sm_grid barred;       /* of sm_block_bits: free voxels that zones make solid */
@@ -119,6 +120,9 @@ struct sm_map {
     uint32_t track_spheres;
     uint64_t edge_ends; /* two for each edge */
     float least_rate;   /* no edge costs less than this times its length; 0 before the first */
+    /* Stands in for every block of the field that is open; NULL until one is. */
+    const sm_field_block *open_field;
+    sm_field_coding field_coding;
 };
 
 /* The map whose graph was built for these costs, in metres; or NULL. */

@@ -4,6 +4,7 @@
 #include "daemon/map/borders.h"
 #include "daemon/map/graph.h"
 #include "daemon/map/profiles.h"
+#include "daemon/map/shelving.h"
 #include "daemon/map/track.h"
 #include "daemon/map/vistas.h"
 #include "daemon/map/zoning.h"
@@ -38,9 +39,9 @@ sm_mapper *sm_mapper_create(const sm_model *model, const sm_kernels *kernels, ui
     mapper->draft.map.model = *model;
     mapper->draft.map.version = version;
     mapper->draft.map.band = SM_ANY_HEIGHT;
-    mapper->field = sm_field_builder_create(model, kernels);
-    mapper->graph = sm_graph_create(kernels);
-    mapper->profiles = sm_profiles_create(kernels);
+    mapper->field = sm_field_builder_create(&mapper->draft.map, kernels);
+    mapper->graph = sm_graph_create();
+    mapper->profiles = sm_profiles_create();
     mapper->vistas = sm_vista_keeper_create();
     mapper->first_new_point = SM_NONE;
     mapper->latest = sm_snapshot_publish(&mapper->draft, NULL);
@@ -50,6 +51,7 @@ sm_mapper *sm_mapper_create(const sm_model *model, const sm_kernels *kernels, ui
 void sm_mapper_destroy(sm_mapper *mapper)
 {
     sm_profiles_destroy(mapper->profiles, &mapper->draft);
+    sm_drop_shelved_blocks(&mapper->draft);
     sm_snapshot_bequeath(&mapper->draft, mapper->latest);
     sm_draft_free_spare_ids(&mapper->draft);
     sm_field_builder_destroy(mapper->field);
@@ -117,8 +119,7 @@ static bool update_field(sm_mapper *mapper, const sm_observer *observer)
     bool going = sm_observer_report(observer, SM_STAGE_CLEARANCE, 0);
     sm_field_find_stale(&mapper->draft.map, &mapper->changes.solidity, &stale);
     for (size_t i = 0; going && i < stale.cells.count; i++) {
-        sm_field_refresh(mapper->field, &mapper->draft, stale.cells.items[i],
-                         &mapper->changes.solidity);
+        sm_field_refresh(mapper->field, &mapper->draft, &stale, i, &mapper->changes.solidity);
         if (i % 256 == 255)
             going = sm_observer_report(observer, SM_STAGE_CLEARANCE,
                                        (double)i / (double)stale.cells.count);
@@ -200,6 +201,12 @@ const sm_update_work *sm_mapper_last_work(const sm_mapper *mapper)
 sm_snapshot *sm_mapper_snapshot(const sm_mapper *mapper)
 {
     return mapper->latest;
+}
+
+void sm_mapper_shelve(sm_mapper *mapper, sm_shelf *shelf)
+{
+    mapper->draft.pool.shelf = shelf;
+    sm_shelve_blocks(&mapper->draft);
 }
 
 size_t sm_mapper_bytes(const sm_mapper *mapper)

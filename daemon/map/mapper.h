@@ -54,6 +54,10 @@ bool sm_mapper_tidy(sm_mapper *mapper);
 
 const sm_update_work *sm_mapper_last_work(const sm_mapper *mapper);
 
+/* For an observer, during the stage of clearance: moves blocks out of memory. The shelf is the same
+ * in every call, and outlives every snapshot. */
+void sm_mapper_shelve(sm_mapper *mapper, sm_shelf *shelf);
+
 /* What the layers of the draft take, and what its profiles take besides. */
 size_t sm_mapper_bytes(const sm_mapper *mapper);
 size_t sm_mapper_profile_bytes(const sm_mapper *mapper);

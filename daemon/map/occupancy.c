@@ -42,7 +42,12 @@ void sm_occupancy_put(sm_draft *draft, sm_cell place, const sm_voxel_block *bloc
     map->occupied_voxels +=
         (uint64_t)(sm_block_bits_count(&zoned.occupied) - sm_block_bits_count(&old->occupied));
     const bool is_known = memcmp(&zoned, &unknown_block, sizeof zoned) != 0;
-    sm_grid_put(&map->occupancy, &draft->pool, place, is_known ? &zoned : NULL, sizeof zoned);
+    const void *replaced = sm_grid_get(&map->occupancy, place);
+    sm_packed_voxels packed;
+    sm_grid_set(&map->occupancy, &draft->pool, place,
+                is_known ? sm_cow_copy(&draft->pool, &packed, sm_voxels_pack(&zoned, &packed))
+                         : NULL);
+    sm_cow_drop(&draft->pool, replaced);
 }
 
 bool sm_occupancy_without_zones(const sm_map *map, sm_cell place, sm_voxel_block *block)

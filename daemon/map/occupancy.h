@@ -4,6 +4,7 @@
 
 #include "daemon/map/changes.h"
 #include "daemon/map/map.h"
+#include "daemon/map/packed_voxels.h"
 
 typedef struct {
     sm_changes solidity; /* voxels that became solid, or stopped being so */
@@ -14,9 +15,11 @@ typedef struct {
 void sm_occupancy_put(sm_draft *draft, sm_cell place, const sm_voxel_block *block,
                       sm_occupancy_changes *changes);
 
+/* NULL if it is all unknown. The pointer lasts while this thread reads SM_UNPACKED_LIFE more. */
 static inline const sm_voxel_block *sm_occupancy_block(const sm_map *map, sm_cell place)
 {
-    return sm_grid_get(&map->occupancy, place);
+    const sm_packed_voxels *packed = sm_grid_get(&map->occupancy, place);
+    return packed ? sm_voxels_unpacked(packed) : NULL;
 }
 
 static inline sm_voxel_state sm_occupancy_at(const sm_map *map, sm_cell voxel)

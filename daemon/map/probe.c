@@ -25,12 +25,12 @@ static void centre_window(sm_probe *probe, sm_cell voxel)
     sm_grid_get_eight(&probe->map->field, first, blocks);
     probe->corner = sm_cell_corner(sm_block_box(first).low);
     for (int i = 0; i < 8; i++)
-        probe->window[i] = ((const sm_field_block *)(blocks[i] ? blocks[i] : &tight))->values;
+        probe->window[i] = blocks[i] ? blocks[i] : &tight;
 }
 
 /* An address in the window is the sum of three parts, one for each axis: the block above bit 16,
- * the slot below it. */
-#define PART(axis, at) ((at) >> 4 << (16 + (axis)) | ((at)&15) << 4 * (axis))
+ * its own address below it. */
+#define PART(axis, at) ((at) >> 4 << (16 + (axis)) | SM_FIELD_PART(axis, at))
 #define FOUR_PARTS(axis, at)                                                                       \
     PART(axis, at), PART(axis, (at) + 1), PART(axis, (at) + 2), PART(axis, (at) + 3)
 #define PARTS(axis)                                                                                \
@@ -95,16 +95,17 @@ static inline stencil stencil_at(const place *where)
                      sm_abs4(offset)};
 }
 
-static inline const uint16_t *value_at(const sm_probe *probe, uint32_t address)
+static inline uint16_t value_at(const sm_probe *probe, uint32_t address)
 {
-    return &probe->window[address >> 16][(uint16_t)address];
+    return sm_field_read(&probe->map->field_coding, probe->window[address >> 16],
+                         (uint16_t)address);
 }
 
 static inline sm_floats4 values_at(const sm_probe *probe, uint32_t own, uint32_t a, uint32_t b,
                                    uint32_t c, uint32_t d)
 {
-    const sm_ints4 values = {*value_at(probe, own + a), *value_at(probe, own + b),
-                             *value_at(probe, own + c), *value_at(probe, own + d)};
+    const sm_ints4 values = {value_at(probe, own + a), value_at(probe, own + b),
+                             value_at(probe, own + c), value_at(probe, own + d)};
     return __builtin_convertvector(values, sm_floats4);
 }
 
@@ -166,7 +167,7 @@ sm_sample sm_probe_sample(sm_probe *probe, sm_vec at)
 static inline sm_sample sample_for_leg(sm_probe *probe, sm_vec at)
 {
     const place where = locate(probe, at);
-    const uint16_t own = *value_at(probe, address_of(where.local));
+    const uint16_t own = value_at(probe, address_of(where.local));
     probe->samples++;
     if (own < probe->riskless)
         return sample(probe, &where);
@@ -192,15 +193,35 @@ sm_relief sm_probe_relief(sm_probe *probe, sm_vec at)
                        {ridge[0], ridge[1], ridge[2]}};
 }
 
+/* The stencil is four voxels wide, so its corners lie in all the bricks that it meets. */
+static inline uint32_t corner_of(const stencil *at, int corner)
+{
+    return at->own + (corner & 1 ? at->x.beyond : at->x.behind) +
+           (corner & 2 ? at->y.beyond : at->y.behind) + (corner & 4 ? at->z.beyond : at->z.behind);
+}
+
+void sm_probe_prefetch_blocks(sm_probe *probe, sm_vec point)
+{
+    const place where = locate(probe, point);
+    const stencil at = stencil_at(&where);
+    for (int i = 0; i < 8; i++) {
+        const uint32_t corner = corner_of(&at, i);
+        __builtin_prefetch(
+            &probe->window[corner >> 16]->kept_as[(uint16_t)corner / SM_BRICK_VOXELS]);
+    }
+}
+
 void sm_probe_prefetch(sm_probe *probe, sm_vec point)
 {
     const place where = locate(probe, point);
     const stencil at = stencil_at(&where);
-    const uint32_t rows[] = {at.x.beyond, at.x.behind, at.y.behind,
-                             at.y.ahead,  at.y.beyond, at.z.behind,
-                             at.z.ahead,  at.z.beyond, at.y.ahead + at.z.ahead};
-    for (size_t i = 0; i < SM_COUNT(rows); i++)
-        __builtin_prefetch(value_at(probe, at.own + rows[i]));
+    const size_t width = probe->map->field_coding.is_coded ? 1 : sizeof(uint16_t);
+    for (int i = 0; i < 8; i++) {
+        const uint32_t corner = corner_of(&at, i);
+        const sm_field_block *block = probe->window[corner >> 16];
+        __builtin_prefetch((const char *)&block->kept +
+                           width * sm_field_kept_at(block, (uint16_t)corner));
+    }
 }
 
 /* Long enough to be quick, short enough to price a wall's bumps and to keep the ball rule tight. */

@@ -7,11 +7,11 @@
 typedef struct {
     const sm_map *map;
     sm_costs costs;
-    bool shuns_assumed;        /* no leg may rest on assumed space */
-    uint32_t riskless;         /* a field value */
-    sm_vec corner;             /* the low one of a window of 2 x 2 x 2 blocks */
-    const uint16_t *window[8]; /* their values */
-    size_t samples;            /* work done so far */
+    bool shuns_assumed; /* no leg may rest on assumed space */
+    uint32_t riskless;  /* a field value */
+    sm_vec corner;      /* the low one of a window of 2 x 2 x 2 blocks */
+    const sm_field_block *window[8];
+    size_t samples; /* work done so far */
 } sm_probe;
 
 typedef struct {
@@ -40,7 +40,9 @@ typedef struct {
 
 sm_relief sm_probe_relief(sm_probe *probe, sm_vec at);
 
-/* Starts to fetch what a sample at this point will read. */
+/* These start to fetch what a sample at this point will read. The second waits for what the first
+ * fetches, so other work is best done between them. */
+void sm_probe_prefetch_blocks(sm_probe *probe, sm_vec point);
 void sm_probe_prefetch(sm_probe *probe, sm_vec point);
 
 /* Prices a straight line. False unless it is proven to keep r_min and costs less than `limit`. */

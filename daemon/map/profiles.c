@@ -17,17 +17,14 @@ typedef struct {
 } profile;
 
 struct sm_profiles {
-    const sm_kernels *kernels;
     sm_costs chosen[SM_MAX_PROFILES];
     size_t chosen_count;
     SM_ARRAY(profile) kept;
 };
 
-sm_profiles *sm_profiles_create(const sm_kernels *kernels)
+sm_profiles *sm_profiles_create(void)
 {
-    sm_profiles *profiles = SM_NEW(sm_profiles);
-    profiles->kernels = kernels;
-    return profiles;
+    return SM_NEW(sm_profiles);
 }
 
 static void drop(sm_profiles *profiles, profile *unwanted, sm_draft *owner)
@@ -98,7 +95,7 @@ static int by_cube(const void *first, const void *second)
 static profile *begin(sm_profiles *profiles, const sm_costs *costs, const sm_draft *owner)
 {
     assert(profiles->kept.count < SM_MAX_PROFILES);
-    SM_PUSH(profiles->kept, (profile){.graph = sm_graph_create(profiles->kernels)});
+    SM_PUSH(profiles->kept, (profile){.graph = sm_graph_create()});
     profile *fresh = &SM_LAST(profiles->kept);
     sm_model *model = &fresh->draft.map.model;
     *model = owner->map.model;

@@ -8,7 +8,7 @@
 typedef struct sm_profiles sm_profiles;
 
 /* Here and below, `owner` is the map's own draft. */
-sm_profiles *sm_profiles_create(const sm_kernels *kernels);
+sm_profiles *sm_profiles_create(void);
 void sm_profiles_destroy(sm_profiles *profiles, sm_draft *owner);
 
 /* In metres. It takes effect with the next tidying. */

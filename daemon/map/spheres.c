@@ -32,11 +32,11 @@ typedef struct {
 
 typedef struct {
     const sm_field_block *field;
+    uint16_t widest;    /* no open voxel has more */
     sm_block_bits open; /* passable voxels that no sphere has ruled out yet */
 } open_block;
 
 struct sm_sphere_placer {
-    const sm_kernels *kernels;
     SM_ARRAY(sm_cell) seeds; /* by sphere: the voxel for whose sake it was placed */
 
     /* For one update. */
@@ -51,11 +51,9 @@ struct sm_sphere_placer {
     sm_found_spheres found;
 };
 
-sm_sphere_placer *sm_sphere_placer_create(const sm_kernels *kernels)
+sm_sphere_placer *sm_sphere_placer_create(void)
 {
-    sm_sphere_placer *placer = SM_NEW(sm_sphere_placer);
-    placer->kernels = kernels;
-    return placer;
+    return SM_NEW(sm_sphere_placer);
 }
 
 void sm_sphere_placer_destroy(sm_sphere_placer *placer)
@@ -252,11 +250,12 @@ static uint32_t add_sphere(sm_sphere_placer *placer, sm_cell seed)
 static void seed_block(sm_sphere_placer *placer, uint32_t task_id, float turn)
 {
     const uint32_t number = placer->tasks.items[task_id].subject;
-    const open_block *block = &placer->blocks.items[number];
-    const int slot = placer->kernels->widest(block->field->values, &block->open);
+    open_block *block = &placer->blocks.items[number];
+    const int slot = sm_field_widest(&placer->draft->map.field_coding, block->field, &block->open,
+                                     &block->widest);
     if (slot < 0)
         return;
-    const double clearance = sm_field_clearance(block->field->values[slot]);
+    const double clearance = sm_field_clearance(block->widest);
     if (turn_of(clearance) <= turn) {
         const sm_cell seed = sm_block_voxel(placer->places.cells.items[number], slot);
         claim_surroundings(placer, add_sphere(placer, seed), clearance);
@@ -279,7 +278,8 @@ static void open_reopened_blocks(sm_sphere_placer *placer)
         open_block block = {.field = sm_field_block_at(map, *place)};
         if (!block.field || block.field->greatest < passable)
             continue;
-        placer->kernels->mark_at_least(block.field->values, passable, &block.open);
+        block.widest = block.field->greatest;
+        sm_field_mark_at_least(&map->field_coding, block.field, passable, &block.open);
         sm_band_mask(map->band, *place, &block.open);
         const sm_box bounds = sm_block_bits_bounds(&block.open, *place);
         if (sm_box_is_empty(bounds))

@@ -18,7 +18,7 @@ typedef struct {
 
 typedef struct sm_sphere_placer sm_sphere_placer;
 
-sm_sphere_placer *sm_sphere_placer_create(const sm_kernels *kernels);
+sm_sphere_placer *sm_sphere_placer_create(void);
 void sm_sphere_placer_destroy(sm_sphere_placer *placer);
 
 static inline double sm_core_radius(const sm_costs *costs, double radius)

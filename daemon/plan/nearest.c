@@ -14,8 +14,8 @@ void sm_nearest_find(sm_nearest *nearest, const sm_map *map, const sm_costs *cos
         if (!block)
             continue;
         sm_block_bits passable;
-        sm_best_kernels()->mark_at_least(
-            block->values, sm_field_value_for(sm_passable_clearance(costs)), &passable);
+        sm_field_mark_at_least(&map->field_coding, block,
+                               sm_field_value_for(sm_passable_clearance(costs)), &passable);
         sm_band_mask(map->band, place, &passable);
         for (int row = 0; row < SM_BLOCK_ROWS; row++)
             for (unsigned bits = passable.rows[row]; bits; bits &= bits - 1) {

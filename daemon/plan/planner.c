@@ -91,10 +91,17 @@ static void fetch_ends(sm_probe *probe, const sm_vec ends[2])
         sm_grid_prefetch(&probe->map->field, sm_block_of(sm_cell_at(ends[i])));
         sm_sphere_index_prefetch(probe->map, ends[i]);
     }
-    for (int i = 1; i >= 0; i--) {
-        sm_probe_prefetch(probe, ends[i]);
+    const sm_field_coding *coding = &probe->map->field_coding;
+    for (size_t code = 0; code < SM_COUNT(coding->values); code += 32)
+        __builtin_prefetch(&coding->values[code]);
+    sm_probe at_goal = *probe;
+    sm_probe *const probes[2] = {probe, &at_goal};
+    for (int i = 0; i < 2; i++) {
+        sm_probe_prefetch_blocks(probes[i], ends[i]);
         sm_sphere_index_prefetch_spheres(probe->map, ends[i]);
     }
+    for (int i = 0; i < 2; i++)
+        sm_probe_prefetch(probes[i], ends[i]);
 }
 
 static const sm_map *best_map_for(const sm_map *map, const sm_plan_options *options)
@@ -423,8 +430,10 @@ void sm_planner_look_up(sm_planner *planner, const float *table, const sm_vec *g
         const sm_vec at = sm_in_voxels(planner->map, goals[i]);
         points[i].at = sm_is_on_grid(at) ? at : (sm_vec){2 * SM_MAX_VOXEL, 0, 0};
         probes[i] = journey->probe;
-        sm_probe_prefetch(&probes[i], points[i].at);
+        sm_probe_prefetch_blocks(&probes[i], points[i].at);
     }
+    for (size_t i = 0; i < count; i++)
+        sm_probe_prefetch(&probes[i], points[i].at);
     for (size_t i = 0; i < count; i++)
         points[i].sample = sm_probe_sample(&probes[i], points[i].at);
     journey->probe.samples += count;

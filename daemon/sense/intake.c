@@ -223,5 +223,6 @@ size_t sm_intake_bytes(const sm_intake *intake)
 void sm_intake_limit(sm_intake *intake, size_t max_blocks)
 {
     intake->sensed.max_blocks = max_blocks;
-    intake->state.is_full = sm_intake_block_count(intake) >= max_blocks;
+    intake->state.is_full =
+        sm_intake_block_count(intake) >= max_blocks || intake->sensed.refused_last;
 }

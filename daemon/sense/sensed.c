@@ -43,7 +43,8 @@ uint32_t sm_sensed_number(sm_sensed *sensed, sm_cell place)
     uint32_t number = sm_cell_set_find(&sensed->voxels.places, place);
     if (number != SM_NONE)
         return number;
-    if (sm_sensed_count(sensed) >= sensed->max_blocks) {
+    sensed->refused_last = sm_sensed_count(sensed) >= sensed->max_blocks;
+    if (sensed->refused_last) {
         sensed->blocks_refused++;
         return SM_NONE;
     }

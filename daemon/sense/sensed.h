@@ -55,6 +55,7 @@ typedef struct {
     bool has_new_obstacle;             /* a free voxel stopped being so; the reader clears it */
     size_t max_blocks;
     size_t blocks_refused; /* since the map was full */
+    bool refused_last;     /* of the new blocks that were wanted */
     size_t doubted_blocks; /* the first ones, all of whose free voxels begin as weak */
 } sm_sensed;
 

@@ -13,6 +13,7 @@
 #include "daemon/service/radio_thread.h"
 #include "daemon/service/spare_cores.h"
 #include "daemon/service/supervision.h"
+#include "daemon/store/shelf_file.h"
 
 typedef struct {
     int word_count;
@@ -22,6 +23,7 @@ typedef struct {
     double started_at;
     sm_engine *engine; /* NULL if the start has failed */
     sm_store *store;   /* NULL with no state folder */
+    sm_shelf *shelf;
     sm_access *access;
     sm_budget budget;
     sm_mapper_thread mapper;
@@ -159,6 +161,7 @@ static sm_host host_of(service *daemon)
 {
     sm_host host = {.context = daemon,
                     .storage = daemon->store ? sm_store_storage(daemon->store) : NULL,
+                    .shelf = daemon->shelf,
                     .budget = &daemon->budget,
                     .clock = sm_now,
                     .warn = sm_log_warning,
@@ -209,6 +212,8 @@ static bool start(service *daemon, void *zmq, sm_error *error)
     daemon->store = startup.store;
     if (daemon->store)
         sm_store_start(daemon->store, settings->engine.save_interval);
+    if (daemon->store && !(daemon->shelf = sm_shelf_file_create(settings->state_dir, error)))
+        sm_log_warning("%s; they stay in memory", error->text);
     sm_budget_fit(&daemon->budget, (size_t)settings->engine.memory_limit << 20);
     const sm_host host = host_of(daemon);
     sm_engine *engine = daemon->engine =
@@ -245,6 +250,7 @@ static void take_down(service *daemon, void *zmq)
         sm_engine_destroy(daemon->engine);
         sm_wakeup_free(&daemon->mapper.wakeup);
     }
+    sm_shelf_file_destroy(daemon->shelf);
     uv_loop_close(&daemon->loop);
     SM_EACH (settings, daemon->reloaded)
         free(*settings);

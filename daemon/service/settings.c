@@ -14,7 +14,7 @@
 #define USUAL_RESOLUTION 0.2
 
 enum {
-    MOST_MEMORY = SM_MAX_BLOCKS / 1024 * (SM_BYTES_PER_BLOCK / 1024), /* MB */
+    MOST_MEMORY = 1 << 20, /* MB */
     /* A group, beside SM_FLAG_ONLY: SIGHUP takes it up. Numbers and switches only. */
     RELOADS = 2,
 };
@@ -39,7 +39,7 @@ static const sm_option options[] = {
     {"save-interval", "S", SM_OPTION_NUMBER, AT(engine.save_interval),
      "seconds between writes of the state", .number = {2, 0.01, 3600}},
     {"memory-limit", "MB", SM_OPTION_WHOLE, AT(engine.memory_limit),
-     "the map stops growing here (default: half of the memory)", .number = {NAN, 1, MOST_MEMORY},
+     "the most that the map keeps in memory (default: half of it)", .number = {NAN, 1, MOST_MEMORY},
      .groups = RELOADS},
     {"listen", "ENDPOINT", SM_OPTION_TEXTS, AT(listen),
      .help = "ipc://PATH or tcp://HOST:PORT; may be repeated"},

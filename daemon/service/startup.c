@@ -148,7 +148,11 @@ static bool read_map(sm_startup *startup, const sm_settings *settings, sm_error 
     const char *file = startup->map_file;
     sm_mission_record *mission = &startup->start.record;
     sm_map_file prior = {0};
-    if (!sm_map_file_read(file, sm_settings_resolution(settings), &prior, error))
+    const double per_block = sm_bytes_per_block(settings->state_dir);
+    const size_t most = (size_t)(sm_settings_memory_bytes(&settings->engine) / per_block);
+    /* A smaller file is read to its end, so that the refusal can say what it needs. */
+    if (!sm_map_file_read_within(file, sm_settings_resolution(settings),
+                                 most > SM_MAX_BLOCKS ? most : SM_MAX_BLOCKS, &prior, error))
         return false;
     if (prior.rounding > 0)
         sm_log_caution(
@@ -163,9 +167,9 @@ static bool read_map(sm_startup *startup, const sm_settings *settings, sm_error 
     if (!sm_open_space_add(&startup->start, settings, error))
         return false;
     const size_t blocks = startup->start.voxels.blocks.count;
-    if (blocks > sm_settings_max_blocks(&settings->engine))
+    if (blocks > most)
         return SM_FAIL(error, "%s has %zu blocks, which need a --memory-limit of %zu MB, not %g",
-                       file, blocks, (blocks * SM_BYTES_PER_BLOCK >> 20) + 1,
+                       file, blocks, (blocks * (size_t)per_block >> 20) + 1,
                        settings->engine.memory_limit);
     return !is_other_resolution(settings->engine.map.resolution,
                                 startup->start.voxels.resolution) ||

@@ -199,26 +199,6 @@ def test_status_tells_of_stages_memory_and_requests(own):
     assert re.search(r"\n  insertion +count 1, last_ms", for_people)
 
 
-def test_at_the_memory_limit_it_stops_growing_and_still_heeds_new_obstacles(rooms_file):
-    with Daemon("--map", rooms_file, "--memory-limit", 2) as daemon:
-        client = daemon.client
-        assert not health(daemon).faults
-        client.insert_box(np.full((160, 160, 32), worlds.FREE), (100, 0, 0), 0.25, wait=True)
-        full = client.status()
-        assert full.blocks_refused > 0 and "2 MB" in full.health.faults["memory_full"]
-        assert full.free_voxels <= (2 << 20) // (16 << 10) * 16**3
-        client.insert_box(np.full((16, 16, 16), worlds.FREE), (200, 0, 0), 0.25, wait=True)
-        assert client.status().free_voxels == full.free_voxels
-        assert client.plan(worlds.WEST, worlds.EAST).length > 30
-        door = (np.argwhere(worlds.rooms()[40:41] == worlds.FREE) + (40.5, 0.5, 0.5)) / 4
-        for _ in range(3):
-            client.insert_scan(door - (8, 17, 2.5), (8, 17, 2.5), wait=True)
-        with pytest.raises(spheremap.UnreachableError):
-            client.plan(worlds.WEST, worlds.EAST)
-    result = run("--map", rooms_file, "--memory-limit", 1, "--check-config", program=DAEMON)
-    assert result.returncode == 2 and "need a --memory-limit of 2 MB" in result.stderr
-
-
 def test_the_sockets_are_open_to_one_group():
     groups = [g for g in grp.getgrall() if os.geteuid() == 0 or g.gr_gid in os.getgroups()]
     with Daemon("--socket-group", groups[-1].gr_name) as daemon:

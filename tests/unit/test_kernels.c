@@ -74,7 +74,7 @@ static void spreads_agree_along_and_across_rows(void **state)
     }
 }
 
-static void marks_and_the_widest_agree(void **state)
+static void marks_and_the_greatest_agree(void **state)
 {
     const sm_kernels *vector = vector_kernels();
     sm_random random = {3};
@@ -86,15 +86,10 @@ static void marks_and_the_widest_agree(void **state)
         for (int i = 0; i < 2; i++)
             random_values(&random, values[i], SM_BLOCK_VOXELS, range[0], range[1]);
         sm_block_bits marks[2];
-        sm_plain_kernels.mark_at_least(values[0], values[1][0], &marks[0]);
-        vector->mark_at_least(values[0], values[1][0], &marks[1]);
-        assert_memory_equal(&marks[0], &marks[1], sizeof marks[0]);
         sm_plain_kernels.mark_different(values[0], values[1], &marks[0]);
         vector->mark_different(values[0], values[1], &marks[1]);
         assert_memory_equal(&marks[0], &marks[1], sizeof marks[0]);
-        random_bits(&random, marks[0].rows, SM_BLOCK_ROWS, round % 15);
-        assert_int_equal(sm_plain_kernels.widest(values[0], marks),
-                         vector->widest(values[0], marks));
+        assert_int_equal(sm_plain_kernels.greatest(values[0]), vector->greatest(values[0]));
     }
 }
 
@@ -111,7 +106,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(sweeps_agree),
         cmocka_unit_test(spreads_agree_along_and_across_rows),
-        cmocka_unit_test(marks_and_the_widest_agree),
+        cmocka_unit_test(marks_and_the_greatest_agree),
         cmocka_unit_test(a_product_is_rounded_before_it_is_added),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -3,10 +3,15 @@
 #include <assert.h>
 
 #include "daemon/engine/mission/demand.h"
+#include "daemon/engine/mission/room.h"
 
 enum {
     /* Newly free voxels in one update: some tens of milliseconds of work. */
     GROWTH_PER_UPDATE = 500000,
+    /* Each part of a large patch has a border that the next undoes. So while no robot is heard and
+     * nothing else comes, the parts grow by this factor, up to about a second of work. */
+    QUIET_SPEED_UP = 8,
+    MOST_QUIET_GROWTH = 64 * GROWTH_PER_UPDATE,
 };
 
 /* Seconds. However many inputs are queued, an update follows the first of them this soon. */
@@ -23,6 +28,9 @@ enum {
 /* Seconds without profiles, once they have proved too large. */
 #define PROFILE_BAN 60.0
 
+/* Seconds. A robot that has sent no pose or scan for this long is not flying. */
+#define QUIET_AFTER 5.0
+
 struct sm_mapping {
     const sm_host *host;
     sm_inbox *inbox;
@@ -34,6 +42,9 @@ struct sm_mapping {
 
     /* The stepping thread's own. */
     sm_mission mission;
+    sm_room room;
+    size_t growth;     /* of the next update */
+    double located_at; /* when the last pose or scan was taken in */
     bool is_abandoned; /* in the middle of an update */
     double update_due; /* by the rate */
     double batch_ends; /* infinite until an input has come since the last update */
@@ -57,6 +68,9 @@ sm_mapping *sm_mapping_create(const sm_engine_settings *settings, sm_inbox *inbo
     mapping->inbox = inbox;
     mapping->settings = settings;
     mapping->mission.marker_places = sm_marker_places_create();
+    mapping->room.shelf = host->shelf;
+    mapping->growth = GROWTH_PER_UPDATE;
+    mapping->located_at = -INFINITY;
     mapping->pulse = now;
     mapping->update_due = -INFINITY;
     mapping->batch_ends = INFINITY;
@@ -111,6 +125,8 @@ static bool note_progress(void *context, sm_stage stage, double done)
     static const double begins[SM_STAGE_COUNT + 1] = {0.15, 0.4, 0.6, 0.78, 0.8, 0.82, 0.84, 1};
     sm_mapping *mapping = context;
     enter_stage(mapping, stage);
+    if (stage == SM_STAGE_CLEARANCE)
+        sm_room_make(&mapping->room, &mapping->mission);
     pthread_mutex_lock(&mapping->mutex);
     if (!mapping->view.snapshot) {
         mapping->view.stage = sm_stage_name(stage);
@@ -141,7 +157,7 @@ static void update(sm_mapping *mapping, size_t budget)
     sm_mission_save(mission);
     const double began = read_clock(mapping);
     sm_intake_hand_over(mission->intake, mission->mapper, budget);
-    sm_intake_cool(mission->intake, mission->mapper, false);
+    sm_intake_cool(mission->intake, mission->mapper, sm_room_is_short(mission));
     mapping->is_abandoned =
         !sm_mapper_update(mission->mapper, &(sm_observer){note_progress, mapping});
     if (mapping->is_abandoned)
@@ -224,6 +240,8 @@ static void insert(sm_mapping *mapping, sm_input *input)
     sm_frames_release(mission->draft.frames);
     mission->draft.frames = sm_frames_retain(input->frames);
     mission->draft.inserted = input->sequence;
+    mapping->growth = GROWTH_PER_UPDATE;
+    mapping->located_at = input->kind->locates_robot ? mission->now : mapping->located_at;
     sm_intake_commit(mission->intake, input->sequence);
     const double seconds = read_clock(mapping) - began;
     input->insert_ms = 1000 * seconds;
@@ -273,7 +291,10 @@ double sm_mapping_step(sm_mapping *mapping, double now)
     if (!is_awaited && !is_reloaded && began < due)
         return had_input ? now
                          : sm_min(sm_min(due, tidy(mapping)), mapping->pulse + SM_MAPPER_PULSE);
-    update(mapping, GROWTH_PER_UPDATE);
+    update(mapping, mapping->growth);
+    const bool is_quiet = draft->intake.waiting_blocks && now > mapping->located_at + QUIET_AFTER;
+    if (is_quiet && mapping->growth < MOST_QUIET_GROWTH)
+        mapping->growth *= QUIET_SPEED_UP;
     const double rate = mission->settings->update_rate;
     mapping->update_due = rate > 0 && !draft->intake.waiting_blocks ? began + 1 / rate : -INFINITY;
     mapping->batch_ends = INFINITY;

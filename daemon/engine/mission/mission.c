@@ -31,14 +31,16 @@ void sm_mission_start_free(sm_mission_start *start)
     start->record.zone_count = 0;
 }
 
-/* Blocks are counted at their usual worst, so that those that exist have room to change. A graph
- * that is denser still is caught by its size. */
+/* An eighth of the limit is kept, so that the blocks of a full map have room to change. */
 void sm_mission_limit_growth(sm_mission *mission)
 {
-    const sm_engine_settings *settings = mission->settings;
-    mission->draft.map_bytes = sm_mapper_bytes(mission->mapper) + sm_intake_bytes(mission->intake);
-    const bool has_room = (double)mission->draft.map_bytes < settings->memory_limit * (1 << 20);
-    sm_intake_limit(mission->intake, has_room ? sm_settings_max_blocks(settings) : 0);
+    const size_t bytes = sm_mapper_bytes(mission->mapper) + sm_intake_bytes(mission->intake);
+    const double room = 0.875 * sm_settings_memory_bytes(mission->settings) - (double)bytes;
+    const double more = room / sm_bytes_per_block(mission->saver.storage) -
+                        (double)sm_intake_state_of(mission->intake)->waiting_blocks;
+    mission->draft.map_bytes = bytes;
+    sm_intake_limit(mission->intake,
+                    sm_intake_block_count(mission->intake) + (size_t)sm_excess(more));
 }
 
 static void make_layers(sm_mission *mission, sm_voxels *prior, uint64_t version)

@@ -154,7 +154,7 @@ static sm_box find_room(const sm_lattice_builder *builder, sm_cell place)
     if (!field)
         return SM_EMPTY_BOX;
     sm_block_bits marks;
-    sm_best_kernels()->mark_at_least(field->values, sm_field_value_for(least), &marks);
+    sm_field_mark_at_least(&builder->map->field_coding, field, sm_field_value_for(least), &marks);
     return sm_block_bits_bounds(&marks, (sm_cell){0, 0, 0});
 }
 

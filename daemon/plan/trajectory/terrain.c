@@ -12,7 +12,9 @@ static void fill(const sm_map *map, sm_terrain_patch *patch, sm_cell middle)
             for (int x = low.x; x < low.x + 3; x++) {
                 const sm_cell step = sm_cell_sub(sm_block_of((sm_cell){x, y, z}), first);
                 const sm_field_block *block = blocks[step.x + 2 * step.y + 4 * step.z];
-                *next++ = block ? (float)block->values[sm_block_slot((sm_cell){x, y, z})] : 0;
+                *next++ = block ? (float)sm_field_read(&map->field_coding, block,
+                                                       sm_field_address((sm_cell){x, y, z}))
+                                : 0;
             }
     const float half_voxel = (float)map->model.settings.resolution / 2;
     for (size_t i = 0; i < SM_COUNT(patch->clearances); i++)

@@ -1,0 +1,12 @@
+/* Moves the layers that are kept block by block out of memory. The graph stays: every plan reads
+ * it.
+ */
+#pragma once
+
+#include "daemon/map/map.h"
+
+/* Moves as much as the pool's shelf has room for. No block is held by a pointer meanwhile. */
+void sm_shelve_blocks(sm_draft *draft);
+
+/* At the draft's end. */
+void sm_drop_shelved_blocks(sm_draft *draft);

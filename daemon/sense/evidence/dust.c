@@ -27,6 +27,10 @@ enum {
 #define NEIGHBOURHOOD_ANGLE 0.1
 #define LEAST_NEIGHBOURHOOD 0.05
 
+/* Rays in a steradian; the coarsest lidars have twice this. In a cloud that has been thinned to
+ * less, a door's returns stand as much alone as specks do, and so every return is believed. */
+#define SPARSEST 800
+
 /* What is left, a scan later, of a measure that has fallen. */
 #define SETTLING 0.85
 
@@ -139,6 +143,8 @@ void sm_dust_measure(sm_dust *dust, const sm_suspects *suspects, const sm_rays *
     if (!rays->rays.count)
         return;
     remember(dust, suspects, rays, voxel);
+    if (rays->rays_per_steradian < SPARSEST)
+        return;
     double lone[2][BANDS] = {{0}};
     SM_EACH (suspect, *suspects)
         if (suspect->is_afloat && is_lone(dust, suspect))
@@ -194,6 +200,8 @@ static int neighbours_needed(double mean, double chance)
 
 bool sm_dust_is_thing(const sm_dust *dust, const sm_suspect *suspect)
 {
+    if (dust->recent[0].rays_per_steradian < SPARSEST)
+        return true;
     /* Far walls give lone returns too, and to refuse those would leave holes in them. */
     if (!suspect->is_afloat && suspect->range > WASH)
         return true;

@@ -16,10 +16,17 @@ enum {
 /* Voxels. Less than this is the noise of a robot that stands still. */
 #define FIRST_MOVE 1.5
 
-/* What one scan shows on one bearing. Heights are from the robot's centre. */
+/* The slope within which the coarsest lidar has a ring, whichever way it leans. */
+#define LEVEL 0.03
+
 typedef struct {
-    double nearest; /* return at the robot's height; infinite if none */
-    double height;  /* of that return */
+    double distance; /* infinite if there is no such return */
+    double height;   /* from the robot's centre */
+} nearest_return;
+
+/* What one scan shows on one bearing, within the robot's height. */
+typedef struct {
+    nearest_return below, level, above;
     double furthest;
 } bearing;
 
@@ -104,7 +111,7 @@ void sm_takeoff_spare_floor(const sm_takeoff *takeoff, sm_swept_ball *sweep)
 static void survey(const sm_rays *rays, sm_vec centre, double half_height, bearing *bearings)
 {
     for (int i = 0; i < BEARINGS; i++)
-        bearings[i] = (bearing){.nearest = INFINITY};
+        bearings[i] = (bearing){{INFINITY, 0}, {INFINITY, 0}, {INFINITY, 0}, 0};
     SM_EACH (ray, rays->rays) {
         if (ray->kind == SM_RAY_SPECK)
             continue;
@@ -112,18 +119,19 @@ static void survey(const sm_rays *rays, sm_vec centre, double half_height, beari
         const double distance = level_distance(centre, ray->end);
         const double height = ray->end.z - centre.z;
         along->furthest = sm_max(along->furthest, distance);
-        if (ray->kind != SM_RAY_OPEN && fabs(height) < half_height && distance < along->nearest) {
-            along->nearest = distance;
-            along->height = height;
-        }
+        nearest_return *nearest = fabs(height) <= sm_max(0.5, LEVEL * distance) ? &along->level
+                                  : height < 0                                  ? &along->below
+                                                                                : &along->above;
+        if (ray->kind != SM_RAY_OPEN && fabs(height) < half_height && distance < nearest->distance)
+            *nearest = (nearest_return){distance, height};
     }
 }
 
-/* Other rays went on past the nearest return, so it is on a floor or roof, and not on a wall. Such
+/* The level rays went on past this return, so it is on a floor or roof, and not on a wall. Such
  * a surface most likely goes on towards the robot, where no beam can meet it. */
-static bool meets_layer(const bearing *along, double radius)
+static bool is_on_layer(const bearing *along, nearest_return met, double radius)
 {
-    return along->furthest > along->nearest + radius && fabs(along->height) > 0.5;
+    return sm_min(along->level.distance, along->furthest) > met.distance + radius;
 }
 
 static bool shows_floor(const bearing *bearings, double radius)
@@ -131,7 +139,7 @@ static bool shows_floor(const bearing *bearings, double radius)
     int balance = 0;
     for (const bearing *along = bearings; along < bearings + BEARINGS; along++)
         if (along->furthest > 0)
-            balance += meets_layer(along, radius) && along->height < 0 ? 1 : -1;
+            balance += is_on_layer(along, along->below, radius) ? 1 : -1;
     return balance > 0;
 }
 
@@ -168,14 +176,16 @@ static void lay_disc(sm_takeoff *takeoff, const bearing *bearings, const sensors
     SM_EACH_IN_BOX (column, columns) {
         const bearing *along = &bearings[bearing_to(centre, sm_cell_centre(column))];
         const double distance = level_distance(centre, sm_cell_centre(column));
-        if (distance + 1 > sm_min(sm_min(along->nearest, along->furthest), WIDEST_DISC * radius))
+        const double nearest =
+            sm_min(along->level.distance, sm_min(along->below.distance, along->above.distance));
+        if (distance + 1 > sm_min(sm_min(nearest, along->furthest), WIDEST_DISC * radius))
             continue;
         int low = sm_floor(centre.z - radius);
         int high = sm_floor(centre.z + radius);
-        if (meets_layer(along, radius) && along->height < 0)
-            low = sm_floor(centre.z + along->height) + 1;
-        else if (meets_layer(along, radius))
-            high = sm_floor(centre.z + along->height) - 1;
+        if (is_on_layer(along, along->below, radius))
+            low = sm_floor(centre.z + along->below.height) + 1;
+        if (is_on_layer(along, along->above, radius))
+            high = sm_floor(centre.z + along->above.height) - 1;
         if (takeoff->start == SM_START_ON_FLOOR)
             low = sm_max_int(low, sm_floor(takeoff->first.z));
         for (sm_cell voxel = {column.x, column.y, low}; voxel.z <= high; voxel.z++)

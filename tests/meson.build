@@ -26,6 +26,7 @@ endforeach
 
 subdir('corrections')
 subdir('explore')
+subdir('sensing')
 
 if core_only
   subdir_done()

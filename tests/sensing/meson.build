@@ -1,0 +1,9 @@
+pilot = static_library('pilot', 'pilot.c', dependencies: support)
+foreach name : ['evidence', 'takeoff']
+  test(
+    name,
+    executable('test_' + name, f'test_@name@.c', dependencies: support, link_with: pilot),
+    suite: 'flights',
+    timeout: 600,
+  )
+endforeach

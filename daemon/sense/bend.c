@@ -8,6 +8,11 @@
 /* Metres. No lidar's walls, and so nothing seen by one, lie further from the track. */
 #define ANCHOR_RANGE 100.0
 
+void sm_intake_use_frame(sm_intake *intake, uint32_t mark)
+{
+    intake->odometry.frame = mark;
+}
+
 uint32_t sm_intake_anchor(const sm_intake *intake, sm_vec place)
 {
     const sm_flown *flown = &intake->robot.flown;
@@ -38,32 +43,64 @@ static bool has_moved(const sm_submap *submap)
     return !sm_pose_equal(&submap->last_shift, &SM_IDENTITY);
 }
 
-static void move_start(sm_intake *intake, const sm_pose *shift)
+/* Takes back what the take-off radius granted. False if none of it was left. */
+static bool withdraw_takeoff_ball(sm_intake *intake, sm_cell_set *places)
 {
-    sm_takeoff *takeoff = &intake->robot.takeoff;
-    intake->state.takeoff = sm_pose_apply(shift, intake->state.takeoff);
-    takeoff->first = sm_scale(intake->state.takeoff, 1 / intake->robot.voxel);
-    sm_takeoff_retract(takeoff, &intake->sensed);
+    sm_history *history = &intake->history;
+    sm_voxels ball = sm_intake_takeoff_ball(intake, false);
+    bool was_granted = false;
+    for (size_t i = 0; i < ball.blocks.count; i++) {
+        const sm_cell place = ball.places.cells.items[i];
+        if (!sm_pins_withdraw(&history->pins, place, &ball.blocks.items[i].free, history->packer))
+            continue;
+        sm_cell_set_add(places, place);
+        was_granted = true;
+    }
+    sm_voxels_free(&ball);
+    return was_granted;
 }
 
-static void move_track(sm_intake *intake)
+/* True if the take-off's ball is to be granted at the new place. */
+static bool move_start(sm_intake *intake, sm_cell_set *places)
 {
     sm_robot *robot = &intake->robot;
+    const sm_submap *first = intake->history.submaps.items;
+    /* In a mission from before tracks were stored, the track began elsewhere. */
+    if (!has_moved(first) || first->first_track_point > 0 || !robot->flown.points.count ||
+        sm_distance(robot->flown.points.items[0].at, intake->state.takeoff) > robot->voxel)
+        return false;
+    const bool had_ball = withdraw_takeoff_ball(intake, places);
+    intake->state.takeoff = sm_pose_apply(&first->last_shift, intake->state.takeoff);
+    robot->takeoff.first = sm_scale(intake->state.takeoff, 1 / robot->voxel);
+    sm_takeoff_retract(&robot->takeoff, &intake->sensed);
+    return had_ball && sm_is_on_grid(robot->takeoff.first);
+}
+
+static void move_stretch(sm_robot *robot, size_t first, size_t end, const sm_pose *shift,
+                         sm_cell_set *places)
+{
+    const size_t home = robot->home_point;
+    if (robot->has_home && home >= first && home < end &&
+        sm_distance(robot->flown.points.items[home].at, robot->home) <= ANCHOR_RANGE)
+        robot->home = sm_pose_apply(shift, robot->home);
+    /* The body may have swept blocks that no ray reached. The next point's sweep begins here. */
+    sm_robot_swept_blocks(robot, first, end + 1, places);
+    sm_flown_shift(&robot->flown, first, end, shift);
+    sm_robot_swept_blocks(robot, first, end + 1, places);
+}
+
+static void move_track(sm_intake *intake, sm_cell_set *places)
+{
     const sm_submaps *submaps = &intake->history.submaps;
-    const uint32_t home = robot->has_home ? sm_intake_anchor(intake, robot->home) : 0;
-    if (home)
-        robot->home = sm_pose_apply(&submaps->items[home - 1].last_shift, robot->home);
-    size_t end = robot->flown.points.count;
+    size_t end = intake->robot.flown.points.count;
     for (size_t number = submaps->count; number-- > 0;) {
         const sm_submap *submap = &submaps->items[number];
-        if (!submap->scans.count)
+        if (!submap->scans.count || submap->first_track_point >= end)
             continue;
-        if (has_moved(submap) && submap->first_track_point < end) {
-            sm_flown_shift(&robot->flown, submap->first_track_point, end, &submap->last_shift);
-            if (submap->first_track_point == 0)
-                move_start(intake, &submap->last_shift);
-        }
-        end = submap->first_track_point < end ? submap->first_track_point : end;
+        if (has_moved(submap))
+            move_stretch(&intake->robot, submap->first_track_point, end, &submap->last_shift,
+                         places);
+        end = submap->first_track_point;
     }
 }
 
@@ -102,19 +139,22 @@ size_t sm_intake_correct(sm_intake *intake, const sm_correction *correction, sm_
     if (bending.submaps_moved) {
         const sm_submap *last = &history->submaps.items[history->newest_stamped];
         newest = has_moved(last) ? &last->last_shift : NULL;
-        move_track(intake);
+        const bool has_takeoff_ball = move_start(intake, &bending.places);
+        move_track(intake, &bending.places);
         if (newest)
             move_robot(intake, newest);
-        sm_history_compose(history, INWARD_SHARE * intake->evidence.noise, &intake->sensed,
-                           &bending);
-        sm_robot_sweep(&intake->robot, 0, &bending.places, &intake->sensed);
+        sm_history_compose(history, &intake->robot, INWARD_SHARE * intake->evidence.noise,
+                           &intake->sensed, &bending);
+        sm_voxels ball = has_takeoff_ball ? sm_intake_takeoff_ball(intake, false) : (sm_voxels){0};
+        sm_intake_assume_free(intake, &ball);
         if (intake->robot.is_located)
             sm_robot_move(&intake->robot, intake->robot.position, false, &intake->sensed);
         move_coverage(intake, &bending.viewed, mapper);
         intake->is_bent = true;
     }
+    const bool is_refused = bending.unmatched && bending.unmatched == correction->poses.count;
     sm_odometry_link_correct(&intake->odometry, newest,
-                             correction->has_offset ? &correction->offset : NULL);
+                             correction->has_offset && !is_refused ? &correction->offset : NULL);
     sm_sensing_counts *counts = &intake->state.sensing;
     counts->corrections++;
     counts->key_poses_unmatched += bending.unmatched;

@@ -120,4 +120,5 @@ void sm_intake_cool(sm_intake *intake, const sm_mapper *mapper, bool is_pressed)
 void sm_intake_shelve(sm_intake *intake, sm_shelf *shelf, size_t visits)
 {
     sm_sensed_shelve(&intake->sensed, shelf, visits);
+    sm_history_shelve(&intake->history, shelf, visits);
 }

@@ -52,14 +52,14 @@ void sm_intake_mark_assumed(sm_intake *intake, const sm_voxels *assumed)
 
 void sm_intake_home(sm_intake *intake, sm_vec position)
 {
-    intake->robot.has_home = intake->robot.is_home_given = true;
-    intake->robot.home = position;
+    sm_robot_set_home(&intake->robot, position);
 }
 
 void sm_intake_camera(sm_intake *intake, const sm_camera *camera, const sm_pose *pose,
                       sm_mapper *mapper)
 {
-    const sm_pose placed = sm_pose_compose(&intake->odometry.offset, pose);
+    const sm_pose offset = sm_odometry_link_offset(&intake->odometry, intake->odometry.frame);
+    const sm_pose placed = sm_pose_compose(&offset, pose);
     sm_voxels seen = {0};
     sm_camera_look(camera, &placed, &intake->sensed, &seen);
     sm_mapper_put_seen(mapper, &seen);
@@ -70,8 +70,7 @@ void sm_intake_camera(sm_intake *intake, const sm_camera *camera, const sm_pose 
     sm_voxels_free(&seen);
 }
 
-/* The voxels within the take-off radius, as free ones: all, or those that are free now. */
-static sm_voxels takeoff_ball(const sm_intake *intake, bool only_free)
+sm_voxels sm_intake_takeoff_ball(const sm_intake *intake, bool only_free)
 {
     const sm_swept_ball ball =
         sm_ball_at(intake->robot.takeoff.first,
@@ -89,8 +88,7 @@ static sm_voxels takeoff_ball(const sm_intake *intake, bool only_free)
     return inside;
 }
 
-/* Takes over `assumed`. */
-static void assume_free(sm_intake *intake, sm_voxels *assumed)
+void sm_intake_assume_free(sm_intake *intake, sm_voxels *assumed)
 {
     for (size_t i = 0; i < assumed->blocks.count; i++) {
         const sm_cell place = assumed->places.cells.items[i];
@@ -111,9 +109,9 @@ static void move_robot(sm_intake *intake, const sm_pose *body, bool has_jumped)
     intake->state.yaw = atan2(ahead.y, ahead.x);
     sm_robot_move(&intake->robot, body->position, has_jumped, &intake->sensed);
     if (is_first) {
-        sm_voxels ball = takeoff_ball(intake, false);
+        sm_voxels ball = sm_intake_takeoff_ball(intake, false);
         intake->state.takeoff = body->position;
-        assume_free(intake, &ball);
+        sm_intake_assume_free(intake, &ball);
     }
 }
 
@@ -151,8 +149,7 @@ void sm_intake_scan(sm_intake *intake, const sm_scan *scan, const sm_pose *senso
 {
     const sm_sensor_reading reading = sm_odometry_link_scan(&intake->odometry, scan, sensor);
     const sm_pose body = body_under(intake, scan->lidar, &reading.pose);
-    const sm_scan_arrival arrival = {scan, reading.pose, reading.has_jumped,
-                                     (uint32_t)intake->robot.flown.points.count};
+    const sm_scan_arrival arrival = {scan, reading.pose, reading.has_jumped, &intake->robot};
     intake->scanning_until = intake->sensed.round + PATIENCE;
     intake->state.scans++;
     intake->state.sensing.sweeps_unsteadied += scan->has_times && !reading.has_twist;
@@ -173,18 +170,19 @@ void sm_intake_patch(sm_intake *intake, const sm_patch *patch, const sm_pose *po
 {
     const sm_robot *robot = &intake->robot;
     const bool keeps = keep_body && robot->is_located;
-    sm_voxels granted = keeps ? takeoff_ball(intake, true) : (sm_voxels){0};
+    sm_voxels granted = keeps ? sm_intake_takeoff_ball(intake, true) : (sm_voxels){0};
     if (sm_cell_equal(patch->scope.low, SM_EVERYWHERE.low))
         sm_history_void_scans(&intake->history);
+    intake->history.track_points = (uint32_t)robot->flown.points.count;
     sm_patch_apply(&intake->sensed, patch, pose, &intake->history);
     intake->state.scans++;
     if (keeps)
-        sm_robot_sweep(robot, robot->flown.points.count - 1, NULL, &intake->sensed);
+        sm_robot_sweep(robot, robot->flown.points.count - 1, &intake->sensed);
     if (!keep_body) {
         sm_takeoff_retract(&intake->robot.takeoff, &intake->sensed);
         sm_shadows_clear(&intake->evidence.shadows, &intake->sensed);
     }
-    assume_free(intake, &granted);
+    sm_intake_assume_free(intake, &granted);
 }
 
 const sm_intake_state *sm_intake_state_of(sm_intake *intake)
@@ -194,7 +192,7 @@ const sm_intake_state *sm_intake_state_of(sm_intake *intake)
     state->robot = intake->robot.position;
     state->has_home = intake->robot.has_home;
     state->home = intake->robot.home;
-    state->offset = intake->odometry.offset;
+    state->offset = sm_odometry_link_offset(&intake->odometry, intake->odometry.scan_frame);
     state->has_takeoff = intake->robot.has_started;
     state->refused_blocks = intake->sensed.blocks_refused;
     state->sensing.dust = sm_dust_share(intake->evidence.dust);
@@ -216,7 +214,7 @@ size_t sm_intake_block_count(const sm_intake *intake)
 
 size_t sm_intake_bytes(const sm_intake *intake)
 {
-    return sm_sensed_bytes(&intake->sensed) + sm_history_bytes(&intake->history) +
+    return sm_sensed_bytes(&intake->sensed) + sm_history_bytes_in_memory(&intake->history) +
            intake->robot.flown.points.count * sizeof(sm_flown_point);
 }
 

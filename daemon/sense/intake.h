@@ -16,6 +16,9 @@ void sm_intake_destroy(sm_intake *intake);
 /* Marks the prior's free voxels that are free in `assumed`, or with NULL all, as never seen. */
 void sm_intake_mark_assumed(sm_intake *intake, const sm_voxels *assumed);
 
+/* Marks the frame that the next inputs were given in. A SLAM's offset holds for one frame alone. */
+void sm_intake_use_frame(sm_intake *intake, uint32_t mark);
+
 /* Until the robot's own pose is given, it follows from its sensor's. `stamp` may be NULL. */
 void sm_intake_scan(sm_intake *intake, const sm_scan *scan, const sm_pose *sensor);
 void sm_intake_robot_pose(sm_intake *intake, const sm_pose *body, const double *stamp);

@@ -37,3 +37,9 @@ struct sm_intake {
     sm_id_set untaken, untaken_seen;
     sm_id_set stored_assumed; /* those that have a page */
 };
+
+/* The voxels within the take-off radius, as free ones: all, or those that are free now. */
+sm_voxels sm_intake_takeoff_ball(const sm_intake *intake, bool only_free);
+
+/* Takes over `assumed`. */
+void sm_intake_assume_free(sm_intake *intake, sm_voxels *assumed);

@@ -64,6 +64,9 @@ bool sm_motion_follow(sm_motion_track *track, double stamp, const sm_pose *pose,
         return false;
     }
     const double seconds = stamp - track->stamp;
+    /* A stamp that repeats says nothing of how long the step took. */
+    if (seconds == 0)
+        return false;
     const double gap = gap_to(track, stamp);
     const double leeway = track->has_twist ? TOP_ACCELERATION * sm_square(gap) : TOP_SPEED * gap;
     const bool jumps =

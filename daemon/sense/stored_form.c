@@ -19,6 +19,19 @@ static bool restore_assumed(sm_intake *intake, const sm_page_layer *layer)
     return is_sound;
 }
 
+static void recall_last_poses(sm_intake *intake)
+{
+    const sm_history *history = &intake->history;
+    for (int lidar = 0; lidar < SM_MAX_LIDARS; lidar++) {
+        const sm_stamped_pose *last = sm_history_last_scan(history, lidar);
+        if (!last)
+            continue;
+        const sm_pose pose =
+            sm_pose_compose(&history->submaps.items[history->newest_stamped].placed, &last->pose);
+        sm_odometry_link_recall(&intake->odometry, lidar, last->stamp, &pose);
+    }
+}
+
 bool sm_intake_resume(sm_intake *intake, const sm_vec *home, const sm_vec *takeoff, sm_pages *pages)
 {
     const double voxel = intake->sensed.voxels.resolution;
@@ -27,8 +40,9 @@ bool sm_intake_resume(sm_intake *intake, const sm_vec *home, const sm_vec *takeo
         intake->state.takeoff = *takeoff;
     bool is_sound = restore_assumed(intake, &pages->layers[SM_PAGE_ASSUMED]);
     is_sound &= sm_robot_restore(&intake->robot, home, takeoff, pages, &intake->sensed);
-    sm_odometry_link_restore(&intake->odometry, pages, voxel);
+    is_sound &= sm_odometry_link_restore(&intake->odometry, pages, voxel);
     is_sound = is_sound && sm_history_restore(&intake->history, pages, voxel);
+    recall_last_poses(intake);
     if (!intake->history.submaps.count)
         intake->history.fixed_track = (uint32_t)intake->robot.flown.points.count;
     sm_intake_commit(intake, intake->last_sequence);

@@ -131,7 +131,8 @@ static bool place_correction(sm_input *input, sm_placing *placing)
 
 static void apply_correction(sm_input *input, sm_mission *mission)
 {
-    const sm_correction *correction = input->data;
+    sm_correction *correction = input->data;
+    correction->heartbeat = mission->heartbeat;
     const size_t unmatched = sm_intake_correct(mission->intake, correction, mission->mapper);
     if (unmatched && unmatched == correction->poses.count)
         (void)SM_INPUT_REFUSE(input, SM_INVALID,

@@ -144,6 +144,21 @@ bool sm_frames_for_input(sm_frames *frames, const char *id, bool is_sensing, sm_
     return true;
 }
 
+uint32_t sm_frames_mark(const sm_frames *frames, const char *id)
+{
+    const sm_frame *frame = find(frames, id);
+    if (!frame || frame == frames->known)
+        return 0;
+    uint64_t words[sizeof(sm_pose) / sizeof(uint64_t)];
+    memcpy(words, &frame->in_map, sizeof words);
+    uint64_t mark = 0;
+    for (size_t i = 0; i < SM_COUNT(words); i++)
+        mark = sm_key_hash(mark ^ words[i]);
+    for (const char *letter = id; *letter; letter++)
+        mark = sm_key_hash(mark << 8 | (uint8_t)*letter);
+    return (uint32_t)mark | 1;
+}
+
 bool sm_frames_for_band(sm_frames *frames, const char *id, sm_vec position, double resolution,
                         sm_pose *in_grid, sm_error *error)
 {

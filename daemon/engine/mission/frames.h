@@ -51,6 +51,9 @@ bool sm_frames_for_query(const sm_frames *frames, const char *id, sm_pose *in_gr
 bool sm_frames_for_input(sm_frames *frames, const char *id, bool is_sensing, sm_vec position,
                          double resolution, sm_pose *in_grid, sm_error *error);
 
+/* A number that changes with the frame's name and its place. Unknown ids mean the map's own. */
+uint32_t sm_frames_mark(const sm_frames *frames, const char *id);
+
 /* For an altitude band, which says nothing of where the mission lies in x and y. */
 bool sm_frames_for_band(sm_frames *frames, const char *id, sm_vec position, double resolution,
                         sm_pose *in_grid, sm_error *error);

@@ -118,6 +118,7 @@ bool sm_inbox_offer(sm_inbox *inbox, sm_input *input, sm_call *call, pb_input_re
     if (is_accepted) {
         input->arrival = call->now;
         inbox->stamps = input->kind->ends_mission ? SM_NO_STAMPS : placing.stamps;
+        input->frame_mark = sm_frames_mark(&placing.frames, placing.frame_id);
         enqueue(inbox, input, &placing.frames);
         receipt->sequence = input->sequence;
         receipt->queued_inputs = (uint32_t)inbox->counts.queued;

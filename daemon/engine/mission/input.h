@@ -53,6 +53,7 @@ struct sm_input {
     uint64_t sequence;
     double arrival;
     const sm_frames *frames; /* as they stand after it */
+    uint32_t frame_mark;     /* of the one that it was given in */
     sm_input *next;
 
     /* Its outcome, which the sender reads once a view shows the input. */

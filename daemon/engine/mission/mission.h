@@ -30,6 +30,7 @@ typedef struct {
     sm_saver saver;
     sm_view draft; /* the next view. It holds its frames, and has no snapshot */
     double now;    /* of the step under way */
+    sm_heartbeat heartbeat;
 } sm_mission;
 
 /* Empties `start`. `storage` may be NULL. */

@@ -10,7 +10,7 @@ enum {
 };
 
 typedef struct {
-    sm_block_bits free, occupied, assumed, viewed, pinned_walls;
+    sm_block_bits free, occupied, assumed, swept, viewed, pinned_walls;
     sm_block_bits
         hollowed; /* occupied, but a newer submap's rays passed all round and hit nothing */
     sm_pin_list pins;
@@ -93,6 +93,32 @@ static bool lay_submap(composition *making, const sm_moved_submap *submap, size_
     return reaches;
 }
 
+/* What the body swept is free unless a pin has spoken since: a cleared passage stays cleared. The
+ * track from before the first submap is among the pins already. */
+static void lay_track(composition *making, const sm_sources *sources, sm_box bounds)
+{
+    const sm_robot *robot = sources->robot;
+    const sm_box near = sm_box_widen(bounds, (int)(3 * robot->takeoff.radius) + 2);
+    for (size_t point = sources->submaps->items[0].first_track_point;
+         point < robot->flown.points.count; point++) {
+        const sm_vec at = sm_scale(robot->flown.points.items[point].at, 1 / robot->voxel);
+        sm_swept_ball ball;
+        if (sm_box_distance_squared(near, at) > 0 || !sm_robot_swept(robot, point, &ball))
+            continue;
+        const sm_box places = sm_swept_blocks(&ball);
+        SM_EACH_IN_BOX (place, places) {
+            draft *block = draft_at(making, sm_block_box(place).low);
+            if (!block)
+                continue;
+            sm_block_bits swept = sm_swept_voxels(&ball, place);
+            SM_EACH (pin, block->pins)
+                if (pin->track_point > point)
+                    sm_bits_remove(&swept, &pin->decided);
+            sm_bits_add(&block->swept, &swept);
+        }
+    }
+}
+
 static sm_box square_round(sm_cell voxel)
 {
     return sm_box_widen((sm_box){voxel, voxel}, HALF_SQUARE);
@@ -146,11 +172,15 @@ static void install(draft *block, sm_cell place, sm_sensed *sensed)
     sm_block_bits everything;
     memset(&everything, 0xff, sizeof everything);
     sm_sensed_overwrite(sensed, place, &made, &everything);
-    const uint32_t number = sm_cell_set_find(&sensed->voxels.places, place);
+    const bool is_swept = sm_bits_any(&block->swept);
+    const uint32_t number = is_swept ? sm_sensed_number(sensed, place)
+                                     : sm_cell_set_find(&sensed->voxels.places, place);
     if (number == SM_NONE)
         return;
     sm_sensed_mark_assumed(sensed, number, &block->assumed);
     sm_sensed_forget(sensed, number);
+    if (is_swept)
+        sm_sensed_fly(sensed, number, &block->swept);
 }
 
 /* A viewed voxel is carried by its centre and its wall by a spot, so they may land a voxel apart.
@@ -192,10 +222,14 @@ size_t sm_compose(const sm_sources *sources, const sm_cell_set *places, sm_sense
         const sm_moved_submap moved = sm_moved(&voxels, &submap->placed, voxel);
         if (submap->packed.count && !sm_box_is_empty(submap->bounds) &&
             !sm_box_is_empty(sm_box_overlap(sm_moved_box(&moved.pose, submap->bounds), bounds)) &&
-            sm_submap_unpack(submap, sources->packer, &voxels))
+            sm_submap_unpack(submap, sources->packer, &voxels)) {
             read += lay_submap(&making, &moved, number, sources->inward);
+            sm_heartbeat_give(&sources->heartbeat);
+        }
     }
     sm_submap_voxels_free(&voxels);
+    if (places->cells.count)
+        lay_track(&making, sources, bounds);
     for (size_t i = 0; i < places->cells.count; i++) {
         lay_pins(&making.drafts[i], SIZE_MAX);
         SM_FREE(making.drafts[i].pins);

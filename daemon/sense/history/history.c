@@ -27,7 +27,7 @@ void sm_history_init(sm_history *history)
 void sm_history_free(sm_history *history)
 {
     SM_EACH (submap, history->submaps)
-        sm_submap_free(submap);
+        sm_submap_free(submap, history->shelf);
     SM_FREE(history->submaps);
     sm_sightings_free(&history->open[0].seen);
     sm_sightings_free(&history->open[1].seen);
@@ -39,21 +39,26 @@ void sm_history_free(sm_history *history)
     sm_history_init(history);
 }
 
-static void pin_all(sm_history *history, sm_sensed *sensed)
+/* What the body swept moves with the track, unless scans with no stamp have been part of it. */
+static void pin_all(sm_history *history, const sm_robot *robot, sm_sensed *sensed)
 {
+    sm_cell_set swept = {0};
+    if (!history->has_unstamped_scans)
+        sm_robot_swept_blocks(robot, history->fixed_track, SIZE_MAX, &swept);
     for (uint32_t number = 0; number < sm_sensed_count(sensed); number++) {
-        sm_pin pin = {.said = *sm_sensed_block(sensed, number)};
-        const sm_block_memory *memory = sm_sensed_recall(sensed, number);
-        if (sm_sensed_assumed(sensed, number))
-            pin.assumed = *sm_sensed_assumed(sensed, number);
-        sm_bits_remove(&pin.said.free, &pin.assumed);
-        /* What the body swept moves with the track. */
-        if (memory && !history->has_unstamped_scans && number >= sensed->doubted_blocks)
-            sm_bits_remove(&pin.said.free, &memory->weak);
+        const sm_cell place = sm_sensed_place(sensed, number);
+        sm_pin pin = {0};
+        if (sm_sensed_peek(sensed, number, &pin.said, &pin.assumed))
+            sm_bits_remove(&pin.said.free, &pin.assumed);
+        const bool is_swept =
+            number >= sensed->doubted_blocks && sm_cell_set_find(&swept, place) != SM_NONE;
+        if (is_swept && sm_sensed_recall(sensed, number))
+            sm_bits_remove(&pin.said.free, &sm_sensed_recall(sensed, number)->weak);
         pin.decided = pin.said.free;
         sm_bits_add(&pin.decided, &pin.said.occupied);
-        sm_pins_add(&history->pins, sm_sensed_place(sensed, number), &pin, history->packer);
+        sm_pins_add(&history->pins, place, &pin, history->packer);
     }
+    sm_cell_set_free(&swept);
 }
 
 static void pack(sm_history *history, sm_open_submap *open, const sm_sensed *sensed)
@@ -75,7 +80,7 @@ static void close_submaps(sm_history *history, const sm_sensed *sensed)
     }
 }
 
-static const sm_stamped_pose *last_scan_of(const sm_history *history, int lidar)
+const sm_stamped_pose *sm_history_last_scan(const sm_history *history, int lidar)
 {
     if (history->newest_stamped == SM_NONE)
         return NULL;
@@ -86,69 +91,85 @@ static const sm_stamped_pose *last_scan_of(const sm_history *history, int lidar)
     return NULL;
 }
 
+/* So that a key pose between two submaps has a scan on either side. */
+static void carry_last_scans(const sm_history *history, double stamp, sm_submap *next)
+{
+    const sm_pose *placed = &history->submaps.items[history->newest_stamped].placed;
+    for (int lidar = 0; lidar < SM_MAX_LIDARS; lidar++) {
+        const sm_stamped_pose *last = sm_history_last_scan(history, lidar);
+        if (last && fabs(stamp - last->stamp) <= SM_WIDEST_BRACKET)
+            sm_submap_add_scan(
+                next, (sm_stamped_pose){last->stamp, lidar, sm_pose_compose(placed, &last->pose)});
+    }
+}
+
 static void open_submap(sm_history *history, const sm_scan_arrival *arrival, bool is_set_back)
 {
     const sm_scan *scan = arrival->scan;
-    sm_submap submap = {.begins_with_jump = arrival->has_jumped,
+    sm_submap submap = {.span = SM_NO_STAMPS,
+                        .begins_with_jump = arrival->has_jumped || history->is_just_resumed,
                         .first_track_point = history->fixed_track,
                         .target = SM_IDENTITY,
                         .placed = SM_IDENTITY,
                         .last_shift = SM_IDENTITY,
                         .bounds = SM_EMPTY_BOX};
     if (scan->has_stamp && history->newest_stamped != SM_NONE) {
-        const sm_submap *last = &history->submaps.items[history->newest_stamped];
-        const sm_stamped_pose *before = last_scan_of(history, scan->lidar);
-        submap.clock = last->clock + is_set_back;
-        submap.first_track_point = arrival->track_points;
-        /* So that a key pose between the two submaps has a scan on either side. */
-        if (before && !is_set_back && !arrival->has_jumped)
-            SM_PUSH(submap.scans, (sm_stamped_pose){before->stamp, before->lidar,
-                                                    sm_pose_compose(&last->placed, &before->pose)});
+        submap.clock = history->submaps.items[history->newest_stamped].clock + is_set_back;
+        submap.first_track_point = history->track_points;
+        if (!submap.begins_with_jump)
+            carry_last_scans(history, scan->stamp, &submap);
     }
     sm_open_submap *open = &history->open[scan->has_stamp];
-    *open = (sm_open_submap){.is_open = true,
-                             .number = (uint32_t)history->submaps.count,
-                             .seen = open->seen,
-                             .last_position = arrival->pose.position};
+    *open = (sm_open_submap){
+        .is_open = true, .number = (uint32_t)history->submaps.count, .seen = open->seen};
     history->newest_stamped = scan->has_stamp ? open->number : history->newest_stamped;
+    history->is_just_resumed &= !scan->has_stamp;
     sm_id_set_add(&history->unstored_places, open->number);
     SM_PUSH(history->submaps, submap);
+}
+
+/* Returns how far that lidar has come in the submap. */
+static double travel(sm_open_submap *open, const sm_scan_arrival *arrival)
+{
+    struct sm_lidar_way *way = &open->ways[arrival->scan->lidar];
+    way->travelled += way->has_begun ? sm_distance(way->last_position, arrival->pose.position) : 0;
+    way->last_position = arrival->pose.position;
+    way->has_begun = true;
+    return way->travelled;
 }
 
 void sm_history_expect(sm_history *history, const sm_scan_arrival *arrival, sm_sensed *sensed)
 {
     const sm_scan *scan = arrival->scan;
+    history->track_points = (uint32_t)arrival->robot->flown.points.count;
     if (!history->packer && !scan->has_stamp) {
         history->has_unstamped_scans = true;
-        history->fixed_track = arrival->track_points + 1;
+        history->fixed_track = history->track_points + 1;
         return;
     }
     if (!history->packer) {
         history->packer = sm_packer_create();
-        pin_all(history, sensed);
+        pin_all(history, arrival->robot, sensed);
     }
-    const sm_stamped_pose *before = scan->has_stamp ? last_scan_of(history, scan->lidar) : NULL;
+    const sm_stamped_pose *before =
+        scan->has_stamp ? sm_history_last_scan(history, scan->lidar) : NULL;
     const bool is_set_back = before && scan->stamp < before->stamp - LATEST_SCAN;
     history->clock_resets += is_set_back;
     sm_open_submap *open = &history->open[scan->has_stamp];
-    if (open->is_open && scan->lidar == open->lidar) {
-        open->travelled += sm_distance(open->last_position, arrival->pose.position);
-        open->last_position = arrival->pose.position;
-    }
     if (open->is_open && (is_set_back || arrival->has_jumped || open->scans >= MOST_SCANS ||
-                          open->travelled > SUBMAP_LENGTH * sensed->voxels.resolution))
+                          travel(open, arrival) > SUBMAP_LENGTH * sensed->voxels.resolution))
         close_submaps(history, sensed);
     if (!open->is_open) {
         open_submap(history, arrival, is_set_back);
-        open->lidar = scan->lidar;
+        travel(open, arrival);
     }
     open->scans++;
     open->is_packed = false;
     /* A stamp that repeats means the first scan that had it. */
     sm_submap *submap = &history->submaps.items[open->number];
-    before = scan->has_stamp ? last_scan_of(history, scan->lidar) : NULL;
+    before = scan->has_stamp ? sm_history_last_scan(history, scan->lidar) : NULL;
     if (scan->has_stamp && !(before && before->stamp == scan->stamp))
-        SM_PUSH(submap->scans, (sm_stamped_pose){scan->stamp, scan->lidar, arrival->pose});
+        sm_submap_add_scan(submap, (sm_stamped_pose){scan->stamp, scan->lidar, arrival->pose});
 }
 
 void sm_history_record(sm_history *history, bool has_stamp, const sm_sightings *seen)
@@ -171,6 +192,7 @@ void sm_history_pin(sm_history *history, sm_cell place, sm_pin *pin, const sm_se
         return;
     const uint32_t number = sm_cell_set_find(&sensed->voxels.places, place);
     pin->before = (uint32_t)history->submaps.count;
+    pin->track_point = history->track_points;
     for (sm_open_submap *open = history->open; open < history->open + 2; open++) {
         if (open->is_open && open->number < pin->before)
             pin->before = open->number;
@@ -189,7 +211,7 @@ void sm_history_void_scans(sm_history *history)
 {
     for (uint32_t number = 0; number < history->submaps.count; number++)
         if (history->submaps.items[number].packed.count) {
-            SM_FREE(history->submaps.items[number].packed);
+            sm_submap_drop_voxels(&history->submaps.items[number], history->shelf);
             sm_id_set_add(&history->unstored_contents, number);
         }
     for (sm_open_submap *open = history->open; open < history->open + 2; open++)
@@ -236,13 +258,25 @@ static void measure_open(sm_history *history, const sm_sensed *sensed)
         *bounds = sm_box_union(*bounds, sm_block_box(sm_sensed_place(sensed, *number)));
 }
 
+/* An open submap is packed by what the map then shows, so none may outlast a change under it. */
+static bool is_open_over(const sm_history *history, const sm_cell_set *places,
+                         const sm_sensed *sensed)
+{
+    for (const sm_open_submap *open = history->open; open < history->open + 2; open++)
+        SM_EACH (number, open->seen.blocks.ids)
+            if (sm_cell_set_find(places, sm_sensed_place(sensed, *number)) != SM_NONE)
+                return true;
+    return false;
+}
+
 void sm_history_correct(sm_history *history, const sm_correction *correction,
                         const sm_sensed *sensed, sm_bending *bending)
 {
     const double voxel = sensed->voxels.resolution;
     sm_id_set changed = {0};
     *bending =
-        (sm_bending){.unmatched = sm_key_poses_apply(&history->submaps, correction, &changed)};
+        (sm_bending){.unmatched = sm_key_poses_apply(&history->submaps, correction, &changed),
+                     .heartbeat = correction->heartbeat};
     SM_EACH (submap, history->submaps)
         submap->last_shift = SM_IDENTITY;
     measure_open(history, sensed);
@@ -253,7 +287,8 @@ void sm_history_correct(sm_history *history, const sm_correction *correction,
         sm_id_set_add(&history->unstored_places, *number);
         if (displacement(submap, voxel) < 0.5)
             continue;
-        close_submaps(history, sensed);
+        if (*number == history->newest_stamped)
+            close_submaps(history, sensed);
         sm_submap_unpack(submap, history->packer, &voxels);
         const sm_moved_submap before = sm_moved(&voxels, &submap->placed, voxel);
         const sm_moved_submap after = sm_moved(&voxels, &submap->target, voxel);
@@ -262,6 +297,7 @@ void sm_history_correct(sm_history *history, const sm_correction *correction,
         submap->last_shift = sm_pose_shift(&submap->placed, &submap->target);
         submap->placed = submap->target;
         bending->submaps_moved++;
+        sm_heartbeat_give(&bending->heartbeat);
     }
     sm_submap_voxels_free(&voxels);
     sm_id_set_free(&changed);
@@ -269,9 +305,13 @@ void sm_history_correct(sm_history *history, const sm_correction *correction,
     bending->places = footprint.places;
 }
 
-void sm_history_compose(sm_history *history, double inward, sm_sensed *sensed, sm_bending *bending)
+void sm_history_compose(sm_history *history, const sm_robot *robot, double inward,
+                        sm_sensed *sensed, sm_bending *bending)
 {
-    const sm_sources sources = {&history->submaps, &history->pins, history->packer, inward};
+    if (is_open_over(history, &bending->places, sensed))
+        close_submaps(history, sensed);
+    const sm_sources sources = {&history->submaps, &history->pins, history->packer, robot, inward,
+                                bending->heartbeat};
     bending->submaps_read = sm_compose(&sources, &bending->places, sensed, &bending->viewed);
 }
 
@@ -279,17 +319,46 @@ sm_stamp_span sm_history_span(const sm_history *history)
 {
     sm_stamp_span span = SM_NO_STAMPS;
     SM_EACH (submap, history->submaps)
-        SM_EACH (scan, submap->scans)
-            span = sm_stamp_span_with(span, scan->stamp);
+        span = (sm_stamp_span){sm_min(span.earliest, submap->span.earliest),
+                               sm_max(span.latest, submap->span.latest)};
     return span;
+}
+
+static size_t bytes_off(const sm_history *history, const sm_shelf *shelf)
+{
+    size_t bytes = history->pins.bytes;
+    SM_EACH (submap, history->submaps)
+        bytes += sm_submap_bytes(submap, shelf);
+    return bytes;
 }
 
 size_t sm_history_bytes(const sm_history *history)
 {
-    size_t bytes = history->pins.bytes;
-    SM_EACH (submap, history->submaps)
-        bytes += sm_submap_bytes(submap);
-    return bytes;
+    return bytes_off(history, NULL);
+}
+
+size_t sm_history_bytes_in_memory(const sm_history *history)
+{
+    return bytes_off(history, history->shelf) + SM_BYTES(history->open[0].seen.sightings) +
+           SM_BYTES(history->open[1].seen.sightings);
+}
+
+static bool is_open(const sm_history *history, size_t number)
+{
+    const sm_open_submap *open = history->open;
+    return (open[0].is_open && open[0].number == number) ||
+           (open[1].is_open && open[1].number == number);
+}
+
+void sm_history_shelve(sm_history *history, sm_shelf *shelf, size_t visits)
+{
+    assert(!history->shelf || history->shelf == shelf);
+    history->shelf = shelf;
+    for (size_t i = 0; i < visits && i < history->submaps.count; i++) {
+        const size_t number = history->next_to_shelve++ % history->submaps.count;
+        if (!is_open(history, number))
+            sm_submap_shelve(&history->submaps.items[number], shelf);
+    }
 }
 
 void sm_history_store(sm_history *history, bool whole, const sm_sensed *sensed, sm_pages *pages)
@@ -330,10 +399,13 @@ bool sm_history_restore(sm_history *history, sm_pages *pages, double voxel)
         history->newest_stamped =
             SM_LAST(history->submaps).scans.count ? number : history->newest_stamped;
     }
+    /* It began with a stamped scan. */
+    is_whole = is_whole && (!count || history->submaps.items[0].scans.count);
     if (!is_whole || !count) {
         sm_history_free(history);
         return is_whole;
     }
+    history->is_just_resumed = true;
     history->packer = sm_packer_create();
     sm_pins_restore(&history->pins, &pages->layers[SM_PAGE_PINS]);
     return true;

@@ -4,6 +4,7 @@
 
 #include "daemon/sense/history/key_poses.h"
 #include "daemon/sense/history/pins.h"
+#include "daemon/sense/robot/robot.h"
 #include "daemon/sense/scan.h"
 
 /* A submap that still takes scans. */
@@ -11,9 +12,11 @@ typedef struct {
     bool is_open;
     uint32_t number;
     sm_sightings seen;
-    int lidar; /* whose way is measured */
-    sm_vec last_position;
-    double travelled;
+    struct sm_lidar_way {
+        bool has_begun;
+        sm_vec last_position;
+        double travelled;
+    } ways[SM_MAX_LIDARS]; /* each its own, since they sit apart, and any may fall silent */
     size_t scans;
     bool is_packed; /* as it now is */
 } sm_open_submap;
@@ -24,10 +27,14 @@ typedef struct {
     uint32_t newest_stamped; /* or SM_NONE */
     uint32_t fixed_track;    /* the points that were flown before any stamp, and stay */
     bool has_unstamped_scans;
+    bool is_just_resumed;  /* so the next pose may have jumped unseen */
+    uint32_t track_points; /* flown so far; the intake keeps this up */
     sm_pins pins;
     sm_packer *packer; /* NULL until it begins */
     sm_id_set unstored_places, unstored_contents;
     size_t clock_resets;
+    sm_shelf *shelf; /* NULL until it is first used */
+    size_t next_to_shelve;
 } sm_history;
 
 void sm_history_init(sm_history *history);
@@ -37,14 +44,14 @@ typedef struct {
     const sm_scan *scan;
     sm_pose pose;
     bool has_jumped;
-    uint32_t track_points; /* flown before it */
+    const sm_robot *robot;
 } sm_scan_arrival;
 
 /* Call the first before a scan changes `sensed`, and the second with what it showed. */
 void sm_history_expect(sm_history *history, const sm_scan_arrival *arrival, sm_sensed *sensed);
 void sm_history_record(sm_history *history, bool has_stamp, const sm_sightings *seen);
 
-/* For what a patch or a clear said of one block. Its `before` is set here. */
+/* For what a patch or a clear said of one block. Its age is set here. */
 void sm_history_pin(sm_history *history, sm_cell place, sm_pin *pin, const sm_sensed *sensed);
 
 /* For when another map has replaced all that scans showed. */
@@ -57,6 +64,7 @@ typedef struct {
     size_t unmatched, submaps_moved, submaps_read;
     sm_cell_set places; /* the blocks to make afresh */
     sm_voxels viewed;   /* see sm_compose */
+    sm_heartbeat heartbeat;
 } sm_bending;
 
 /* Moves the submaps that are now half a voxel or more from their place, sets the `last_shift` of
@@ -65,11 +73,21 @@ void sm_history_correct(sm_history *history, const sm_correction *correction,
                         const sm_sensed *sensed, sm_bending *bending);
 
 /* Makes the listed blocks afresh. `inward` is as for sm_carry. */
-void sm_history_compose(sm_history *history, double inward, sm_sensed *sensed, sm_bending *bending);
+void sm_history_compose(sm_history *history, const sm_robot *robot, double inward,
+                        sm_sensed *sensed, sm_bending *bending);
+
+/* The newest scan of this lidar in the newest submap, or NULL. */
+const sm_stamped_pose *sm_history_last_scan(const sm_history *history, int lidar);
 
 sm_stamp_span sm_history_span(const sm_history *history);
 
+/* All that it keeps, and the part of that which is in memory. */
 size_t sm_history_bytes(const sm_history *history);
+size_t sm_history_bytes_in_memory(const sm_history *history);
+
+/* Moves closed submaps out of memory, going on from where it last stopped for this many. The shelf
+ * is the same in every call, and outlives `history`. */
+void sm_history_shelve(sm_history *history, sm_shelf *shelf, size_t visits);
 
 void sm_history_store(sm_history *history, bool whole, const sm_sensed *sensed, sm_pages *pages);
 

@@ -2,13 +2,9 @@
 
 #include "daemon/sense/motion.h"
 
-/* Seconds. Between scans further apart, a straight line says too little of where the sensor was. */
-#define WIDEST_BRACKET 0.6
-
 /* A stamped submap, while a correction is worked out. */
 typedef struct {
     sm_submap *submap;
-    double earliest, latest;
     bool has_new_key;
     /* How it moves if it follows the nearest submap with keys on either side, and that one's time.
      */
@@ -23,7 +19,7 @@ typedef SM_ARRAY(stretch) stretches;
 
 static double middle_of(const stretch *part)
 {
-    return part->earliest / 2 + part->latest / 2;
+    return part->submap->span.earliest / 2 + part->submap->span.latest / 2;
 }
 
 /* The pose that the scans came with, at this time. */
@@ -40,7 +36,7 @@ static bool pose_at(const sm_submap *submap, int lidar, double stamp, sm_pose *p
     }
     const double since = before ? stamp - before->stamp : INFINITY;
     const double until = after ? after->stamp - stamp : INFINITY;
-    if (before && after && since + until <= WIDEST_BRACKET)
+    if (before && after && since + until <= SM_WIDEST_BRACKET)
         *pose = sm_pose_between(&before->pose, &after->pose, since / (since + until));
     else if (before && since <= SM_SAME_TIME)
         *pose = before->pose;
@@ -89,9 +85,9 @@ static size_t hand_out_keys(stretches *all, const sm_correction *correction)
     size_t unmatched = correction->poses.count;
     for (stretch *part = all->items + all->count; part-- != all->items;) {
         const uint32_t clock = part->submap->clock + 1;
-        for (size_t i = first_from(correction, part->earliest - SM_SAME_TIME);
+        for (size_t i = first_from(correction, part->submap->span.earliest - SM_SAME_TIME);
              i < correction->poses.count &&
-             correction->poses.items[i].stamp <= part->latest + SM_SAME_TIME;
+             correction->poses.items[i].stamp <= part->submap->span.latest + SM_SAME_TIME;
              i++) {
             const sm_true_pose *truth = &correction->poses.items[i];
             sm_pose given;
@@ -140,10 +136,12 @@ static sm_pose target_by_keys(const stretch *part)
 static bool closes_gap(const sm_submap *earlier, const sm_submap *later, int side,
                        const sm_pose *shift)
 {
+    if (!later->begins_with_jump)
+        return false;
     const sm_vec ends[2] = {sm_pose_apply(&earlier->target, SM_LAST(earlier->scans).pose.position),
                             sm_pose_apply(&later->target, later->scans.items[0].pose.position)};
-    return later->begins_with_jump && sm_distance(sm_pose_apply(shift, ends[side]), ends[!side]) <
-                                          sm_distance(ends[0], ends[1]) / 2;
+    return sm_distance(sm_pose_apply(shift, ends[side]), ends[!side]) <
+           sm_distance(ends[0], ends[1]) / 2;
 }
 
 /* Hands each shift on to the later submaps, or with `side` 1 to the earlier. */
@@ -168,8 +166,10 @@ static sm_pose shift_without_keys(const stretch *part, double lead_in_from)
     const struct lead *before = &part->leads[0];
     const struct lead *after = &part->leads[1];
     if (!before->exists)
-        return after->exists && part->latest >= lead_in_from ? after->shift : SM_IDENTITY;
-    if (!after->exists || !(after->time > before->time))
+        return after->exists && part->submap->span.latest >= lead_in_from ? after->shift
+                                                                          : SM_IDENTITY;
+    if (!after->exists || !(after->time > before->time) ||
+        sm_pose_equal(&before->shift, &after->shift))
         return before->shift;
     const double share = (middle_of(part) - before->time) / (after->time - before->time);
     const sm_pose here = sm_pose_compose(&part->submap->target, middle_pose(part->submap));
@@ -180,15 +180,9 @@ static stretches list_stamped(sm_submaps *submaps)
 {
     stretches all = {0};
     SM_RESERVE(all, submaps->count);
-    SM_EACH (submap, *submaps) {
-        stretch part = {submap, INFINITY, -INFINITY, false, {{0}}};
-        SM_EACH (scan, submap->scans) {
-            part.earliest = sm_min(part.earliest, scan->stamp);
-            part.latest = sm_max(part.latest, scan->stamp);
-        }
+    SM_EACH (submap, *submaps)
         if (submap->scans.count)
-            SM_PUSH(all, part);
-    }
+            SM_PUSH(all, (stretch){.submap = submap});
     return all;
 }
 
@@ -196,9 +190,9 @@ static void retarget(stretches *all, double lead_in_from)
 {
     SM_EACH (part, *all)
         if (part->submap->keys.count) {
-            const sm_pose target = target_by_keys(part);
-            const sm_pose shift =
-                part->has_new_key ? sm_pose_shift(&part->submap->target, &target) : SM_IDENTITY;
+            const sm_pose *old = &part->submap->target;
+            const sm_pose target = part->has_new_key ? target_by_keys(part) : *old;
+            const sm_pose shift = part->has_new_key ? sm_pose_shift(old, &target) : SM_IDENTITY;
             part->leads[0] = part->leads[1] = (struct lead){true, shift, middle_of(part)};
         }
     pass_leads(all, 0);

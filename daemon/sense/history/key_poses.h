@@ -6,19 +6,19 @@
 /* Seconds. Stamps this close are one: files often round them to milliseconds. */
 #define SM_SAME_TIME 0.002
 
-/* Three centuries after 1970. A larger stamp is most likely in milliseconds or nanoseconds. */
-#define SM_LATEST_STAMP 1e10
+/* Seconds. Between scans further apart, a straight line says too little of where the sensor was. */
+#define SM_WIDEST_BRACKET 0.6
 
-/* Empty while `earliest` is after `latest`. */
+/* Called now and then in a long correction, to show that it is not stuck. All zeroes is none. */
 typedef struct {
-    double earliest, latest;
-} sm_stamp_span;
+    void (*beat)(void *context);
+    void *context;
+} sm_heartbeat;
 
-#define SM_NO_STAMPS ((sm_stamp_span){INFINITY, -INFINITY})
-
-static inline sm_stamp_span sm_stamp_span_with(sm_stamp_span span, double stamp)
+static inline void sm_heartbeat_give(const sm_heartbeat *heartbeat)
 {
-    return (sm_stamp_span){sm_min(span.earliest, stamp), sm_max(span.latest, stamp)};
+    if (heartbeat->beat)
+        heartbeat->beat(heartbeat->context);
 }
 
 /* Where the sensor really was, in the grid's frame. */
@@ -32,6 +32,7 @@ typedef struct {
     int lidar;
     bool has_offset;
     sm_pose offset;
+    sm_heartbeat heartbeat;
 } sm_correction;
 
 /* Sets the submaps' targets, and adds to `changed` those whose target or keys changed. Returns how

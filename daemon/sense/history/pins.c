@@ -2,7 +2,7 @@
 
 #include "daemon/sense/bits.h"
 
-_Static_assert(sizeof(sm_pin) == sizeof(uint32_t) + 4 * sizeof(sm_block_bits),
+_Static_assert(sizeof(sm_pin) == 2 * sizeof(uint32_t) + 4 * sizeof(sm_block_bits),
                "pins are stored as they lie in memory");
 
 void sm_pins_read(const sm_pins *pins, sm_cell place, sm_packer *packer, sm_pin_list *list)
@@ -13,7 +13,8 @@ void sm_pins_read(const sm_pins *pins, sm_cell place, sm_packer *packer, sm_pin_
     /* Each pin has a voxel of its own, which it decides or assumes. */
     if (packed && sm_unpack(packer, packed, 2 * SM_BLOCK_VOXELS * sizeof(sm_pin), &plain)) {
         SM_RESIZE(*list, plain.count / sizeof(sm_pin));
-        memcpy(list->items, plain.items, list->count * sizeof(sm_pin));
+        if (list->count)
+            memcpy(list->items, plain.items, list->count * sizeof(sm_pin));
     }
     SM_FREE(plain);
 }
@@ -29,6 +30,18 @@ static bool overrule(sm_pin *older, const sm_pin *newer)
     return sm_bits_any(&older->decided) || sm_bits_any(&older->assumed);
 }
 
+/* Takes over `list`. */
+static void replace(sm_pins *pins, sm_cell place, sm_pin_list *list, sm_packer *packer)
+{
+    const sm_bytes *old = sm_page_find(&pins->packed, place);
+    pins->bytes -= old ? old->count : 0;
+    sm_bytes *page = sm_page_begin(&pins->packed, place);
+    sm_pack(packer, list->items, list->count * sizeof(sm_pin), page);
+    pins->bytes += page->count;
+    sm_id_set_add(&pins->unstored, (uint32_t)(page - pins->packed.pages.items));
+    SM_FREE(*list);
+}
+
 void sm_pins_add(sm_pins *pins, sm_cell place, const sm_pin *pin, sm_packer *packer)
 {
     if (!sm_bits_any(&pin->decided) && !sm_bits_any(&pin->assumed))
@@ -41,13 +54,22 @@ void sm_pins_add(sm_pins *pins, sm_cell place, const sm_pin *pin, sm_packer *pac
             list.items[kept++] = *older;
     list.count = kept;
     SM_PUSH(list, *pin);
-    const sm_bytes *old = sm_page_find(&pins->packed, place);
-    pins->bytes -= old ? old->count : 0;
-    sm_bytes *page = sm_page_begin(&pins->packed, place);
-    sm_pack(packer, list.items, list.count * sizeof(sm_pin), page);
-    pins->bytes += page->count;
-    sm_id_set_add(&pins->unstored, (uint32_t)(page - pins->packed.pages.items));
+    replace(pins, place, &list, packer);
+}
+
+bool sm_pins_withdraw(sm_pins *pins, sm_cell place, const sm_block_bits *voxels, sm_packer *packer)
+{
+    sm_pin_list list = {0};
+    bool was_assumed = false;
+    sm_pins_read(pins, place, packer, &list);
+    SM_EACH (pin, list) {
+        was_assumed |= sm_bits_meet(&pin->assumed, voxels);
+        sm_bits_remove(&pin->assumed, voxels);
+    }
+    if (was_assumed)
+        replace(pins, place, &list, packer);
     SM_FREE(list);
+    return was_assumed;
 }
 
 void sm_pins_store(sm_pins *pins, bool whole, sm_page_layer *layer)

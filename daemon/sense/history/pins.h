@@ -8,6 +8,7 @@
 
 typedef struct {
     uint32_t before;       /* the first submap that is newer */
+    uint32_t track_point;  /* and the first point of the track */
     sm_block_bits decided; /* as `said` has them, unknown ones too */
     sm_voxel_block said;
     sm_block_bits assumed; /* free unless anything else is known */
@@ -22,6 +23,9 @@ typedef struct {
 } sm_pins;
 
 void sm_pins_add(sm_pins *pins, sm_cell place, const sm_pin *pin, sm_packer *packer);
+
+/* Stops assuming these voxels. False if none of them was. */
+bool sm_pins_withdraw(sm_pins *pins, sm_cell place, const sm_block_bits *voxels, sm_packer *packer);
 
 /* Replaces `list`. */
 void sm_pins_read(const sm_pins *pins, sm_cell place, sm_packer *packer, sm_pin_list *list);

@@ -14,24 +14,27 @@ static size_t planes_begin(size_t count)
     return sizeof(uint32_t) + count * sizeof(sm_cell);
 }
 
-static uint8_t spot_of(const sm_block_memory *memory, int slot)
+void sm_submap_add_scan(sm_submap *submap, sm_stamped_pose scan)
+{
+    submap->span = sm_stamp_span_with(submap->span, scan.stamp);
+    SM_PUSH(submap->scans, scan);
+}
+
+/* Along a wall or a cable, one place in the voxel is as good as another, and the middle packs best.
+ * What counts is how far a hit lies from free space. */
+static uint8_t spot_of(const sm_block_memory *memory, const sm_block_bits *passed, int slot)
 {
     const sm_spot *spot = memory ? sm_spots_find(&memory->spots, slot) : NULL;
-    const uint8_t *mean = spot && spot->returns ? spot->mean : (const uint8_t[]){128, 128, 128};
-    return (uint8_t)(mean[0] >> 6 | mean[1] >> 6 << 2 | mean[2] >> 6 << 4);
-}
-
-/* A row of voxels is most like the one below it, so only their difference is kept. */
-static void take_differences(sm_block_bits *bits)
-{
-    for (int row = SM_BLOCK_ROWS - 1; row >= SM_BLOCK_SIDE; row--)
-        bits->rows[row] ^= bits->rows[row - SM_BLOCK_SIDE];
-}
-
-static void sum_differences(sm_block_bits *bits)
-{
-    for (int row = SM_BLOCK_SIDE; row < SM_BLOCK_ROWS; row++)
-        bits->rows[row] ^= bits->rows[row - SM_BLOCK_SIDE];
+    int digits = 0;
+    for (int axis = 2; axis >= 0; axis--) {
+        const int step = 1 << SM_BLOCK_SHIFT * axis;
+        const int along = slot >> SM_BLOCK_SHIFT * axis & (SM_BLOCK_SIDE - 1);
+        const bool counts = along == 0 || along == SM_BLOCK_SIDE - 1 ||
+                            sm_block_slot_bit(passed, slot - step) ||
+                            sm_block_slot_bit(passed, slot + step);
+        digits = 5 * digits + (counts && spot && spot->returns ? spot->mean[axis] >> 6 : 4);
+    }
+    return (uint8_t)digits;
 }
 
 void sm_submap_pack(sm_submap *submap, const sm_sightings *seen, const sm_sensed *sensed,
@@ -53,9 +56,9 @@ void sm_submap_pack(sm_submap *submap, const sm_sightings *seen, const sm_sensed
         sm_bits_remove(&sighting.gone, occupied);
         sm_bits_add(&sighting.passed, &sighting.gone);
         sm_bits_remove(&sighting.passed, &sighting.hit);
+        const sm_block_memory *memory = sm_sensed_recall(sensed, number);
         SM_EACH_BIT (slot, &sighting.hit)
-            SM_PUSH(spots, spot_of(sm_sensed_recall(sensed, number), slot));
-        take_differences(&sighting.passed);
+            SM_PUSH(spots, spot_of(memory, &sighting.passed, slot));
         memcpy(plain.items + planes_begin(i), &place, sizeof place);
         planes[i] = sighting.passed;
         planes[count + i] = sighting.hit;
@@ -79,7 +82,7 @@ static bool lay_out(sm_submap_voxels *voxels)
     size_t size = sizeof count + (size_t)count * BLOCK_SIZE;
     if (size > plain->count)
         return false;
-    sm_block_bits *planes = (sm_block_bits *)(plain->items + planes_begin(count));
+    const sm_block_bits *planes = (const sm_block_bits *)(plain->items + planes_begin(count));
     voxels->passed = planes;
     voxels->hit = planes + count;
     voxels->gone = planes + 2 * (size_t)count;
@@ -90,7 +93,6 @@ static bool lay_out(sm_submap_voxels *voxels)
         memcpy(&place, plain->items + planes_begin(i), sizeof place);
         if (!sm_is_block_on_grid(place) || sm_cell_set_add(&voxels->places, place) != i)
             return false;
-        sum_differences(&planes[i]);
         size += (size_t)sm_block_bits_count(&voxels->hit[i]);
     }
     return size == plain->count;
@@ -152,7 +154,7 @@ bool sm_submap_restore(sm_submap *submap, size_t number, const sm_pages *pages, 
     sm_page_reader scans = {.page = sm_page_find(&pages->layers[SM_PAGE_SUBMAP_SCANS], key)};
     sm_page_reader place = {.page = sm_page_find(&pages->layers[SM_PAGE_SUBMAP_PLACE], key)};
     const sm_bytes *packed = sm_page_find(&pages->layers[SM_PAGE_SUBMAP_VOXELS], key);
-    *submap = (sm_submap){.last_shift = SM_IDENTITY};
+    *submap = (sm_submap){.span = SM_NO_STAMPS, .last_shift = SM_IDENTITY};
     submap->clock = sm_page_whole(&scans, INT32_MAX);
     submap->begins_with_jump = sm_page_whole(&scans, 1);
     submap->first_track_point = sm_page_whole(&scans, INT32_MAX);
@@ -161,9 +163,10 @@ bool sm_submap_restore(sm_submap *submap, size_t number, const sm_pages *pages, 
     const bool has_voxels = sm_page_whole(&scans, 1);
     while (sm_page_has_more(&scans)) {
         sm_stamped_pose scan = {.stamp = sm_page_number(&scans)};
-        scan.lidar = (int)sm_page_whole(&scans, INT8_MAX);
+        scan.lidar = (int)sm_page_whole(&scans, SM_MAX_LIDARS - 1);
         scan.pose = sm_page_pose(&scans, voxel);
-        SM_PUSH(submap->scans, scan);
+        scans.is_spoilt |= fabs(scan.stamp) > SM_LATEST_STAMP;
+        sm_submap_add_scan(submap, scan);
     }
     submap->target = sm_page_pose(&place, voxel);
     submap->placed = sm_page_pose(&place, voxel);
@@ -179,15 +182,48 @@ bool sm_submap_restore(sm_submap *submap, size_t number, const sm_pages *pages, 
     return !scans.is_spoilt && !place.is_spoilt && has_voxels == (packed != NULL);
 }
 
-size_t sm_submap_bytes(const sm_submap *submap)
+static void release(void *items, sm_shelf *shelf)
 {
-    return sizeof *submap + submap->packed.count + submap->scans.count * sizeof(sm_stamped_pose) +
-           submap->keys.count * sizeof(sm_key_pose);
+    if (sm_shelf_holds(shelf, items))
+        shelf->drop(shelf, items);
+    else
+        free(items);
 }
 
-void sm_submap_free(sm_submap *submap)
+/* Returns where the bytes now are. */
+static void *shelved(void *items, size_t size, sm_shelf *shelf)
 {
-    SM_FREE(submap->scans);
+    const void *copy = sm_shelf_wants(shelf, items) ? shelf->put(shelf, items, size) : NULL;
+    if (!copy)
+        return items;
+    release(items, shelf);
+    return (void *)copy;
+}
+
+void sm_submap_shelve(sm_submap *submap, sm_shelf *shelf)
+{
+    submap->packed.items = shelved(submap->packed.items, submap->packed.count, shelf);
+    submap->scans.items =
+        shelved(submap->scans.items, submap->scans.count * sizeof(sm_stamped_pose), shelf);
+}
+
+void sm_submap_drop_voxels(sm_submap *submap, sm_shelf *shelf)
+{
+    release(submap->packed.items, shelf);
+    submap->packed = (sm_bytes){0};
+}
+
+void sm_submap_free(sm_submap *submap, sm_shelf *shelf)
+{
+    sm_submap_drop_voxels(submap, shelf);
+    release(submap->scans.items, shelf);
     SM_FREE(submap->keys);
-    SM_FREE(submap->packed);
+}
+
+size_t sm_submap_bytes(const sm_submap *submap, const sm_shelf *shelf)
+{
+    const size_t scans = submap->scans.count * sizeof(sm_stamped_pose);
+    return sizeof *submap + submap->keys.count * sizeof(sm_key_pose) +
+           (sm_shelf_holds(shelf, submap->packed.items) ? 0 : submap->packed.count) +
+           (sm_shelf_holds(shelf, submap->scans.items) ? 0 : scans);
 }

@@ -5,7 +5,23 @@
 #include "daemon/sense/evidence/sightings.h"
 #include "daemon/sense/history/packing.h"
 #include "daemon/sense/page_codec.h"
+#include "daemon/sense/robot/takeoff.h"
 #include "daemon/sense/sensed.h"
+
+/* Three centuries after 1970. A larger stamp is most likely in milliseconds or nanoseconds. */
+#define SM_LATEST_STAMP 1e10
+
+/* Empty while `earliest` is after `latest`. */
+typedef struct {
+    double earliest, latest;
+} sm_stamp_span;
+
+#define SM_NO_STAMPS ((sm_stamp_span){INFINITY, -INFINITY})
+
+static inline sm_stamp_span sm_stamp_span_with(sm_stamp_span span, double stamp)
+{
+    return (sm_stamp_span){sm_min(span.earliest, stamp), sm_max(span.latest, stamp)};
+}
 
 typedef struct {
     double stamp;
@@ -19,8 +35,10 @@ typedef struct {
     sm_pose correction;
 } sm_key_pose;
 
+/* Once it is closed, its scans and voxels never change, and may lie on a shelf. */
 typedef struct {
     SM_ARRAY(sm_stamped_pose) scans; /* none if they had no stamps: it then never moves */
+    sm_stamp_span span;              /* of the scans */
     SM_ARRAY(sm_key_pose) keys;      /* by rising stamp */
     uint32_t clock;                  /* rises when the sender's clock is set back */
     bool begins_with_jump;           /* which no correction had explained */
@@ -44,11 +62,15 @@ typedef struct {
     sm_bytes bytes;
 } sm_submap_voxels;
 
-/* Where in its voxel a hit lies, to a quarter of the side. */
+/* Where in its voxel a hit lies: a digit to base 5 for each axis, which names a quarter of the side
+ * or, as 4, its middle. */
 static inline sm_vec sm_submap_spot(uint8_t spot)
 {
-    return sm_scale((sm_vec){(spot & 3) + 0.5, (spot >> 2 & 3) + 0.5, (spot >> 4 & 3) + 0.5}, 0.25);
+    static const double places[5] = {0.125, 0.375, 0.625, 0.875, 0.5};
+    return (sm_vec){places[spot % 5], places[spot / 5 % 5], places[spot / 25 % 5]};
 }
+
+void sm_submap_add_scan(sm_submap *submap, sm_stamped_pose scan);
 
 /* Replaces its voxels with these sightings, less the hits that have gone from `sensed`. */
 void sm_submap_pack(sm_submap *submap, const sm_sightings *seen, const sm_sensed *sensed,
@@ -62,5 +84,10 @@ void sm_submap_store_place(const sm_submap *submap, size_t number, sm_pages *pag
 void sm_submap_store_contents(const sm_submap *submap, size_t number, sm_pages *pages);
 bool sm_submap_restore(sm_submap *submap, size_t number, const sm_pages *pages, double voxel);
 
-size_t sm_submap_bytes(const sm_submap *submap);
-void sm_submap_free(sm_submap *submap);
+/* In all of these, `shelf` is the one that it was shelved on, or else may be NULL. */
+void sm_submap_shelve(sm_submap *submap, sm_shelf *shelf);
+void sm_submap_drop_voxels(sm_submap *submap, sm_shelf *shelf);
+void sm_submap_free(sm_submap *submap, sm_shelf *shelf);
+
+/* Less what lies on `shelf`. */
+size_t sm_submap_bytes(const sm_submap *submap, const sm_shelf *shelf);

@@ -11,15 +11,20 @@
 
 void sm_odometry_link_init(sm_odometry_link *link, double slack)
 {
-    *link = (sm_odometry_link){.slack = slack, .offset = SM_IDENTITY, .stored_offset = SM_IDENTITY};
+    *link = (sm_odometry_link){.slack = slack, .offset = SM_IDENTITY, .possible = SM_IDENTITY};
+}
+
+sm_pose sm_odometry_link_offset(const sm_odometry_link *link, uint32_t frame)
+{
+    return frame == link->offset_frame ? link->offset : SM_IDENTITY;
 }
 
 /* Of the two frames that a pose may be in, the one in which it carries the flight on. */
 static sm_pose likely_offset(const sm_odometry_link *link, const sm_motion_track *track,
                              double stamp, sm_vec given)
 {
-    if (link->is_offset_told || !track->has_pose)
-        return link->offset;
+    if (link->is_offset_told || !track->has_pose || link->frame != link->offset_frame)
+        return sm_odometry_link_offset(link, link->frame);
     const sm_pose *other = link->is_in_question ? &link->possible : &link->offset;
     const sm_vec expected = sm_motion_expected(track, stamp);
     const double as_given = sm_distance(given, expected);
@@ -43,11 +48,18 @@ sm_sensor_reading sm_odometry_link_scan(sm_odometry_link *link, const sm_scan *s
 {
     assert(scan->lidar >= 0 && scan->lidar < SM_MAX_LIDARS);
     sm_motion_track *track = &link->sensors[scan->lidar];
-    if (scan->has_stamp && track->has_pose) {
-        link->offset = likely_offset(link, track, scan->stamp, given->position);
+    if (scan->has_stamp && track->has_pose && link->frame == link->offset_frame) {
+        const sm_pose likely = likely_offset(link, track, scan->stamp, given->position);
+        link->is_unstored |= link->is_in_question || !sm_pose_equal(&likely, &link->offset);
+        link->offset = likely;
         link->is_in_question = false;
     }
-    sm_sensor_reading reading = {.pose = sm_pose_compose(&link->offset, given)};
+    if (scan->has_stamp) {
+        link->is_unstored |= link->scan_frame != link->frame;
+        link->scan_frame = link->frame;
+    }
+    const sm_pose offset = sm_odometry_link_offset(link, link->frame);
+    sm_sensor_reading reading = {.pose = sm_pose_compose(&offset, given)};
     if (scan->has_stamp) {
         reading.has_jumped = sm_motion_follow(track, scan->stamp, &reading.pose, link->slack);
         reading.has_twist = track->has_twist;
@@ -68,7 +80,8 @@ bool sm_odometry_link_body(sm_odometry_link *link, sm_pose *pose, const double *
 {
     sm_motion_track *body = &link->body;
     const bool is_timed = stamp && body->has_pose && link->is_body_timed;
-    if (is_timed && *stamp<body->stamp && * stamp> body->stamp - LATEST_POSE)
+    const double age = is_timed ? body->stamp - *stamp : 0;
+    if (age > 0 && age < LATEST_POSE)
         return false;
     const sm_pose offset =
         likely_offset(link, body, is_timed ? *stamp : body->stamp, pose->position);
@@ -86,6 +99,9 @@ void sm_odometry_link_correct(sm_odometry_link *link, const sm_pose *shift, cons
         for (int i = 0; i < SM_MAX_LIDARS; i++)
             link->sensors[i].pose = sm_pose_compose(shift, &link->sensors[i].pose);
         link->body.pose = sm_pose_compose(shift, &link->body.pose);
+        link->is_in_question &= link->offset_frame == link->scan_frame;
+        link->offset = sm_odometry_link_offset(link, link->scan_frame);
+        link->offset_frame = link->scan_frame;
         link->possible =
             sm_pose_compose(shift, link->is_in_question ? &link->possible : &link->offset);
         link->is_in_question = true;
@@ -93,24 +109,45 @@ void sm_odometry_link_correct(sm_odometry_link *link, const sm_pose *shift, cons
     }
     if (offset) {
         link->offset = *offset;
+        link->offset_frame = link->frame;
         link->is_in_question = false;
         link->is_offset_told = true;
     }
+    link->is_unstored |= shift || offset;
 }
 
 void sm_odometry_link_store(sm_odometry_link *link, bool whole, sm_pages *pages)
 {
-    const bool is_unchanged = sm_pose_equal(&link->offset, &link->stored_offset);
-    if (whole ? sm_pose_equal(&link->offset, &SM_IDENTITY) : is_unchanged)
+    const bool has_content = link->scan_frame || link->is_offset_told || link->is_in_question ||
+                             !sm_pose_equal(&link->offset, &SM_IDENTITY);
+    if (!link->is_unstored && !(whole && has_content))
         return;
-    sm_page_put_pose(sm_page_begin(&pages->layers[SM_PAGE_ROBOT], sm_page_numbered(1)),
-                     &link->offset);
-    link->stored_offset = link->offset;
+    sm_bytes *page = sm_page_begin(&pages->layers[SM_PAGE_ROBOT], sm_page_numbered(1));
+    sm_page_put_number(page, link->scan_frame);
+    sm_page_put_number(page, link->offset_frame);
+    sm_page_put_number(page, link->is_offset_told);
+    sm_page_put_number(page, link->is_in_question);
+    sm_page_put_pose(page, &link->offset);
+    sm_page_put_pose(page, &link->possible);
+    link->is_unstored = false;
 }
 
-void sm_odometry_link_restore(sm_odometry_link *link, const sm_pages *pages, double voxel)
+bool sm_odometry_link_restore(sm_odometry_link *link, const sm_pages *pages, double voxel)
 {
     sm_page_reader reader = {.page =
                                  sm_page_find(&pages->layers[SM_PAGE_ROBOT], sm_page_numbered(1))};
-    link->offset = link->stored_offset = sm_page_pose(&reader, voxel);
+    link->scan_frame = sm_page_whole(&reader, UINT32_MAX);
+    link->offset_frame = sm_page_whole(&reader, UINT32_MAX);
+    link->is_offset_told = sm_page_whole(&reader, 1);
+    link->is_in_question = sm_page_whole(&reader, 1);
+    link->offset = sm_page_pose(&reader, voxel);
+    link->possible = sm_page_pose(&reader, voxel);
+    return !reader.page || !reader.is_spoilt;
+}
+
+void sm_odometry_link_recall(sm_odometry_link *link, int lidar, double stamp, const sm_pose *pose)
+{
+    assert(lidar >= 0 && lidar < SM_MAX_LIDARS);
+    link->sensors[lidar] = link->body =
+        (sm_motion_track){.has_pose = true, .stamp = stamp, .pose = *pose};
 }

@@ -10,14 +10,22 @@ typedef struct {
     double slack; /* how far a pose may stray from its flight without having jumped */
     sm_motion_track sensors[SM_MAX_LIDARS], body;
     bool is_body_timed;
+
+    /* Frames are told apart by a mark. An offset holds in one of them: a SLAM that starts afresh,
+     * in another, has none. */
+    uint32_t frame; /* of the input at hand */
+    uint32_t scan_frame, offset_frame;
     sm_pose offset; /* takes given poses to the map */
     bool is_offset_told;
     bool is_in_question; /* the next scan shows whether `possible` is the offset */
     sm_pose possible;
-    sm_pose stored_offset;
+    bool is_unstored;
 } sm_odometry_link;
 
 void sm_odometry_link_init(sm_odometry_link *link, double slack);
+
+/* For a pose in this frame. */
+sm_pose sm_odometry_link_offset(const sm_odometry_link *link, uint32_t frame);
 
 typedef struct {
     sm_pose pose; /* on the map */
@@ -36,6 +44,9 @@ bool sm_odometry_link_body(sm_odometry_link *link, sm_pose *pose, const double *
  * ones. Either may be NULL. */
 void sm_odometry_link_correct(sm_odometry_link *link, const sm_pose *shift, const sm_pose *offset);
 
-/* The offset is stored, since a SLAM may outlive its daemon. */
+/* The offset is stored, since a SLAM may outlive its daemon. `restore` is false if it is spoilt. */
 void sm_odometry_link_store(sm_odometry_link *link, bool whole, sm_pages *pages);
-void sm_odometry_link_restore(sm_odometry_link *link, const sm_pages *pages, double voxel);
+bool sm_odometry_link_restore(sm_odometry_link *link, const sm_pages *pages, double voxel);
+
+/* Where a sensor was last, on the map, before a restart. */
+void sm_odometry_link_recall(sm_odometry_link *link, int lidar, double stamp, const sm_pose *pose);

@@ -14,7 +14,8 @@ typedef struct {
     bool has_home;
     bool is_home_given; /* and not found on the track */
     sm_vec home;
-    uint32_t stored_state; /* tells whether its page has changed */
+    uint32_t home_point;   /* of the track, which it moves with; or SM_NONE */
+    uint64_t stored_state; /* tells whether its page has changed */
 } sm_robot;
 
 void sm_robot_init(sm_robot *robot, double body_radius, double voxel);
@@ -23,10 +24,16 @@ void sm_robot_free(sm_robot *robot);
 /* `has_jumped` is for a pose that is known not to follow from the last. */
 void sm_robot_move(sm_robot *robot, sm_vec position, bool has_jumped, sm_sensed *sensed);
 
-/* Frees again what the body swept on its way to the track's points from `first` on: all of them, or
- * those that touch these blocks. */
-void sm_robot_sweep(const sm_robot *robot, size_t first, const sm_cell_set *places,
-                    sm_sensed *sensed);
+/* Home hangs on the flight that has passed it by now, and not on one that comes back adrift. */
+void sm_robot_set_home(sm_robot *robot, sm_vec position);
+
+/* What the body swept on its way to a point of the track. False for nothing. */
+bool sm_robot_swept(const sm_robot *robot, size_t point, sm_swept_ball *ball);
+
+/* Both are for the points from `first` on, or up to `end`. One frees what was swept, and the other
+ * lists the blocks that it lies in. */
+void sm_robot_sweep(const sm_robot *robot, size_t first, sm_sensed *sensed);
+void sm_robot_swept_blocks(const sm_robot *robot, size_t first, size_t end, sm_cell_set *places);
 
 /* Gives the mapper the track, and finds home on its draft. */
 void sm_robot_hand_over(sm_robot *robot, sm_mapper *mapper);

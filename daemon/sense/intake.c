@@ -149,16 +149,16 @@ void sm_intake_scan(sm_intake *intake, const sm_scan *scan, const sm_pose *senso
 {
     const sm_sensor_reading reading = sm_odometry_link_scan(&intake->odometry, scan, sensor);
     const sm_pose body = body_under(intake, scan->lidar, &reading.pose);
-    const sm_scan_arrival arrival = {scan, reading.pose, reading.has_jumped, &intake->robot};
+    const sm_scan_arrival arrival = {scan, reading.pose, reading.has_jumped, &intake->robot, &intake->rays};
     intake->scanning_until = intake->sensed.round + PATIENCE;
     intake->state.scans++;
     intake->state.sensing.sweeps_unsteadied += scan->has_times && !reading.has_twist;
-    sm_history_expect(&intake->history, &arrival, &intake->sensed);
     sm_rays_lay(&intake->rays, scan, &reading.pose,
                 scan->has_times && reading.has_twist ? &reading.twist : NULL,
                 intake->sensed.voxels.resolution);
+    sm_history_expect(&intake->history, &arrival, &intake->sensed);
     weigh_rays(intake, &body);
-    sm_history_record(&intake->history, scan->has_stamp, &intake->seen);
+    sm_history_record(&intake->history, scan->has_stamp, &intake->seen, &intake->sensed);
     sm_sightings_clear(&intake->seen);
     if (!intake->has_own_pose)
         move_robot(intake, &body, reading.has_jumped);

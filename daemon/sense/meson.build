@@ -23,6 +23,7 @@ sense_sources = files(
   'history/pins.c',
   'history/resample.c',
   'history/submap.c',
+  'history/witness.c',
   'intake.c',
   'motion.c',
   'overlay.c',

@@ -11,6 +11,7 @@ enum {
 
 typedef struct {
     sm_block_bits free, occupied, assumed, swept, viewed, pinned_walls;
+    sm_block_bits passed, pinned; /* by any submap, and by any pin */
     sm_block_bits
         hollowed; /* occupied, but a newer submap's rays passed all round and hit nothing */
     sm_pin_list pins;
@@ -43,13 +44,14 @@ static void lay_pins(draft *block, size_t before)
          block->next_pin++) {
         const sm_pin *pin = &block->pins.items[block->next_pin];
         sm_block_bits *planes[] = {&block->free, &block->occupied, &block->assumed,
-                                   &block->hollowed};
+                                   &block->hollowed, &block->passed};
         for (size_t i = 0; i < SM_COUNT(planes); i++)
             sm_bits_remove(planes[i], &pin->decided);
         sm_bits_add(&block->free, &pin->said.free);
         sm_bits_add(&block->occupied, &pin->said.occupied);
         sm_bits_add(&block->pinned_walls, &pin->said.occupied);
         sm_bits_add(&block->assumed, &pin->assumed);
+        sm_bits_add(&block->pinned, &pin->decided);
     }
 }
 
@@ -83,6 +85,7 @@ static bool lay_submap(composition *making, const sm_moved_submap *submap, size_
         sm_submap_sample(submap, footprint.places.cells.items[i], footprint.boxes.items[i],
                          &block->occupied, &said);
         sm_bits_add(&block->free, &said.passed);
+        sm_bits_add(&block->passed, &said.passed);
         sm_bits_remove(&block->occupied, &said.gone);
         sm_bits_add(&block->hollowed, &said.hollowed);
         sm_bits_keep(&block->hollowed, &block->occupied);
@@ -163,6 +166,43 @@ static void open_doors(composition *making)
         }
 }
 
+static const uint16_t *passed_rows(composition *making, sm_cell place, sm_cell step)
+{
+    static const sm_block_bits nothing;
+    const draft *block = draft_at(making, sm_block_box(sm_cell_add(place, step)).low);
+    return block ? block->passed.rows : nothing.rows;
+}
+
+/* A voxel is free if a ray went through any part of it, but a submap is sampled at its centre
+ * alone. Where rays were few, that leaves lone voxels unknown, each of which would bar a robot.
+ * One with rays on all six sides overlaps voxels of the submaps that were passed. */
+static void close_pinholes(composition *making, size_t number)
+{
+    enum {
+        LAST = SM_BLOCK_SIDE - 1
+    };
+    const sm_cell place = making->places->cells.items[number];
+    draft *block = &making->drafts[number];
+    const uint16_t *own = block->passed.rows;
+    const uint16_t *west = passed_rows(making, place, (sm_cell){-1, 0, 0});
+    const uint16_t *east = passed_rows(making, place, (sm_cell){1, 0, 0});
+    const uint16_t *south = passed_rows(making, place, (sm_cell){0, -1, 0});
+    const uint16_t *north = passed_rows(making, place, (sm_cell){0, 1, 0});
+    const uint16_t *below = passed_rows(making, place, (sm_cell){0, 0, -1});
+    const uint16_t *above = passed_rows(making, place, (sm_cell){0, 0, 1});
+    for (int z = 0; z <= LAST; z++)
+        for (int y = 0; y <= LAST; y++) {
+            const int row = sm_block_row(y, z);
+            block->free.rows[row] |=
+                (uint16_t)(~block->pinned.rows[row] & (own[row] << 1 | west[row] >> LAST) &
+                           (own[row] >> 1 | east[row] << LAST) &
+                           (y > 0 ? own : south)[sm_block_row(y - 1, z)] &
+                           (y < LAST ? own : north)[sm_block_row(y + 1, z)] &
+                           (z > 0 ? own : below)[sm_block_row(y, z - 1)] &
+                           (z < LAST ? own : above)[sm_block_row(y, z + 1)]);
+        }
+}
+
 static void install(draft *block, sm_cell place, sm_sensed *sensed)
 {
     sm_bits_remove(&block->assumed, &block->free);
@@ -236,8 +276,10 @@ size_t sm_compose(const sm_sources *sources, const sm_cell_set *places, sm_sense
     }
     open_doors(&making);
     find_viewed(&making, viewed);
-    for (size_t i = 0; i < places->cells.count; i++)
+    for (size_t i = 0; i < places->cells.count; i++) {
+        close_pinholes(&making, i);
         install(&making.drafts[i], places->cells.items[i], sensed);
+    }
     free(making.drafts);
     return read;
 }

@@ -29,8 +29,10 @@ void sm_history_free(sm_history *history)
     SM_EACH (submap, history->submaps)
         sm_submap_free(submap, history->shelf);
     SM_FREE(history->submaps);
-    sm_sightings_free(&history->open[0].seen);
-    sm_sightings_free(&history->open[1].seen);
+    for (sm_open_submap *open = history->open; open < history->open + 2; open++) {
+        sm_sightings_free(&open->seen);
+        sm_witness_free(&open->witness);
+    }
     sm_pins_free(&history->pins);
     sm_id_set_free(&history->unstored_places);
     sm_id_set_free(&history->unstored_contents);
@@ -65,7 +67,7 @@ static void pack(sm_history *history, sm_open_submap *open, const sm_sensed *sen
 {
     if (!open->is_open || open->is_packed)
         return;
-    sm_submap_pack(&history->submaps.items[open->number], &open->seen, sensed, history->packer);
+    sm_submap_pack(&history->submaps.items[open->number], &open->seen, &open->witness, sensed, history->packer);
     sm_id_set_add(&history->unstored_contents, open->number);
     open->is_packed = true;
 }
@@ -76,6 +78,7 @@ static void close_submaps(sm_history *history, const sm_sensed *sensed)
     for (sm_open_submap *open = history->open; open < history->open + 2; open++) {
         pack(history, open, sensed);
         sm_sightings_clear(&open->seen);
+        sm_witness_free(&open->witness);
         open->is_open = false;
     }
 }
@@ -163,6 +166,7 @@ void sm_history_expect(sm_history *history, const sm_scan_arrival *arrival, sm_s
         open_submap(history, arrival, is_set_back);
         travel(open, arrival);
     }
+    sm_witness_returns(&open->witness, arrival->rays, &open->seen, sensed);
     open->scans++;
     open->is_packed = false;
     /* A stamp that repeats means the first scan that had it. */
@@ -172,10 +176,13 @@ void sm_history_expect(sm_history *history, const sm_scan_arrival *arrival, sm_s
         sm_submap_add_scan(submap, (sm_stamped_pose){scan->stamp, scan->lidar, arrival->pose});
 }
 
-void sm_history_record(sm_history *history, bool has_stamp, const sm_sightings *seen)
+void sm_history_record(sm_history *history, bool has_stamp, const sm_sightings *seen, const sm_sensed *sensed)
 {
     sm_open_submap *open = &history->open[has_stamp];
-    for (size_t i = 0; open->is_open && i < seen->blocks.ids.count; i++) {
+    if (!open->is_open)
+        return;
+    sm_witness_passes(&open->witness, seen, &open->seen, sensed);
+    for (size_t i = 0; i < seen->blocks.ids.count; i++) {
         const sm_sighting *sighting = &seen->sightings.items[i];
         sm_sighting *kept = sm_sightings_edit(&open->seen, seen->blocks.ids.items[i]);
         sm_block_bits passed = sighting->passed;
@@ -339,8 +346,10 @@ size_t sm_history_bytes(const sm_history *history)
 
 size_t sm_history_bytes_in_memory(const sm_history *history)
 {
-    return bytes_off(history, history->shelf) + SM_BYTES(history->open[0].seen.sightings) +
-           SM_BYTES(history->open[1].seen.sightings);
+    size_t bytes = bytes_off(history, history->shelf);
+    for (const sm_open_submap *open = history->open; open < history->open + 2; open++)
+        bytes += SM_BYTES(open->seen.sightings) + sm_witness_bytes(&open->witness);
+    return bytes;
 }
 
 static bool is_open(const sm_history *history, size_t number)

@@ -12,6 +12,7 @@ typedef struct {
     bool is_open;
     uint32_t number;
     sm_sightings seen;
+    sm_witness witness;
     struct sm_lidar_way {
         bool has_begun;
         sm_vec last_position;
@@ -45,11 +46,12 @@ typedef struct {
     sm_pose pose;
     bool has_jumped;
     const sm_robot *robot;
+    const sm_rays *rays;
 } sm_scan_arrival;
 
 /* Call the first before a scan changes `sensed`, and the second with what it showed. */
 void sm_history_expect(sm_history *history, const sm_scan_arrival *arrival, sm_sensed *sensed);
-void sm_history_record(sm_history *history, bool has_stamp, const sm_sightings *seen);
+void sm_history_record(sm_history *history, bool has_stamp, const sm_sightings *seen, const sm_sensed *sensed);
 
 /* For what a patch or a clear said of one block. Its age is set here. */
 void sm_history_pin(sm_history *history, sm_cell place, sm_pin *pin, const sm_sensed *sensed);

@@ -37,7 +37,7 @@ static uint8_t spot_of(const sm_block_memory *memory, const sm_block_bits *passe
     return (uint8_t)digits;
 }
 
-void sm_submap_pack(sm_submap *submap, const sm_sightings *seen, const sm_sensed *sensed,
+void sm_submap_pack(sm_submap *submap, const sm_sightings *seen, const sm_witness *witness, const sm_sensed *sensed,
                     sm_packer *packer)
 {
     const uint32_t count = (uint32_t)seen->blocks.ids.count;
@@ -53,6 +53,7 @@ void sm_submap_pack(sm_submap *submap, const sm_sightings *seen, const sm_sensed
         sm_sighting sighting = seen->sightings.items[i];
         const sm_block_bits *occupied = &sm_sensed_block(sensed, number)->occupied;
         sm_bits_keep(&sighting.hit, occupied);
+        sm_witness_sift(witness, number, &sighting.hit);
         sm_bits_remove(&sighting.gone, occupied);
         sm_bits_add(&sighting.passed, &sighting.gone);
         sm_bits_remove(&sighting.passed, &sighting.hit);

@@ -4,6 +4,7 @@
 
 #include "daemon/sense/evidence/sightings.h"
 #include "daemon/sense/history/packing.h"
+#include "daemon/sense/history/witness.h"
 #include "daemon/sense/page_codec.h"
 #include "daemon/sense/robot/takeoff.h"
 #include "daemon/sense/sensed.h"
@@ -72,8 +73,9 @@ static inline sm_vec sm_submap_spot(uint8_t spot)
 
 void sm_submap_add_scan(sm_submap *submap, sm_stamped_pose scan);
 
-/* Replaces its voxels with these sightings, less the hits that have gone from `sensed`. */
-void sm_submap_pack(sm_submap *submap, const sm_sightings *seen, const sm_sensed *sensed,
+/* Replaces its voxels with these sightings, less the hits that have gone from `sensed`, or that
+ * it cannot answer for. */
+void sm_submap_pack(sm_submap *submap, const sm_sightings *seen, const sm_witness *witness, const sm_sensed *sensed,
                     sm_packer *packer);
 
 /* False, and empty, if the bytes are spoilt. */

@@ -47,9 +47,10 @@ static bool has_disk_answered(sm_call *call, sm_wait *wait)
     const sm_save_outcome outcome = storage->outcome(storage->store, wait->disk.ticket, &error);
     if (outcome == SM_SAVE_PENDING)
         return false;
-    /* The file was lost meanwhile, and all of the map is about to be given again. */
+    /* The file was lost meanwhile, or the store has yet to be given the last scans. */
     if (storage->wants_whole(storage->store) ||
         (outcome == SM_SAVE_DONE && storage->health(storage->store).sequence < wait->input)) {
+        sm_mapping_ask_to_save(call->engine->mapping);
         wait->disk.ticket = 0;
         return false;
     }

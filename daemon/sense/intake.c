@@ -149,7 +149,8 @@ void sm_intake_scan(sm_intake *intake, const sm_scan *scan, const sm_pose *senso
 {
     const sm_sensor_reading reading = sm_odometry_link_scan(&intake->odometry, scan, sensor);
     const sm_pose body = body_under(intake, scan->lidar, &reading.pose);
-    const sm_scan_arrival arrival = {scan, reading.pose, reading.has_jumped, &intake->robot, &intake->rays};
+    const sm_scan_arrival arrival = {scan, reading.pose, reading.has_jumped, &intake->robot,
+                                     &intake->rays};
     intake->scanning_until = intake->sensed.round + PATIENCE;
     intake->state.scans++;
     intake->state.sensing.sweeps_unsteadied += scan->has_times && !reading.has_twist;

@@ -47,6 +47,7 @@ struct sm_mapping {
     double located_at; /* when the last pose or scan was taken in */
     bool is_abandoned; /* in the middle of an update */
     double update_due; /* by the rate */
+    double save_due;
     double batch_ends; /* infinite until an input has come since the last update */
     sm_stage stage;    /* SM_STAGE_COUNT between updates */
     double stage_began;
@@ -72,7 +73,7 @@ sm_mapping *sm_mapping_create(const sm_engine_settings *settings, sm_inbox *inbo
     mapping->growth = GROWTH_PER_UPDATE;
     mapping->located_at = -INFINITY;
     mapping->pulse = now;
-    mapping->update_due = -INFINITY;
+    mapping->update_due = mapping->save_due = -INFINITY;
     mapping->batch_ends = INFINITY;
     mapping->tidying.rested = mapping->tidying.profiles_from = -INFINITY;
     mapping->stage = SM_STAGE_COUNT;
@@ -149,12 +150,19 @@ static void publish(sm_mapping *mapping)
     sm_view_release(&old);
 }
 
+static void save(sm_mapping *mapping)
+{
+    sm_mission_save(&mapping->mission);
+    mapping->save_due = mapping->mission.now + SM_MAPPER_PULSE;
+}
+
 static void update(sm_mapping *mapping, size_t budget)
 {
     sm_mission *mission = &mapping->mission;
     sm_mission_expire_zones(mission);
     sm_mission_follow_submaps(mission);
-    sm_mission_save(mission);
+    if (mission->now >= mapping->save_due)
+        save(mapping);
     const double began = read_clock(mapping);
     sm_intake_hand_over(mission->intake, mission->mapper, budget);
     sm_intake_cool(mission->intake, mission->mapper, sm_room_is_short(mission));
@@ -212,11 +220,18 @@ static double tidy(sm_mapping *mapping)
     return mission->now;
 }
 
+static void note_pulse(void *context)
+{
+    sm_mapping *mapping = context;
+    mapping->pulse = read_clock(mapping);
+}
+
 bool sm_mapping_load(sm_mapping *mapping, sm_mission_start *start, double now)
 {
     sm_mission *mission = &mapping->mission;
     mission->settings = mapping->settings;
     mission->now = now;
+    mission->heartbeat = (sm_heartbeat){note_pulse, mapping};
     /* Never 0, however many resets follow. */
     sm_mission_begin(mission, start, mapping->host->storage, mapping->host->seed / 2 + 1);
     sm_inbox_open(mapping->inbox, mission->draft.frames, mission->model.settings.resolution,
@@ -232,11 +247,15 @@ static void insert(sm_mapping *mapping, sm_input *input)
     const double began = read_clock(mapping);
     if (input->kind->bends_map)
         sm_mission_follow_submaps(mission);
+    sm_intake_use_frame(mission->intake, input->frame_mark);
     if (input->kind->apply)
         input->kind->apply(input, mission);
     if (input->kind->bends_map)
         sm_mission_follow_submaps(mission);
     assert(!input->refusal || input->kind->is_always_awaited || input->kind->bends_map);
+    /* To save is to pack the open submap, which is too much work for every scan or pose. */
+    if (!input->kind->locates_robot)
+        mapping->save_due = -INFINITY;
     sm_frames_release(mission->draft.frames);
     mission->draft.frames = sm_frames_retain(input->frames);
     mission->draft.inserted = input->sequence;
@@ -268,7 +287,7 @@ double sm_mapping_step(sm_mapping *mapping, double now)
     mission->settings = mapping->settings;
     mission->now = now;
     if (atomic_exchange(&mapping->should_save, false) || now >= mapping->pulse + SM_MAPPER_PULSE) {
-        sm_mission_save(mission);
+        save(mapping);
         mapping->pulse = now;
     }
     uint64_t awaited = 0;

@@ -67,7 +67,8 @@ static void pack(sm_history *history, sm_open_submap *open, const sm_sensed *sen
 {
     if (!open->is_open || open->is_packed)
         return;
-    sm_submap_pack(&history->submaps.items[open->number], &open->seen, &open->witness, sensed, history->packer);
+    sm_submap_pack(&history->submaps.items[open->number], &open->seen, &open->witness, sensed,
+                   history->packer);
     sm_id_set_add(&history->unstored_contents, open->number);
     open->is_packed = true;
 }
@@ -176,7 +177,8 @@ void sm_history_expect(sm_history *history, const sm_scan_arrival *arrival, sm_s
         sm_submap_add_scan(submap, (sm_stamped_pose){scan->stamp, scan->lidar, arrival->pose});
 }
 
-void sm_history_record(sm_history *history, bool has_stamp, const sm_sightings *seen, const sm_sensed *sensed)
+void sm_history_record(sm_history *history, bool has_stamp, const sm_sightings *seen,
+                       const sm_sensed *sensed)
 {
     sm_open_submap *open = &history->open[has_stamp];
     if (!open->is_open)

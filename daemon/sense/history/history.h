@@ -51,7 +51,8 @@ typedef struct {
 
 /* Call the first before a scan changes `sensed`, and the second with what it showed. */
 void sm_history_expect(sm_history *history, const sm_scan_arrival *arrival, sm_sensed *sensed);
-void sm_history_record(sm_history *history, bool has_stamp, const sm_sightings *seen, const sm_sensed *sensed);
+void sm_history_record(sm_history *history, bool has_stamp, const sm_sightings *seen,
+                       const sm_sensed *sensed);
 
 /* For what a patch or a clear said of one block. Its age is set here. */
 void sm_history_pin(sm_history *history, sm_cell place, sm_pin *pin, const sm_sensed *sensed);

@@ -3,7 +3,7 @@
 #include <zstd.h>
 
 enum {
-    LEVEL = 3
+    LEVEL = 1
 };
 
 struct sm_packer {

@@ -13,15 +13,14 @@ typedef struct {
     const sm_block_bits *blocks[27];
 } window;
 
-static window window_round(const sm_submap_voxels *voxels, const sm_block_bits *plane,
-                           sm_cell middle)
+static window window_round(const sm_submap_voxels *voxels, sm_plane plane, sm_cell middle)
 {
     static const sm_block_bits nothing;
     window near = {.corner = sm_block_box(sm_cell_sub(middle, (sm_cell){1, 1, 1})).low};
     int next = 0;
     SM_EACH_IN_BOX (step, SM_NEIGHBOURHOOD) {
         const uint32_t number = sm_cell_set_find(&voxels->places, sm_cell_add(middle, step));
-        near.blocks[next++] = number == SM_NONE ? &nothing : &plane[number];
+        near.blocks[next++] = number == SM_NONE ? &nothing : sm_submap_plane(voxels, number, plane);
     }
     return near;
 }
@@ -57,9 +56,9 @@ void sm_footprint_add(sm_footprint *footprint, const sm_moved_submap *submap)
 {
     const sm_submap_voxels *voxels = submap->voxels;
     for (size_t i = 0; i < voxels->places.cells.count; i++) {
-        sm_block_bits said = voxels->passed[i];
-        sm_bits_add(&said, &voxels->hit[i]);
-        sm_bits_add(&said, &voxels->viewed[i]);
+        sm_block_bits said = *sm_submap_plane(voxels, i, SM_PLANE_PASSED);
+        sm_bits_add(&said, sm_submap_plane(voxels, i, SM_PLANE_HIT));
+        sm_bits_add(&said, sm_submap_plane(voxels, i, SM_PLANE_VIEWED));
         if (!sm_bits_any(&said))
             continue;
         const sm_box reached =
@@ -131,7 +130,7 @@ void sm_submap_sample(const sm_moved_submap *submap, sm_cell place, sm_box part,
     const sm_submap_voxels *voxels = submap->voxels;
     const sm_pose back = sm_pose_inverse_of(&submap->pose);
     const sm_cell middle = sm_block_of(sm_cell_at(sm_pose_apply(&back, sm_block_middle(place))));
-    const window passed = window_round(voxels, voxels->passed, middle);
+    const window passed = window_round(voxels, SM_PLANE_PASSED, middle);
     const sm_vec first = sm_pose_apply(&back, sm_cell_centre(sm_block_box(place).low));
     const lattice centres = {fixed(sm_sub(first, sm_cell_corner(passed.corner))),
                              fixed(sm_rotate(back.rotation, (sm_vec){1, 0, 0})),
@@ -143,7 +142,7 @@ void sm_submap_sample(const sm_moved_submap *submap, sm_cell place, sm_box part,
     sm_bits_keep(&contested, occupied);
     if (!sm_bits_any(&contested))
         return;
-    const window gone = window_round(voxels, voxels->gone, middle);
+    const window gone = window_round(voxels, SM_PLANE_GONE, middle);
     SM_EACH_BIT (slot, &contested) {
         const sm_cell at =
             sm_cell_coarsen(lattice_at(&centres, sm_block_voxel(place, slot)), FRACTION);
@@ -164,11 +163,11 @@ void sm_carry(const sm_moved_submap *submap, double inward,
     for (size_t i = 0; i < voxels->places.cells.count; i++) {
         const sm_cell place = voxels->places.cells.items[i];
         if (sm_box_is_empty(sm_moved_box(&submap->pose, sm_block_box(place)))) {
-            spot += sm_block_bits_count(&voxels->hit[i]);
+            spot += sm_block_bits_count(sm_submap_plane(voxels, i, SM_PLANE_HIT));
             continue;
         }
-        const window passed = window_round(voxels, voxels->passed, place);
-        SM_EACH_BIT (slot, &voxels->hit[i]) {
+        const window passed = window_round(voxels, SM_PLANE_PASSED, place);
+        SM_EACH_BIT (slot, sm_submap_plane(voxels, i, SM_PLANE_HIT)) {
             const sm_cell voxel = sm_block_voxel(place, slot);
             const sm_cell in = sm_cell_sub(voxel, passed.corner);
             const sm_vec at = sm_pose_apply(&submap->pose,
@@ -187,7 +186,7 @@ void sm_carry(const sm_moved_submap *submap, double inward,
             }
             land(context, sm_cell_at(deeper), SM_CARRIED_HIT);
         }
-        SM_EACH_BIT (slot, &voxels->viewed[i])
+        SM_EACH_BIT (slot, sm_submap_plane(voxels, i, SM_PLANE_VIEWED))
             land(context,
                  sm_cell_at(
                      sm_pose_apply(&submap->pose, sm_cell_centre(sm_block_voxel(place, slot)))),

@@ -2,17 +2,12 @@
 
 #include "daemon/sense/bits.h"
 
-enum {
-    PLANES = 4,
-    BLOCK_SIZE = sizeof(sm_cell) + PLANES * sizeof(sm_block_bits),
-};
-
-/* The layout: a count of blocks, their places, each plane for all of them, and the spots. Like lies
- * beside like, which packs best. */
-static size_t planes_begin(size_t count)
-{
-    return sizeof(uint32_t) + count * sizeof(sm_cell);
-}
+/* The layout is a count of blocks, a header for each, each plane of all the blocks that have it,
+ * and the spots. Like lies beside like, which packs best. */
+typedef struct {
+    sm_cell place;
+    uint32_t planes; /* a bit for each that is not empty */
+} block_header;
 
 void sm_submap_add_scan(sm_submap *submap, sm_stamped_pose scan)
 {
@@ -37,19 +32,17 @@ static uint8_t spot_of(const sm_block_memory *memory, const sm_block_bits *passe
     return (uint8_t)digits;
 }
 
-void sm_submap_pack(sm_submap *submap, const sm_sightings *seen, const sm_witness *witness, const sm_sensed *sensed,
-                    sm_packer *packer)
+void sm_submap_pack(sm_submap *submap, const sm_sightings *seen, const sm_witness *witness,
+                    const sm_sensed *sensed, sm_packer *packer)
 {
     const uint32_t count = (uint32_t)seen->blocks.ids.count;
     sm_bytes plain = {0};
+    sm_bytes planes[SM_PLANES] = {0};
     sm_bytes spots = {0};
-    SM_RESIZE(plain, sizeof count + (size_t)count * BLOCK_SIZE);
-    memcpy(plain.items, &count, sizeof count);
-    sm_block_bits *planes = (sm_block_bits *)(plain.items + planes_begin(count));
+    sm_bytes_append(&plain, &count, sizeof count);
     submap->bounds = SM_EMPTY_BOX;
     for (size_t i = 0; i < count; i++) {
         const uint32_t number = seen->blocks.ids.items[i];
-        const sm_cell place = sm_sensed_place(sensed, number);
         sm_sighting sighting = seen->sightings.items[i];
         const sm_block_bits *occupied = &sm_sensed_block(sensed, number)->occupied;
         sm_bits_keep(&sighting.hit, occupied);
@@ -60,12 +53,20 @@ void sm_submap_pack(sm_submap *submap, const sm_sightings *seen, const sm_witnes
         const sm_block_memory *memory = sm_sensed_recall(sensed, number);
         SM_EACH_BIT (slot, &sighting.hit)
             SM_PUSH(spots, spot_of(memory, &sighting.passed, slot));
-        memcpy(plain.items + planes_begin(i), &place, sizeof place);
-        planes[i] = sighting.passed;
-        planes[count + i] = sighting.hit;
-        planes[2 * count + i] = sighting.gone;
-        planes[3 * count + i] = sighting.viewed;
-        submap->bounds = sm_box_union(submap->bounds, sm_block_box(place));
+        const sm_block_bits *own[] = {&sighting.passed, &sighting.hit, &sighting.gone,
+                                      &sighting.viewed};
+        block_header header = {sm_sensed_place(sensed, number), 0};
+        for (int plane = 0; plane < SM_PLANES; plane++)
+            if (sm_bits_any(own[plane])) {
+                header.planes |= 1U << plane;
+                sm_bytes_append(&planes[plane], own[plane], sizeof(sm_block_bits));
+            }
+        sm_bytes_append(&plain, &header, sizeof header);
+        submap->bounds = sm_box_union(submap->bounds, sm_block_box(header.place));
+    }
+    for (int plane = 0; plane < SM_PLANES; plane++) {
+        sm_bytes_append(&plain, planes[plane].items, planes[plane].count);
+        SM_FREE(planes[plane]);
     }
     sm_bytes_append(&plain, spots.items, spots.count);
     sm_pack(packer, plain.items, plain.count, &submap->packed);
@@ -75,33 +76,41 @@ void sm_submap_pack(sm_submap *submap, const sm_sightings *seen, const sm_witnes
 
 static bool lay_out(sm_submap_voxels *voxels)
 {
+    static const sm_block_bits nothing;
     const sm_bytes *plain = &voxels->bytes;
     uint32_t count = 0;
     if (plain->count < sizeof count)
         return false;
     memcpy(&count, plain->items, sizeof count);
-    size_t size = sizeof count + (size_t)count * BLOCK_SIZE;
-    if (size > plain->count)
+    const block_header *headers = (const block_header *)(plain->items + sizeof count);
+    size_t at = sizeof count + count * sizeof(block_header);
+    if (at > plain->count)
         return false;
-    const sm_block_bits *planes = (const sm_block_bits *)(plain->items + planes_begin(count));
-    voxels->passed = planes;
-    voxels->hit = planes + count;
-    voxels->gone = planes + 2 * (size_t)count;
-    voxels->viewed = planes + 3 * (size_t)count;
-    voxels->spots = plain->items + size;
+    SM_RESIZE(voxels->blocks, count);
+    for (int plane = 0; plane < SM_PLANES; plane++)
+        for (size_t i = 0; i < count; i++) {
+            const bool is_there = headers[i].planes >> plane & 1;
+            voxels->blocks.items[i].planes[plane] =
+                is_there ? (const sm_block_bits *)(plain->items + at) : &nothing;
+            at += is_there ? sizeof nothing : 0;
+            if (at > plain->count)
+                return false;
+        }
+    voxels->spots = plain->items + at;
     for (size_t i = 0; i < count; i++) {
-        sm_cell place;
-        memcpy(&place, plain->items + planes_begin(i), sizeof place);
+        const sm_cell place = headers[i].place;
         if (!sm_is_block_on_grid(place) || sm_cell_set_add(&voxels->places, place) != i)
             return false;
-        size += (size_t)sm_block_bits_count(&voxels->hit[i]);
+        at += (size_t)sm_block_bits_count(sm_submap_plane(voxels, i, SM_PLANE_HIT));
     }
-    return size == plain->count;
+    return at == plain->count;
 }
 
 bool sm_submap_unpack(const sm_submap *submap, sm_packer *packer, sm_submap_voxels *voxels)
 {
-    const size_t most = (size_t)SM_MAX_BLOCKS * (BLOCK_SIZE + SM_BLOCK_VOXELS);
+    const size_t most =
+        (size_t)SM_MAX_BLOCKS *
+        (sizeof(block_header) + SM_PLANES * sizeof(sm_block_bits) + SM_BLOCK_VOXELS);
     sm_cell_set_free(&voxels->places);
     if (!submap->packed.count ||
         (sm_unpack(packer, &submap->packed, most, &voxels->bytes) && lay_out(voxels)))
@@ -113,6 +122,7 @@ bool sm_submap_unpack(const sm_submap *submap, sm_packer *packer, sm_submap_voxe
 void sm_submap_voxels_free(sm_submap_voxels *voxels)
 {
     sm_cell_set_free(&voxels->places);
+    SM_FREE(voxels->blocks);
     SM_FREE(voxels->bytes);
 }
 

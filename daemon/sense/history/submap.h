@@ -55,13 +55,32 @@ typedef struct {
 
 typedef SM_ARRAY(sm_submap) sm_submaps;
 
+/* As in sm_sighting. Stored. */
+typedef enum {
+    SM_PLANE_PASSED,
+    SM_PLANE_HIT,
+    SM_PLANE_GONE,
+    SM_PLANE_VIEWED,
+    SM_PLANES,
+} sm_plane;
+
+typedef struct {
+    const sm_block_bits *planes[SM_PLANES];
+} sm_submap_block;
+
 /* A submap's voxels, unpacked. All zeroes is empty. */
 typedef struct {
     sm_cell_set places;
-    const sm_block_bits *passed, *hit, *gone, *viewed; /* in the order of `places` */
-    const uint8_t *spots;                              /* one for each hit, in order */
+    SM_ARRAY(sm_submap_block) blocks; /* in the order of `places` */
+    const uint8_t *spots;             /* one for each hit, in order */
     sm_bytes bytes;
 } sm_submap_voxels;
+
+static inline const sm_block_bits *sm_submap_plane(const sm_submap_voxels *voxels, size_t block,
+                                                   sm_plane plane)
+{
+    return voxels->blocks.items[block].planes[plane];
+}
 
 /* Where in its voxel a hit lies: a digit to base 5 for each axis, which names a quarter of the side
  * or, as 4, its middle. */
@@ -75,8 +94,8 @@ void sm_submap_add_scan(sm_submap *submap, sm_stamped_pose scan);
 
 /* Replaces its voxels with these sightings, less the hits that have gone from `sensed`, or that
  * it cannot answer for. */
-void sm_submap_pack(sm_submap *submap, const sm_sightings *seen, const sm_witness *witness, const sm_sensed *sensed,
-                    sm_packer *packer);
+void sm_submap_pack(sm_submap *submap, const sm_sightings *seen, const sm_witness *witness,
+                    const sm_sensed *sensed, sm_packer *packer);
 
 /* False, and empty, if the bytes are spoilt. */
 bool sm_submap_unpack(const sm_submap *submap, sm_packer *packer, sm_submap_voxels *voxels);

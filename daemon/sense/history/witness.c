@@ -94,7 +94,8 @@ void sm_witness_returns(sm_witness *witness, const sm_rays *rays, const sm_sight
         /* One ray's share of those that cross a voxel at this range. */
         const double share = sm_square(ray->length) / rays->rays_per_steradian;
         if (entry->block)
-            score_return(entry->block, sm_block_slot(voxel), share * (SCAN / LEAST_SHARE), ray->length < wash);
+            score_return(entry->block, sm_block_slot(voxel), share * (SCAN / LEAST_SHARE),
+                         ray->length < wash);
     }
     free(directory);
 }

@@ -3,7 +3,8 @@
  * A return that lands in an occupied voxel is taken for that voxel's, with no test for dust. But a
  * robot adrift flies through the walls of its own old map, and its dust lands in those. Moved to
  * where it belongs, the submap would carry them along as specks in open space. So a voxel that was
- * occupied already must stop a share of the rays that meet it. Whatever put it there still has it. */
+ * occupied already must stop a share of the rays that meet it. Whatever put it there still has it.
+ */
 #pragma once
 
 #include "daemon/sense/evidence/rays.h"

@@ -54,7 +54,8 @@ static bool fly_on(flight *trip)
     const sm_multirotor craft = {route[i], velocity, .yaw = atan2(velocity.y, velocity.x)};
     const sm_pose body = sm_multirotor_pose(&craft, &trip->wobble);
     const double stamp = (double)i * SM_SCAN_PERIOD;
-    const sm_pose sensor = sm_scanner_scan(&trip->scanner, &trip->scene, stamp, &body, &trip->sweep);
+    const sm_pose sensor =
+        sm_scanner_scan(&trip->scanner, &trip->scene, stamp, &body, &trip->sweep);
     SM_PUSH(trip->truth, (sm_true_pose){stamp, sensor});
     return true;
 }
@@ -197,9 +198,9 @@ static void run_tail(void)
     for (int turn = 0; turn < 2 * TAIL_REPEATS; turn++) {
         const pose_log *log = &logs[turn % 2];
         const sm_pose bend = {{0.5, 1, 0.3}, sm_rotation_about_z(0.02)};
-        took[turn % 2] += time_correction(
-            &maps[turn % 2],
-            bent_keys_of(log, log->count - TAIL, 1, turn / 2 % 2 ? &SM_IDENTITY : &bend));
+        took[turn % 2] +=
+            time_correction(&maps[turn % 2], bent_keys_of(log, log->count - TAIL, 1,
+                                                          turn / 2 % 2 ? &SM_IDENTITY : &bend));
     }
     printf("{\"short\": %g, \"long\": %g}\n", took[0] / TAIL_REPEATS, took[1] / TAIL_REPEATS);
     for (int which = 0; which < 2; which++) {

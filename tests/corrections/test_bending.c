@@ -159,6 +159,10 @@ static void a_cable_stays_a_cable(void **state)
 {
     flight *trip = flight_create(NULL, NULL);
     SM_PUSH(trip->scene.rods, sm_cable((sm_vec){19.1, 1.1, -2}, (sm_vec){19.1, 1.1, 2}));
+    fly_to(trip, 16);
+    trip->scanner.model.rays *= 6;
+    fly_to(trip, 22);
+    trip->scanner.model.rays /= 6;
     fly_to(trip, 30);
     close_loop(trip);
     assert_cable_at(trip, 19.1);
@@ -172,6 +176,27 @@ static void a_cable_stays_a_cable(void **state)
     assert_cable_at(trip, 19.1);
     assert_true(correct_by(trip, shifted_keys(trip, (sm_vec){1, 0, 0})).submaps_moved);
     assert_cable_at(trip, 20.1);
+    flight_destroy(trip);
+}
+
+/* On its way back the robot is so far adrift that it flies along the roof of its own old map. */
+static void dust_in_a_misplaced_wall_is_left_behind_and_a_cable_is_not(void **state)
+{
+    flight *trip = flight_without_drift();
+    trip->scanner.model.rays = 12000;
+    trip->scanner.dust = 0.01;
+    fly_to(trip, 9);
+    trip->slam.position.z = 1.5;
+    const double in_the_roof = 0.375;
+    sm_rod cable = sm_cable((sm_vec){-2.9, -3, in_the_roof}, (sm_vec){-2.9, 3, in_the_roof});
+    cable.from = trip->now + TICK / 2;
+    SM_PUSH(trip->scene.rods, cable);
+    fly_to(trip, -1.5);
+    close_loop(trip);
+    assert_true_to(trip, 9);
+    for (int y = -4; y <= 4; y++)
+        assert_at_most(chart_clearance(&trip->map, (sm_vec){-2.9, y * VOXEL, in_the_roof}, 1),
+                       VOXEL);
     flight_destroy(trip);
 }
 
@@ -299,6 +324,7 @@ int main(void)
         cmocka_unit_test(a_door_stays_as_it_was_last_seen),
         cmocka_unit_test(a_door_that_closed_stays_closed),
         cmocka_unit_test(a_cable_stays_a_cable),
+        cmocka_unit_test(dust_in_a_misplaced_wall_is_left_behind_and_a_cable_is_not),
         cmocka_unit_test(a_prior_map_a_patch_and_a_clear_stay),
         cmocka_unit_test(scans_with_no_stamp_stay),
         cmocka_unit_test(home_is_not_dragged_by_the_flight_that_comes_back),

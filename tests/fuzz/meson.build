@@ -1,10 +1,11 @@
 # `./dev fuzz` builds these with clang. Other builds list them only for the linters.
 radio = declare_dependency(sources: 'radio.c', dependencies: team)
-fuzzers = [executable('binary_seeds', 'binary_seeds.c', dependencies: [service, ether], build_by_default: false)]
+fuzzers = [executable('binary_seeds', 'binary_seeds.c', dependencies: [service, ether, chart], build_by_default: false)]
 targets = {
   'cloud': common,
   'frame': radio,
   'map': common,
+  'pages': chart,
   'poses': common,
   'request': [declare_dependency(sources: 'message.c'), service],
   'settings': service,

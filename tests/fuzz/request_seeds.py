@@ -19,6 +19,26 @@ def plan(**fields):
     return request(plan={"start": WEST, "goals": [EAST], **fields})
 
 
+def corrected_flights(floats, turned, zone):
+    def scan(stamp, position, **more):
+        cloud = {"sensor": {"position": position}, "points": floats, **more}
+        return request(input={"stamp": stamp, "scan": cloud})
+
+    def correction(**more):
+        poses = [2, 1.5, 1.5, 0, 0, 0, 1, 6, 2.5, 1.5, 0, 0, 0.6, 0.8]
+        return request(input={"correction": {"stamps": [1, 3], "poses": poses, **more}})
+
+    swept = {"times": struct.pack("<2f", 0, 0.1), "later": turned, "later_by": 0.1}
+    hazard = request(input={"zone": {**zone, "shape": "SPHERE", "follows_map": True}})
+    pose = request(input={"stamp": 3.1, "robot": turned})
+    home = request(plan={"from_robot": True, "to_home": True})
+    flown = [scan(1, WEST), scan(3, EAST)]
+    yield [*flown, hazard, correction(), request(track={}), home]
+    yield [*flown, correction(offset=turned), pose, scan(3.2, WEST, **swept), correction()]
+    yield [*flown, scan(1, EAST), correction(), scan(1, WEST), request(input={"home": EAST})]
+    yield [request(input={"team_frame": turned}), *flown, correction(), request(ltv={})]
+
+
 def sound_requests(tree):
     """Those that random fields would seldom hit upon."""
     floats = struct.pack("<6f", 1, 0.5, 0, 3, 0, 1)
@@ -41,6 +61,7 @@ def sound_requests(tree):
     frame = request(frame_id="odom", input={"frame": {"pose": turned}})
     yield [frame, request(frame_id="odom", plan={"start": WEST, "goals": [WEST]})]
     yield [request(input={"robot": turned}), request(plan={"from_robot": True, "to_home": True})]
+    yield from corrected_flights(floats, turned, zone)
     flight = {"max_speed": 3, "max_acceleration": 2, "velocity": {"x": 1}}
     camera = {"horizontal_fov": 1, "vertical_fov": 1, "range": 3, "mount": turned}
     explore = request(explore={"flight": flight, "camera": camera, "time_left": 60})

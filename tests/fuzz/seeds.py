@@ -140,6 +140,7 @@ def main(build):
         "ros_cloud": [ros_cloud()],
         "settings": settings(output("spheremapd", "--sample-config").decode()),
         "state": (bytes.fromhex(digits) for target, digits in printed if target == "state"),
+        "pages": (bytes.fromhex(digits) for target, digits in printed if target == "pages"),
         "table": tables(),
         "wire": [b"localhost:80", b"[::1]", b"\0\3ab\2c\0", b"\xff" * 1400, b"a" * 2000],
     }.items():

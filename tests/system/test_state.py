@@ -16,34 +16,7 @@ import pytest
 import spheremap
 import worlds
 from harness import BUILD, DAEMON, Daemon, eventually, run, run_json
-
-SAMPLES = Path(__file__).parent / "states"
-
-
-def furnish(client):
-    """A mission with something of every kind. The stored samples were made by this."""
-    client.frame_id = "odom"
-    client.insert_box(worlds.rooms(), (0, 0, 0), worlds.VOXEL)
-    client.set_robot_pose(worlds.WEST)
-    client.set_home((4, 4, 2))
-    client.add_sphere_zone("crane é", (15, 10, 2), 1.5)
-    client.add_band("low", max_z=4, lifetime=1e6)
-    client.insert_camera(worlds.WEST, 1.5, 1, 8)
-    client.set_defaults(r_min=0.9)
-
-
-def expect_furnished(client):
-    status = client.status()
-    assert (status.frame_id, status.resolution, status.r_min) == ("odom", worlds.VOXEL, 0.9)
-    assert tuple(status.home) == (4, 4, 2)
-    centres = (np.argwhere(np.ones((128, 80, 20))) + 0.5) * worlds.VOXEL
-    away = np.linalg.norm(centres - (15, 10, 2), axis=1) > 2
-    assert (client.states(centres)[away] == worlds.rooms().ravel()[away]).all()
-    zones = {zone.name: zone for zone in client.zones()}
-    assert zones["crane é"].size[0] == 3 and client.states([(15, 10, 2)]) == worlds.OCCUPIED
-    assert zones["low"].max_z == 4 and 0.99e6 < zones["low"].lifetime <= 1e6 + 1
-    assert sum(segment.seen_voxels for segment in client.coverage()) > 500
-    assert client.plan(worlds.EAST, status.home).length > 30
+from samples import SAMPLES, expect_furnished, format_of, furnish
 
 
 @pytest.fixture(scope="module")
@@ -124,9 +97,7 @@ def test_the_sample_of_every_format_opens_whole(sample, tmp_path):
 
 
 def test_there_is_a_sample_of_todays_format(state):
-    with contextlib.closing(sqlite3.connect(state / "state.db")) as database:
-        [(version,)] = database.execute("PRAGMA user_version")
-    assert (SAMPLES / f"format-{version}.db").exists()
+    assert (SAMPLES / f"format-{format_of(state / 'state.db')}.db").exists()
 
 
 @pytest.fixture

@@ -5,9 +5,12 @@
 /* A place that scores this much may show that a surface has two fronts, as a thin wall has. */
 #define SCORE_TO_OVERRULE 0.8
 
-/* A back is charged twice, as in a winding number. But behind a thin wall, in a room of its own,
- * no ray escapes; so the charge is at most this many times the escapes. */
-#define MOST_CHARGE_PER_ESCAPE 3
+/* In rays. To see a back is the best sign of being in rock. But behind a thin wall, in a room of
+ * its own, no ray escapes; so the charge is bounded by the escapes. */
+enum {
+    CHARGE_PER_BACK = 4,
+    MOST_CHARGE_PER_ESCAPE = 3,
+};
 
 /* In thicknesses of the skin. A ray that is in it for less has grazed it, and one that is in it for
  * more has run along it. From further than the last, sides are not learned. */
@@ -103,9 +106,9 @@ void sm_enclosure_probe(const sm_enclosure *enclosure, sm_vec from, sm_probe_ray
             voxel_along(from, direction, distance - step_of(enclosure)), enclosure->cell_shift);
         backs += is_back(enclosure, rays->sides[i]);
     }
-    const int charge = sm_min_int(2 * backs, MOST_CHARGE_PER_ESCAPE * escapes);
+    const int charge = sm_min_int(CHARGE_PER_BACK * backs, MOST_CHARGE_PER_ESCAPE * escapes);
     rays->score = 1 - (double)(escapes + charge) / SM_PROBE_RAYS;
-    rays->lenient_score = 1 - (double)(escapes + sm_min_int(charge, escapes)) / SM_PROBE_RAYS;
+    rays->lenient_score = 1 - (double)(escapes + sm_min_int(2 * backs, escapes)) / SM_PROBE_RAYS;
 }
 
 /* Where the ray would come out of the skin again is the back of what it met. */

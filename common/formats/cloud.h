@@ -7,6 +7,9 @@
 #include "common/base/memory.h"
 #include "common/base/pose.h"
 
+/* Metres. A scan or a pose that was rounded by more would free rock. */
+#define SM_COARSEST_ROUNDING 0.2
+
 enum {
     SM_CLOUD_MAX_FILE = 512 << 20,
     SM_CLOUD_MAX_POINTS = 50000000,

@@ -1,7 +1,12 @@
 #include "common/formats/pose_file.h"
 
+#include "common/formats/cloud.h"
 #include "common/formats/table.h"
 #include "common/formats/text_file.h"
+
+#define ROUNDED_POSITIONS                                                                          \
+    "so far from the origin, floats or too few digits have rounded its positions to %g m; export " \
+    "them with more digits, or from a nearer origin"
 
 enum {
     TUM_FIELDS = 8,
@@ -55,6 +60,32 @@ static bool check_finite(const sm_table *table)
     return true;
 }
 
+/* A printer that runs out of digits turns to an exponent: 5403112.6 becomes 5.40311e+06. */
+static bool check_digits(const sm_table *table, size_t x_column, size_t stride)
+{
+    for (size_t column = x_column; column <= x_column + 2 * stride; column += stride) {
+        const char *exponent = strpbrk(table->texts[column], "eE");
+        const char *mark = strpbrk(table->texts[column], ".,");
+        if (!exponent || !mark || fabs(table->numbers[column]) < 1e5)
+            continue;
+        const double step = pow(10, strtod(exponent + 1, NULL) - (double)(exponent - mark - 1));
+        if (step > SM_COARSEST_ROUNDING)
+            return SM_FAIL(table->error, ROUNDED_POSITIONS, step);
+    }
+    return true;
+}
+
+/* Floats that were printed in full show only in the steps between many of them. */
+static bool check_rounding(const sm_route *route, sm_error *error)
+{
+    sm_cloud positions = {0};
+    SM_EACH (step, *route)
+        SM_PUSH(positions.points, step->pose.position);
+    const double rounding = sm_extent(sm_cloud_rounding(&positions));
+    sm_cloud_free(&positions);
+    return rounding <= SM_COARSEST_ROUNDING || SM_FAIL(error, ROUNDED_POSITIONS, rounding);
+}
+
 static bool read_tum(const sm_table *table, sm_pose_file *file)
 {
     const double *n = table->numbers;
@@ -65,6 +96,8 @@ static bool read_tum(const sm_table *table, sm_pose_file *file)
     if (table->texts[FILE_NAME])
         SM_PUSH(file->names, sm_copy_text(table->texts[FILE_NAME]));
     sm_quaternion *rotation = &SM_LAST(file->route).pose.rotation;
+    if (!check_digits(table, 1, 1))
+        return false;
     return sm_quaternion_normalise(rotation) ||
            SM_FAIL(table->error, "the quaternion is not a rotation: its length is %g, not 1",
                    sm_quaternion_norm(*rotation));
@@ -76,7 +109,8 @@ static bool read_kitti(const sm_table *table, sm_pose_file *file)
     double matrix[MATRIX_FIELDS] = {[MATRIX_FIELDS - 1] = 1};
     memcpy(matrix, table->numbers + leading, (table->form.count - leading) * sizeof *matrix);
     SM_PUSH(file->route, (sm_timed_pose){.time = leading ? table->numbers[0] : NAN});
-    return read_matrix(matrix, &SM_LAST(file->route).pose, table->error);
+    return check_digits(table, leading + 3, 4) &&
+           read_matrix(matrix, &SM_LAST(file->route).pose, table->error);
 }
 
 /* A matrix, perhaps after its frame's number or its time. */
@@ -205,7 +239,7 @@ bool sm_pose_file_parse(char *text, sm_pose_file *file, sm_error *error)
     while (sm_table_next(&table))
         if (!check_finite(&table) || !(is_kitti ? read_kitti : read_tum)(&table, file))
             sm_table_refuse(&table);
-    if (!sm_table_close(&table))
+    if (!sm_table_close(&table) || !check_rounding(&file->route, error))
         return false;
     if (table.header.seconds[0] > 0 || (!is_kitti && table.header.seconds[SENSOR_STAMP] > 0))
         return true;

@@ -14,7 +14,6 @@
 #define LONGEST_SWEEP 1.0
 
 /* Metres. */
-#define COARSEST_ROUNDING 0.2
 #define MOUNT_PLAY 0.01 /* by which a sensor may shift on its mount */
 #define FAR_OUTSIDE 2.0 /* of the box round a sensor's own points */
 
@@ -94,7 +93,7 @@ static bool read_cloud(sm_scan_folder *folder, size_t index, sm_error *error)
     const bool is_placed =
         folder->frame == SM_POINTS_OF_WORLD || sm_extent(cloud->viewpoint.position) > 0;
     const double rounding = is_placed ? sm_extent(sm_cloud_rounding(cloud)) : 0;
-    return rounding <= COARSEST_ROUNDING ||
+    return rounding <= SM_COARSEST_ROUNDING ||
            SM_FAIL(error,
                    "%s: so far from the origin, floats or too few digits have rounded its "
                    "coordinates to %g m; export it with doubles, or in the sensor's frame",

@@ -86,6 +86,7 @@ static int by_key(const void *first, const void *second)
 
 static const keyed_pose *nearest(const pose_index *index, double key)
 {
+    assert(index->count && index->items);
     size_t low = 0;
     for (size_t high = index->count - 1; low < high;) {
         const size_t middle = (low + high) / 2;

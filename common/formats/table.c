@@ -124,7 +124,7 @@ static void consider_header(sm_table *table, heading *above, const char *text,
     *above = (heading){*header, text, table->next_line, .is_comment = is_remark};
     const bool binds_rows =
         is_whole(header) && header->separator != ' ' && (!is_remark || is_kept_by_people(table));
-    table->separator = binds_rows ? header->separator : 0;
+    table->separator = (char)(binds_rows ? header->separator : 0);
 }
 
 static bool is_first_row(const sm_table *table, const heading *above)
@@ -220,8 +220,9 @@ static bool refuse_headless(sm_table *table)
 {
     char names[SM_MAX_COLUMNS * 16] = "";
     for (size_t i = 0; i < table->form.count; i++)
-        snprintf(names + strlen(names), sizeof names - strlen(names), "%s%.*s", i ? "," : "",
-                 SM_COLUMN_NAME(table->form.columns[i]));
+        if (!i || table->form.columns[i].kind == SM_COLUMN_NUMBER)
+            snprintf(names + strlen(names), sizeof names - strlen(names), "%s%.*s", i ? "," : "",
+                     SM_COLUMN_NAME(table->form.columns[i]));
     return FAIL(table, "no header names the columns; begin with the line `%s`", names);
 }
 

@@ -44,6 +44,23 @@ def feed(folder, daemon, poses, scans, *flags):
     return run("feed", folder, *words)
 
 
+@pytest.mark.parametrize(
+    "form, kind, count, step",
+    [
+        ("0 {:g} {:g} 0 0 0 0 1", float, 1, "10 m"),
+        ("1 0 0 {:e} 0 1 0 {:e} 0 0 1 0", float, 1, "1 m"),
+        ("0 {:f} {:f} 0 0 0 0 1", np.float32, 100, "0.5 m"),
+        ("0 {:.9e} {:.9e} 0 0 0 0 1", float, 1, None),
+    ],
+)
+def test_poses_that_lost_their_digits_are_refused(tmp_path, form, kind, count, step):
+    rows = [form.format(kind(512040.3), kind(5403112.6 + 0.13 * i)) for i in range(count)]
+    with Daemon() as daemon:
+        result = feed(tmp_path, daemon, "\n".join(rows), ["4 0 0\n"] * count)
+        assert f"rounded its positions to {step}" in result.stderr if step else not result.stderr
+        assert daemon.client.status().occupied_voxels == (0 if step else 1)
+
+
 def test_times_in_nanoseconds_do_not_stall_a_paced_feed(tmp_path):
     poses = "".join(f"1403636579{tenth}00000000 0 0 0 0 0 0 1\n" for tenth in "12")
     with Daemon() as daemon:

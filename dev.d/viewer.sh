@@ -5,6 +5,7 @@ test_packages+=(chromium chromium-driver python3-selenium python3-pil fonts-libe
 command -v npm >/dev/null || lint_packages+=(npm)
 lint_steps+=(lint_page)
 more_commands+=("page     format the viewer's page, then lint it and check its types")
+more_commands+=("pictures take the manual's pictures of the viewer anew")
 
 page_tools() { npm --prefix "$root/client/viewer" --silent "$@"; }
 
@@ -20,4 +21,9 @@ dev_page() {
   install_page_tools
   page_tools run format
   page_tools run lint
+}
+
+dev_pictures() {
+  build_for_tests
+  "$python" "$root/tests/pictures.py"
 }

@@ -15,7 +15,7 @@ from urllib.parse import urlencode, urlsplit
 from harness import COMMAND, ending, eventually, xyz
 
 KINDS = """question failure status grid outline block tile segment sight zone frontier ltv box
-    team track""".split()
+    team track decision""".split()
 FLIPS = 1 << 16
 # The key is a place and a level.
 Part = namedtuple("Part", "kind key data")
@@ -92,8 +92,8 @@ class Viewer:
             self.stop()
 
 
-def start_chromium(width=1000, height=760):
-    """With software WebGL, so that it needs no graphics card."""
+def start_chromium(width=1000, height=760, smooth=False):
+    """With software WebGL, so that it needs no graphics card. Smooth edges cost that dearly."""
     from selenium import webdriver
     from selenium.webdriver.chrome.service import Service
 
@@ -102,6 +102,7 @@ def start_chromium(width=1000, height=760):
     flags = """headless use-angle=swiftshader enable-unsafe-swiftshader disable-gpu-compositing
         disable-quic no-first-run disable-background-networking disable-component-update
         disable-sync disable-dev-shm-usage""".split()
+    flags += ["webgl-antialiasing-mode=none"] * (not smooth)
     for flag in flags + ["no-sandbox"] * (os.geteuid() == 0):
         options.add_argument(f"--{flag}")
     options.set_capability("goog:loggingPrefs", {"browser": "WARNING"})

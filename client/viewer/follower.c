@@ -33,6 +33,7 @@ static const struct {
     {"track", sm_mirror_track, MAP, 0.3, true},
     {"spheres", sm_mirror_segments, MAP, 0.5, true},
     {"frontiers", sm_mirror_frontiers, FRONTIERS, 1, true},
+    {"exploring", sm_mirror_decision, TEAM, 0.3, false},
     {"LTVMaps", sm_mirror_ltvs, TEAM, 0.5, false},
     {"teammates", sm_mirror_peers, TEAM, 1, false},
 };

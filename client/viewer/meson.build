@@ -17,7 +17,10 @@ viewer = declare_dependency(
   link_with: static_library(
     'viewer',
     'address.c',
+    'decision.c',
+    'flights.c',
     'follower.c',
+    'graph.c',
     'page_files.c',
     'parts.c',
     'pyramid.c',

@@ -24,6 +24,7 @@ typedef enum {
     SM_PART_BOX,      /* JSON: a box of an LTVMap, with its links */
     SM_PART_TEAM,     /* JSON: one field of the news of teammates and radios */
     SM_PART_TRACK,    /* JSON: a stretch of the flown track */
+    SM_PART_DECISION, /* JSON: one field of the explorer's last answer */
     SM_PART_KINDS,
 } sm_part_kind;
 

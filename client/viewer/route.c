@@ -2,6 +2,7 @@
 
 #include "client/shell/output.h"
 #include "client/shell/session.h"
+#include "client/viewer/flights.h"
 
 enum {
     PROFILE_STEPS = 600
@@ -58,9 +59,11 @@ static json_t *describe(spheremap_client *client, const spheremap_path *path)
                              ? json_pack("{so sf}", "at", sm_json_point(path->narrows->at),
                                          "largest_r_min", path->narrows->largest_r_min)
                              : NULL);
-    return json_pack("{ss sf sf sf sf so}", "status", status, "length", path->length, "risk",
+    return json_pack("{ss sf sf sf sf sf so so*}", "status", status, "length", path->length, "risk",
                      path->risk, "min_clearance", path->min_clearance, "plan_us", path->plan_us,
-                     "profile", profile_of(client, path));
+                     "assumed_length", path->assumed_length, "profile", profile_of(client, path),
+                     "trajectory",
+                     path->trajectory ? sm_trajectory_for_page(path->trajectory) : NULL);
 }
 
 json_t *sm_route_for_page(spheremap_client *client, spheremap_point start, spheremap_point goal,

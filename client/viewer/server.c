@@ -142,13 +142,17 @@ static reply give_route(sm_server *server, struct MHD_Connection *connection)
     spheremap_plan_options options = SPHEREMAP_PLAN_OPTIONS_INIT;
     options.narrows = true;
     options.smooth = *argument(connection, "smooth");
+    spheremap_flight flight = SPHEREMAP_FLIGHT_INIT;
+    options.flight = *argument(connection, "max_speed") ? &flight : NULL;
     sm_vec from;
     sm_vec to;
     if (!read_point(connection, "from", &from) || !read_point(connection, "to", &to) ||
         !read_number(connection, "r_min", &options.r_min) ||
-        !read_number(connection, "xi", &options.xi))
+        !read_number(connection, "xi", &options.xi) ||
+        !read_number(connection, "max_speed", &flight.max_speed) ||
+        !read_number(connection, "max_acceleration", &flight.max_acceleration))
         return refusal(MHD_HTTP_BAD_REQUEST,
-                       "A plan takes from=X,Y,Z and to=X,Y,Z, and numbers for r_min and xi.\n");
+                       "A plan takes from=X,Y,Z and to=X,Y,Z, and numbers for its settings.\n");
     json_t *route =
         sm_route_for_page(borrow_client(server), sm_point_from(from), sm_point_from(to), &options);
     return_client(server);

@@ -17,3 +17,4 @@ typedef spheremap_result sm_source(sm_mirror *mirror, spheremap_client *client);
 
 sm_source sm_mirror_status, sm_mirror_walls, sm_mirror_segments, sm_mirror_zones;
 sm_source sm_mirror_frontiers, sm_mirror_ltvs, sm_mirror_peers, sm_mirror_track;
+sm_source sm_mirror_decision;

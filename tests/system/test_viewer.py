@@ -73,6 +73,7 @@ def test_it_listens_on_loopback_and_serves_a_locked_page(viewer):
         ("/three.LICENSE", {}, 404),
         ("/plan?from=1,2&to=1,2,3", {}, 400),
         (PLAN + "&xi=nan", {}, 400),
+        (PLAN + "&max_speed=fast", {}, 400),
         ("/changes?pixel=0.001", {}, 400),
         ("/changes?triangles=-1", {}, 400),
         ("/room?near=1,2", {}, 400),
@@ -177,6 +178,22 @@ def test_a_plan_is_the_daemons_with_its_clearances(viewer, daemon):
     assert route["min_clearance"] - 1e-3 <= profile[:, 3].min() <= 1.5 < profile[0, 3]
     refused = json.loads(viewer.get(PLAN + "&r_min=0.1").body)
     assert refused["status"] == "error" and "smaller --r-min" in refused["message"]
+
+
+def test_it_passes_on_a_trajectory_and_the_explorers_decision(own):
+    own.client.set_robot_pose(worlds.WEST, wait=True)
+    own.client.clear((-1, 14, 0), (0.5, 18, 5), wait=True)
+    limits = {"max_speed": 3, "max_acceleration": 2}
+    decision = own.client.explore(**limits)
+    with Viewer("--connect", own.endpoint) as viewer:
+        route = json.loads(viewer.get(PLAN + "&max_speed=3&max_acceleration=2").body)
+        flown = own.client.plan(worlds.WEST, worlds.EAST, **limits).trajectory
+        assert route["trajectory"]["duration"] == pytest.approx(flown.duration)
+        assert route["trajectory"]["samples"][-1] == {"at": list(worlds.EAST), "speed": 0}
+        eventually(lambda: viewer.poll() and viewer.held("decision"))
+        fields = [json.loads(field) for field in viewer.held("decision").values()]
+        (tour,) = [field["tour"] for field in fields if "tour" in field]
+        assert tour and np.allclose(tour, [view.position for view in decision.tour], atol=0.01)
 
 
 def test_it_sends_what_changed_and_outlasts_the_daemon(own):

@@ -16,6 +16,7 @@ from viewing import Page, Viewer, emulate, start_chromium
 pytestmark = pytest.mark.release_build
 
 MARKUP = "<img src=x><b>é"
+GREEN = (0x8D, 0xFF, 0x5C)
 LAPTOP, TABLET = (1280, 720), (1024, 768, True)
 ENDS = ["--from", xyz(worlds.WEST), "--to", xyz(worlds.EAST)]
 
@@ -421,3 +422,81 @@ def test_a_restarted_base_station_shows_a_silent_teammate_as_lost(visit, tmp_pat
         assert picture(page)[y, x].max() < 40, "the dot is hollow"
         page.find("#team > summary").click()
         assert "Last known map" in page.text("#peers") and "never" not in page.text("#peers")
+
+
+def pixels_round_places(page):
+    """For a view from above: a function from a place to its part of a picture."""
+    west, east = page.place_of(".robots .label"), page.place_of(".markers .label")
+    metre, corner = (east[0] - west[0]) / 10, page.find("#opening").rect
+
+    def pixels_round(place):
+        x = int(west[0] - corner["x"] + metre * (place[0] - worlds.WEST[0]))
+        y = int(west[1] - corner["y"] - metre * (place[1] - worlds.WEST[1]))
+        return np.s_[y - 12 : y + 12, x - 12 : x + 12]
+
+    return pixels_round
+
+
+def test_a_path_is_shown_as_it_would_be_flown(visit, rooms):
+    page = visit_from_above(visit, rooms, *ENDS)
+    page.wait_for("#figures", "planned in")
+    as_path = picture(page)
+    page.find("#trajectory").click()
+    for speed in 2, 1:
+        page.set("#max_speed", speed)
+        path = rooms.client.plan(worlds.WEST, worlds.EAST, max_speed=speed, max_acceleration=2)
+        page.wait_for("#figures", f"{path.trajectory.duration:.1f} s to fly")
+        page.wait_for("#trajectory-key", f"0 {speed} m/s")
+    assert pixels_changed(as_path, picture(page)) > 300
+    page.set("#max_speed", -1)
+    page.wait_for("#words", "max_speed")
+
+
+def test_an_exploring_robots_flight_and_tour_are_shown(visit, rooms):
+    for corner in (-1, 14, 0), (19, 8, 0):
+        rooms.client.clear(corner, np.add(corner, (1.5, 4, 5)), wait=True)
+    page = visit_from_above(visit, rooms)
+    assert not page.texts("#exploring, #intent-layer")
+    decision = rooms.client.explore(max_speed=3, max_acceleration=2)
+    page.wait_for("#exploring", decision.message)
+    assert page.text("#exploring-state").endswith("exploring") and len(decision.tour) >= 2
+    (halfway,), *_ = decision.trajectory.sample([decision.trajectory.duration / 2])
+    pixels_round = pixels_round_places(page)
+
+    def is_green():
+        return np.abs(picture(page) - GREEN).max(axis=2) <= 12
+
+    green = is_green()
+    for place in halfway, *(view.position for view in decision.tour):
+        assert green[pixels_round(place)].any()
+    page.find("#intent").click()
+    assert not is_green().any()
+
+
+def test_assumed_space_is_shown_and_a_path_says_how_much_of_it_rests_there(visit, tmp_path):
+    (tmp_path / "corners").write_text("0 0 0\n9 5 4\n")
+    ends = ["--from", "2,2,2", "--to", "7,2,2"]
+    page = visit("--map", tmp_path / "corners", "--unknown-is-free", *ends)
+    page.wait_for("#figures", "m assumed")
+    assert 5 <= float(page.text(".figure.doubtful").split()[0]) <= 5.2
+    before = picture(page)
+    page.find("#assumed").click()
+    assert pixels_changed(before, picture(page)) > 10000
+
+
+def test_the_flown_track_is_shown_and_moves_with_a_correction(visit, rooms):
+    stamps = np.arange(21) / 2
+    places = np.linspace((5, 13, 2.5), worlds.WEST, len(stamps))
+    for stamp, place in zip(stamps, places):
+        rooms.client.insert_scan([(-5, 0, 0)], place, stamp=stamp, wait=True)
+    page = visit_from_above(visit, rooms)
+    pixels_round = pixels_round_places(page)
+
+    def drawn_at():
+        is_white = picture(page).min(axis=2) > 200
+        return [x for x in (5, 7) if is_white[pixels_round((x, 11))].any()]
+
+    eventually(lambda: drawn_at() == [5])
+    rooms.client.correct_poses(stamps, places + (2, 0, 0), wait=True)
+    page.wait_for("#facts", "Corrections 1")
+    eventually(lambda: drawn_at() == [7])

@@ -19,10 +19,13 @@ export const ASSUMED = rgb(0xf5a65b);
 export const LOST = rgb(0xff7585);
 export const DOUBTFUL = rgb(0xffc45e);
 export const TRACK = rgb(0xf2f6ff);
+export const INTENT = rgb(0x8dff5c);
+export const GIVEN_UP = rgb(0x8a93a3);
 export const HOME = rgb(0x9fb4d0);
 
 export const HEIGHT_RAMP = [0x35487c, 0x5f7199, 0xa9b0c0].map(rgb);
 export const CLEARANCE_RAMP = [0xf0446c, 0xf59a56, 0x52d0b4, 0x4a8df5].map(rgb);
+export const SPEED_RAMP = [0xf0446c, 0xffd84d, 0xffffff].map(rgb);
 export const COVERAGE_RAMP = [0xe8554e, 0xf2c14e, 0x4fd1c5].map(rgb);
 
 /** Warm colours are left to paths and warnings. */

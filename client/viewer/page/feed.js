@@ -17,6 +17,7 @@ const KINDS = /** @type {const} */ ([
   "boxes",
   "team",
   "track",
+  "decision",
 ]);
 /** SM_TAG_FLIPS. */
 const FLIPS = 1 << 16;
@@ -80,6 +81,7 @@ export class Feed {
   /** @type {Map<string, Ltv>} */ ltvs = new Map();
   /** @type {Map<string, LtvBox>} */ boxes = new Map();
   /** @type {Map<string, {points: Point[]}>} */ track = new Map();
+  /** @type {Decision | null} */ decision = null;
   serverIsGone = false;
   #cursor = "";
 
@@ -148,7 +150,7 @@ export class Feed {
     this.failures = {};
     this.team = {};
     this.sight = {};
-    this.status = this.grid = null;
+    this.status = this.grid = this.decision = null;
   }
 
   /**
@@ -165,6 +167,7 @@ export class Feed {
       kind === "failures" ||
       kind === "status" ||
       kind === "grid" ||
+      kind === "decision" ||
       kind === "sight" ||
       kind === "team"
     ) {

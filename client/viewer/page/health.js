@@ -27,7 +27,7 @@ function noticeFor({ serverIsGone, failures, status, isBaseStation, boxes }) {
 }
 
 /** @param {Status} status */
-function mapFacts({ map_age, stages: { update }, queued_inputs, ...counts }) {
+function mapFacts({ map_age, stages: { update }, queued_inputs, sensing, correcting, ...counts }) {
   const troubles = {
     "Inputs turned away": counts.inputs_turned_away,
     "Pose jumps": counts.pose_jumps,
@@ -37,6 +37,9 @@ function mapFacts({ map_age, stages: { update }, queued_inputs, ...counts }) {
     fact("Last input", map_age === null ? "none" : `${duration(map_age)} ago`),
     fact("Queued inputs", count(queued_inputs)),
     ...(update?.count ? [fact("Mean update", duration(update.mean_ms / 1000))] : []),
+    ...(sensing?.dust ? [fact("Dust", `${(100 * sensing.dust).toFixed(1)}% of rays`)] : []),
+    ...(correcting ? [fact("Loop closure", "the map is moving", "doubtful")] : []),
+    ...(sensing?.corrections ? [fact("Corrections", count(sensing.corrections))] : []),
     ...Object.entries(troubles)
       .filter(([, times]) => times > 0)
       .map(([name, times]) => fact(name, count(times), "doubtful")),

@@ -3,6 +3,7 @@ import { Balls } from "./balls.js";
 import { Boxes, cornersOf } from "./boxes.js";
 import * as colours from "./colours.js";
 import { choice, count, element, fill, input, make } from "./dom.js";
+import { Exploring } from "./exploring.js";
 import { Graph } from "./graph.js";
 import { Ground } from "./ground.js";
 import { ramp, showCount, showFixedKeys, swatch } from "./legend.js";
@@ -54,6 +55,7 @@ export class Layers {
     this.frontiers = new Balls(stage, { order: 6, leastPixels: 2 });
     this.markers = new Places(stage, "markers", { order: 12, pixels: 4 });
     this.robots = new Places(stage, "robots", { order: 13, pixels: 6.5, rim: [1, 1, 1] });
+    this.exploring = new Exploring(stage);
     this.track = new Strokes(stage, { order: 9.5, width: 2, opacity: 0.9, onTop: true });
     stage.scene.add(this.track, this.ground, this.walls, this.frontiers);
     showFixedKeys();
@@ -78,6 +80,7 @@ export class Layers {
     if (changed("ltvs", "boxes")) this.#showBoxes();
     if (changed("ltvs", "frontiers")) this.#showFrontiers();
     if (changed("zones", "outline", "segments")) this.zones.show([...this.feed.zones.values()]);
+    if (changed("decision")) this.exploring.show(this.feed.decision);
     if (changed("track"))
       this.track.show(
         [...this.feed.track.values()].flatMap(({ points }) => through(points, colours.TRACK)),
@@ -98,6 +101,7 @@ export class Layers {
       portals: [graph.portals],
       frontiers: [this.frontiers],
       zones: [zones, zones.labels],
+      intent: [this.exploring],
       track: [this.track],
       robots: [this.robots],
       markers: [this.markers],

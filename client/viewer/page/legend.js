@@ -37,6 +37,8 @@ export function showFixedKeys() {
     frontiers: colours.FRONTIER,
     assumed: colours.ASSUMED,
     track: colours.TRACK,
+    intent: colours.INTENT,
+    trajectory: colours.PATH,
     zones: colours.ZONE,
     safe: colours.PATH,
     shortest: colours.SHORTEST,

@@ -1,10 +1,10 @@
 fs = import('fs')
 foreach name : [
-  'balls.js', 'boxes.js', 'colours.js', 'dom.js', 'feed.js', 'foam.js', 'geometry.js', 'graph.js',
-  'ground.js', 'health.js', 'icon.svg', 'index.html', 'labels.js', 'layers.js', 'legend.js',
-  'main.js', 'mesher.js', 'mesher_worker.js', 'picking.js', 'places.js', 'planning.js', 'plot.js',
-  'pointer.js', 'question.js', 'stage.js', 'strokes.js', 'style.css', 'teammates.js',
-  'wall_material.js', 'walls.js', 'zone_editor.js', 'zones.js',
+  'balls.js', 'boxes.js', 'colours.js', 'dom.js', 'exploring.js', 'feed.js', 'foam.js',
+  'geometry.js', 'graph.js', 'ground.js', 'health.js', 'icon.svg', 'index.html', 'labels.js',
+  'layers.js', 'legend.js', 'main.js', 'mesher.js', 'mesher_worker.js', 'picking.js', 'places.js',
+  'planning.js', 'plot.js', 'pointer.js', 'question.js', 'stage.js', 'strokes.js', 'style.css',
+  'teammates.js', 'wall_material.js', 'walls.js', 'zone_editor.js', 'zones.js',
 ]
   fs.copyfile(name, install: true, install_dir: page_folder)
 endforeach

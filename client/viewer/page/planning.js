@@ -2,6 +2,7 @@
 import * as colours from "./colours.js";
 import { duration, element, fill, find, input, make } from "./dom.js";
 import { ask } from "./feed.js";
+import { ramp } from "./legend.js";
 import { Places } from "./places.js";
 import { Plot } from "./plot.js";
 import { forDevice } from "./pointer.js";
@@ -31,15 +32,38 @@ const clearanceOf = (route) =>
 
 /** @param {Route} route */
 function figuresOf(route) {
-  const figures = {
-    length: `${route.length.toFixed(1)} m`,
-    risk: route.risk.toFixed(1),
-    "least clearance": clearanceOf(route),
-    "planned in": duration(route.plan_us / 1e6),
-  };
-  return Object.entries(figures).map(([name, value]) =>
-    make("div", "figure", make("b", "", value), make("span", "", name)),
-  );
+  /** @type {(name: string, value: string, grade?: string) => HTMLElement} */
+  const figure = (name, value, grade = "") =>
+    make("div", `figure ${grade}`, make("b", "", value), make("span", "", name));
+  const { assumed_length, trajectory } = route;
+  return [
+    figure("length", `${route.length.toFixed(1)} m`),
+    figure("risk", route.risk.toFixed(1)),
+    figure("least clearance", clearanceOf(route)),
+    ...(assumed_length > 0
+      ? [figure("assumed", `${(Math.ceil(10 * assumed_length) / 10).toFixed(1)} m`, "doubtful")]
+      : []),
+    ...(trajectory ? [figure("to fly", `${trajectory.duration.toFixed(1)} s`)] : []),
+    figure("planned in", duration(route.plan_us / 1e6)),
+  ];
+}
+
+/** @param {Trajectory} trajectory */
+const topSpeedOf = ({ samples }) => Math.max(...samples.map(({ speed }) => speed), 0.1);
+
+/**
+ * Its trajectory, coloured by speed, or else its path.
+ * @param {Route | null} route
+ */
+function strokesOf(route) {
+  if (!route?.trajectory) return through(pointsOf(route), colours.PATH);
+  const { samples } = route.trajectory;
+  const top = topSpeedOf(route.trajectory);
+  return samples.slice(1).map(({ at, speed }, i) => ({
+    from: samples[i].at,
+    to: at,
+    colour: colours.along(colours.SPEED_RAMP, speed / top),
+  }));
 }
 
 export class Planning {
@@ -119,6 +143,7 @@ export class Planning {
       ...question,
       xi: String(this.question.cost("xi")),
       smooth: input("smooth").checked ? "1" : "",
+      ...this.question.flight,
     });
     if (!("profile" in safe)) {
       if (safe.narrows)
@@ -188,8 +213,19 @@ export class Planning {
     this.ends.show(ends);
     if (!safe && !this.#hasDrawnPath) return;
     this.#hasDrawnPath = safe !== null;
-    this.casing.show(through(pointsOf(safe), colours.INK));
-    this.line.show(through(pointsOf(safe), colours.PATH));
+    const strokes = strokesOf(safe);
+    this.casing.show(strokes.map((stroke) => ({ ...stroke, colour: colours.INK })));
+    this.line.show(strokes);
+    const flown = safe?.trajectory;
+    fill(
+      element("trajectory-key"),
+      flown
+        ? [
+            ...ramp(colours.SPEED_RAMP, "0", `${topSpeedOf(flown)} m/s`),
+            make("p", "fault", flown.message),
+          ]
+        : [],
+    );
     this.shortest.show(through(pointsOf(shortest), colours.SHORTEST));
     this.stage.redraw();
   }

@@ -7,7 +7,8 @@ import { element, fill, input } from "./dom.js";
 
 const ENDS = /** @type {const} */ (["from", "to"]);
 const COSTS = /** @type {const} */ (["r_min", "xi"]);
-const SWITCHES = ["smooth", "compare"];
+const SWITCHES = ["smooth", "compare", "trajectory"];
+const LIMITS = ["max_speed", "max_acceleration"];
 /** What each end can be tied to, so that it follows. */
 const TIES = /** @type {const} */ ({ from: "robot", to: "home" });
 
@@ -58,6 +59,7 @@ export class PathQuestion {
       this.#changed(!cost);
     });
     element("question").addEventListener("change", () => this.#remember());
+    element("flight").addEventListener("input", () => this.#changed(true));
     element("clear").addEventListener("click", () => this.clear());
   }
 
@@ -69,6 +71,12 @@ export class PathQuestion {
   /** @param {End} end */
   isTied(end) {
     return tieOf(end).checked;
+  }
+
+  /** The robot's limits, if a trajectory is wanted. */
+  get flight() {
+    const wanted = input("trajectory").checked ? LIMITS : [];
+    return Object.fromEntries(wanted.map((id) => [id, input(id).value || "0"]));
   }
 
   /** @param {Cost} name */
@@ -138,13 +146,16 @@ export class PathQuestion {
       const value = parseFloat(kept.get(name) ?? "");
       if (isFinite(value)) this.#chosen.set(name, value);
     }
+    for (const id of LIMITS) input(id).value = kept.get(id) ?? input(id).value;
     for (const id of SWITCHES) if (kept.has(id)) input(id).checked = kept.get(id) === "on";
   }
 
   #remember() {
     const fields = [
       ...ENDS.map((end) => `${end}=${this.isTied(end) ? TIES[end] : (this.end(end) ?? "")}`),
-      ...[...this.#chosen].map(([name, value]) => `${name}=${value}`),
+      ...[...this.#chosen, ...Object.entries(this.flight)].map(
+        ([name, value]) => `${name}=${value}`,
+      ),
       ...SWITCHES.filter((id) => input(id).checked !== input(id).defaultChecked).map(
         (id) => `${id}=${input(id).checked ? "on" : "off"}`,
       ),

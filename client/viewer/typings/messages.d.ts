@@ -44,6 +44,8 @@ interface Status {
   keys_refused: number;
   keeps_state: boolean;
   unsaved_age: number;
+  sensing?: { dust: number; corrections: number } | null;
+  correcting?: boolean;
 }
 
 interface Grid {
@@ -139,7 +141,27 @@ interface TeamNews {
   links?: RadioLink[];
 }
 
+interface Trajectory {
+  duration: number;
+  /** Empty unless something is amiss. */
+  message: string;
+  samples: { at: Point; speed: number }[];
+}
+
+interface Decision {
+  state: number;
+  message: string | null;
+  age: number;
+  time_home: number | null;
+  area_left: number;
+  trajectory: Trajectory | null;
+  tour: Point[];
+  given_up: Point[];
+}
+
 interface Route {
+  assumed_length: number;
+  trajectory?: Trajectory;
   status: string;
   length: number;
   risk: number;

@@ -41,7 +41,21 @@ def test_the_first_flight(tmp_path):
     assert 200 < int(re.search(r"(\d+) m to home", result.stdout)[1]) < 400
 
 
+def anchors_of(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_lead_to_files(page):
-    links = re.findall(r"\]\(([^)#]+)", page.read_text())
-    assert [link for link in links if not (page.parent / link).exists()] == []
+def test_links_lead_to_files_and_headings(page):
+    def leads_somewhere(file, anchor):
+        target = page.parent / (file or page.name)
+        return target.exists() and (not anchor or anchor in anchors_of(target))
+
+    links = re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text())
+    assert [link for link in links if not leads_somewhere(*link)] == []
+
+
+def test_the_readme_lists_every_page():
+    rows = [line for line in PAGES[0].read_text().splitlines() if line.startswith("| [")]
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in "".join(rows)] == []

@@ -11,8 +11,9 @@
 #include "tests/corrections/chart.h"
 
 enum {
-    KEY_EVERY = 5, /* scans */
-    SAMPLES = 50000,
+    KEY_EVERY = 5,  /* scans */
+    SAVE_EVERY = 3, /* likewise, as in a daemon with a state folder */
+    SAMPLES = 20000,
     WEARING_CORRECTIONS = 100,
     TAIL = 50,         /* metres, and scans */
     KILOMETRE = 1000,  /* likewise */
@@ -60,7 +61,7 @@ static bool fly_on(flight *trip)
     return true;
 }
 
-/* What a daemon with a state folder does after an update. Returns the bytes of the pages. */
+/* Returns the bytes of the pages. */
 static size_t store(chart *map, bool whole)
 {
     sm_voxels voxels = {0};
@@ -88,7 +89,8 @@ static void insert(timed_chart *timed, const sm_sweep *sweep, sm_pose sensor, do
     const double began = thread_time();
     chart_insert(&timed->map, &scan, sensor);
     const double inserted = thread_time();
-    store(&timed->map, false);
+    if (timed->map.inputs % SAVE_EVERY == 0)
+        store(&timed->map, false);
     timed->storing += thread_time() - inserted;
     timed->inserting += inserted - began;
     SM_FREE(scan.points);

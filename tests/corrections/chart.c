@@ -81,7 +81,7 @@ double chart_clearance(const chart *map, sm_vec point, double most)
 
 static bool has_room(const chart *map, sm_vec point, double clearance)
 {
-    return chart_clearance(map, point, 2 * clearance) >= clearance;
+    return chart_clearance(map, point, 1.001 * clearance) >= clearance;
 }
 
 point_list chart_room(const chart *map, double clearance, size_t count)

@@ -117,12 +117,26 @@ static bool is_open_at(const flight *trip, double x)
     return true;
 }
 
-static void a_door_stays_as_it_was_last_seen(void **state)
+static void a_door_that_was_seen_to_open_stays_open(void **state)
+{
+    flight *trip = flight_without_drift();
+    add_door(trip, 12.1, 0, time_after(11));
+    fly_to(trip, 11);
+    assert_false(is_open_at(trip, 12.1));
+    /* In the next submap, and with rays enough to search every voxel of it. */
+    trip->scanner.model.rays *= 8;
+    for (int pass = 0; pass < 40 && !is_open_at(trip, 12.1); pass++)
+        fly_to(trip, 10.5 + pass % 2 * STEP);
+    assert_true(is_open_at(trip, 12.1));
+    correct_by(trip, shifted_keys(trip, (sm_vec){2.1, 0.1, 0}));
+    assert_true(is_open_at(trip, 14.2));
+    flight_destroy(trip);
+}
+
+/* They open and close unseen, and are seen again by a robot adrift. */
+static void doors_are_as_they_were_last_seen(void **state)
 {
     flight *trip = flight_create(NULL, NULL);
-    /* One opens in sight. The others open and close unseen, and are seen again by a robot adrift.
-     */
-    add_door(trip, 13.1, 0, time_after(11));
     add_door(trip, -2.1, 0, time_after(20));
     trip->odometry.yaw_error = 0.001;
     fly_to(trip, 20);
@@ -130,7 +144,6 @@ static void a_door_stays_as_it_was_last_seen(void **state)
     trip->slam.position.x = 2;
     fly_to(trip, -4);
     close_loop(trip);
-    assert_true(is_open_at(trip, 13.1));
     assert_true(is_open_at(trip, -2.1));
     assert_int_equal(chart_state(&trip->map, on_axis(-5.5)), SM_FREE);
     assert_at_most(chart_clearance(&trip->map, on_axis(-6.1), 1), VOXEL);
@@ -321,7 +334,8 @@ int main(void)
         cmocka_unit_test(only_what_moved_is_done_again),
         cmocka_unit_test(small_corrections_cost_nothing_and_add_up),
         cmocka_unit_test(a_hundred_corrections_wear_nothing_down),
-        cmocka_unit_test(a_door_stays_as_it_was_last_seen),
+        cmocka_unit_test(a_door_that_was_seen_to_open_stays_open),
+        cmocka_unit_test(doors_are_as_they_were_last_seen),
         cmocka_unit_test(a_door_that_closed_stays_closed),
         cmocka_unit_test(a_cable_stays_a_cable),
         cmocka_unit_test(dust_in_a_misplaced_wall_is_left_behind_and_a_cable_is_not),

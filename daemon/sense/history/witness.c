@@ -74,6 +74,8 @@ void sm_witness_returns(sm_witness *witness, const sm_rays *rays, const sm_sight
         bool is_sought;
         sm_block_witness *block;
     } *directory = sm_alloc((size_t)(sides.x * sides.y * sides.z), sizeof *directory);
+    /* A ray's share of those that cross a voxel grows with the square of the range. */
+    const double worth = SCAN / LEAST_SHARE / rays->rays_per_steradian;
     witness->near = near;
     witness->scan++;
     SM_EACH (ray, rays->rays) {
@@ -91,10 +93,8 @@ void sm_witness_returns(sm_witness *witness, const sm_rays *rays, const sm_sight
             entry->block->scan = witness->scan;
             entry->block->before = sm_sensed_block(sensed, number)->occupied;
         }
-        /* One ray's share of those that cross a voxel at this range. */
-        const double share = sm_square(ray->length) / rays->rays_per_steradian;
         if (entry->block)
-            score_return(entry->block, sm_block_slot(voxel), share * (SCAN / LEAST_SHARE),
+            score_return(entry->block, sm_block_slot(voxel), sm_square(ray->length) * worth,
                          ray->length < wash);
     }
     free(directory);

@@ -1,4 +1,5 @@
-/* The settings that shape a mission. service/settings.c gives each its flag, default and range. */
+/* The settings that shape a mission. service/setup/settings.c gives each its flag, default and
+ * range. */
 #pragma once
 
 #include "common/wire/options.h"

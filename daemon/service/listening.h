@@ -4,7 +4,7 @@
 
 #include "daemon/net/router.h"
 #include "daemon/service/events.h"
-#include "daemon/service/settings.h"
+#include "daemon/service/setup/settings.h"
 
 typedef struct {
     char *name;

@@ -3,7 +3,7 @@
 
 #include <uv.h>
 
-#include "daemon/service/startup.h"
+#include "daemon/service/setup/startup.h"
 #include "daemon/service/wakeup.h"
 
 typedef struct {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "daemon/engine/engine.h"
-#include "daemon/service/settings.h"
+#include "daemon/service/setup/settings.h"
 
 typedef struct sm_radio_thread sm_radio_thread;
 

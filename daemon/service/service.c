@@ -7,11 +7,11 @@
 
 #include "common/base/clock.h"
 #include "daemon/net/log.h"
-#include "daemon/service/dispatch.h"
 #include "daemon/service/listening.h"
 #include "daemon/service/mapper_thread.h"
 #include "daemon/service/radio_thread.h"
-#include "daemon/service/spare_cores.h"
+#include "daemon/service/serving/dispatch.h"
+#include "daemon/service/serving/spare_cores.h"
 #include "daemon/service/supervision.h"
 #include "daemon/store/shelf_file.h"
 

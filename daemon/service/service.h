@@ -1,7 +1,7 @@
 /* Sets up the loop, the sockets, the store and the mapper, and takes them down in order. */
 #pragma once
 
-#include "daemon/service/settings.h"
+#include "daemon/service/setup/settings.h"
 
 enum {
     /* What a restart will not mend. */

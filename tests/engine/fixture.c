@@ -1,6 +1,6 @@
 #include "tests/engine/fixture.h"
 
-#include "daemon/service/startup.h"
+#include "daemon/service/setup/startup.h"
 
 rig *rig_create(const char *flags, const sm_host *host)
 {

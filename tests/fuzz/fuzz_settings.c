@@ -2,7 +2,7 @@
  * that the settings name is opened. */
 #include "common/formats/text_file.h"
 #include "common/wire/keys.h"
-#include "daemon/service/settings.h"
+#include "daemon/service/setup/settings.h"
 #include "tests/fuzz/fuzz.h"
 
 static void try_settings(int count, char **words, const char *file)

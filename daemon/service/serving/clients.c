@@ -1,4 +1,4 @@
-#include "daemon/service/clients.h"
+#include "daemon/service/serving/clients.h"
 
 #include <assert.h>
 

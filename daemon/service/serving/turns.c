@@ -1,4 +1,4 @@
-#include "daemon/service/turns.h"
+#include "daemon/service/serving/turns.h"
 
 #include <assert.h>
 

@@ -3,7 +3,7 @@
  * a client's run one at a time, in the order in which it sent them. */
 #pragma once
 
-#include "daemon/service/job.h"
+#include "daemon/service/serving/job.h"
 
 typedef struct {
     size_t cores;

@@ -1,4 +1,4 @@
-#include "daemon/service/job.h"
+#include "daemon/service/serving/job.h"
 
 enum {
     /* For one client. */

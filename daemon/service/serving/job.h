@@ -3,8 +3,8 @@
 
 #include "daemon/engine/answer.h"
 #include "daemon/net/router.h"
-#include "daemon/service/clients.h"
-#include "daemon/service/workers.h"
+#include "daemon/service/serving/clients.h"
+#include "daemon/service/serving/workers.h"
 
 typedef struct {
     struct sm_dispatcher *dispatcher;

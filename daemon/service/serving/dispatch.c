@@ -1,10 +1,10 @@
-#include "daemon/service/dispatch.h"
+#include "daemon/service/serving/dispatch.h"
 
 #include <assert.h>
 
 #include "common/base/clock.h"
 #include "daemon/net/log.h"
-#include "daemon/service/spare_cores.h"
+#include "daemon/service/serving/spare_cores.h"
 
 enum {
     /* In each lane. The last places are for clients that have no other call open. */

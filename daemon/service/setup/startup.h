@@ -2,7 +2,7 @@
 #pragma once
 
 #include "daemon/engine/engine.h"
-#include "daemon/service/settings.h"
+#include "daemon/service/setup/settings.h"
 #include "daemon/store/store.h"
 
 typedef struct {

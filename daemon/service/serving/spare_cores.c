@@ -1,4 +1,4 @@
-#include "daemon/service/spare_cores.h"
+#include "daemon/service/serving/spare_cores.h"
 
 #include <sched.h>
 

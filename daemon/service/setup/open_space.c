@@ -1,4 +1,4 @@
-#include "daemon/service/open_space.h"
+#include "daemon/service/setup/open_space.h"
 
 #include "common/formats/cloud_file.h"
 #include "common/formats/map_file.h"

@@ -1,4 +1,4 @@
-#include "daemon/service/startup.h"
+#include "daemon/service/setup/startup.h"
 
 #include <sodium.h>
 #include <sys/stat.h>
@@ -8,7 +8,7 @@
 #include "common/base/text.h"
 #include "common/formats/map_file.h"
 #include "daemon/net/log.h"
-#include "daemon/service/open_space.h"
+#include "daemon/service/setup/open_space.h"
 
 #define WAY_OUT "or add --new-mission, which keeps the stored one in a file of its own"
 

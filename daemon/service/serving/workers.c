@@ -1,4 +1,4 @@
-#include "daemon/service/workers.h"
+#include "daemon/service/serving/workers.h"
 
 #include <assert.h>
 #include <stdatomic.h>

@@ -1,4 +1,4 @@
-#include "daemon/service/config_file.h"
+#include "daemon/service/setup/config_file.h"
 
 #include <ctype.h>
 #include <ini.h>

@@ -1,4 +1,4 @@
-#include "daemon/service/settings.h"
+#include "daemon/service/setup/settings.h"
 
 #include <stddef.h>
 #include <unistd.h>
@@ -7,7 +7,7 @@
 #include "common/formats/octomap.h"
 #include "common/formats/text_file.h"
 #include "daemon/engine/lidar_setting.h"
-#include "daemon/service/config_file.h"
+#include "daemon/service/setup/config_file.h"
 
 #define AT(field) offsetof(sm_settings, field)
 

@@ -2,7 +2,7 @@
  * saves two wake-ups, and slow ones on workers. */
 #pragma once
 
-#include "daemon/service/turns.h"
+#include "daemon/service/serving/turns.h"
 
 typedef struct sm_dispatcher {
     sm_router *router;

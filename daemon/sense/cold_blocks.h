@@ -3,7 +3,7 @@
 
 #include "daemon/map/map.h"
 #include "daemon/sense/history/packing.h"
-#include "daemon/sense/sensed.h"
+#include "daemon/sense/sensed_blocks.h"
 
 /* Its voxels are kept as they differ from the planner's map, which mostly they do not. */
 struct sm_cold_block {

@@ -1,7 +1,19 @@
 /* What a patch says of one of our blocks, wherever its grid lies in ours. */
 #pragma once
 
-#include "daemon/sense/patch.h"
+#include "common/base/pose.h"
+#include "common/base/voxels.h"
+
+/* A patch has a grid of its own, at our resolution. Its free and occupied voxels replace ours. Its
+ * unknown ones replace ours within `scope`, and say nothing elsewhere. */
+typedef struct {
+    sm_voxels voxels;
+    sm_box scope;
+} sm_patch;
+
+#define SM_EVERYWHERE                                                                              \
+    ((sm_box){{-4 * SM_MAX_VOXEL, -4 * SM_MAX_VOXEL, -4 * SM_MAX_VOXEL},                           \
+              {4 * SM_MAX_VOXEL, 4 * SM_MAX_VOXEL, 4 * SM_MAX_VOXEL}})
 
 typedef struct {
     const sm_patch *patch;

@@ -1,7 +1,6 @@
 #include "daemon/sense/patch.h"
 
 #include "daemon/sense/bits.h"
-#include "daemon/sense/overlay.h"
 
 static void apply_to_block(sm_sensed *sensed, const sm_overlay *at, sm_cell place,
                            sm_history *history)

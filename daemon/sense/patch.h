@@ -3,17 +3,7 @@
 
 #include "common/base/pose.h"
 #include "daemon/sense/history/history.h"
-
-/* A patch has a grid of its own, at our resolution. Its free and occupied voxels replace ours. Its
- * unknown ones replace ours within `scope`, and say nothing elsewhere. */
-typedef struct {
-    sm_voxels voxels;
-    sm_box scope;
-} sm_patch;
-
-#define SM_EVERYWHERE                                                                              \
-    ((sm_box){{-4 * SM_MAX_VOXEL, -4 * SM_MAX_VOXEL, -4 * SM_MAX_VOXEL},                           \
-              {4 * SM_MAX_VOXEL, 4 * SM_MAX_VOXEL, 4 * SM_MAX_VOXEL}})
+#include "daemon/sense/overlay.h"
 
 /* `pose` places the patch's grid in ours, in metres. Where the grids do not line up, a voxel of
  * ours is occupied if any that it overlaps is, and becomes free only if all of them are. What it

@@ -3,7 +3,6 @@
 #include <assert.h>
 
 #include "daemon/sense/bits.h"
-#include "daemon/sense/cooler.h"
 
 enum {
     /* Its entry and its place, and its share of the sets of numbers here and in the intake. */

@@ -129,6 +129,8 @@ typedef struct {
     uint64_t submaps_moved;       /* by the last correction */
     uint64_t key_poses_unmatched; /* skipped, since no scan was near their time */
     uint64_t stamps_backwards;    /* times that the sender's clock was set back */
+    /* Metres. The most that a submap lies from where one of its key poses would put it. */
+    double misfit;
 } spheremap_sensing;
 
 typedef struct {

@@ -58,6 +58,7 @@ static const spheremap_sensing *read_sensing(sm_arena *arena, const Spheremap__V
         .submaps_moved = sensing->submaps_moved,
         .key_poses_unmatched = sensing->key_poses_unmatched,
         .stamps_backwards = sensing->stamps_backwards,
+        .misfit = sensing->misfit,
     };
     return SM_KEEP(arena, read);
 }

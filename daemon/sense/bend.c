@@ -157,6 +157,7 @@ size_t sm_intake_correct(sm_intake *intake, const sm_correction *correction, sm_
                              correction->has_offset && !is_refused ? &correction->offset : NULL);
     sm_sensing_counts *counts = &intake->state.sensing;
     counts->corrections++;
+    counts->misfit = sm_history_misfit(history);
     counts->key_poses_unmatched += bending.unmatched;
     counts->submaps_moved = bending.submaps_moved;
     counts->submaps_read = bending.submaps_read;

@@ -71,6 +71,7 @@ typedef struct {
     uint64_t submaps, history_bytes; /* of the mission */
     uint64_t corrections, key_poses_unmatched, stamps_backwards;
     uint64_t submaps_moved, submaps_read, blocks_composed; /* by the last correction */
+    double misfit;                                         /* see sm_submap */
 } sm_sensing_counts;
 
 typedef struct {

@@ -43,6 +43,7 @@ bool sm_intake_resume(sm_intake *intake, const sm_vec *home, const sm_vec *takeo
     is_sound &= sm_odometry_link_restore(&intake->odometry, pages, voxel);
     is_sound = is_sound && sm_history_restore(&intake->history, pages, voxel);
     recall_last_poses(intake);
+    intake->state.sensing.misfit = sm_history_misfit(&intake->history);
     if (!intake->history.submaps.count)
         intake->history.fixed_track = (uint32_t)intake->robot.flown.points.count;
     sm_intake_commit(intake, intake->last_sequence);

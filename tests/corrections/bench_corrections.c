@@ -2,6 +2,7 @@
  *
  *     bench_corrections flight WORLD.bt ROUTE LIDAR    ROUTE holds three doubles a scan
  *     bench_corrections wear WORLD.bt ROUTE LIDAR
+ *     bench_corrections sweep WORLD.bt ROUTE LIDAR
  *     bench_corrections tail */
 #include <time.h>
 
@@ -14,6 +15,7 @@ enum {
     KEY_EVERY = 5,  /* scans */
     SAVE_EVERY = 3, /* likewise, as in a daemon with a state folder */
     SAMPLES = 20000,
+    STILL_SCANS = 16,
     WEARING_CORRECTIONS = 100,
     TAIL = 50,         /* metres, and scans */
     KILOMETRE = 1000,  /* likewise */
@@ -162,6 +164,42 @@ static void run_wear(flight *trip)
     chart_destroy(&map);
 }
 
+/* A sweep from each place of the route, against still scans from along its way: one alone would
+ * not meet the same far walls. */
+static void run_sweeps(flight *trip)
+{
+    double near[2] = {0};
+    const sm_vec *route = (const sm_vec *)trip->route.items;
+    const size_t count = trip->route.count / sizeof *route;
+    for (size_t i = 0; i < count; i++) {
+        const sm_pose from = {route[i], {.w = 1}};
+        const sm_pose step = {{3 * SM_SCAN_PERIOD, 0, 0},
+                              sm_rotation_about_z(1.5 * SM_SCAN_PERIOD)};
+        const sm_pose to = sm_pose_compose(&from, &step);
+        chart still = empty_chart(trip->rock.resolution);
+        for (int k = 0; k <= STILL_SCANS; k++) {
+            const sm_pose at = sm_pose_between(&from, &to, (double)k / STILL_SCANS);
+            sm_scanner_scan(&trip->scanner, &trip->scene, 0, &at, &trip->sweep);
+            chart_scan(&still, &trip->sweep, at, NO_STAMP);
+        }
+        chart_update(&still);
+        sm_scanner_sweep(&trip->scanner, &trip->scene, 0, &from, &to, &trip->sweep);
+        for (int has_times = 0; has_times < 2; has_times++) {
+            chart swept = empty_chart(trip->rock.resolution);
+            sm_scan scan = has_times ? timed_scan_of(&trip->sweep, 0) : scan_of(&trip->sweep, 0);
+            scan.later = step;
+            scan.later_by = SM_SCAN_PERIOD;
+            chart_insert(&swept, &scan, from);
+            chart_update(&swept);
+            near[has_times] += chart_share_of_walls_near(&swept, &still) / (double)count;
+            SM_FREE(scan.points);
+            chart_destroy(&swept);
+        }
+        chart_destroy(&still);
+    }
+    printf("{\"with_times\": %g, \"without\": %g}\n", near[1], near[0]);
+}
+
 static double wave(double along, int cycles)
 {
     return sin(2 * M_PI * cycles * along / KILOMETRE);
@@ -229,7 +267,12 @@ int main(int argc, char **argv)
         return 2;
     }
     trip.scanner = sm_scanner_create(sm_lidar_model_named(argv[4]), 0, 1);
-    (strcmp(argv[1], "wear") == 0 ? run_wear : run_flight)(&trip);
+    if (strcmp(argv[1], "wear") == 0)
+        run_wear(&trip);
+    else if (strcmp(argv[1], "sweep") == 0)
+        run_sweeps(&trip);
+    else
+        run_flight(&trip);
     sm_voxels_free(&trip.rock);
     sm_sweep_free(&trip.sweep);
     SM_FREE(trip.route);

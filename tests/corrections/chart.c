@@ -30,6 +30,14 @@ sm_scan scan_of(const sm_sweep *sweep, double stamp)
     return scan;
 }
 
+sm_scan timed_scan_of(const sm_sweep *sweep, double stamp)
+{
+    sm_scan scan = {.max_range = INFINITY, .has_stamp = true, .stamp = stamp};
+    const sm_packed_cloud hits = {sweep->hits.items, sweep->times.items, NULL, sweep->times.count};
+    sm_scan_add_cloud(&scan, &hits, true, 0, &(sm_dropped_points){0});
+    return scan;
+}
+
 void chart_insert(chart *map, const sm_scan *scan, sm_pose sensor)
 {
     sm_intake_scan(map->intake, scan, &sensor);
@@ -121,32 +129,27 @@ double chart_room_in_rock(const chart *map, const sm_scene *truth, size_t sample
     return count / (double)samples;
 }
 
-static bool has_wall_within(const sm_map *map, sm_cell middle, int reach)
+static bool has_wall_round(const sm_map *map, sm_cell middle)
 {
-    const sm_box near = sm_box_widen((sm_box){middle, middle}, reach);
-    SM_EACH_IN_BOX (voxel, near)
-        if (sm_occupancy_at(map, voxel) == SM_OCCUPIED)
+    SM_EACH_IN_BOX (step, SM_NEIGHBOURHOOD)
+        if (sm_occupancy_at(map, sm_cell_add(middle, step)) == SM_OCCUPIED)
             return true;
     return false;
 }
 
-static int furthest_wall(const chart *of, const chart *from, int most)
+double chart_share_of_walls_near(const chart *map, const chart *other)
 {
-    sm_voxels voxels = sm_occupancy_copy(chart_map(of));
-    int furthest = 0;
+    sm_voxels voxels = sm_occupancy_copy(chart_map(map));
+    double near = 0;
+    double all = 0;
     for (size_t i = 0; i < voxels.blocks.count; i++)
         SM_EACH_BIT (slot, &voxels.blocks.items[i].occupied) {
-            const sm_cell wall = sm_block_voxel(voxels.places.cells.items[i], slot);
-            while (furthest < most && !has_wall_within(chart_map(from), wall, furthest))
-                furthest++;
+            near += has_wall_round(chart_map(other),
+                                   sm_block_voxel(voxels.places.cells.items[i], slot));
+            all++;
         }
     sm_voxels_free(&voxels);
-    return furthest;
-}
-
-int chart_walls_apart(const chart *one, const chart *other, int most)
-{
-    return sm_max_int(furthest_wall(one, other, most), furthest_wall(other, one, most));
+    return near / all;
 }
 
 sm_correction bent_keys_of(const pose_log *log, size_t first, size_t every, const sm_pose *bend)

@@ -17,8 +17,9 @@ typedef struct {
 chart chart_create(sm_voxels *prior, const sm_intake_settings *settings);
 void chart_destroy(chart *map);
 
-/* Free the points of the result. */
+/* Free the points of the result. The second has the hits alone, with their times. */
 sm_scan scan_of(const sm_sweep *sweep, double stamp);
+sm_scan timed_scan_of(const sm_sweep *sweep, double stamp);
 
 /* Each is one input. Only `update`, and `correct`, which ends with it, bring it to the planner. */
 void chart_insert(chart *map, const sm_scan *scan, sm_pose sensor);
@@ -41,8 +42,8 @@ double chart_share_with_room(const chart *map, const point_list *points);
 /* The share of the map's room that is, in truth, more than a voxel too near the rock. */
 double chart_room_in_rock(const chart *map, const sm_scene *truth, size_t samples);
 
-/* The furthest that a wall of either map is from the other's walls, in voxels along an axis. */
-int chart_walls_apart(const chart *one, const chart *other, int most);
+/* The share of a map's occupied voxels that are, or touch, one of the other's. */
+double chart_share_of_walls_near(const chart *map, const chart *other);
 
 /* One pose for each scan of a flight. */
 typedef SM_ARRAY(sm_true_pose) pose_log;
@@ -50,6 +51,7 @@ typedef SM_ARRAY(sm_true_pose) pose_log;
 /* Every so many of the poses from `first` on, and the last. Free its poses. */
 sm_correction keys_of(const pose_log *log, size_t first, size_t every);
 
-/* The same, bent from `first` on: the last is moved and turned by `bend`, and the rest in proportion.
+/* The same, bent from `first` on: the last is moved and turned by `bend`, and the rest in
+ * proportion.
  */
 sm_correction bent_keys_of(const pose_log *log, size_t first, size_t every, const sm_pose *bend);

@@ -125,8 +125,8 @@ static sm_pose swerving_at(double seconds)
     return (sm_pose){on_axis(3 * seconds), sm_rotation_about_z(1.5 * seconds)};
 }
 
-/* How far the walls of a sweep are from those of a still scan with the same rays, in voxels. */
-static int smear_of_sweep(known_motion known)
+/* The share of a sweep's walls that are within a voxel of a still scan's. */
+static double sharpness_of_sweep(known_motion known)
 {
     flight *trip = flight_without_drift();
     flight *still = flight_without_drift();
@@ -142,10 +142,7 @@ static int smear_of_sweep(known_motion known)
     chart_scan(&still->map, &sweep, from, 1);
     sm_scanner_sweep(&scanner, &trip->scene, 1, &from, &to, &sweep);
 
-    sm_scan scan = {.max_range = INFINITY, .has_stamp = true, .stamp = 1};
-    sm_scan_add_cloud(
-        &scan, &(sm_packed_cloud){sweep.hits.items, sweep.times.items, NULL, sweep.times.count},
-        true, 0, &(sm_dropped_points){0});
+    sm_scan scan = timed_scan_of(&sweep, 1);
     const sm_pose before = swerving_at(-SM_SCAN_PERIOD);
     if (known == BY_LATER_POSE) {
         scan.later = (sm_pose){sm_sub(to.position, from.position), to.rotation};
@@ -160,19 +157,19 @@ static int smear_of_sweep(known_motion known)
     chart_update(&trip->map);
     chart_update(&still->map);
     assert_int_equal(state_of(trip)->sensing.sweeps_unsteadied, known == BY_NOTHING);
-    const int smear = chart_walls_apart(&trip->map, &still->map, 3);
+    const double share = chart_share_of_walls_near(&trip->map, &still->map);
     SM_FREE(scan.points);
     sm_sweep_free(&sweep);
     flight_destroy(trip);
     flight_destroy(still);
-    return smear;
+    return share;
 }
 
 static void a_sweep_at_speed_has_the_walls_of_a_still_scan(void **state)
 {
     for (known_motion known = 0; known < BY_NOTHING; known++)
-        assert_at_most(smear_of_sweep(known), 1);
-    assert_at_most(2, smear_of_sweep(BY_NOTHING));
+        assert_near(sharpness_of_sweep(known), 1, 0);
+    assert_at_most(sharpness_of_sweep(BY_NOTHING), 0.97);
 }
 
 int main(void)

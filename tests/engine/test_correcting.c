@@ -214,6 +214,18 @@ static void stamps_may_repeat_come_late_and_start_again(void **state)
     rig_destroy(test);
 }
 
+static void what_one_piece_cannot_follow_is_reported(void **state)
+{
+    rig *test = rig_create("", NULL);
+    for (int i = 0; i <= 4; i++)
+        rig_ask(test, scan_at(test, i, i));
+    rig_ask(test, KEYS(test, {0, 0, 2}, {4, 4, 0}));
+    assert_near(rig_status(test)->sensing->misfit, 1, 1e-6);
+    rig_ask(test, KEYS(test, {4, 4, 2}));
+    assert_near(rig_status(test)->sensing->misfit, 0, 1e-6);
+    rig_destroy(test);
+}
+
 static void of_two_poses_of_the_robot_the_newer_holds(void **state)
 {
     rig *test = rig_create("", NULL);
@@ -269,6 +281,7 @@ int main(void)
         cmocka_unit_test(what_cannot_be_a_stamp_is_refused),
         cmocka_unit_test(key_poses_that_meet_no_scan_are_counted),
         cmocka_unit_test(stamps_may_repeat_come_late_and_start_again),
+        cmocka_unit_test(what_one_piece_cannot_follow_is_reported),
         cmocka_unit_test(of_two_poses_of_the_robot_the_newer_holds),
         cmocka_unit_test(an_offset_holds_only_in_its_own_frame),
     };

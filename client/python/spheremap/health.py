@@ -91,6 +91,8 @@ class Sensing:
     """Skipped, since no scan was near their time."""
     stamps_backwards: int
     """Times that the sender's clock was set back."""
+    misfit: float
+    """Metres. The most that a submap lies from where one of its key poses would put it."""
 
 
 def read_link(link: pb.Link) -> Link:

@@ -585,6 +585,7 @@ class Sensing(google.protobuf.message.Message):
     SUBMAPS_MOVED_FIELD_NUMBER: builtins.int
     KEY_POSES_UNMATCHED_FIELD_NUMBER: builtins.int
     STAMPS_BACKWARDS_FIELD_NUMBER: builtins.int
+    MISFIT_FIELD_NUMBER: builtins.int
     model: typing.Text
     """lidar or octomap"""
 
@@ -616,6 +617,11 @@ class Sensing(google.protobuf.message.Message):
     stamps_backwards: builtins.int
     """times that the sender's clock was set back"""
 
+    misfit: builtins.float
+    """Metres. The most that a submap, which moves as one piece, lies from where one of its key poses
+    would put it. Walls there may be off by as much.
+    """
+
     def __init__(self,
         *,
         model: typing.Text = ...,
@@ -630,8 +636,9 @@ class Sensing(google.protobuf.message.Message):
         submaps_moved: builtins.int = ...,
         key_poses_unmatched: builtins.int = ...,
         stamps_backwards: builtins.int = ...,
+        misfit: builtins.float = ...,
         ) -> None: ...
-    def ClearField(self, field_name: typing_extensions.Literal["corrections",b"corrections","dust",b"dust","history_bytes",b"history_bytes","key_poses_unmatched",b"key_poses_unmatched","lidars",b"lidars","model",b"model","points_dust",b"points_dust","points_own",b"points_own","stamps_backwards",b"stamps_backwards","submaps",b"submaps","submaps_moved",b"submaps_moved","sweeps_unsteadied",b"sweeps_unsteadied"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["corrections",b"corrections","dust",b"dust","history_bytes",b"history_bytes","key_poses_unmatched",b"key_poses_unmatched","lidars",b"lidars","misfit",b"misfit","model",b"model","points_dust",b"points_dust","points_own",b"points_own","stamps_backwards",b"stamps_backwards","submaps",b"submaps","submaps_moved",b"submaps_moved","sweeps_unsteadied",b"sweeps_unsteadied"]) -> None: ...
 global___Sensing = Sensing
 
 class Health(google.protobuf.message.Message):

@@ -22,6 +22,7 @@ static pb_sensing *report_sensing(sm_call *call)
     sensing->submaps_moved = counts->submaps_moved;
     sensing->key_poses_unmatched = counts->key_poses_unmatched;
     sensing->stamps_backwards = counts->stamps_backwards;
+    sensing->misfit = counts->misfit;
     return sensing;
 }
 

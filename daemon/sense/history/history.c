@@ -333,6 +333,14 @@ sm_stamp_span sm_history_span(const sm_history *history)
     return span;
 }
 
+double sm_history_misfit(const sm_history *history)
+{
+    double most = 0;
+    SM_EACH (submap, history->submaps)
+        most = sm_max(most, submap->misfit);
+    return most;
+}
+
 static size_t bytes_off(const sm_history *history, const sm_shelf *shelf)
 {
     size_t bytes = history->pins.bytes;

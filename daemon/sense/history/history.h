@@ -84,6 +84,9 @@ const sm_stamped_pose *sm_history_last_scan(const sm_history *history, int lidar
 
 sm_stamp_span sm_history_span(const sm_history *history);
 
+/* The largest of the submaps'. */
+double sm_history_misfit(const sm_history *history);
+
 /* All that it keeps, and the part of that which is in memory. */
 size_t sm_history_bytes(const sm_history *history);
 size_t sm_history_bytes_in_memory(const sm_history *history);

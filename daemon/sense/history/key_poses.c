@@ -113,11 +113,6 @@ static sm_pose blend(const sm_pose *a, const sm_pose *b, double share, const sm_
     return sm_pose_shift(here, &between);
 }
 
-static const sm_pose *middle_pose(const sm_submap *submap)
-{
-    return &submap->scans.items[submap->scans.count / 2].pose;
-}
-
 static sm_pose target_by_keys(const stretch *part)
 {
     const sm_submap *submap = part->submap;
@@ -128,7 +123,7 @@ static sm_pose target_by_keys(const stretch *part)
     if (after == submap->keys.items || after->stamp <= middle)
         return after->correction;
     const double share = (middle - after[-1].stamp) / (after->stamp - after[-1].stamp);
-    return blend(&after[-1].correction, &after->correction, share, middle_pose(submap));
+    return blend(&after[-1].correction, &after->correction, share, sm_submap_middle(submap));
 }
 
 /* A SLAM's poses often jump into the corrected frame before its correction arrives. What lies
@@ -172,7 +167,7 @@ static sm_pose shift_without_keys(const stretch *part, double lead_in_from)
         sm_pose_equal(&before->shift, &after->shift))
         return before->shift;
     const double share = (middle_of(part) - before->time) / (after->time - before->time);
-    const sm_pose here = sm_pose_compose(&part->submap->target, middle_pose(part->submap));
+    const sm_pose here = sm_pose_compose(&part->submap->target, sm_submap_middle(part->submap));
     return blend(&before->shift, &after->shift, sm_min(sm_max(share, 0), 1), &here);
 }
 
@@ -204,9 +199,10 @@ static void retarget(stretches *all, double lead_in_from)
         part->has_new_key |= !sm_pose_equal(&shift, &SM_IDENTITY);
         if (!part->has_new_key)
             continue;
-        submap->target =
+        sm_pose target =
             submap->keys.count ? target_by_keys(part) : sm_pose_compose(&shift, &submap->target);
-        sm_quaternion_normalise(&submap->target.rotation);
+        sm_quaternion_normalise(&target.rotation);
+        sm_submap_set_target(submap, target);
     }
 }
 

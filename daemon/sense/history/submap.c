@@ -15,6 +15,17 @@ void sm_submap_add_scan(sm_submap *submap, sm_stamped_pose scan)
     SM_PUSH(submap->scans, scan);
 }
 
+void sm_submap_set_target(sm_submap *submap, sm_pose target)
+{
+    submap->target = target;
+    submap->misfit = 0;
+    SM_EACH (key, submap->keys) {
+        const sm_vec middle = sm_submap_middle(submap)->position;
+        submap->misfit = sm_max(submap->misfit, sm_distance(sm_pose_apply(&key->correction, middle),
+                                                            sm_pose_apply(&target, middle)));
+    }
+}
+
 /* Along a wall or a cable, one place in the voxel is as good as another, and the middle packs best.
  * What counts is how far a hit lies from free space. */
 static uint8_t spot_of(const sm_block_memory *memory, const sm_block_bits *passed, int slot)
@@ -179,7 +190,7 @@ bool sm_submap_restore(sm_submap *submap, size_t number, const sm_pages *pages, 
         scans.is_spoilt |= fabs(scan.stamp) > SM_LATEST_STAMP;
         sm_submap_add_scan(submap, scan);
     }
-    submap->target = sm_page_pose(&place, voxel);
+    const sm_pose target = sm_page_pose(&place, voxel);
     submap->placed = sm_page_pose(&place, voxel);
     while (sm_page_has_more(&place)) {
         sm_key_pose found = {.stamp = sm_page_number(&place)};
@@ -187,6 +198,9 @@ bool sm_submap_restore(sm_submap *submap, size_t number, const sm_pages *pages, 
         place.is_spoilt |= submap->keys.count && found.stamp <= SM_LAST(submap->keys).stamp;
         SM_PUSH(submap->keys, found);
     }
+    if (submap->keys.count && !submap->scans.count)
+        return false;
+    sm_submap_set_target(submap, target);
     if (packed)
         submap->packed =
             (sm_bytes){sm_copy(packed->items, packed->count, 1), packed->count, packed->count};

@@ -48,6 +48,7 @@ typedef struct {
     sm_pose target; /* moves it to where it belongs */
     sm_pose placed; /* and to where the map has it: within half a voxel of that */
     sm_pose last_shift;
+    double misfit; /* the furthest that any one key would put its middle from the target's */
 
     sm_box bounds;   /* of its voxels */
     sm_bytes packed; /* its voxels; empty if it has none */
@@ -91,6 +92,14 @@ static inline sm_vec sm_submap_spot(uint8_t spot)
 }
 
 void sm_submap_add_scan(sm_submap *submap, sm_stamped_pose scan);
+
+/* It must have scans. */
+static inline const sm_pose *sm_submap_middle(const sm_submap *submap)
+{
+    return &submap->scans.items[submap->scans.count / 2].pose;
+}
+
+void sm_submap_set_target(sm_submap *submap, sm_pose target);
 
 /* Replaces its voxels with these sightings, less the hits that have gone from `sensed`, or that
  * it cannot answer for. */

@@ -38,7 +38,8 @@ dev_ros() {
   compile build -Dros2=enabled
   install_packages "${bag_packages[@]}" "${ros_packages[@]}"
   if ! why=$(fetch_rosbags); then
-    echo "dev: the tests of bags and of ROS 2 are skipped, since $why" >&2
+    echo "dev: the tests of bags and of ROS 2 cannot run, since $why" >&2
+    [[ -z ${CI:-} ]] || return 1
   elif (($# == 0)) && [[ -x build-asan/spheremap-ros2 ]]; then
     compile build-asan
     SPHEREMAP_BUILD=build-asan "${pytest[@]}" -m "not release_build" tests/ros/test_ros2_wire.py

@@ -4,8 +4,10 @@ names, signatures and bases, and the fields and constants of its messages."""
 import dataclasses
 import inspect
 import json
+import re
 
 import spheremap
+import spheremap.ros.__main__
 import spheremap.sim
 from spheremap import radio_pb2, spheremap_pb2
 
@@ -17,7 +19,7 @@ def parameters(function):
             yield f"{one.name}@{place}"
         yield one.name
         if one.default is not one.empty:
-            yield f"{one.name}={one.default!r}"
+            yield f"{one.name}={getattr(one.default, '__name__', one.default)!r}"
 
 
 def needed(function):
@@ -72,6 +74,9 @@ def surface():
     for name in spheremap.__all__:
         yield from describe(name, getattr(spheremap, name))
     yield from describe("sim.Lidar", spheremap.sim.Lidar)
+    for name in spheremap.ros.__all__:
+        yield from describe(f"ros.{name}", getattr(spheremap.ros, name))
+    yield "flags of ros", re.findall(r"--[\w-]+", spheremap.ros.__main__._parser().format_usage())
     for module in spheremap_pb2, radio_pb2:
         for message in module.DESCRIPTOR.message_types_by_name.values():
             yield from describe_message(message)

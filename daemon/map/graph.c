@@ -4,6 +4,7 @@
 #include "daemon/map/districts.h"
 #include "daemon/map/edges.h"
 #include "daemon/map/poles.h"
+#include "daemon/map/squareness.h"
 #include "daemon/map/track_spheres.h"
 #include "daemon/map/verdicts.h"
 
@@ -16,6 +17,7 @@ struct sm_graph {
     sm_local_graph local_graph;
     sm_district_keeper *districts;
     sm_pole_keeper *poles;
+    sm_squareness squareness;
 
     /* For one update. */
     sm_draft *draft;
@@ -46,6 +48,7 @@ void sm_graph_destroy(sm_graph *graph)
     sm_local_graph_free(&graph->local_graph);
     sm_district_keeper_destroy(graph->districts);
     sm_pole_keeper_destroy(graph->poles);
+    SM_FREE(graph->squareness.segments);
     sm_id_set_free(&graph->changes.touched);
     sm_id_set_free(&graph->changes.relinked);
     SM_FREE(graph->changes.removed);
@@ -133,6 +136,7 @@ static bool update_segments(sm_graph *graph, const sm_observer *observer)
                          sm_segment_portals(graph->chooser, segment), &graph->local_graph);
     }
     sm_districts_update(graph->districts, graph->draft, dirty);
+    sm_squareness_update(&graph->squareness, &graph->draft->map, dirty);
     if (dirty->count)
         sm_poles_outdate(graph->poles, graph->draft);
     return true;
@@ -194,5 +198,6 @@ void sm_graph_share(sm_map *map, const sm_map *from)
     map->vistas = from->vistas;
     map->track_spheres = from->track_spheres;
     map->edge_ends = from->edge_ends;
+    map->is_square = from->is_square;
     map->least_rate = from->least_rate;
 }

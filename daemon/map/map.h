@@ -119,6 +119,7 @@ struct sm_map {
     sm_box assumed_bounds; /* holds them all, if there are any */
     uint32_t track_spheres;
     uint64_t edge_ends; /* two for each edge */
+    bool is_square;     /* see squareness.h */
     float least_rate;   /* no edge costs less than this times its length; 0 before the first */
     /* Stands in for every block of the field that is open; NULL until one is. */
     const sm_field_block *open_field;

@@ -25,6 +25,7 @@ map_sources = files(
   'snapshot.c',
   'sphere_index.c',
   'spheres.c',
+  'squareness.c',
   'surroundings.c',
   'table.c',
   'track.c',

@@ -217,7 +217,7 @@ double sm_journey_search(sm_journey *journey)
 
 bool sm_journey_is_priced(const sm_journey *journey, double cost)
 {
-    return !sm_is_short(journey->probe.map, cost);
+    return !journey->polishes && !sm_is_short(journey->probe.map, cost);
 }
 
 static void join_leads(sm_journey *journey)
@@ -244,7 +244,9 @@ void sm_journey_finish(sm_journey *journey, double cost, bool smooth)
     const bool shuns_assumed = probe->shuns_assumed;
     probe->shuns_assumed |= journey->rules.assumed_surcharge > 0;
     /* Also before the full smoothing, which from a rougher path might end at a dearer one. */
-    if (!is_priced)
+    if (journey->polishes)
+        sm_smooth_polish(&journey->smoother, probe, &journey->path);
+    else if (!is_priced)
         sm_smooth_lightly(&journey->smoother, probe, &journey->path);
     if (smooth)
         sm_smooth_fully(&journey->smoother, probe, &journey->path);

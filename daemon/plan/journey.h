@@ -11,7 +11,7 @@ typedef struct {
     /* The caller sets these, and places the ends. */
     sm_probe probe;
     sm_tree_rules rules;
-    bool spheres_only;
+    bool spheres_only, polishes;
     sm_end start, goal;
 
     sm_vec aim;

@@ -127,6 +127,7 @@ static void begin(sm_planner *planner, const sm_map *map, sm_vec start,
     journey->probe = sm_probe_on(map, sm_costs_in_voxels(costs_in_metres(planner), planner->voxel));
     journey->rules = (sm_tree_rules){options->full_graph, 0, options->interrupt};
     journey->spheres_only = options->spheres_only;
+    journey->polishes = options->polish && map->is_square;
 
     const sm_vec at = sm_in_voxels(map, start);
     if (aim && sm_is_on_grid(at))
@@ -277,6 +278,7 @@ static void begin_seen_way(sm_planner *planner)
     seen->probe.shuns_assumed = seen_only;
     seen->rules = any->rules;
     seen->rules.assumed_surcharge = seen_only ? INFINITY : ASSUMED_SURCHARGE;
+    seen->polishes = any->polishes;
     seen->spheres_only = any->spheres_only || !seen_only;
     sm_path_begin(&seen->start.lead, sm_end_point(&any->start));
     sm_journey_begin(seen, any->tree.aim);
@@ -409,7 +411,7 @@ sm_plan sm_planner_plan(sm_planner *planner, const sm_map *map, sm_vec start, sm
 const float *sm_planner_tabulate(sm_planner *planner, size_t goal_count)
 {
     if (planner->opening.status != SM_PLAN_OK || planner->options->smooth ||
-        (planner->options->seen_only && planner->map->assumed_voxels))
+        planner->any_way.polishes || (planner->options->seen_only && planner->map->assumed_voxels))
         return NULL;
     return sm_tree_tabulate(&planner->any_way.tree, goal_count);
 }

@@ -40,6 +40,9 @@ typedef struct {
     /* Never search the voxels. A refusal is then quick, but a way is sure to be found only if it
      * has a voxel to spare for the map's own r_min, or was flown. */
     bool spheres_only;
+    /* On a square map, polish every path: that keeps it cheaper than the grid's, and makes even its
+     * cost take some hundred microseconds. */
+    bool polish;
 } sm_plan_options;
 
 typedef struct {

@@ -4,6 +4,8 @@
 
 /* Light smoothing tries only moves that promise this share of the whole cost. */
 #define WORTHWHILE_SHARE 0.004
+/* Polishing tries those that promise what this many voxels of the path cost. */
+#define POLISH_GAIN 0.02
 /* In voxels of cost. */
 #define LEAST_FULL_GAIN 0.001
 /* The slope of the clearance is trusted this many voxels from where it was read. */
@@ -268,6 +270,18 @@ void sm_smooth_lightly(sm_smoother *smoother, sm_probe *probe, sm_path *path)
     /* Moving a corner wins most of what dropping it would, and seldom fails. */
     const effort work = {smoother,       probe,           least_gain,
                          4 * least_gain, 10 * least_gain, probe->samples + LIGHT_SAMPLES};
+    take(smoother, path);
+    while (skip_corners(&work))
+        continue;
+    bend_and_move(&work, 8, 3);
+    give_back(smoother, path);
+}
+
+void sm_smooth_polish(sm_smoother *smoother, sm_probe *probe, sm_path *path)
+{
+    const double rate = sm_path_cost(path) / sm_max(sm_path_length(path), DBL_MIN);
+    const double least_gain = POLISH_GAIN * rate;
+    const effort work = {smoother, probe, least_gain, least_gain, 10 * least_gain, SIZE_MAX};
     take(smoother, path);
     while (skip_corners(&work))
         continue;

@@ -22,6 +22,9 @@ typedef struct {
 /* Works where it promises most, within a small, fixed amount of work. */
 void sm_smooth_lightly(sm_smoother *smoother, sm_probe *probe, sm_path *path);
 
+/* Wins most of what full smoothing would, in a small part of its work. */
+void sm_smooth_polish(sm_smoother *smoother, sm_probe *probe, sm_path *path);
+
 /* Sweeps the whole path a fixed number of times, coarse to fine, in work that follows the path's
  * length. */
 void sm_smooth_fully(sm_smoother *smoother, sm_probe *probe, sm_path *path);

@@ -63,7 +63,7 @@ static void handle_frontiers(sm_call *call)
         return;
     sm_mapping_note_costs(call->engine->mapping, sm_call_map(call), &costs, call->now);
     const sm_plan_options options = {
-        .costs = &costs, .escape = request->escape, .interrupt = &call->interrupt};
+        .costs = &costs, .escape = request->escape, .interrupt = &call->interrupt, .polish = true};
     sm_planner_begin(call->planner, sm_call_map(call), sm_call_to_grid(call, start), &options);
     const sm_plan opening = sm_planner_opening(call->planner);
     reply->start = sm_report_plan(call, &opening, start, start, costs.r_min);

@@ -2,14 +2,30 @@
 
 #include "daemon/map/vistas.h"
 
-/* By frontier, and within one the largest block first. */
-static int by_frontier(const void *first, const void *second)
+typedef struct {
+    const sm_border_block *largest;
+    uint32_t voxels;
+} gathered;
+
+typedef SM_ARRAY(gathered) gathering;
+
+static void gather(const sm_map *map, gathering *all)
 {
-    const sm_border_block *a = *(const sm_border_block *const *)first;
-    const sm_border_block *b = *(const sm_border_block *const *)second;
-    if (a->frontier != b->frontier)
-        return a->frontier < b->frontier ? -1 : 1;
-    return sm_border_outranks(a, b) ? -1 : 1;
+    sm_cell_set ids = {0};
+    size_t cursor = 0;
+    sm_cell place;
+    for (const sm_border_block *block; (block = sm_grid_next(&map->borders, &cursor, &place));) {
+        if (!block->frontier)
+            continue;
+        const uint32_t number = sm_cell_set_add(
+            &ids, (sm_cell){(uint16_t)block->frontier, (uint16_t)(block->frontier >> 16), 0});
+        SM_EXTEND(*all, (size_t)number + 1);
+        gathered *own = &all->items[number];
+        own->voxels += block->frontier_voxels;
+        if (!own->largest || sm_border_outranks(block, own->largest))
+            own->largest = block;
+    }
+    sm_cell_set_free(&ids);
 }
 
 /* A way through a tight gap takes a search of the voxels, so any other comes first. */
@@ -23,7 +39,7 @@ static void choose_viewpoint(const sm_map *map, sm_planner *planner, const sm_vi
         for (uint32_t i = 0; i < vista->viewpoint_count; i++) {
             const sm_vec at = sm_scale(sm_map_centre(map, vista->viewpoints[i]), voxel);
             const sm_plan plan =
-                (by_gaps ? sm_planner_cost_to : sm_planner_cost_by_spheres)(planner, at);
+                (by_gaps ? sm_planner_cost_by_any_gap : sm_planner_cost_by_spheres)(planner, at);
             if (plan.status == SM_PLAN_OK) {
                 frontier->viewpoint = at;
                 frontier->cost = plan.cost;
@@ -45,23 +61,16 @@ void sm_frontiers_list(const sm_map *map, sm_planner *planner, double r_min, dou
                        const sm_interrupt *interrupt, sm_frontiers *frontiers)
 {
     const double voxel = map->model.settings.resolution;
-    SM_ARRAY(const sm_border_block *) blocks = {0};
-    size_t cursor = 0;
-    sm_cell place;
-    for (const sm_border_block *block; (block = sm_grid_next(&map->borders, &cursor, &place));)
-        if (block->frontier)
-            SM_PUSH(blocks, block);
-    SM_SORT(blocks, by_frontier);
-
+    gathering all = {0};
+    gather(map, &all);
     const bool is_usual =
         r_min == map->model.settings.costs.r_min && view_range == sm_usual_view_range(&map->model);
     sm_vista_finder finder = {0};
-    for (size_t next = 0; next < blocks.count && !sm_is_interrupted(interrupt);) {
-        const sm_border_block *largest = blocks.items[next];
-        const sm_vec border = sm_cell_centre(largest->middle);
-        sm_frontier frontier = {.id = largest->frontier, .position = sm_scale(border, voxel)};
-        for (; next < blocks.count && blocks.items[next]->frontier == frontier.id; next++)
-            frontier.area += blocks.items[next]->frontier_voxels * sm_square(voxel);
+    for (size_t i = 0; i < all.count && !sm_is_interrupted(interrupt); i++) {
+        const sm_border_block *largest = all.items[i].largest;
+        sm_frontier frontier = {.id = largest->frontier,
+                                .position = sm_scale(sm_cell_centre(largest->middle), voxel),
+                                .area = all.items[i].voxels * sm_square(voxel)};
         if (frontier.area < sm_square(map->model.settings.costs.r_min / 2))
             continue;
         const sm_vista *vista = is_usual ? sm_vista_kept(map, largest) : NULL;
@@ -75,5 +84,5 @@ void sm_frontiers_list(const sm_map *map, sm_planner *planner, double r_min, dou
     }
     SM_SORT(*frontiers, cheapest_first);
     sm_vista_finder_free(&finder);
-    SM_FREE(blocks);
+    SM_FREE(all);
 }

@@ -1,11 +1,19 @@
-/* What queries have learnt of one version of the map: the pairs of components that no gap joins. To
- * prove that takes a search of the voxels, so the first query to do so leaves it for the others.
- * Any thread may read and write, and an older verdict may be lost to a newer. */
+/* What queries have learnt of one version of the map: whether a gap joins two components. That
+ * takes a search of the voxels, so the first query to make it leaves the result for the others. Any
+ * thread may read and write, and a verdict may be lost for want of room. */
 #pragma once
 
 #include "daemon/map/map.h"
 
+/* A way from a point that links to one component to a point that links to the other. */
 typedef struct {
+    sm_vec shores[2];
+    double cost;
+} sm_passage;
+
+typedef struct {
+    bool has_passage;
+    sm_passage passage;
     bool is_cut_off;
     bool is_explained;   /* the zones have been looked into */
     const sm_zone *zone; /* the one in the way, if they have and one is */

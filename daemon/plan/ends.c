@@ -145,6 +145,10 @@ static bool is_passable(const sm_end *end, const sm_map *map, const sm_costs *co
 
 bool sm_end_is_covered(const sm_end *end, const sm_map *map)
 {
+    /* A sphere that was moved onto a ridge may stand beside the voxel that it was placed for. */
+    SM_EACH (link, end->links)
+        if (link->leg.cost < SM_ROUNDING && !sm_is_track_sphere(map, link->sphere))
+            return true;
     return is_passable(end, map, &map->model.costs);
 }
 

@@ -51,7 +51,7 @@ void sm_end_link(sm_end *end, sm_probe *probe);
 float sm_end_cost_by_table(sm_end *end, sm_probe *probe, const sm_point *point,
                            const float *sphere_costs);
 
-/* Whether the map's spheres are promised to cover the end. */
+/* Whether the map's spheres are promised to cover the end, which must be linked. */
 bool sm_end_is_covered(const sm_end *end, const sm_map *map);
 
 /* Whether the end has a voxel to spare for the probe's r_min. */

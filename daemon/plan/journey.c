@@ -114,16 +114,21 @@ static bool place_shore(sm_journey *journey, int side, sm_vec at)
     return true;
 }
 
+static double search_shores(sm_journey *journey, sm_vec from, const sm_vec *to)
+{
+    if (!place_shore(journey, 0, from) || !place_shore(journey, 1, *to))
+        return INFINITY;
+    sm_tree_begin(&journey->shore_tree, &journey->probe, &journey->shores[0], to, journey->rules);
+    return sm_tree_search(&journey->shore_tree, &journey->shores[1]);
+}
+
 /* Takes `middle` on by the spheres. */
 static bool go_to_shore(sm_journey *journey, sm_vec to)
 {
     const sm_vec from = SM_LAST(journey->middle).point.at;
     if (sm_distance(from, to) == 0)
         return true;
-    if (!place_shore(journey, 0, from) || !place_shore(journey, 1, to))
-        return false;
-    sm_tree_begin(&journey->shore_tree, &journey->probe, &journey->shores[0], &to, journey->rules);
-    if (isinf(sm_tree_search(&journey->shore_tree, &journey->shores[1])))
+    if (isinf(search_shores(journey, from, &to)))
         return false;
     unpack(&journey->shore_tree, &journey->shores[1], true, &journey->stretch);
     for (size_t i = 1; i < journey->stretch.count; i++)
@@ -162,6 +167,28 @@ void sm_journey_give_verdict(const sm_journey *journey, sm_verdict verdict)
         sm_verdict_give(journey->probe.map, journey->moorings[0], journey->moorings[1], verdict);
 }
 
+/* Makes `middle` from the start to the end of the last bridge. */
+static bool cross_bridges(sm_journey *journey, sm_passage *passage)
+{
+    sm_path *middle = &journey->middle;
+    double before = 0;
+    sm_path_begin(middle, sm_end_point(&journey->start));
+    for (size_t i = 0; i < sm_gaps_bridge_count(journey->gaps); i++) {
+        const sm_bridge bridge = sm_gaps_bridge(journey->gaps, i);
+        if (!go_to_shore(journey, bridge.points[0]))
+            return false;
+        if (i == 0) {
+            passage->shores[0] = bridge.points[0];
+            before = sm_path_cost(middle);
+        }
+        if (!sm_bridge_cross(&journey->probe, bridge, middle))
+            return false;
+    }
+    passage->shores[1] = SM_LAST(*middle).point.at;
+    passage->cost = sm_path_cost(middle) - before;
+    return true;
+}
+
 static double search_gaps(sm_journey *journey)
 {
     sm_probe *probe = &journey->probe;
@@ -172,7 +199,8 @@ static double search_gaps(sm_journey *journey)
     if (journey->spheres_only || sm_is_interrupted(journey->rules.interrupt))
         return INFINITY;
     find_moorings(journey);
-    if (sm_journey_verdict(journey).is_cut_off)
+    const sm_verdict verdict = sm_journey_verdict(journey);
+    if (verdict.is_cut_off)
         return INFINITY;
     if (!journey->gaps)
         journey->gaps =
@@ -184,13 +212,12 @@ static double search_gaps(sm_journey *journey)
         sm_journey_give_verdict(journey, (sm_verdict){.is_cut_off = true});
         return INFINITY;
     }
-    sm_path_begin(&journey->middle, sm_end_point(&journey->start));
-    for (size_t i = 0; i < sm_gaps_bridge_count(journey->gaps); i++) {
-        const sm_bridge bridge = sm_gaps_bridge(journey->gaps, i);
-        if (!go_to_shore(journey, bridge.points[0]) ||
-            !sm_bridge_cross(probe, bridge, &journey->middle))
-            return INFINITY;
-    }
+    sm_passage passage = {0};
+    if (!cross_bridges(journey, &passage))
+        return INFINITY;
+    if (!verdict.has_passage && passage.cost > 0 &&
+        sm_costs_equal(&probe->costs, &probe->map->model.costs))
+        sm_journey_give_verdict(journey, (sm_verdict){.has_passage = true, .passage = passage});
     if (!go_to_shore(journey, sm_end_point(&journey->goal)->at))
         return INFINITY;
     if (journey->middle.count == 1)
@@ -213,6 +240,19 @@ double sm_journey_search(sm_journey *journey)
     if (isinf(cost))
         cost = search_gaps(journey);
     return cost + sm_path_cost(start_lead(journey)) + sm_path_cost(&journey->goal.lead);
+}
+
+double sm_journey_recall(sm_journey *journey)
+{
+    const sm_probe *probe = &journey->probe;
+    find_moorings(journey);
+    const sm_verdict verdict = sm_journey_verdict(journey);
+    const sm_passage *passage = &verdict.passage;
+    if (!verdict.has_passage || !sm_costs_equal(&probe->costs, &probe->map->model.costs) ||
+        !place_shore(journey, 0, passage->shores[0]))
+        return INFINITY;
+    const double cost = sm_tree_search(&journey->tree, &journey->shores[0]) + passage->cost;
+    return cost + search_shores(journey, passage->shores[1], &sm_end_point(&journey->goal)->at);
 }
 
 bool sm_journey_is_priced(const sm_journey *journey, double cost)

@@ -47,6 +47,10 @@ double sm_journey_search(sm_journey *journey);
 sm_verdict sm_journey_verdict(const sm_journey *journey);
 void sm_journey_give_verdict(const sm_journey *journey, sm_verdict verdict);
 
+/* For a goal that the spheres have just refused, in a journey with no aim: the cost by way of the
+ * passage that a verdict knows. Infinite if none does. */
+double sm_journey_recall(sm_journey *journey);
+
 /* Whether that cost is final, so that a caller who wants no more need not finish the path. */
 bool sm_journey_is_priced(const sm_journey *journey, double cost);
 

@@ -399,6 +399,20 @@ sm_plan sm_planner_cost_by_spheres(sm_planner *planner, sm_vec goal)
     return plan;
 }
 
+sm_plan sm_planner_cost_by_any_gap(sm_planner *planner, sm_vec goal)
+{
+    const sm_plan plan = sm_planner_cost_by_spheres(planner, goal);
+    if (plan.status != SM_PLAN_UNREACHABLE)
+        return plan;
+    const double cost =
+        planner->options->seen_only ? INFINITY : sm_journey_recall(&planner->any_way);
+    if (isinf(cost))
+        return sm_planner_cost_to(planner, goal);
+    return (sm_plan){.cost = planner->opening.cost + cost * planner->voxel,
+                     .escaped = planner->opening.escaped,
+                     .end = goal};
+}
+
 sm_plan sm_planner_plan(sm_planner *planner, const sm_map *map, sm_vec start, sm_vec goal,
                         const sm_plan_options *options)
 {

@@ -87,6 +87,10 @@ sm_plan sm_planner_cost_to(sm_planner *planner, sm_vec goal);
 /* `cost_to`, as if the options had `spheres_only`. */
 sm_plan sm_planner_cost_by_spheres(sm_planner *planner, sm_vec goal);
 
+/* `cost_to`, but a tight gap that any query has found on this version of the map will do, though a
+ * path from this start might take another. */
+sm_plan sm_planner_cost_by_any_gap(sm_planner *planner, sm_vec goal);
+
 /* Begins a search for one goal only, which it can head for. */
 sm_plan sm_planner_plan(sm_planner *planner, const sm_map *map, sm_vec start, sm_vec goal,
                         const sm_plan_options *options);

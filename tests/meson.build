@@ -12,6 +12,7 @@ support = declare_dependency(
     'support',
     'unit/judge.c',
     'unit/validate.c',
+    'unit/validate_levels.c',
     'unit/worlds.c',
     dependencies: [core, cmocka],
   ),
@@ -19,7 +20,7 @@ support = declare_dependency(
 
 foreach name : [
   'assumed', 'borders', 'clearance', 'gaps', 'intake', 'kernels', 'missions', 'octomap', 'overlay', 'packing',
-  'planner', 'promises', 'sim', 'track', 'trajectories', 'updates', 'zones',
+  'planner', 'promises', 'search', 'sim', 'track', 'trajectories', 'updates', 'zones',
 ]
   test(name, executable('test_' + name, f'unit/test_@name@.c', dependencies: support), timeout: 600)
 endforeach

@@ -4,6 +4,6 @@ rig = declare_dependency(
   link_with: static_library('rig', 'fixture.c', dependencies: [support, service]),
 )
 
-foreach name : ['correcting', 'engine', 'shelf']
+foreach name : ['correcting', 'engine', 'profiles', 'shelf']
   test(name, executable('test_' + name, f'test_@name@.c', dependencies: rig), timeout: 600)
 endforeach

@@ -68,6 +68,9 @@ sm_vec random_point(sm_random *random, sm_box box);
 /* Fails unless every layer of the map is what it claims to be. */
 void validate_map(const sm_map *map, const world *place);
 
+/* Its share for the components, districts and poles. */
+void validate_upper_levels(const sm_map *map);
+
 /* Fails unless the plan joins the ends, keeps its reported clearance, and that is at least r_min.
  * Returns its true cost. All in metres. */
 double assert_safe(const world *place, const sm_plan *plan, sm_vec start, sm_vec goal,

@@ -1,7 +1,7 @@
 /* Frontiers and coverage. */
 #include "daemon/explore/coverage.h"
 #include "daemon/explore/frontiers.h"
-#include "daemon/map/borders.h"
+#include "daemon/map/vistas.h"
 #include "daemon/sense/camera.h"
 #include "tests/unit/scene.h"
 
@@ -82,6 +82,51 @@ static void borders_after_random_changes_equal_a_rebuilds(void **state)
     scene_free(&story);
 }
 
+static size_t count_true_vistas(const sm_map *map)
+{
+    sm_vista_finder finder = {0};
+    size_t count = 0;
+    sm_cell place;
+    const sm_vista *kept;
+    for (size_t cursor = 0; (kept = sm_grid_next(&map->vistas, &cursor, &place)); count++) {
+        const sm_border_block *block = sm_grid_get(&map->borders, place);
+        assert_true(block && block->frontier);
+        const sm_vista *fresh = sm_vista_find(&finder, map, block->middle, map->model.costs.r_min,
+                                              sm_usual_view_range(&map->model) / VOXEL);
+        assert_true(kept->gain == fresh->gain && kept->viewpoint_count == fresh->viewpoint_count);
+        for (uint32_t i = 0; i < kept->viewpoint_count; i++)
+            assert_int_equal(kept->viewpoints[i], fresh->viewpoints[i]);
+    }
+    sm_vista_finder_free(&finder);
+    return count;
+}
+
+/* A street of 100 m, open to the sky. */
+static void vistas_follow_the_map_and_a_change_spares_those_out_of_range(void **state)
+{
+    scene story =
+        scene_of(world_room((sm_box){{0, 0, 0}, {399, 15, 11}}), settings_for(0.75, 1, 7));
+    sm_random random = {8};
+    size_t spared = 0;
+    size_t all = 0;
+    for (int round = 0; round < 12; round++) {
+        world_change_at_random(&story.place, &random);
+        sm_mapper_put_voxels(story.mapper, &story.place.voxels);
+        assert_true(sm_mapper_update(story.mapper, NULL));
+        spared += count_true_vistas(map_of(story.mapper));
+        mapper_follow(story.mapper, &story.place);
+        const sm_map *map = map_of(story.mapper);
+        all += count_true_vistas(map);
+        sm_frontiers frontiers = frontiers_of(&story);
+        SM_EACH (frontier, frontiers)
+            assert_non_null(sm_grid_get(
+                &map->vistas, sm_block_of(sm_cell_at(sm_in_voxels(map, frontier->position)))));
+        SM_FREE(frontiers);
+    }
+    assert_true(all > 100 && spared > all / 2 && spared < all);
+    scene_free(&story);
+}
+
 /* Looks along x, and returns the wall voxels seen so far. */
 static uint64_t look(scene *story, sm_vec from, sm_camera camera)
 {
@@ -129,6 +174,7 @@ int main(void)
         cmocka_unit_test(specks_slits_and_pinholes_are_not_frontiers),
         cmocka_unit_test(an_open_end_is_one_frontier_whose_id_lasts),
         cmocka_unit_test(borders_after_random_changes_equal_a_rebuilds),
+        cmocka_unit_test(vistas_follow_the_map_and_a_change_spares_those_out_of_range),
         cmocka_unit_test(a_camera_sees_what_is_in_frame_in_range_and_not_hidden),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -37,6 +37,11 @@ static void smoothed_paths_keep_the_promises(void **state)
     hold_on_random_maps((sm_plan_options){.smooth = true}, 300, 6);
 }
 
+static void polished_paths_keep_the_promises(void **state)
+{
+    hold_on_random_maps((sm_plan_options){.polish = true}, 500, 3);
+}
+
 /* With under a quarter of a voxel to spare nothing is promised, but a robot does get there. */
 static void any_point_with_room_gets_a_safe_path_or_a_true_refusal(void **state)
 {
@@ -75,6 +80,7 @@ int main(void)
         cmocka_unit_test(cached_paths_keep_the_promises),
         cmocka_unit_test(full_graph_paths_keep_the_promises),
         cmocka_unit_test(smoothed_paths_keep_the_promises),
+        cmocka_unit_test(polished_paths_keep_the_promises),
         cmocka_unit_test(any_point_with_room_gets_a_safe_path_or_a_true_refusal),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

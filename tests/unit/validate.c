@@ -172,6 +172,7 @@ void validate_map(const sm_map *map, const world *place)
     validate_occupancy(map, place);
     validate_cover(map, place);
     validate_spheres(map, place);
+    validate_upper_levels(map);
     size_t segments = 0;
     size_t doors = 0;
     for (uint32_t id = 0; id < map->segments.end; id++)

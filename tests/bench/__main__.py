@@ -9,7 +9,7 @@ import harness
 
 from . import flight, goals, growth, load, paper, plan, report, round_trip, scans, stages
 from . import exploring, gaps, ros2, service, targets, team, viewer, worlds
-from . import hazards, memory, trajectories
+from . import hazards, memory, searches, trajectories
 
 BENCHMARKS = {
     "paper": paper.run,
@@ -27,7 +27,11 @@ BENCHMARKS = {
     "goals": goals.run,
     "trajectories": trajectories.run,
     "hazards": hazards.run,
-    "larger-robot": goals.run_larger_robot,
+    "own-costs": searches.run_own_costs,
+    "refusals": searches.run_refusals,
+    "frontiers": searches.run_frontiers,
+    "far": searches.run_far,
+    "square": searches.run_square,
     "gaps": gaps.run,
     "exploring": exploring.run,
     "flight": flight.run,
@@ -46,6 +50,7 @@ BENCHMARKS = {
 ONLY_BY_NAME = ["kills", "hazards"]  # each takes a quarter of an hour
 GROUPS = {"targets": ["plan", "growth", "load", "clearance", "round-trip"]}
 GROUPS["targets"] += ["large-file", "open", "patches", "scans", "endless"]
+GROUPS["targets"] += ["own-costs", "refusals", "frontiers", "far", "square"]
 
 
 def parse_options():

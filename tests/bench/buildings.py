@@ -39,8 +39,8 @@ def add_floor(site, chance, rooms, room, corridor, door, wall):
 
 
 def office(chance):
-    site = Site((57.8, 37.6, 3.4), 0.1)
-    add_floor(site, chance, (10, 3), (5, 4.8, 3), corridor=2.2, door=1.4, wall=0.2)
+    site = Site((47.0, 25.0, 3.4), 0.1)
+    add_floor(site, chance, (8, 2), (5, 4.8, 3), corridor=2.2, door=1.4, wall=0.2)
     return site
 
 

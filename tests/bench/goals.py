@@ -1,15 +1,11 @@
-"""Many goals in one search, a larger robot with no rebuild, and the exploring example."""
+"""Many goals in one search."""
 
-import statistics
-
-import harness
 import numpy as np
 
-from . import plan, report, worlds
+from . import report, worlds
 
 # A round's ratio varies threefold with its start, so few rounds would measure the seed.
 ROUNDS = 45
-LARGER_ROBOT = ["--r-min", "1.1", "--d-max", "2.5", "--xi", "20"]
 
 
 def places_with_room(client, seed_point, count, chance):
@@ -71,32 +67,3 @@ def run(options, folder):
     )
     for world in worlds.major(options):
         measure(world, options)
-
-
-def run_larger_robot(options, folder):
-    if not plan.has_referee():
-        return
-    campus, queries = harness.SHARED / "maps" / "campus.bt", folder / "queries.csv"
-    plan.fresh_queries(campus, LARGER_ROBOT, options, queries)
-    with harness.Daemon("--map", campus) as daemon:
-        words = [
-            "plan",
-            "--connect",
-            daemon.endpoint,
-            "--queries",
-            queries,
-            *LARGER_ROBOT,
-            "--json",
-        ]
-        answers = harness.json_lines(harness.run(*words).stdout)
-    times = [answer["plan_us"] / 1000 for answer in answers]
-    report.heading(
-        "The campus built for r_min 0.8, asked for " + " ".join(LARGER_ROBOT),
-        "Answered",
-        "Unsafe",
-        "Cost / grid's, median / p95",
-        "Plan, median",
-        "Most",
-    )
-    verdict = harness.judge(campus, queries, answers, LARGER_ROBOT)
-    report.row(*plan.quality(verdict), f"{statistics.median(times):.2f} ms", f"{max(times):.2f} ms")

@@ -6,7 +6,7 @@ import statistics
 
 import harness
 
-from . import programs, report, targets
+from . import programs, released, report, targets
 
 MIN_APART = {"cave": 60, "campus": 60, "mine": 100}
 
@@ -49,6 +49,9 @@ def measure(world, options, folder):
         cached = harness.run_json(*plan)
         full = harness.run_json(*plan, "--full-graph")
         smooth = harness.run_json(*plan, "--smooth")
+    with released.Daemon("--map", map_file, *flags) as daemon:
+        before = harness.run_json("plan", "--connect", daemon.endpoint, "--queries", queries)
+    released_us = statistics.median(answer["plan_us"] for answer in before)
     verdict = harness.judge(map_file, queries, cached, flags)
     smoothed = harness.judge(map_file, queries, smooth, flags)
     report.row(
@@ -56,12 +59,16 @@ def measure(world, options, folder):
         *quality(verdict),
         f"{statistics.median(a['cost'] / b['cost'] for a, b in zip(cached, full)):.3f}",
         f"{verdict['reported_cost_error_median']:.1%}",
-        f"{verdict['plan_us_median']:.0f} us",
+        f"{verdict['plan_us_median']:.1f} us",
+        f"{released_us:.1f} us",
         f"{grid_us / 1000:.0f} ms",
         f"{grid_us / verdict['plan_us_median']:,.0f}",
         f"{smoothed['cost_ratio_median']:.3f} in {smoothed['plan_us_median'] / 1000:.1f} ms",
     )
-    targets.PLAN_SPEED.record(name, grid_us / verdict["plan_us_median"])
+    for target in targets.PLAN_SPEED, targets.PLAN_SPEED_ELSEWHERE:
+        target.record(name, grid_us / verdict["plan_us_median"])
+    for target in targets.PLAN_GAIN, targets.PLAN_GAIN_MINE:
+        target.record(name, released_us / verdict["plan_us_median"])
     for target in targets.SMOOTHED, targets.SMOOTHED_MINE:
         target.record(name, smoothed["cost_ratio_median"])
 
@@ -72,7 +79,7 @@ def run(options, folder):
     report.heading(
         "One goal",
         *["Map", "Answered", "Unsafe", "Cost / grid's, median / p95", "Cached / full"],
-        *["Cost error", "Plan", "Grid A*", "Times as fast", "Smoothed cost"],
+        *["Cost error", "Plan", "Released", "Grid A*", "Times as fast", "Smoothed cost"],
     )
     for world in options.worlds:
         measure(world, options, folder)

@@ -24,8 +24,8 @@ class Target:
         return "met" if sign * value >= sign * self.required else "MISSED"
 
 
-LARGE = ("cave", "mine", "campus")
-PLAN_SPEED = Target("Plan: times as fast as the referee's grid A*", 3000, 10000, ",.0f", LARGE)
+PLAN_SPEED = Target("Plan: times as fast as the referee's grid A*", 3000, 10000, ",.0f", ("mine",))
+PLAN_SPEED_ELSEWHERE = Target(PLAN_SPEED.title, 3000, 20000, ",.0f", ("cave", "campus"))
 GROWTH = Target("Plan time in 100 km of passages over 1 km", 2, 1.2, ".2f")
 LOAD = Target("Time until ready over convert_octree's", 2, 1, ".2f", ("campus",))
 MEMORY = Target("Peak memory, MB", 150, 40, ".1f", ("campus",))
@@ -34,7 +34,8 @@ CLEARANCE = Target("Clearance update: times as fast as DynamicEDT3D", 10, 30, ".
 SMOOTHED = Target("Smoothed cost over the best grid path's", 0.97, 0.94, ".3f", ("cave", "campus"))
 SMOOTHED_MINE = Target(SMOOTHED.title, 0.85, 0.80, ".3f", ("mine",))
 ROUND_TRIP = Target("Round trip from C, less planning, over the echo's", 1.5, 1.1, ".2f")
-ALL = [PLAN_SPEED, GROWTH, LOAD, MEMORY, CLEARANCE, SMOOTHED, SMOOTHED_MINE, ROUND_TRIP]
+ALL = [PLAN_SPEED, PLAN_SPEED_ELSEWHERE]
+ALL += [GROWTH, LOAD, MEMORY, CLEARANCE, SMOOTHED, SMOOTHED_MINE, ROUND_TRIP]
 
 # Of these the released commit's figure is required. A time is the released commit's over ours.
 LONG_MEMORY = Target("Peak memory for 100 km of passages, MB", 1365, 400, ".0f")
@@ -48,6 +49,18 @@ ASKEW = Target("A patch that does not line up over an aligned one", 10, 3, ".2f"
 EVERY_LAYER = Target("A hall scan with every layer at r_min 0.4: times OctoMap", 5.3, 12, ".1f")
 ALL += [MEMORY_CAVE, LONG_MEMORY, FLOWN_REFUSED, FLOWN_PLAN, OPEN_MEMORY, OPEN_PLAN, OPEN_UPDATE]
 ALL += [LARGE_PATCH, ASKEW, EVERY_LAYER]
+
+PLAN_GAIN = Target("Plan: times as fast as released", 1, 20 / 14, ".1f", ("cave", "campus"))
+PLAN_GAIN_MINE = Target(PLAN_GAIN.title, 1, 10 / 4.2, ".1f", ("mine",))
+OWN_COSTS_TIME = Target("Plan with its own costs, asked again, over a default plan", 20, 3, ".1f")
+OWN_COSTS_P95 = Target("Its cost over the best grid path's, p95", 1.06, 1.03, ".3f")
+REFUSAL = Target("An unreachable goal with zones, after the first, over a plan", 10, 1, ".2f")
+FRONTIERS = Target("Frontiers again: times as fast as released", 1, 30, ".0f", ("campus",))
+FAR_RATIO = Target("A plan in 100 km over one in 1 km, side by side", 2.2, 1.5, ".2f")
+ACROSS = Target("A plan across 100 km from a file, ms", 10, 1, ".2f")
+SQUARE = Target("Median cost over the best grid path's", 1, 0.99, ".3f")
+ALL += [PLAN_GAIN, PLAN_GAIN_MINE, OWN_COSTS_TIME, OWN_COSTS_P95, REFUSAL, FRONTIERS]
+ALL += [FAR_RATIO, ACROSS, SQUARE]
 
 
 def print_summary():

@@ -3,11 +3,6 @@
 
 #include "daemon/plan/planner.h"
 
-enum {
-    /* A request for more costs than this goes without polish. */
-    SM_MOST_POLISHED_COSTS = 500
-};
-
 typedef struct sm_cost_task sm_cost_task;
 
 /* The goals need not be finite. The map and the options must outlive the task. */

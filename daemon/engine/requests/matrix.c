@@ -61,9 +61,8 @@ static void handle_matrix(sm_call *call)
         return;
     }
     sm_mapping_note_costs(call->engine->mapping, sm_call_map(call), &costs, call->now);
-    const sm_plan_options options = {.costs = &costs,
-                                     .interrupt = &call->interrupt,
-                                     .polish = count * (count - 1) / 2 <= SM_MOST_POLISHED_COSTS};
+    const sm_plan_options options = {
+        .costs = &costs, .interrupt = &call->interrupt, .polish = true};
     matrix_task task = {sm_call_map(call), &options, points, .reply = reply};
     sm_call_share(call, fill_rows, &task);
     sm_call_give_up(call);

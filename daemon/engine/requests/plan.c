@@ -272,7 +272,6 @@ static bool price_all(errand *work)
     sm_vec *goals = SM_ARENA_ARRAY(&call->arena, sm_vec, count);
     for (size_t i = 0; i < count; i++)
         goals[i] = sm_call_to_grid(call, work->goals[i]);
-    work->options.polish = count <= SM_MOST_POLISHED_COSTS;
     sm_cost_task *task = sm_costs_begin(sm_call_map(call), &work->options,
                                         sm_call_to_grid(call, work->start), goals, count);
     if (count >= GOALS_TO_SHARE)
@@ -333,9 +332,6 @@ static void run(errand *work)
                                                : answer_all(work, NULL, work->goal_count, true)))
         return;
     rank(work);
-    /* The planner heeds this only as it begins. */
-    work->has_begun &= work->options.polish;
-    work->options.polish = true;
     if (!request->costs_only)
         answer_all(work, reply->ranking,
                    request->best < reply->n_ranking ? request->best : reply->n_ranking, true);

@@ -15,7 +15,8 @@ typedef struct {
 
 /* A voxel in front of a wall has open space round it, along the wall: on both sides one way, and on
  * one at least the other way, in a corner. One that lies in the wall, beside the other, has the
- * wall on both sides, or unknown rock on one. */
+ * wall on both sides, or unknown rock on one. And the wall goes on along the open way,
+ * as the next voxel of a cable or of a thin plate does not. */
 static bool lies_in_front(insertion *in, sm_cell voxel, sm_cell wall)
 {
     const sm_cell sides[] = {
@@ -32,7 +33,9 @@ static bool lies_in_front(insertion *in, sm_cell voxel, sm_cell wall)
             if (state == SM_UNKNOWN || firm == 2)
                 return false;
         }
-        has_open_way |= firm == 0;
+        has_open_way = has_open_way ||
+                       (firm == 0 && (state_of(in, sm_cell_add(wall, sides[i])) != SM_FREE ||
+                                      state_of(in, sm_cell_sub(wall, sides[i])) != SM_FREE));
     }
     return has_open_way;
 }

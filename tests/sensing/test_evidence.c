@@ -75,7 +75,7 @@ static void a_cable_that_is_taken_down_leaves_the_map(void **state)
     pilot_destroy(flight);
 }
 
-static void a_walker_blocks_from_each_scan_in_a_passage_long_known(void **state)
+static void a_walker_in_a_passage_long_known_blocks_and_leaves_no_trail(void **state)
 {
     for (int i = 0; i < SM_LIDAR_MODEL_COUNT; i++) {
         pilot *flight = flight_with(sm_lidar_models[i].name, 20 + i);
@@ -92,7 +92,9 @@ static void a_walker_blocks_from_each_scan_in_a_passage_long_known(void **state)
             chest.z = start.z;
             assert_at_most(sm_clearance_at(pilot_map(flight), chest), 0.25 + GALLERY_VOXEL);
         }
-        pilot_fly(flight, (sm_vec){12, 0.07, 1.43}, 3);
+        pilot_fly(flight, (sm_vec){15, 0.07, 1.43}, 3);
+        /* A Mid-360 sees his feet only from far off. */
+        assert_at_most(pilot_ghosts(flight), sm_lidar_models[i].lowest < -0.2 ? 0 : 20);
         const sm_plan back = pilot_plan_home(flight);
         assert_sound(flight, &back);
         pilot_destroy(flight);
@@ -297,7 +299,7 @@ int main(void)
         cmocka_unit_test(a_cable_is_mapped_and_stays_when_it_is_passed),
         cmocka_unit_test(octomaps_model_wears_such_a_cable_away),
         cmocka_unit_test(a_cable_that_is_taken_down_leaves_the_map),
-        cmocka_unit_test(a_walker_blocks_from_each_scan_in_a_passage_long_known),
+        cmocka_unit_test(a_walker_in_a_passage_long_known_blocks_and_leaves_no_trail),
         cmocka_unit_test(what_is_cut_by_the_edge_of_the_view_goes_on_beyond_it),
         cmocka_unit_test(dust_is_counted_and_does_not_block),
         cmocka_unit_test(intensities_tell_a_thing_from_dust_sooner),

@@ -14,6 +14,7 @@ enum {
     MOST_COMEBACKS = 3,
     /* Of its 26, a voxel in a wall has this many occupied neighbours. */
     NEIGHBOURS_IN_WALL = 8,
+    RIM = 2, /* voxels */
 };
 
 /* Metres. A ray that passes this far from the spot raises half the doubt that it could. */
@@ -29,7 +30,8 @@ static int limit_of(const sm_spot *spot)
 {
     if (!spot->returns)
         return spot->is_broad ? THIN_IS_GONE : THIN_IS_GONE + 2 * COMEBACK;
-    return spot->is_broad ? BROAD_IS_GONE : THIN_IS_GONE + spot->comebacks * COMEBACK;
+    return spot->is_broad || spot->is_rim ? BROAD_IS_GONE
+                                          : THIN_IS_GONE + spot->comebacks * COMEBACK;
 }
 
 void sm_absence_refute(sm_spot *spot)
@@ -39,6 +41,7 @@ void sm_absence_refute(sm_spot *spot)
         spot->is_broad = false;
     }
     spot->doubt = spot->octants = 0;
+    spot->is_rim = false;
 }
 
 static int doubt_from_ray(const sm_absence *with, const sm_spot *spot, sm_vec corner,
@@ -49,8 +52,8 @@ static int doubt_from_ray(const sm_absence *with, const sm_spot *spot, sm_vec co
     /* A ray that ends near the spot may have ended on it. An open one ends nowhere. */
     if (ray->kind != SM_RAY_OPEN ? beyond < with->noise : beyond < 0)
         return 0;
-    const double width =
-        (spot->is_broad ? BROAD_WIDTH : THIN_WIDTH) / with->sensed->voxels.resolution;
+    const double width = (spot->is_broad || spot->is_rim ? BROAD_WIDTH : THIN_WIDTH) /
+                         with->sensed->voxels.resolution;
     const double aside_squared = (sm_dot(to_end, to_end) - sm_square(beyond)) / sm_square(width);
     return (int)(SCAN / (1 + sm_square(aside_squared)) + 0.5);
 }
@@ -81,6 +84,23 @@ static bool is_in_wall(const sm_absence *with, sm_cell voxel)
     return occupied >= NEIGHBOURS_IN_WALL;
 }
 
+/* The edges of a person look thin. They go as he does, but take nothing further with them, or a
+ * cable that he brushed would unravel. */
+static void mark_rim(const sm_absence *with, sm_cell gone)
+{
+    sm_voxel_finder finder = {.sensed = with->sensed};
+    const sm_box near = sm_box_widen((sm_box){gone, gone}, RIM);
+    SM_EACH_IN_BOX (voxel, near) {
+        if (sm_finder_state(&finder, voxel) != SM_OCCUPIED)
+            continue;
+        const sm_block_memory *memory = sm_sensed_recall(with->sensed, finder.number);
+        const sm_sighting *sighting = sm_sightings_find(with->seen, finder.number);
+        sm_spot *spot = memory ? sm_spots_find(&memory->spots, sm_block_slot(voxel)) : NULL;
+        if (spot && !spot->is_rim && !(sighting && sm_block_bit(&sighting->hit, voxel)))
+            spot->is_rim = spot->is_newcomer || (spot->returns && !is_in_wall(with, voxel));
+    }
+}
+
 int sm_absence_weigh(void *context, uint32_t block, int slot, const sm_scan_ray *ray, int tally)
 {
     const sm_absence *with = context;
@@ -103,6 +123,8 @@ int sm_absence_weigh(void *context, uint32_t block, int slot, const sm_scan_ray 
     if (is_flown_through || (is_searched && spot->doubt >= limit_of(spot))) {
         sm_sensed_set(with->sensed, block, slot, SM_FREE);
         sm_bits_put(&sm_sightings_edit(with->seen, block)->gone, slot, true);
+        if (spot->is_newcomer && spot->is_broad)
+            mark_rim(with, voxel);
         return SM_TALLY_FULL;
     }
     return (is_searched && raised == SCAN ? SM_TALLY_FULL : raised) |

@@ -33,9 +33,9 @@ static bool lies_in_front(insertion *in, sm_cell voxel, sm_cell wall)
             if (state == SM_UNKNOWN || firm == 2)
                 return false;
         }
-        has_open_way = has_open_way ||
-                       (firm == 0 && (state_of(in, sm_cell_add(wall, sides[i])) != SM_FREE ||
-                                      state_of(in, sm_cell_sub(wall, sides[i])) != SM_FREE));
+        has_open_way =
+            has_open_way || (firm == 0 && (state_of(in, sm_cell_add(wall, sides[i])) != SM_FREE ||
+                                           state_of(in, sm_cell_sub(wall, sides[i])) != SM_FREE));
     }
     return has_open_way;
 }

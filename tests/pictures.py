@@ -17,6 +17,11 @@ def demo(folder: str, *flags: str) -> Viewer:
     return Viewer(process=subprocess.Popen(words, cwd=folder, stdout=subprocess.PIPE))
 
 
+def wait_until(viewer: Viewer, seconds: int) -> None:
+    """Of the simulated flight, which reports every 20."""
+    next(line for line in viewer.process.stdout if line.split()[:2] == [b"%d" % seconds, b"s:"])
+
+
 def save(driver: Chrome, name: str) -> None:
     picture = Image.open(io.BytesIO(driver.get_screenshot_as_png())).convert("RGB")
     picture.save(ROOT / "docs" / name, optimize=True)
@@ -31,8 +36,9 @@ def main() -> None:
             save(driver, "viewer.png")
         with demo(folder, "--explore") as viewer:
             # Software WebGL would take the cores from the flight, so the page opens late.
-            next(line for line in viewer.process.stdout if line.split()[:2] == [b"200", b"s:"])
+            wait_until(viewer, seconds=200)
             page = Page(driver, viewer.url)
+            wait_until(viewer, seconds=240)
             eventually(lambda: page.text("#exploring-state") == "returning", PATIENCE)
             save(driver, "exploring.png")
 

@@ -160,8 +160,9 @@ static sm_exit fly(drifting_flight *flight, sm_session *command)
     flight->feeder = sm_feeder_begin(&flight->session, &pace, "Flying", flight->truth.count);
     sm_exit status = SM_EXIT_DONE;
     if (flight->is_watched)
-        status = sm_viewer_run(command,
-                               &(sm_viewer_settings){.meanwhile = take_a_step, .context = flight});
+        status = sm_viewer_run(command, &(sm_viewer_settings){.shows_way_home = true,
+                                                              .meanwhile = take_a_step,
+                                                              .context = flight});
     while (!flight->is_watched && !flight->status && !flight->is_over)
         take_a_step(flight);
     if (isinf(flight->correct_at))
@@ -174,7 +175,8 @@ sm_exit sm_demo_drift(sm_session *session, const sm_demo_flags *flags)
     if (session->arguments->map || flags->from.count || flags->to.count || !isnan(flags->team))
         return SM_BAD_INPUT(
             session, "--drift flies a generated cave, and takes no --map, --from, --to or --team");
-    sm_exit status = sm_session_start_daemon(session, NULL);
+    sm_exit status = sm_session_start_daemon_with(
+        session, &(sm_texts){(const char *[]){SM_DEMO_NAME_FLAG}, 1, 0});
     if (status)
         return status;
     sm_arguments arguments = *session->arguments;

@@ -93,8 +93,9 @@ static sm_exit fly(sm_session *session, mission *run)
             "its rays.\n\n",
             robot->scanner.model.name, run->seconds, 100 * robot->scanner.dust);
     if (run->is_watched)
-        status =
-            sm_viewer_run(session, &(sm_viewer_settings){.meanwhile = carry_on, .context = run});
+        status = sm_viewer_run(
+            session,
+            &(sm_viewer_settings){.shows_way_home = true, .meanwhile = carry_on, .context = run});
     while (!run->is_watched && !run->is_over && !run->status)
         carry_on(run);
     return status ? status : run->status;
@@ -112,7 +113,8 @@ sm_exit sm_demo_explore(sm_session *session, const sm_demo_flags *flags)
     if (!status)
         status = sm_demo_open_world(session, flags, &run.world);
     if (!status)
-        status = sm_demo_start_daemon(session, &run.world, &run.robot.scanner, &(sm_texts){0});
+        status = sm_demo_start_daemon(session, &run.world, &run.robot.scanner,
+                                      &(sm_texts){(const char *[]){SM_DEMO_NAME_FLAG}, 1, 0});
     if (!status)
         status = fly(session, &run);
     sm_demo_robot_close(&run.robot);

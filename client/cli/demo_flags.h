@@ -3,6 +3,9 @@
 
 #include "client/shell/session.h"
 
+/* Or the viewer would call a simulated drone by the host's name. */
+#define SM_DEMO_NAME_FLAG "--name=drone"
+
 enum {
     /* The other daemon is their base station's. */
     SM_MAX_DEMO_ROBOTS = SM_MAX_PRIVATE_DAEMONS - 1

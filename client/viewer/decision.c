@@ -30,7 +30,7 @@ static json_t *decision_for_page(const spheremap_decision *decision)
     return json_pack("{si ss? so so so so so so}", "state", (int)decision->state, "message",
                      decision->message, "age", sm_json_number(floor(decision->age)), "time_home",
                      sm_json_number(round(decision->time_home)), "area_left",
-                     sm_json_number(round(decision->area_left)), "trajectory",
+                     sm_json_number(ceil(decision->area_left)), "trajectory",
                      decision->trajectory ? sm_trajectory_for_page(decision->trajectory)
                                           : json_null(),
                      "tour", tour_of(decision), "given_up", given_up_in(decision));

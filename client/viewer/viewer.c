@@ -21,9 +21,10 @@ static json_t *first_point(const sm_vecs *points)
 
 static json_t *first_question(const sm_arguments *arguments, const sm_viewer_settings *settings)
 {
-    return json_pack("{so so so so sb}", "from", first_point(&settings->from), "to",
+    return json_pack("{so so so so sb sb}", "from", first_point(&settings->from), "to",
                      first_point(&settings->to), "r_min", sm_json_number(arguments->r_min), "xi",
-                     sm_json_number(arguments->xi), "allows_changes", settings->allow_changes);
+                     sm_json_number(arguments->xi), "allows_changes", settings->allow_changes,
+                     "shows_way_home", settings->shows_way_home);
 }
 
 /* A failure is no matter: the address has been printed. */

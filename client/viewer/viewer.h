@@ -8,8 +8,9 @@ typedef struct {
     const char *listen;
     sm_texts allowed_hosts;
     bool no_browser;
-    bool allow_changes; /* the page may add and remove zones */
-    sm_vecs from, to;   /* the ends of the path that the page shows at first */
+    bool allow_changes;  /* the page may add and remove zones */
+    sm_vecs from, to;    /* the ends of the path that the page shows at first */
+    bool shows_way_home; /* or else that path is from the robot to its home, and follows both */
     /* If not NULL, called again and again on the caller's thread. It should take a moment. */
     void (*meanwhile)(void *context);
     void *context;

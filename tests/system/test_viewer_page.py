@@ -4,11 +4,12 @@ import base64
 import io
 import re
 import shutil
+import subprocess
 
 import numpy as np
 import pytest
 import worlds
-from harness import ROOT, Daemon, eventually, xyz
+from harness import COMMAND, ROOT, Daemon, eventually, xyz
 from PIL import Image
 from selenium.webdriver import Keys
 from viewing import Page, Viewer, emulate, start_chromium
@@ -33,9 +34,9 @@ def visit(chromium):
     """Opens a viewer's page, whose console must stay empty."""
     viewers = []
 
-    def open_page(*flags, screen=(), link=""):
+    def open_page(*flags, screen=(), link="", process=None):
         emulate(chromium, *screen)
-        viewers.append(Viewer(*flags))
+        viewers.append(Viewer(*flags, process=process))
         page = Page(chromium, viewers[-1].url + link)
         page.viewer = viewers[-1]
         return page
@@ -500,3 +501,10 @@ def test_the_flown_track_is_shown_and_moves_with_a_correction(visit, rooms):
     rooms.client.correct_poses(stamps, places + (2, 0, 0), wait=True)
     page.wait_for("#facts", "Corrections 1")
     eventually(lambda: drawn_at() == [7])
+
+
+def test_the_drifting_demo_shows_its_way_home_from_the_start(visit):
+    words = [COMMAND, "demo", "--drift", "--view", "--json"]
+    page = visit(process=subprocess.Popen(words, stdout=subprocess.PIPE), screen=(640, 480))
+    page.wait_for("#figures", "planned in")
+    assert page.find("#from-robot").is_selected() and page.find("#to-home").is_selected()

@@ -94,8 +94,8 @@ static sm_exit open_generated_cave(demo *show)
     if (sm_octomap_write_file(&cave.voxels, show->cave_file, session->error)) {
         NARRATE(show, "Generated cave %.0f, and saved it as %s.\n", show->flags->seed,
                 show->cave_file);
-        const char *words[] = {"--lidar", given.model};
-        status = sm_session_start_daemon_with(session, &(sm_texts){words, given.model ? 2 : 0, 0});
+        const char *words[] = {SM_DEMO_NAME_FLAG, "--lidar", given.model};
+        status = sm_session_start_daemon_with(session, &(sm_texts){words, given.model ? 3 : 1, 0});
     }
     if (!status)
         status = fly_through(show, &cave, &lidar);

@@ -31,8 +31,8 @@ export class Exploring extends THREE.Group {
     this.stage = stage;
     this.tour = new Strokes(stage, { order: 9.6, width: 1.2, opacity: 0.6, onTop: true });
     this.views = new Balls(stage, { order: 9.7, leastPixels: 3.5, onTop: true });
-    this.casing = new Strokes(stage, { order: 9.8, width: 8, opacity: 0.75, onTop: true });
-    this.flight = new Strokes(stage, { order: 9.9, width: 4, onTop: true });
+    this.casing = new Strokes(stage, { order: 10.3, width: 8, opacity: 0.75, onTop: true });
+    this.flight = new Strokes(stage, { order: 10.4, width: 4, onTop: true });
     this.add(this.tour, this.views, this.casing, this.flight);
     stage.scene.add(this);
   }

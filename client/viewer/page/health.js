@@ -37,7 +37,9 @@ function mapFacts({ map_age, stages: { update }, queued_inputs, sensing, correct
     fact("Last input", map_age === null ? "none" : `${duration(map_age)} ago`),
     fact("Queued inputs", count(queued_inputs)),
     ...(update?.count ? [fact("Mean update", duration(update.mean_ms / 1000))] : []),
-    ...(sensing?.dust ? [fact("Dust", `${(100 * sensing.dust).toFixed(1)}% of rays`)] : []),
+    ...(sensing && sensing.dust >= 0.001
+      ? [fact("Dust", `${(100 * sensing.dust).toFixed(1)}% of rays`)]
+      : []),
     ...(correcting ? [fact("Loop closure", "the map is moving", "doubtful")] : []),
     ...(sensing?.corrections ? [fact("Corrections", count(sensing.corrections))] : []),
     ...Object.entries(troubles)

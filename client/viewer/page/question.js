@@ -138,7 +138,7 @@ export class PathQuestion {
     this.#hasBegun = true;
     const kept = new URLSearchParams(location.hash.slice(1));
     for (const end of ENDS) {
-      const text = kept.get(end);
+      const text = kept.get(end) ?? (this.feed.question?.shows_way_home ? TIES[end] : null);
       tieOf(end).checked = text === TIES[end];
       writeEnd(end, text === null ? this.feed.question?.[end] : readPoint(text));
     }
@@ -146,6 +146,7 @@ export class PathQuestion {
       const value = parseFloat(kept.get(name) ?? "");
       if (isFinite(value)) this.#chosen.set(name, value);
     }
+    if (this.feed.question?.shows_way_home) input("compare").checked = false;
     for (const id of LIMITS) input(id).value = kept.get(id) ?? input(id).value;
     for (const id of SWITCHES) if (kept.has(id)) input(id).checked = kept.get(id) === "on";
   }

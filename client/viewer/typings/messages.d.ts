@@ -9,6 +9,7 @@ interface Question {
   r_min: number | null;
   xi: number | null;
   allows_changes: boolean;
+  shows_way_home: boolean;
 }
 
 /** What the page reads of `spheremap status --json`. */

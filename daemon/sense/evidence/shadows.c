@@ -6,6 +6,7 @@ enum {
     LIFETIME = 4, /* scans */
     /* The last few, among which the same voxel's is looked for: a voxel's rays come together. */
     RECENT = 16,
+    ON_ROCK = 3, /* of a voxel's 26 neighbours */
 };
 
 /* Metres: what is left of a person of whom a lidar shows a little. */
@@ -30,11 +31,31 @@ void sm_shadows_cast(sm_shadows *shadows, const sm_rays *rays, const sm_scan_ray
     SM_PUSH(shadows->cast, shadow);
 }
 
+static bool is_rock(sm_voxel_finder *finder, sm_cell voxel)
+{
+    if (sm_finder_state(finder, voxel) != SM_OCCUPIED)
+        return false;
+    const sm_block_memory *memory = sm_sensed_recall(finder->sensed, finder->number);
+    const sm_spot *spot = memory ? sm_spots_find(&memory->spots, sm_block_slot(voxel)) : NULL;
+    return !spot || !(spot->is_newcomer || spot->is_broad);
+}
+
+/* Noise on a corner of rock looks like a newcomer, since there is free space behind it. */
+static bool is_on_rock(sm_voxel_finder *finder, sm_cell voxel)
+{
+    int touched = 0;
+    SM_EACH_IN_BOX (step, SM_NEIGHBOURHOOD)
+        touched += is_rock(finder, sm_cell_add(voxel, step));
+    return touched >= ON_ROCK;
+}
+
 static void lay(const sm_shadow *shadow, const sm_sightings *seen, sm_sensed *sensed,
                 sm_voxels *voxels)
 {
     sm_voxel_finder finder = {.sensed = sensed};
     sm_cell voxel = shadow->from;
+    if (is_on_rock(&finder, voxel))
+        return;
     for (int step = 0; step < (int)(LENGTH / sensed->voxels.resolution); step++) {
         voxel.z += shadow->way;
         if (sm_finder_state(&finder, voxel) != SM_FREE)

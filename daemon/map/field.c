@@ -199,6 +199,8 @@ void sm_field_refresh(sm_field_builder *builder, sm_draft *draft, const sm_cell_
     sm_map *map = &draft->map;
     const sm_cell place = stale->cells.items[number];
     measure(builder, map, place, shared_with_last(builder, stale->cells.items, number));
+    sm_field_clear_tight_bricks(&builder->fresh,
+                                sm_field_value_for(sm_field_brick_floor(&map->model)));
     const uint16_t greatest = builder->kernels->greatest(builder->fresh.values);
     const bool is_tight = greatest < sm_field_value_for(sm_field_floor(&map->model));
     const sm_field_block *old = sm_field_block_at(map, place);

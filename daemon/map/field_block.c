@@ -49,6 +49,24 @@ static inline brick_row row_at(const sm_field_values *values, int brick, int row
     return four;
 }
 
+void sm_field_clear_tight_bricks(sm_field_values *values, uint16_t least)
+{
+    for (int first = 0; first < SM_BRICKS && least > 1; first += SIDE) {
+        uint16_t passes[SM_BLOCK_SIDE] = {0};
+        for (int row = 0; row < ROWS; row++)
+            for (int x = 0; x < SM_BLOCK_SIDE; x++)
+                passes[x] |= values->values[slot_of(first, row) + x] >= least;
+        uint16_t kept[SM_BLOCK_SIDE];
+        for (int x = 0; x < SM_BLOCK_SIDE; x++) {
+            const uint16_t *four = &passes[x & -SIDE];
+            kept[x] = (uint16_t) - (four[0] | four[1] | four[2] | four[3]);
+        }
+        for (int row = 0; row < ROWS; row++)
+            for (int x = 0; x < SM_BLOCK_SIDE; x++)
+                values->values[slot_of(first, row) + x] &= kept[x];
+    }
+}
+
 static bool are_alike(const sm_field_values *values, int a, int b)
 {
     for (int row = 0; row < ROWS; row++)

@@ -65,6 +65,9 @@ typedef struct {
 
 void sm_field_coding_init(sm_field_coding *coding, sm_field_encoding *encoding, int horizon);
 
+/* Sets to 0 the bricks in which every value is below `least`. */
+void sm_field_clear_tight_bricks(sm_field_values *values, uint16_t least);
+
 /* Sets all but `greatest` and `is_open`. `encoding` is NULL unless the field is coded. Returns how
  * many bytes of `block` must be kept. */
 size_t sm_field_pack(const sm_field_encoding *encoding, const sm_field_values *values,

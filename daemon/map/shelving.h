@@ -1,6 +1,4 @@
-/* Moves the layers that are kept block by block out of memory. The graph stays: every plan reads
- * it.
- */
+/* Moves out of memory what few plans read: the layers that are kept block by block, and edges. */
 #pragma once
 
 #include "daemon/map/map.h"

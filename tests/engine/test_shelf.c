@@ -120,7 +120,7 @@ static void a_map_has_no_most_blocks(void **state)
 }
 
 enum {
-    SCANS = 75,
+    SCANS = 90,
     TURNS = 72,
     CLIMBS = 36,
 };
@@ -199,14 +199,14 @@ static bool assert_same_answers(rig *const twins[2], double far)
 static void answers_are_the_same_as_with_no_limit(void **state)
 {
     sm_shelf *shelf = ((desk *)*state)->shelf;
-    rig *const twins[2] = {rig_create("--r-min 0.5 --memory-limit 1", &(sm_host){.shelf = shelf}),
+    rig *const twins[2] = {rig_create("--r-min 0.5 --memory-limit 2", &(sm_host){.shelf = shelf}),
                            rig_create("--r-min 0.5", NULL)};
     const double far = STRIDE * (SCANS - 2);
     for (int i = 0; i < SCANS; i++)
         ask_both(twins, scan_at(twins[0], i, STRIDE * i));
     assert_true(assert_same_answers(twins, far));
-    assert_at_most(rig_status(twins[0])->health->map_bytes, MEGABYTE);
-    assert_true(rig_status(twins[1])->health->map_bytes > MEGABYTE);
+    assert_at_most(rig_status(twins[0])->health->map_bytes, 1.5 * MEGABYTE);
+    assert_true(rig_status(twins[1])->health->map_bytes > 2 * (size_t)MEGABYTE);
 
     ask_both(twins, bend(twins[0]));
     assert_true(assert_same_answers(twins, far));

@@ -10,8 +10,10 @@ static void assert_field_is_exact(const sm_map *map, const world *place, int str
         if (count++ % stride)
             continue;
         const double truth = true_clearance(place, sm_cell_centre(voxel), map->model.horizon);
-        if (sm_field_block_at(map, sm_block_of(voxel)))
+        if (sm_field_value_at(map, voxel))
             assert_near(sm_field_clearance(sm_field_value_at(map, voxel)), truth, 1e-12);
+        else if (sm_field_block_at(map, sm_block_of(voxel)))
+            assert_at_most(truth, sm_field_brick_floor(&map->model));
         else
             assert_at_most(truth, sm_field_floor(&map->model));
     }
@@ -36,6 +38,30 @@ static void the_field_is_exact_across_several_blocks(void **state)
     assert_int_equal(map_of(mapper)->model.horizon, 36);
     assert_field_is_exact(map_of(mapper), &place, 211);
     sm_mapper_destroy(mapper);
+    sm_voxels_free(&place.voxels);
+}
+
+static void bricks_too_tight_to_keep_change_no_sample_that_keeps_r_min(void **state)
+{
+    world place = world_room((sm_box){{-21, -13, -9}, {20, 16, 12}});
+    sm_voxels_fill(&place.voxels, (sm_box){{1, 1, -9}, {6, 2, 12}}, SM_OCCUPIED);
+    sm_mapper *large = mapper_for(&place, settings_for(1.25, 2.5, 7));
+    sm_mapper *small = mapper_for(&place, settings_for(0.25, 2.5, 7));
+    assert_field_is_exact(map_of(large), &place, 5);
+    assert_true(sm_field_value_at(map_of(small), (sm_cell){3, 3, 0}) >
+                sm_field_value_at(map_of(large), (sm_cell){3, 3, 0}));
+    sm_probe probes[2] = {sm_probe_on(map_of(large), map_of(large)->model.costs),
+                          sm_probe_on(map_of(small), map_of(large)->model.costs)};
+    sm_random random = {1};
+    for (int i = 0; i < 20000; i++) {
+        const sm_vec at = random_point(&random, (sm_box){{-12, -8, -8}, {12, 12, 8}});
+        const sm_sample samples[2] = {sm_probe_sample(&probes[0], at),
+                                      sm_probe_sample(&probes[1], at)};
+        if (sm_occupancy_clearance(map_of(small), at, 6) >= 5)
+            assert_memory_equal(&samples[0], &samples[1], sizeof samples[0]);
+    }
+    sm_mapper_destroy(large);
+    sm_mapper_destroy(small);
     sm_voxels_free(&place.voxels);
 }
 
@@ -114,6 +140,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_field_equals_brute_force),
         cmocka_unit_test(the_field_is_exact_across_several_blocks),
+        cmocka_unit_test(bricks_too_tight_to_keep_change_no_sample_that_keeps_r_min),
         cmocka_unit_test(open_space_shares_one_block),
         cmocka_unit_test(vector_and_plain_kernels_build_the_same_map),
         cmocka_unit_test(points_off_the_grid_are_measured_and_bounded),

@@ -12,7 +12,7 @@ static size_t bytes_of(const sm_mission *mission)
 
 bool sm_room_is_short(const sm_mission *mission)
 {
-    return (double)bytes_of(mission) > 0.75 * sm_settings_memory_bytes(mission->settings);
+    return (double)bytes_of(mission) > 0.5 * sm_settings_memory_bytes(mission->settings);
 }
 
 void sm_room_make(sm_room *room, sm_mission *mission)
@@ -35,7 +35,7 @@ void sm_room_make(sm_room *room, sm_mission *mission)
             room->bytes_left = bytes;
             return;
         }
-        if ((has_waited && bytes >= before) || !sm_room_is_short(mission) ||
+        if ((has_waited && bytes >= before) || (double)bytes < 0.75 * limit ||
             !shelf->wait_for_room(shelf))
             return;
     }

@@ -8,9 +8,9 @@ typedef struct {
     size_t bytes_left; /* in memory, when all that could leave last had */
 } sm_room;
 
-/* Past three quarters of the limit. */
+/* Past half of the limit. */
 bool sm_room_is_short(const sm_mission *mission);
 
-/* Call it whenever the mapper reports on the stage of clearance. It waits for the disk only while
- * room is short, since the map would otherwise have to stop growing. */
+/* Call it whenever the mapper reports on the stage of clearance. It waits for the disk only past
+ * three quarters of the limit, where the map would otherwise have to stop growing. */
 void sm_room_make(sm_room *room, sm_mission *mission);

@@ -14,6 +14,7 @@ map_sources = files(
   'mapper.c',
   'model.c',
   'occupancy.c',
+  'open_space.c',
   'packed_voxels.c',
   'poles.c',
   'portal_flood.c',

@@ -3,6 +3,7 @@
 #include <assert.h>
 
 #include "daemon/map/local_graph.h"
+#include "daemon/map/open_space.h"
 
 enum {
     LANDMARKS = 8,
@@ -11,6 +12,8 @@ enum {
 
 /* How much dearer the landmarks' trips may be through the portals, in all. */
 #define TOLERANCE 0.01F
+/* Where paths are straightened afterwards, a portal need only show the way. */
+#define OPEN_TOLERANCE 0.1F
 
 typedef struct {
     float from[LANDMARKS];
@@ -151,6 +154,17 @@ static float trips_with(const float *trips, const candidate *through, float *imp
     return sum;
 }
 
+static bool is_border_wide_open(const sm_portal_chooser *chooser)
+{
+    const sm_map *map = &chooser->draft->map;
+    for (size_t i = 0; map->open_field && i < chooser->border.ids.count; i++) {
+        const sm_cell centre = sm_cell_at(sm_map_centre(map, chooser->border.ids.items[i]));
+        if (sm_is_open_site(map, centre))
+            return true;
+    }
+    return false;
+}
+
 static void choose_among_candidates(sm_portal_chooser *chooser)
 {
     float ideal[TRIPS];
@@ -162,7 +176,8 @@ static void choose_among_candidates(sm_portal_chooser *chooser)
     SM_EACH (each, chooser->candidates)
         ideal_sum = trips_with(ideal, each, ideal);
 
-    for (float sum = INFINITY; sum > ideal_sum * (1 + TOLERANCE);) {
+    const float tolerance = is_border_wide_open(chooser) ? OPEN_TOLERANCE : TOLERANCE;
+    for (float sum = INFINITY; sum > ideal_sum * (1 + tolerance);) {
         const candidate *best = NULL;
         SM_EACH (each, chooser->candidates) {
             const float with_each = trips_with(trips, each, trial);

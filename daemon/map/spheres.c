@@ -4,6 +4,7 @@
 
 #include "common/base/heap.h"
 #include "daemon/map/occupancy.h"
+#include "daemon/map/open_space.h"
 #include "daemon/map/probe.h"
 #include "daemon/map/sphere_index.h"
 
@@ -15,6 +16,10 @@
 /* A standing sphere yields only to a voxel this much wider, so that noise does not stir the graph.
  */
 #define INCUMBENCY 1.08
+/* In wide open space the shell goes first and the sites next, even before standing spheres: those
+ * were placed while it was less wide. */
+#define SHELL_ADVANTAGE 1.6
+#define SITE_ADVANTAGE 1.2
 
 /* An edge's samples read voxels up to this far outside its two spheres. */
 #define EDGE_READ_MARGIN 3.5
@@ -23,11 +28,13 @@ typedef enum {
     RULE_OUT_NEAR,
     RULE_OUT_CORE,
     SEED_BLOCK,
+    SEED_SHELL,
+    SEED_SITE,
 } task_kind;
 
 typedef struct {
     task_kind kind;
-    uint32_t subject; /* a sphere, or for SEED_BLOCK a block's number */
+    uint32_t subject; /* a sphere; or the number of a block, or of a site */
 } task;
 
 typedef struct {
@@ -45,6 +52,7 @@ struct sm_sphere_placer {
     sm_cell_set reopened; /* blocks that may have lost cover */
     sm_cell_set places;
     SM_ARRAY(open_block) blocks;
+    SM_ARRAY(sm_cell) sites;
     SM_ARRAY(task) tasks;
     sm_heap queue;
     sm_id_set standing;
@@ -67,8 +75,11 @@ void sm_sphere_placer_destroy(sm_sphere_placer *placer)
 
 float sm_sphere_radius_at(const sm_map *map, sm_vec centre)
 {
-    const double at_most =
-        sm_field_clearance(sm_field_value_at(map, sm_cell_at(centre))) + SM_HALF_DIAGONAL;
+    const double own = sm_field_clearance(sm_field_value_at(map, sm_cell_at(centre)));
+    const double off_centre = sm_distance(centre, sm_cell_centre(sm_cell_at(centre)));
+    if (off_centre == 0)
+        return sm_round_down(own);
+    const double at_most = own + SM_HALF_DIAGONAL;
     return sm_round_down(sm_occupancy_clearance(map, centre, sm_min(at_most, map->model.horizon)));
 }
 
@@ -142,21 +153,31 @@ static void resize_or_drop(sm_sphere_placer *placer, const sm_changes *changes)
     }
 }
 
-static void rule_out_in_block(sm_block_bits *open, sm_box inside, sm_vec centre, double radius)
+/* The voxels of a row whose centres lie before this place, in half voxels from the row's start. */
+static inline unsigned voxels_before(int halves)
 {
-    for (int z = inside.low.z; z <= inside.high.z; z++) {
-        const double disc = sm_square(radius) - sm_square(z + 0.5 - centre.z);
-        for (int y = inside.low.y; y <= inside.high.y; y++) {
-            uint16_t *row = &open->rows[sm_block_row(y, z)];
-            const double half_squared = disc - sm_square(y + 0.5 - centre.y);
-            if (!*row || half_squared < 0)
-                continue;
-            const double half = sqrt(half_squared);
-            const int low = sm_max_int(inside.low.x, -sm_floor(0.5 + half - centre.x));
-            const int high = sm_min_int(inside.high.x, sm_floor(centre.x + half - 0.5));
-            if (low <= high)
-                *row &= (uint16_t)~sm_row_span(low, high);
+    return (1U << sm_max_int(0, sm_min_int(halves >> 1, SM_BLOCK_SIDE))) - 1;
+}
+
+/* In half voxels from the block's corner, where all is whole and exact. */
+static void rule_out_in_block(sm_block_bits *open, sm_box inside, sm_cell centre,
+                              int radius_squared)
+{
+    for (int z = inside.low.z & 15; z <= (inside.high.z & 15); z++) {
+        uint16_t *rows = &open->rows[sm_block_row(0, z)];
+        uint64_t layer[4];
+        memcpy(layer, rows, sizeof layer);
+        if (!(layer[0] | layer[1] | layer[2] | layer[3]))
+            continue;
+        const int disc = radius_squared - (2 * z + 1 - centre.z) * (2 * z + 1 - centre.z);
+        int reach[SM_BLOCK_SIDE]; /* along x, plus one */
+        for (int y = 0; y < SM_BLOCK_SIDE; y++) {
+            const int left = disc - (2 * y + 1 - centre.y) * (2 * y + 1 - centre.y);
+            reach[y] = (int)sqrtf((float)sm_max_int(left, 0)) + (left >= 0);
         }
+        for (int y = inside.low.y & 15; y <= (inside.high.y & 15); y++)
+            rows[y] &= (uint16_t)(~voxels_before(centre.x + reach[y]) |
+                                  voxels_before(centre.x - reach[y] + 1));
     }
 }
 
@@ -166,9 +187,13 @@ static void rule_out(sm_sphere_placer *placer, sm_vec centre, double radius)
     const sm_box places = sm_box_coarsen(box, SM_BLOCK_SHIFT);
     SM_EACH_IN_BOX (place, places) {
         const uint32_t number = sm_cell_set_find(&placer->places, place);
-        if (number != SM_NONE)
-            rule_out_in_block(&placer->blocks.items[number].open,
-                              sm_box_overlap(box, sm_block_box(place)), centre, radius);
+        if (number == SM_NONE)
+            continue;
+        const sm_box block = sm_block_box(place);
+        const sm_vec halves = sm_scale(sm_sub(centre, sm_cell_corner(block.low)), 2);
+        assert(sm_distance_squared(halves, sm_cell_corner(sm_cell_at(halves))) == 0);
+        rule_out_in_block(&placer->blocks.items[number].open, sm_box_overlap(box, block),
+                          sm_cell_at(halves), (int)sm_square(2 * radius));
     }
 }
 
@@ -199,9 +224,12 @@ static void claim_surroundings(sm_sphere_placer *placer, uint32_t id, double cle
     const sm_map *map = &placer->draft->map;
     const sm_ball *ball = &sm_map_sphere(map, id)->ball;
     /* Far from every wall no way is better than another, and the fewest spheres will do. */
-    const sm_field_block *field = sm_field_block_at(map, sm_block_of(placer->seeds.items[id]));
-    const double near = field && field->is_open ? sm_core_radius(&map->model.costs, ball->radius)
-                                                : near_radius(&map->model.costs, ball->radius);
+    const sm_cell place = sm_block_of(placer->seeds.items[id]);
+    const bool is_far =
+        map->open_field && ball->radius >= sm_shell_clearance(&map->model) &&
+        (sm_field_block_at(map, place) == map->open_field || sm_is_wide_open(map, place));
+    const double near = is_far ? sm_core_radius(&map->model.costs, ball->radius)
+                               : near_radius(&map->model.costs, ball->radius);
     rule_out(placer, sm_ball_centre(ball), near);
     if (near < sm_core_radius(&map->model.costs, ball->radius))
         schedule(placer, RULE_OUT_CORE, id, FRINGE * clearance);
@@ -263,11 +291,53 @@ static void seed_block(sm_sphere_placer *placer, uint32_t task_id, float turn)
     sm_heap_push(&placer->queue, turn_of(clearance), task_id);
 }
 
-static bool is_seed_ruled_out(const sm_sphere_placer *placer, uint32_t id)
+static void seed_shell(sm_sphere_placer *placer, uint32_t number)
 {
-    const sm_cell seed = placer->seeds.items[id];
+    const sm_map *map = &placer->draft->map;
+    const open_block *block = &placer->blocks.items[number];
+    sm_block_bits shell;
+    sm_mark_shell(map, block->field, &shell);
+    for (int row = 0; row < SM_BLOCK_ROWS; row++)
+        for (unsigned left; (left = shell.rows[row] & block->open.rows[row]);) {
+            const sm_cell seed =
+                sm_block_voxel(placer->places.cells.items[number], row << 4 | __builtin_ctz(left));
+            claim_surroundings(placer, add_sphere(placer, seed), map->model.horizon);
+        }
+}
+
+static bool is_ruled_out(const sm_sphere_placer *placer, sm_cell seed)
+{
     const uint32_t number = sm_cell_set_find(&placer->places, sm_block_of(seed));
     return number != SM_NONE && !sm_block_bit(&placer->blocks.items[number].open, seed);
+}
+
+static void schedule_sites(sm_sphere_placer *placer, sm_cell place)
+{
+    const sm_map *map = &placer->draft->map;
+    const double step = sm_open_step(&map->model);
+    const sm_box block = sm_block_box(place);
+    const sm_box multiples = {sm_cell_at(sm_scale(sm_cell_corner(block.low), 1 / step)),
+                              sm_cell_at(sm_scale(sm_cell_centre(block.high), 1 / step))};
+    SM_EACH_IN_BOX (multiple, multiples) {
+        const sm_cell site = sm_cell_at(sm_scale(sm_cell_corner(multiple), step));
+        if (!sm_box_holds(block, site) || !sm_is_open_site(map, site))
+            continue;
+        schedule(placer, SEED_SITE, (uint32_t)placer->sites.count,
+                 SITE_ADVANTAGE * map->model.horizon);
+        SM_PUSH(placer->sites, site);
+    }
+}
+
+static void schedule_standing(sm_sphere_placer *placer, uint32_t id)
+{
+    const sm_map *map = &placer->draft->map;
+    const sm_cell seed = placer->seeds.items[id];
+    double clearance = seed_clearance(placer, id);
+    if (map->open_field && sm_is_in_shell(map, seed))
+        clearance = SHELL_ADVANTAGE * map->model.horizon;
+    else if (map->open_field && sm_is_open_site(map, seed))
+        clearance *= SITE_ADVANTAGE;
+    schedule(placer, RULE_OUT_NEAR, id, INCUMBENCY * clearance);
 }
 
 static void open_reopened_blocks(sm_sphere_placer *placer)
@@ -289,8 +359,12 @@ static void open_reopened_blocks(sm_sphere_placer *placer)
         sm_sphere_index_find_at_box(map, bounds, 0, &placer->found);
         SM_EACH (near, placer->found)
             if (!sm_is_track_sphere(map, near->id) && sm_id_set_add(&placer->standing, near->id))
-                schedule(placer, RULE_OUT_NEAR, near->id,
-                         INCUMBENCY * seed_clearance(placer, near->id));
+                schedule_standing(placer, near->id);
+        if (sm_is_wide_open(map, *place)) {
+            schedule(placer, SEED_SHELL, (uint32_t)placer->blocks.count - 1,
+                     SHELL_ADVANTAGE * map->model.horizon);
+            schedule_sites(placer, *place);
+        }
     }
     for (uint32_t number = 0; number < placer->blocks.count; number++)
         schedule(placer, SEED_BLOCK, number,
@@ -311,10 +385,16 @@ static void cover(sm_sphere_placer *placer, bool prune)
         const task next = placer->tasks.items[task_id];
         if (next.kind == SEED_BLOCK) {
             seed_block(placer, task_id, turn);
+        } else if (next.kind == SEED_SHELL) {
+            seed_shell(placer, next.subject);
+        } else if (next.kind == SEED_SITE) {
+            const sm_cell site = placer->sites.items[next.subject];
+            if (!is_ruled_out(placer, site))
+                claim_surroundings(placer, add_sphere(placer, site), map->model.horizon);
         } else if (next.kind == RULE_OUT_CORE) {
             const sm_ball *ball = &sm_map_sphere(map, next.subject)->ball;
             rule_out(placer, sm_ball_centre(ball), sm_core_radius(&map->model.costs, ball->radius));
-        } else if (prune && is_seed_ruled_out(placer, next.subject)) {
+        } else if (prune && is_ruled_out(placer, placer->seeds.items[next.subject])) {
             remove_sphere(placer, next.subject);
         } else {
             claim_surroundings(placer, next.subject,
@@ -323,6 +403,7 @@ static void cover(sm_sphere_placer *placer, bool prune)
     }
     sm_cell_set_free(&placer->places);
     SM_FREE(placer->blocks);
+    SM_FREE(placer->sites);
     SM_FREE(placer->tasks);
     sm_id_set_clear(&placer->standing);
 }

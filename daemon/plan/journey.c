@@ -2,6 +2,7 @@
 
 #include <assert.h>
 
+#include "daemon/plan/bent_line.h"
 #include "daemon/plan/gaps/bridge.h"
 #include "daemon/plan/mooring.h"
 
@@ -283,6 +284,7 @@ void sm_journey_finish(sm_journey *journey, double cost, bool smooth)
     /* Smoothing must not lead back into what the search has paid to avoid. */
     const bool shuns_assumed = probe->shuns_assumed;
     probe->shuns_assumed |= journey->rules.assumed_surcharge > 0;
+    sm_straighten(probe, &journey->path, &journey->stretch);
     /* Also before the full smoothing, which from a rougher path might end at a dearer one. */
     if (journey->polishes)
         sm_smooth_polish(&journey->smoother, probe, &journey->path);

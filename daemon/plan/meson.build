@@ -1,4 +1,5 @@
 plan_sources = files(
+  'bent_line.c',
   'check.c',
   'costs.c',
   'ends.c',

@@ -1,5 +1,7 @@
 #include "daemon/plan/tree.h"
 
+#include "daemon/map/open_space.h"
+#include "daemon/plan/bent_line.h"
 #include "daemon/plan/mooring.h"
 
 /* A long straight line is worth sampling only if the graph's way costs less than this many times
@@ -21,6 +23,10 @@ void sm_tree_begin(sm_tree *tree, sm_probe *probe, const sm_end *start, const sm
     tree->cached = !rules.full_graph && rules.assumed_surcharge == 0 &&
                    sm_costs_equal(&probe->costs, &probe->map->model.costs);
     tree->portals_begun = tree->spheres_begun = false;
+    const sm_point *from = sm_end_point(start);
+    tree->starts_in_wide_open = rules.assumed_surcharge == 0 &&
+                                from->sample.estimate >= probe->costs.d_max &&
+                                sm_is_wide_open(probe->map, sm_block_of(sm_cell_at(from->at)));
 }
 
 static sm_search *portals_of(sm_tree *tree, const sm_end *goal)
@@ -68,6 +74,12 @@ static bool are_in_the_open(const sm_map *map, const sm_point *from, const sm_po
     return sm_min(from->sample.estimate, to->sample.estimate) > map->model.horizon - 0.01;
 }
 
+static bool are_in_wide_open(const sm_tree *tree, const sm_point *goal)
+{
+    return tree->starts_in_wide_open &&
+           sm_is_wide_open(tree->probe->map, sm_block_of(sm_cell_at(goal->at)));
+}
+
 static bool try_line(sm_tree *tree, const sm_point *from, const sm_point *to, double limit)
 {
     sm_probe *probe = tree->probe;
@@ -85,6 +97,9 @@ double sm_tree_search(sm_tree *tree, const sm_end *goal)
     tree->way = SM_BY_LINE;
     if (are_in_the_open(map, from, to) && try_line(tree, from, to, AS_GOOD_AS_STRAIGHT * apart))
         return tree->line.cost;
+    tree->way = SM_BY_BENT_LINE;
+    if (are_in_wide_open(tree, to) && sm_bent_line(tree->probe, from, to, &tree->bent_line))
+        return sm_path_cost(&tree->bent_line);
     tree->way = SM_BY_PORTALS;
     tree->finish = (sm_finish){INFINITY, SM_NONE, 0};
     const bool is_joined = sm_ends_share_component(tree->start, goal, map);
@@ -125,7 +140,7 @@ double sm_tree_look_up(sm_tree *tree, const float *table, sm_end *scratch, const
     const sm_map *map = tree->probe->map;
     const sm_point *start = sm_end_point(tree->start);
     return is_line_promising(map, cost, sm_distance(start->at, goal->at)) ||
-                   are_in_the_open(map, start, goal)
+                   are_in_the_open(map, start, goal) || are_in_wide_open(tree, goal)
                ? INFINITY
                : cost;
 }
@@ -136,6 +151,10 @@ void sm_tree_unpack(sm_tree *tree, const sm_end *goal, sm_path *path)
         sm_portals_unpack(&tree->portals, goal, tree->finish, path);
     } else if (tree->way == SM_BY_SPHERES) {
         sm_spheres_unpack(&tree->spheres, goal, tree->finish, path);
+    } else if (tree->way == SM_BY_BENT_LINE) {
+        path->count = 0;
+        SM_EACH (waypoint, tree->bent_line)
+            SM_PUSH(*path, *waypoint);
     } else {
         sm_path_begin(path, sm_end_point(tree->start));
         SM_PUSH(*path, (sm_waypoint){*sm_end_point(goal), tree->line});
@@ -151,6 +170,7 @@ size_t sm_tree_bytes(const sm_tree *tree)
 void sm_tree_free(sm_tree *tree)
 {
     SM_FREE(tree->sphere_costs);
+    SM_FREE(tree->bent_line);
     sm_search_free(&tree->portals);
     sm_search_free(&tree->spheres);
 }

@@ -16,7 +16,7 @@ typedef struct {
     const sm_end *start;
     const sm_vec *aim;
     float assumed_surcharge;
-    bool cached;
+    bool cached, starts_in_wide_open;
     sm_search portals, spheres;
     bool portals_begun, spheres_begun;
     sm_floats sphere_costs;
@@ -26,9 +26,11 @@ typedef struct {
         SM_BY_PORTALS,
         SM_BY_SPHERES,
         SM_BY_LINE,
+        SM_BY_BENT_LINE,
     } way;
     sm_finish finish;
     sm_leg line;
+    sm_path bent_line;
 } sm_tree;
 
 /* `aim` is the only goal, or NULL if there may be others. All must outlive the tree. */

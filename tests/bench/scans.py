@@ -6,7 +6,7 @@ import harness
 import numpy as np
 from spheremap.sim import Lidar
 
-from . import programs, report
+from . import programs, report, targets
 
 HALL = harness.SHARED / "scans" / "hall"
 RANGE = 30
@@ -37,22 +37,34 @@ def write_for_peer(scans, path):
             out.write(np.float32([*pose[1:], len(points) // 12]).tobytes() + points)
 
 
+def feed(daemon, scans):
+    flags = "--poses", scans / "poses.tum", "--max-range", RANGE, "--connect", daemon.endpoint
+    (summary,) = harness.run_json("feed", scans, *flags)
+    return summary
+
+
+def every_layer(fed):
+    return fed["insert_ms_mean"] + fed["update_ms_mean"] * fed["updates"] / fed["scans"]
+
+
 def measure(title, scans, folder):
     with harness.Daemon() as daemon:
-        there = ["--connect", daemon.endpoint]
-        (ours,) = harness.run_json(
-            "feed", scans, "--poses", scans / "poses.tum", "--max-range", RANGE, *there
-        )
-        harness.run_json("export", "occupancy", folder / "ours.bt", *there)
+        ours = feed(daemon, scans)
+        harness.run_json("export", "occupancy", folder / "ours.bt", "--connect", daemon.endpoint)
+    with harness.Daemon("--r-min", 0.4) as daemon:
+        small = every_layer(feed(daemon, scans))
     write_for_peer(scans, folder / "scans")
     (peer,) = programs.lines("octomap_peer", folder / "scans", RANGE, folder / "ours.bt")
-    all_layers = ours["insert_ms_mean"] + ours["update_ms_mean"] * ours["updates"] / ours["scans"]
+    peer_mean = statistics.mean(peer["insert_ms"])
     report.heading(title, "For each scan", "Ours", "OctoMap's insertion", "Times as fast")
     for name, own, theirs in [
         ("Insertion, median", ours["insert_ms_median"], statistics.median(peer["insert_ms"])),
-        ("Insertion and every layer, mean", all_layers, statistics.mean(peer["insert_ms"])),
+        ("Insertion and every layer, mean", every_layer(ours), peer_mean),
+        ("The same with r_min 0.4", small, peer_mean),
     ]:
         report.row(name, f"{own:.1f} ms", f"{theirs:.0f} ms", f"{theirs / own:.1f}")
+    if scans == HALL:
+        targets.EVERY_LAYER.record("hall", peer_mean / small)
     overlap = peer["free_in_both"] / peer["free_in_either"]
     report.note(f"Free voxels, intersection over union: {overlap:.3%}")
 

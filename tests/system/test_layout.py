@@ -1,4 +1,5 @@
-"""Includes run one way, and only where the table in docs/architecture.md lets them."""
+"""Includes run one way, and only where the table in docs/architecture.md lets them; and the
+packages name the libraries that they are built from."""
 
 import graphlib
 import re
@@ -74,3 +75,12 @@ def test_folders_include_only_what_the_architecture_allows():
     assert list(trespasses(read_includes(), rules)) == []
     wrong = {"daemon/map/a.c": ["daemon/plan/planner.h"], "client/cli/b.c": ["daemon/map/map.h"]}
     assert len(list(trespasses(wrong, rules))) == 2
+
+
+def test_the_packages_ask_for_all_that_dev_builds_with():
+    scripts = "".join(file.read_text() for file in (ROOT / "dev", *(ROOT / "dev.d").iterdir()))
+    lists = re.findall(r"^(?:build|ros2)_packages\+?=\((.*?)\)", scripts, re.MULTILINE | re.DOTALL)
+    control = (ROOT / "deploy/debian/control").read_text()
+    asked = re.split(r"[\s,]+", control[control.index("Build-Depends") :].partition("\n\n")[0])
+    # Debian takes those two for granted.
+    assert len(lists) > 2 and set(" ".join(lists).split()) - set(asked) == {"gcc", "libc6-dev"}

@@ -42,6 +42,42 @@ static void mark_space(sm_surroundings *near, sm_padded_bits *deep, sm_padded_bi
         }
 }
 
+/* Some faces of voxels: the sum of their normals, and how many there are. */
+typedef struct {
+    sm_vec normal;
+    int count;
+} surface;
+
+/* Those that lead from one set of voxels into another, within `margin` of the block. */
+static surface faces_between(const sm_padded_bits *from, const sm_padded_bits *to, int margin)
+{
+    const int first = SM_MAX_MARGIN - margin;
+    const int end = SM_MAX_MARGIN + SM_BLOCK_SIDE + margin;
+    int counts[6] = {0};
+    for (int z = first; z < end; z++)
+        for (int y = first; y < end; y++) {
+            const uint32_t own = from->rows[z][y] & ((1U << end) - (1U << first));
+            const uint32_t beside[] = {to->rows[z][y] >> 1, to->rows[z][y] << 1,
+                                       to->rows[z][y + 1],  to->rows[z][y - 1],
+                                       to->rows[z + 1][y],  to->rows[z - 1][y]};
+            for (int face = 0; own && face < 6; face++)
+                counts[face] += __builtin_popcount(own & beside[face]);
+        }
+    return (surface){{counts[0] - counts[1], counts[2] - counts[3], counts[4] - counts[5]},
+                     counts[0] + counts[1] + counts[2] + counts[3] + counts[4] + counts[5]};
+}
+
+/* A frontier leads on along the sum of its normals, in which those of specks cancel. Walls that
+ * face the same way close it off; those of a passage or a shaft run along it. */
+static void judge_shape(const sm_surroundings *near, sm_aims *aims)
+{
+    const surface walls = faces_between(&near->free, &near->occupied, 2 * DEPTH - 1);
+    const sm_vec way = faces_between(&near->free, &near->unknown, 0).normal;
+    const double size = sm_max(sm_norm(way), 1);
+    aims->levelness = hypot(way.x, way.y) / size;
+    aims->closure = sm_excess(sm_dot(walls.normal, way) / size / sm_max_int(walls.count, 1));
+}
+
 /* Leaves in `near->occupied` the block's unseen voxels that have a free face. */
 static void mark_walls(sm_surroundings *near, const sm_block_bits *seen)
 {
@@ -143,6 +179,7 @@ sm_aims sm_aims_of(const sm_map *map, sm_seeking seeking, sm_cell place)
     if (seeking == SM_SEEK_SPACE) {
         sm_padded_bits deep;
         sm_padded_bits skin;
+        judge_shape(&near, &aims);
         mark_space(&near, &deep, &skin);
         add_middles(&aims, &deep, DEPTH);
         add_tips(&aims, &skin);

@@ -12,6 +12,9 @@ typedef enum {
 typedef struct {
     sm_cell voxels[16];
     int count;
+    /* For space, from 0 to 1: the cosine of the slope at which the frontier leads on, and the share
+     * of the walls round it that stand across that way. */
+    double levelness, closure;
 } sm_aims;
 
 /* How many voxels of the block's frontier, or of its walls, are still to be seen. */

@@ -227,6 +227,7 @@ static void review_errand(moment *at)
     sm_targets *targets = &explorer->targets[task->seeking];
     if (!task->is_set)
         return;
+    sm_vantage_moor(&task->view, &at->outlook);
     const double length = sm_vantage_is_open(&task->view, &at->outlook)
                               ? sm_vantage_length(&task->view, &explorer->from_robot, 0)
                               : INFINITY;
@@ -238,8 +239,10 @@ static void review_errand(moment *at)
     const bool has_looked = look(at);
     if (has_looked)
         sm_targets_note_look(targets, map, &(sm_vantage){robot->position, .yaw = robot->yaw});
+    /* A robot in flight may be refused for its speed alone. */
+    const uint64_t patience = at->outlook.is_still ? SCANS_FOR_A_LOOK : SCANS_OF_REFUSALS;
     if (has_looked || task->wandered > WANDERING ||
-        (task->refused_since != NEVER && has_lasted(at, &task->refused_since, SCANS_OF_REFUSALS))) {
+        (task->refused_since != NEVER && has_lasted(at, &task->refused_since, patience))) {
         sm_targets_give_up(targets, map, &task->view);
         task->is_set = false;
     }
@@ -351,7 +354,7 @@ static sm_vec earliest_reachable(moment *at)
 {
     sm_explorer *explorer = at->explorer;
     SM_EACH (point, explorer->trail)
-        if (isfinite(sm_ways_length_to(&explorer->from_robot, at->cockpit.map, *point)) &&
+        if (sm_ways_sphere_for(&explorer->from_robot, at->cockpit.map, *point) != SM_NONE &&
             sm_clearance_at(at->cockpit.map, *point) >= at->now->costs.r_min + in_metres(at, 2))
             return *point;
     return at->now->robot.position;

@@ -6,6 +6,12 @@
  * the rims of the lidar's blind cones, with rock just behind them. */
 #define NOVEL 8.0
 #define LEAST_NOVELTY 0.03
+/* One that no walls close off, as in a shaft, keeps this much however near the trail it is. It
+ * keeps none once this share of the walls round it stand across its way. */
+#define OPEN_NOVELTY 0.6
+#define CLOSED 0.35
+/* A steep way is seen a few metres at a time, and a level one at full speed. */
+#define STEEPEST_WORTH 0.3
 #define AFTER_FAILURE 0.2 /* of its worth is left */
 
 enum {
@@ -54,7 +60,10 @@ static double worth_of(const sm_targets *targets, const sm_outlook *outlook,
     double nearest = sm_square(NOVEL);
     for (size_t i = 0; i < outlook->trail_count; i++)
         nearest = sm_min(nearest, sm_distance_squared(outlook->trail[i], aim));
-    return area * sm_max(LEAST_NOVELTY, sm_square(nearest / sm_square(NOVEL)));
+    const double novelty = sm_square(nearest / sm_square(NOVEL));
+    const double openness = OPEN_NOVELTY * sm_excess(1 - target->aims.closure / CLOSED);
+    return area * sm_max(LEAST_NOVELTY, sm_max(novelty, openness)) *
+           sm_max(STEEPEST_WORTH, sm_square(target->aims.levelness));
 }
 
 static bool is_in_bounds(const sm_outlook *outlook, sm_cell aim)
@@ -81,10 +90,8 @@ static sm_target_state judge(sm_targets *targets, const sm_outlook *outlook, sm_
             sm_view_finder_begin(&targets->finder, outlook, place);
         has_spheres = true;
         const double allowed = range_allowed(targets, *aim);
-        if (sm_view_finder_find(&targets->finder, outlook, *aim, allowed, &target->view)) {
-            target->worth = worth_of(targets, outlook, target);
+        if (sm_view_finder_find(&targets->finder, outlook, *aim, allowed, &target->view))
             return SM_TARGET_HAS_VIEW;
-        }
         if (state != SM_TARGET_GIVEN_UP)
             state = isfinite(allowed) ? SM_TARGET_GIVEN_UP : SM_TARGET_NO_VIEW;
     }
@@ -119,10 +126,11 @@ static bool view_still_serves(const sm_targets *targets, const sm_outlook *outlo
                               sm_target *target)
 {
     const sm_map *map = outlook->map;
-    const sm_vantage *view = &target->view;
+    sm_vantage *view = &target->view;
     const sm_vec aim = sm_aim_position(map, view->aim);
     if (!sm_aim_is_unseen(map, targets->finder.seeking, view->aim))
         return target->has_aims = false;
+    sm_vantage_moor(view, outlook);
     return sm_vantage_is_open(view, outlook) && is_in_bounds(outlook, view->aim) &&
            sm_distance(view->position, aim) <= range_allowed(targets, view->aim);
 }
@@ -153,7 +161,13 @@ void sm_targets_update(sm_targets *targets, const sm_outlook *outlook, size_t bu
         targets->finder.work += WORK_OF_AIMS;
         const uint32_t number = sm_heap_pop(&targets->due);
         sm_target *target = &targets->all.items[number];
-        target->state = judge(targets, outlook, targets->places.cells.items[number], target);
+        const sm_target_state state =
+            judge(targets, outlook, targets->places.cells.items[number], target);
+        /* The search is local, and need not find again a view that still serves. */
+        if (target->state != SM_TARGET_HAS_VIEW)
+            target->state = state;
+        if (target->state == SM_TARGET_HAS_VIEW)
+            target->worth = worth_of(targets, outlook, target);
         target->judged_in = targets->round;
     }
 }

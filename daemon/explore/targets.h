@@ -23,7 +23,7 @@ typedef struct {
     uint64_t listed_in, judged_in; /* rounds */
     /* With a view: */
     sm_vantage view;
-    double worth; /* square metres, less where the robot has already been near */
+    double worth; /* square metres, less if it is steep, or near the trail and closed off */
 } sm_target;
 
 typedef struct {

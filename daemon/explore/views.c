@@ -227,6 +227,24 @@ bool sm_view_finder_find(sm_view_finder *finder, const sm_outlook *outlook, sm_c
     return look_from_here(&look, aim, view);
 }
 
+static bool is_moored(const sm_vantage *view, const sm_outlook *outlook)
+{
+    return view->sphere < outlook->map->spheres.end &&
+           isfinite(outlook->ways->lengths.items[view->sphere]) &&
+           sm_distance_squared(sm_map_centre(outlook->map, view->sphere), view->sphere_centre) == 0;
+}
+
+void sm_vantage_moor(sm_vantage *view, const sm_outlook *outlook)
+{
+    if (view->sphere == SM_NONE || is_moored(view, outlook))
+        return;
+    const uint32_t sphere = sm_ways_sphere_for(outlook->ways, outlook->map, view->position);
+    if (sphere == SM_NONE)
+        return;
+    view->sphere = sphere;
+    view->sphere_centre = sm_map_centre(outlook->map, sphere);
+}
+
 bool sm_vantage_is_open(const sm_vantage *view, const sm_outlook *outlook)
 {
     const sm_map *map = outlook->map;
@@ -234,9 +252,7 @@ bool sm_vantage_is_open(const sm_vantage *view, const sm_outlook *outlook)
     if (view->sphere == SM_NONE)
         return sm_distance(view->position, outlook->robot) <
                SM_ARRIVED * map->model.settings.resolution;
-    return view->sphere < map->spheres.end &&
-           isfinite(outlook->ways->lengths.items[view->sphere]) &&
-           sm_distance_squared(sm_map_centre(map, view->sphere), view->sphere_centre) == 0 &&
+    return is_moored(view, outlook) &&
            sm_field_value_at(map, sm_cell_at(at)) >=
                sm_field_value_for(outlook->r_min + LEAST_SPARE / 2) &&
            sm_band_holds(map->band, at.z) && sm_boundary_holds(outlook->boundary, view->position);

@@ -20,8 +20,8 @@ bool sm_boundary_holds(const sm_boundary *boundary, sm_vec point);
 /* What views are judged by. */
 typedef struct {
     const sm_map *map;
-    double r_min;        /* voxels */
-    const sm_ways *ways; /* from the robot */
+    double r_min;  /* voxels */
+    sm_ways *ways; /* from the robot */
     sm_vec robot;
     bool is_still; /* so it may look from where it is, however little room it has there */
     const sm_boundary *boundary;
@@ -62,6 +62,9 @@ double sm_view_finder_range(const sm_view_finder *finder, const sm_map *map);
 void sm_view_finder_begin(sm_view_finder *finder, const sm_outlook *outlook, sm_cell place);
 bool sm_view_finder_find(sm_view_finder *finder, const sm_outlook *outlook, sm_cell aim,
                          double longest, sm_vantage *view);
+
+/* If its sphere has gone, gives it another that holds it and that the robot can reach. */
+void sm_vantage_moor(sm_vantage *view, const sm_outlook *outlook);
 
 /* Whether the robot can still get there. */
 bool sm_vantage_is_open(const sm_vantage *view, const sm_outlook *outlook);

@@ -93,18 +93,20 @@ void sm_ways_find(sm_ways *ways, const sm_map *map, sm_planner *planner, sm_vec 
         ways->needs_gaps = true;
 }
 
-double sm_ways_length_to(sm_ways *ways, const sm_map *map, sm_vec point)
+uint32_t sm_ways_sphere_for(sm_ways *ways, const sm_map *map, sm_vec point)
 {
     const sm_vec at = sm_in_voxels(map, point);
-    double least = INFINITY;
     if (!sm_is_on_grid(at))
-        return least;
+        return SM_NONE;
+    uint32_t best = SM_NONE;
+    float least = INFINITY;
     sm_sphere_index_find_holding(map, at, &ways->near);
     SM_EACH (sphere, ways->near)
-        least = sm_min(least, ways->lengths.items[sphere->id] +
-                                  sm_distance(at, sm_ball_centre(&sphere->ball)) *
-                                      map->model.settings.resolution);
-    return least;
+        if (ways->lengths.items[sphere->id] < least) {
+            least = ways->lengths.items[sphere->id];
+            best = sphere->id;
+        }
+    return best;
 }
 
 void sm_ways_free(sm_ways *ways)

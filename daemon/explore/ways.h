@@ -17,7 +17,8 @@ typedef struct {
 void sm_ways_find(sm_ways *ways, const sm_map *map, sm_planner *planner, sm_vec start,
                   const sm_plan_options *options);
 
-/* To a point in metres, by way of a sphere that holds it. */
-double sm_ways_length_to(sm_ways *ways, const sm_map *map, sm_vec point);
+/* The sphere with the shortest way of those that hold a point in metres, or SM_NONE if none has a
+ * way. */
+uint32_t sm_ways_sphere_for(sm_ways *ways, const sm_map *map, sm_vec point);
 
 void sm_ways_free(sm_ways *ways);

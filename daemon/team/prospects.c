@@ -3,15 +3,22 @@
 #include "daemon/map/occupancy.h"
 
 /* Metres that a robot would fly to get work of its own. */
-#define PRICE_OF_CLAIMED 80.0
+#define PRICE_OF_CLAIMED 150.0
+/* Square metres. The way to a teammate's work is no better for being wider than this. */
+#define WORTH_OF_A_WAY 10.0
+/* Metres by which a teammate's position may be out of date. Two robots side by side would each seem
+ * the nearer to itself, so the one whose name comes first is taken to be this much nearer. */
+#define HEAD_START 15.0
 
 static bool is_taken(const sm_prospects *prospects, sm_vec point)
 {
     const double own_distance = sm_distance(prospects->robot, point);
     for (size_t i = 0; i < prospects->team->count; i++) {
         const sm_ltv *mate = prospects->team->maps[i];
+        const double lead =
+            strcmp(mate->robot.text, prospects->name) < 0 ? HEAD_START : -HEAD_START;
         if (sm_teammate_has_claimed(mate, point) &&
-            (!mate->has_position || sm_distance(mate->position, point) < own_distance))
+            (!mate->has_position || sm_distance(mate->position, point) - lead < own_distance))
             return true;
     }
     return false;
@@ -86,9 +93,9 @@ static void add_work(const sm_ltv *ltv, const sm_ltv_box *box, sm_vec place, dou
 }
 
 void sm_prospects_find(sm_prospects *prospects, const sm_teammates *team, const sm_map *map,
-                       sm_vec robot)
+                       const char *name, sm_vec robot)
 {
-    *prospects = (sm_prospects){team, .robot = sm_pose_apply(&team->frame, robot)};
+    *prospects = (sm_prospects){team, name, .robot = sm_pose_apply(&team->frame, robot)};
     for (size_t i = 0; i < team->count; i++) {
         const sm_ltv *ltv = team->maps[i];
         float *to_work = prospects->to_work[i] = sm_alloc(ltv->boxes.count, sizeof(float));
@@ -131,6 +138,8 @@ static void advise(void *context, sm_vec aim, sm_stop *stop)
                                             sm_distance(point, ltv->boxes.items[box].centre));
     }
     stop->detour = is_explored ? beyond : PRICE_OF_CLAIMED * is_taken(prospects, point);
+    if (is_explored)
+        stop->worth = sm_min(stop->worth, WORTH_OF_A_WAY);
 }
 
 sm_adviser sm_prospects_adviser(sm_prospects *prospects)

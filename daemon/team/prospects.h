@@ -10,14 +10,15 @@
 
 typedef struct {
     const sm_teammates *team;
-    sm_vec robot; /* in the team's frame */
+    const char *name; /* the robot's own */
+    sm_vec robot;     /* in the team's frame */
     /* By teammate and box: metres to a frontier that nobody has been past. */
     float *to_work[SM_MAX_ROBOTS];
 } sm_prospects;
 
-/* `team` must outlive them. `robot` is in the grid's frame. */
+/* `team` and `name` must outlive them. `robot` is in the grid's frame. */
 void sm_prospects_find(sm_prospects *prospects, const sm_teammates *team, const sm_map *map,
-                       sm_vec robot);
+                       const char *name, sm_vec robot);
 void sm_prospects_free(sm_prospects *prospects);
 
 /* A stop that a nearer teammate has claimed counts as further off. One that a teammate has been

@@ -163,6 +163,27 @@ static void it_goes_on_to_cover_walls_with_a_camera(void **state)
     sm_voxels_free(&rock);
 }
 
+/* Both are unknown from the same height up: a shaft, and a hole in what was seen of a flat roof. */
+static void a_shaft_leads_on_and_a_hole_in_a_roof_does_not(void **state)
+{
+    sm_aims aims[2];
+    for (int is_shaft = 0; is_shaft < 2; is_shaft++) {
+        sm_voxels seen = {.resolution = VOXEL};
+        const int beyond = is_shaft ? 0 : 20;
+        sm_voxels_fill(
+            &seen, (sm_box){{2 - beyond, 2 - beyond, -20}, {13 + beyond, 13 + beyond, 9}}, SM_FREE);
+        sm_carve_walls(&seen);
+        sm_voxels_fill(&seen, (sm_box){{2, 2, 10}, {13, 13, 10}}, SM_UNKNOWN);
+        sm_mapper *mapper = mapper_for(&(world){.voxels = seen}, settings_for(0.8, 2, 7));
+        aims[is_shaft] = sm_aims_of(map_of(mapper), SM_SEEK_SPACE, (sm_cell){0, 0, 0});
+        sm_mapper_destroy(mapper);
+        sm_voxels_free(&seen);
+        assert_true(aims[is_shaft].count > 0 && aims[is_shaft].levelness == 0);
+    }
+    assert_near(aims[true].closure, 0, 0);
+    assert_at_most(0.9, aims[false].closure);
+}
+
 static void the_yaw_for_a_point_brings_it_into_view_on_any_mount(void **state)
 {
     sm_random random = {3};
@@ -239,6 +260,7 @@ int main(void)
         cmocka_unit_test(a_lidar_that_looks_ahead_is_turned_to_see),
         cmocka_unit_test(a_robot_that_gusts_push_about_still_gets_done),
         cmocka_unit_test(it_goes_on_to_cover_walls_with_a_camera),
+        cmocka_unit_test(a_shaft_leads_on_and_a_hole_in_a_roof_does_not),
         cmocka_unit_test(the_yaw_for_a_point_brings_it_into_view_on_any_mount),
         cmocka_unit_test(a_nod_keeps_its_limits_and_ends_where_it_began),
         cmocka_unit_test(a_tour_takes_a_nook_on_its_way_and_leaves_one_that_is_not),

@@ -1,8 +1,8 @@
 /* bench_explore SEED ROBOTS share|alone [MAP.bt X Y Z]
  *
  * Drones with a level os0-32 explore a generated cave in lock-step and in simulated time, so that
- * the result does not depend on the machine. Prints the share of the cave that is mapped as free
- * after each second, by any of them, until it reaches 90%. */
+ * the result does not depend on the machine. Prints the share of the cave that is no longer unknown
+ * after each second, to any of them, until it reaches 90%. */
 #include <stdio.h>
 
 #include "daemon/team/prospects.h"
@@ -48,7 +48,9 @@ static void step(mission *run, int number)
         team.maps[team.count] = &maps[team.count];
     }
     sm_prospects prospects;
-    sm_prospects_find(&prospects, &team, drone_map(flyer), flyer->situation.robot.position);
+    const sm_robot_name name = sm_replica_name(sm_team_member(link, 0, run->sky->now).map);
+    sm_prospects_find(&prospects, &team, drone_map(flyer), name.text,
+                      flyer->situation.robot.position);
     const sm_adviser adviser = sm_prospects_adviser(&prospects);
     flyer->situation.team = &adviser;
     drone_step(flyer, &(sm_scene){.rock = &run->cave.voxels}, INFINITY);
@@ -94,7 +96,7 @@ int main(int argc, char **argv)
             run.flyers[launched++]->scans_a_step = 2;
         }
         live_a_second(&run, launched);
-        share = drones_share_mapped(run.flyers, launched, &run.cave.voxels, false);
+        share = drones_share_mapped(run.flyers, launched, &run.cave.voxels, true);
         printf(", %.4f", floor(1e4 * share) / 1e4);
     }
     puts("]");

@@ -118,7 +118,7 @@ static void decide(sm_call *call, sm_situation now, const sm_flight_request *fli
     sm_teammates teammates;
     sm_prospects prospects;
     sm_team_maps *maps = sm_call_teammates(call, &teammates);
-    sm_prospects_find(&prospects, &teammates, map, now.robot.position);
+    sm_prospects_find(&prospects, &teammates, map, call->settings->name, now.robot.position);
     const sm_adviser adviser = sm_prospects_adviser(&prospects);
     now.team = &adviser;
     expedition->decision = sm_explorer_decide(expedition->explorer, map, call->planner, &now);

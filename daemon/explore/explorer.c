@@ -73,7 +73,6 @@ typedef struct {
     sm_vec home;        /* or the nearest place that has room */
     double home_length; /* infinite if there is no way */
     bool has_run_out;   /* a stop was dropped for want of time */
-    sm_plan_options through_gaps;
     sm_decision decision;
 } moment;
 
@@ -122,18 +121,18 @@ static void thin_track(sm_polyline *trail, const sm_map *map)
 static void find_way_home(moment *at)
 {
     sm_explorer *explorer = at->explorer;
-    sm_cockpit *cockpit = &at->cockpit;
+    const sm_cockpit *cockpit = &at->cockpit;
     const sm_situation *now = at->now;
     sm_plan_options options = *cockpit->options;
     options.snap = options.escape;
     sm_plan plan =
         sm_planner_plan(cockpit->planner, cockpit->map, now->robot.position, now->home, &options);
     if (plan.status == SM_PLAN_UNREACHABLE && now->scans >= explorer->next_gap_search) {
+        options = *cockpit->options;
+        options.spheres_only = false;
         plan = sm_planner_plan(cockpit->planner, cockpit->map, now->robot.position, now->home,
-                               &at->through_gaps);
-        if (plan.status == SM_PLAN_OK)
-            cockpit->options = &at->through_gaps;
-        else
+                               &options);
+        if (plan.status != SM_PLAN_OK)
             explorer->next_gap_search = now->scans + SCANS_BETWEEN_GAP_SEARCHES;
     }
     at->home = plan.status == SM_PLAN_OK ? plan.end : at->now->home;
@@ -418,11 +417,7 @@ sm_decision sm_explorer_decide(sm_explorer *explorer, const sm_map *map, sm_plan
                              &explorer->from_robot, robot,
                              sm_norm(situation->robot.velocity) < AT_REST, &situation->boundary,
                              explorer->trail.items, explorer->trail.count}};
-    at.through_gaps = options;
-    at.through_gaps.spheres_only = false;
     sm_ways_find(&explorer->from_robot, map, planner, robot, &options);
-    if (explorer->from_robot.needs_gaps)
-        at.cockpit.options = &at.through_gaps;
     find_way_home(&at);
     if (isfinite(situation->time_left))
         sm_ways_find(&explorer->from_home, map, planner, at.home, &options);

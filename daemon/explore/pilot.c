@@ -130,11 +130,14 @@ static void hold(sm_pilot *pilot, const sm_cockpit *cockpit, const sm_flight *fl
     pilot->goal = NOWHERE;
 }
 
-/* The smoothed path, as far as its first waypoint beyond `most` metres. Empty if there is none. */
+/* The smoothed path, as far as its first waypoint beyond `most` metres. Empty if there is none.
+ * Goals are chosen for being in reach, so one that the spheres miss lies beyond a gap. */
 static void find_path(sm_pilot *pilot, const sm_cockpit *cockpit, sm_vec from, sm_vec to,
                       double most)
 {
-    sm_plan plan = sm_planner_plan(cockpit->planner, cockpit->map, from, to, cockpit->options);
+    sm_plan_options options = *cockpit->options;
+    options.spheres_only = false;
+    sm_plan plan = sm_planner_plan(cockpit->planner, cockpit->map, from, to, &options);
     pilot->path.count = 0;
     if (plan.status != SM_PLAN_OK)
         return;
@@ -143,9 +146,8 @@ static void find_path(sm_pilot *pilot, const sm_cockpit *cockpit, sm_vec from, s
         gone += sm_distance(plan.points[last], plan.points[last + 1]);
     for (size_t i = 0; i <= last; i++)
         SM_PUSH(pilot->path, plan.points[i]);
-    sm_plan_options smooth = *cockpit->options;
-    smooth.smooth = true;
-    plan = sm_planner_plan(cockpit->planner, cockpit->map, from, SM_LAST(pilot->path), &smooth);
+    options.smooth = true;
+    plan = sm_planner_plan(cockpit->planner, cockpit->map, from, SM_LAST(pilot->path), &options);
     if (plan.status != SM_PLAN_OK)
         return;
     SM_RESIZE(pilot->path, plan.point_count);

@@ -12,6 +12,7 @@
 #define CLOSED 0.35
 /* A steep way is seen a few metres at a time, and a level one at full speed. */
 #define STEEPEST_WORTH 0.3
+#define LONG_SHOT 0.05    /* of a sure view's worth */
 #define AFTER_FAILURE 0.2 /* of its worth is left */
 
 enum {
@@ -62,7 +63,8 @@ static double worth_of(const sm_targets *targets, const sm_outlook *outlook,
         nearest = sm_min(nearest, sm_distance_squared(outlook->trail[i], aim));
     const double novelty = sm_square(nearest / sm_square(NOVEL));
     const double openness = OPEN_NOVELTY * sm_excess(1 - target->aims.closure / CLOSED);
-    return area * sm_max(LEAST_NOVELTY, sm_max(novelty, openness)) *
+    return area * (target->is_long_shot ? LONG_SHOT : 1) *
+           sm_max(LEAST_NOVELTY, sm_max(novelty, openness)) *
            sm_max(STEEPEST_WORTH, sm_square(target->aims.levelness));
 }
 
@@ -73,15 +75,11 @@ static bool is_in_bounds(const sm_outlook *outlook, sm_cell aim)
            !sm_zones_limiting(map->zones, map->zone_count, sm_cell_centre(aim), 0);
 }
 
-static sm_target_state judge(sm_targets *targets, const sm_outlook *outlook, sm_cell place,
-                             sm_target *target)
+static sm_target_state seek_view(sm_targets *targets, const sm_outlook *outlook, sm_cell place,
+                                 bool long_shot, sm_target *target)
 {
-    const sm_map *map = outlook->map;
-    if (!target->has_aims)
-        target->aims = sm_aims_of(map, targets->finder.seeking, place);
-    target->has_aims = true;
     sm_target_state state = target->aims.count ? SM_TARGET_OUT_OF_BOUNDS : SM_TARGET_NO_VIEW;
-    bool has_spheres = false;
+    bool has_spheres = long_shot; /* which comes second */
     for (const sm_cell *aim = target->aims.voxels; aim < target->aims.voxels + target->aims.count;
          aim++) {
         if (!is_in_bounds(outlook, *aim))
@@ -90,12 +88,29 @@ static sm_target_state judge(sm_targets *targets, const sm_outlook *outlook, sm_
             sm_view_finder_begin(&targets->finder, outlook, place);
         has_spheres = true;
         const double allowed = range_allowed(targets, *aim);
-        if (sm_view_finder_find(&targets->finder, outlook, *aim, allowed, &target->view))
+        if (sm_view_finder_find(&targets->finder, outlook, *aim, allowed, long_shot,
+                                &target->view)) {
+            target->is_long_shot = long_shot;
             return SM_TARGET_HAS_VIEW;
+        }
         if (state != SM_TARGET_GIVEN_UP)
             state = isfinite(allowed) ? SM_TARGET_GIVEN_UP : SM_TARGET_NO_VIEW;
     }
     return state;
+}
+
+/* Each sliver that a long shot shows lets the robot a little further up a shaft. */
+static sm_target_state judge(sm_targets *targets, const sm_outlook *outlook, sm_cell place,
+                             sm_target *target)
+{
+    if (!target->has_aims)
+        target->aims = sm_aims_of(outlook->map, targets->finder.seeking, place);
+    target->has_aims = true;
+    const sm_target_state state = seek_view(targets, outlook, place, false, target);
+    if (state == SM_TARGET_HAS_VIEW || target->state == SM_TARGET_HAS_VIEW ||
+        targets->finder.lean == 0 || target->aims.closure >= CLOSED)
+        return state;
+    return seek_view(targets, outlook, place, true, target);
 }
 
 static void list_blocks(sm_targets *targets, const sm_map *map)

@@ -23,7 +23,8 @@ typedef struct {
     uint64_t listed_in, judged_in; /* rounds */
     /* With a view: */
     sm_vantage view;
-    double worth; /* square metres, less if it is steep, or near the trail and closed off */
+    bool is_long_shot; /* see sm_view_finder_find */
+    double worth;      /* square metres, less if it is steep, or near the trail and closed off */
 } sm_target;
 
 typedef struct {

@@ -12,6 +12,9 @@
  * seen, so a robot climbs a shaft from side to side. */
 #define AMPLE_MARGIN 7.0
 
+/* Times the lean that a nod is sure to give. */
+#define HOPED_LEAN 2.0
+
 /* Prices, as voxels of range. */
 #define PRICE_OF_MARGIN 5.0
 #define PRICE_OF_TIGHTNESS 2.0
@@ -39,6 +42,13 @@ static bool is_same_sensor(const sm_lidar_model *a, const sm_lidar_model *b)
            sm_pose_equal(&a->mount, &b->mount);
 }
 
+static void init_eye(sm_eye *eye, sm_lidar_model sensor, double lean, double margin)
+{
+    sensor.lowest -= lean;
+    sensor.highest += lean;
+    sm_eye_init(eye, &sensor, margin);
+}
+
 bool sm_view_finder_use(sm_view_finder *finder, sm_seeking seeking, const sm_lidar_model *sensor,
                         double lean)
 {
@@ -50,11 +60,9 @@ bool sm_view_finder_use(sm_view_finder *finder, sm_seeking seeking, const sm_lid
     finder->lean = lean;
     /* A picture is worth most with its aim in the middle; a lidar's outermost beam will do. */
     const double margin = seeking == SM_SEEK_WALLS ? 0.15 : 0.01;
-    sm_lidar_model nodding = *sensor;
-    nodding.lowest -= lean;
-    nodding.highest += lean;
-    sm_eye_init(&finder->level_eye, sensor, margin);
-    sm_eye_init(&finder->eye, &nodding, margin);
+    init_eye(&finder->level_eye, *sensor, 0, margin);
+    init_eye(&finder->eye, *sensor, lean, margin);
+    init_eye(&finder->hopeful_eye, *sensor, HOPED_LEAN * lean, margin);
     return !is_same;
 }
 
@@ -88,6 +96,7 @@ void sm_view_finder_begin(sm_view_finder *finder, const sm_outlook *outlook, sm_
 /* One aim. Within it lengths are in voxels. */
 typedef struct {
     sm_view_finder *finder;
+    const sm_eye *eye;
     const sm_outlook *outlook;
     sm_vec aim;
     double voxel, longest;
@@ -105,7 +114,7 @@ static double margin_of(const search *look, const sm_eye *eye, sm_vec from)
 static double price_of(const search *look, sm_vec at, double clearance, double leeway)
 {
     const double range = sm_distance(at, look->aim);
-    const double margin = margin_of(look, &look->finder->eye, at);
+    const double margin = margin_of(look, look->eye, at);
     if (range > look->longest + leeway || margin + leeway < 0)
         return INFINITY;
     const double spare = clearance - look->outlook->r_min;
@@ -139,8 +148,7 @@ static sm_vec climb_from(const search *look, sm_vec start)
             if (value < enough)
                 continue;
             const double price =
-                PRICE_OF_MARGIN *
-                    sm_excess(AMPLE_MARGIN - margin_of(look, &look->finder->eye, at)) +
+                PRICE_OF_MARGIN * sm_excess(AMPLE_MARGIN - margin_of(look, look->eye, at)) +
                 PRICE_OF_TIGHTNESS * sm_excess(r_min + AMPLE_SPARE - sm_field_clearance(value)) +
                 sm_distance(at, start) / 2;
             if (price < least && is_allowed(look, at)) {
@@ -177,8 +185,7 @@ static bool look_from_here(const search *look, sm_cell aim, sm_vantage *view)
     const sm_vec at = sm_in_voxels(outlook->map, outlook->robot);
     if (!outlook->is_still || sm_distance(at, look->aim) > look->longest || !is_allowed(look, at))
         return false;
-    const double yaw =
-        sm_eye_yaw_for(&look->finder->eye, sm_scale(sm_sub(look->aim, at), look->voxel));
+    const double yaw = sm_eye_yaw_for(look->eye, sm_scale(sm_sub(look->aim, at), look->voxel));
     if (isnan(yaw) || !sm_aim_is_in_sight(outlook->map, look->finder->seeking, aim, at))
         return false;
     *view = (sm_vantage){outlook->robot, yaw, aim, .sphere = SM_NONE};
@@ -186,12 +193,13 @@ static bool look_from_here(const search *look, sm_cell aim, sm_vantage *view)
 }
 
 bool sm_view_finder_find(sm_view_finder *finder, const sm_outlook *outlook, sm_cell aim,
-                         double longest, sm_vantage *view)
+                         double longest, bool long_shot, sm_vantage *view)
 {
     const sm_map *map = outlook->map;
     const double voxel = map->model.settings.resolution;
     const double range = sm_view_finder_range(finder, map) / voxel;
     const search look = {finder,
+                         long_shot ? &finder->hopeful_eye : &finder->eye,
                          outlook,
                          sm_cell_centre(aim),
                          voxel,
@@ -213,11 +221,11 @@ bool sm_view_finder_find(sm_view_finder *finder, const sm_outlook *outlook, sm_c
         finder->work += 8;
         if (!sm_aim_is_in_sight(map, finder->seeking, aim, centre))
             continue;
-        const bool must_move = margin_of(&look, &finder->eye, at) < AMPLE_MARGIN;
+        const bool must_move = margin_of(&look, look.eye, at) < AMPLE_MARGIN;
         climbs += must_move;
         if (must_move)
             at = climb_from(&look, centre);
-        const double yaw = sm_eye_yaw_for(&finder->eye, sm_scale(sm_sub(look.aim, at), voxel));
+        const double yaw = sm_eye_yaw_for(look.eye, sm_scale(sm_sub(look.aim, at), voxel));
         if (isnan(yaw) || sm_distance(at, look.aim) > look.longest || !is_allowed(&look, at) ||
             (must_move && !sm_aim_is_in_sight(map, finder->seeking, aim, at)))
             continue;

@@ -45,6 +45,7 @@ typedef struct {
     sm_lidar_model sensor;
     double lean;
     sm_eye eye, level_eye; /* with the help of a nod, and without */
+    sm_eye hopeful_eye;    /* with more help than a nod is sure to give */
     size_t work;           /* so far, in places weighed */
     sm_found_spheres near;
     sm_heap candidates;
@@ -58,10 +59,11 @@ void sm_view_finder_free(sm_view_finder *finder);
 
 double sm_view_finder_range(const sm_view_finder *finder, const sm_map *map);
 
-/* `begin` at a block, and then `find` views of its aims, from no further than `longest`. */
+/* `begin` at a block, and then `find` views of its aims, from no further than `longest`. A
+ * `long_shot` may well miss its aim, and yet show some of what lies before that. */
 void sm_view_finder_begin(sm_view_finder *finder, const sm_outlook *outlook, sm_cell place);
 bool sm_view_finder_find(sm_view_finder *finder, const sm_outlook *outlook, sm_cell aim,
-                         double longest, sm_vantage *view);
+                         double longest, bool long_shot, sm_vantage *view);
 
 /* If its sphere has gone, gives it another that holds it and that the robot can reach. */
 void sm_vantage_moor(sm_vantage *view, const sm_outlook *outlook);

@@ -83,14 +83,13 @@ void sm_ways_find(sm_ways *ways, const sm_map *map, sm_planner *planner, sm_vec 
     for (uint32_t id = 0; id < map->spheres.end; id++)
         ways->costs.items[id] = ways->lengths.items[id] = INFINITY;
     ways->queue.count = 0;
-    ways->needs_gaps = false;
     seed(ways, map, planner, start, options);
     sm_plan_options through_gaps = *options;
     through_gaps.spheres_only = false;
-    for (int pockets = 0; spread(ways, map, options->costs) < POCKET && pockets < MOST_POCKETS &&
-                          seed(ways, map, planner, start, &through_gaps);
+    for (int pockets = 0; spread(ways, map, options->costs) < POCKET && pockets < MOST_POCKETS;
          pockets++)
-        ways->needs_gaps = true;
+        if (!seed(ways, map, planner, start, &through_gaps))
+            return;
 }
 
 uint32_t sm_ways_sphere_for(sm_ways *ways, const sm_map *map, sm_vec point)

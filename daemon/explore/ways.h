@@ -8,7 +8,6 @@
 /* All zeroes is ready for use, and may be used again and again. */
 typedef struct {
     sm_floats costs, lengths; /* by sphere; lengths in metres, and infinite if there is no way */
-    bool needs_gaps;          /* some leave the start by a gap, which `spheres_only` would miss */
     sm_heap queue;
     sm_found_spheres near;
 } sm_ways;

@@ -77,7 +77,7 @@ static void a_level_lidar_gets_up_a_narrow_shaft_only_by_nodding(void **state)
         if (keeps_level)
             assert_true(share < 0.9 && area_left(flyer, SM_LEFT_NO_VIEW) > 1);
         else
-            assert_at_most(0.98, share);
+            assert_at_most(0.9, share);
         drone_destroy(flyer);
     }
     sm_voxels_free(&rock);

@@ -27,17 +27,24 @@ static bool write_csv(const char *file, const sm_named_path *paths, size_t count
 {
     sm_printout printout;
     sm_printout_begin(&printout);
-    fputs("id,status,waypoint,x,y,z,proven\n", printout.out);
+    bool has_assumed = false;
+    for (size_t i = 0; i < count; i++)
+        has_assumed |= paths[i].path->assumed_length > 0;
+    fprintf(printout.out, "id,status,waypoint,x,y,z,proven%s\n",
+            has_assumed ? ",assumed_length" : "");
     for (const sm_named_path *named = paths; named < paths + count; named++) {
         const spheremap_path *path = named->path;
         for (size_t i = 0; i == 0 || i < path->point_count; i++) {
             sm_write_text_cell(printout.out, named->id);
             fprintf(printout.out, ",%s,", spheremap_path_status_name(path->status));
             if (path->point_count)
-                fprintf(printout.out, "%zu,%.15g,%.15g,%.15g,%d\n", i, path->points[i].x,
+                fprintf(printout.out, "%zu,%.15g,%.15g,%.15g,%d", i, path->points[i].x,
                         path->points[i].y, path->points[i].z, is_proven(path, i));
             else
-                fputs(",,,,\n", printout.out);
+                fputs(",,,,", printout.out);
+            if (has_assumed)
+                fprintf(printout.out, ",%.15g", path->assumed_length);
+            fputc('\n', printout.out);
         }
     }
     return sm_printout_finish(&printout, file, error);

@@ -133,10 +133,13 @@ static void draw_legend_row(const canvas *page, size_t index)
     fprintf(page->svg, "/><text x='%d' y='%zu'><tspan font-weight='bold'>", MARGIN + 46, y);
     write_escaped(page->svg, page->paths[index].id);
     if (path->point_count)
-        fprintf(page->svg, "</tspan>: %.0f m long, at least %.2f m from the walls</text>\n",
-                path->length, floor(path->min_clearance * 100 + 1e-9) / 100);
+        fprintf(page->svg, "</tspan>: %.0f m long, at least %.2f m from the walls", path->length,
+                floor(path->min_clearance * 100 + 1e-9) / 100);
     else
-        fprintf(page->svg, "</tspan>: %s</text>\n", spheremap_path_status_name(path->status));
+        fprintf(page->svg, "</tspan>: %s", spheremap_path_status_name(path->status));
+    if (path->point_count && path->assumed_length > 0)
+        fprintf(page->svg, "; %.0f m of it on assumed space", ceil(path->assumed_length));
+    fputs("</text>\n", page->svg);
 }
 
 static void draw_scale_bar(const canvas *page, double y)

@@ -29,14 +29,28 @@ def test_the_protocols_example(daemon):
     assert 28 < float(run_example("docs/protocol.md", daemon.endpoint)) < 36
 
 
+def run_page(page, folder):
+    """All of its fenced examples, in one shell."""
+    script = "trap 'jobs -p | xargs -r kill' EXIT; set -e\n"
+    for language, code in re.findall(r"```(\w+)\n(.*?)```", (ROOT / page).read_text(), re.DOTALL):
+        script += code if language == "sh" else f"{sys.executable} <<'END'\n{code}END\n"
+    environment = {**ENVIRONMENT, "SPHEREMAP_ENDPOINT": f"ipc://{folder}/socket"}
+    result = run("-c", script, program="bash", cwd=folder, env=environment)
+    assert result.returncode == 0, result.stderr
+    return result
+
+
+@pytest.mark.release_build
+def test_the_readmes_examples(tmp_path):
+    (tmp_path / "build").symlink_to(BUILD)
+    length, clearance, seconds = map(float, run_page("README.md", tmp_path).stdout.split()[-3:])
+    assert 200 < length < 400 and clearance >= 0.8 and length / 3 < seconds < length / 2
+    assert (tmp_path / "path.svg").exists()
+
+
 @pytest.mark.release_build
 def test_the_first_flight(tmp_path):
-    page = (ROOT / "docs/first-flight.md").read_text()
-    script = "trap 'kill $(jobs -p)' EXIT; set -e\n"
-    for language, code in re.findall(r"```(\w+)\n(.*?)```", page, re.DOTALL):
-        script += code if language == "sh" else f"{sys.executable} <<'END'\n{code}END\n"
-    result = run("-c", script, program="bash", cwd=tmp_path, env=ENVIRONMENT)
-    assert result.returncode == 0, result.stderr
+    result = run_page("docs/first-flight.md", tmp_path)
     assert "unknown space" in result.stdout and (tmp_path / "home.svg").exists()
     assert 200 < int(re.search(r"(\d+) m to home", result.stdout)[1]) < 400
 

@@ -1,5 +1,6 @@
 """Planning in a survey that holds only surfaces. Each test knows the true rock."""
 
+import csv
 import os
 import re
 import sys
@@ -139,7 +140,12 @@ def test_what_cannot_be_worked_out_is_refused(tmp_path, missing, flags, cause):
 def test_unknown_is_free_warns_and_its_paths_are_assumed(tmp_path):
     (tmp_path / "corners").write_text("0 0 0\n9 5 4\n")
     words = ["plan", "--map", tmp_path / "corners", "--unknown-is-free"]
-    assert "use --inside" in run(*words, "--from", "2,2,2", "--to", "7,2,2").stderr
+    files = ["--out", tmp_path / "path.csv", "--picture", tmp_path / "path.svg"]
+    result = run(*words, "--from", "2,2,2", "--to", "6.5,2,2", *files)
+    assert "use --inside" in result.stderr and "m on assumed space" in result.stdout
+    assert "5 m of it on assumed space" in (tmp_path / "path.svg").read_text()
+    rows = csv.DictReader((tmp_path / "path.csv").read_text().splitlines())
+    assert {round(float(row["assumed_length"]), 1) for row in rows} == {4.5}
     with Daemon(*words[1:]) as daemon:
         path = daemon.client.plan((2, 2, 2), (7, 2, 2))
         assert path.assumed_length == pytest.approx(path.length)

@@ -35,10 +35,11 @@ static bool is_plan_slow(const sm_call *call)
 {
     const pb_plan_request *request = call->request->plan;
     const sm_costs costs = sm_call_costs(call, request->costs);
-    return request->n_goals > MAX_QUICK_GOALS || request->full_graph || request->smooth ||
-           request->escape > 0 || request->snap > 0 || request->partial || request->narrows ||
-           request->spacing > 0 || request->clearances || request->corridor || request->via_team ||
-           request->flight || request->retrace || !sm_map_for(sm_call_map(call), &costs);
+    const sm_map *cached = sm_map_for(sm_call_map(call), &costs);
+    return !cached || request->n_goals > (cached->is_square ? 1 : MAX_QUICK_GOALS) ||
+           request->full_graph || request->smooth || request->escape > 0 || request->snap > 0 ||
+           request->partial || request->narrows || request->spacing > 0 || request->clearances ||
+           request->corridor || request->via_team || request->flight || request->retrace;
 }
 
 static bool read_start(errand *work)

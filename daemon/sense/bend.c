@@ -33,6 +33,11 @@ sm_pose sm_intake_shift(const sm_intake *intake, uint32_t anchor)
     return anchor > 0 && anchor <= submaps->count ? submaps->items[anchor - 1].placed : SM_IDENTITY;
 }
 
+bool sm_intake_has_lost(const sm_intake *intake, uint32_t anchor)
+{
+    return anchor > intake->history.submaps.count;
+}
+
 sm_stamp_span sm_intake_stamps(const sm_intake *intake)
 {
     return sm_history_span(&intake->history);

@@ -52,6 +52,10 @@ sm_stamp_span sm_intake_stamps(const sm_intake *intake);
 uint32_t sm_intake_anchor(const sm_intake *intake, sm_vec place);
 sm_pose sm_intake_shift(const sm_intake *intake, uint32_t anchor);
 
+/* True if it names a submap that was lost with a damaged file. What hung on it stays where it is.
+ */
+bool sm_intake_has_lost(const sm_intake *intake, uint32_t anchor);
+
 /* Ends the input with this sequence number. Numbers must rise. */
 void sm_intake_commit(sm_intake *intake, uint64_t sequence);
 

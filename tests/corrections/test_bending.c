@@ -1,5 +1,6 @@
 /* What a correction moves, and what it leaves. */
 #include "daemon/map/occupancy.h"
+#include "daemon/sense/bits.h"
 #include "tests/corrections/tunnel.h"
 
 static void the_map_goes_where_the_key_poses_say(void **state)
@@ -326,6 +327,44 @@ static void a_far_correction_leaves_the_newest_submap_open(void **state)
     flight_destroy(trip);
 }
 
+/* Thin rays through more blocks than are made at one go. A move by whole voxels loses none. */
+static void a_large_correction_is_made_in_parts_without_seams(void **state)
+{
+    sm_intake_settings settings = sm_usual_intake_settings(CHART_R_MIN);
+    settings.body_radius = 0;
+    chart maps[2];
+    sm_random random = {1};
+    sm_sweep sweep = {0};
+    for (int i = 0; i < 3 * 150; i++)
+        SM_PUSH(sweep.misses, (float)sm_random_between(&random, -90, 90));
+    sm_true_pose key = {1, {{3 * VOXEL, 5 * VOXEL, 7 * VOXEL}, {.w = 1}}};
+    for (int i = 0; i < 2; i++) {
+        maps[i] = chart_create(&(sm_voxels){.resolution = VOXEL}, &settings);
+        chart_scan(&maps[i], &sweep, i ? key.pose : SM_IDENTITY, 1);
+    }
+    sm_intake_correct(maps[0].intake, &(sm_correction){.poses = {&key, 1}}, maps[0].mapper);
+    assert_at_most(2, sm_intake_state_of(maps[0].intake)->sensing.submaps_read);
+    const sm_sensed *moved = sm_intake_sensed(maps[0].intake);
+    const sm_sensed *wanted = sm_intake_sensed(maps[1].intake);
+    int lost = 0;
+    int extra = 0;
+    for (uint32_t number = 0; number < sm_sensed_count(wanted); number++) {
+        sm_block_bits missing = sm_sensed_block(wanted, number)->free;
+        const sm_voxel_block *block = sm_sensed_find(moved, sm_sensed_place(wanted, number));
+        extra -= sm_block_bits_count(&missing);
+        if (block)
+            sm_bits_remove(&missing, &block->free);
+        lost += sm_block_bits_count(&missing);
+    }
+    for (uint32_t number = 0; number < sm_sensed_count(moved); number++)
+        extra += sm_block_bits_count(&sm_sensed_block(moved, number)->free);
+    assert_int_equal(lost, 0);
+    assert_in_range(extra, 0, 100); /* pinholes, where the rays begin */
+    sm_sweep_free(&sweep);
+    chart_destroy(&maps[0]);
+    chart_destroy(&maps[1]);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -344,6 +383,7 @@ int main(void)
         cmocka_unit_test(home_is_not_dragged_by_the_flight_that_comes_back),
         cmocka_unit_test(nothing_is_left_free_where_the_flight_was),
         cmocka_unit_test(a_far_correction_leaves_the_newest_submap_open),
+        cmocka_unit_test(a_large_correction_is_made_in_parts_without_seams),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -84,3 +84,22 @@ def test_a_kill_in_a_correction_leaves_all_of_it_or_none(tmp_path):
             correct(client)
             assert state(client) == after
             drift_again(client)
+
+
+def test_when_a_submap_is_lost_what_hung_on_the_flight_stays_where_it_was_corrected_to(tmp_path):
+    def places(client):
+        return [client.zones()[0].centre, client.ltv().markers[0].position]
+
+    with Daemon("--state-dir", tmp_path) as daemon:
+        client = daemon.client
+        fly(client)
+        client.add_sphere_zone("hazard", believed((55, 1, 0)), 0.5, follows_map=True)
+        client.set_marker("find", believed((55, -1, 0)))
+        correct(client)
+        corrected, voxels = places(client), client.occupancy().octomap
+        daemon.stop()
+        with contextlib.closing(sqlite3.connect(tmp_path / "state.db")) as database, database:
+            database.execute("DELETE FROM blocks WHERE (layer, x) = (6, 2)")
+        daemon.start()
+        assert client.status().sensing.submaps == 0 and client.occupancy().octomap == voxels
+        assert np.allclose(places(client), corrected)

@@ -67,7 +67,7 @@ void sm_marker_places_remove(sm_marker_places *places, const char *label)
 /* True if it has changed. */
 static bool follow(sm_marker_place *place, const sm_intake *intake, sm_vec origin)
 {
-    const bool is_new = !place->is_hung;
+    const bool is_new = !place->is_hung || sm_intake_has_lost(intake, place->submap);
     const sm_vec in_grid = sm_sub(place->position, origin);
     if (is_new)
         place->submap = sm_intake_anchor(intake, in_grid);

@@ -81,8 +81,11 @@ void sm_mission_begin(sm_mission *mission, sm_mission_start *start, const sm_sto
     make_layers(mission, &start->voxels, 0);
     sm_intake_mark_assumed(mission->intake, &start->assumed);
     const bool is_stored_whole = start->is_restored && resume_intake(mission->intake, start);
-    for (size_t i = 0; i < record->zone_count; i++)
-        sm_mapper_put_zone(mission->mapper, &record->zones[i]);
+    for (size_t i = 0; i < record->zone_count; i++) {
+        sm_zone zone = record->zones[i];
+        zone.submap = sm_intake_has_lost(mission->intake, zone.submap) ? 0 : zone.submap;
+        sm_mapper_put_zone(mission->mapper, &zone);
+    }
     sm_mapper_put_seen(mission->mapper, &start->seen);
     sm_saver_init(&mission->saver, storage, record, start->is_restored);
     if (start->is_restored && !is_stored_whole)

@@ -7,6 +7,8 @@ enum {
     /* A surface covers nearly all of a square of 5 x 5 voxels. A cable, however blurred, cannot. */
     HALF_SQUARE = 2,
     FEWEST_IN_SURFACE = 22,
+    /* Blocks that are made at one go: some 25 MB of drafts, however large the correction. */
+    LARGEST_PART = 4096,
 };
 
 typedef struct {
@@ -20,6 +22,7 @@ typedef struct {
 
 typedef struct {
     const sm_cell_set *places;
+    size_t own;    /* the first of them; the rest are their neighbours, which are only read */
     draft *drafts; /* in the order of `places` */
     uint64_t last_key;
     draft *last;
@@ -227,7 +230,7 @@ static void install(draft *block, sm_cell place, sm_sensed *sensed)
  */
 static void find_viewed(composition *making, sm_voxels *viewed)
 {
-    for (size_t i = 0; i < making->places->cells.count; i++) {
+    for (size_t i = 0; i < making->own; i++) {
         const sm_cell place = making->places->cells.items[i];
         sm_voxels_edit(viewed, place)->free = making->drafts[i].pinned_walls;
         SM_EACH_BIT (slot, &making->drafts[i].viewed) {
@@ -244,11 +247,12 @@ static void find_viewed(composition *making, sm_voxels *viewed)
     }
 }
 
-size_t sm_compose(const sm_sources *sources, const sm_cell_set *places, sm_sensed *sensed,
-                  sm_voxels *viewed)
+static size_t compose_part(const sm_sources *sources, const sm_cell_set *places, size_t own,
+                           sm_sensed *sensed, sm_voxels *viewed)
 {
     const double voxel = sensed->voxels.resolution;
-    composition making = {.places = places, .drafts = sm_alloc(places->cells.count, sizeof(draft))};
+    composition making = {
+        .places = places, .own = own, .drafts = sm_alloc(places->cells.count, sizeof(draft))};
     sm_box bounds = SM_EMPTY_BOX;
     for (size_t i = 0; i < places->cells.count; i++) {
         bounds = sm_box_union(bounds, sm_block_box(places->cells.items[i]));
@@ -268,18 +272,78 @@ size_t sm_compose(const sm_sources *sources, const sm_cell_set *places, sm_sense
         }
     }
     sm_submap_voxels_free(&voxels);
-    if (places->cells.count)
-        lay_track(&making, sources, bounds);
+    lay_track(&making, sources, bounds);
     for (size_t i = 0; i < places->cells.count; i++) {
         lay_pins(&making.drafts[i], SIZE_MAX);
         SM_FREE(making.drafts[i].pins);
     }
     open_doors(&making);
     find_viewed(&making, viewed);
-    for (size_t i = 0; i < places->cells.count; i++) {
+    for (size_t i = 0; i < own; i++) {
         close_pinholes(&making, i);
         install(&making.drafts[i], places->cells.items[i], sensed);
     }
     free(making.drafts);
+    return read;
+}
+
+static int along(sm_cell cell, int axis)
+{
+    return (const int[]){cell.x, cell.y, cell.z}[axis];
+}
+
+/* Cuts the blocks in two across their longest side, and returns how many are in the first half. */
+static size_t halve(sm_cell *cells, size_t count)
+{
+    sm_box box = SM_EMPTY_BOX;
+    for (size_t i = 0; i < count; i++)
+        box = sm_box_union(box, (sm_box){cells[i], cells[i]});
+    const sm_cell sides = sm_cell_sub(box.high, box.low);
+    const int axis = sides.x >= sm_max_int(sides.y, sides.z) ? 0 : 1 + (sides.z > sides.y);
+    const int middle = along(box.low, axis) + along(sides, axis) / 2;
+    size_t first = 0;
+    for (size_t i = 0; i < count; i++)
+        if (along(cells[i], axis) <= middle) {
+            const sm_cell moved = cells[i];
+            cells[i] = cells[first];
+            cells[first++] = moved;
+        }
+    return first;
+}
+
+/* These blocks, and then their neighbours among `all`, into which doors and pinholes reach. */
+static sm_cell_set with_neighbours(const sm_cell *cells, size_t count, const sm_cell_set *all)
+{
+    sm_cell_set part = {0};
+    for (size_t i = 0; i < count; i++)
+        sm_cell_set_add(&part, cells[i]);
+    for (size_t i = 0; count < all->cells.count && i < count; i++)
+        SM_EACH_IN_BOX (step, SM_NEIGHBOURHOOD)
+            if (sm_cell_set_find(all, sm_cell_add(cells[i], step)) != SM_NONE)
+                sm_cell_set_add(&part, sm_cell_add(cells[i], step));
+    return part;
+}
+
+size_t sm_compose(const sm_sources *sources, const sm_cell_set *places, sm_sensed *sensed,
+                  sm_voxels *viewed)
+{
+    sm_cell *cells = sm_copy(places->cells.items, places->cells.count, sizeof *cells);
+    SM_ARRAY(size_t) ends = {0}; /* of the parts that are still to do, the next one last */
+    SM_PUSH(ends, places->cells.count);
+    size_t read = 0;
+    for (size_t first = 0; first < places->cells.count;) {
+        const size_t count = SM_LAST(ends) - first;
+        if (count > LARGEST_PART) {
+            const size_t end = first + halve(cells + first, count);
+            SM_PUSH(ends, end);
+            continue;
+        }
+        sm_cell_set part = with_neighbours(cells + first, count, places);
+        read += compose_part(sources, &part, count, sensed, viewed);
+        sm_cell_set_free(&part);
+        first = ends.items[--ends.count];
+    }
+    SM_FREE(ends);
+    free(cells);
     return read;
 }

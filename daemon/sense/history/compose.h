@@ -16,6 +16,7 @@ typedef struct {
 } sm_sources;
 
 /* Replaces these blocks of `sensed`. In each of them, `viewed` gets as occupied the walls that a
- * submap's camera saw, and as free the walls that no correction moves. Returns the submaps read. */
+ * submap's camera saw, and as free the walls that no correction moves. Returns how often a submap
+ * was read. */
 size_t sm_compose(const sm_sources *sources, const sm_cell_set *places, sm_sensed *sensed,
                   sm_voxels *viewed);

@@ -342,7 +342,8 @@ static void a_large_correction_is_made_in_parts_without_seams(void **state)
         maps[i] = chart_create(&(sm_voxels){.resolution = VOXEL}, &settings);
         chart_scan(&maps[i], &sweep, i ? key.pose : SM_IDENTITY, 1);
     }
-    sm_intake_correct(maps[0].intake, &(sm_correction){.poses = {&key, 1}}, maps[0].mapper);
+    sm_intake_correct(maps[0].intake, &(sm_correction){.poses = {&key, .count = 1}},
+                      maps[0].mapper);
     assert_at_most(2, sm_intake_state_of(maps[0].intake)->sensing.submaps_read);
     const sm_sensed *moved = sm_intake_sensed(maps[0].intake);
     const sm_sensed *wanted = sm_intake_sensed(maps[1].intake);

@@ -14,7 +14,7 @@ flight *flight_create(sm_voxels *prior, const sm_intake_settings *settings)
                  .rock.resolution = VOXEL,
                  .scene.rock = &trip->rock,
                  .scanner = sm_scanner_create(&small_lidar, 0, 1),
-                 .odometry = {0.002, 0.01, 0.015},
+                 .odometry = {.yaw_error = 0.002, .length_error = 0.01, .height_error = 0.015},
                  .slam = SM_IDENTITY,
                  .where = {on_axis(-STEP), {.w = 1}},
                  .now = FIRST_STAMP - TICK,

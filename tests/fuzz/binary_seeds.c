@@ -96,10 +96,10 @@ static void print_flight(double takeoff_radius)
     settings.takeoff_radius = takeoff_radius;
     chart map = chart_create(&(sm_voxels){.resolution = PAGES_VOXEL}, &settings);
     float wall[] = {1, 0, 0, 1, 0.02F, 0, 1, 0, 0.02F, 1, 0.02F, 0.02F};
-    const sm_sweep sweep = {.hits = {wall, takeoff_radius > 0 ? 0 : SM_COUNT(wall)}};
+    const sm_sweep sweep = {.hits = {wall, .count = takeoff_radius > 0 ? 0 : SM_COUNT(wall)}};
     sm_true_pose key = {1, {{2, 1.5, 2}, {.w = 1}}};
     chart_scan(&map, &sweep, (sm_pose){{2, 2, 2}, {.w = 1}}, 1);
-    chart_correct(&map, &(sm_correction){.poses = {&key, 1}});
+    chart_correct(&map, &(sm_correction){.poses = {&key, .count = 1}});
     chart_scan(&map, &sweep, (sm_pose){{2.2, 1.5, 2}, {.w = 1}}, 2);
     sm_voxels voxels = {0};
     sm_pages pages = {0};

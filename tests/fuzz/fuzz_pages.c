@@ -41,7 +41,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     sm_pages pages = read_pages(data, size);
     chart map = resume(&pages);
     sm_true_pose keys[] = {{1, {{2, 2.5, 2}, {.w = 1}}}, {2, {{2, 1, 2}, {0, 0, 0.6, 0.8}}}};
-    chart_correct(&map, &(sm_correction){.poses = {keys, SM_COUNT(keys)}});
+    chart_correct(&map, &(sm_correction){.poses = {keys, .count = SM_COUNT(keys)}});
     chart_insert(&map, &(sm_scan){.has_stamp = true, .stamp = 2.1}, keys[1].pose);
 
     sm_voxels voxels = {0};

@@ -73,7 +73,7 @@ void sm_witness_returns(sm_witness *witness, const sm_rays *rays, const sm_sight
     struct entry {
         bool is_sought;
         sm_block_witness *block;
-    } *directory = sm_alloc((size_t)(sides.x * sides.y * sides.z), sizeof *directory);
+    } *directory = sm_alloc((size_t)sides.x * (size_t)sides.y * (size_t)sides.z, sizeof *directory);
     /* A ray's share of those that cross a voxel grows with the square of the range. */
     const double worth = SCAN / LEAST_SHARE / rays->rays_per_steradian;
     witness->near = near;

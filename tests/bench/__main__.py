@@ -9,7 +9,7 @@ import harness
 
 from . import flight, goals, growth, load, paper, plan, report, round_trip, scans, stages
 from . import exploring, gaps, ros2, service, targets, team, viewer, worlds
-from . import hazards, memory, searches, trajectories
+from . import corrections, hazards, memory, searches, trajectories
 
 BENCHMARKS = {
     "paper": paper.run,
@@ -36,6 +36,7 @@ BENCHMARKS = {
     "exploring": exploring.run,
     "flight": flight.run,
     "long-flight": flight.run_long,
+    "corrections": corrections.run,
     "latency": flight.run_latency,
     "viewer": viewer.run,
     "ltv": team.run,

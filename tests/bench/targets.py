@@ -62,6 +62,13 @@ SQUARE = Target("Median cost over the best grid path's", 1, 0.99, ".3f")
 ALL += [PLAN_GAIN, PLAN_GAIN_MINE, OWN_COSTS_TIME, OWN_COSTS_P95, REFUSAL, FRONTIERS]
 ALL += [FAR_RATIO, ACROSS, SQUARE]
 
+CORRECTION = Target("Correcting a whole flight over inserting it again", 0.2, 0.1, ".3f")
+TAIL = Target("Correcting the last 50 m of 10 km over that of 1 km", 1.25, 1.1, ".2f")
+HISTORY = Target("Kept for corrections, MB a km", 5, 4, ".1f", ("cave", "mine"))
+STAMPED = Target("Insertion with stamps over that without", 1.25, 1.1, ".2f")
+WEAR = Target("Room left after 100 corrections, %", 99, 99.5, ".2f")
+ALL += [CORRECTION, TAIL, HISTORY, STAMPED, WEAR]
+
 
 def print_summary():
     rows = [

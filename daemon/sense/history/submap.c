@@ -218,7 +218,8 @@ static void release(void *items, sm_shelf *shelf)
 /* Returns where the bytes now are. */
 static void *shelved(void *items, size_t size, sm_shelf *shelf)
 {
-    const void *copy = sm_shelf_wants(shelf, items) ? shelf->put(shelf, items, size) : NULL;
+    const bool can_go = size <= SM_LARGEST_SHELVED && sm_shelf_wants(shelf, items);
+    const void *copy = can_go ? shelf->put(shelf, items, size) : NULL;
     if (!copy)
         return items;
     release(items, shelf);

@@ -40,8 +40,15 @@ static void make_doors(sm_draft *draft, uint32_t segment, const sm_ids *portals,
 static void find_ways(const arrays *made, size_t doors, sm_local_graph *graph)
 {
     for (size_t to = 0; to < doors; to++) {
+        uint32_t roots[SM_LOCAL_ROOTS];
+        size_t count = 0;
+        for (; to % SM_LOCAL_ROOTS == 0 && count < SM_LOCAL_ROOTS && to + count < doors; count++)
+            roots[count] = made->doors[to + count].node;
+        if (count)
+            sm_local_graph_search(graph, roots, count);
         sm_step *towards = made->steps + to * graph->spheres.ids.count;
-        sm_local_graph_search(graph, made->doors[to].node, towards);
+        for (size_t node = 0; node < graph->spheres.ids.count; node++)
+            towards[node] = sm_local_step(graph, node, to % SM_LOCAL_ROOTS);
         for (size_t from = 0; from < doors; from++)
             made->crossings[from * doors + to] = towards[made->doors[from].node].cost;
     }

@@ -118,11 +118,16 @@ static void link_sphere(sm_linker *linker, sm_probe *probe, const sm_graph_chang
     }
 }
 
-static int by_target(const void *a, const void *b)
+/* The lists are short, and this is quicker than qsort's call for each comparison. */
+static void sort_by_target(sm_edge *edges, size_t count)
 {
-    const uint32_t first = ((const sm_edge *)a)->to;
-    const uint32_t second = ((const sm_edge *)b)->to;
-    return (first > second) - (first < second);
+    for (size_t i = 1; i < count; i++) {
+        const sm_edge next = edges[i];
+        size_t at = i;
+        for (; at && edges[at - 1].to > next.to; at--)
+            edges[at] = edges[at - 1];
+        edges[at] = next;
+    }
 }
 
 static void list_edges(sm_linker *linker, const sm_map *map, const sm_graph_changes *graph,
@@ -136,7 +141,7 @@ static void list_edges(sm_linker *linker, const sm_map *map, const sm_graph_chan
                 SM_PUSH(linker->list, *edge);
     for (uint32_t at = *affect(linker, id); at != SM_NONE; at = linker->new_edges.items[at].next)
         SM_PUSH(linker->list, linker->new_edges.items[at].edge);
-    SM_SORT(linker->list, by_target);
+    sort_by_target(linker->list.items, linker->list.count);
 }
 
 static bool replace_edges(sm_linker *linker, sm_draft *draft, uint32_t id)

@@ -6,7 +6,7 @@
 #include "daemon/map/open_space.h"
 
 enum {
-    LANDMARKS = 8,
+    LANDMARKS = SM_LOCAL_ROOTS,
     TRIPS = LANDMARKS * LANDMARKS
 };
 
@@ -43,7 +43,6 @@ struct sm_portal_chooser {
     sm_draft *draft;
     sm_id_set *dirty;
     sm_local_graph graph;
-    SM_ARRAY(sm_step) steps;
     SM_ARRAY(crossing) crossings;
     sm_id_set neighbours, border;
     SM_ARRAY(candidate) candidates; /* in the order of `border` */
@@ -63,7 +62,6 @@ void sm_portal_chooser_destroy(sm_portal_chooser *chooser)
     }
     SM_FREE(chooser->surveys);
     sm_local_graph_free(&chooser->graph);
-    SM_FREE(chooser->steps);
     SM_FREE(chooser->crossings);
     SM_FREE(chooser->candidates);
     sm_id_set_free(&chooser->neighbours);
@@ -102,17 +100,20 @@ static void place_landmarks(sm_portal_chooser *chooser, survey *segment, const s
 {
     const sm_map *map = &chooser->draft->map;
     SM_RESIZE(segment->nodes, members->count);
-    SM_RESIZE(chooser->steps, members->count);
+    if (!members->count)
+        return;
     sm_local_graph_reset(&chooser->graph, members);
     sm_local_graph_link(&chooser->graph, map);
     sm_vec landmarks[LANDMARKS];
-    for (int i = 0; i < LANDMARKS && members->count; i++) {
-        const uint32_t landmark = next_landmark(map, members, landmarks, i);
-        landmarks[i] = sm_map_centre(map, members->items[landmark]);
-        sm_local_graph_search(&chooser->graph, landmark, chooser->steps.items);
-        for (size_t node = 0; node < members->count; node++)
-            segment->nodes.items[node].from[i] = chooser->steps.items[node].cost;
+    uint32_t roots[LANDMARKS];
+    for (int i = 0; i < LANDMARKS; i++) {
+        roots[i] = next_landmark(map, members, landmarks, i);
+        landmarks[i] = sm_map_centre(map, members->items[roots[i]]);
     }
+    sm_local_graph_search(&chooser->graph, roots, LANDMARKS);
+    for (size_t node = 0; node < members->count; node++)
+        for (size_t i = 0; i < LANDMARKS; i++)
+            segment->nodes.items[node].from[i] = sm_local_step(&chooser->graph, node, i).cost;
 }
 
 static const landmark_costs *costs_to(const sm_portal_chooser *chooser, uint32_t id)

@@ -3,6 +3,7 @@
 #include <assert.h>
 
 #include "common/base/heap.h"
+#include "common/base/lanes.h"
 #include "daemon/map/occupancy.h"
 #include "daemon/map/open_space.h"
 #include "daemon/map/probe.h"
@@ -164,20 +165,21 @@ static void rule_out_in_block(sm_block_bits *open, sm_box inside, sm_cell centre
                               int radius_squared)
 {
     for (int z = inside.low.z & 15; z <= (inside.high.z & 15); z++) {
-        uint16_t *rows = &open->rows[sm_block_row(0, z)];
-        uint64_t layer[4];
-        memcpy(layer, rows, sizeof layer);
-        if (!(layer[0] | layer[1] | layer[2] | layer[3]))
-            continue;
         const int disc = radius_squared - (2 * z + 1 - centre.z) * (2 * z + 1 - centre.z);
-        int reach[SM_BLOCK_SIDE]; /* along x, plus one */
-        for (int y = 0; y < SM_BLOCK_SIDE; y++) {
-            const int left = disc - (2 * y + 1 - centre.y) * (2 * y + 1 - centre.y);
-            reach[y] = (int)sqrtf((float)sm_max_int(left, 0)) + (left >= 0);
+        for (int y = inside.low.y & 12; y <= (inside.high.y & 15); y += SM_LANES) {
+            uint16_t *rows = &open->rows[sm_block_row(y, z)];
+            if (!(rows[0] | rows[1] | rows[2] | rows[3]))
+                continue;
+            const sm_floats4 aside = (sm_floats4){1, 3, 5, 7} + (float)(2 * y - centre.y);
+            const sm_floats4 left = (float)disc - aside * aside;
+            /* Along x, plus one. */
+            const sm_ints4 reach =
+                __builtin_convertvector(sm_sqrt4(sm_max4(left, sm_splat4(0))), sm_ints4) -
+                (left >= 0);
+            for (int i = 0; i < SM_LANES; i++)
+                rows[i] &= (uint16_t)(~voxels_before(centre.x + reach[i]) |
+                                      voxels_before(centre.x - reach[i] + 1));
         }
-        for (int y = inside.low.y & 15; y <= (inside.high.y & 15); y++)
-            rows[y] &= (uint16_t)(~voxels_before(centre.x + reach[y]) |
-                                  voxels_before(centre.x - reach[y] + 1));
     }
 }
 

@@ -11,14 +11,16 @@ void sm_journey_end(sm_journey *journey)
     sm_gaps_destroy(journey->gaps);
     sm_gaps_destroy(journey->gaps_past_zones);
     journey->gaps = journey->gaps_past_zones = NULL;
-    sm_tree *trees[] = {&journey->tree, &journey->far_tree, &journey->shore_tree};
+    sm_tree *trees[] = {&journey->tree, &journey->owner_tree, &journey->far_tree,
+                        &journey->shore_tree};
     for (size_t i = 0; i < SM_COUNT(trees); i++)
         trees[i]->portals.settled = trees[i]->spheres.settled = 0;
 }
 
 size_t sm_journey_nodes_settled(const sm_journey *journey)
 {
-    const sm_tree *trees[] = {&journey->tree, &journey->far_tree, &journey->shore_tree};
+    const sm_tree *trees[] = {&journey->tree, &journey->owner_tree, &journey->far_tree,
+                              &journey->shore_tree};
     size_t settled = 0;
     for (size_t i = 0; i < SM_COUNT(trees); i++)
         settled += trees[i]->portals.settled + trees[i]->spheres.settled;
@@ -32,11 +34,11 @@ size_t sm_journey_blocks_searched(const sm_journey *journey)
 
 size_t sm_journey_bytes(const sm_journey *journey)
 {
-    return sm_tree_bytes(&journey->tree) + sm_tree_bytes(&journey->far_tree) +
-           sm_tree_bytes(&journey->shore_tree) + sm_gaps_bytes(journey->gaps) +
-           sm_gaps_bytes(journey->gaps_past_zones) + SM_BYTES(journey->stretch) +
-           SM_BYTES(journey->middle) + SM_BYTES(journey->path) + SM_BYTES(journey->smoother.knots) +
-           SM_BYTES(journey->smoother.spare);
+    return sm_tree_bytes(&journey->tree) + sm_tree_bytes(&journey->owner_tree) +
+           sm_tree_bytes(&journey->far_tree) + sm_tree_bytes(&journey->shore_tree) +
+           sm_gaps_bytes(journey->gaps) + sm_gaps_bytes(journey->gaps_past_zones) +
+           SM_BYTES(journey->stretch) + SM_BYTES(journey->middle) + SM_BYTES(journey->path) +
+           SM_BYTES(journey->smoother.knots) + SM_BYTES(journey->smoother.spare);
 }
 
 void sm_journey_free(sm_journey *journey)
@@ -47,6 +49,8 @@ void sm_journey_free(sm_journey *journey)
     sm_end_free(&journey->far_start);
     sm_tree_free(&journey->tree);
     sm_tree_free(&journey->far_tree);
+    sm_end_free(&journey->owner_start);
+    sm_tree_free(&journey->owner_tree);
     sm_end_free(&journey->shores[0]);
     sm_end_free(&journey->shores[1]);
     sm_tree_free(&journey->shore_tree);
@@ -59,6 +63,7 @@ void sm_journey_free(sm_journey *journey)
 void sm_journey_begin(sm_journey *journey, const sm_vec *aim)
 {
     assert(journey->start.lead.count == 1);
+    journey->has_owner_start = false;
     journey->has_far_start = journey->has_gaps_start = journey->has_start_mooring = false;
     sm_gaps_destroy(journey->gaps_past_zones);
     journey->gaps_past_zones = NULL;
@@ -140,6 +145,7 @@ static bool go_to_shore(sm_journey *journey, sm_vec to)
 static void find_moorings(sm_journey *journey)
 {
     const sm_map *map = journey->probe.map;
+    journey->moorings[1] = SM_NONE;
     if (!journey->has_start_mooring)
         journey->moorings[0] = sm_asks_no_more_than_map(&journey->probe)
                                    ? sm_end_mooring(&journey->start, map)
@@ -226,6 +232,29 @@ static double search_gaps(sm_journey *journey)
     return sm_path_cost(&journey->middle);
 }
 
+static double try_owner(sm_journey *journey)
+{
+    sm_probe *probe = &journey->owner_probe;
+    find_moorings(journey);
+    if (sm_journey_verdict(journey).is_cut_off)
+        return INFINITY;
+    if (!journey->has_owner_start) {
+        *probe = sm_probe_on(journey->owner, journey->probe.costs);
+        probe->shuns_assumed = journey->probe.shuns_assumed;
+        sm_path_begin(&journey->owner_start.lead, sm_end_point(&journey->start));
+        sm_end_link(&journey->owner_start, probe);
+        sm_tree_begin(&journey->owner_tree, probe, &journey->owner_start, journey->tree.aim,
+                      journey->rules);
+    }
+    journey->has_owner_start = true;
+    journey->used = &journey->owner_tree;
+    sm_end_link(&journey->goal, probe);
+    const double cost = sm_tree_search(journey->used, &journey->goal);
+    if (isinf(cost))
+        sm_end_link(&journey->goal, &journey->probe);
+    return cost;
+}
+
 static const sm_path *start_lead(const sm_journey *journey)
 {
     return journey->used ? &journey->used->start->lead : &journey->start.lead;
@@ -236,6 +265,8 @@ double sm_journey_search(sm_journey *journey)
     journey->used = &journey->tree;
     sm_end_link(&journey->goal, &journey->probe);
     double cost = sm_tree_search(&journey->tree, &journey->goal);
+    if (isinf(cost) && journey->owner)
+        cost = try_owner(journey);
     if (isinf(cost))
         cost = try_again(journey);
     if (isinf(cost))

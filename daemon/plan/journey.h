@@ -12,10 +12,16 @@ typedef struct {
     sm_probe probe;
     sm_tree_rules rules;
     bool spheres_only, polishes;
+    const sm_map *owner; /* if the probe's map is a profile for a larger robot; else NULL */
     sm_end start, goal;
 
     sm_vec aim;
     sm_tree tree;
+    /* A profile has spheres only where there is a voxel to spare. Its owner has edges with less. */
+    sm_probe owner_probe;
+    sm_end owner_start;
+    sm_tree owner_tree;
+    bool has_owner_start;
     /* A second try has a start and a tree of its own, so that it changes no other goal's answer. */
     sm_end far_start;
     sm_tree far_tree;

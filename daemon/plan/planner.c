@@ -114,7 +114,8 @@ static void begin(sm_planner *planner, const sm_map *map, sm_vec start,
                   const sm_plan_options *options, const sm_vec *aim)
 {
     assert(options->escape >= 0 && options->snap >= 0);
-    map = best_map_for(map, options);
+    const sm_map *owner = map;
+    map = best_map_for(owner, options);
     assert(!planner->is_held || (map == planner->map && options == planner->options));
     if (!planner->is_held)
         sm_planner_end(planner);
@@ -127,6 +128,7 @@ static void begin(sm_planner *planner, const sm_map *map, sm_vec start,
     journey->probe = sm_probe_on(map, sm_costs_in_voxels(costs_in_metres(planner), planner->voxel));
     journey->rules = (sm_tree_rules){options->full_graph, 0, options->interrupt};
     journey->spheres_only = options->spheres_only;
+    journey->owner = map->model.costs.r_min > owner->model.costs.r_min ? owner : NULL;
     journey->polishes = options->polish && map->is_square;
 
     const sm_vec at = sm_in_voxels(map, start);
@@ -278,6 +280,7 @@ static void begin_seen_way(sm_planner *planner)
     seen->probe.shuns_assumed = seen_only;
     seen->rules = any->rules;
     seen->rules.assumed_surcharge = seen_only ? INFINITY : ASSUMED_SURCHARGE;
+    seen->owner = any->owner;
     seen->polishes = any->polishes;
     seen->spheres_only = any->spheres_only || !seen_only;
     sm_path_begin(&seen->start.lead, sm_end_point(&any->start));

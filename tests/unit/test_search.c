@@ -208,6 +208,29 @@ static void a_profile_is_built_in_steps_and_heeds_what_changes_meanwhile(void **
     scene_free(&story);
 }
 
+/* The door has half a voxel to spare for the larger robot. */
+static void a_profile_uses_its_owners_edges_before_it_searches_the_voxels(void **state)
+{
+    scene story = two_rooms();
+    const sm_costs larger = {1.125, 1.5, 7};
+    const sm_plan_options options = {.costs = &larger};
+    scene_fill(&story, doorway(-60, 10), SM_FREE);
+    const double cost = scene_plan_with(&story, west, east, options).cost;
+    sm_mapper_keep_profiles(story.mapper, &larger, 1);
+    mapper_follow(story.mapper, &story.place);
+    assert_int_equal(sm_map_for(map_of(story.mapper), &larger)->component_count, 2);
+    const sm_plan plan = scene_plan_with(&story, west, east, options);
+    assert_true(plan.status == SM_PLAN_OK && plan.blocks_searched == 0);
+    assert_near(plan.cost, cost, 0.05 * cost);
+
+    scene_fill(&story, doorway(-60, 10), SM_OCCUPIED);
+    scene_fill(&story, doorway(-60, 8), SM_FREE);
+    assert_true(scene_plan_with(&story, west, east, options).blocks_searched > 0);
+    const sm_plan again = scene_plan_with(&story, west, east, options);
+    assert_true(again.status == SM_PLAN_UNREACHABLE && again.nodes_settled == 0);
+    scene_free(&story);
+}
+
 /* Six corridors side by side, joined at alternate ends. */
 static void a_maze_is_square_and_its_polished_paths_beat_the_grids(void **state)
 {
@@ -243,6 +266,7 @@ int main(void)
         cmocka_unit_test(a_gap_that_was_found_prices_other_goals_beyond_it),
         cmocka_unit_test(profiles_keep_the_promises_through_random_changes),
         cmocka_unit_test(a_profile_is_built_in_steps_and_heeds_what_changes_meanwhile),
+        cmocka_unit_test(a_profile_uses_its_owners_edges_before_it_searches_the_voxels),
         cmocka_unit_test(a_maze_is_square_and_its_polished_paths_beat_the_grids),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,5 +1,7 @@
 #include "daemon/service/mapper_thread.h"
 
+#include <malloc.h>
+
 #include "daemon/net/log.h"
 
 enum {
@@ -23,6 +25,11 @@ static bool load(sm_mapper_thread *mapper)
     }
     if (!sm_engine_load(mapper->engine, &startup->start, began))
         return false;
+#ifdef __GLIBC__
+    /* The whole map was in the heap for a moment, and much of it may now be on the shelf. */
+    if (startup->store)
+        malloc_trim(0);
+#endif
     sm_view view = sm_engine_view(mapper->engine);
     const sm_map *map = sm_snapshot_map(view.snapshot);
     if (has_much_to_load(startup))

@@ -114,6 +114,19 @@ static void a_zone_waits_for_no_free_space(void **state)
     rig_destroy(test);
 }
 
+static void a_large_patch_comes_in_few_parts_unless_a_robot_is_flying(void **state)
+{
+    rig *test = rig_create("", NULL);
+    const pb_request *quiet = rig_free_space(test, (sm_vec){0, 0, 0}, (sm_vec){48, 32, 16});
+    assert_int_equal(rig_ask(test, quiet)->input->n_update_ms, 2);
+    pb_request *pose = RIG_INPUT(test, robot, ROBOT, pose);
+    pose->input->robot = sm_pb_pose(&test->arena, &(sm_pose){{5, 5, 5}, {.w = 1}});
+    rig_ask(test, pose);
+    const pb_request *flying = rig_free_space(test, (sm_vec){0, 40, 0}, (sm_vec){32, 72, 16});
+    assert_true(rig_ask(test, flying)->input->n_update_ms >= 4);
+    rig_destroy(test);
+}
+
 static sm_call_state begin(rig *test, sm_call *call, const pb_request *request, sm_planner *planner)
 {
     sm_call_open(call, test->engine, test->now);
@@ -303,6 +316,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_zone_blocks_a_watch_and_expires_an_hour_later),
         cmocka_unit_test(a_zone_waits_for_no_free_space),
+        cmocka_unit_test(a_large_patch_comes_in_few_parts_unless_a_robot_is_flying),
         cmocka_unit_test(edits_that_do_not_wait_for_each_other_are_judged_in_order),
         cmocka_unit_test(a_frame_past_the_limit_is_refused_and_none_is_lost),
         cmocka_unit_test(a_request_or_an_input_with_no_row_is_refused),

@@ -289,7 +289,7 @@ static void noise_neither_thickens_a_wall_nor_opens_it(void **state)
             thickened += sensed != SM_FREE;
     }
     const int beside_the_rock = 20 * 2 * (20 + 12);
-    assert_at_most(thickened, beside_the_rock / 4);
+    assert_at_most(4 * thickened, beside_the_rock);
     pilot_destroy(flight);
 }
 

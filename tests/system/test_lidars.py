@@ -83,5 +83,6 @@ def test_an_obstacle_does_not_wait_for_the_update_rate():
         watched = client.check_path(way, watch=100)
         assert watched.safe
         client.insert_scan(scan_of_room((2, 2, 2)), AT)
-        event = client.next_event(timeout=50)
+        while not (event := client.next_event(timeout=50)).watch_id:
+            assert event.kind == "map_changed"
         assert event.watch_id == watched.watch_id and not client.check_path(way)

@@ -168,6 +168,10 @@ bool sm_graph_update(sm_graph *graph, sm_draft *draft, const sm_changes *changes
     if (!update_segments(graph, observer))
         return false;
     sm_verdicts_forget(draft);
+    /* Beside an update of most of the map, as in a load, this is little work. */
+    while (2 * graph->dirty_segments.ids.count > draft->map.segments.count &&
+           sm_graph_tidy(graph, draft))
+        continue;
     work->spheres_touched += graph->changes.touched.ids.count;
     work->segments_cached += graph->dirty_segments.ids.count;
     return true;

@@ -10,6 +10,7 @@ plan_sources = files(
   'gaps/parts.c',
   'gaps/thread.c',
   'journey.c',
+  'mend.c',
   'mooring.c',
   'nearest.c',
   'planner.c',

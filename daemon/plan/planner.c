@@ -6,6 +6,7 @@
 #include "daemon/map/occupancy.h"
 #include "daemon/map/spheres.h"
 #include "daemon/plan/journey.h"
+#include "daemon/plan/mend.h"
 #include "daemon/plan/nearest.h"
 #include "daemon/plan/refusal.h"
 #include "daemon/plan/retrace.h"
@@ -271,7 +272,7 @@ static void finish(sm_planner *planner, sm_plan *plan)
     plan->assumed = sm_path_assumed(&journey->path, &journey->probe);
 }
 
-static void begin_seen_way(sm_planner *planner)
+static void set_up_seen_way(sm_planner *planner)
 {
     const sm_journey *any = &planner->any_way;
     sm_journey *seen = &planner->seen_way;
@@ -283,9 +284,27 @@ static void begin_seen_way(sm_planner *planner)
     seen->owner = any->owner;
     seen->polishes = any->polishes;
     seen->spheres_only = any->spheres_only || !seen_only;
-    sm_path_begin(&seen->start.lead, sm_end_point(&any->start));
-    sm_journey_begin(seen, any->tree.aim);
+}
+
+static void begin_seen_way(sm_planner *planner)
+{
+    set_up_seen_way(planner);
+    sm_path_begin(&planner->seen_way.start.lead, sm_end_point(&planner->any_way.start));
+    sm_journey_begin(&planner->seen_way, planner->any_way.tree.aim);
     planner->has_seen_way = true;
+}
+
+static bool mend_ends(sm_planner *planner, sm_plan *plan)
+{
+    sm_journey *any = &planner->any_way;
+    if (!sm_path_needs_only_mending(&any->path, &any->probe))
+        return false;
+    set_up_seen_way(planner);
+    planner->has_seen_way = false;
+    sm_mend_ends(&any->path, &planner->seen_way, planner->options->smooth);
+    plan->cost = sm_path_cost(&any->path);
+    plan->assumed = sm_path_assumed(&any->path, &any->probe);
+    return true;
 }
 
 static double with_surcharge(const sm_journey *journey, const sm_plan *plan)
@@ -299,7 +318,8 @@ static double with_surcharge(const sm_journey *journey, const sm_plan *plan)
 static sm_plan look_for_seen_way(sm_planner *planner, sm_vec goal, sm_plan cheapest)
 {
     const bool seen_only = planner->options->seen_only;
-    if (!seen_only && planner->map->assumed_voxels >= planner->map->free_voxels)
+    if (!seen_only && (planner->map->assumed_voxels >= planner->map->free_voxels ||
+                       mend_ends(planner, &cheapest)))
         return cheapest;
     if (!planner->has_seen_way)
         begin_seen_way(planner);
@@ -379,8 +399,7 @@ static sm_plan answer(sm_planner *planner, sm_vec goal, bool with_points)
     plan.nodes_settled = sm_journey_nodes_settled(any);
     plan.field_samples = any->probe.samples;
     plan.blocks_searched = sm_journey_blocks_searched(any);
-    if (planner->has_seen_way)
-        plan.nodes_settled += sm_journey_nodes_settled(&planner->seen_way);
+    plan.nodes_settled += sm_journey_nodes_settled(&planner->seen_way);
     return plan;
 }
 

@@ -76,6 +76,42 @@ static void districts_and_poles_save_work_and_change_no_cost(void **state)
     scene_free(&story);
 }
 
+static void assume(scene *story, sm_box box)
+{
+    sm_voxels assumed = {0};
+    sm_voxels_fill(&assumed, box, SM_FREE);
+    for (size_t i = 0; i < assumed.blocks.count; i++)
+        sm_mapper_put_assumed(story->mapper, assumed.places.cells.items[i],
+                              &assumed.blocks.items[i].free);
+    sm_voxels_free(&assumed);
+    mapper_follow(story->mapper, &story->place);
+}
+
+/* A gallery of 500 m. Home lies in assumed space that reaches 10 m along it, but only 1 m aside. */
+static void a_long_way_home_leaves_assumed_space_at_once_and_is_searched_only_there(void **state)
+{
+    scene story =
+        scene_of(world_room((sm_box){{0, 0, 0}, {1999, 23, 7}}), settings_for(0.25, 1, 7));
+    const sm_vec home = {2, 1.5, 1};
+    const sm_vec robot = {495, 1.5, 1};
+    /* So that no straight line joins them. */
+    sm_voxels_fill(&story.place.voxels, (sm_box){{600, 0, 0}, {600, 15, 7}}, SM_OCCUPIED);
+    assume(&story, (sm_box){{0, 0, 0}, {47, 9, 7}});
+    for (int turn = 0; turn < 2; turn++) {
+        const sm_plan plan = scene_plan(&story, turn ? home : robot, turn ? robot : home);
+        assert_true(plan.status == SM_PLAN_OK && plan.assumed > 1 && plan.assumed < 4);
+        assert_near(plan.cost / assert_safe(&story.place, &plan, turn ? home : robot,
+                                            turn ? robot : home, &story.settings.costs),
+                    1, 0.02);
+        assert_at_most(2 * plan.nodes_settled, map_of(story.mapper)->spheres.count);
+    }
+    /* In the middle only a search of the whole way will do. */
+    assume(&story, (sm_box){{992, 0, 0}, {1007, 15, 7}});
+    const sm_plan plan = scene_plan(&story, robot, home);
+    assert_true(plan.assumed < 4 && 2 * plan.nodes_settled > map_of(story.mapper)->spheres.count);
+    scene_free(&story);
+}
+
 static void put_zone(scene *story, const char *name, sm_box box)
 {
     const sm_vec half = sm_scale(sm_cell_corner(sm_cell_sub(box.high, box.low)), 0.5);
@@ -262,6 +298,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(districts_and_poles_save_work_and_change_no_cost),
+        cmocka_unit_test(a_long_way_home_leaves_assumed_space_at_once_and_is_searched_only_there),
         cmocka_unit_test(a_refusal_is_proven_once_for_each_version_of_the_map),
         cmocka_unit_test(a_gap_that_was_found_prices_other_goals_beyond_it),
         cmocka_unit_test(profiles_keep_the_promises_through_random_changes),

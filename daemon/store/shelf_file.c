@@ -165,8 +165,9 @@ static sm_shelf_use use(sm_shelf *calls, sm_error *failure)
 static bool open_file(shelf_file *shelf)
 {
     sm_path name;
-    snprintf(name.text, sizeof name.text, "%s/cold-XXXXXX", shelf->folder);
-    shelf->file = mkostemp(name.text, O_CLOEXEC);
+    snprintf(name.text, sizeof name.text, "%s/cold-blocks", shelf->folder);
+    unlink(name.text); /* if a crash left one */
+    shelf->file = open(name.text, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
     if (shelf->file >= 0)
         unlink(name.text);
     return shelf->file >= 0;

@@ -13,4 +13,4 @@
 sm_shelf *sm_shelf_file_create(const char *folder, sm_error *error);
 
 /* All that was put must have been dropped. NULL is allowed. */
-void sm_shelf_file_destroy(sm_shelf *shelf);
+void sm_shelf_file_destroy(sm_shelf *calls);

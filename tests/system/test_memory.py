@@ -8,7 +8,7 @@ import spheremap
 import worlds
 from harness import DAEMON, Daemon, eventually, run
 
-LIMIT = 3  # MB
+LIMIT = 2  # MB
 STRETCH = 80  # metres of passage in a box
 
 
@@ -31,7 +31,7 @@ def answers(client, stretches):
 
 
 def test_with_a_state_folder_it_grows_past_the_limit_and_answers_the_same(tmp_path):
-    stretches = 10
+    stretches = 7
     flags = "--resolution", 0.25, "--memory-limit", LIMIT, "--state-dir", tmp_path
     with Daemon(*flags) as held, Daemon("--resolution", 0.25) as free:
         for number in range(stretches):

@@ -31,16 +31,16 @@ static bool read_csv(const char *text, sm_point_list *points, sm_error *error)
                                         {"y", SM_COLUMN_NUMBER},
                                         {"z", SM_COLUMN_NUMBER},
                                         {"waypoint", SM_COLUMN_TEXT}};
-    sm_table table;
-    sm_table_open(&table, text, &SM_TABLE_OF(columns), error);
-    while (sm_table_next(&table)) {
+    sm_text_table table;
+    sm_text_table_open(&table, text, &SM_TABLE_OF(columns), error);
+    while (sm_text_table_next(&table)) {
         SM_PUSH(*points, (spheremap_point){table.numbers[0], table.numbers[1], table.numbers[2]});
         if (table.rows > 1 && table.texts[3] && strcmp(table.texts[3], "0") == 0) {
             sm_error_set(error, "a second path begins; it should hold one");
-            sm_table_refuse(&table);
+            sm_text_table_refuse(&table);
         }
     }
-    return sm_table_close(&table);
+    return sm_text_table_close(&table);
 }
 
 bool sm_point_list_read(const char *path, sm_point_list *points, sm_error *error)

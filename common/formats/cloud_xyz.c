@@ -14,21 +14,21 @@ bool sm_xyz_parse(sm_cursor file, sm_cloud *cloud, sm_error *error)
         {"z|zm|elevation|up|points2", SM_COLUMN_NUMBER},
         {"intensity", SM_COLUMN_TEXT},
         {"t|time|timestamp", SM_COLUMN_TEXT}};
-    static const sm_table_form form = {columns, SM_COUNT(columns), 3, .may_count_rows = true};
+    static const sm_text_table_form form = {columns, SM_COUNT(columns), 3, .may_count_rows = true};
     if (!sm_text_file_prepare(file.at, sm_cursor_left(&file), error))
         return SM_FAIL_IN(error, NOT_A_CLOUD);
-    sm_table table;
-    if (!sm_table_open(&table, file.at, &form, error) && !table.first_count)
+    sm_text_table table;
+    if (!sm_text_table_open(&table, file.at, &form, error) && !table.first_count)
         sm_error_prefix(error, NOT_A_CLOUD);
     cloud->unnamed_columns = table.is_by_name ? 0 : table.first_count;
-    while (sm_table_next(&table)) {
+    while (sm_text_table_next(&table)) {
         unsigned present = 0;
         for (int field = SM_FIELD_INTENSITY; field < SM_FIELD_OTHER; field++)
             if (table.texts[field] && sm_decimal_read(table.texts[field], &table.numbers[field]))
                 present |= 1U << field;
         sm_cloud_add_point(cloud, table.numbers, present);
         if (!sm_cloud_check_count((double)cloud->points.count, error))
-            sm_table_refuse(&table);
+            sm_text_table_refuse(&table);
     }
-    return sm_table_close(&table);
+    return sm_text_table_close(&table);
 }

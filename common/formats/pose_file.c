@@ -51,7 +51,7 @@ static bool read_matrix(const double *m, sm_pose *out, sm_error *error)
     return true;
 }
 
-static bool check_finite(const sm_table *table)
+static bool check_finite(const sm_text_table *table)
 {
     for (size_t i = 0; i < table->form.count; i++)
         if (table->texts[i] && table->form.columns[i].kind != SM_COLUMN_TEXT &&
@@ -61,7 +61,7 @@ static bool check_finite(const sm_table *table)
 }
 
 /* A printer that runs out of digits turns to an exponent: 5403112.6 becomes 5.40311e+06. */
-static bool check_digits(const sm_table *table, size_t x_column, size_t stride)
+static bool check_digits(const sm_text_table *table, size_t x_column, size_t stride)
 {
     for (size_t column = x_column; column <= x_column + 2 * stride; column += stride) {
         const char *exponent = strpbrk(table->texts[column], "eE");
@@ -86,7 +86,7 @@ static bool check_rounding(const sm_route *route, sm_error *error)
     return rounding <= SM_COARSEST_ROUNDING || SM_FAIL(error, ROUNDED_POSITIONS, rounding);
 }
 
-static bool read_tum(const sm_table *table, sm_pose_file *file)
+static bool read_tum(const sm_text_table *table, sm_pose_file *file)
 {
     const double *n = table->numbers;
     double time = n[SENSOR_STAMP] > 0 || isnan(n[0]) ? n[SENSOR_STAMP] : n[0];
@@ -103,7 +103,7 @@ static bool read_tum(const sm_table *table, sm_pose_file *file)
                    sm_quaternion_norm(*rotation));
 }
 
-static bool read_kitti(const sm_table *table, sm_pose_file *file)
+static bool read_kitti(const sm_text_table *table, sm_pose_file *file)
 {
     const size_t leading = table->form.count % 2;
     double matrix[MATRIX_FIELDS] = {[MATRIX_FIELDS - 1] = 1};
@@ -114,7 +114,7 @@ static bool read_kitti(const sm_table *table, sm_pose_file *file)
 }
 
 /* A matrix, perhaps after its frame's number or its time. */
-static bool open_kitti(sm_table *table, const char *text, size_t count, sm_error *error)
+static bool open_kitti(sm_text_table *table, const char *text, size_t count, sm_error *error)
 {
     static const sm_column columns[1 + MATRIX_FIELDS] = {
         {"t|time|timestamp|stamp|frame|index|id", SM_COLUMN_TIME},
@@ -134,11 +134,12 @@ static bool open_kitti(sm_table *table, const char *text, size_t count, sm_error
         {"r42", SM_COLUMN_NUMBER},
         {"r43", SM_COLUMN_NUMBER},
         {"r44", SM_COLUMN_NUMBER}};
-    const sm_table_form form = {columns + (count % 2 == 0), count, count, .has_free_names = true};
-    return sm_table_open(table, text, &form, error);
+    const sm_text_table_form form = {columns + (count % 2 == 0), count, count,
+                                     .has_free_names = true};
+    return sm_text_table_open(table, text, &form, error);
 }
 
-static bool open_tum(sm_table *table, const char *text, sm_error *error)
+static bool open_tum(sm_text_table *table, const char *text, sm_error *error)
 {
     static const sm_column columns[] = {
         {"t|time|timestamp|timestampns|stamp|sec|secs", SM_COLUMN_TIME},
@@ -152,8 +153,8 @@ static bool open_tum(sm_table *table, const char *text, sm_error *error)
         [SENSOR_STAMP] = {"*headerstamp|*headerstampsecs", SM_COLUMN_TIME},
         [NANOSECONDS] = {"nsec|*nsecs|*nanosec", SM_COLUMN_OPTIONAL_NUMBER},
         [FILE_NAME] = {"file|filename", SM_COLUMN_TEXT}};
-    static const sm_table_form form = {columns, SM_COUNT(columns), .in_order = TUM_FIELDS};
-    if (!sm_table_open(table, text, &form, error))
+    static const sm_text_table_form form = {columns, SM_COUNT(columns), .in_order = TUM_FIELDS};
+    if (!sm_text_table_open(table, text, &form, error))
         return false;
     /* `rostopic echo -p` writes nanoseconds, and does not say so. */
     if (strstr(text, "%time") && strstr(text, "field."))
@@ -218,7 +219,7 @@ bool sm_pose_file_parse(char *text, sm_pose_file *file, sm_error *error)
     if (strstr(text, "VERTEX_SE2"))
         return SM_FAIL(error, "its g2o graph is flat; we read VERTEX_SE3:QUAT");
     const bool is_g2o = strip_g2o(text);
-    sm_table table;
+    sm_text_table table;
     const bool is_open = open_tum(&table, text, error);
     const size_t count = table.first_count;
     const bool names_quaternion =
@@ -226,7 +227,7 @@ bool sm_pose_file_parse(char *text, sm_pose_file *file, sm_error *error)
     const bool is_kitti =
         !names_quaternion && (count / 2 == KITTI_FIELDS / 2 || count / 2 == MATRIX_FIELDS / 2);
     if (is_kitti) {
-        sm_table_close(&table);
+        sm_text_table_close(&table);
         *error = (sm_error){""};
         open_kitti(&table, text, count, error);
     } else if (is_open && !table.is_by_name && count != TUM_FIELDS) {
@@ -234,12 +235,12 @@ bool sm_pose_file_parse(char *text, sm_pose_file *file, sm_error *error)
                      "it has %zu numbers; a TUM pose has 8 (t x y z qx qy qz qw), a KITTI "
                      "pose 12, and a KITTI-360 pose 13",
                      count);
-        sm_table_refuse(&table);
+        sm_text_table_refuse(&table);
     }
-    while (sm_table_next(&table))
+    while (sm_text_table_next(&table))
         if (!check_finite(&table) || !(is_kitti ? read_kitti : read_tum)(&table, file))
-            sm_table_refuse(&table);
-    if (!sm_table_close(&table) || !check_rounding(&file->route, error))
+            sm_text_table_refuse(&table);
+    if (!sm_text_table_close(&table) || !check_rounding(&file->route, error))
         return false;
     if (table.header.seconds[0] > 0 || (!is_kitti && table.header.seconds[SENSOR_STAMP] > 0))
         return true;

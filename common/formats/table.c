@@ -19,7 +19,7 @@ typedef struct {
     const char *units_text;
 } heading;
 
-static bool is_kept_by_people(const sm_table *table)
+static bool is_kept_by_people(const sm_text_table *table)
 {
     return !table->form.in_order;
 }
@@ -58,7 +58,7 @@ static bool is_mostly_numbers(const sm_table_line *row)
 }
 
 /* With its numbers in place it is a row, whose id may well be #1. */
-static bool is_comment(const sm_table *table, const sm_header *header, const char *text)
+static bool is_comment(const sm_text_table *table, const sm_header *header, const char *text)
 {
     if (!sm_table_line_comment(text))
         return false;
@@ -71,7 +71,7 @@ static bool is_comment(const sm_table *table, const sm_header *header, const cha
 }
 
 /* A header's own separator holds for each row that has it, whatever the row's notes hold. */
-static const char *split_row(sm_table *table, const char *text, bool may_span)
+static const char *split_row(sm_text_table *table, const char *text, bool may_span)
 {
     char separator = table->separator;
     if (!separator || (!is_kept_by_people(table) && !memchr(text, separator, strcspn(text, "\n"))))
@@ -81,7 +81,7 @@ static const char *split_row(sm_table *table, const char *text, bool may_span)
     return sm_table_line_split(&table->row, text, separator, may_span);
 }
 
-static bool is_count(const sm_table *table, double *count)
+static bool is_count(const sm_text_table *table, double *count)
 {
     return table->form.may_count_rows && table->row.fields.count == 1 &&
            sm_decimal_read(table->row.fields.items[0], count) && *count >= 0 &&
@@ -89,7 +89,7 @@ static bool is_count(const sm_table *table, double *count)
 }
 
 /* True if the line is a row of units under the header. */
-static bool take_units(const sm_table *table, heading *above, const char *text)
+static bool take_units(const sm_text_table *table, heading *above, const char *text)
 {
     double units[SM_MAX_COLUMNS] = {0};
     bool has_unit = false;
@@ -112,7 +112,7 @@ static bool take_units(const sm_table *table, heading *above, const char *text)
 
 /* The header is the line with the most names. Of equals it is the last, but no comment displaces a
  * line that is none. */
-static void consider_header(sm_table *table, heading *above, const char *text,
+static void consider_header(sm_text_table *table, heading *above, const char *text,
                             const sm_header *header)
 {
     const bool is_remark = sm_table_line_comment(text) != NULL;
@@ -127,7 +127,7 @@ static void consider_header(sm_table *table, heading *above, const char *text,
     table->separator = (char)(binds_rows ? header->separator : 0);
 }
 
-static bool is_first_row(const sm_table *table, const heading *above)
+static bool is_first_row(const sm_text_table *table, const heading *above)
 {
     const sm_header *header = &above->header;
     if (!is_whole(header))
@@ -140,7 +140,7 @@ static bool is_first_row(const sm_table *table, const heading *above)
 }
 
 /* Leaves `rest` at the first row, which `row` holds. False if there is none. */
-static bool read_heading(sm_table *table, heading *above)
+static bool read_heading(sm_text_table *table, heading *above)
 {
     sm_table_line scratch = {0};
     for (; *table->rest; table->rest = sm_table_line_after(table->rest), table->next_line++) {
@@ -165,7 +165,7 @@ static bool read_heading(sm_table *table, heading *above)
 }
 
 /* Whether the likeliest line names the rows' fields one by one, and is no title or sentence. */
-static bool is_header(const sm_table *table, const heading *above)
+static bool is_header(const sm_text_table *table, const heading *above)
 {
     const sm_header *header = &above->header;
     if (!above->text || is_kept_by_people(table))
@@ -181,7 +181,7 @@ static bool is_header(const sm_table *table, const heading *above)
            header->places[table->form.in_order - 1] >= table->form.in_order;
 }
 
-static bool check_remark(sm_table *table, const char *text, size_t line, double *seconds)
+static bool check_remark(sm_text_table *table, const char *text, size_t line, double *seconds)
 {
     table->failed = !sm_remark_check_units(text, seconds, table->error);
     if (table->failed)
@@ -194,7 +194,7 @@ static bool check_remark(sm_table *table, const char *text, size_t line, double 
                 line, SM_COLUMN_NAME(table->form.columns[table->form.in_order - 1]));
 }
 
-static bool check_remarks(sm_table *table, const heading *above, const char *text)
+static bool check_remarks(sm_text_table *table, const heading *above, const char *text)
 {
     double seconds = 0;
     const char *header = table->is_by_name && is_whole(&above->header) ? above->text : NULL;
@@ -208,7 +208,7 @@ static bool check_remarks(sm_table *table, const heading *above, const char *tex
     return true;
 }
 
-static bool refuse_too_wide(sm_table *table, size_t line)
+static bool refuse_too_wide(sm_text_table *table, size_t line)
 {
     return FAIL(table,
                 "line %zu has %zu fields and the header %zu; if numbers have decimal commas, quote "
@@ -216,7 +216,7 @@ static bool refuse_too_wide(sm_table *table, size_t line)
                 line, table->row.fields.count, table->header.count);
 }
 
-static bool refuse_headless(sm_table *table)
+static bool refuse_headless(sm_text_table *table)
 {
     char names[SM_MAX_COLUMNS * 16] = "";
     for (size_t i = 0; i < table->form.count; i++)
@@ -226,7 +226,7 @@ static bool refuse_headless(sm_table *table)
     return FAIL(table, "no header names the columns; begin with the line `%s`", names);
 }
 
-static bool check_header(sm_table *table, const heading *above)
+static bool check_header(sm_text_table *table, const heading *above)
 {
     const sm_header *header = &above->header;
     const sm_column *columns = table->form.columns;
@@ -244,10 +244,11 @@ static bool check_header(sm_table *table, const heading *above)
            refuse_too_wide(table, table->next_line);
 }
 
-bool sm_table_open(sm_table *table, const char *text, const sm_table_form *form, sm_error *error)
+bool sm_text_table_open(sm_text_table *table, const char *text, const sm_text_table_form *form,
+                        sm_error *error)
 {
-    *table =
-        (sm_table){.error = error, .form = *form, .rest = text, .next_line = 1, .counted = NAN};
+    *table = (sm_text_table){
+        .error = error, .form = *form, .rest = text, .next_line = 1, .counted = NAN};
     heading above = {.text = NULL};
     if (!read_heading(table, &above) && !is_kept_by_people(table))
         return FAIL(table, "no line holds a row of numbers");
@@ -263,20 +264,20 @@ bool sm_table_open(sm_table *table, const char *text, const sm_table_form *form,
            ((!table->is_by_name && !is_kept_by_people(table)) || check_header(table, &above));
 }
 
-bool sm_table_open_file(sm_table *table, const char *path, const sm_table_form *form,
-                        sm_error *error)
+bool sm_text_table_open_file(sm_text_table *table, const char *path, const sm_text_table_form *form,
+                             sm_error *error)
 {
-    *table = (sm_table){.error = error, .failed = true};
+    *table = (sm_text_table){.error = error, .failed = true};
     char *text = sm_text_file_read(path, error);
     if (!text)
         return false;
-    sm_table_open(table, text, form, error);
+    sm_text_table_open(table, text, form, error);
     table->path = path;
     table->owned_text = text;
     return !table->failed;
 }
 
-static bool check_counted(sm_table *table)
+static bool check_counted(sm_text_table *table)
 {
     return isnan(table->counted) || table->counted == (double)table->rows ||
            FAIL(table, "line %zu: %zu rows have come, and the file announced %.15g", table->line,
@@ -284,7 +285,7 @@ static bool check_counted(sm_table *table)
 }
 
 /* Files that were joined repeat their headers. True if the line is one. */
-static bool pass_header(sm_table *table, const char *text)
+static bool pass_header(sm_text_table *table, const char *text)
 {
     sm_table_line scratch = {0};
     const sm_header again = sm_header_read(&table->form, text, &scratch);
@@ -301,7 +302,7 @@ static bool pass_header(sm_table *table, const char *text)
 }
 
 /* True if the line holds no row. */
-static bool pass_line(sm_table *table, const char *text)
+static bool pass_line(sm_text_table *table, const char *text)
 {
     double number = 0;
     if (!table->row.fields.count)
@@ -320,7 +321,7 @@ static bool pass_line(sm_table *table, const char *text)
            pass_header(table, text);
 }
 
-static bool check_width(sm_table *table)
+static bool check_width(sm_text_table *table)
 {
     const sm_table_line *row = &table->row;
     if (table->is_by_name && row->fields.count > table->header.width)
@@ -331,7 +332,7 @@ static bool check_width(sm_table *table)
                 row->fields.count, table->first_count);
 }
 
-static bool read_number(sm_table *table, size_t column)
+static bool read_number(sm_text_table *table, size_t column)
 {
     const char *text = table->texts[column];
     double *number = &table->numbers[column];
@@ -348,7 +349,7 @@ static bool read_number(sm_table *table, size_t column)
     return true;
 }
 
-static bool read_text(sm_table *table, size_t column)
+static bool read_text(sm_text_table *table, size_t column)
 {
     static const char *const totals[] = {"total", "totals", "grand total", "sum", "average"};
     const char *text = table->texts[column];
@@ -360,14 +361,14 @@ static bool read_text(sm_table *table, size_t column)
     return sm_text_check_utf8(text, table->error);
 }
 
-static bool refuse_cell(sm_table *table, size_t line, size_t column)
+static bool refuse_cell(sm_text_table *table, size_t line, size_t column)
 {
     table->failed = true;
     return SM_FAIL_IN(table->error, "line %zu, column %.*s", line,
                       SM_COLUMN_NAME(table->form.columns[column]));
 }
 
-static bool read_cells(sm_table *table)
+static bool read_cells(sm_text_table *table)
 {
     table->rows++;
     *table->total = '\0';
@@ -384,7 +385,7 @@ static bool read_cells(sm_table *table)
     return true;
 }
 
-bool sm_table_next(sm_table *table)
+bool sm_text_table_next(sm_text_table *table)
 {
     while (!table->failed && *table->rest) {
         const char *text = table->rest;
@@ -400,14 +401,14 @@ bool sm_table_next(sm_table *table)
     return false;
 }
 
-void sm_table_refuse(sm_table *table)
+void sm_text_table_refuse(sm_text_table *table)
 {
     assert(!table->failed);
     table->failed = true;
     sm_error_prefix(table->error, "line %zu", table->line);
 }
 
-static bool check_whole_table(sm_table *table)
+static bool check_whole_table(sm_text_table *table)
 {
     const sm_doubtful_number *doubt = sm_decimals_doubt(&table->decimals, table->error);
     if (doubt)
@@ -422,7 +423,7 @@ static bool check_whole_table(sm_table *table)
     return check_counted(table);
 }
 
-bool sm_table_close(sm_table *table)
+bool sm_text_table_close(sm_text_table *table)
 {
     const bool good = !table->failed && check_whole_table(table);
     if (!good && table->path)

@@ -4,11 +4,11 @@
  * order and case. Titles, comments and empty rows are passed over, unless they say that the rows
  * mean something else than we would take them to. What could be read two ways is refused.
  *
- *     sm_table table;
- *     sm_table_open(&table, text, &form, error);
- *     while (sm_table_next(&table))
+ *     sm_text_table table;
+ *     sm_text_table_open(&table, text, &form, error);
+ *     while (sm_text_table_next(&table))
  *         use(table.numbers);
- *     return sm_table_close(&table);
+ *     return sm_text_table_close(&table);
  */
 #pragma once
 
@@ -28,7 +28,7 @@ typedef struct {
     bool failed;
     sm_error *error;
 
-    sm_table_form form;
+    sm_text_table_form form;
     const char *path;
     char *owned_text;
     const char *rest;
@@ -39,20 +39,21 @@ typedef struct {
     double counted; /* the rows that lone numbers have announced, or NaN */
     char total[16]; /* the current row's name, if that is "Total" or the like */
     sm_decimals decimals;
-} sm_table;
+} sm_text_table;
 
 /* Both go to the first row, and fail if there is none. The text and the form's columns must last
  * until the table is closed. Close it whatever the outcome. */
-bool sm_table_open(sm_table *table, const char *text, const sm_table_form *form, sm_error *error);
-bool sm_table_open_file(sm_table *table, const char *path, const sm_table_form *form,
+bool sm_text_table_open(sm_text_table *table, const char *text, const sm_text_table_form *form,
                         sm_error *error);
+bool sm_text_table_open_file(sm_text_table *table, const char *path, const sm_text_table_form *form,
+                             sm_error *error);
 
 /* Reads the next row. False after the last, and once anything has failed. */
-bool sm_table_next(sm_table *table);
+bool sm_text_table_next(sm_text_table *table);
 
 /* Fails the table at the current row, for the reason that its `error` holds. */
-void sm_table_refuse(sm_table *table);
+void sm_text_table_refuse(sm_text_table *table);
 
 /* False if anything failed. Some faults show only here, so act on no row before it. Errors name the
  * line, and the file if the table opened it. */
-bool sm_table_close(sm_table *table);
+bool sm_text_table_close(sm_text_table *table);

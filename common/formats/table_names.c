@@ -101,7 +101,7 @@ static bool names_column(const word *name, const sm_column *column)
                                            : is_one_of(name->unit, METRES));
 }
 
-static size_t column_of(const sm_table_form *form, const word *name)
+static size_t column_of(const sm_text_table_form *form, const word *name)
 {
     for (size_t column = 0; column < form->count; column++)
         if (names_column(name, &form->columns[column]))
@@ -118,7 +118,7 @@ static bool has_axes_at(const word_list *words, size_t first)
 }
 
 /* Where a quaternion is wanted, "w x y z" and "x y z w" are one. */
-static void name_bare_quaternion(const sm_table_form *form, word_list *words)
+static void name_bare_quaternion(const sm_text_table_form *form, word_list *words)
 {
     for (size_t w = 0; w < words->count; w++) {
         if (!is_one_of(words->items[w].name, "w") ||
@@ -133,7 +133,7 @@ static void name_bare_quaternion(const sm_table_form *form, word_list *words)
     }
 }
 
-static sm_header header_of(const sm_table_form *form, const sm_table_line *line)
+static sm_header header_of(const sm_text_table_form *form, const sm_table_line *line)
 {
     sm_header header = {.missing = SM_ABSENT,
                         .twice = SM_ABSENT,
@@ -167,7 +167,7 @@ static sm_header header_of(const sm_table_form *form, const sm_table_line *line)
     return header;
 }
 
-sm_header sm_header_read(const sm_table_form *form, const char *text, sm_table_line *scratch)
+sm_header sm_header_read(const sm_text_table_form *form, const char *text, sm_table_line *scratch)
 {
     assert(form->count <= SM_MAX_COLUMNS && form->in_order <= form->count);
     /* As in "Columns: x y z". */
@@ -239,7 +239,7 @@ bool sm_remark_check_units(const char *text, double *seconds, sm_error *error)
 
 /* A list is three names of columns in a row, or two of ours. It agrees with us if ours stand in
  * their order, and others only after the last of them. */
-bool sm_remark_contradicts(const sm_table_form *form, const char *text)
+bool sm_remark_contradicts(const sm_text_table_form *form, const char *text)
 {
     word_list words = words_of_remark(text);
     name_bare_quaternion(form, &words);

@@ -35,10 +35,10 @@ typedef struct {
     size_t in_order;
     bool has_free_names; /* a header that lacks our names does no harm */
     bool may_count_rows; /* a lone number counts the rows after it, as in .pts */
-} sm_table_form;
+} sm_text_table_form;
 
 /* The form of a table that people keep, from a fixed array of columns. */
-#define SM_TABLE_OF(array) ((sm_table_form){.columns = (array), .count = SM_COUNT(array)})
+#define SM_TABLE_OF(array) ((sm_text_table_form){.columns = (array), .count = SM_COUNT(array)})
 
 /* For "%.*s". */
 #define SM_COLUMN_NAME(column) (int)strcspn((column).spellings, "|"), (column).spellings
@@ -55,7 +55,7 @@ typedef struct {
 } sm_header;
 
 /* Splits the line at whichever separator shows the most names. */
-sm_header sm_header_read(const sm_table_form *form, const char *text, sm_table_line *scratch);
+sm_header sm_header_read(const sm_text_table_form *form, const char *text, sm_table_line *scratch);
 
 /* Whether a cell in a row of units is blank, or says metres. */
 bool sm_unit_is_ours(const char *cell);
@@ -68,4 +68,4 @@ double sm_unit_seconds(const char *cell);
 bool sm_remark_check_units(const char *text, double *seconds, sm_error *error);
 
 /* Whether a title or a comment lists columns otherwise than they are taken without a header. */
-bool sm_remark_contradicts(const sm_table_form *form, const char *text);
+bool sm_remark_contradicts(const sm_text_table_form *form, const char *text);

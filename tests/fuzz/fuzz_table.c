@@ -14,11 +14,11 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     if (!text)
         return 0;
     sm_error error = {""};
-    sm_table table;
-    sm_table_open(&table, text, &SM_TABLE_OF(columns), &error);
-    while (sm_table_next(&table))
+    sm_text_table table;
+    sm_text_table_open(&table, text, &SM_TABLE_OF(columns), &error);
+    while (sm_text_table_next(&table))
         REQUIRE(isfinite(table.numbers[0]) && isfinite(table.numbers[1]));
-    if (explained(sm_table_close(&table), &error))
+    if (explained(sm_text_table_close(&table), &error))
         REQUIRE(table.rows > 0);
     free(text);
     return 0;

@@ -24,21 +24,22 @@ static bool read_route(const char *path, const sm_voxels *world, sm_route *route
                                         {"x", SM_COLUMN_NUMBER},
                                         {"y", SM_COLUMN_NUMBER},
                                         {"z", SM_COLUMN_NUMBER}};
-    sm_table table;
-    sm_table_open_file(&table, path, &SM_TABLE_OF(columns), error);
-    while (sm_table_next(&table)) {
+    sm_text_table table;
+    sm_text_table_open_file(&table, path, &SM_TABLE_OF(columns), error);
+    while (sm_text_table_next(&table)) {
         const sm_vec at = {table.numbers[1], table.numbers[2], table.numbers[3]};
         const sm_vec in_voxels = sm_scale(at, 1 / world->resolution);
         if (sm_extent(in_voxels) > SM_OCTOMAP_REACH ||
             sm_voxels_get(world, sm_cell_at(in_voxels)) == SM_OCCUPIED) {
             sm_error_set(error, "(%g, %g, %g) lies in a wall, or beyond what a .bt can hold", at.x,
                          at.y, at.z);
-            sm_table_refuse(&table);
+            sm_text_table_refuse(&table);
         }
         sm_route_add(route, table.numbers[0], at);
     }
-    return sm_table_close(&table) && (table.header.seconds[0] > 0 || sm_route_settle_times(route) ||
-                                      SM_FAIL(error, "%s: " SM_UNCLEAR_TIMES, path));
+    return sm_text_table_close(&table) &&
+           (table.header.seconds[0] > 0 || sm_route_settle_times(route) ||
+            SM_FAIL(error, "%s: " SM_UNCLEAR_TIMES, path));
 }
 
 static bool prepare(const fly_flags *flags, sm_cave *place, sm_route *route, sm_error *error)

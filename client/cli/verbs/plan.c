@@ -96,14 +96,14 @@ static bool read_queries(errand *work, const char *path, sm_error *error)
                                         {"sy", SM_COLUMN_NUMBER}, {"sz", SM_COLUMN_NUMBER},
                                         {"gx", SM_COLUMN_NUMBER}, {"gy", SM_COLUMN_NUMBER},
                                         {"gz", SM_COLUMN_NUMBER}};
-    sm_table table;
-    sm_table_open_file(&table, path, &SM_TABLE_OF(columns), error);
-    while (sm_table_next(&table)) {
+    sm_text_table table;
+    sm_text_table_open_file(&table, path, &SM_TABLE_OF(columns), error);
+    while (sm_text_table_next(&table)) {
         const double *n = table.numbers;
         SM_PUSH(work->queries, (query){{n[1], n[2], n[3]}, work->goals.count, 1});
         add_goal(work, table.texts[0], (spheremap_point){n[4], n[5], n[6]});
     }
-    return sm_table_close(&table);
+    return sm_text_table_close(&table);
 }
 
 static bool read_goals(errand *work, const char *path, sm_error *error)
@@ -112,11 +112,11 @@ static bool read_goals(errand *work, const char *path, sm_error *error)
                                         {"x", SM_COLUMN_NUMBER},
                                         {"y", SM_COLUMN_NUMBER},
                                         {"z", SM_COLUMN_NUMBER}};
-    sm_table table;
-    sm_table_open_file(&table, path, &SM_TABLE_OF(columns), error);
-    for (const double *n = table.numbers; sm_table_next(&table);)
+    sm_text_table table;
+    sm_text_table_open_file(&table, path, &SM_TABLE_OF(columns), error);
+    for (const double *n = table.numbers; sm_text_table_next(&table);)
         add_goal(work, table.texts[0], (spheremap_point){n[1], n[2], n[3]});
-    return sm_table_close(&table);
+    return sm_text_table_close(&table);
 }
 
 static bool gather(errand *work, sm_error *error)

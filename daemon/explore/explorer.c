@@ -15,10 +15,11 @@
 #define STANDING_STILL 0.02 /* less than this of a trajectory has been flown */
 #define LAST_OF_A_NOD 0.45  /* in which it only comes to rest */
 #define FACING 0.1
-#define WANDERING 40.0    /* metres flown with no headway */
-#define FIRST_PACE 1.3    /* times the pace at full speed, until it has been measured */
-#define SPARE_SHARE 0.05  /* of the time home */
-#define SPARE_SECONDS 4.0 /* and on top of that */
+#define LINGERING_SPEED 0.7 /* of the limit; a faster robot is only passing */
+#define WANDERING 40.0      /* metres flown with no headway */
+#define FIRST_PACE 1.3      /* times the pace at full speed, until it has been measured */
+#define SPARE_SHARE 0.05    /* of the time home */
+#define SPARE_SECONDS 4.0   /* and on top of that */
 /* Once it has turned home, it takes another view only with this much more time to spare. */
 #define SECONDS_TO_RESUME 8.0
 
@@ -26,6 +27,7 @@ enum {
     USUAL_WORK = 100000,
     WORK_WHEN_IDLE = 400000,
     SCANS_FOR_A_LOOK = 3,
+    SCANS_OF_LINGERING = 6,
     SCANS_OF_REFUSALS = 30,
     /* What blocks the way may be a person, who moves on. */
     SCANS_WITH_NO_WAY = 150,
@@ -55,6 +57,8 @@ struct sm_explorer {
     sm_generator *generator;
     errand errand;
     sm_vec last_position;
+    sm_vec last_view;         /* that it flew towards */
+    uint64_t lingers_since;   /* scans */
     uint64_t next_gap_search; /* scans */
     bool is_short_of_time, covers_walls;
     /* Seconds for each metre of the way home, and the way and limits that it was measured for. */
@@ -81,6 +85,7 @@ sm_explorer *sm_explorer_create(void)
     sm_explorer *explorer = SM_NEW(sm_explorer);
     explorer->generator = sm_generator_create();
     explorer->idle_since_scan = NEVER;
+    explorer->last_view.x = INFINITY;
     return explorer;
 }
 
@@ -345,7 +350,29 @@ static void go_to_view(moment *at)
     else if (task->refused_since == NEVER)
         task->refused_since = at->now->scans;
     report_errand(at);
-    explorer->idle_since_scan = NEVER;
+    explorer->last_view = task->view.position;
+    explorer->idle_since_scan = explorer->lingers_since = NEVER;
+}
+
+/* In a shaft the next view often turns up only a few scans after the last has gone, and a robot
+ * that set off at once would have to come back. So it finishes its approach first. */
+static bool linger(moment *at, bool has_view)
+{
+    sm_explorer *explorer = at->explorer;
+    const sm_motion *robot = &at->now->robot;
+    const bool is_leaving = has_view
+                                ? explorer->stops.items[0].length > in_metres(at, 2 * SM_SAME_STOP)
+                                : !at->has_run_out;
+    if (!is_leaving || sm_norm(robot->velocity) > LINGERING_SPEED * at->now->limits.speed ||
+        sm_distance(robot->position, explorer->last_view) > in_metres(at, SAME_VIEW) ||
+        has_lasted(at, &explorer->lingers_since, SCANS_OF_LINGERING))
+        return false;
+    if (!sm_pilot_carry_on(&explorer->pilot, &at->cockpit))
+        sm_pilot_stop(&explorer->pilot, &at->cockpit);
+    explorer->errand.is_set = false;
+    at->decision.state = SM_EXPLORING;
+    at->decision.reason = SM_FOR_UNDECIDED;
+    return true;
 }
 
 /* Where the way that the robot came is blocked: it can see from there if that clears. */
@@ -393,6 +420,19 @@ static void go_home(moment *at)
     }
 }
 
+static void move_on(moment *at)
+{
+    const sm_situation *now = at->now;
+    const bool has_view = choose_view(at, SM_SEEK_SPACE, now->lidar) ||
+                          (now->camera && choose_view(at, SM_SEEK_WALLS, now->camera));
+    if (linger(at, has_view))
+        return;
+    if (has_view)
+        go_to_view(at);
+    else
+        go_home(at);
+}
+
 static void hold_still(moment *at)
 {
     sm_explorer *explorer = at->explorer;
@@ -427,11 +467,8 @@ sm_decision sm_explorer_decide(sm_explorer *explorer, const sm_map *map, sm_plan
         hold_still(&at);
     else if (explorer->errand.is_set && explorer->errand.is_nodding)
         report_errand(&at);
-    else if (choose_view(&at, SM_SEEK_SPACE, situation->lidar) ||
-             (situation->camera && choose_view(&at, SM_SEEK_WALLS, situation->camera)))
-        go_to_view(&at);
     else
-        go_home(&at);
+        move_on(&at);
     sm_planner_end(planner);
     explorer->is_short_of_time = at.decision.reason == SM_FOR_TIME;
     explorer->last_position = robot;

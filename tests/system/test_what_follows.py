@@ -1,11 +1,12 @@
 """What hangs on the map follows a correction, by each client's way of sending one."""
 
 import math
+import shutil
 
 import numpy as np
 import pytest
 import spheremap
-from drifting import LENGTH, STAMPS, TRUE, believed, correct, drift_again, fly
+from drifting import HITS, LENGTH, STAMPS, TRUE, believed, correct, drift_again, fly
 from harness import Daemon, eventually, json_lines, run, run_json
 
 
@@ -23,10 +24,19 @@ def near(point, expected):
     return np.linalg.norm(np.subtract(point, expected)) < 0.4
 
 
-@pytest.fixture
-def flown(tmp_path):
-    with Daemon("--state-dir", tmp_path / "state", "--fixed-frame") as daemon:
+@pytest.fixture(scope="module")
+def stored_flight(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("flight")
+    with Daemon("--state-dir", folder) as daemon:
         fly(daemon.client)
+    return folder
+
+
+@pytest.fixture
+def flown(stored_flight, tmp_path):
+    with Daemon("--state-dir", shutil.copytree(stored_flight, tmp_path / "state")) as daemon:
+        # The robot's position is not stored.
+        daemon.client.insert_scan(HITS[:0], believed(TRUE[-1, :3]), stamp=STAMPS[-1], wait=True)
         yield daemon
 
 
@@ -90,6 +100,7 @@ def test_a_watch_fires_where_the_walls_moved_and_nowhere_else(flown):
         assert not event.watch_id
 
 
+@pytest.mark.release_build
 def test_the_walls_that_a_camera_saw_stay_seen():
     def seen(client, low, high):
         rows = [row for row in client.coverage() if low < row.centre[0] < high]

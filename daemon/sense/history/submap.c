@@ -38,7 +38,7 @@ static uint8_t spot_of(const sm_block_memory *memory, const sm_block_bits *passe
         const bool counts = along == 0 || along == SM_BLOCK_SIDE - 1 ||
                             sm_block_slot_bit(passed, slot - step) ||
                             sm_block_slot_bit(passed, slot + step);
-        digits = 5 * digits + (counts && spot && spot->returns ? spot->mean[axis] >> 6 : 4);
+        digits = 3 * digits + (counts && spot && spot->returns ? spot->mean[axis] * 3 >> 8 : 1);
     }
     return (uint8_t)digits;
 }

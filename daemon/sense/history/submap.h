@@ -83,12 +83,12 @@ static inline const sm_block_bits *sm_submap_plane(const sm_submap_voxels *voxel
     return voxels->blocks.items[block].planes[plane];
 }
 
-/* Where in its voxel a hit lies: a digit to base 5 for each axis, which names a quarter of the side
- * or, as 4, its middle. */
+/* Where in its voxel a hit lies: a digit to base 3 for each axis, which names a third of the side.
+ */
 static inline sm_vec sm_submap_spot(uint8_t spot)
 {
-    static const double places[5] = {0.125, 0.375, 0.625, 0.875, 0.5};
-    return (sm_vec){places[spot % 5], places[spot / 5 % 5], places[spot / 25 % 5]};
+    static const double thirds[3] = {1.0 / 6, 0.5, 5.0 / 6};
+    return (sm_vec){thirds[spot % 3], thirds[spot / 3 % 3], thirds[spot / 9 % 3]};
 }
 
 void sm_submap_add_scan(sm_submap *submap, sm_stamped_pose scan);

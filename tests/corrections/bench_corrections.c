@@ -13,7 +13,7 @@
 
 enum {
     KEY_EVERY = 5,  /* scans */
-    SAVE_EVERY = 3, /* likewise, as in a daemon with a state folder */
+    SAVE_EVERY = 4, /* likewise, as in a daemon with a state folder */
     SAMPLES = 20000,
     STILL_SCANS = 16,
     WEARING_CORRECTIONS = 100,

@@ -31,6 +31,9 @@ enum {
 /* Seconds. A robot that has sent no pose or scan for this long is not flying. */
 #define QUIET_AFTER 5.0
 
+/* Scans are given to the store this often. To save is to pack the open submap. */
+#define SAVE_PERIOD 0.4
+
 struct sm_mapping {
     const sm_host *host;
     sm_inbox *inbox;
@@ -153,7 +156,7 @@ static void publish(sm_mapping *mapping)
 static void save(sm_mapping *mapping)
 {
     sm_mission_save(&mapping->mission);
-    mapping->save_due = mapping->mission.now + SM_MAPPER_PULSE;
+    mapping->save_due = mapping->mission.now + SAVE_PERIOD;
 }
 
 static void update(sm_mapping *mapping, size_t budget)
@@ -253,7 +256,7 @@ static void insert(sm_mapping *mapping, sm_input *input)
     if (input->kind->bends_map)
         sm_mission_follow_submaps(mission);
     assert(!input->refusal || input->kind->is_always_awaited || input->kind->bends_map);
-    /* To save is to pack the open submap, which is too much work for every scan or pose. */
+    /* Only scans and poses may wait for the period. */
     if (!input->kind->locates_robot)
         mapping->save_due = -INFINITY;
     sm_frames_release(mission->draft.frames);

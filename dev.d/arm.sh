@@ -5,7 +5,7 @@ arm_packages=(gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user)
 arm_libraries=(libcmocka0 libcmocka-dev libzstd1 libzstd-dev)
 [[ $(uname -m) == aarch64 ]] || {
   lint_packages+=(libc6-dev-arm64-cross)
-  test_steps+=(dev_arm)
+  test_steps+=(test_arm)
   lint_steps+=(lint_neon)
 }
 more_commands+=("arm      cross-build the core for aarch64, and run its tests under qemu")
@@ -25,14 +25,19 @@ unpack_arm_libraries() (
   echo "${arm_libraries[*]}" >"$1/libraries"
 )
 
+# CI leaves out the simulated flights, which take minutes under qemu and have no vector code.
+test_arm() { dev_arm --no-suite flights; }
+
 dev_arm() {
   local folder=$root/build-arm
   local libraries=$folder/sysroot/usr/lib/aarch64-linux-gnu
   install_packages "${build_packages[@]}" "${arm_packages[@]}"
   unpack_arm_libraries "$folder/sysroot"
   if [[ ! -f $folder/build.ninja ]]; then
+    # zstd's pkg-config file does not name the folder that Debian puts it in.
     printf '%s\n' '[properties]' "sys_root = '$folder/sysroot'" \
-      "pkg_config_libdir = '$libraries/pkgconfig'" >"$folder/sysroot.ini"
+      "pkg_config_libdir = '$libraries/pkgconfig'" \
+      '[built-in options]' "c_link_args = ['-L$libraries']" >"$folder/sysroot.ini"
     meson setup "$folder" "$root" -Dcore_only=true -Dtests=enabled -Dwerror=true -Ddebug=false \
       --cross-file "$root/deploy/aarch64.ini" --cross-file "$folder/sysroot.ini" >/dev/null
   fi

@@ -187,8 +187,7 @@ def test_it_passes_on_a_trajectory_and_the_explorers_decision(own):
     decision = own.client.explore(**limits)
     with Viewer("--connect", own.endpoint) as viewer:
         route = json.loads(viewer.get(PLAN + "&max_speed=3&max_acceleration=2").body)
-        flown = own.client.plan(worlds.WEST, worlds.EAST, **limits).trajectory
-        assert route["trajectory"]["duration"] == pytest.approx(flown.duration)
+        assert 1 < route["trajectory"]["duration"] / (route["length"] / 3) < 1.6
         assert route["trajectory"]["samples"][-1] == {"at": list(worlds.EAST), "speed": 0}
         eventually(lambda: viewer.poll() and viewer.held("decision"))
         fields = [json.loads(field) for field in viewer.held("decision").values()]

@@ -76,6 +76,19 @@ def wait_for_spheres(page, daemon):
     eventually(lambda: page.text("#spheres-count") == f"{daemon.client.status().spheres:,}")
 
 
+def wait_for_plan(page, plan, *ends, **options):
+    """The daemon may find a better path once it has been idle, so any of its answers will do."""
+    answers = set()
+
+    def is_shown():
+        path = plan(*ends, **options)
+        flown = path.trajectory and f"{path.trajectory.duration:.1f} s to fly"
+        answers.add(flown or f"{path.length:.1f} m length {path.risk:.1f} risk")
+        return any(answer in page.text("#figures") for answer in answers)
+
+    eventually(is_shown)
+
+
 def end_of_path(page, name):
     return [float(number) for number in page.value(name).split(",")]
 
@@ -120,9 +133,8 @@ def test_two_clicks_plan_and_the_sliders_plan_again(visit, rooms):
     assert np.allclose(ends, [worlds.WEST, worlds.EAST], atol=0.5)
 
     for xi in (7, 0):
-        path = rooms.client.plan(*ends, xi=xi)
         page.set("#xi", xi)
-        page.wait_for("#figures", f"{path.length:.1f} m length {path.risk:.1f} risk")
+        wait_for_plan(page, rooms.client.plan, *ends, xi=xi)
     page.settle()
     assert len(page.find("#plot .safe").get_attribute("points").split()) > 100
     assert ((picture(page) == (255, 216, 77)).all(axis=2)).sum() > 300
@@ -144,7 +156,7 @@ def test_it_follows_the_map_and_says_what_is_gone(visit, rooms):
     before = picture(page)
     door = np.full((1, 12, 12), worlds.FREE, "u1")
     rooms.client.insert_box(door, (10, 1.5, 1), worlds.VOXEL, wait=True)
-    page.wait_for("#figures", f"{rooms.client.plan(worlds.WEST, worlds.EAST).length:.1f} m")
+    wait_for_plan(page, rooms.client.plan, worlds.WEST, worlds.EAST)
     wait_for_spheres(page, rooms)
     assert pixels_changed(before, picture(page)) > 1000
 
@@ -153,7 +165,7 @@ def test_it_follows_the_map_and_says_what_is_gone(visit, rooms):
     page.wait_for("#words", "No path is shown")
     assert page.text("#state") == "no contact"
     rooms.start()
-    page.wait_for("#figures", f"{rooms.client.plan(worlds.WEST, worlds.EAST).length:.1f} m")
+    wait_for_plan(page, rooms.client.plan, worlds.WEST, worlds.EAST)
     assert not page.texts("#notice")
 
     page.viewer.stop()
@@ -312,7 +324,7 @@ def test_the_way_home_follows_home_and_outlasts_a_reload_and_a_restart(visit, ro
     west = page.place_of(".robots .label")
     for button in "#from-robot", "#to-home":
         page.find(f".button:has({button})").click()
-    page.wait_for("#figures", f"{rooms.client.plan_home().length:.1f} m")
+    wait_for_plan(page, rooms.client.plan_home)
     rooms.client.set_home((5, 9, 2.5))
     page.wait_for("#figures", "6.0 m")
     page.driver.refresh()
@@ -375,7 +387,7 @@ def test_a_zone_is_drawn_added_and_removed_only_with_the_flag(visit, rooms):
     assert zone.name == MARKUP and zone.size[2] >= 10
     assert not page.texts("#new-zone, .drafts .label")
     assert (*zone.centre[:2], zone.size[0] / 2) == pytest.approx((15, 10, 2), abs=0.4)
-    page.wait_for("#figures", f"{rooms.client.plan(worlds.WEST, worlds.EAST).length:.1f} m")
+    wait_for_plan(page, rooms.client.plan, worlds.WEST, worlds.EAST)
     allowed = page.viewer.url
 
     page = visit("--connect", rooms.endpoint)
@@ -397,7 +409,7 @@ def test_it_plans_after_a_reboot_with_a_new_frame(visit, tmp_path):
         daemon.client.place_frame(worlds.EAST)
         daemon.client.set_robot_pose((0, 0, 0), wait=True)
         page = visit("--connect", daemon.endpoint, link="#from=robot&to=home")
-        page.wait_for("#figures", f"{daemon.client.plan_home().length:.1f} m")
+        wait_for_plan(page, daemon.client.plan_home)
         assert end_of_path(page, "#from") == list(worlds.EAST)
         eventually(lambda: page.text("#frontiers-count") not in ("", "0"))
         assert "may be old" not in page.text("#faults")
@@ -445,8 +457,8 @@ def test_a_path_is_shown_as_it_would_be_flown(visit, rooms):
     page.find("#trajectory").click()
     for speed in 2, 1:
         page.set("#max_speed", speed)
-        path = rooms.client.plan(worlds.WEST, worlds.EAST, max_speed=speed, max_acceleration=2)
-        page.wait_for("#figures", f"{path.trajectory.duration:.1f} s to fly")
+        limits = {"max_speed": speed, "max_acceleration": 2}
+        wait_for_plan(page, rooms.client.plan, worlds.WEST, worlds.EAST, **limits)
         page.wait_for("#trajectory-key", f"0 {speed} m/s")
     assert pixels_changed(as_path, picture(page)) > 300
     page.set("#max_speed", -1)

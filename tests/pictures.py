@@ -38,6 +38,8 @@ def main() -> None:
             # Software WebGL would take the cores from the flight, so the page opens late.
             wait_until(viewer, seconds=200)
             page = Page(driver, viewer.url)
+            wait_until(viewer, seconds=220)
+            page.find("#fit").click()
             wait_until(viewer, seconds=240)
             eventually(lambda: page.text("#exploring-state") == "returning", PATIENCE)
             save(driver, "exploring.png")

@@ -101,6 +101,21 @@ static void a_walker_in_a_passage_long_known_blocks_and_leaves_no_trail(void **s
     }
 }
 
+/* In a shaft it is in view for one scan, which alone would not clear a thin thing. */
+static void what_the_robot_flies_through_is_gone(void **state)
+{
+    pilot *flight = flight_with("vlp16", 9);
+    const sm_vec above = sm_add(start, (sm_vec){0.1, 0, 0.8});
+    sm_floats thing = {0};
+    add_point(&thing, sm_sub(above, start));
+    pilot_insert(flight, &thing, 30);
+    assert_near(pilot_nearest_obstacle(flight, above, 0.3), 0, 0);
+    pilot_step(flight, (sm_vec){0, 0, 8});
+    assert_near(pilot_nearest_obstacle(flight, above, 0.3), 0.3, 0);
+    SM_FREE(thing);
+    pilot_destroy(flight);
+}
+
 static void what_is_cut_by_the_edge_of_the_view_goes_on_beyond_it(void **state)
 {
     pilot *flight = flight_with("mid360", 3);
@@ -300,6 +315,7 @@ int main(void)
         cmocka_unit_test(octomaps_model_wears_such_a_cable_away),
         cmocka_unit_test(a_cable_that_is_taken_down_leaves_the_map),
         cmocka_unit_test(a_walker_in_a_passage_long_known_blocks_and_leaves_no_trail),
+        cmocka_unit_test(what_the_robot_flies_through_is_gone),
         cmocka_unit_test(what_is_cut_by_the_edge_of_the_view_goes_on_beyond_it),
         cmocka_unit_test(dust_is_counted_and_does_not_block),
         cmocka_unit_test(intensities_tell_a_thing_from_dust_sooner),

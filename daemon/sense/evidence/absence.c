@@ -119,7 +119,9 @@ int sm_absence_weigh(void *context, uint32_t block, int slot, const sm_scan_ray 
     const double weight = sm_min(CLOSE_LOOK / sm_min(range, CLOSE_LOOK), MOST_WEIGHT);
     spot->doubt = (uint8_t)sm_min(spot->doubt + weight * (raised - tally) + 0.5, UINT8_MAX);
     const bool is_searched = spot->returns || spot->octants == UINT8_MAX;
-    const bool is_flown_through = spot->is_newcomer && range < with->body_core;
+    const bool is_flown_through =
+        range < with->body_core &&
+        (spot->is_newcomer || (spot->returns && !is_in_wall(with, voxel)));
     if (is_flown_through || (is_searched && spot->doubt >= limit_of(spot))) {
         sm_sensed_set(with->sensed, block, slot, SM_FREE);
         sm_bits_put(&sm_sightings_edit(with->seen, block)->gone, slot, true);

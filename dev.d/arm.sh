@@ -8,7 +8,7 @@ arm_libraries=(libcmocka0 libcmocka-dev libzstd1 libzstd-dev)
   test_steps+=(test_arm)
   lint_steps+=(lint_neon)
 }
-more_commands+=("arm      cross-build the core for aarch64, and run its tests under qemu")
+more_commands+=("arm      [TEST...]: cross-build the core for aarch64, and run its tests under qemu")
 
 # unpack_arm_libraries FOLDER. With package lists of its own, so that the machine's dpkg need not
 # take on a second architecture.
@@ -25,8 +25,8 @@ unpack_arm_libraries() (
   echo "${arm_libraries[*]}" >"$1/libraries"
 )
 
-# CI leaves out the simulated flights, which take minutes under qemu and have no vector code.
-test_arm() { dev_arm --no-suite flights; }
+# All of them take minutes under qemu. CI runs those of the vector code, and of bits and bytes.
+test_arm() { dev_arm kernels clearance packing overlay borders gaps intake octomap; }
 
 dev_arm() {
   local folder=$root/build-arm
@@ -41,8 +41,8 @@ dev_arm() {
     meson setup "$folder" "$root" -Dcore_only=true -Dtests=enabled -Dwerror=true -Ddebug=false \
       --cross-file "$root/deploy/aarch64.ini" --cross-file "$folder/sysroot.ini" >/dev/null
   fi
-  compile build-arm
-  meson test -C "$folder" --no-rebuild --print-errorlogs "$@"
+  echo "dev: building in build-arm/" >&2
+  meson test -C "$folder" --print-errorlogs "$@" | sed '/^\[[0-9]*\/[0-9]*\] /d'
 }
 
 # The usual pass sees nothing of a file that is all for another processor.

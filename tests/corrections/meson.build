@@ -7,5 +7,5 @@ executable('bench_corrections', 'bench_corrections.c', dependencies: chart)
 tunnel = static_library('tunnel', 'tunnel.c', dependencies: [support, chart])
 foreach name : ['bending', 'resuming', 'slams']
   program = executable('test_' + name, f'test_@name@.c', link_with: tunnel, dependencies: [support, chart])
-  test(name, program, suite: 'flights', timeout: 600)
+  test(name, program, timeout: 600)
 endforeach

@@ -6,7 +6,6 @@ executable('bench_mission', 'bench_mission.c', dependencies: drone)
 test(
   'explorer',
   executable('test_explorer', 'test_explorer.c', dependencies: [support, drone]),
-  suite: 'flights',
   timeout: 600,
 )
 executable('bench_hazards', 'bench_hazards.c', 'hazards.c', dependencies: drone)

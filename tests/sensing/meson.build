@@ -3,7 +3,6 @@ foreach name : ['evidence', 'takeoff']
   test(
     name,
     executable('test_' + name, f'test_@name@.c', dependencies: support, link_with: pilot),
-    suite: 'flights',
     timeout: 600,
   )
 endforeach

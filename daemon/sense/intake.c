@@ -1,6 +1,7 @@
 /* What each kind of input does. */
 #include "daemon/sense/bits.h"
 #include "daemon/sense/evidence/airframe.h"
+#include "daemon/sense/evidence/skin.h"
 #include "daemon/sense/intake_parts.h"
 
 /* Voxels. A pose that strays further from its flight has jumped. */
@@ -138,11 +139,14 @@ static void weigh_rays(sm_intake *intake, const sm_pose *body)
     sm_sensing_counts *counts = &intake->state.sensing;
     counts->points_own += sm_airframe_drop(&intake->rays, sm_scale(body->position, 1 / voxel),
                                            settings->self_radius / voxel);
-    if (settings->model == SM_MODEL_OCTOMAP)
+    if (settings->model == SM_MODEL_OCTOMAP) {
         sm_log_odds_insert(&settings->probabilities, &intake->rays, &intake->sensed, &intake->seen);
-    else
-        counts->points_dust += sm_lidar_evidence_insert(&intake->evidence, &intake->rays,
-                                                        &intake->sensed, &intake->seen);
+        return;
+    }
+    counts->points_dust +=
+        sm_lidar_evidence_insert(&intake->evidence, &intake->rays, &intake->sensed, &intake->seen);
+    sm_skin_yield(&intake->sensed, &intake->seen, sm_scale(body->position, 1 / voxel),
+                  intake->robot.takeoff.radius, intake->evidence.noise / 2);
 }
 
 void sm_intake_scan(sm_intake *intake, const sm_scan *scan, const sm_pose *sensor)

@@ -11,6 +11,7 @@ sense_sources = files(
   'evidence/neighbours.c',
   'evidence/rays.c',
   'evidence/shadows.c',
+  'evidence/skin.c',
   'evidence/steady.c',
   'evidence/tracer.c',
   'evidence/walls.c',

@@ -1,4 +1,5 @@
 /* What the default sensor model keeps and what it lets go: cables, people, dust and propellers. */
+#include "daemon/map/occupancy.h"
 #include "daemon/plan/check.h"
 #include "tests/sensing/pilot.h"
 
@@ -130,6 +131,24 @@ static void what_is_cut_by_the_edge_of_the_view_goes_on_beyond_it(void **state)
     pilot_hover(flight, 5);
     assert_at_most(0.1, sm_clearance_at(pilot_map(flight), (sm_vec){7.3, 0.1, 0.7}));
     pilot_destroy(flight);
+}
+
+static void a_newcomer_on_the_rock_casts_no_shadow(void **state)
+{
+    for (int is_by_wall = 0; is_by_wall < 2; is_by_wall++) {
+        pilot *flight = flight_with("mid360", 3);
+        flight->position.x = 13;
+        pilot_fly(flight, (sm_vec){5, 0.07, 1.43}, 6);
+        const sm_vec at = {7.5, is_by_wall ? 1.7 : 0.9, 1.1};
+        const sm_cell below = sm_cell_at(sm_scale((sm_vec){at.x, at.y, 0.5}, 1 / GALLERY_VOXEL));
+        assert_int_equal(sm_occupancy_at(pilot_map(flight), below), SM_FREE);
+        SM_PUSH(flight->scene.rods,
+                (sm_rod){{at, {at.x, at.y, 1.5}}, 0.09, still, flight->time, INFINITY});
+        pilot_hover(flight, 2);
+        assert_int_equal(sm_occupancy_at(pilot_map(flight), below),
+                         is_by_wall ? SM_FREE : SM_OCCUPIED);
+        pilot_destroy(flight);
+    }
 }
 
 static void dust_is_counted_and_does_not_block(void **state)
@@ -308,6 +327,34 @@ static void noise_neither_thickens_a_wall_nor_opens_it(void **state)
     pilot_destroy(flight);
 }
 
+/* Two voxels of a wall, one behind the other. Returns the clearance that is left to a robot which
+ * the nearer one reaches into. */
+static double clearance_beside(double depth_of_return)
+{
+    const sm_intake_settings settings = sm_usual_intake_settings(R_MIN);
+    pilot *flight = pilot_create(&settings, (sm_vec){3.1, 0.22, 1.5}, 1);
+    sm_floats points = {0};
+    add_point(&points, (sm_vec){0, 1.1, 0});
+    pilot_insert(flight, &points, 30);
+    points.count = 0;
+    flight->position.x -= 0.5;
+    add_point(&points, (sm_vec){0.5, 0.78 + depth_of_return, 0});
+    pilot_insert(flight, &points, 30);
+    flight->position.x += 0.5;
+    points.count = 0;
+    pilot_insert(flight, &points, 30);
+    const double clearance = pilot_nearest_obstacle(flight, flight->position, 2);
+    SM_FREE(points);
+    pilot_destroy(flight);
+    return clearance;
+}
+
+static void a_walls_skin_yields_to_the_robot_and_the_wall_does_not(void **state)
+{
+    assert_near(clearance_beside(0.18), 0.98, 1e-6);
+    assert_near(clearance_beside(0.1), 0.78, 1e-6);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -317,12 +364,14 @@ int main(void)
         cmocka_unit_test(a_walker_in_a_passage_long_known_blocks_and_leaves_no_trail),
         cmocka_unit_test(what_the_robot_flies_through_is_gone),
         cmocka_unit_test(what_is_cut_by_the_edge_of_the_view_goes_on_beyond_it),
+        cmocka_unit_test(a_newcomer_on_the_rock_casts_no_shadow),
         cmocka_unit_test(dust_is_counted_and_does_not_block),
         cmocka_unit_test(intensities_tell_a_thing_from_dust_sooner),
         cmocka_unit_test(propellers_are_dropped_and_a_wall_as_near_is_not),
         cmocka_unit_test(a_board_that_is_taken_away_goes_whatever_is_behind_it),
         cmocka_unit_test(a_door_in_a_thinned_cloud_is_not_taken_for_dust),
         cmocka_unit_test(a_wide_scan_loses_no_hit_and_counts_the_free_space_that_it_does),
+        cmocka_unit_test(a_walls_skin_yields_to_the_robot_and_the_wall_does_not),
         cmocka_unit_test(noise_neither_thickens_a_wall_nor_opens_it),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

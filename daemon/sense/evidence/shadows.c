@@ -6,7 +6,7 @@ enum {
     LIFETIME = 4, /* scans */
     /* The last few, among which the same voxel's is looked for: a voxel's rays come together. */
     RECENT = 16,
-    ON_ROCK = 3, /* of a voxel's 26 neighbours */
+    ON_ROCK = 6, /* of the 125 voxels within two of one */
 };
 
 /* Metres: what is left of a person of whom a lidar shows a little. */
@@ -37,15 +37,16 @@ static bool is_rock(sm_voxel_finder *finder, sm_cell voxel)
         return false;
     const sm_block_memory *memory = sm_sensed_recall(finder->sensed, finder->number);
     const sm_spot *spot = memory ? sm_spots_find(&memory->spots, sm_block_slot(voxel)) : NULL;
-    return !spot || !(spot->is_newcomer || spot->is_broad);
+    return !spot || !spot->is_newcomer;
 }
 
 /* Noise on a corner of rock looks like a newcomer, since there is free space behind it. */
 static bool is_on_rock(sm_voxel_finder *finder, sm_cell voxel)
 {
     int touched = 0;
-    SM_EACH_IN_BOX (step, SM_NEIGHBOURHOOD)
-        touched += is_rock(finder, sm_cell_add(voxel, step));
+    const sm_box near = sm_box_widen((sm_box){voxel, voxel}, 2);
+    SM_EACH_IN_BOX (other, near)
+        touched += is_rock(finder, other);
     return touched >= ON_ROCK;
 }
 
@@ -58,6 +59,9 @@ static void lay(const sm_shadow *shadow, const sm_sightings *seen, sm_sensed *se
         return;
     for (int step = 0; step < (int)(LENGTH / sensed->voxels.resolution); step++) {
         voxel.z += shadow->way;
+        /* Nobody stands through a floor, into the passage below. */
+        if (is_rock(&finder, voxel) && is_on_rock(&finder, voxel))
+            return;
         if (sm_finder_state(&finder, voxel) != SM_FREE)
             continue;
         const sm_sighting *sighting = sm_sightings_find(seen, finder.number);

@@ -1,0 +1,43 @@
+#include "daemon/sense/evidence/skin.h"
+
+#include "daemon/sense/bits.h"
+
+#define DEEPEST 0.5
+
+/* `mean` is of the voxel's returns, from its middle. */
+static bool leans_on_wall(const sm_sensed *sensed, sm_cell voxel, sm_vec mean, sm_vec outward,
+                          double noise)
+{
+    static const sm_cell faces[] = {{-1, 0, 0}, {1, 0, 0},  {0, -1, 0},
+                                    {0, 1, 0},  {0, 0, -1}, {0, 0, 1}};
+    for (const sm_cell *face = faces; face < faces + SM_COUNT(faces); face++)
+        if (sm_dot(sm_cell_corner(*face), outward) > 0 &&
+            sm_dot(sm_cell_corner(*face), mean) > 0.5 - noise &&
+            sm_sensed_state(sensed, sm_cell_add(voxel, *face)) == SM_OCCUPIED &&
+            sm_sensed_state(sensed, sm_cell_sub(voxel, *face)) == SM_FREE)
+            return true;
+    return false;
+}
+
+void sm_skin_yield(sm_sensed *sensed, sm_sightings *seen, sm_vec centre, double radius,
+                   double noise)
+{
+    sm_voxel_finder finder = {.sensed = sensed};
+    const sm_box near = sm_box_around(centre, radius);
+    SM_EACH_IN_BOX (voxel, near) {
+        const double gap = sqrt(sm_box_distance_squared((sm_box){voxel, voxel}, centre));
+        if (gap >= radius || gap < radius - DEEPEST ||
+            sm_finder_state(&finder, voxel) != SM_OCCUPIED)
+            continue;
+        const int slot = sm_block_slot(voxel);
+        const sm_block_memory *memory = sm_sensed_recall(sensed, finder.number);
+        const sm_spot *spot = memory ? sm_spots_find(&memory->spots, slot) : NULL;
+        if (!spot || !spot->returns ||
+            !leans_on_wall(sensed, voxel,
+                           sm_sub(sm_spot_place(spot->mean), (sm_vec){0.5, 0.5, 0.5}),
+                           sm_sub(sm_cell_centre(voxel), centre), noise))
+            continue;
+        sm_sensed_set(sensed, finder.number, slot, SM_FREE);
+        sm_bits_put(&sm_sightings_edit(seen, finder.number)->gone, slot, true);
+    }
+}

@@ -352,7 +352,7 @@ static double clearance_beside(double depth_of_return)
 static void a_walls_skin_yields_to_the_robot_and_the_wall_does_not(void **state)
 {
     assert_near(clearance_beside(0.18), 0.98, 1e-6);
-    assert_near(clearance_beside(0.1), 0.78, 1e-6);
+    assert_near(clearance_beside(0.08), 0.78, 1e-6);
 }
 
 int main(void)

@@ -2,7 +2,8 @@
 
 #include "daemon/sense/bits.h"
 
-#define DEEPEST 0.5
+/* A robot that keeps a voxel to spare from the true wall may have this much of one inside it. */
+#define DEEPEST 0.75
 
 /* `mean` is of the voxel's returns, from its middle. */
 static bool leans_on_wall(const sm_sensed *sensed, sm_cell voxel, sm_vec mean, sm_vec outward,
@@ -32,10 +33,11 @@ void sm_skin_yield(sm_sensed *sensed, sm_sightings *seen, sm_vec centre, double 
         const int slot = sm_block_slot(voxel);
         const sm_block_memory *memory = sm_sensed_recall(sensed, finder.number);
         const sm_spot *spot = memory ? sm_spots_find(&memory->spots, slot) : NULL;
-        if (!spot || !spot->returns ||
-            !leans_on_wall(sensed, voxel,
-                           sm_sub(sm_spot_place(spot->mean), (sm_vec){0.5, 0.5, 0.5}),
-                           sm_sub(sm_cell_centre(voxel), centre), noise))
+        if (!spot || !spot->returns || spot->is_newcomer)
+            continue;
+        const sm_vec mean = sm_sub(sm_spot_place(spot->mean), (sm_vec){0.5, 0.5, 0.5});
+        if (!sm_block_slot_bit(&memory->skin, slot) &&
+            !leans_on_wall(sensed, voxel, mean, sm_sub(sm_cell_centre(voxel), centre), noise))
             continue;
         sm_sensed_set(sensed, finder.number, slot, SM_FREE);
         sm_bits_put(&sm_sightings_edit(seen, finder.number)->gone, slot, true);

@@ -5,7 +5,8 @@
 #include "daemon/sense/evidence/sightings.h"
 #include "daemon/sense/sensed.h"
 
-/* Frees the voxels that reach less than half a voxel into the body, and whose returns lie within
- * `noise` of a wall behind them. So the map's wall moves no further than that from the true one. */
+/* Frees the voxels that reach a little into the body, if their returns may all have come from what
+ * is behind them, or lie within `noise` of it. So the map's wall moves no further than noise does.
+ */
 void sm_skin_yield(sm_sensed *sensed, sm_sightings *seen, sm_vec centre, double radius,
                    double noise);

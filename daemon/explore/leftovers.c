@@ -26,7 +26,9 @@ static int largest_first(const void *first, const void *second)
     const sm_leftover *b = second;
     if (a->area != b->area)
         return a->area > b->area ? -1 : 1;
-    return memcmp(&a->position, &b->position, sizeof a->position);
+    const sm_vec apart = sm_sub(a->position, b->position);
+    const double order = apart.x != 0 ? apart.x : apart.y != 0 ? apart.y : apart.z;
+    return (order > 0) - (order < 0);
 }
 
 void sm_leftovers_add(sm_leftovers *leftovers, const sm_map *map, const sm_targets *targets,

@@ -279,7 +279,7 @@ static void a_straight_flight_takes_little_more_than_the_least_time(void **state
 static void a_start_at_the_limit_keeps_it_and_one_beyond_comes_back(void **state)
 {
     scene story = hall();
-    sm_flight_request request = {usual, .start = {{2, 5, 2.5}, {3, 0, 0}}};
+    sm_flight_request request = {usual, .start = {.position = {2, 5, 2.5}, .velocity = {3, 0, 0}}};
     sm_flight flight = fly_to(&story, &request, (sm_vec){18, 7, 2.5});
     assert_at_most(flight.top_speed, 3 + ROUNDING);
     assert_at_most(flight.duration, 7);
@@ -379,7 +379,9 @@ static void a_band_of_no_height_is_kept(void **state)
     put_band(&story, 1.125, 1.125);
     const sm_vec points[] = {{2, 2, 1.125}, {10, 8, 1.125}, {18, 2, 1.125}};
     const sm_flight flight =
-        follow(&story, &(sm_flight_request){usual, .start = {points[0], {1, 1, 0}}}, points, 3);
+        follow(&story,
+               &(sm_flight_request){usual, .start = {.position = points[0], .velocity = {1, 1, 0}}},
+               points, 3);
     assert_int_equal(flight.outcome, SM_FLIGHT_FOLLOWS);
     assert_at_most(flight.duration, 8);
     scene_free(&story);
@@ -389,7 +391,8 @@ static void it_swerves_where_braking_straight_would_hit(void **state)
 {
     scene story = hall();
     scene_fill(&story, (sm_box){{40, 20, 0}, {40, 20, 19}}, SM_OCCUPIED);
-    const sm_flight_request request = {usual, .start = {{7.3, 4.9, 2.5}, {3, 0, 0}}};
+    const sm_flight_request request = {
+        usual, .start = {.position = {7.3, 4.9, 2.5}, .velocity = {3, 0, 0}}};
     sm_pieces straight = {0};
     sm_brake(&request.start, &usual, &straight);
     assert_false(sm_check_trajectory(map_of(story.mapper), &story.settings.costs,
@@ -407,8 +410,8 @@ static void it_swerves_where_braking_straight_would_hit(void **state)
 static void a_wall_too_near_to_stop_for_is_told(void **state)
 {
     scene story = hall();
-    const sm_flight_request request = {usual, .start = {{17.2, 5, 2.5}, {3, 0, 0}},
-                                       .may_escape = true};
+    const sm_flight_request request = {
+        usual, .start = {.position = {17.2, 5, 2.5}, .velocity = {3, 0, 0}}, .may_escape = true};
     const sm_flight flight = fly_to(&story, &request, (sm_vec){2, 5, 2.5});
     assert_int_equal(flight.outcome, SM_FLIGHT_STOPS_UNSAFE);
     assert_near(flight.opening_clearance, 0.25, 0.02);
@@ -418,7 +421,8 @@ static void a_wall_too_near_to_stop_for_is_told(void **state)
 static void a_robot_left_with_slightly_too_little_room_flies_on_if_it_may(void **state)
 {
     scene story = hall();
-    sm_flight_request request = {usual, .start = {{4, 0.55, 2.5}, {2.5, -0.1, 0}},
+    sm_flight_request request = {usual,
+                                 .start = {.position = {4, 0.55, 2.5}, .velocity = {2.5, -0.1, 0}},
                                  .may_escape = true};
     const sm_plan plan = plan_from(&story, &request, (sm_vec){18, 5, 2.5});
     assert_true(plan.escaped);
@@ -436,7 +440,8 @@ static void a_robot_left_with_slightly_too_little_room_flies_on_if_it_may(void *
 static void it_takes_off_from_the_floor_and_from_below_a_band(void **state)
 {
     scene story = hall();
-    sm_flight_request request = {usual, .start = {{4, 5, 0.1}, {0.01, 0, 0}}, .may_escape = true};
+    sm_flight_request request = {
+        usual, .start = {.position = {4, 5, 0.1}, .velocity = {0.01, 0, 0}}, .may_escape = true};
     assert_int_equal(fly_to(&story, &request, (sm_vec){18, 5, 2.5}).outcome, SM_FLIGHT_FOLLOWS);
     put_band(&story, 2, 3);
     request.start.position.z = 1;

@@ -33,7 +33,7 @@ void sm_skin_yield(sm_sensed *sensed, sm_sightings *seen, sm_vec centre, double 
         const int slot = sm_block_slot(voxel);
         const sm_block_memory *memory = sm_sensed_recall(sensed, finder.number);
         const sm_spot *spot = memory ? sm_spots_find(&memory->spots, slot) : NULL;
-        if (!spot || !spot->returns || spot->is_newcomer)
+        if (!spot || !spot->returns)
             continue;
         const sm_vec mean = sm_sub(sm_spot_place(spot->mean), (sm_vec){0.5, 0.5, 0.5});
         if (!sm_block_slot_bit(&memory->skin, slot) &&

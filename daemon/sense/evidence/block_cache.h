@@ -34,12 +34,13 @@ static inline sm_cached_block *sm_block_cache_find(sm_block_cache *cache, const 
     return entry;
 }
 
-/* SM_NONE if the block is new and the map is full. */
-static inline uint32_t sm_block_cache_make(sm_block_cache *cache, sm_sensed *sensed, sm_cell voxel)
+/* The entry has no block if that is new and the map is full. */
+static inline sm_cached_block *sm_block_cache_make(sm_block_cache *cache, sm_sensed *sensed,
+                                                   sm_cell voxel)
 {
     sm_cached_block *entry = sm_block_cache_find(cache, sensed, voxel);
     if (!entry->block)
         sm_block_cache_fill(entry, sensed, sm_block_of(voxel),
                             sm_sensed_number(sensed, sm_block_of(voxel)));
-    return entry->number;
+    return entry;
 }

@@ -31,6 +31,9 @@ enum {
  * less, a door's returns stand as much alone as specks do, and so every return is believed. */
 #define SPARSEST 800
 
+/* The share of rays that end alone in air with no dust, on thin things far off. */
+#define CLEAN_AIR 0.003
+
 /* What is left, a scan later, of a measure that has fallen. */
 #define SETTLING 0.85
 
@@ -73,6 +76,11 @@ double sm_dust_share(const sm_dust *dust)
     return dust->share;
 }
 
+bool sm_dust_is_out_of_reach(const sm_dust *dust, double range)
+{
+    return dust->recent[0].rays_per_steradian > 0 && range > WASH && dust->share < CLEAN_AIR;
+}
+
 static int band_of(double range)
 {
     int band = 0;
@@ -97,8 +105,9 @@ static bool is_lone(const sm_dust *dust, const sm_suspect *suspect)
 {
     sm_neighbour_walk walk =
         sm_neighbours_near(&dust->neighbours, suspect->at, neighbourhood(suspect, 1), true);
+    walk.oldest = 0;
     for (const sm_neighbour *other; (other = sm_neighbours_next(&walk));)
-        if (other->age == 0 && other->suspect != suspect)
+        if (other->suspect != suspect)
             return false;
     return true;
 }
@@ -111,7 +120,7 @@ static void remember(sm_dust *dust, const sm_suspects *suspects, const sm_rays *
     newest.rays_per_steradian = rays->rays_per_steradian;
     newest.afloat.count = 0;
     sm_neighbours_clear(&dust->neighbours);
-    for (int age = 1; age < RECENT_SCANS; age++)
+    for (int age = RECENT_SCANS - 1; age > 0; age--)
         SM_EACH (suspect, dust->recent[age].afloat)
             sm_neighbours_add(&dust->neighbours, suspect, age);
     SM_EACH (suspect, *suspects) {
@@ -240,7 +249,8 @@ bool sm_dust_is_broad(const sm_dust *dust, const sm_suspect *suspect, sm_vec dir
 {
     enum {
         SECTORS = 6, /* of a half turn. A line fills three at most, and a speck one more */
-        BROAD = 5
+        BROAD = 5,
+        MOST_ASKED = 64, /* a surface has shown itself by then */
     };
     const sm_vec aside = fabs(direction.z) < 0.9 ? (sm_vec){0, 0, 1} : (sm_vec){1, 0, 0};
     const sm_vec slanted = sm_cross(direction, aside);
@@ -248,12 +258,14 @@ bool sm_dust_is_broad(const sm_dust *dust, const sm_suspect *suspect, sm_vec dir
     const sm_vec up = sm_cross(direction, across);
     const double radius = sm_max(neighbourhood(suspect, 0), SM_NEIGHBOURS_RADIUS / 2);
     sm_neighbour_walk walk = sm_neighbours_near(&dust->neighbours, suspect->at, radius, false);
+    walk.oldest = 0;
     unsigned sectors = 0;
-    for (const sm_neighbour *other; (other = sm_neighbours_next(&walk));) {
+    const sm_neighbour *other = NULL;
+    for (int asked = 0; asked < MOST_ASKED && (other = sm_neighbours_next(&walk)); asked++) {
         const sm_vec offset = sm_sub(other->suspect->at, suspect->at);
         const double x = sm_dot(offset, across);
         const double y = sm_dot(offset, up);
-        if (other->age > 0 || sm_square(x) + sm_square(y) < sm_square(LEAST_NEIGHBOURHOOD))
+        if (sm_square(x) + sm_square(y) < sm_square(LEAST_NEIGHBOURHOOD))
             continue;
         const int steepness = (3 * y * y > x * x) + (y * y > 3 * x * x);
         sectors |= 1U << (x * y > 0 ? steepness : SECTORS - 1 - steepness);

@@ -17,6 +17,9 @@ void sm_dust_destroy(sm_dust *dust);
 /* Takes in the suspects of the next scan, which must last until the call after. */
 void sm_dust_measure(sm_dust *dust, const sm_suspects *suspects, const sm_rays *rays, double voxel);
 
+/* Whether the air is clean, and this range is beyond the propellers' wash. */
+bool sm_dust_is_out_of_reach(const sm_dust *dust, double range);
+
 /* These two judge one of those suspects. It is broad if its neighbours spread both ways across the
  * line of sight, as on a surface and not on a cable. */
 bool sm_dust_is_thing(const sm_dust *dust, const sm_suspect *suspect);

@@ -80,10 +80,9 @@ static inline void prefetch_spot(insertion *in, sm_cell voxel)
     __builtin_prefetch(&memory->skin.rows[sm_block_row(voxel.y, voxel.z)]);
 }
 
-/* The voxel's block exists. */
-static inline sm_steady_block *steady_block(insertion *in, sm_cell voxel)
+/* The block exists. */
+static inline sm_steady_block *steady_block(insertion *in, sm_cached_block *entry)
 {
-    sm_cached_block *entry = find(in, voxel);
     if (entry->steady == SM_NONE)
         entry->steady = sm_steady_open(&in->evidence->steady, in->sensed, entry->number);
     return &in->evidence->steady.now.blocks.items[entry->steady];
@@ -92,7 +91,7 @@ static inline sm_steady_block *steady_block(insertion *in, sm_cell voxel)
 /* For a voxel of which no further return of this scan can say more. */
 static inline void settle(insertion *in, sm_cell voxel)
 {
-    sm_steady_block *steady = steady_block(in, voxel);
+    sm_steady_block *steady = steady_block(in, find(in, voxel));
     sm_bits_put(&steady->trusted, sm_block_slot(voxel), true);
     sm_bits_put(&steady->hit, sm_block_slot(voxel), true);
 }

@@ -88,7 +88,7 @@ static bool admit(insertion *in, const struct sm_suspect_ray *from, const sm_sus
 {
     const sm_scan_ray *ray = &from->ray;
     const sm_cell voxel = sm_cell_at(ray->end);
-    if (sm_block_bit(&steady_block(in, voxel)->hit, voxel))
+    if (sm_block_bit(&steady_block(in, find(in, voxel))->hit, voxel))
         return true;
     const sm_vec direction = sm_ray_direction(in->rays, ray);
     const int slot = sm_block_slot(voxel);

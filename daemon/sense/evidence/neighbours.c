@@ -52,8 +52,8 @@ sm_neighbour_walk sm_neighbours_near(const sm_neighbours *index, sm_vec centre, 
                           cell_for(sm_add(centre, step), true)};
     /* A neighbour is likeliest in the centre's own cell, and most searches end at the first few. */
     const uint32_t own = number_of(cell_for(centre, only_afloat));
-    return (sm_neighbour_walk){index, centre,    radius, only_afloat,
-                               cells, cells.low, own,    index->firsts[own]};
+    return (sm_neighbour_walk){
+        index, centre, radius, only_afloat, cells, cells.low, own, index->firsts[own], INT32_MAX};
 }
 
 const sm_neighbour *sm_neighbours_next(sm_neighbour_walk *walk)
@@ -61,6 +61,8 @@ const sm_neighbour *sm_neighbours_next(sm_neighbour_walk *walk)
     for (;;) {
         while (walk->next) {
             const sm_neighbour *found = &walk->index->all.items[walk->next - 1];
+            if (found->age > walk->oldest)
+                break;
             walk->next = found->next;
             if (sm_distance_squared(found->suspect->at, walk->centre) < sm_square(walk->radius))
                 return found;

@@ -36,9 +36,10 @@ typedef struct {
     sm_box cells;
     sm_cell cell;
     uint32_t own, next;
+    int oldest; /* the age up to which it looks: any, unless the caller lowers it */
 } sm_neighbour_walk;
 
-/* The suspect is borrowed until the index is cleared. */
+/* The newest go in last. The suspect is borrowed until the index is cleared. */
 void sm_neighbours_add(sm_neighbours *index, const sm_suspect *suspect, int age);
 void sm_neighbours_clear(sm_neighbours *index);
 void sm_neighbours_free(sm_neighbours *index);

@@ -104,6 +104,20 @@ static explanation explain(insertion *in, sm_scan_ray *ray, sm_cell voxel, sm_ve
     return EXPLAINED;
 }
 
+/* Most unexplained returns lie on new walls, far off and in space that was unknown. */
+static explanation add_wall(insertion *in, const sm_scan_ray *ray, sm_cell voxel, sm_vec noise,
+                            uint32_t block)
+{
+    const int slot = sm_block_slot(voxel);
+    const bool is_thin = is_shallow(in, ray, noise);
+    set_skin(in, block, slot, is_thin);
+    sm_sensed_set(in->sensed, block, slot, SM_OCCUPIED);
+    sm_spot *spot = sm_sensed_spot(in->sensed, block, slot);
+    *spot = (sm_spot){.key = spot->key};
+    add_return(in, ray->end);
+    return is_thin ? EXPLAINED : SETTLED;
+}
+
 static void judge(insertion *in, verdict *verdicts, sm_scan_ray *ray, sm_cell voxel, uint32_t block)
 {
     const uint64_t key = sm_cell_key(voxel);
@@ -115,7 +129,10 @@ static void judge(insertion *in, verdict *verdicts, sm_scan_ray *ray, sm_cell vo
         ray->clears_to_end = given->clear_to_end & behind;
         return;
     }
-    const explanation found = explain(in, ray, voxel, noise, block);
+    explanation found = explain(in, ray, voxel, noise, block);
+    if (found == UNEXPLAINED && state_of(in, voxel) == SM_UNKNOWN &&
+        sm_dust_is_out_of_reach(in->evidence->dust, ray->length * in->sensed->voxels.resolution))
+        found = add_wall(in, ray, voxel, noise, block);
     if (found == SETTLED) {
         settle(in, voxel);
     } else if (found == EXPLAINED) {
@@ -130,44 +147,46 @@ static void judge(insertion *in, verdict *verdicts, sm_scan_ray *ray, sm_cell vo
 }
 
 /* False if the return has to be judged. It has no branch on that, which is anyone's guess. */
-static inline bool is_trusted(insertion *in, sm_cell voxel)
+static inline bool is_trusted(sm_steady_block *steady, int slot)
 {
-    sm_steady_block *steady = steady_block(in, voxel);
-    const int row = sm_block_row(voxel.y, voxel.z);
-    const unsigned bit = steady->trusted.rows[row] & 1U << (voxel.x & 15);
-    steady->hit.rows[row] |= (uint16_t)bit;
+    const unsigned bit = steady->trusted.rows[slot >> 4] & 1U << (slot & 15);
+    steady->hit.rows[slot >> 4] |= (uint16_t)bit;
     return bit;
 }
 
+typedef struct {
+    sm_scan_ray *ray;
+    sm_cell voxel;
+    uint32_t block, steady;
+} placed_return;
+
 static void sort_batch(insertion *in, verdict *verdicts, sm_scan_ray *rays, size_t count)
 {
-    struct {
-        sm_scan_ray *ray;
-        sm_cell voxel;
-        uint32_t block;
-    } untrusted[BATCH];
-    size_t left = 0;
+    sm_block_cache *blocks = in->evidence->blocks;
+    placed_return untrusted[BATCH];
+    placed_return *end = untrusted;
     for (sm_scan_ray *ray = rays; ray < rays + count; ray++) {
+        if (ray->kind != SM_RAY_RETURN && ray->kind != SM_RAY_MASKED)
+            continue;
         const sm_cell voxel = sm_cell_at(ray->end);
-        const uint32_t block = ray->kind == SM_RAY_RETURN || ray->kind == SM_RAY_MASKED
-                                   ? sm_block_cache_make(in->evidence->blocks, in->sensed, voxel)
-                                   : SM_NONE;
-        if (block == SM_NONE)
+        const int slot = sm_block_slot(voxel);
+        sm_cached_block *entry = sm_block_cache_make(blocks, in->sensed, voxel);
+        if (!entry->block)
             continue;
         if (ray->kind == SM_RAY_MASKED) {
-            sm_bits_put(&sm_sightings_edit(in->seen, block)->sheltered, sm_block_slot(voxel), true);
+            sm_bits_put(&sm_sightings_edit(in->seen, entry->number)->sheltered, slot, true);
             continue;
         }
-        untrusted[left].ray = ray;
-        untrusted[left].voxel = voxel;
-        untrusted[left].block = block;
-        left += !is_trusted(in, voxel);
+        sm_steady_block *steady = steady_block(in, entry);
+        *end = (placed_return){ray, voxel, entry->number, entry->steady};
+        end += !is_trusted(steady, slot);
     }
-    for (size_t i = 0; i < left; i++)
-        prefetch_spot(in, untrusted[i].voxel);
-    for (size_t i = 0; i < left; i++)
-        if (!is_trusted(in, untrusted[i].voxel))
-            judge(in, verdicts, untrusted[i].ray, untrusted[i].voxel, untrusted[i].block);
+    for (const placed_return *each = untrusted; each < end; each++)
+        prefetch_spot(in, each->voxel);
+    for (const placed_return *each = untrusted; each < end; each++)
+        if (!is_trusted(&in->evidence->steady.now.blocks.items[each->steady],
+                        sm_block_slot(each->voxel)))
+            judge(in, verdicts, each->ray, each->voxel, each->block);
 }
 
 void sm_walls_sort_returns(insertion *in)

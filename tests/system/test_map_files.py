@@ -9,7 +9,7 @@ import cloud_files
 import numpy as np
 import pytest
 import worlds
-from harness import COMMAND, SHARED, Daemon, run, run_json, xyz
+from harness import DAEMON, SHARED, Daemon, run, run_json, xyz
 
 POINTS = np.array([[5.5, 3.125, 2.5], [-5.25, 4.125, -2.125], [125.5, -4.25, 2.75]])
 TEXT = "".join(" ".join(map(str, point)) + "\n" for point in POINTS)
@@ -300,8 +300,9 @@ def triangle(length, width):
 )
 def test_a_map_past_a_limit_is_refused_before_it_takes_the_memory(make, cause, tmp_path):
     (tmp_path / "vast").write_bytes(make())
-    # The most blocks that a map may have would take 268 MB.
-    words = ["prlimit", f"--data={200 << 20}", COMMAND, "status", "--map", tmp_path / "vast"]
+    # That many blocks would take 268 MB. With memory to spare, an OctoMap may have more.
+    words = ["prlimit", f"--data={200 << 20}", DAEMON, "--check-config", "--memory-limit", "100"]
+    words += ["--map", tmp_path / "vast"]
     result = subprocess.run(words, capture_output=True, text=True, timeout=60)
     assert result.returncode == 2 and cause in result.stderr
 

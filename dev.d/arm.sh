@@ -6,6 +6,7 @@ arm_libraries=(libcmocka0 libcmocka-dev libzstd1 libzstd-dev)
 [[ $(uname -m) == aarch64 ]] || {
   lint_packages+=(libc6-dev-arm64-cross)
   test_steps+=(test_arm)
+  step_packages+=("${arm_packages[@]}")
   lint_steps+=(lint_neon)
 }
 more_commands+=("arm      [TEST...]: cross-build the core for aarch64, and run its tests under qemu")

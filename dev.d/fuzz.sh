@@ -3,6 +3,7 @@
 
 fuzz_packages=(clang libclang-rt-dev llvm)
 test_steps+=(dev_fuzz)
+step_packages+=("${fuzz_packages[@]}")
 more_commands+=("fuzz     [--minutes N] [TARGET...]: fuzz the parsers, each for that long; else briefly")
 
 build_fuzzers() {

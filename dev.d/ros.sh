@@ -10,6 +10,7 @@ ros_packages=(python3-rosmaster python3-rospy python3-geometry-msgs python3-nav-
 ros2_packages=(cyclonedds-dev cyclonedds-tools libyaml-dev)
 test_packages+=("${ros2_packages[@]}" libfastrtps-dev libfastcdr-dev)
 test_steps+=(dev_ros)
+step_packages+=("${bag_packages[@]}" "${ros_packages[@]}")
 more_commands+=("ros2     build spheremap-ros2 in build/, and run it with these flags")
 more_commands+=("ros      test the ROS 2 node against Fast DDS, the ROS 1 node, and bags")
 more_commands+=("replay   map a ROS bag in a running daemon; --help lists its flags")

@@ -80,6 +80,13 @@ void sm_sensed_recount(sm_sensed *sensed, uint32_t number);
 /* What it holds in memory. */
 size_t sm_sensed_bytes(const sm_sensed *sensed);
 
+/* NULL if the voxel has none. */
+static inline sm_spot *sm_sensed_find_spot(const sm_sensed *sensed, uint32_t number, int slot)
+{
+    const sm_block_memory *memory = sm_sensed_recall(sensed, number);
+    return memory ? sm_spots_find(&memory->spots, slot) : NULL;
+}
+
 static inline sm_spot *sm_sensed_spot(sm_sensed *sensed, uint32_t number, int slot)
 {
     return sm_spots_edit(&sm_sensed_memory(sensed, number)->spots, slot,

@@ -84,6 +84,11 @@ static bool is_in_wall(const sm_absence *with, sm_cell voxel)
     return occupied >= NEIGHBOURS_IN_WALL;
 }
 
+static bool is_loose(const sm_absence *with, const sm_spot *spot, sm_cell voxel)
+{
+    return spot->is_newcomer || (spot->returns && !is_in_wall(with, voxel));
+}
+
 /* The edges of a person look thin. They go as he does, but take nothing further with them, or a
  * cable that he brushed would unravel. */
 static void mark_rim(const sm_absence *with, sm_cell gone)
@@ -93,11 +98,10 @@ static void mark_rim(const sm_absence *with, sm_cell gone)
     SM_EACH_IN_BOX (voxel, near) {
         if (sm_finder_state(&finder, voxel) != SM_OCCUPIED)
             continue;
-        const sm_block_memory *memory = sm_sensed_recall(with->sensed, finder.number);
         const sm_sighting *sighting = sm_sightings_find(with->seen, finder.number);
-        sm_spot *spot = memory ? sm_spots_find(&memory->spots, sm_block_slot(voxel)) : NULL;
+        sm_spot *spot = sm_sensed_find_spot(with->sensed, finder.number, sm_block_slot(voxel));
         if (spot && !spot->is_rim && !(sighting && sm_block_bit(&sighting->hit, voxel)))
-            spot->is_rim = spot->is_newcomer || (spot->returns && !is_in_wall(with, voxel));
+            spot->is_rim = is_loose(with, spot, voxel);
     }
 }
 
@@ -119,9 +123,7 @@ int sm_absence_weigh(void *context, uint32_t block, int slot, const sm_scan_ray 
     const double weight = sm_min(CLOSE_LOOK / sm_min(range, CLOSE_LOOK), MOST_WEIGHT);
     spot->doubt = (uint8_t)sm_min(spot->doubt + weight * (raised - tally) + 0.5, UINT8_MAX);
     const bool is_searched = spot->returns || spot->octants == UINT8_MAX;
-    const bool is_flown_through =
-        range < with->body_core &&
-        (spot->is_newcomer || (spot->returns && !is_in_wall(with, voxel)));
+    const bool is_flown_through = range < with->body_core && is_loose(with, spot, voxel);
     if (is_flown_through || (is_searched && spot->doubt >= limit_of(spot))) {
         sm_sensed_set(with->sensed, block, slot, SM_FREE);
         sm_bits_put(&sm_sightings_edit(with->seen, block)->gone, slot, true);

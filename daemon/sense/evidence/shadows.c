@@ -35,8 +35,7 @@ static bool is_rock(sm_voxel_finder *finder, sm_cell voxel)
 {
     if (sm_finder_state(finder, voxel) != SM_OCCUPIED)
         return false;
-    const sm_block_memory *memory = sm_sensed_recall(finder->sensed, finder->number);
-    const sm_spot *spot = memory ? sm_spots_find(&memory->spots, sm_block_slot(voxel)) : NULL;
+    const sm_spot *spot = sm_sensed_find_spot(finder->sensed, finder->number, sm_block_slot(voxel));
     return !spot || !spot->is_newcomer;
 }
 

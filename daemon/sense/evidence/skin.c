@@ -31,12 +31,11 @@ void sm_skin_yield(sm_sensed *sensed, sm_sightings *seen, sm_vec centre, double 
             sm_finder_state(&finder, voxel) != SM_OCCUPIED)
             continue;
         const int slot = sm_block_slot(voxel);
-        const sm_block_memory *memory = sm_sensed_recall(sensed, finder.number);
-        const sm_spot *spot = memory ? sm_spots_find(&memory->spots, slot) : NULL;
+        const sm_spot *spot = sm_sensed_find_spot(sensed, finder.number, slot);
         if (!spot || !spot->returns)
             continue;
         const sm_vec mean = sm_sub(sm_spot_place(spot->mean), (sm_vec){0.5, 0.5, 0.5});
-        if (!sm_block_slot_bit(&memory->skin, slot) &&
+        if (!sm_block_slot_bit(&sm_sensed_recall(sensed, finder.number)->skin, slot) &&
             !leans_on_wall(sensed, voxel, mean, sm_sub(sm_cell_centre(voxel), centre), noise))
             continue;
         sm_sensed_set(sensed, finder.number, slot, SM_FREE);

@@ -3,7 +3,7 @@
 #include "daemon/map/cache.h"
 #include "daemon/map/districts.h"
 #include "daemon/map/edges.h"
-#include "daemon/map/poles.h"
+#include "daemon/map/hubs.h"
 #include "daemon/map/squareness.h"
 #include "daemon/map/track_spheres.h"
 #include "daemon/map/verdicts.h"
@@ -16,7 +16,7 @@ struct sm_graph {
     sm_portal_chooser *chooser;
     sm_local_graph local_graph;
     sm_district_keeper *districts;
-    sm_pole_keeper *poles;
+    sm_hub_keeper *hubs;
     sm_squareness squareness;
 
     /* For one update. */
@@ -34,7 +34,7 @@ sm_graph *sm_graph_create(void)
     graph->segmenter = sm_segmenter_create();
     graph->chooser = sm_portal_chooser_create();
     graph->districts = sm_district_keeper_create();
-    graph->poles = sm_pole_keeper_create();
+    graph->hubs = sm_hub_keeper_create();
     return graph;
 }
 
@@ -47,7 +47,7 @@ void sm_graph_destroy(sm_graph *graph)
     sm_portal_chooser_destroy(graph->chooser);
     sm_local_graph_free(&graph->local_graph);
     sm_district_keeper_destroy(graph->districts);
-    sm_pole_keeper_destroy(graph->poles);
+    sm_hub_keeper_destroy(graph->hubs);
     SM_FREE(graph->squareness.segments);
     sm_id_set_free(&graph->changes.touched);
     sm_id_set_free(&graph->changes.relinked);
@@ -138,7 +138,7 @@ static bool update_segments(sm_graph *graph, const sm_observer *observer)
     sm_districts_update(graph->districts, graph->draft, dirty);
     sm_squareness_update(&graph->squareness, &graph->draft->map, dirty);
     if (dirty->count)
-        sm_poles_outdate(graph->poles, graph->draft);
+        sm_hubs_outdate(graph->hubs, graph->draft);
     return true;
 }
 
@@ -184,7 +184,7 @@ const sm_graph_changes *sm_graph_last_changes(const sm_graph *graph)
 
 bool sm_graph_tidy(sm_graph *graph, sm_draft *draft)
 {
-    return sm_districts_tidy(graph->districts, draft) || sm_poles_tidy(graph->poles, draft);
+    return sm_districts_tidy(graph->districts, draft) || sm_hubs_tidy(graph->hubs, draft);
 }
 
 void sm_graph_share(sm_map *map, const sm_map *from)
@@ -197,7 +197,7 @@ void sm_graph_share(sm_map *map, const sm_map *from)
     map->districts = from->districts;
     map->components = from->components;
     map->component_count = from->component_count;
-    map->poles = from->poles;
+    map->hubs = from->hubs;
     map->verdicts = from->verdicts;
     map->vistas = from->vistas;
     map->track_spheres = from->track_spheres;

@@ -17,7 +17,7 @@ bool sm_graph_update(sm_graph *graph, sm_draft *draft, const sm_changes *changes
 /* What the last update did to the spheres. */
 const sm_graph_changes *sm_graph_last_changes(const sm_graph *graph);
 
-/* Does a little towards what only makes searches quicker: the districts' tables, and the poles.
+/* Does a little towards what only makes searches quicker: the districts' tables, and the hubs.
  * False if there was nothing to do. */
 bool sm_graph_tidy(sm_graph *graph, sm_draft *draft);
 

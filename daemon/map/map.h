@@ -86,7 +86,18 @@ typedef struct {
     const float *crossings; /* [door][door]: costs */
 } sm_segment;
 
-typedef struct sm_pole_costs sm_pole_costs;
+typedef struct sm_sign sm_sign;
+typedef struct sm_twig sm_twig;
+
+/* See hubs.h. All zeroes while they are out of date. */
+typedef struct {
+    uint32_t count;
+    const uint32_t *first_signs; /* [segment], and one more */
+    const sm_sign *signs;
+    const sm_twig *twigs;
+    const uint64_t *courses; /* see courses.h */
+} sm_hubs;
+
 typedef struct sm_verdicts sm_verdicts;
 typedef struct sm_map sm_map;
 
@@ -109,9 +120,9 @@ struct sm_map {
     sm_table districts; /* see districts.h, also for the next two */
     const uint32_t *components;
     uint32_t component_count;
-    const sm_pole_costs *poles; /* [portal]; NULL while they are out of date */
-    sm_verdicts *verdicts;      /* all that readers may write */
-    sm_grid vistas;             /* of sm_vista */
+    sm_hubs hubs;
+    sm_verdicts *verdicts; /* all that readers may write */
+    sm_grid vistas;        /* of sm_vista */
     /* The same voxels with graphs for other costs. Any may be NULL. */
     const sm_map *profiles[SM_MAX_PROFILES];
     uint64_t free_voxels, occupied_voxels;
@@ -183,6 +194,19 @@ static inline uint32_t sm_portal_beyond(const sm_portal *portal, uint32_t segmen
 static inline bool sm_edge_is_wide_enough(const sm_map *map, const sm_edge *edge, double r_min)
 {
     return edge->clearance >= r_min || r_min <= map->model.costs.r_min;
+}
+
+/* By node. */
+static inline const sm_step *sm_steps_to(const sm_segment *segment, uint32_t door)
+{
+    return segment->steps + (size_t)door * segment->node_count;
+}
+
+/* A portal's place among the doors of a segment that it opens on. */
+static inline uint32_t sm_door_in(const sm_map *map, uint32_t portal, uint32_t segment)
+{
+    const sm_portal *record = sm_map_portal(map, portal);
+    return record->doors[record->segments[1] == segment];
 }
 
 /* The costs from a portal to each door of a segment that it opens on. */

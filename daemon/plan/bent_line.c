@@ -1,6 +1,6 @@
 #include "daemon/plan/bent_line.h"
 
-#include "daemon/map/open_space.h"
+#include "daemon/map/courses.h"
 
 #define TOLERANCE 1.01
 
@@ -144,12 +144,6 @@ static bool has_no_risk(const sm_probe *probe, const sm_waypoint *waypoint)
     return waypoint->point.sample.estimate >= probe->costs.d_max;
 }
 
-static bool is_on_site(const sm_map *map, const sm_waypoint *waypoint)
-{
-    return waypoint->point.sample.estimate == map->model.horizon &&
-           sm_is_open_site(map, sm_cell_at(waypoint->point.at));
-}
-
 void sm_straighten(sm_probe *probe, sm_path *path, sm_path *scratch)
 {
     if (!probe->map->open_field)
@@ -158,7 +152,8 @@ void sm_straighten(sm_probe *probe, sm_path *path, sm_path *scratch)
     size_t done = 0; /* the waypoints up to this one are in `scratch`, if it has any */
     scratch->count = 0;
     for (size_t site = 1; site + 1 < path->count; site++) {
-        if (site <= done || !is_on_site(probe->map, &items[site]))
+        const sm_point *point = &items[site].point;
+        if (site <= done || !sm_is_on_site(probe->map, point->at, point->sample.estimate))
             continue;
         size_t first = site - 1;
         size_t last = site + 1;

@@ -292,6 +292,12 @@ bool sm_journey_is_priced(const sm_journey *journey, double cost)
     return !journey->polishes && !sm_is_short(journey->probe.map, cost);
 }
 
+bool sm_journey_outline(sm_journey *journey, sm_polyline *points, sm_outline *outline)
+{
+    return journey->used == &journey->tree && journey->tree.way == SM_BY_HUBS &&
+           sm_hubs_outline(&journey->tree.hubs, &journey->goal, &journey->probe, points, outline);
+}
+
 static void join_leads(sm_journey *journey)
 {
     sm_path *path = &journey->path;

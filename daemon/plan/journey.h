@@ -63,6 +63,10 @@ bool sm_journey_is_priced(const sm_journey *journey, double cost);
 /* Fills `path` with the way to the goal just reached at `cost`. */
 void sm_journey_finish(sm_journey *journey, double cost, bool smooth);
 
+/* Instead of `finish` for a path that is priced and not to be smoothed: its points alone, in
+ * metres. False if it needs more than the hubs have ready. */
+bool sm_journey_outline(sm_journey *journey, sm_polyline *points, sm_outline *outline);
+
 /* The work done since `end`. */
 size_t sm_journey_nodes_settled(const sm_journey *journey);
 size_t sm_journey_blocks_searched(const sm_journey *journey);

@@ -17,6 +17,7 @@ plan_sources = files(
   'refusal.c',
   'retrace.c',
   'search_core.c',
+  'search_hubs.c',
   'search_portals.c',
   'search_spheres.c',
   'smooth.c',

@@ -31,7 +31,7 @@ struct sm_planner {
     sm_journey *journey; /* the one at work */
     sm_nearest nearest;
     sm_heap spheres;
-    SM_ARRAY(sm_vec) points;
+    sm_polyline points;
 };
 
 sm_planner *sm_planner_create(void)
@@ -229,30 +229,16 @@ static sm_plan search_or_settle(sm_planner *planner, sm_vec goal)
     return plan.status == SM_PLAN_OK ? plan : search_to(planner, at);
 }
 
-static void write_points(sm_planner *planner, sm_plan *plan)
+/* The planner's points are the path's, in metres. */
+static void hand_out_points(sm_planner *planner, sm_plan *plan, sm_outline outline)
 {
-    const sm_path *path = &planner->journey->path;
-    assert(path->count >= 2);
-    const size_t first = plan->escaped ? 1 : 0;
-    double length = 0;
-    double clearance = INFINITY;
-    size_t count = first;
-    SM_RESERVE(planner->points, first + path->count);
-    for (size_t i = 0; i < path->count; i++) {
-        const sm_waypoint *waypoint = &path->items[i];
-        const double leg = i ? sm_distance(waypoint[-1].point.at, waypoint->point.at) : 0;
-        length += leg;
-        clearance = sm_min(clearance, waypoint->leg.clearance);
-        /* A leg of no length has no direction to fly in. A retraced path's numbering must last. */
-        if (i == 0 || leg > SM_ROUNDING || plan->retraced)
-            planner->points.items[count++] = sm_scale(waypoint->point.at, planner->voxel);
-    }
-    planner->points.count = count < 2 ? 2 : count;
+    const double clearance = outline.clearance;
+    planner->points.count = planner->points.count < 2 ? 2 : planner->points.count;
     planner->points.items[0] = planner->start;
     SM_LAST(planner->points) = plan->end;
     plan->points = planner->points.items;
     plan->point_count = planner->points.count;
-    plan->length = (plan->escaped ? planner->opening.length : 0) + length * planner->voxel;
+    plan->length = (plan->escaped ? planner->opening.length : 0) + outline.length * planner->voxel;
     plan->assumed = sm_min(plan->assumed, plan->length);
     plan->risk = sm_max(0, plan->cost - plan->length);
     plan->cost = plan->length + plan->risk;
@@ -261,6 +247,26 @@ static void write_points(sm_planner *planner, sm_plan *plan)
     /* Every leg was proven to keep r_min before its clearance was rounded down. */
     plan->clearance =
         sm_max(clearance * planner->voxel, plan->retraced ? 0 : costs_in_metres(planner)->r_min);
+}
+
+static void write_points(sm_planner *planner, sm_plan *plan)
+{
+    const sm_path *path = &planner->journey->path;
+    assert(path->count >= 2);
+    sm_outline outline = {0, INFINITY};
+    size_t count = plan->escaped ? 1 : 0;
+    SM_RESERVE(planner->points, count + path->count);
+    for (size_t i = 0; i < path->count; i++) {
+        const sm_waypoint *waypoint = &path->items[i];
+        const double leg = i ? sm_distance(waypoint[-1].point.at, waypoint->point.at) : 0;
+        outline.length += leg;
+        outline.clearance = sm_min(outline.clearance, waypoint->leg.clearance);
+        /* A leg of no length has no direction to fly in. A retraced path's numbering must last. */
+        if (i == 0 || leg > SM_ROUNDING || plan->retraced)
+            planner->points.items[count++] = sm_scale(waypoint->point.at, planner->voxel);
+    }
+    planner->points.count = count;
+    hand_out_points(planner, plan, outline);
 }
 
 /* Makes the path that was just found, and gives the plan its cost and assumed length, in voxels. */
@@ -352,8 +358,16 @@ static sm_plan find_way(sm_planner *planner, sm_vec goal, bool with_points)
     if (plan.status != SM_PLAN_OK)
         return plan;
     const bool minds_assumed = planner->map->assumed_voxels && (with_points || options->seen_only);
-    if (with_points || minds_assumed || options->smooth ||
-        !sm_journey_is_priced(planner->journey, plan.cost))
+    const bool is_final =
+        !minds_assumed && !options->smooth && sm_journey_is_priced(planner->journey, plan.cost);
+    sm_outline outline;
+    if (is_final && with_points && !opening->escaped &&
+        sm_journey_outline(planner->journey, &planner->points, &outline)) {
+        plan.cost *= planner->voxel;
+        hand_out_points(planner, &plan, outline);
+        return plan;
+    }
+    if (with_points || !is_final)
         finish(planner, &plan);
     if (minds_assumed && plan.assumed > 0)
         plan = look_for_seen_way(planner, goal, plan);
@@ -394,7 +408,7 @@ static sm_plan answer(sm_planner *planner, sm_vec goal, bool with_points)
                                                          : planner->opening;
     if (plan.status != SM_PLAN_OK && with_points && planner->options->retrace)
         retrace(planner, goal, &plan);
-    if (plan.status == SM_PLAN_OK && with_points)
+    if (plan.status == SM_PLAN_OK && with_points && !plan.points)
         write_points(planner, &plan);
     plan.nodes_settled = sm_journey_nodes_settled(any);
     plan.field_samples = any->probe.samples;

@@ -5,7 +5,6 @@
 #include "common/base/heap.h"
 #include "daemon/map/assumed.h"
 #include "daemon/map/districts.h"
-#include "daemon/map/poles.h"
 #include "daemon/plan/ends.h"
 #include "daemon/plan/interrupt.h"
 
@@ -45,10 +44,7 @@ typedef struct {
     sm_heap queue;
     size_t settled; /* work done so far */
 
-    /* For portals, with an aim. A portal's costs from the poles that lie outside these bounds are
-     * at least as far from the goal's. */
-    const sm_pole_costs *poles;
-    sm_pole_costs least, most;
+    /* For portals, with an aim. */
     sm_ids own_districts; /* the ends', which are not crossed in one step */
     SM_ARRAY(sm_hop) hops;
 

@@ -1,11 +1,30 @@
-/* The bookkeeping that the two searches share. */
+/* The bookkeeping that the searches share. */
 #pragma once
 
 #include "daemon/plan/search.h"
 
 enum {
-    SM_NODES_BETWEEN_CHECKS = 256
+    SM_NODES_BETWEEN_CHECKS = 256,
+    SM_CACHE_LINE = 64,
+    SM_MOST_FETCHED = 12 * SM_CACHE_LINE,
 };
+
+static inline void sm_fetch(const void *first, size_t size)
+{
+    /* It need not begin where a line does. */
+    for (size_t at = 0; at < size + SM_CACHE_LINE && at < SM_MOST_FETCHED; at += SM_CACHE_LINE)
+        __builtin_prefetch((const char *)first + at);
+}
+
+/* A way over the cached paths. The first hop is from the start's link. */
+typedef struct {
+    const sm_point *start, *goal;
+    const sm_sphere_link *start_link, *goal_link;
+    const sm_hop *hops;
+    size_t hop_count;
+} sm_hop_way;
+
+void sm_hops_unpack(const sm_map *map, const sm_hop_way *way, sm_path *path);
 
 /* Blanks the labels of the last search, and makes room for `count`. */
 void sm_search_begin(sm_search *search, const sm_map *map, const sm_end *start, const sm_vec *aim,

@@ -2,50 +2,10 @@
 
 #include "daemon/plan/search_core.h"
 
-enum {
-    CACHE_LINE = 64,
-    MOST_FETCHED = 12 * CACHE_LINE,
-};
-
-static void fetch(const void *first, size_t size)
-{
-    /* It need not begin where a line does. */
-    for (size_t at = 0; at < size + CACHE_LINE && at < MOST_FETCHED; at += CACHE_LINE)
-        __builtin_prefetch((const char *)first + at);
-}
-
-static float bound_by_poles(const sm_search *search, uint32_t portal)
-{
-    sm_floats4 bounds = sm_splat4(0);
-    for (int i = 0; i < SM_POLE_GROUPS; i++) {
-        const sm_floats4 own = search->poles[portal].from[i];
-        bounds = sm_max4(bounds, sm_max4(search->least.from[i] - own, own - search->most.from[i]));
-    }
-    /* With a hair to spare for the sums in single precision. */
-    return 0.9999F * sm_most4(bounds);
-}
-
 static inline sm_label *label_portal(sm_search *search, const sm_map *map, uint32_t id)
 {
-    sm_label *label = &search->labels.items[id];
-    if (label->to_aim >= 0)
-        return label;
     const sm_portal *portal = sm_map_portal(map, id);
-    sm_search_label(search, id, portal->x, portal->y, portal->z);
-    if (search->poles)
-        label->to_aim = (float)sm_max(label->to_aim, bound_by_poles(search, id));
-    return label;
-}
-
-static const sm_step *steps_to(const sm_segment *segment, uint32_t door)
-{
-    return segment->steps + (size_t)door * segment->node_count;
-}
-
-static uint32_t door_in(const sm_map *map, uint32_t portal_id, uint32_t segment)
-{
-    const sm_portal *portal = sm_map_portal(map, portal_id);
-    return portal->doors[portal->segments[1] == segment];
+    return sm_search_label(search, id, portal->x, portal->y, portal->z);
 }
 
 static bool is_own_district(const sm_search *search, uint32_t district)
@@ -83,41 +43,18 @@ static void note_districts(sm_search *search, const sm_end *end)
     }
 }
 
-/* A way to the goal leaves by some door, so the bound that holds for every door holds for it. */
-static void take_bearings(sm_search *search, const sm_end *goal)
-{
-    for (int i = 0; i < SM_POLE_GROUPS; i++) {
-        search->least.from[i] = sm_splat4(FLT_MAX);
-        search->most.from[i] = sm_splat4(-FLT_MAX);
-    }
-    SM_EACH (link, goal->links) {
-        const sm_segment *segment = sm_map_segment(search->map, link->segment);
-        for (uint32_t door = 0; door < segment->door_count; door++) {
-            const float rest = (float)link->leg.cost + steps_to(segment, door)[link->node].cost;
-            const sm_floats4 *from = search->poles[segment->doors[door].portal].from;
-            for (int i = 0; i < SM_POLE_GROUPS; i++) {
-                search->least.from[i] = sm_min4(search->least.from[i], from[i] + rest);
-                search->most.from[i] = sm_max4(search->most.from[i], from[i] - rest);
-            }
-        }
-    }
-}
-
 void sm_portals_begin(sm_search *search, const sm_map *map, const sm_end *start, const sm_end *aim)
 {
     sm_search_begin(search, map, start, aim ? &sm_end_point(aim)->at : NULL, map->portals.end);
-    search->poles = aim ? map->poles : NULL;
     search->own_districts.count = 0;
     if (aim) {
         note_districts(search, start);
         note_districts(search, aim);
     }
-    if (search->poles)
-        take_bearings(search, aim);
     SM_EACH (link, start->links) {
         const sm_segment *segment = sm_map_segment(map, link->segment);
         for (uint32_t door = 0; door < segment->door_count; door++) {
-            const float cost = (float)link->leg.cost + steps_to(segment, door)[link->node].cost;
+            const float cost = (float)link->leg.cost + sm_steps_to(segment, door)[link->node].cost;
             sm_label *label = label_portal(search, map, segment->doors[door].portal);
             if (cost < label->cost) {
                 label->cost = cost;
@@ -136,7 +73,7 @@ void sm_portals_begin(sm_search *search, const sm_map *map, const sm_end *start,
 /* On a map too large for the processor's caches, each segment would be a wait for memory. */
 static void fetch_doors(const sm_map *map, uint32_t segment)
 {
-    fetch(sm_map_segment(map, segment)->doors, CACHE_LINE);
+    sm_fetch(sm_map_segment(map, segment)->doors, SM_CACHE_LINE);
 }
 
 static inline void offer(sm_search *search, uint32_t parent, sm_hop hop, float cost)
@@ -183,7 +120,7 @@ static sm_finish best_finish(const sm_search *search, const sm_end *goal, float 
         for (uint32_t door = 0; door < segment->door_count; door++) {
             const uint32_t portal = segment->doors[door].portal;
             const float exit_cost =
-                (float)link->leg.cost + steps_to(segment, door)[link->node].cost;
+                (float)link->leg.cost + sm_steps_to(segment, door)[link->node].cost;
             if (search->labels.items[portal].cost + exit_cost < finish.cost)
                 finish = (sm_finish){search->labels.items[portal].cost + exit_cost, portal, i};
         }
@@ -203,8 +140,8 @@ sm_finish sm_portals_search(sm_search *search, const sm_end *goal, float limit)
         const sm_segment *segment = sm_map_segment(search->map, link->segment);
         for (uint32_t door = 0; door < segment->door_count; door++)
             sm_search_add_exit(search, segment->doors[door].portal,
-                               (float)link->leg.cost + steps_to(segment, door)[link->node].cost, i,
-                               &finish);
+                               (float)link->leg.cost + sm_steps_to(segment, door)[link->node].cost,
+                               i, &finish);
     }
     for (uint32_t id; search->exits.count && (id = sm_search_next(search, &finish)) != SM_NONE;)
         expand(search, search->map, id);
@@ -227,7 +164,7 @@ void sm_portals_tabulate(sm_search *search, sm_floats *sphere_costs)
             costs[node] = INFINITY;
         for (uint32_t door = 0; door < segment->door_count; door++) {
             const float to_door = search->labels.items[segment->doors[door].portal].cost;
-            const sm_step *steps = steps_to(segment, door);
+            const sm_step *steps = sm_steps_to(segment, door);
             for (uint32_t node = 0; node < members; node++)
                 costs[node] = sm_min_float(costs[node], to_door + steps[node].cost);
         }
@@ -241,7 +178,7 @@ static void follow(sm_path *path, const sm_map *map, uint32_t segment_id, uint32
                    uint32_t portal)
 {
     const sm_segment *segment = sm_map_segment(map, segment_id);
-    const sm_step *steps = steps_to(segment, door_in(map, portal, segment_id));
+    const sm_step *steps = sm_steps_to(segment, sm_door_in(map, portal, segment_id));
     for (; steps[node].next != node; node = steps[node].next) {
         const sm_step step = steps[node];
         sm_path_add_ball(
@@ -255,9 +192,9 @@ static void follow(sm_path *path, const sm_map *map, uint32_t segment_id, uint32
 static void fetch_way(const sm_map *map, uint32_t segment_id, uint32_t portal)
 {
     const sm_segment *segment = sm_map_segment(map, segment_id);
-    fetch(steps_to(segment, door_in(map, portal, segment_id)),
-          segment->node_count * sizeof(sm_step));
-    fetch(segment->balls, segment->node_count * sizeof(sm_ball));
+    sm_fetch(sm_steps_to(segment, sm_door_in(map, portal, segment_id)),
+             segment->node_count * sizeof(sm_step));
+    sm_fetch(segment->balls, segment->node_count * sizeof(sm_ball));
 }
 
 static void follow_link(sm_path *path, const sm_map *map, const sm_sphere_link *link,
@@ -287,27 +224,37 @@ static void list_hops(sm_search *search, uint32_t last)
     }
 }
 
-void sm_portals_unpack(sm_search *search, const sm_end *goal, sm_finish finish, sm_path *path)
+void sm_hops_unpack(const sm_map *map, const sm_hop_way *way, sm_path *path)
 {
-    const sm_map *map = search->map;
-    const sm_end *start = search->start;
-    list_hops(search, finish.last);
-    const sm_hop *hops = search->hops.items;
-    SM_EACH (hop, search->hops)
-        fetch_way(map, hop->segment, hop->portal);
-    fetch_way(map, goal->links.items[finish.link].segment, finish.last);
-    sm_path_begin(path, sm_end_point(start));
-    follow_link(path, map, &start->links.items[search->labels.items[hops[0].portal].start_link],
-                hops[0].portal);
-    for (size_t i = 1; i < search->hops.count; i++) {
+    const sm_hop *hops = way->hops;
+    const uint32_t last = hops[way->hop_count - 1].portal;
+    for (size_t i = 0; i < way->hop_count; i++)
+        fetch_way(map, hops[i].segment, hops[i].portal);
+    fetch_way(map, way->goal_link->segment, last);
+    sm_path_begin(path, way->start);
+    follow_link(path, map, way->start_link, hops[0].portal);
+    for (size_t i = 1; i < way->hop_count; i++) {
         const sm_door *doors = sm_map_segment(map, hops[i].segment)->doors;
         follow(path, map, hops[i].segment,
-               doors[door_in(map, hops[i - 1].portal, hops[i].segment)].node, hops[i].portal);
+               doors[sm_door_in(map, hops[i - 1].portal, hops[i].segment)].node, hops[i].portal);
     }
 
     /* Cached ways lead to portals, so the last stretch is walked from the goal and turned round. */
     const size_t turn = path->count - 1;
-    SM_LAST(*path).point = *sm_end_point(goal);
-    follow_link(path, map, &goal->links.items[finish.link], finish.last);
+    SM_LAST(*path).point = *way->goal;
+    follow_link(path, map, way->goal_link, last);
     sm_path_reverse_from(path, turn);
+}
+
+void sm_portals_unpack(sm_search *search, const sm_end *goal, sm_finish finish, sm_path *path)
+{
+    const sm_end *start = search->start;
+    list_hops(search, finish.last);
+    const sm_label *first = &search->labels.items[search->hops.items[0].portal];
+    sm_hops_unpack(search->map,
+                   &(sm_hop_way){sm_end_point(start), sm_end_point(goal),
+                                 &start->links.items[first->start_link],
+                                 &goal->links.items[finish.link], search->hops.items,
+                                 search->hops.count},
+                   path);
 }

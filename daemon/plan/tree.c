@@ -22,7 +22,7 @@ void sm_tree_begin(sm_tree *tree, sm_probe *probe, const sm_end *start, const sm
     tree->portals.interrupt = tree->spheres.interrupt = rules.interrupt;
     tree->cached = !rules.full_graph && rules.assumed_surcharge == 0 &&
                    sm_costs_equal(&probe->costs, &probe->map->model.costs);
-    tree->portals_begun = tree->spheres_begun = false;
+    tree->hubs_begun = tree->portals_begun = tree->spheres_begun = false;
     const sm_point *from = sm_end_point(start);
     tree->starts_in_wide_open = rules.assumed_surcharge == 0 &&
                                 from->sample.estimate >= probe->costs.d_max &&
@@ -35,6 +35,23 @@ static sm_search *portals_of(sm_tree *tree, const sm_end *goal)
         sm_portals_begin(&tree->portals, tree->probe->map, tree->start, tree->aim ? goal : NULL);
     tree->portals_begun = true;
     return &tree->portals;
+}
+
+static void try_cache(sm_tree *tree, const sm_end *goal)
+{
+    const sm_map *map = tree->probe->map;
+    if (!map->hubs.count) {
+        tree->finish = sm_portals_search(portals_of(tree, goal), goal, INFINITY);
+        return;
+    }
+    if (!tree->hubs_begun) {
+        sm_hubs_prefetch(map, tree->start);
+        sm_hubs_prefetch(map, goal);
+        sm_hubs_begin(&tree->hubs, map, tree->start);
+    }
+    tree->hubs_begun = true;
+    tree->way = SM_BY_HUBS;
+    tree->finish.cost = sm_hubs_search(&tree->hubs, goal);
 }
 
 /* Such ends need not pass any portal. */
@@ -104,7 +121,7 @@ double sm_tree_search(sm_tree *tree, const sm_end *goal)
     tree->finish = (sm_finish){INFINITY, SM_NONE, 0};
     const bool is_joined = sm_ends_share_component(tree->start, goal, map);
     if (tree->cached && is_joined)
-        tree->finish = sm_portals_search(portals_of(tree, goal), goal, INFINITY);
+        try_cache(tree, goal);
     const bool is_near = apart < 2 * (map->model.merge_radius + 2 * map->model.horizon);
     /* Portals are placed for long trips, and may lie well off the line of a short one. */
     const bool needs_spheres = !tree->cached || sm_is_short(map, tree->finish.cost) ||
@@ -147,7 +164,9 @@ double sm_tree_look_up(sm_tree *tree, const float *table, sm_end *scratch, const
 
 void sm_tree_unpack(sm_tree *tree, const sm_end *goal, sm_path *path)
 {
-    if (tree->way == SM_BY_PORTALS) {
+    if (tree->way == SM_BY_HUBS) {
+        sm_hubs_unpack(&tree->hubs, goal, path);
+    } else if (tree->way == SM_BY_PORTALS) {
         sm_portals_unpack(&tree->portals, goal, tree->finish, path);
     } else if (tree->way == SM_BY_SPHERES) {
         sm_spheres_unpack(&tree->spheres, goal, tree->finish, path);
@@ -163,14 +182,15 @@ void sm_tree_unpack(sm_tree *tree, const sm_end *goal, sm_path *path)
 
 size_t sm_tree_bytes(const sm_tree *tree)
 {
-    return SM_BYTES(tree->sphere_costs) + sm_search_bytes(&tree->portals) +
-           sm_search_bytes(&tree->spheres);
+    return SM_BYTES(tree->sphere_costs) + sm_hub_search_bytes(&tree->hubs) +
+           sm_search_bytes(&tree->portals) + sm_search_bytes(&tree->spheres);
 }
 
 void sm_tree_free(sm_tree *tree)
 {
     SM_FREE(tree->sphere_costs);
     SM_FREE(tree->bent_line);
+    sm_hub_search_free(&tree->hubs);
     sm_search_free(&tree->portals);
     sm_search_free(&tree->spheres);
 }

@@ -2,7 +2,7 @@
  * A goal gets the same answer alone as among others, but for ties between equal ways. */
 #pragma once
 
-#include "daemon/plan/search.h"
+#include "daemon/plan/search_hubs.h"
 
 typedef struct {
     bool full_graph;
@@ -17,12 +17,12 @@ typedef struct {
     const sm_vec *aim;
     float assumed_surcharge;
     bool cached, starts_in_wide_open;
-    sm_search portals, spheres;
-    bool portals_begun, spheres_begun;
-    sm_floats sphere_costs;
+    bool hubs_begun, portals_begun, spheres_begun;
+    sm_hub_search hubs;
 
     /* The way to the goal last reached. */
     enum {
+        SM_BY_HUBS,
         SM_BY_PORTALS,
         SM_BY_SPHERES,
         SM_BY_LINE,
@@ -31,6 +31,9 @@ typedef struct {
     sm_finish finish;
     sm_leg line;
     sm_path bent_line;
+
+    sm_search portals, spheres;
+    sm_floats sphere_costs;
 } sm_tree;
 
 /* `aim` is the only goal, or NULL if there may be others. All must outlive the tree. */

@@ -1,4 +1,4 @@
-/* What makes searches quick changes no answer: districts, poles, verdicts and profiles. */
+/* What makes searches quick changes no answer: districts, hubs, verdicts and profiles. */
 #include "client/sim/cave.h"
 #include "daemon/map/districts.h"
 #include "tests/unit/scene.h"
@@ -34,7 +34,7 @@ static sm_vec any_crossing(sm_random *random)
     return sm_scale((sm_vec){column * PITCH + 4, row * PITCH + 4, 4}, VOXEL);
 }
 
-static void districts_and_poles_save_work_and_change_no_cost(void **state)
+static void districts_and_hubs_save_work_and_change_no_cost(void **state)
 {
     static const sm_plan_options plain;
     scene story = town();
@@ -45,24 +45,26 @@ static void districts_and_poles_save_work_and_change_no_cost(void **state)
         sm_voxels_fill(&story.place.voxels, shut, SM_OCCUPIED);
         sm_mapper_put_voxels(story.mapper, &story.place.voxels);
         assert_true(sm_mapper_update(story.mapper, NULL));
-        assert_null(map_of(story.mapper)->poles);
+        assert_int_equal(map_of(story.mapper)->hubs.count, 0);
         /* Every other round finds the tables as the update left them. */
         while (round % 2 && sm_mapper_tidy(story.mapper))
             continue;
         const sm_map *map = map_of(story.mapper);
         validate_upper_levels(map);
-        sm_map no_poles = *map;
-        no_poles.poles = NULL;
+        sm_map no_hubs = *map;
+        no_hubs.hubs = (sm_hubs){0};
         for (int i = 0; i < 20; i++) {
             const sm_vec start = any_crossing(&random);
             const sm_vec goal = any_crossing(&random);
             sm_plan plans[3];
-            sm_planner_begin(story.planner, map, start, &plain);
+            sm_planner_begin(story.planner, &no_hubs, start, &plain);
             plans[0] = sm_planner_cost_to(story.planner, goal);
-            plans[1] = sm_planner_plan(story.planner, &no_poles, start, goal, &plain);
+            plans[1] = sm_planner_plan(story.planner, &no_hubs, start, goal, &plain);
             plans[2] = sm_planner_plan(story.planner, map, start, goal, &plain);
             if (i == 0 && plans[2].status == SM_PLAN_OK)
                 assert_safe(&story.place, &plans[2], start, goal, &story.settings.costs);
+            assert_near(plans[2].length, plans[1].length, 1e-3 * plans[1].length);
+            assert_near(plans[2].clearance, plans[1].clearance, 0.01);
             for (int kind = 0; kind < 3; kind++) {
                 assert_int_equal(plans[kind].status, plans[0].status);
                 if (plans[0].status == SM_PLAN_OK)
@@ -72,7 +74,7 @@ static void districts_and_poles_save_work_and_change_no_cost(void **state)
         }
     }
     assert_at_most(2 * settled[1], settled[0]);
-    assert_at_most(2 * settled[2], settled[1]);
+    assert_at_most(10 * settled[2], settled[1]);
     scene_free(&story);
 }
 
@@ -297,7 +299,7 @@ static void a_maze_is_square_and_its_polished_paths_beat_the_grids(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(districts_and_poles_save_work_and_change_no_cost),
+        cmocka_unit_test(districts_and_hubs_save_work_and_change_no_cost),
         cmocka_unit_test(a_long_way_home_leaves_assumed_space_at_once_and_is_searched_only_there),
         cmocka_unit_test(a_refusal_is_proven_once_for_each_version_of_the_map),
         cmocka_unit_test(a_gap_that_was_found_prices_other_goals_beyond_it),

@@ -1,7 +1,8 @@
-/* The components against a flood of the edges, and the districts and poles against relaxing every
+/* The components against a flood of the edges, and the districts and hubs against relaxing every
  * crossing until nothing changes. */
+#include "daemon/map/courses.h"
 #include "daemon/map/districts.h"
-#include "daemon/map/poles.h"
+#include "daemon/map/hubs.h"
 #include "daemon/map/spheres.h"
 #include "tests/unit/support.h"
 
@@ -91,14 +92,27 @@ static void validate_table(const sm_map *map, uint32_t id, double *costs)
     }
 }
 
-/* They are a lower bound just if no crossing is cheaper than they say. */
-static void validate_poles(const sm_map *map, double *costs)
+/* Each leads by unbroken courses to its hub, at the cost that it names. */
+static void validate_signs(const sm_map *map, uint32_t segment)
 {
-    for (int pole = 0; pole < SM_POLES; pole++) {
-        for (uint32_t id = 0; id < map->portals.end; id++)
-            costs[id] = 0.9999 * map->poles[id].from[pole / SM_LANES][pole % SM_LANES];
-        for (uint32_t id = 0; id < map->segments.end; id++)
-            assert_false(relax(sm_map_segment(map, id), costs));
+    const sm_hubs *hubs = &map->hubs;
+    for (uint32_t i = hubs->first_signs[segment]; i < hubs->first_signs[segment + 1]; i++) {
+        const sm_sign sign = hubs->signs[i];
+        uint32_t at = sm_map_segment(map, segment)->doors[sign.door].portal;
+        double walked = 0;
+        for (sm_twig twig = hubs->twigs[sign.twig]; twig.parent != SM_NONE;
+             twig = hubs->twigs[twig.parent]) {
+            const sm_course *course = sm_course_named(hubs->courses, twig.course);
+            const unsigned first = twig.course % 2;
+            assert_int_equal(course->portals[first], at);
+            const float *point = course->points[first ? course->count - 1 : 0];
+            assert_near(sm_distance((sm_vec){point[0], point[1], point[2]},
+                                    sm_map_centre(map, sm_map_portal(map, at)->sphere)),
+                        0, 1e-4);
+            walked += cost_of_hop(map, at, (sm_hop){course->portals[!first], course->segment});
+            at = course->portals[!first];
+        }
+        assert_near(walked, sign.cost, 0.02 + 1e-5 * walked);
     }
 }
 
@@ -109,7 +123,7 @@ void validate_upper_levels(const sm_map *map)
     for (uint32_t id = 0; id < map->districts.end; id++)
         if (sm_map_district(map, id)->gate_count)
             validate_table(map, id, costs);
-    if (map->poles)
-        validate_poles(map, costs);
+    for (uint32_t id = 0; map->hubs.count && id < map->segments.end; id++)
+        validate_signs(map, id);
     free(costs);
 }

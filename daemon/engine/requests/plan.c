@@ -110,8 +110,11 @@ static double *copy_points(errand *work, const sm_vec *points, size_t count, sm_
                            const pb_path *path)
 {
     sm_vec *copy = SM_ARENA_ARRAY(&work->call->arena, sm_vec, count);
-    for (size_t i = 0; i < count; i++)
-        copy[i] = sm_call_from_grid(work->call, points[i]);
+    if (sm_pose_equal(&work->call->frame, &SM_IDENTITY))
+        memcpy(copy, points, count * sizeof *copy);
+    else
+        for (size_t i = 0; i < count; i++)
+            copy[i] = sm_call_from_grid(work->call, points[i]);
     /* As they were given, whatever the change of frame has rounded. */
     copy[0] = work->start;
     if (!path->end)

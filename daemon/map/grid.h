@@ -62,16 +62,6 @@ static inline const void *sm_grid_get(const sm_grid *grid, sm_cell cell)
     return sm_grid_get_in(sm_grid_chunk_of(grid, cell), cell);
 }
 
-/* Starts to fetch what a look at this cell will read first. */
-static inline void sm_grid_prefetch(const sm_grid *grid, sm_cell cell)
-{
-    const sm_grid_chunk *chunk = sm_grid_chunk_of(grid, cell);
-    if (!chunk)
-        return;
-    __builtin_prefetch(&chunk->row_of[0]);
-    __builtin_prefetch(&chunk->row_of[63]);
-}
-
 /* The 2 x 2 x 2 cells from `first`, x fastest. They mostly share one chunk. */
 void sm_grid_get_eight(const sm_grid *grid, sm_cell first, const void *values[8]);
 

@@ -168,11 +168,16 @@ void sm_sphere_index_find(const sm_map *map, sm_vec low, sm_vec high, double mar
     }
 }
 
-static void get_buckets_round(const sm_map *map, sm_cell voxel, const void *around[8])
+sm_cell sm_sphere_index_first_bucket(const sm_map *map, sm_cell voxel)
 {
     const int horizon = map->model.horizon;
-    const sm_cell first = sm_cell_sub(voxel, (sm_cell){horizon, horizon, horizon});
-    sm_grid_get_eight(&map->sphere_index, sm_cell_coarsen(first, bucket_shift(map)), around);
+    return sm_cell_coarsen(sm_cell_sub(voxel, (sm_cell){horizon, horizon, horizon}),
+                           bucket_shift(map));
+}
+
+static void get_buckets_round(const sm_map *map, sm_cell voxel, const void *around[8])
+{
+    sm_grid_get_eight(&map->sphere_index, sm_sphere_index_first_bucket(map, voxel), around);
 }
 
 void sm_sphere_index_find_holding(const sm_map *map, sm_vec point, sm_found_spheres *found)
@@ -201,11 +206,6 @@ void sm_sphere_index_find_holding(const sm_map *map, sm_vec point, sm_found_sphe
 }
 
 void sm_sphere_index_prefetch(const sm_map *map, sm_vec point)
-{
-    sm_grid_prefetch(&map->sphere_index, sm_cell_coarsen(sm_cell_at(point), bucket_shift(map)));
-}
-
-void sm_sphere_index_prefetch_spheres(const sm_map *map, sm_vec point)
 {
     const void *around[8];
     get_buckets_round(map, sm_cell_at(point), around);

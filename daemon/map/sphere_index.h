@@ -22,9 +22,10 @@ void sm_sphere_index_find(const sm_map *map, sm_vec low, sm_vec high, double mar
 /* The same for one point and no margin, and quicker. */
 void sm_sphere_index_find_holding(const sm_map *map, sm_vec point, sm_found_spheres *found);
 
-/* Start to fetch what that will read: first the way to the spheres, and then the spheres. */
+/* That reads 2 x 2 x 2 cells of the index, from this one. `prefetch` starts to fetch their spheres.
+ */
+sm_cell sm_sphere_index_first_bucket(const sm_map *map, sm_cell voxel);
 void sm_sphere_index_prefetch(const sm_map *map, sm_vec point);
-void sm_sphere_index_prefetch_spheres(const sm_map *map, sm_vec point);
 
 static inline void sm_sphere_index_find_at_box(const sm_map *map, sm_box box, double margin,
                                                sm_found_spheres *found)

@@ -3,6 +3,7 @@ plan_sources = files(
   'check.c',
   'costs.c',
   'ends.c',
+  'fetch.c',
   'gaps/bridge.c',
   'gaps/floods.c',
   'gaps/gaps.c',

@@ -5,6 +5,7 @@
 #include "daemon/map/line.h"
 #include "daemon/map/occupancy.h"
 #include "daemon/map/spheres.h"
+#include "daemon/plan/fetch.h"
 #include "daemon/plan/journey.h"
 #include "daemon/plan/mend.h"
 #include "daemon/plan/nearest.h"
@@ -85,26 +86,6 @@ static sm_plan escape(sm_planner *planner, sm_vec from, sm_plan refusal)
     return plan;
 }
 
-/* On a map too large for the processor's caches, these waits would otherwise come one by one. */
-static void fetch_ends(sm_probe *probe, const sm_vec ends[2])
-{
-    for (int i = 0; i < 2; i++) {
-        sm_grid_prefetch(&probe->map->field, sm_block_of(sm_cell_at(ends[i])));
-        sm_sphere_index_prefetch(probe->map, ends[i]);
-    }
-    const sm_field_coding *coding = &probe->map->field_coding;
-    for (size_t code = 0; code < SM_COUNT(coding->values); code += 32)
-        __builtin_prefetch(&coding->values[code]);
-    sm_probe at_goal = *probe;
-    sm_probe *const probes[2] = {probe, &at_goal};
-    for (int i = 0; i < 2; i++) {
-        sm_probe_prefetch_blocks(probes[i], ends[i]);
-        sm_sphere_index_prefetch_spheres(probe->map, ends[i]);
-    }
-    for (int i = 0; i < 2; i++)
-        sm_probe_prefetch(probes[i], ends[i]);
-}
-
 static const sm_map *best_map_for(const sm_map *map, const sm_plan_options *options)
 {
     const sm_map *own = options->costs ? sm_map_for(map, options->costs) : NULL;
@@ -134,7 +115,8 @@ static void begin(sm_planner *planner, const sm_map *map, sm_vec start,
 
     const sm_vec at = sm_in_voxels(map, start);
     if (aim && sm_is_on_grid(at))
-        fetch_ends(&journey->probe, (sm_vec[]){at, *aim});
+        sm_fetch_ends(&journey->probe, (sm_vec[]){at, *aim},
+                      (sm_end *[]){&journey->start, &journey->goal});
     planner->opening = (sm_plan){.status = SM_PLAN_NO_MAP};
     if (!map->occupancy.count && !map->barred.count)
         return;

@@ -1,20 +1,12 @@
 /* The bookkeeping that the searches share. */
 #pragma once
 
+#include "daemon/plan/fetch.h"
 #include "daemon/plan/search.h"
 
 enum {
-    SM_NODES_BETWEEN_CHECKS = 256,
-    SM_CACHE_LINE = 64,
-    SM_MOST_FETCHED = 12 * SM_CACHE_LINE,
+    SM_NODES_BETWEEN_CHECKS = 256
 };
-
-static inline void sm_fetch(const void *first, size_t size)
-{
-    /* It need not begin where a line does. */
-    for (size_t at = 0; at < size + SM_CACHE_LINE && at < SM_MOST_FETCHED; at += SM_CACHE_LINE)
-        __builtin_prefetch((const char *)first + at);
-}
 
 /* A way over the cached paths. The first hop is from the start's link. */
 typedef struct {

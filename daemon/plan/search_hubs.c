@@ -20,19 +20,6 @@ static bool is_first_of_segment(const sm_end *end, const sm_sphere_link *link)
     return first == link;
 }
 
-void sm_hubs_prefetch(const sm_map *map, const sm_end *end)
-{
-    SM_EACH (link, end->links) {
-        const sm_segment *segment = sm_map_segment(map, link->segment);
-        for (uint32_t door = 0; door < segment->door_count; door++)
-            __builtin_prefetch(&sm_steps_to(segment, door)[link->node]);
-        if (!is_first_of_segment(end, link))
-            continue;
-        const uint32_t *first = &map->hubs.first_signs[link->segment];
-        sm_fetch(map->hubs.signs + first[0], (first[1] - first[0]) * sizeof(sm_sign));
-    }
-}
-
 /* By door, for the segment of `first`, which is the end's first link to that. */
 static const sm_approach *approach_doors(sm_hub_search *search, const sm_end *end,
                                          const sm_sphere_link *first)

@@ -28,9 +28,6 @@ typedef struct {
     SM_ARRAY(sm_hop) hops;
 } sm_hub_search;
 
-/* Starts to fetch what a search will read for this end. */
-void sm_hubs_prefetch(const sm_map *map, const sm_end *end);
-
 /* The map must have hubs. It and the start must outlive the search. */
 void sm_hubs_begin(sm_hub_search *search, const sm_map *map, const sm_end *start);
 

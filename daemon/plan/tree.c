@@ -44,11 +44,8 @@ static void try_cache(sm_tree *tree, const sm_end *goal)
         tree->finish = sm_portals_search(portals_of(tree, goal), goal, INFINITY);
         return;
     }
-    if (!tree->hubs_begun) {
-        sm_hubs_prefetch(map, tree->start);
-        sm_hubs_prefetch(map, goal);
+    if (!tree->hubs_begun)
         sm_hubs_begin(&tree->hubs, map, tree->start);
-    }
     tree->hubs_begun = true;
     tree->way = SM_BY_HUBS;
     tree->finish.cost = sm_hubs_search(&tree->hubs, goal);

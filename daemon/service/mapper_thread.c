@@ -3,6 +3,7 @@
 #include <malloc.h>
 
 #include "daemon/net/log.h"
+#include "daemon/service/huge_pages.h"
 
 enum {
     /* On a busy machine, queries come before the mapper. */
@@ -37,6 +38,8 @@ static bool load(sm_mapper_thread *mapper)
                startup->map_file ? "" : "resumed the mission in ",
                startup->map_file ? startup->map_file : mapper->settings->state_dir,
                map->spheres.count, map->segments.count, sm_now() - began);
+    if (!startup->store)
+        sm_move_to_huge_pages(map);
     sm_view_release(&view);
     return true;
 }

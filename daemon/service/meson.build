@@ -4,6 +4,7 @@ service = declare_dependency(
   link_with: static_library(
     'service',
     'events.c',
+    'huge_pages.c',
     'listening.c',
     'mapper_thread.c',
     'radio_thread.c',

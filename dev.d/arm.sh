@@ -27,7 +27,7 @@ unpack_arm_libraries() (
 )
 
 # All of them take minutes under qemu. CI runs those of the vector code, and of bits and bytes.
-test_arm() { dev_arm kernels clearance packing overlay borders gaps intake octomap; }
+test_arm() { dev_arm kernels rays clearance packing overlay borders gaps intake octomap; }
 
 dev_arm() {
   local folder=$root/build-arm
@@ -48,7 +48,7 @@ dev_arm() {
 
 # The usual pass sees nothing of a file that is all for another processor.
 lint_neon() {
-  clang-tidy --quiet daemon/kernels/neon.c -- -I. -std=c11 -D_GNU_SOURCE \
+  clang-tidy --quiet daemon/kernels/*neon.c -- -I. -std=c11 -D_GNU_SOURCE \
     --target=aarch64-linux-gnu -isystem /usr/aarch64-linux-gnu/include 2>&1 |
     sed '/warnings\? generated/d'
 }

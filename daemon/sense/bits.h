@@ -40,18 +40,26 @@ static inline void sm_bits_put(sm_block_bits *bits, int slot, bool is_set)
     bits->rows[slot >> 4] = (uint16_t)((bits->rows[slot >> 4] & ~bit) | (is_set ? bit : 0));
 }
 
-/* The first set slot from this one on, or SM_BLOCK_VOXELS. */
-static inline int sm_bits_next(const sm_block_bits *bits, int slot)
+typedef struct {
+    const sm_block_bits *set;
+    uint64_t left; /* of the four rows before `end` */
+    int end;       /* a slot */
+} sm_bit_cursor;
+
+/* The next set slot, or SM_BLOCK_VOXELS. */
+static inline int sm_bits_next(sm_bit_cursor *cursor)
 {
-    for (; slot < SM_BLOCK_VOXELS; slot = (slot | 63) + 1) {
-        uint64_t four_rows = 0;
-        memcpy(&four_rows, &bits->rows[slot >> 6 << 2], sizeof four_rows);
-        if (four_rows >> (slot & 63))
-            return slot + __builtin_ctzll(four_rows >> (slot & 63));
+    for (; !cursor->left; cursor->end += 64) {
+        if (cursor->end == SM_BLOCK_VOXELS)
+            return SM_BLOCK_VOXELS;
+        memcpy(&cursor->left, &cursor->set->rows[cursor->end >> 4], sizeof cursor->left);
     }
-    return SM_BLOCK_VOXELS;
+    const int slot = cursor->end - 64 + __builtin_ctzll(cursor->left);
+    cursor->left &= cursor->left - 1;
+    return slot;
 }
 
+/* The bits must not change meanwhile. */
 #define SM_EACH_BIT(slot, bits)                                                                    \
-    for (int slot = sm_bits_next(bits, 0); slot < SM_BLOCK_VOXELS;                                 \
-         slot = sm_bits_next(bits, slot + 1))
+    for (sm_bit_cursor slot##_cursor = {bits, 0, 0}; slot##_cursor.set; slot##_cursor.set = NULL)  \
+        for (int slot = 0; (slot = sm_bits_next(&slot##_cursor)) < SM_BLOCK_VOXELS;)

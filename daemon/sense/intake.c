@@ -28,6 +28,8 @@ void sm_intake_destroy(sm_intake *intake)
     sm_robot_free(&intake->robot);
     sm_history_free(&intake->history);
     SM_FREE(intake->rays.rays);
+    sm_bundles_free(&intake->bundles);
+    sm_canvas_free(&intake->canvas);
     sm_sightings_free(&intake->seen);
     sm_id_set_free(&intake->waiting);
     sm_id_set_free(&intake->fresh);
@@ -132,19 +134,29 @@ static sm_pose body_under(const sm_intake *intake, int lidar, const sm_pose *sen
     return sm_pose_compose(sensor, &unmounted);
 }
 
+static void lay_rays(sm_intake *intake, const sm_scan *scan, const sm_sensor_reading *reading,
+                     const sm_pose *body)
+{
+    const double voxel = intake->sensed.voxels.resolution;
+    sm_rays_lay(&intake->rays, scan, &reading->pose,
+                scan->has_times && reading->has_twist ? &reading->twist : NULL, voxel);
+    intake->state.sensing.points_own += sm_airframe_drop(
+        &intake->rays, sm_scale(body->position, 1 / voxel), intake->settings.self_radius / voxel);
+    sm_bundles_tie(&intake->bundles, &intake->rays);
+}
+
 static void weigh_rays(sm_intake *intake, const sm_pose *body)
 {
     const sm_intake_settings *settings = &intake->settings;
     const double voxel = intake->sensed.voxels.resolution;
     sm_sensing_counts *counts = &intake->state.sensing;
-    counts->points_own += sm_airframe_drop(&intake->rays, sm_scale(body->position, 1 / voxel),
-                                           settings->self_radius / voxel);
     if (settings->model == SM_MODEL_OCTOMAP) {
-        sm_log_odds_insert(&settings->probabilities, &intake->rays, &intake->sensed, &intake->seen);
+        sm_log_odds_insert(&settings->probabilities, &intake->canvas, &intake->bundles,
+                           &intake->sensed, &intake->seen);
         return;
     }
-    counts->points_dust +=
-        sm_lidar_evidence_insert(&intake->evidence, &intake->rays, &intake->sensed, &intake->seen);
+    counts->points_dust += sm_lidar_evidence_insert(
+        &intake->evidence, &intake->canvas, &intake->bundles, &intake->sensed, &intake->seen);
     sm_skin_yield(&intake->sensed, &intake->seen, sm_scale(body->position, 1 / voxel),
                   intake->robot.takeoff.radius, intake->evidence.noise / 2);
 }
@@ -154,13 +166,11 @@ void sm_intake_scan(sm_intake *intake, const sm_scan *scan, const sm_pose *senso
     const sm_sensor_reading reading = sm_odometry_link_scan(&intake->odometry, scan, sensor);
     const sm_pose body = body_under(intake, scan->lidar, &reading.pose);
     const sm_scan_arrival arrival = {scan, reading.pose, reading.has_jumped, &intake->robot,
-                                     &intake->rays};
+                                     &intake->bundles};
     intake->scanning_until = intake->sensed.round + PATIENCE;
     intake->state.scans++;
     intake->state.sensing.sweeps_unsteadied += scan->has_times && !reading.has_twist;
-    sm_rays_lay(&intake->rays, scan, &reading.pose,
-                scan->has_times && reading.has_twist ? &reading.twist : NULL,
-                intake->sensed.voxels.resolution);
+    lay_rays(intake, scan, &reading, &body);
     sm_history_expect(&intake->history, &arrival, &intake->sensed);
     weigh_rays(intake, &body);
     sm_history_record(&intake->history, scan->has_stamp, &intake->seen, &intake->sensed);

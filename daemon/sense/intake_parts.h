@@ -24,6 +24,8 @@ struct sm_intake {
 
     /* Of the scan at hand. */
     sm_rays rays;
+    sm_bundles bundles;
+    sm_canvas canvas;
     sm_sightings seen;
     uint32_t scanning_until; /* a round of `sensed` */
 

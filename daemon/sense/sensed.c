@@ -104,6 +104,8 @@ void sm_sensed_set(sm_sensed *sensed, uint32_t number, int slot, sm_voxel_state 
     sensed->has_new_obstacle |= state != SM_FREE && sm_block_slot_bit(&block->free, slot);
     sm_bits_put(&block->free, slot, state == SM_FREE);
     sm_bits_put(&block->occupied, slot, state == SM_OCCUPIED);
+    if (sm_sensed_recall(sensed, number))
+        sm_bits_put(&sm_sensed_recall(sensed, number)->steady, slot, false);
     if (sm_sensed_assumed(sensed, number))
         sm_bits_put(sm_sensed_warm(sensed, number)->assumed, slot, false);
     sm_id_set_add(&sensed->changed, number);
@@ -128,6 +130,7 @@ void sm_sensed_overwrite(sm_sensed *sensed, sm_cell place, const sm_voxel_block 
             if (spot)
                 *spot = (sm_spot){.key = spot->key};
         }
+        sm_bits_remove(&memory->steady, &raised);
         sm_bits_remove(&memory->skin, decided);
         sm_bits_keep(&memory->weak, &block->free);
     }

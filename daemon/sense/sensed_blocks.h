@@ -16,6 +16,9 @@ typedef struct {
     sm_spots spots;
     /* Occupied voxels whose returns may all have come, with noise, from the voxel behind. */
     sm_block_bits skin;
+    /* Walls that were judged to be there, and that nothing has counted against since. One more
+     * return in such a voxel says only that it is still there. */
+    sm_block_bits steady;
     sm_beliefs *beliefs; /* OctoMap's model only */
     /* Free voxels that no scan of this run vouches for, which one hit makes occupied. */
     sm_block_bits weak;

@@ -8,21 +8,6 @@ enum {
     RETURNS_IN_MEAN = 6,
 };
 
-static sm_spot *place_for(const sm_spots *spots, int slot)
-{
-    const unsigned mask = spots->capacity - 1U;
-    unsigned at = sm_spots_first_place(spots, slot);
-    while (spots->items[at].key && spots->items[at].key != slot + 1)
-        at = (at + 1) & mask;
-    return &spots->items[at];
-}
-
-sm_spot *sm_spots_find(const sm_spots *spots, int slot)
-{
-    sm_spot *spot = spots->items ? place_for(spots, slot) : NULL;
-    return spot && spot->key ? spot : NULL;
-}
-
 static bool is_current(const sm_spot *spot, const sm_block_bits *occupied)
 {
     return spot->key && sm_block_slot_bit(occupied, spot->key - 1);
@@ -38,36 +23,32 @@ static void make_room(sm_spots *spots, const sm_block_bits *occupied)
     roomier.items = sm_alloc(roomier.capacity, sizeof(sm_spot));
     for (int i = 0; i < spots->capacity; i++)
         if (is_current(&spots->items[i], occupied))
-            *place_for(&roomier, spots->items[i].key - 1) = spots->items[i];
+            *sm_spots_place(&roomier, spots->items[i].key - 1) = spots->items[i];
     free(spots->items);
     *spots = roomier;
 }
 
-sm_spot *sm_spots_edit(sm_spots *spots, int slot, const sm_block_bits *occupied)
+sm_spot *sm_spots_add(sm_spots *spots, int slot, const sm_block_bits *occupied)
 {
     assert(slot >= 0 && slot < SM_BLOCK_VOXELS);
-    sm_spot *spot = sm_spots_find(spots, slot);
-    if (spot)
-        return spot;
     if (spots->count * 4 >= spots->capacity * 3)
         make_room(spots, occupied);
     spots->count++;
-    spot = place_for(spots, slot);
+    sm_spot *spot = sm_spots_place(spots, slot);
     spot->key = (uint16_t)(slot + 1);
     return spot;
 }
 
-void sm_spot_add_return(sm_spot *spot, sm_vec within)
+void sm_spot_add_return(sm_spot *spot, sm_quad at)
 {
     static const int weights[RETURNS_IN_MEAN + 1] = {0, 256, 128, 85, 64, 51, 43};
-    const double axes[3] = {within.x, within.y, within.z};
+    const sm_int_quad place = sm_quad_truncate(at * 256) & 255;
     spot->returns += spot->returns < RETURNS_IN_MEAN;
     for (int axis = 0; axis < 3; axis++) {
-        const int place = sm_min_int((int)(axes[axis] * 256), 255);
         const int weight = weights[spot->returns];
-        spot->last[axis] = (uint8_t)place;
+        spot->last[axis] = (uint8_t)place[axis];
         spot->mean[axis] =
-            (uint8_t)((spot->mean[axis] * (256 - weight) + place * weight + 128) >> 8);
+            (uint8_t)((spot->mean[axis] * (256 - weight) + place[axis] * weight + 128) >> 8);
     }
 }
 

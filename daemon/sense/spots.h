@@ -3,6 +3,7 @@
 #pragma once
 
 #include "common/base/voxels.h"
+#include "daemon/sense/quad.h"
 
 /* Places are in 256ths of the voxel. */
 typedef struct {
@@ -28,15 +29,41 @@ static inline unsigned sm_spots_first_place(const sm_spots *spots, int slot)
     return (unsigned)slot * 0x9e3779b1U >> 16 & (spots->capacity - 1U);
 }
 
+/* The spots of a scan's walls are too many for the processor's cache. */
+static inline void sm_spots_prefetch(const sm_spots *spots, int slot)
+{
+    if (spots->items)
+        __builtin_prefetch(&spots->items[sm_spots_first_place(spots, slot)]);
+}
+
+/* Its spot, or the vacant place for it. There are places. */
+static inline sm_spot *sm_spots_place(const sm_spots *spots, int slot)
+{
+    unsigned at = sm_spots_first_place(spots, slot);
+    while (spots->items[at].key != slot + 1 && spots->items[at].key)
+        at = (at + 1) & (spots->capacity - 1U);
+    return &spots->items[at];
+}
+
 /* NULL if there is none. */
-sm_spot *sm_spots_find(const sm_spots *spots, int slot);
+static inline sm_spot *sm_spots_find(const sm_spots *spots, int slot)
+{
+    sm_spot *spot = spots->items ? sm_spots_place(spots, slot) : NULL;
+    return spot && spot->key ? spot : NULL;
+}
 
-/* Adds a blank one if there is none. The spots of voxels that are no longer `occupied` are kept
- * until their room is needed. The pointer lasts until the next call. */
-sm_spot *sm_spots_edit(sm_spots *spots, int slot, const sm_block_bits *occupied);
+/* For a voxel that has none. The spots of voxels that are no longer `occupied` are kept until their
+ * room is needed. The pointer lasts until the next is added. */
+sm_spot *sm_spots_add(sm_spots *spots, int slot, const sm_block_bits *occupied);
 
-/* `within` is from the voxel's corner, in voxels. */
-void sm_spot_add_return(sm_spot *spot, sm_vec within);
+static inline sm_spot *sm_spots_edit(sm_spots *spots, int slot, const sm_block_bits *occupied)
+{
+    sm_spot *spot = sm_spots_find(spots, slot);
+    return spot ? spot : sm_spots_add(spots, slot, occupied);
+}
+
+/* `at` is in voxels from any voxel's corner, and positive. */
+void sm_spot_add_return(sm_spot *spot, sm_quad at);
 
 static inline sm_vec sm_spot_place(const uint8_t place[3])
 {

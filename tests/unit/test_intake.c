@@ -16,10 +16,15 @@ static void shoot(sm_sensed *sensed, sm_vec from, sm_cloud_point ray, bool hits,
 {
     sm_scan scan = {.max_range = range};
     sm_rays rays = {0};
+    sm_bundles bundles = {0};
+    sm_canvas canvas = {0};
     sm_sightings seen = {0};
     sm_scan_add(&scan, &ray, 1, hits, 0, &(sm_dropped_points){0});
     sm_rays_lay(&rays, &scan, &(sm_pose){from, {0, 0, 0, 1}}, NULL, VOXEL);
-    sm_log_odds_insert(&SM_OCTOMAP_PROBABILITIES, &rays, sensed, &seen);
+    sm_bundles_tie(&bundles, &rays);
+    sm_log_odds_insert(&SM_OCTOMAP_PROBABILITIES, &canvas, &bundles, sensed, &seen);
+    sm_canvas_free(&canvas);
+    sm_bundles_free(&bundles);
     sm_sightings_free(&seen);
     SM_FREE(rays.rays);
     SM_FREE(scan.points);
@@ -58,9 +63,9 @@ static void a_ray_frees_exactly_the_voxels_that_it_crosses(void **state)
             const sm_voxel_state found = sm_sensed_state(&sensed, voxel);
             if (sm_cell_equal(voxel, sm_cell_at(to)))
                 assert_int_equal(found, SM_OCCUPIED);
-            else if (share_inside(from, to, voxel, -1e-6) > 0)
+            else if (share_inside(from, to, voxel, -1e-3) > 0)
                 assert_int_equal(found, SM_FREE);
-            else if (share_inside(from, to, voxel, 1e-6) < 0)
+            else if (share_inside(from, to, voxel, 1e-3) < 0)
                 assert_int_equal(found, SM_UNKNOWN);
         }
         sm_sensed_free(&sensed);

@@ -44,32 +44,36 @@ void sm_absence_refute(sm_spot *spot)
     spot->is_rim = false;
 }
 
-static int doubt_from_ray(const sm_absence *with, const sm_spot *spot, sm_vec corner,
-                          const sm_scan_ray *ray)
+static int doubt_from_ray(const sm_absence *with, const sm_spot *spot, const sm_crossing *crossing)
 {
-    const sm_vec to_end = sm_sub(ray->end, sm_add(corner, sm_spot_place(spot->last)));
-    const double beyond = sm_dot(to_end, sm_ray_direction(with->rays, ray));
+    static const float per_width[] = {(float)(1 / THIN_WIDTH), (float)(1 / BROAD_WIDTH)};
+    const sm_beam *beam = crossing->beam;
+    const sm_quad place =
+        sm_quad_from_ints((sm_int_quad){spot->last[0], spot->last[1], spot->last[2]});
+    const sm_quad to_end = beam->end - crossing->corner - (place + 0.5F) / 256;
+    const float beyond = sm_quad_dot(to_end, beam->direction);
+    const float widths =
+        (float)with->sensed->voxels.resolution * per_width[spot->is_broad | spot->is_rim];
+    const sm_quad aside = (to_end - beam->direction * beyond) * widths;
+    const float aside_squared = sm_quad_dot(aside, aside);
     /* A ray that ends near the spot may have ended on it. An open one ends nowhere. */
-    if (ray->kind != SM_RAY_OPEN ? beyond < with->noise : beyond < 0)
-        return 0;
-    const double width = (spot->is_broad || spot->is_rim ? BROAD_WIDTH : THIN_WIDTH) /
-                         with->sensed->voxels.resolution;
-    const double aside_squared = (sm_dot(to_end, to_end) - sm_square(beyond)) / sm_square(width);
-    return (int)(SCAN / (1 + sm_square(aside_squared)) + 0.5);
+    const bool gets_there = beyond >= (beam->kind == SM_RAY_OPEN ? 0 : (float)with->noise);
+    return gets_there * (int)(SCAN / (1 + aside_squared * aside_squared) + 0.5F);
 }
 
-static unsigned octants_crossed(const sm_absence *with, sm_vec corner, const sm_scan_ray *ray)
+static unsigned octants_crossed(const sm_absence *with, const sm_crossing *crossing)
 {
-    const sm_vec direction = sm_ray_direction(with->rays, ray);
+    const sm_beam *beam = crossing->beam;
     unsigned octants = 0;
     for (unsigned octant = 0; octant < 8; octant++) {
-        const sm_vec middle = {octant & 1 ? 0.75 : 0.25, octant & 2 ? 0.75 : 0.25,
-                               octant & 4 ? 0.75 : 0.25};
-        const sm_vec to_end = sm_sub(ray->end, sm_add(corner, middle));
-        const double beyond = sm_dot(to_end, direction);
-        const bool gets_there = beyond > (ray->kind == SM_RAY_OPEN ? -1 : with->noise);
+        const sm_quad middle = {octant & 1 ? 0.75F : 0.25F, octant & 2 ? 0.75F : 0.25F,
+                                octant & 4 ? 0.75F : 0.25F};
+        const sm_quad to_end = beam->end - crossing->corner - middle;
+        const float beyond = sm_quad_dot(to_end, beam->direction);
+        const sm_quad aside = to_end - beam->direction * beyond;
+        const bool gets_there = beyond > (beam->kind == SM_RAY_OPEN ? -1 : with->noise);
         /* Within a ball as large as the octant. */
-        if (gets_there && sm_dot(to_end, to_end) - sm_square(beyond) < sm_square(0.31))
+        if (gets_there && sm_quad_dot(aside, aside) < sm_square(0.31))
             octants |= 1U << octant;
     }
     return octants;
@@ -89,6 +93,11 @@ static bool is_loose(const sm_absence *with, const sm_spot *spot, sm_cell voxel)
     return spot->is_newcomer || (spot->returns && !is_in_wall(with, voxel));
 }
 
+static void unsettle(sm_block_memory *memory, int slot, bool is_doubted)
+{
+    memory->steady.rows[slot >> 4] &= (uint16_t) ~((unsigned)is_doubted << (slot & 15));
+}
+
 /* The edges of a person look thin. They go as he does, but take nothing further with them, or a
  * cable that he brushed would unravel. */
 static void mark_rim(const sm_absence *with, sm_cell gone)
@@ -100,37 +109,52 @@ static void mark_rim(const sm_absence *with, sm_cell gone)
             continue;
         const sm_sighting *sighting = sm_sightings_find(with->seen, finder.number);
         sm_spot *spot = sm_sensed_find_spot(with->sensed, finder.number, sm_block_slot(voxel));
-        if (spot && !spot->is_rim && !(sighting && sm_block_bit(&sighting->hit, voxel)))
-            spot->is_rim = is_loose(with, spot, voxel);
+        if (!spot || spot->is_rim || (sighting && sm_block_bit(&sighting->hit, voxel)))
+            continue;
+        spot->is_rim = is_loose(with, spot, voxel);
+        unsettle(sm_sensed_recall(with->sensed, finder.number), sm_block_slot(voxel), spot->is_rim);
     }
 }
 
-int sm_absence_weigh(void *context, uint32_t block, int slot, const sm_scan_ray *ray, int tally)
+static sm_cell voxel_of(const sm_absence *with, const sm_crossing *crossing)
 {
-    const sm_absence *with = context;
-    const sm_cell voxel = sm_block_voxel(sm_sensed_place(with->sensed, block), slot);
-    sm_spot *spot = sm_sensed_spot(with->sensed, block, slot);
+    return sm_rays_voxel(with->rays, crossing->corner);
+}
+
+static void let_go(const sm_absence *with, const sm_spot *spot, const sm_crossing *crossing)
+{
+    sm_sensed_set(with->sensed, crossing->block, crossing->slot, SM_FREE);
+    sm_bits_put(&sm_sightings_edit(with->seen, crossing->block)->gone, crossing->slot, true);
+    if (spot->is_newcomer && spot->is_broad)
+        mark_rim(with, voxel_of(with, crossing));
+}
+
+int sm_absence_weigh(const sm_absence *with, const sm_crossing *crossing)
+{
+    sm_spot *spot = sm_sensed_spot(with->sensed, crossing->block, crossing->slot);
     int raised = SCAN;
     if (spot->returns) {
-        raised = sm_min_int(tally + doubt_from_ray(with, spot, sm_cell_corner(voxel), ray), SCAN);
+        raised = sm_min_int(crossing->tally + doubt_from_ray(with, spot, crossing), SCAN);
     } else {
         /* It came from a file, a patch or a correction, and may hold its thing anywhere. */
-        spot->octants |= (uint8_t)octants_crossed(with, sm_cell_corner(voxel), ray);
-        spot->is_broad |= !spot->doubt && is_in_wall(with, voxel);
+        spot->octants |= (uint8_t)octants_crossed(with, crossing);
+        spot->is_broad |= !spot->doubt && is_in_wall(with, voxel_of(with, crossing));
     }
-    const double range = sm_distance(sm_ray_origin(with->rays, ray), sm_cell_centre(voxel)) *
-                         with->sensed->voxels.resolution;
-    const double weight = sm_min(CLOSE_LOOK / sm_min(range, CLOSE_LOOK), MOST_WEIGHT);
-    spot->doubt = (uint8_t)sm_min(spot->doubt + weight * (raised - tally) + 0.5, UINT8_MAX);
+    const sm_quad from_sensor = crossing->corner + 0.5F - crossing->beam->origin;
+    const double range_squared =
+        sm_quad_dot(from_sensor, from_sensor) * sm_square(with->sensed->voxels.resolution);
+    int doubt = raised - crossing->tally;
+    if (range_squared < sm_square(CLOSE_LOOK))
+        doubt = (int)(doubt * sm_min(CLOSE_LOOK / sqrt(range_squared), MOST_WEIGHT) + 0.5);
+    spot->doubt = (uint8_t)sm_min_int(spot->doubt + doubt, UINT8_MAX);
+    unsettle(sm_sensed_recall(with->sensed, crossing->block), crossing->slot, doubt > 0);
     const bool is_searched = spot->returns || spot->octants == UINT8_MAX;
-    const bool is_flown_through = range < with->body_core && is_loose(with, spot, voxel);
+    const bool is_flown_through = range_squared < sm_square(with->body_core) &&
+                                  is_loose(with, spot, voxel_of(with, crossing));
     if (is_flown_through || (is_searched && spot->doubt >= limit_of(spot))) {
-        sm_sensed_set(with->sensed, block, slot, SM_FREE);
-        sm_bits_put(&sm_sightings_edit(with->seen, block)->gone, slot, true);
-        if (spot->is_newcomer && spot->is_broad)
-            mark_rim(with, voxel);
+        let_go(with, spot, crossing);
         return SM_TALLY_FULL;
     }
-    return (is_searched && raised == SCAN ? SM_TALLY_FULL : raised) |
-           (spot->is_newcomer ? SM_NOT_A_WALL : 0);
+    return raised | (is_searched & (raised == SCAN)) * SM_TALLY_FULL |
+           spot->is_newcomer * SM_NOT_A_WALL;
 }

@@ -2,7 +2,23 @@
  * through the voxel says nothing of it: only one through the very spot of the last return does. */
 #pragma once
 
-#include "daemon/sense/evidence/tracer.h"
+#include "daemon/sense/evidence/rays.h"
+#include "daemon/sense/evidence/sightings.h"
+#include "daemon/sense/sensed.h"
+
+enum {
+    SM_TALLY_FULL = 15, /* no further ray of this scan can count */
+    SM_NOT_A_WALL = 16, /* added to a tally: every ray near this one is wanted */
+};
+
+/* A ray through an occupied voxel. */
+typedef struct {
+    const sm_beam *beam;
+    sm_quad corner; /* the voxel's, as a local point */
+    uint32_t block;
+    int slot;
+    int tally; /* the last that was returned for this voxel in this scan; at first 0 */
+} sm_crossing;
 
 typedef struct {
     sm_sensed *sensed;
@@ -12,8 +28,8 @@ typedef struct {
     double body_core; /* metres. Nothing but the robot can be this near its sensor */
 } sm_absence;
 
-/* A crossing listener, whose context is an sm_absence. It frees the voxels that are gone. */
-int sm_absence_weigh(void *context, uint32_t block, int slot, const sm_scan_ray *ray, int tally);
+/* Frees the voxel if it is gone, and returns its tally. It adds no block. */
+int sm_absence_weigh(const sm_absence *with, const sm_crossing *crossing);
 
 /* Takes back the doubts of a voxel that has been hit. Call it before the return is added. */
 void sm_absence_refute(sm_spot *spot);

@@ -18,14 +18,16 @@ typedef struct {
     uint16_t gathered[SIDE * SIDE * SIDE];
 } near_space;
 
-/* -1 for a ray that does not end near. */
+/* -1 for a ray that does not end near `centre`, which is a local point. */
 static int cell_of(const sm_scan_ray *ray, sm_vec centre, double radius)
 {
     const double cells = CELLS_IN_RADIUS / radius;
     if (ray->kind != SM_RAY_RETURN ||
-        sm_distance_squared(ray->end, centre) * sm_square(cells) >= sm_square(HALF_SIDE - 1))
+        sm_distance_squared(sm_quad_vec(sm_ray_local_end(ray)), centre) * sm_square(cells) >=
+            sm_square(HALF_SIDE - 1))
         return -1;
-    const sm_cell at = sm_cell_at(sm_scale(sm_sub(ray->end, centre), cells));
+    const sm_cell at =
+        sm_cell_at(sm_scale(sm_sub(sm_quad_vec(sm_ray_local_end(ray)), centre), cells));
     return ((at.z + HALF_SIDE) * SIDE + at.y + HALF_SIDE) * SIDE + at.x + HALF_SIDE;
 }
 
@@ -52,14 +54,17 @@ static void gather(near_space *space, int first)
 
 static bool is_within(const sm_scan_ray *ray, sm_vec centre, double radius)
 {
-    return ray->kind == SM_RAY_RETURN && sm_distance_squared(ray->end, centre) < sm_square(radius);
+    return ray->kind == SM_RAY_RETURN &&
+           sm_distance_squared(sm_quad_vec(sm_ray_local_end(ray)), centre) < sm_square(radius);
 }
 
 size_t sm_airframe_drop(sm_rays *rays, sm_vec centre, double radius)
 {
+    centre = sm_sub(centre, sm_cell_corner(rays->corner));
     double furthest_origin = 0;
     for (int instant = 0; instant < rays->instants; instant++)
-        furthest_origin = sm_max(furthest_origin, sm_distance(rays->origins[instant], centre));
+        furthest_origin =
+            sm_max(furthest_origin, sm_distance(sm_quad_vec(rays->origins[instant]), centre));
     if (rays->shortest > furthest_origin + radius)
         return 0;
     bool has_any = false;

@@ -1,13 +1,24 @@
 #include "daemon/sense/evidence/dust.h"
 
+#include "daemon/sense/evidence/neighbours.h"
+
 enum {
     RECENT_SCANS = 8,
     MOST_REMEMBERED = 4096, /* of one scan's returns */
     BANDS = 18,             /* of range, each wider than the last */
     SCALES = 3,             /* of neighbourhood, each half as wide as the last */
     RAY_SAMPLES = 1024,
+    CROWD = 4, /* returns in one voxel */
     /* Far away, this many lone returns in a band may all be a cable's. */
     LONE_RETURNS_OF_THINGS = 8,
+};
+
+/* The suspects, in an index for each. */
+enum {
+    AFLOAT,
+    GROUNDED,
+    AFLOAT_BEFORE,
+    INDICES,
 };
 
 #define NEAREST_BAND 0.25
@@ -48,7 +59,8 @@ struct sm_dust {
     double rates[2][BANDS];
     double specks, share;             /* in a scan */
     recent_scan recent[RECENT_SCANS]; /* the newest first */
-    sm_neighbours neighbours;
+    const sm_suspect *suspects;       /* the newest scan's */
+    sm_neighbours indices[INDICES];
 };
 
 sm_dust *sm_dust_create(void)
@@ -67,7 +79,8 @@ void sm_dust_forget_returns(sm_dust *dust)
 void sm_dust_destroy(sm_dust *dust)
 {
     sm_dust_forget_returns(dust);
-    sm_neighbours_free(&dust->neighbours);
+    for (int i = 0; i < INDICES; i++)
+        sm_neighbours_free(&dust->indices[i]);
     free(dust);
 }
 
@@ -76,9 +89,10 @@ double sm_dust_share(const sm_dust *dust)
     return dust->share;
 }
 
-bool sm_dust_is_out_of_reach(const sm_dust *dust, double range)
+bool sm_dust_is_unlikely(const sm_dust *dust, double range, size_t returns)
 {
-    return dust->recent[0].rays_per_steradian > 0 && range > WASH && dust->share < CLEAN_AIR;
+    return dust->recent[0].rays_per_steradian > 0 && dust->share < CLEAN_AIR &&
+           (range > WASH || returns >= CROWD);
 }
 
 static int band_of(double range)
@@ -95,19 +109,34 @@ static double neighbourhood(const sm_suspect *suspect, int scale)
     return sm_max(sm_max(widest, 2 * LEAST_NEIGHBOURHOOD) / (1 << scale), LEAST_NEIGHBOURHOOD);
 }
 
-/* A wall lends no support to a speck in front of it, nor dust to a strong return. */
-static bool supports(const sm_neighbour *other, const sm_suspect *suspect)
+static sm_quad place_of(const sm_suspect *suspect)
 {
-    return other->suspect != suspect && (other->suspect->is_strong || !suspect->is_strong);
+    return (sm_quad){suspect->x, suspect->y, suspect->z, 0};
+}
+
+static float apart_squared(sm_quad a, sm_quad b)
+{
+    return sm_quad_dot(a - b, a - b);
+}
+
+/* A neighbour's name is twice its number, and one more if it is strong. */
+static uint32_t name_of(const sm_dust *dust, const sm_suspect *suspect)
+{
+    return 2 * (uint32_t)(suspect - dust->suspects) + suspect->is_strong;
 }
 
 static bool is_lone(const sm_dust *dust, const sm_suspect *suspect)
 {
-    sm_neighbour_walk walk =
-        sm_neighbours_near(&dust->neighbours, suspect->at, neighbourhood(suspect, 1), true);
-    walk.oldest = 0;
-    for (const sm_neighbour *other; (other = sm_neighbours_next(&walk));)
-        if (other->suspect != suspect)
+    const sm_quad at = place_of(suspect);
+    const float radius = (float)neighbourhood(suspect, 1);
+    if (suspect > dust->suspects && suspect[-1].is_afloat &&
+        apart_squared(place_of(suspect - 1), at) < radius * radius)
+        return false;
+    sm_neighbour_rows rows;
+    sm_neighbours_near(&dust->indices[AFLOAT], at, radius, &rows);
+    SM_EACH_NEIGHBOUR (other, rows)
+        if (apart_squared(sm_neighbour_place(other), at) < radius * radius &&
+            other->name != name_of(dust, suspect))
             return false;
     return true;
 }
@@ -116,18 +145,37 @@ static void remember(sm_dust *dust, const sm_suspects *suspects, const sm_rays *
 {
     recent_scan newest = dust->recent[RECENT_SCANS - 1];
     memmove(dust->recent + 1, dust->recent, (RECENT_SCANS - 1) * sizeof(recent_scan));
-    newest.origin = sm_scale(rays->origins[0], voxel);
+    newest.origin = sm_scale(sm_rays_place(rays, rays->origins[0]), voxel);
     newest.rays_per_steradian = rays->rays_per_steradian;
     newest.afloat.count = 0;
-    sm_neighbours_clear(&dust->neighbours);
-    for (int age = RECENT_SCANS - 1; age > 0; age--)
-        SM_EACH (suspect, dust->recent[age].afloat)
-            sm_neighbours_add(&dust->neighbours, suspect, age);
-    SM_EACH (suspect, *suspects) {
-        sm_neighbours_add(&dust->neighbours, suspect, 0);
-        if (suspect->is_afloat && newest.afloat.count < MOST_REMEMBERED)
-            SM_PUSH(newest.afloat, *suspect);
+    dust->suspects = suspects->items;
+    for (const recent_scan *scan = dust->recent + 1; scan < dust->recent + RECENT_SCANS; scan++) {
+        const sm_vec moved = sm_sub(scan->origin, newest.origin);
+        const sm_quad shift = sm_quad_of(moved);
+        /* After a jump they are too far off to matter, or to be given a cell. */
+        if (sm_norm(moved) > 2 * SM_MAX_RAY * voxel)
+            continue;
+        SM_EACH (suspect, scan->afloat)
+            sm_neighbours_add(&dust->indices[AFLOAT_BEFORE], place_of(suspect) + shift,
+                              suspect->is_strong);
     }
+    size_t afloat = 0;
+    SM_EACH (suspect, *suspects) {
+        sm_neighbours_add(&dust->indices[suspect->is_afloat ? AFLOAT : GROUNDED], place_of(suspect),
+                          name_of(dust, suspect));
+        afloat += suspect->is_afloat;
+    }
+    /* An even sample, since they come in the order of their bearings. */
+    size_t share = 0;
+    SM_EACH (suspect, *suspects) {
+        share += suspect->is_afloat * sm_min_int((int)afloat, MOST_REMEMBERED);
+        if (suspect->is_afloat && share >= afloat) {
+            SM_PUSH(newest.afloat, *suspect);
+            share -= afloat;
+        }
+    }
+    for (int i = 0; i < INDICES; i++)
+        sm_neighbours_sort(&dust->indices[i]);
     dust->recent[0] = newest;
 }
 
@@ -136,7 +184,8 @@ static void measure_exposure(const sm_rays *rays, double voxel, double metres[BA
 {
     const size_t count = rays->rays.count;
     for (size_t i = 0; i < RAY_SAMPLES; i++) {
-        const double length = rays->rays.items[i * 2654435761U % count].length * voxel;
+        const double length =
+            sm_ray_beam(rays, &rays->rays.items[i * 2654435761U % count]).length * voxel;
         double edge = NEAREST_BAND;
         for (int band = 0; band < BANDS && edge < length - SM_FLOATING_DEPTH; band++) {
             const double next = edge * BAND_GROWTH;
@@ -207,6 +256,31 @@ static int neighbours_needed(double mean, double chance)
     return count;
 }
 
+typedef struct {
+    float radii_squared[SCALES];
+    int lacking[SCALES][2]; /* neighbours in this scan, and in all the recent ones */
+} support;
+
+/* Takes the neighbours in one index off those that are lacking. Dust lends no support to a strong
+ * return. */
+static bool is_supported(const sm_dust *dust, int index, const sm_suspect *suspect, support *needed)
+{
+    const bool is_new = index != AFLOAT_BEFORE;
+    const sm_quad at = place_of(suspect);
+    sm_neighbour_rows rows;
+    sm_neighbours_near(&dust->indices[index], at, (float)neighbourhood(suspect, 0), &rows);
+    SM_EACH_NEIGHBOUR (other, rows) {
+        const float apart = apart_squared(sm_neighbour_place(other), at);
+        if (apart >= needed->radii_squared[0] || other->name % 2 < suspect->is_strong ||
+            (is_new && other->name == name_of(dust, suspect)))
+            continue;
+        for (int scale = 0; scale < SCALES && apart < needed->radii_squared[scale]; scale++)
+            if (--needed->lacking[scale][1] <= 0 || (is_new && --needed->lacking[scale][0] <= 0))
+                return true;
+    }
+    return false;
+}
+
 bool sm_dust_is_thing(const sm_dust *dust, const sm_suspect *suspect)
 {
     if (dust->recent[0].rays_per_steradian < SPARSEST)
@@ -218,59 +292,59 @@ bool sm_dust_is_thing(const sm_dust *dust, const sm_suspect *suspect)
         density(dust, suspect, dust->recent[0].rays_per_steradian, suspect->range), 0};
     if (densities[0] == 0)
         return true;
+    const sm_vec at = sm_add(dust->recent[0].origin, sm_quad_vec(place_of(suspect)));
     for (const recent_scan *scan = dust->recent; scan < dust->recent + RECENT_SCANS; scan++)
         if (scan->rays_per_steradian > 0)
-            densities[1] += density(dust, suspect, scan->rays_per_steradian,
-                                    sm_distance(scan->origin, suspect->at));
+            densities[1] +=
+                density(dust, suspect, scan->rays_per_steradian, sm_distance(scan->origin, at));
 
-    int lacking[SCALES][2]; /* in this scan, and in all the recent ones */
-    double limits[SCALES];
+    support needed;
     for (int scale = 0; scale < SCALES; scale++) {
         const double radius = neighbourhood(suspect, scale);
         const double volume = 4 * M_PI / 3 * radius * radius * radius;
-        limits[scale] = sm_square(radius);
+        needed.radii_squared[scale] = (float)sm_square(radius);
         for (int all = 0; all < 2; all++)
-            lacking[scale][all] = neighbours_needed(CLUMPING * densities[all] * volume,
-                                                    MISTAKES / sm_max(dust->specks, 1));
+            needed.lacking[scale][all] = neighbours_needed(CLUMPING * densities[all] * volume,
+                                                           MISTAKES / sm_max(dust->specks, 1));
     }
-    sm_neighbour_walk walk = sm_neighbours_near(&dust->neighbours, suspect->at,
-                                                neighbourhood(suspect, 0), suspect->is_afloat);
-    for (const sm_neighbour *other; (other = sm_neighbours_next(&walk));) {
-        const double apart = sm_distance_squared(other->suspect->at, suspect->at);
-        for (int scale = 0; supports(other, suspect) && scale < SCALES && apart < limits[scale];
-             scale++)
-            if (--lacking[scale][1] <= 0 || (other->age == 0 && --lacking[scale][0] <= 0))
-                return true;
-    }
-    return false;
+    /* A wall lends no support to a speck in front of it. */
+    return is_supported(dust, AFLOAT, suspect, &needed) ||
+           (!suspect->is_afloat && is_supported(dust, GROUNDED, suspect, &needed)) ||
+           is_supported(dust, AFLOAT_BEFORE, suspect, &needed);
 }
 
-bool sm_dust_is_broad(const sm_dust *dust, const sm_suspect *suspect, sm_vec direction)
+bool sm_dust_is_broad(const sm_dust *dust, const sm_suspect *suspect, sm_quad direction)
 {
     enum {
-        SECTORS = 6, /* of a half turn. A line fills three at most, and a speck one more */
-        BROAD = 5,
-        MOST_ASKED = 64, /* a surface has shown itself by then */
+        SECTORS = 6, /* of a half turn. A line fills three, and a speck one more: so ask for five */
+        MOST_ASKED = 64, /* of a row. A surface has shown itself by then */
     };
-    const sm_vec aside = fabs(direction.z) < 0.9 ? (sm_vec){0, 0, 1} : (sm_vec){1, 0, 0};
-    const sm_vec slanted = sm_cross(direction, aside);
-    const sm_vec across = sm_scale(slanted, 1 / sm_norm(slanted));
-    const sm_vec up = sm_cross(direction, across);
-    const double radius = sm_max(neighbourhood(suspect, 0), SM_NEIGHBOURS_RADIUS / 2);
-    sm_neighbour_walk walk = sm_neighbours_near(&dust->neighbours, suspect->at, radius, false);
-    walk.oldest = 0;
-    unsigned sectors = 0;
-    const sm_neighbour *other = NULL;
-    for (int asked = 0; asked < MOST_ASKED && (other = sm_neighbours_next(&walk)); asked++) {
-        const sm_vec offset = sm_sub(other->suspect->at, suspect->at);
-        const double x = sm_dot(offset, across);
-        const double y = sm_dot(offset, up);
-        if (sm_square(x) + sm_square(y) < sm_square(LEAST_NEIGHBOURHOOD))
-            continue;
-        const int steepness = (3 * y * y > x * x) + (y * y > 3 * x * x);
-        sectors |= 1U << (x * y > 0 ? steepness : SECTORS - 1 - steepness);
-        if (__builtin_popcount(sectors) >= BROAD)
-            return true;
+    const sm_vec sight = sm_quad_vec(direction);
+    const sm_vec slanted =
+        sm_cross(sight, fabs(sight.z) < 0.9 ? (sm_vec){0, 0, 1} : (sm_vec){1, 0, 0});
+    const sm_quad across = sm_quad_of(sm_scale(slanted, 1 / sm_norm(slanted)));
+    const sm_quad up = sm_quad_of(sm_cross(sight, sm_quad_vec(across)));
+    const sm_quad at = place_of(suspect);
+    const float radius = (float)sm_max(neighbourhood(suspect, 0), SM_NEIGHBOURS_RADIUS / 2);
+    unsigned empty = (1U << SECTORS) - 1;
+    for (int index = AFLOAT; index <= GROUNDED; index++) {
+        sm_neighbour_rows rows;
+        sm_neighbours_near(&dust->indices[index], at, radius, &rows);
+        for (size_t row = 0; row < rows.count; row++) {
+            const ptrdiff_t count = rows.items[row].end - rows.items[row].first;
+            for (ptrdiff_t i = 0; i < count; i += 1 + count / MOST_ASKED) {
+                const sm_quad offset = sm_neighbour_place(rows.items[row].first + i) - at;
+                const float x = sm_quad_dot(offset, across);
+                const float y = sm_quad_dot(offset, up);
+                const bool is_near = sm_quad_dot(offset, offset) < radius * radius;
+                const bool is_aside = x * x + y * y >= (float)sm_square(LEAST_NEIGHBOURHOOD);
+                const unsigned counts = is_near & is_aside;
+                const int steepness = (3 * y * y > x * x) + (y * y > 3 * x * x);
+                empty &= ~(counts << (steepness + SECTORS / 2 * (x * y > 0)));
+                if (!(empty & (empty - 1)))
+                    return true;
+            }
+        }
     }
     return false;
 }

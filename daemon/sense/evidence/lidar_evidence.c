@@ -12,7 +12,7 @@
 #define NEWCOMER_DEPTH 0.6
 
 enum {
-    LOOK_AHEAD = 6 /* suspects */
+    LOOK_AHEAD = 6 /* voxels */
 };
 
 void sm_lidar_evidence_init(sm_lidar_evidence *evidence, double range_noise, double self_radius)
@@ -28,9 +28,10 @@ void sm_lidar_evidence_free(sm_lidar_evidence *evidence)
     sm_dust_destroy(evidence->dust);
     sm_shadows_free(&evidence->shadows);
     free(evidence->blocks);
-    sm_steady_free(&evidence->steady);
+    SM_FREE(evidence->untrusted);
     SM_FREE(evidence->suspects);
     SM_FREE(evidence->suspect_rays);
+    SM_FREE(evidence->suspect_voxels);
 }
 
 static void free_passed(insertion *in)
@@ -46,99 +47,136 @@ static void free_passed(insertion *in)
     }
 }
 
-static bool is_known_free(insertion *in, sm_cell voxel)
+static inline bool is_known_free(insertion *in, sm_cell voxel)
 {
-    if (state_of(in, voxel) != SM_FREE)
+    const sm_warm_block *block = find(in, voxel)->block;
+    if (!block || (block->assumed && sm_block_bit(block->assumed, voxel)))
         return false;
-    const sm_block_bits *assumed = find(in, voxel)->block->assumed;
-    return !assumed || !sm_block_bit(assumed, voxel);
+    return sm_block_bit(&block->voxels.free, voxel);
+}
+
+static sm_scan_ray *suspect_ray(const insertion *in, uint32_t suspect)
+{
+    return &in->rays->rays.items[in->evidence->suspect_rays.items[suspect]];
+}
+
+static sm_cell voxel_behind(const insertion *in, const sm_beam *beam, double metres)
+{
+    const float depth = (float)(metres / in->sensed->voxels.resolution);
+    return sm_rays_voxel(in->rays, beam->end + beam->direction * depth);
 }
 
 static void describe_suspects(insertion *in)
 {
-    const double voxel = in->sensed->voxels.resolution;
-    in->evidence->suspects.count = 0;
-    SM_EACH (suspect, in->evidence->suspect_rays) {
-        const sm_scan_ray *ray = &suspect->ray;
-        const sm_vec behind =
-            sm_add(ray->end, sm_scale(sm_ray_direction(in->rays, ray), SM_FLOATING_DEPTH / voxel));
-        const bool is_afloat =
-            is_known_free(in, sm_cell_at(ray->end)) && is_known_free(in, sm_cell_at(behind));
-        SM_PUSH(in->evidence->suspects,
-                (sm_suspect){sm_scale(ray->end, voxel), ray->length * (float)voxel, is_afloat,
-                             ray->is_strong});
+    const float voxel = (float)in->sensed->voxels.resolution;
+    SM_RESIZE(in->evidence->suspects, in->evidence->suspect_rays.count);
+    SM_EACH (index, in->evidence->suspect_rays)
+        __builtin_prefetch(&in->rays->rays.items[*index]);
+    SM_EACH (group, in->evidence->suspect_voxels) {
+        const bool is_free = is_known_free(in, group->voxel);
+        for (uint32_t i = group->first; i < group->first + group->count; i++) {
+            const sm_scan_ray *ray = suspect_ray(in, i);
+            const sm_beam beam = sm_ray_beam(in->rays, ray);
+            const bool is_afloat =
+                is_free && is_known_free(in, voxel_behind(in, &beam, SM_FLOATING_DEPTH));
+            const sm_quad at = (beam.end - in->rays->origins[0]) * voxel;
+            in->evidence->suspects.items[i] =
+                (sm_suspect){at[0], at[1], at[2], is_afloat, ray->is_strong, beam.length * voxel};
+        }
     }
 }
 
 /* Behind a wall lies unknown rock. Behind a person lies free space, or his own trail. */
-static bool stands_free(insertion *in, const sm_scan_ray *ray, sm_vec direction)
+static bool stands_free(insertion *in, const sm_beam *beam)
 {
-    const sm_cell behind = sm_cell_at(
-        sm_add(ray->end, sm_scale(direction, NEWCOMER_DEPTH / in->sensed->voxels.resolution)));
+    const sm_cell behind = voxel_behind(in, beam, NEWCOMER_DEPTH);
     const sm_voxel_state state = state_of(in, behind);
     if (state != SM_OCCUPIED)
         return state == SM_FREE;
-    const sm_spot *spot = sm_spots_find(
-        &sm_sensed_memory(in->sensed, find(in, behind)->number)->spots, sm_block_slot(behind));
+    const sm_spot *spot =
+        sm_sensed_find_spot(in->sensed, find(in, behind)->number, sm_block_slot(behind));
     return spot && spot->is_newcomer;
 }
 
-/* False if it is dust. */
-static bool admit(insertion *in, const struct sm_suspect_ray *from, const sm_suspect *suspect)
+/* Whether the return could have come from the voxel behind its own. */
+static bool is_shallow(insertion *in, sm_cell voxel, const sm_beam *beam)
 {
-    const sm_scan_ray *ray = &from->ray;
-    const sm_cell voxel = sm_cell_at(ray->end);
-    if (sm_block_bit(&steady_block(in, find(in, voxel))->hit, voxel))
-        return true;
-    const sm_vec direction = sm_ray_direction(in->rays, ray);
-    const int slot = sm_block_slot(voxel);
-    const bool is_first = state_of(in, voxel) != SM_OCCUPIED;
-    const uint32_t block = find(in, voxel)->number;
+    const sm_cell behind =
+        sm_rays_voxel(in->rays, beam->end + beam->direction * (float)in->evidence->noise);
+    return !sm_cell_equal(behind, voxel) && state_of(in, behind) != SM_FREE;
+}
+
+/* False if it is dust. */
+static bool admit(insertion *in, const struck_block *block, const struct sm_suspect_voxel *group,
+                  uint32_t number)
+{
+    const sm_suspect *suspect = &in->evidence->suspects.items[number];
+    const int slot = sm_block_slot(group->voxel);
+    const bool is_first = !sm_block_slot_bit(&block->warm->voxels.occupied, slot);
     if (is_first && !sm_dust_is_thing(in->evidence->dust, suspect))
         return false;
-    const bool is_thin = is_shallow(in, ray, sm_scale(direction, in->evidence->noise));
+    const sm_beam beam = sm_ray_beam(in->rays, suspect_ray(in, number));
+    const bool is_thin = is_shallow(in, group->voxel, &beam);
     if (is_first || !is_thin)
-        set_skin(in, block, slot, is_thin);
-    if (is_first) {
-        sm_sensed_set(in->sensed, block, slot, SM_OCCUPIED);
-        sm_sensed_spot(in->sensed, block, slot)->returns = 0;
-    }
-    sm_spot *spot = add_return(in, ray->end);
+        sm_bits_put(&block->memory->skin, slot, is_thin);
+    if (is_first)
+        sm_sensed_set(in->sensed, block->number, slot, SM_OCCUPIED);
+    sm_spot *spot = spot_in(block, slot);
+    spot->returns = is_first ? 0 : spot->returns;
+    add_return(spot, beam.end);
+    note_hit(in, block->number, slot);
     /* What stands where space was free has moved there, and will most likely move on. */
     if (is_first) {
-        spot->is_broad = from->was_free && sm_dust_is_broad(in->evidence->dust, suspect, direction);
-        spot->is_newcomer = from->was_free && stands_free(in, ray, direction);
+        spot->is_broad =
+            group->was_free && sm_dust_is_broad(in->evidence->dust, suspect, beam.direction);
+        spot->is_newcomer = group->was_free && stands_free(in, &beam);
     }
     if (spot->is_newcomer)
-        sm_shadows_cast(&in->evidence->shadows, in->rays, ray);
+        sm_shadows_cast(&in->evidence->shadows, in->rays, &beam);
     else if (!is_thin)
-        settle(in, voxel);
+        sm_bits_put(&block->memory->steady, slot, true);
     return true;
 }
 
-size_t sm_lidar_evidence_insert(sm_lidar_evidence *evidence, sm_rays *rays, sm_sensed *sensed,
-                                sm_sightings *seen)
+static void prefetch_spot(insertion *in, sm_cell voxel)
 {
-    insertion in = {evidence, rays, sensed, seen};
+    sm_spots_prefetch(&sm_sensed_memory(in->sensed, find(in, voxel)->number)->spots,
+                      sm_block_slot(voxel));
+}
+
+/* Returns how many of them are dust. */
+static size_t admit_suspects(insertion *in)
+{
+    size_t specks = 0;
+    SM_EACH (group, in->evidence->suspect_voxels) {
+        if (group + LOOK_AHEAD <= &SM_LAST(in->evidence->suspect_voxels))
+            prefetch_spot(in, group[LOOK_AHEAD].voxel);
+        const struck_block block = open_struck(in, find(in, group->voxel)->number);
+        for (uint32_t i = group->first;
+             i < group->first + group->count && !sm_block_bit(&block.memory->steady, group->voxel);
+             i++)
+            if (!admit(in, &block, group, i)) {
+                suspect_ray(in, i)->kind = SM_RAY_SPECK;
+                specks++;
+            }
+    }
+    return specks;
+}
+
+size_t sm_lidar_evidence_insert(sm_lidar_evidence *evidence, sm_canvas *canvas,
+                                const sm_bundles *bundles, sm_sensed *sensed, sm_sightings *seen)
+{
+    sm_rays *rays = bundles->rays;
+    insertion in = {evidence, bundles, rays, sensed, seen};
     memset(evidence->blocks, 0, sizeof *evidence->blocks);
     sm_walls_sort_returns(&in);
     sm_absence absence = {sensed, seen, rays, evidence->noise, evidence->body_core};
-    sm_trace_rays(rays, evidence->noise / 2, &(sm_crossing_listener){sm_absence_weigh, &absence},
-                  sensed, seen);
+    sm_trace_rays(canvas, bundles, &absence, sensed, seen);
     memset(evidence->blocks, 0, sizeof *evidence->blocks); /* the rays have made blocks */
     free_passed(&in);
     describe_suspects(&in);
     sm_dust_measure(evidence->dust, &evidence->suspects, rays, sensed->voxels.resolution);
-    size_t specks = 0;
-    for (size_t i = 0; i < evidence->suspects.count; i++) {
-        const struct sm_suspect_ray *from = &evidence->suspect_rays.items[i];
-        if (i + LOOK_AHEAD < evidence->suspects.count)
-            prefetch_spot(&in, sm_cell_at(from[LOOK_AHEAD].ray.end));
-        if (!admit(&in, from, &evidence->suspects.items[i])) {
-            rays->rays.items[from->index].kind = SM_RAY_SPECK;
-            specks++;
-        }
-    }
+    const size_t specks = admit_suspects(&in);
     sm_shadows_settle(&evidence->shadows, seen, sensed);
     return specks;
 }

@@ -5,7 +5,6 @@
 #include "daemon/sense/evidence/block_cache.h"
 #include "daemon/sense/evidence/dust.h"
 #include "daemon/sense/evidence/shadows.h"
-#include "daemon/sense/evidence/steady.h"
 #include "daemon/sense/evidence/tracer.h"
 
 typedef struct {
@@ -13,11 +12,12 @@ typedef struct {
     double body_core;
     sm_dust *dust;
     sm_shadows shadows;
-    sm_steady_walls steady;
     /* Of the scan at hand. */
     sm_block_cache *blocks;
+    sm_ids untrusted; /* bundles of one sheaf */
     sm_suspects suspects;
-    SM_ARRAY(struct sm_suspect_ray) suspect_rays;
+    sm_ids suspect_rays; /* in the order of `suspects` */
+    SM_ARRAY(struct sm_suspect_voxel) suspect_voxels;
 } sm_lidar_evidence;
 
 /* `range_noise` is the standard deviation of a range, in voxels; `self_radius` is in metres. */
@@ -25,5 +25,5 @@ void sm_lidar_evidence_init(sm_lidar_evidence *evidence, double range_noise, dou
 void sm_lidar_evidence_free(sm_lidar_evidence *evidence);
 
 /* Makes specks of the rays that ended on dust, and returns how many they are. */
-size_t sm_lidar_evidence_insert(sm_lidar_evidence *evidence, sm_rays *rays, sm_sensed *sensed,
-                                sm_sightings *seen);
+size_t sm_lidar_evidence_insert(sm_lidar_evidence *evidence, sm_canvas *canvas,
+                                const sm_bundles *bundles, sm_sensed *sensed, sm_sightings *seen);

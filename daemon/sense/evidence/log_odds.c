@@ -82,27 +82,34 @@ static void weigh_block(model_steps model, sm_sensed *sensed, uint32_t number,
     sm_sensed_store(sensed, number, block, &seen);
 }
 
-void sm_log_odds_insert(const sm_probabilities *model, const sm_rays *rays, sm_sensed *sensed,
-                        sm_sightings *seen)
+static void mark_ends(const sm_bundles *bundles, const sm_sheaf *sheaf, sm_sensed *sensed,
+                      sm_sightings *seen)
+{
+    const uint32_t number = sm_sensed_number(sensed, sheaf->place);
+    if (number == SM_NONE)
+        return;
+    sm_sighting *sighting = sm_sightings_edit(seen, number);
+    if (sheaf->kind == SM_RAY_MASKED) {
+        sm_sheaf_mark(bundles, sheaf, &sighting->sheltered);
+        return;
+    }
+    sm_sheaf_mark(bundles, sheaf, &sighting->hit);
+    /* A correction needs to know where in the voxel they were. */
+    SM_EACH_BUNDLE (bundle, bundles, sheaf) {
+        sm_spot *spot = sm_sensed_spot(sensed, number, bundle->slot);
+        SM_EACH_RAY (ray, bundles->rays, bundle)
+            sm_spot_add_return(spot, sm_ray_local_end(ray));
+    }
+}
+
+void sm_log_odds_insert(const sm_probabilities *model, sm_canvas *canvas, const sm_bundles *bundles,
+                        sm_sensed *sensed, sm_sightings *seen)
 {
     /* Hits claim their blocks first, so that if the map fills up it is free space that is lost. */
-    sm_voxel_finder finder = {.sensed = sensed};
-    SM_EACH (ray, rays->rays) {
-        const sm_cell voxel = sm_cell_at(ray->end);
-        const bool is_hit = ray->kind == SM_RAY_RETURN;
-        const uint32_t number =
-            is_hit || ray->kind == SM_RAY_MASKED ? sm_finder_make(&finder, voxel) : SM_NONE;
-        if (number == SM_NONE)
-            continue;
-        const int slot = sm_block_slot(voxel);
-        sm_sighting *sighting = sm_sightings_edit(seen, number);
-        sm_bits_put(is_hit ? &sighting->hit : &sighting->sheltered, slot, true);
-        /* A correction needs to know where in the voxel it was. */
-        if (is_hit)
-            sm_spot_add_return(sm_sensed_spot(sensed, number, slot),
-                               sm_sub(ray->end, sm_cell_corner(voxel)));
-    }
-    sm_trace_rays(rays, 0, NULL, sensed, seen);
+    SM_EACH (sheaf, bundles->sheaves)
+        if (sheaf->kind == SM_RAY_RETURN || sheaf->kind == SM_RAY_MASKED)
+            mark_ends(bundles, sheaf, sensed, seen);
+    sm_trace_rays(canvas, bundles, NULL, sensed, seen);
     const model_steps steps = {log_odds(model->hit), log_odds(model->miss), log_odds(model->least),
                                log_odds(model->most)};
     for (size_t i = 0; i < seen->blocks.ids.count; i++)

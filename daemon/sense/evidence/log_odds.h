@@ -12,5 +12,5 @@ typedef struct {
 
 #define SM_OCTOMAP_PROBABILITIES ((sm_probabilities){0.7, 0.4, 0.1192, 0.971})
 
-void sm_log_odds_insert(const sm_probabilities *model, const sm_rays *rays, sm_sensed *sensed,
-                        sm_sightings *seen);
+void sm_log_odds_insert(const sm_probabilities *model, sm_canvas *canvas, const sm_bundles *bundles,
+                        sm_sensed *sensed, sm_sightings *seen);

@@ -3,75 +3,78 @@
 #include <assert.h>
 
 enum {
-    /* The grid wraps round after this many cells. What shares a cell so is too far to be found. */
-    ACROSS = 64,
-    UP = 16,
-    CELLS = 2 * ACROSS * ACROSS * UP,
+    /* Cells are as wide as the widest search. A row of them ends this far from the sensor, and rows
+     * overlap in the table. What shares a cell so is too far to be found. */
+    HALF_ROW = 128,
+    ROW_STARTS = 1 << 13,
+    CELLS = ROW_STARTS + 2 * HALF_ROW,
 };
 
-static sm_cell cell_for(sm_vec at, bool is_afloat)
+static sm_int_quad cell_for(sm_quad at)
 {
-    const sm_cell place = sm_cell_at(sm_scale(at, 1 / SM_NEIGHBOURS_RADIUS));
-    return (sm_cell){2 * place.x + is_afloat, place.y, place.z};
+    return sm_quad_floor(at * (float)(1 / SM_NEIGHBOURS_RADIUS));
 }
 
-static uint32_t number_of(sm_cell cell)
+static uint32_t row_start(int y, int z)
 {
-    return ((uint32_t)cell.z % UP * ACROSS + (uint32_t)cell.y % ACROSS) * 2 * ACROSS +
-           (uint32_t)cell.x % (2 * ACROSS);
+    return ((uint32_t)y * 73 + (uint32_t)z * 2713) % ROW_STARTS;
 }
 
-void sm_neighbours_add(sm_neighbours *index, const sm_suspect *suspect, int age)
+static uint32_t along_row(int x)
 {
-    index->firsts = index->firsts ? index->firsts : sm_alloc(CELLS, sizeof *index->firsts);
-    uint32_t *first = &index->firsts[number_of(cell_for(suspect->at, suspect->is_afloat))];
-    SM_PUSH(index->all, (sm_neighbour){suspect, age, *first});
-    *first = (uint32_t)index->all.count;
+    return (uint32_t)sm_min_int(sm_max_int(x + HALF_ROW, 0), 2 * HALF_ROW - 1);
 }
 
-void sm_neighbours_clear(sm_neighbours *index)
+void sm_neighbours_sort(sm_neighbours *index)
 {
-    if (index->all.count)
-        memset(index->firsts, 0, CELLS * sizeof *index->firsts);
-    index->all.count = 0;
+    const size_t count = index->added.count;
+    index->firsts = index->firsts ? index->firsts : sm_alloc(CELLS + 1, sizeof *index->firsts);
+    SM_RESIZE(index->cells, count);
+    SM_RESIZE(index->sorted, count);
+    index->added.count = 0;
+    const sm_neighbour *restrict added = index->added.items;
+    uint32_t *restrict cells = index->cells.items;
+    uint32_t *restrict firsts = index->firsts;
+    memset(firsts, 0, (CELLS + 1) * sizeof *firsts);
+    for (size_t i = 0; i < count; i++) {
+        const sm_int_quad cell = cell_for(sm_neighbour_place(&added[i]));
+        cells[i] = row_start(cell[1], cell[2]) + along_row(cell[0]);
+        firsts[cells[i]]++;
+    }
+    for (uint32_t cell = 0, sum = 0; cell <= CELLS; cell++)
+        firsts[cell] = sum += firsts[cell];
+    for (size_t i = count; i-- > 0;)
+        index->sorted.items[--firsts[cells[i]]] = added[i];
 }
 
 void sm_neighbours_free(sm_neighbours *index)
 {
+    SM_FREE(index->added);
+    SM_FREE(index->sorted);
+    SM_FREE(index->cells);
     free(index->firsts);
-    SM_FREE(index->all);
-    *index = (sm_neighbours){0};
 }
 
-sm_neighbour_walk sm_neighbours_near(const sm_neighbours *index, sm_vec centre, double radius,
-                                     bool only_afloat)
+void sm_neighbours_near(const sm_neighbours *index, sm_quad centre, float radius,
+                        sm_neighbour_rows *rows)
 {
-    assert(radius <= SM_NEIGHBOURS_RADIUS && index->all.count);
-    const sm_vec step = {radius, radius, radius};
-    const sm_box cells = {cell_for(sm_sub(centre, step), only_afloat),
-                          cell_for(sm_add(centre, step), true)};
-    /* A neighbour is likeliest in the centre's own cell, and most searches end at the first few. */
-    const uint32_t own = number_of(cell_for(centre, only_afloat));
-    return (sm_neighbour_walk){
-        index, centre, radius, only_afloat, cells, cells.low, own, index->firsts[own], INT32_MAX};
-}
-
-const sm_neighbour *sm_neighbours_next(sm_neighbour_walk *walk)
-{
-    for (;;) {
-        while (walk->next) {
-            const sm_neighbour *found = &walk->index->all.items[walk->next - 1];
-            if (found->age > walk->oldest)
-                break;
-            walk->next = found->next;
-            if (sm_distance_squared(found->suspect->at, walk->centre) < sm_square(walk->radius))
-                return found;
-        }
-        if (walk->cell.z > walk->cells.high.z)
-            return NULL;
-        const uint32_t number = number_of(walk->cell);
-        const bool is_wanted = number != walk->own && (!walk->only_afloat || number & 1);
-        walk->next = is_wanted ? walk->index->firsts[number] : 0;
-        walk->cell = sm_box_next(walk->cells, walk->cell);
+    static const int steps[9][2] = {{0, 0},   {-1, 0}, {1, 0},  {0, -1}, {0, 1},
+                                    {-1, -1}, {1, -1}, {-1, 1}, {1, 1}};
+    assert(radius <= (float)SM_NEIGHBOURS_RADIUS && index->firsts);
+    const sm_int_quad own = cell_for(centre);
+    const sm_int_quad low = cell_for(centre - radius);
+    const sm_int_quad high = cell_for(centre + radius);
+    const uint32_t *firsts = index->firsts + along_row(low[0]);
+    const uint32_t *ends = index->firsts + along_row(high[0]) + 1;
+    size_t count = 0;
+    for (int i = 0; i < 9; i++) {
+        const int y = own[1] + steps[i][0];
+        const int z = own[2] + steps[i][1];
+        const uint32_t row = row_start(y, z);
+        rows->items[count].first = index->sorted.items + firsts[row];
+        rows->items[count].end = index->sorted.items + ends[row];
+        count += (y >= low[1]) & (y <= high[1]) & (z >= low[2]) & (z <= high[2]) &
+                 (ends[row] > firsts[row]);
     }
+    rows->count = count;
 }

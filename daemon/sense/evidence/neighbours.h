@@ -1,51 +1,51 @@
-/* Finds the returns near a point. In metres. All zeroes is an empty index. */
+/* Finds the returns near a point. In metres, from the sensor. All zeroes is an empty index. */
 #pragma once
 
-#include "common/base/geometry.h"
 #include "common/base/memory.h"
+#include "daemon/sense/quad.h"
 
 /* The widest search. */
 #define SM_NEIGHBOURS_RADIUS 0.4
 
-/* A return that nothing on the map explains. */
 typedef struct {
-    sm_vec at;
-    float range;
-    bool is_afloat; /* with free space round it and behind it */
-    bool is_strong;
-} sm_suspect;
-
-typedef SM_ARRAY(sm_suspect) sm_suspects;
-
-typedef struct {
-    const sm_suspect *suspect;
-    int age;       /* in scans */
-    uint32_t next; /* in its cell, counted from 1 */
+    float x, y, z;
+    uint32_t name; /* the caller's own */
 } sm_neighbour;
 
 typedef struct {
-    uint32_t *firsts; /* two cells for each place: one for what is afloat, and one for the rest */
-    SM_ARRAY(sm_neighbour) all;
+    SM_ARRAY(sm_neighbour) added, sorted;
+    SM_ARRAY(uint32_t) cells; /* of those added */
+    uint32_t *firsts;         /* by cell, in `sorted` */
 } sm_neighbours;
 
+/* Those that may be near a point, in rows. The point's own row comes first. */
 typedef struct {
-    const sm_neighbours *index;
-    sm_vec centre;
-    double radius;
-    bool only_afloat;
-    sm_box cells;
-    sm_cell cell;
-    uint32_t own, next;
-    int oldest; /* the age up to which it looks: any, unless the caller lowers it */
-} sm_neighbour_walk;
+    struct {
+        const sm_neighbour *first, *end;
+    } items[9 + 1];
+    size_t count;
+} sm_neighbour_rows;
 
-/* The newest go in last. The suspect is borrowed until the index is cleared. */
-void sm_neighbours_add(sm_neighbours *index, const sm_suspect *suspect, int age);
-void sm_neighbours_clear(sm_neighbours *index);
+static inline void sm_neighbours_add(sm_neighbours *index, sm_quad at, uint32_t name)
+{
+    SM_PUSH(index->added, (sm_neighbour){at[0], at[1], at[2], name});
+}
+
+/* Makes the index of those that were added since the last call, and of no others. */
+void sm_neighbours_sort(sm_neighbours *index);
 void sm_neighbours_free(sm_neighbours *index);
 
-sm_neighbour_walk sm_neighbours_near(const sm_neighbours *index, sm_vec centre, double radius,
-                                     bool only_afloat);
+void sm_neighbours_near(const sm_neighbours *index, sm_quad centre, float radius,
+                        sm_neighbour_rows *rows);
 
-/* NULL after the last. */
-const sm_neighbour *sm_neighbours_next(sm_neighbour_walk *walk);
+static inline sm_quad sm_neighbour_place(const sm_neighbour *neighbour)
+{
+    sm_int_quad whole;
+    memcpy(&whole, neighbour, sizeof whole);
+    return (sm_quad)(whole & (sm_int_quad){-1, -1, -1, 0});
+}
+
+#define SM_EACH_NEIGHBOUR(other, rows)                                                             \
+    for (size_t other##_row = 0; other##_row < (rows).count; other##_row++)                        \
+        for (const sm_neighbour *other = (rows).items[other##_row].first;                          \
+             other < (rows).items[other##_row].end; other++)

@@ -1,6 +1,6 @@
 #include "daemon/sense/evidence/rays.h"
 
-#include <float.h>
+#include "common/base/voxels.h"
 
 enum {
     SAMPLES = 509, /* a prime, so that no pattern of beams keeps step with it */
@@ -10,8 +10,14 @@ enum {
 /* Dust sends back a small part of what a surface does. */
 #define STRONG_SHARE 0.5F
 
+/* Voxels. So that a point within one of a ray's end is positive too. */
+#define MARGIN 2
+
+/* Seconds. In a sweep of shorter instants nothing moves, and their rate would overflow a float. */
+#define LEAST_TICK 1e-12
+
 typedef struct {
-    sm_vec x, y, z;
+    sm_quad x, y, z;
 } axes;
 
 static const sm_scan_point *sample(const sm_scan *scan, size_t count, size_t number)
@@ -51,13 +57,75 @@ static double solid_angle(const sm_rays *rays, const sm_scan *scan)
            M_PI / SECTORS;
 }
 
-static axes place_instant(sm_rays *rays, int instant, const sm_pose *pose, double voxel)
+static axes turn_axes(const sm_pose *pose, double voxel)
 {
-    rays->origins[instant] = sm_scale(pose->position, 1 / voxel);
-    rays->bounds = sm_box_union(rays->bounds, sm_box_around(rays->origins[instant], 0));
-    return (axes){sm_rotate(pose->rotation, (sm_vec){1 / voxel, 0, 0}),
-                  sm_rotate(pose->rotation, (sm_vec){0, 1 / voxel, 0}),
-                  sm_rotate(pose->rotation, (sm_vec){0, 0, 1 / voxel})};
+    return (axes){sm_quad_of(sm_rotate(pose->rotation, (sm_vec){1 / voxel, 0, 0})),
+                  sm_quad_of(sm_rotate(pose->rotation, (sm_vec){0, 1 / voxel, 0})),
+                  sm_quad_of(sm_rotate(pose->rotation, (sm_vec){0, 0, 1 / voxel}))};
+}
+
+/* The corner lies below all that a ray of this `range` can reach. */
+static void place_origins(sm_rays *rays, const sm_pose *poses, double range, double voxel)
+{
+    sm_box reach = SM_EMPTY_BOX;
+    for (int instant = 0; instant < rays->instants; instant++)
+        reach = sm_box_union(
+            reach, sm_box_around(sm_scale(poses[instant].position, 1 / voxel), range + MARGIN));
+    rays->corner = sm_block_box(sm_block_of(reach.low)).low;
+    for (int instant = 0; instant < rays->instants; instant++)
+        rays->origins[instant] = sm_quad_of(
+            sm_sub(sm_scale(poses[instant].position, 1 / voxel), sm_cell_corner(rays->corner)));
+}
+
+typedef struct {
+    axes turned[SM_SWEEP_INSTANTS];
+    float earliest, ticks_a_second;
+    double range; /* metres */
+} sweep;
+
+static void lay_points(sm_rays *rays, const sm_scan *scan, const sweep *during, double voxel)
+{
+    const float least_strong = least_strong_intensity(scan);
+    const float range_squared = (float)sm_square(during->range);
+    SM_RESIZE(rays->rays, scan->points.count);
+    /* In locals, which the stores to the rays cannot alias. Squares spare a root for each ray. */
+    sm_scan_ray *restrict laid = rays->rays.items;
+    const sm_scan given = *scan;
+    const float earliest = during->earliest;
+    const float ticks_a_second = during->ticks_a_second;
+    float lowest = 1;
+    float highest = -1;
+    float shortest = INFINITY;
+    for (size_t i = 0; i < given.points.count; i++) {
+        sm_scan_point point = given.points.items[i];
+        float squared = point.x * point.x + point.y * point.y + point.z * point.z;
+        sm_ray_kind kind = i < given.masked_count ? SM_RAY_MASKED : SM_RAY_RETURN;
+        kind = i < given.hit_count ? kind : SM_RAY_OPEN;
+        if (__builtin_expect(squared > range_squared, 0)) {
+            const double share = during->range / sm_norm(sm_scan_point_at(&point));
+            point.x = (float)(point.x * share);
+            point.y = (float)(point.y * share);
+            point.z = (float)(point.z * share);
+            squared = range_squared;
+            kind = SM_RAY_OPEN;
+        }
+        const float rise = point.z * fabsf(point.z) / (squared + FLT_MIN);
+        lowest = lowest < rise ? lowest : rise;
+        highest = highest > rise ? highest : rise;
+        shortest = shortest < squared ? shortest : squared;
+        const int instant = (int)((point.time - earliest) * ticks_a_second + 0.5F);
+        const axes *to = &during->turned[instant];
+        const sm_quad end =
+            rays->origins[instant] + (to->x * point.x + to->y * point.y + to->z * point.z);
+        memcpy(&laid[i], &end, sizeof end);
+        laid[i].instant = (uint8_t)instant;
+        laid[i].kind = (uint8_t)kind;
+        laid[i].is_strong = point.intensity > least_strong;
+        laid[i].clears_to_end = false;
+    }
+    rays->lowest = copysignf(sqrtf(fabsf(lowest)), lowest);
+    rays->highest = copysignf(sqrtf(fabsf(highest)), highest);
+    rays->shortest = sqrtf(shortest) / voxel;
 }
 
 void sm_rays_lay(sm_rays *rays, const sm_scan *scan, const sm_pose *sensor, const sm_twist *twist,
@@ -68,55 +136,21 @@ void sm_rays_lay(sm_rays *rays, const sm_scan *scan, const sm_pose *sensor, cons
     if (twist)
         sm_scan_time_span(scan, &earliest, &latest);
     const double tick = (latest - earliest) / (SM_SWEEP_INSTANTS - 1);
-    axes turned[SM_SWEEP_INSTANTS];
-    rays->bounds = SM_EMPTY_BOX;
-    turned[0] = place_instant(rays, 0, sensor, voxel);
-    for (int instant = 0; tick > 0 && instant < SM_SWEEP_INSTANTS; instant++) {
-        const sm_pose step = sm_twist_step(twist, earliest + instant * tick);
-        const sm_pose pose = sm_pose_compose(sensor, &step);
-        turned[instant] = place_instant(rays, instant, &pose, voxel);
+    const bool is_swept = tick > LEAST_TICK;
+    sweep during = {.earliest = (float)earliest,
+                    .ticks_a_second = is_swept ? (float)(1 / tick) : 0,
+                    .range = sm_min(scan->max_range, SM_MAX_RAY * voxel)};
+    sm_pose poses[SM_SWEEP_INSTANTS];
+    rays->instants = is_swept ? SM_SWEEP_INSTANTS : 1;
+    for (int instant = 0; instant < rays->instants; instant++) {
+        const sm_pose step =
+            is_swept ? sm_twist_step(twist, earliest + instant * tick) : SM_IDENTITY;
+        poses[instant] = sm_pose_compose(sensor, &step);
+        during.turned[instant] = turn_axes(&poses[instant], voxel);
     }
-
-    const double range = sm_min(scan->max_range / voxel, SM_MAX_RAY);
-    const double ticks_a_second = tick > 0 ? 1 / tick : 0;
-    const float least_strong = least_strong_intensity(scan);
+    place_origins(rays, poses, during.range / voxel, voxel);
+    lay_points(rays, scan, &during, voxel);
     rays->up = sm_rotate(sensor->rotation, (sm_vec){0, 0, 1});
     rays->scans_laid++;
-    rays->instants = tick > 0 ? SM_SWEEP_INSTANTS : 1;
-    SM_RESIZE(rays->rays, scan->points.count);
-    /* In locals, which the stores to the rays cannot alias. */
-    sm_scan_ray *restrict laid = rays->rays.items;
-    double lowest = voxel;
-    double highest = -voxel;
-    double shortest = INFINITY;
-    sm_vec low = rays->origins[0];
-    sm_vec high = low;
-    for (size_t i = 0; i < scan->points.count; i++) {
-        const sm_scan_point *point = &scan->points.items[i];
-        const int instant = tick > 0 ? (int)((point->time - earliest) * ticks_a_second + 0.5) : 0;
-        const axes *to = &turned[instant];
-        sm_vec span = sm_add(sm_scale(to->x, point->x),
-                             sm_add(sm_scale(to->y, point->y), sm_scale(to->z, point->z)));
-        double length = sm_norm(span);
-        const double rise = point->z / length;
-        lowest = sm_min(lowest, rise);
-        highest = sm_max(highest, rise);
-        shortest = sm_min(shortest, length);
-        sm_ray_kind kind = i < scan->masked_count ? SM_RAY_MASKED : SM_RAY_RETURN;
-        kind = i >= scan->hit_count || length > range ? SM_RAY_OPEN : kind;
-        if (length > range) {
-            span = sm_scale(span, range / length);
-            length = range;
-        }
-        const sm_vec end = sm_add(rays->origins[instant], span);
-        laid[i] = (sm_scan_ray){end,           (float)sm_max(length, FLT_MIN),  (uint8_t)instant,
-                                (uint8_t)kind, point->intensity > least_strong, false};
-        low = (sm_vec){sm_min(low.x, end.x), sm_min(low.y, end.y), sm_min(low.z, end.z)};
-        high = (sm_vec){sm_max(high.x, end.x), sm_max(high.y, end.y), sm_max(high.z, end.z)};
-    }
-    rays->lowest = lowest / voxel;
-    rays->highest = highest / voxel;
-    rays->shortest = shortest;
-    rays->bounds = sm_box_union(rays->bounds, (sm_box){sm_cell_at(low), sm_cell_at(high)});
     rays->rays_per_steradian = (double)scan->points.count / solid_angle(rays, scan);
 }

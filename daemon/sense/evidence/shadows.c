@@ -15,12 +15,13 @@ enum {
 /* As a sine. A ray this near the highest or lowest of its scan is at the edge. */
 #define EDGE 0.02
 
-void sm_shadows_cast(sm_shadows *shadows, const sm_rays *rays, const sm_scan_ray *ray)
+void sm_shadows_cast(sm_shadows *shadows, const sm_rays *rays, const sm_beam *beam)
 {
-    const double sine = sm_dot(sm_ray_direction(rays, ray), rays->up);
-    const double margin = sm_max(EDGE, 0.5 / ray->length);
+    const double sine = sm_dot(sm_quad_vec(beam->direction), rays->up);
+    const double margin = sm_max(EDGE, 0.5 / beam->length);
     const int edge = (sine > rays->highest - margin) - (sine < rays->lowest + margin);
-    const sm_shadow shadow = {sm_cell_at(ray->end), rays->up.z < 0 ? -edge : edge, LIFETIME};
+    const sm_shadow shadow = {sm_rays_voxel(rays, beam->end), rays->up.z < 0 ? -edge : edge,
+                              LIFETIME};
     if (!edge)
         return;
     for (size_t i = shadows->cast.count; i > 0 && i + RECENT > shadows->cast.count; i--)

@@ -19,7 +19,7 @@ typedef struct {
 } sm_shadows;
 
 /* For a ray of this scan that ended on a newcomer. */
-void sm_shadows_cast(sm_shadows *shadows, const sm_rays *rays, const sm_scan_ray *ray);
+void sm_shadows_cast(sm_shadows *shadows, const sm_rays *rays, const sm_beam *beam);
 
 /* Ends the scan, and notes in `sensed` the blocks that may have changed. */
 void sm_shadows_settle(sm_shadows *shadows, const sm_sightings *seen, sm_sensed *sensed);

@@ -1,64 +1,74 @@
 /* Which returns the walls on the map explain. */
 #include "daemon/sense/evidence/insertion.h"
+#include "daemon/sense/evidence/vicinity.h"
+
+/* One voxel's returns as they are judged. The voxels round it are bits, as in vicinity.h. */
+typedef struct {
+    insertion *in;
+    const struck_block *block;
+    const sm_vicinity *vicinity;
+    sm_bundle *bundle;
+    sm_int_quad local;
+    uint32_t firm; /* but for itself */
+} hearing;
 
 enum {
-    VERDICTS = 1 << 12,
-    BATCH = 128, /* rays */
+    MIDDLE = 13,
+    OWN_VOXEL = 1 << MIDDLE,
+    BEHIND_A_FACE = 1 << 4 | 1 << 10 | 1 << 12 | 1 << 14 | 1 << 16 | 1 << 22,
 };
-
-/* Returns that lie in one voxel, with one voxel behind them, say the same, so the first that is
- * explained speaks for the rest of its scan. A verdict that is pushed out is only found again. */
-typedef struct {
-    uint64_t voxel;
-    uint32_t explained, clear_to_end; /* a bit for each of the 27 voxels that may be behind */
-} verdict;
 
 /* A voxel in front of a wall has open space round it, along the wall: on both sides one way, and on
  * one at least the other way, in a corner. One that lies in the wall, beside the other, has the
  * wall on both sides, or unknown rock on one. And the wall goes on along the open way,
  * as the next voxel of a cable or of a thin plate does not. */
-static bool lies_in_front(insertion *in, sm_cell voxel, sm_cell wall)
+static bool lies_in_front(const hearing *of, int wall)
 {
-    const sm_cell sides[] = {
-        {voxel.x == wall.x, 0, 0}, {0, voxel.y == wall.y, 0}, {0, 0, voxel.z == wall.z}};
+    const uint32_t free = sm_vicinity_round(&of->vicinity->free, of->bundle->slot);
+    const uint32_t known = free | sm_vicinity_round(&of->vicinity->occupied, of->bundle->slot);
+    bool is_in_wall = false;
     bool has_open_way = false;
-    for (size_t i = 0; i < SM_COUNT(sides); i++) {
-        if (sm_cell_equal(sides[i], (sm_cell){0, 0, 0}))
-            continue;
-        const sm_cell pair[] = {sm_cell_add(voxel, sides[i]), sm_cell_sub(voxel, sides[i])};
-        int firm = 0;
-        for (int k = 0; k < 2; k++) {
-            const sm_voxel_state state = state_of(in, pair[k]);
-            firm += state == SM_OCCUPIED && is_firm(in, pair[k]);
-            if (state == SM_UNKNOWN || firm == 2)
-                return false;
-        }
-        has_open_way =
-            has_open_way || (firm == 0 && (state_of(in, sm_cell_add(wall, sides[i])) != SM_FREE ||
-                                           state_of(in, sm_cell_sub(wall, sides[i])) != SM_FREE));
+    for (int way = 1; way <= 9; way *= 3) {
+        const bool is_along = wall / way % 3 == 1;
+        const uint32_t sides = OWN_VOXEL << way | OWN_VOXEL >> way;
+        const uint32_t beside_wall = 1U << wall << way | 1U << wall >> way;
+        is_in_wall |= is_along & (((known & sides) != sides) | ((of->firm & sides) == sides));
+        has_open_way |= is_along & !(of->firm & sides) & ((free & beside_wall) != beside_wall);
     }
-    return has_open_way;
+    return has_open_way & !is_in_wall;
+}
+
+/* `at` is within a voxel of this one. */
+static inline int bit_at(const hearing *of, sm_quad at)
+{
+    const sm_int_quad step = sm_quad_truncate(at) - of->local;
+    return MIDDLE + step[0] + 3 * step[1] + 9 * step[2];
 }
 
 /* Looks along the ray, from its end by `span`, for a point in a firm voxel that it lies before. The
  * span is under half a voxel, so it crosses at most one face on each axis. */
-static inline bool find_firm(insertion *in, sm_vec end, sm_cell voxel, sm_vec span, sm_vec *found)
+static inline bool find_firm(const hearing *of, sm_quad end, sm_quad span, sm_quad *found)
 {
     enum {
         STEPS = 4
     };
-    *found = sm_add(end, span);
-    const sm_cell last = sm_cell_at(*found);
-    const int faces = (last.x != voxel.x) + (last.y != voxel.y) + (last.z != voxel.z);
-    for (int step = 1; faces > 1 && step < STEPS; step++) {
-        const sm_vec between = sm_add(end, sm_scale(span, (double)step / STEPS));
-        const sm_cell crossed = sm_cell_at(between);
-        if (!sm_cell_equal(crossed, voxel) && is_firm(in, crossed)) {
-            *found = between;
-            return lies_in_front(in, voxel, crossed);
+    const int last = bit_at(of, end + span);
+    if (!(1U << last & (OWN_VOXEL | BEHIND_A_FACE)))
+        for (int step = 1; step < STEPS; step++) {
+            *found = end + span * ((float)step / STEPS);
+            if (of->firm >> bit_at(of, *found) & 1)
+                return lies_in_front(of, bit_at(of, *found));
         }
-    }
-    return faces > 0 && is_firm(in, last) && lies_in_front(in, voxel, last);
+    *found = end + span;
+    return of->firm >> last & 1 && lies_in_front(of, last);
+}
+
+static void count_for_wall(insertion *in, sm_quad at)
+{
+    const sm_cell voxel = sm_rays_voxel(in->rays, at);
+    const uint32_t block = find(in, voxel)->number;
+    add_return(sm_sensed_spot(in->sensed, block, sm_block_slot(voxel)), at);
+    note_hit(in, block, sm_block_slot(voxel));
 }
 
 typedef enum {
@@ -68,136 +78,166 @@ typedef enum {
     SETTLED, /* no return anywhere in its voxel can say more */
 } explanation;
 
-/* Range noise puts half of a wall's returns in front of it. Were those to mark their own voxels,
- * every wall near a face would grow by a whole voxel, so they count for the wall. */
-static explanation explain(insertion *in, sm_scan_ray *ray, sm_cell voxel, sm_vec noise,
-                           uint32_t block)
+static explanation count_for_own(const hearing *of, const sm_beam *beam, bool is_thin)
 {
-    const int slot = sm_block_slot(voxel);
-    const bool is_occupied = sm_block_slot_bit(&sm_sensed_block(in->sensed, block)->occupied, slot);
-    const bool is_thin = is_occupied && is_skin(in, block, slot);
-    sm_vec wall;
-    if (find_firm(in, ray->end, voxel, noise, &wall)) {
-        if (is_occupied && !is_thin) {
-            /* It speaks for neither: were it to hold this voxel, nothing by a wall could leave. */
-            sm_bits_put(&sm_sightings_edit(in->seen, block)->hit, slot, true);
-            return EXPLAINED;
-        }
-        if (is_thin)
-            sm_sensed_set(in->sensed, block, slot, SM_FREE);
-        ray->clears_to_end = true;
-        add_return(in, wall);
-    } else if (is_occupied) {
-        if (is_thin && !is_shallow(in, ray, noise))
-            set_skin(in, block, slot, false);
-        if (add_return(in, ray->end)->is_newcomer) {
-            sm_shadows_cast(&in->evidence->shadows, in->rays, ray);
-            return EXPLAINED_ALONE;
-        }
-        return is_skin(in, block, slot) ? EXPLAINED : SETTLED;
-    } else if (find_firm(in, ray->end, voxel, sm_scale(noise, -1), &wall)) {
-        add_return(in, wall);
-        return EXPLAINED_ALONE;
-    } else {
-        return UNEXPLAINED;
+    const int slot = of->bundle->slot;
+    if (is_thin) {
+        const int behind = bit_at(of, beam->end + beam->direction * (float)of->in->evidence->noise);
+        is_thin = !((sm_vicinity_round(&of->vicinity->free, slot) | OWN_VOXEL) >> behind & 1);
     }
-    return EXPLAINED;
+    sm_bits_put(&of->block->memory->skin, slot, is_thin);
+    sm_spot *spot = spot_in(of->block, slot);
+    add_return(spot, beam->end);
+    if (!is_thin && !spot->is_newcomer)
+        return SETTLED;
+    note_hit(of->in, of->block->number, slot);
+    if (spot->is_newcomer)
+        sm_shadows_cast(&of->in->evidence->shadows, of->in->rays, beam);
+    return spot->is_newcomer ? EXPLAINED_ALONE : EXPLAINED;
 }
 
 /* Most unexplained returns lie on new walls, far off and in space that was unknown. */
-static explanation add_wall(insertion *in, const sm_scan_ray *ray, sm_cell voxel, sm_vec noise,
-                            uint32_t block)
+static explanation add_wall(const hearing *of, const sm_beam *beam)
 {
-    const int slot = sm_block_slot(voxel);
-    const bool is_thin = is_shallow(in, ray, noise);
-    set_skin(in, block, slot, is_thin);
-    sm_sensed_set(in->sensed, block, slot, SM_OCCUPIED);
-    sm_spot *spot = sm_sensed_spot(in->sensed, block, slot);
+    sm_sensed_set(of->in->sensed, of->block->number, of->bundle->slot, SM_OCCUPIED);
+    sm_spot *spot = spot_in(of->block, of->bundle->slot);
     *spot = (sm_spot){.key = spot->key};
-    add_return(in, ray->end);
-    return is_thin ? EXPLAINED : SETTLED;
+    return count_for_own(of, beam, true);
 }
 
-static void judge(insertion *in, verdict *verdicts, sm_scan_ray *ray, sm_cell voxel, uint32_t block)
+/* Range noise puts half of a wall's returns in front of it. Were those to mark their own voxels,
+ * every wall near a face would grow by a whole voxel, so they count for the wall. */
+static explanation explain(const hearing *of, sm_scan_ray *ray, const sm_beam *beam, sm_quad noise)
 {
-    const uint64_t key = sm_cell_key(voxel);
-    verdict *given = &verdicts[sm_key_hash(key) % VERDICTS];
-    const sm_vec noise = sm_scale(sm_ray_direction(in->rays, ray), in->evidence->noise);
-    const sm_cell step = sm_cell_sub(sm_cell_at(sm_add(ray->end, noise)), voxel);
-    const uint32_t behind = 1U << (13 + step.x + 3 * step.y + 9 * step.z);
-    if (given->voxel == key && given->explained & behind) {
-        ray->clears_to_end = given->clear_to_end & behind;
-        return;
+    insertion *in = of->in;
+    const int slot = of->bundle->slot;
+    const bool is_occupied = sm_block_slot_bit(&of->block->warm->voxels.occupied, slot);
+    const bool is_thin = is_occupied & sm_block_slot_bit(&of->block->memory->skin, slot);
+    sm_quad wall;
+    if (find_firm(of, beam->end, noise, &wall)) {
+        if (is_occupied && !is_thin) {
+            /* It speaks for neither: were it to hold this voxel, nothing by a wall could leave. */
+            sm_bits_put(&sm_sightings_edit(in->seen, of->block->number)->hit, slot, true);
+            return EXPLAINED;
+        }
+        if (is_thin)
+            sm_sensed_set(in->sensed, of->block->number, slot, SM_FREE);
+        ray->clears_to_end = of->bundle->is_cleared = true;
+        count_for_wall(in, wall);
+        return EXPLAINED;
     }
-    explanation found = explain(in, ray, voxel, noise, block);
-    if (found == UNEXPLAINED && state_of(in, voxel) == SM_UNKNOWN &&
-        sm_dust_is_out_of_reach(in->evidence->dust, ray->length * in->sensed->voxels.resolution))
-        found = add_wall(in, ray, voxel, noise, block);
-    if (found == SETTLED) {
-        settle(in, voxel);
-    } else if (found == EXPLAINED) {
-        *given = given->voxel == key ? *given : (verdict){.voxel = key};
-        given->explained |= behind;
-        given->clear_to_end |= ray->clears_to_end ? behind : 0;
-    } else if (found == UNEXPLAINED) {
-        SM_PUSH(in->evidence->suspect_rays,
-                (struct sm_suspect_ray){*ray, (uint32_t)(ray - in->rays->rays.items),
-                                        state_of(in, voxel) == SM_FREE});
+    if (is_occupied)
+        return count_for_own(of, beam, is_thin);
+    if (find_firm(of, beam->end, -noise, &wall)) {
+        count_for_wall(in, wall);
+        return EXPLAINED_ALONE;
     }
+    if (!sm_block_slot_bit(&of->block->warm->voxels.free, slot) &&
+        sm_dust_is_unlikely(in->evidence->dust, beam->length * in->sensed->voxels.resolution,
+                            of->bundle->count))
+        return add_wall(of, beam);
+    return UNEXPLAINED;
 }
 
-/* False if the return has to be judged. It has no branch on that, which is anyone's guess. */
-static inline bool is_trusted(sm_steady_block *steady, int slot)
+static void judge(insertion *in, const struck_block *block, sm_vicinity *vicinity, sm_cell place,
+                  sm_bundle *bundle)
 {
-    const unsigned bit = steady->trusted.rows[slot >> 4] & 1U << (slot & 15);
-    steady->hit.rows[slot >> 4] |= (uint16_t)bit;
-    return bit;
-}
-
-typedef struct {
-    sm_scan_ray *ray;
-    sm_cell voxel;
-    uint32_t block, steady;
-} placed_return;
-
-static void sort_batch(insertion *in, verdict *verdicts, sm_scan_ray *rays, size_t count)
-{
-    sm_block_cache *blocks = in->evidence->blocks;
-    placed_return untrusted[BATCH];
-    placed_return *end = untrusted;
-    for (sm_scan_ray *ray = rays; ray < rays + count; ray++) {
-        if (ray->kind != SM_RAY_RETURN && ray->kind != SM_RAY_MASKED)
-            continue;
-        const sm_cell voxel = sm_cell_at(ray->end);
-        const int slot = sm_block_slot(voxel);
-        sm_cached_block *entry = sm_block_cache_make(blocks, in->sensed, voxel);
-        if (!entry->block)
-            continue;
-        if (ray->kind == SM_RAY_MASKED) {
-            sm_bits_put(&sm_sightings_edit(in->seen, entry->number)->sheltered, slot, true);
+    const sm_quad inside = sm_ray_local_end(&in->rays->rays.items[bundle->first]);
+    const hearing of = {in,
+                        block,
+                        vicinity,
+                        bundle,
+                        sm_quad_truncate(inside),
+                        sm_vicinity_round(&vicinity->firm, bundle->slot) & ~(uint32_t)OWN_VOXEL};
+    /* Returns with the same voxel behind them say the same, so the first speaks for the rest. */
+    uint32_t explained = 0;
+    uint32_t clear_to_end = 0;
+    sm_ids *suspects = &in->evidence->suspect_rays;
+    const uint32_t first_suspect = (uint32_t)suspects->count;
+    SM_EACH_RAY (ray, in->rays, bundle) {
+        const sm_beam beam = sm_ray_beam(in->rays, ray);
+        const sm_quad noise = beam.direction * (float)in->evidence->noise;
+        const uint32_t behind = 1U << bit_at(&of, beam.end + noise);
+        if (explained & behind) {
+            ray->clears_to_end = clear_to_end & behind;
             continue;
         }
-        sm_steady_block *steady = steady_block(in, entry);
-        *end = (placed_return){ray, voxel, entry->number, entry->steady};
-        end += !is_trusted(steady, slot);
+        const explanation found = explain(&of, ray, &beam, noise);
+        if (found == SETTLED) {
+            sm_bits_put(&block->memory->steady, bundle->slot, true);
+            break;
+        }
+        explained |= found == EXPLAINED ? behind : 0;
+        clear_to_end |= ray->clears_to_end ? behind : 0;
+        if (found == UNEXPLAINED)
+            SM_PUSH(*suspects, (uint32_t)(ray - in->rays->rays.items));
     }
-    for (const placed_return *each = untrusted; each < end; each++)
-        prefetch_spot(in, each->voxel);
-    for (const placed_return *each = untrusted; each < end; each++)
-        if (!is_trusted(&in->evidence->steady.now.blocks.items[each->steady],
-                        sm_block_slot(each->voxel)))
-            judge(in, verdicts, each->ray, each->voxel, each->block);
+    sm_vicinity_renew(vicinity, block->warm, bundle->slot);
+    if (suspects->count > first_suspect)
+        SM_PUSH(
+            in->evidence->suspect_voxels,
+            (struct sm_suspect_voxel){sm_block_voxel(place, bundle->slot), first_suspect,
+                                      (uint32_t)suspects->count - first_suspect,
+                                      sm_block_slot_bit(&block->warm->voxels.free, bundle->slot)});
+}
+
+/* Each steady voxel is judged in every fourth scan: what stood by a wall may have gone, and be held
+ * only by the wall's noise. The rota slips, so as to keep step with no rota of several lidars. */
+static void keep_trusted(const struck_block *block, unsigned scan, sm_block_bits *ends)
+{
+    const uint16_t judged = (uint16_t)(0x1111U << (scan + scan / 4) % 4);
+    for (int row = 0; row < SM_BLOCK_ROWS; row++) {
+        const uint16_t hit = ends->rows[row];
+        block->memory->steady.rows[row] &=
+            block->warm->voxels.occupied.rows[row] & (uint16_t) ~(hit & judged);
+        ends->rows[row] &= block->memory->steady.rows[row];
+    }
+}
+
+static void judge_sheaf(insertion *in, const sm_sheaf *sheaf, uint32_t number)
+{
+    const struck_block block = open_struck(in, number);
+    sm_bundle *bundles = in->bundles->bundles.items + sheaf->first;
+    sm_block_bits ends = {0};
+    sm_sheaf_mark(in->bundles, sheaf, &ends);
+    sm_block_bits trusted = ends;
+    keep_trusted(&block, in->rays->scans_laid, &trusted);
+    SM_RESIZE(in->evidence->untrusted, sheaf->count);
+    uint32_t *untrusted = in->evidence->untrusted.items;
+    size_t count = 0;
+    /* With no branch on which are trusted, since that is anyone's guess. */
+    for (uint32_t i = 0; i < sheaf->count; i++) {
+        untrusted[count] = i;
+        count += !sm_block_slot_bit(&trusted, bundles[i].slot);
+    }
+    for (size_t i = 0; i < count; i++) {
+        sm_spots_prefetch(&block.memory->spots, bundles[untrusted[i]].slot);
+        __builtin_prefetch(&in->rays->rays.items[bundles[untrusted[i]].first]);
+    }
+    sm_vicinity vicinity;
+    if (count)
+        sm_vicinity_gather(&vicinity, in->evidence->blocks, in->sensed, sheaf->place,
+                           bundles[untrusted[0]].slot >> 8,
+                           bundles[untrusted[count - 1]].slot >> 8);
+    for (size_t i = 0; i < count; i++)
+        judge(in, &block, &vicinity, sheaf->place, &bundles[untrusted[i]]);
+    sm_bits_keep(&ends, &block.memory->steady);
+    sm_sighting *sighting = sm_sightings_edit(in->seen, number);
+    sm_bits_add(&sighting->hit, &ends);
+    sm_bits_add(&sighting->sheltered, &ends);
 }
 
 void sm_walls_sort_returns(insertion *in)
 {
-    verdict *verdicts = sm_alloc(VERDICTS, sizeof *verdicts);
-    const size_t count = in->rays->rays.count;
-    in->evidence->suspect_rays.count = 0;
-    sm_steady_next_scan(&in->evidence->steady);
-    for (size_t first = 0; first < count; first += BATCH)
-        sort_batch(in, verdicts, in->rays->rays.items + first,
-                   count - first < BATCH ? count - first : BATCH);
-    sm_steady_tell(&in->evidence->steady, in->seen);
-    free(verdicts);
+    in->evidence->suspect_rays.count = in->evidence->suspect_voxels.count = 0;
+    SM_EACH (sheaf, in->bundles->sheaves) {
+        if (sheaf->kind != SM_RAY_RETURN && sheaf->kind != SM_RAY_MASKED)
+            continue;
+        const uint32_t number =
+            sm_block_cache_make(in->evidence->blocks, in->sensed, sheaf->place)->number;
+        if (number != SM_NONE && sheaf->kind == SM_RAY_RETURN)
+            judge_sheaf(in, sheaf, number);
+        else if (number != SM_NONE)
+            sm_sheaf_mark(in->bundles, sheaf, &sm_sightings_edit(in->seen, number)->sheltered);
+    }
 }

@@ -167,7 +167,7 @@ void sm_history_expect(sm_history *history, const sm_scan_arrival *arrival, sm_s
         open_submap(history, arrival, is_set_back);
         travel(open, arrival);
     }
-    sm_witness_returns(&open->witness, arrival->rays, &open->seen, sensed);
+    sm_witness_returns(&open->witness, arrival->bundles, &open->seen, sensed);
     open->scans++;
     open->is_packed = false;
     /* A stamp that repeats means the first scan that had it. */

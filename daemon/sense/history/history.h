@@ -46,7 +46,7 @@ typedef struct {
     sm_pose pose;
     bool has_jumped;
     const sm_robot *robot;
-    const sm_rays *rays;
+    const sm_bundles *bundles;
 } sm_scan_arrival;
 
 /* Call the first before a scan changes `sensed`, and the second with what it showed. */

@@ -62,6 +62,8 @@ void sm_submap_pack(sm_submap *submap, const sm_sightings *seen, const sm_witnes
         sm_bits_add(&sighting.passed, &sighting.gone);
         sm_bits_remove(&sighting.passed, &sighting.hit);
         const sm_block_memory *memory = sm_sensed_recall(sensed, number);
+        for (size_t at = 0; memory && at < memory->spots.capacity; at += 5)
+            __builtin_prefetch(&memory->spots.items[at]);
         SM_EACH_BIT (slot, &sighting.hit)
             SM_PUSH(spots, spot_of(memory, &sighting.passed, slot));
         const sm_block_bits *own[] = {&sighting.passed, &sighting.hit, &sighting.gone,

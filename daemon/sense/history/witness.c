@@ -47,57 +47,47 @@ static sm_block_witness *make(sm_witness *witness, uint32_t number, const sm_sig
     return block;
 }
 
-static void score_return(sm_block_witness *block, int slot, double worth, bool may_be_dust)
+static void score_returns(sm_block_witness *block, int slot, double worth, uint32_t count,
+                          bool may_be_dust)
 {
-    if (sm_block_slot_bit(&block->certain, slot) || !sm_block_slot_bit(&block->before, slot))
-        return;
     /* A few metres out, one speck would outweigh many scans. */
     const bool is_first = !sm_block_slot_bit(&block->struck, slot);
     sm_bits_put(&block->struck, slot, true);
-    if (is_first && may_be_dust)
-        return;
-    const double score = block->scores[slot] + worth;
-    if (score >= CERTAIN)
-        sm_bits_put(&block->certain, slot, true);
-    else
-        block->scores[slot] = (int16_t)sm_floor(score + 0.5);
+    const double score = block->scores[slot] + worth * (count - (is_first & may_be_dust));
+    sm_bits_put(&block->certain, slot, score >= CERTAIN);
+    block->scores[slot] = (int16_t)sm_floor(sm_min(score, CERTAIN) + 0.5);
 }
 
-void sm_witness_returns(sm_witness *witness, const sm_rays *rays, const sm_sightings *kept,
+void sm_witness_returns(sm_witness *witness, const sm_bundles *bundles, const sm_sightings *kept,
                         const sm_sensed *sensed)
 {
+    const sm_rays *rays = bundles->rays;
     const double wash = WASH / sensed->voxels.resolution;
     const double reach = sm_min(sm_max(wash, NEAR), FURTHEST);
-    const sm_box near = sm_box_coarsen(sm_box_around(rays->origins[0], reach), SM_BLOCK_SHIFT);
-    const sm_cell sides = sm_cell_add(sm_cell_sub(near.high, near.low), (sm_cell){1, 1, 1});
-    struct entry {
-        bool is_sought;
-        sm_block_witness *block;
-    } *directory = sm_alloc((size_t)sides.x * (size_t)sides.y * (size_t)sides.z, sizeof *directory);
     /* A ray's share of those that cross a voxel grows with the square of the range. */
     const double worth = SCAN / LEAST_SHARE / rays->rays_per_steradian;
-    witness->near = near;
+    witness->near =
+        sm_box_coarsen(sm_box_around(sm_rays_place(rays, rays->origins[0]), reach), SM_BLOCK_SHIFT);
     witness->scan++;
-    SM_EACH (ray, rays->rays) {
-        const sm_cell voxel = sm_cell_at(ray->end);
-        const sm_cell place = sm_block_of(voxel);
-        if (ray->kind != SM_RAY_RETURN || !sm_box_holds(near, place))
+    SM_EACH (sheaf, bundles->sheaves) {
+        if (sheaf->kind != SM_RAY_RETURN || !sm_box_holds(witness->near, sheaf->place))
             continue;
-        const sm_cell in = sm_cell_sub(place, near.low);
-        struct entry *entry = &directory[(in.z * sides.y + in.y) * sides.x + in.x];
-        const uint32_t number =
-            entry->is_sought ? SM_NONE : sm_cell_set_find(&sensed->voxels.places, place);
-        entry->is_sought = true;
-        if (number != SM_NONE) {
-            entry->block = make(witness, number, kept);
-            entry->block->scan = witness->scan;
-            entry->block->before = sm_sensed_block(sensed, number)->occupied;
+        const uint32_t number = sm_cell_set_find(&sensed->voxels.places, sheaf->place);
+        if (number == SM_NONE)
+            continue;
+        sm_block_witness *block = make(witness, number, kept);
+        block->scan = witness->scan;
+        block->before = sm_sensed_block(sensed, number)->occupied;
+        sm_block_bits doubted = block->before;
+        sm_bits_remove(&doubted, &block->certain);
+        SM_EACH_BUNDLE (bundle, bundles, sheaf) {
+            if (!sm_block_slot_bit(&doubted, bundle->slot))
+                continue;
+            const double range = sm_ray_beam(rays, &rays->rays.items[bundle->first]).length;
+            score_returns(block, bundle->slot, sm_square(range) * worth, bundle->count,
+                          range < wash);
         }
-        if (entry->block)
-            score_return(entry->block, sm_block_slot(voxel), sm_square(ray->length) * worth,
-                         ray->length < wash);
     }
-    free(directory);
 }
 
 static void score_passes(sm_block_witness *block, sm_block_bits met)

@@ -7,7 +7,7 @@
  */
 #pragma once
 
-#include "daemon/sense/evidence/rays.h"
+#include "daemon/sense/evidence/bundles.h"
 #include "daemon/sense/evidence/sightings.h"
 #include "daemon/sense/sensed.h"
 
@@ -22,7 +22,7 @@ typedef struct {
 
 /* Call the first before a scan changes `sensed`, and the second before what it has `seen` is added
  * to what the submap has `kept`. */
-void sm_witness_returns(sm_witness *witness, const sm_rays *rays, const sm_sightings *kept,
+void sm_witness_returns(sm_witness *witness, const sm_bundles *bundles, const sm_sightings *kept,
                         const sm_sensed *sensed);
 void sm_witness_passes(sm_witness *witness, const sm_sightings *seen, const sm_sightings *kept,
                        const sm_sensed *sensed);

@@ -35,9 +35,12 @@ static double level_distance(sm_vec a, sm_vec b)
     return sqrt(sm_square(a.x - b.x) + sm_square(a.y - b.y));
 }
 
+/* Even round a diamond, not a circle, which spares an arc tangent for each ray. */
 static int bearing_to(sm_vec from, sm_vec to)
 {
-    return (int)((atan2(to.y - from.y, to.x - from.x) / (2 * M_PI) + 1) * BEARINGS) % BEARINGS;
+    const sm_vec way = sm_sub(to, from);
+    const double quarters = copysign(1 - way.x / (fabs(way.x) + fabs(way.y) + DBL_MIN), way.y);
+    return (int)((quarters + 4) * BEARINGS / 4) % BEARINGS;
 }
 
 /* Takes over `fresh`. */
@@ -115,9 +118,10 @@ static void survey(const sm_rays *rays, sm_vec centre, double half_height, beari
     SM_EACH (ray, rays->rays) {
         if (ray->kind == SM_RAY_SPECK)
             continue;
-        bearing *along = &bearings[bearing_to(centre, ray->end)];
-        const double distance = level_distance(centre, ray->end);
-        const double height = ray->end.z - centre.z;
+        const sm_vec end = sm_ray_end(rays, ray);
+        bearing *along = &bearings[bearing_to(centre, end)];
+        const double distance = level_distance(centre, end);
+        const double height = end.z - centre.z;
         along->furthest = sm_max(along->furthest, distance);
         nearest_return *nearest = fabs(height) <= sm_max(0.5, LEVEL * distance) ? &along->level
                                   : height < 0                                  ? &along->below

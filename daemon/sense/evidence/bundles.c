@@ -1,0 +1,200 @@
+/* Two counting sorts: by block, and then within each block, which fits the nearest cache. */
+#include "daemon/sense/evidence/bundles.h"
+
+#include "daemon/sense/bits.h"
+
+enum {
+    KINDS = 4,
+    /* Blocks share an entry only if they are 16 apart, or 8 in height. */
+    RECENT = KINDS * 16 * 16 * 8,
+    /* Of a key, for each axis of a local block. */
+    KEY_BITS = 20,
+};
+
+typedef struct {
+    sm_sheaf sheaf;
+    uint32_t bearing;
+    uint32_t number; /* in the order in which they were met */
+} ranked_sheaf;
+
+struct sm_bundling {
+    struct {
+        uint64_t key;
+        uint32_t number;
+    } recent[RECENT];
+    uint32_t in_slot[SM_BLOCK_VOXELS]; /* zeroes, between blocks */
+    sm_cell_set met;                   /* local blocks, with the kind in x */
+    SM_ARRAY(uint32_t) in_sheaf, sheaf_of;
+    SM_ARRAY(ranked_sheaf) ranked;
+    sm_scan_rays spare;
+    SM_ARRAY(uint16_t) slots;
+};
+
+__attribute__((noinline)) static uint32_t meet(struct sm_bundling *work, sm_int_quad block,
+                                               int kind)
+{
+    const uint32_t number =
+        sm_cell_set_add(&work->met, (sm_cell){block[0] * KINDS + kind, block[1], block[2]});
+    SM_EXTEND(work->in_sheaf, work->met.cells.count);
+    return number;
+}
+
+static void count_by_block(struct sm_bundling *work, const sm_rays *rays)
+{
+    const size_t count = rays->rays.count;
+    memset(work->recent, 0xff, sizeof work->recent);
+    sm_cell_set_free(&work->met);
+    work->in_sheaf.count = 0;
+    SM_RESIZE(work->sheaf_of, count);
+    uint32_t *restrict sheaf_of = work->sheaf_of.items;
+    const sm_scan_ray *restrict ray = rays->rays.items;
+    for (size_t i = 0; i < count; i++, ray++) {
+        const sm_int_quad block = sm_quad_truncate(sm_ray_local_end(ray)) >> SM_BLOCK_SHIFT;
+        const uint64_t key = (uint64_t)block[0] << 2 * KEY_BITS | (uint64_t)block[1] << KEY_BITS |
+                             (uint64_t)block[2] | (uint64_t)ray->kind << 3 * KEY_BITS;
+        const unsigned at =
+            (unsigned)(block[0] + 16 * block[1] + 256 * block[2] + 2048 * ray->kind) % RECENT;
+        if (__builtin_expect(work->recent[at].key != key, 0)) {
+            work->recent[at].key = key;
+            work->recent[at].number = meet(work, block, ray->kind);
+        }
+        sheaf_of[i] = work->recent[at].number;
+        work->in_sheaf.items[sheaf_of[i]]++;
+    }
+}
+
+/* Numbers that are near if the directions are. */
+static uint32_t bearing_of(sm_vec offset)
+{
+    const sm_cell cell = sm_cell_at(
+        sm_add(sm_scale(offset, 31.9 / sm_max(sm_norm(offset), 1)), (sm_vec){32, 32, 32}));
+    uint32_t bearing = 0;
+    for (int bit = 5; bit >= 0; bit--)
+        bearing = bearing << 3 | (uint32_t)((cell.x >> bit & 1) << 2 | (cell.y >> bit & 1) << 1 |
+                                            (cell.z >> bit & 1));
+    return bearing;
+}
+
+static int by_bearing(const void *a, const void *b)
+{
+    const ranked_sheaf *one = a;
+    const ranked_sheaf *other = b;
+    if (one->bearing != other->bearing)
+        return one->bearing < other->bearing ? -1 : 1;
+    return (one->number > other->number) - (one->number < other->number);
+}
+
+/* Until they are tied, the sheaves count rays. */
+static void rank_sheaves(struct sm_bundling *work, const sm_rays *rays)
+{
+    const sm_vec origin = sm_rays_place(rays, rays->origins[0]);
+    SM_RESIZE(work->ranked, work->met.cells.count);
+    for (uint32_t number = 0; number < work->ranked.count; number++) {
+        const sm_cell met = work->met.cells.items[number];
+        const sm_cell place =
+            sm_cell_add(sm_block_of(rays->corner), (sm_cell){met.x / KINDS, met.y, met.z});
+        work->ranked.items[number] =
+            (ranked_sheaf){{place, met.x % KINDS, 0, work->in_sheaf.items[number]},
+                           bearing_of(sm_sub(sm_block_middle(place), origin)),
+                           number};
+    }
+    SM_SORT(work->ranked, by_bearing);
+    uint32_t first = 0;
+    SM_EACH (each, work->ranked) {
+        work->in_sheaf.items[each->number] = each->sheaf.first = first;
+        first += each->sheaf.count;
+    }
+}
+
+static void sort_by_block(struct sm_bundling *work, sm_rays *rays)
+{
+    const size_t count = rays->rays.count;
+    SM_RESIZE(work->spare, count);
+    sm_scan_ray *restrict sorted = work->spare.items;
+    uint32_t *restrict next = work->in_sheaf.items;
+    const sm_scan_ray *restrict laid = rays->rays.items;
+    const uint32_t *restrict sheaf_of = work->sheaf_of.items;
+    for (size_t i = 0; i < count; i++)
+        sorted[next[sheaf_of[i]]++] = laid[i];
+    const sm_scan_rays unsorted = rays->rays;
+    rays->rays = work->spare;
+    work->spare = unsorted;
+}
+
+static void tie_sheaf(sm_bundles *bundles, sm_sheaf sheaf, sm_rays *rays)
+{
+    struct sm_bundling *work = bundles->scratch;
+    SM_RESIZE(work->slots, sheaf.count);
+    sm_scan_ray *restrict loose = work->spare.items;
+    memcpy(loose, rays->rays.items + sheaf.first, sheaf.count * sizeof *loose);
+    uint16_t *restrict slots = work->slots.items;
+    uint32_t *restrict in_slot = work->in_slot;
+    sm_block_bits ends = {0};
+    for (size_t i = 0; i < sheaf.count; i++) {
+        const sm_int_quad voxel = sm_quad_truncate(sm_ray_local_end(&loose[i])) & 15;
+        const int row = voxel[2] << 4 | voxel[1];
+        slots[i] = (uint16_t)(row << 4 | voxel[0]);
+        ends.rows[row] |= (uint16_t)(1U << voxel[0]);
+        in_slot[slots[i]]++;
+    }
+    SM_RESERVE(bundles->bundles, bundles->bundles.count + SM_BLOCK_VOXELS);
+    sm_bundle *const first = bundles->bundles.items + bundles->bundles.count;
+    sm_bundle *last = first;
+    uint32_t next = sheaf.first;
+    SM_EACH_BIT (slot, &ends) {
+        *last = (sm_bundle){next, in_slot[slot], (uint16_t)slot, false};
+        in_slot[slot] = next;
+        next += last++->count;
+    }
+    sm_scan_ray *restrict tied = rays->rays.items;
+    for (size_t i = 0; i < sheaf.count; i++)
+        tied[in_slot[slots[i]]++] = loose[i];
+    for (const sm_bundle *bundle = first; bundle < last; bundle++)
+        in_slot[bundle->slot] = 0;
+    sheaf.first = (uint32_t)bundles->bundles.count;
+    sheaf.count = (uint32_t)(last - first);
+    bundles->bundles.count += sheaf.count;
+    SM_PUSH(bundles->sheaves, sheaf);
+}
+
+void sm_bundles_tie(sm_bundles *bundles, sm_rays *rays)
+{
+    bundles->scratch = bundles->scratch ? bundles->scratch : SM_NEW(struct sm_bundling);
+    bundles->rays = rays;
+    bundles->bundles.count = bundles->sheaves.count = 0;
+    count_by_block(bundles->scratch, rays);
+    rank_sheaves(bundles->scratch, rays);
+    sort_by_block(bundles->scratch, rays);
+    bundles->blocks = SM_EMPTY_BOX;
+    for (int instant = 0; instant < rays->instants; instant++) {
+        const sm_cell place = sm_block_of(sm_rays_voxel(rays, rays->origins[instant]));
+        bundles->blocks = sm_box_union(bundles->blocks, (sm_box){place, place});
+    }
+    SM_EACH (each, bundles->scratch->ranked) {
+        tie_sheaf(bundles, each->sheaf, rays);
+        bundles->blocks =
+            sm_box_union(bundles->blocks, (sm_box){each->sheaf.place, each->sheaf.place});
+    }
+}
+
+void sm_sheaf_mark(const sm_bundles *bundles, const sm_sheaf *sheaf, sm_block_bits *bits)
+{
+    SM_EACH_BUNDLE (bundle, bundles, sheaf)
+        sm_bits_put(bits, bundle->slot, true);
+}
+
+void sm_bundles_free(sm_bundles *bundles)
+{
+    struct sm_bundling *work = bundles->scratch;
+    if (work) {
+        sm_cell_set_free(&work->met);
+        SM_FREE(work->in_sheaf);
+        SM_FREE(work->sheaf_of);
+        SM_FREE(work->ranked);
+        SM_FREE(work->spare);
+        SM_FREE(work->slots);
+    }
+    free(work);
+    SM_FREE(bundles->bundles);
+    SM_FREE(bundles->sheaves);
+}

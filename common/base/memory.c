@@ -16,6 +16,11 @@ void *sm_alloc(size_t count, size_t size)
     return or_abort(calloc(count ? count : 1, size));
 }
 
+void *sm_alloc_unset(size_t size)
+{
+    return or_abort(malloc(size ? size : 1));
+}
+
 void *sm_copy(const void *items, size_t count, size_t size)
 {
     void *copy = sm_alloc(count, size);

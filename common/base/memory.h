@@ -10,6 +10,8 @@
 
 /* Zeroed. Release with free(). */
 void *sm_alloc(size_t count, size_t size) __attribute__((returns_nonnull, malloc));
+/* Quicker, and holds anything. */
+void *sm_alloc_unset(size_t size) __attribute__((returns_nonnull, malloc));
 void *sm_copy(const void *items, size_t count, size_t size) __attribute__((returns_nonnull));
 char *sm_copy_text(const char *text) __attribute__((returns_nonnull));
 

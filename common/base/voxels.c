@@ -10,11 +10,13 @@ void sm_block_bits_fill(sm_block_bits *bits, sm_box inside)
 
 int sm_block_bits_count(const sm_block_bits *bits)
 {
-    int count = 0;
-    for (int row = 0; row < SM_BLOCK_ROWS; row += 4) {
-        uint64_t four_rows = 0;
-        memcpy(&four_rows, &bits->rows[row], sizeof four_rows);
-        count += four_rows ? __builtin_popcountll(four_rows) : 0;
+    /* The compiler makes vector code of this, where its own count is a call for each word. */
+    uint16_t count = 0;
+    for (int row = 0; row < SM_BLOCK_ROWS; row++) {
+        uint16_t own = (uint16_t)(bits->rows[row] - (bits->rows[row] >> 1 & 0x5555));
+        own = (uint16_t)((own & 0x3333) + (own >> 2 & 0x3333));
+        own = (uint16_t)(own + (own >> 4)) & 0x0f0f;
+        count += (uint16_t)(own * 0x101) >> 8;
     }
     return count;
 }

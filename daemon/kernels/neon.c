@@ -12,13 +12,6 @@ enum {
 static const uint16_t lane_bits[LANES] = {1,   2,   4,    8,    16,   32,   64,    128,
                                           256, 512, 1024, 2048, 4096, 8192, 16384, 32768};
 
-/* One bit for each lane of a row, whose lanes are all ones or all zeroes. */
-static uint16_t bits_of(uint16x8_t low, uint16x8_t high)
-{
-    return vaddvq_u16(vorrq_u16(vandq_u16(low, vld1q_u16(lane_bits)),
-                                vandq_u16(high, vld1q_u16(lane_bits + HALF))));
-}
-
 /* One layer further from the last solid; a solid resets the gap to all ones, which is -1. */
 static int16x8_t step_gap(int16x8_t gap, uint16_t free_row, uint16x8_t lanes)
 {
@@ -26,33 +19,38 @@ static int16x8_t step_gap(int16x8_t gap, uint16_t free_row, uint16x8_t lanes)
     return vornq_s16(vaddq_s16(gap, vdupq_n_s16(2)), vreinterpretq_s16_u16(is_free));
 }
 
-static void sweep_half(const uint16_t *middle, int horizon, uint16x8_t lanes, uint16_t *out,
-                       ptrdiff_t out_step)
+static uint16_t sweep_half(const uint16_t *free_rows, int horizon, uint16x8_t lanes, uint16_t *out)
 {
     const int16x8_t cap = vdupq_n_s16((int16_t)(2 * horizon));
+    const uint16_t *last = free_rows + SM_BLOCK_ROWS - SM_BLOCK_SIDE;
     int16x8_t below = cap;
     int16x8_t above = cap;
-    for (int k = horizon; k > 0; k--) {
-        below = step_gap(below, middle[-k], lanes);
-        above = step_gap(above, middle[SM_BLOCK_SIDE - 1 + k], lanes);
+    for (ptrdiff_t k = horizon; k > 0; k--) {
+        below = step_gap(below, free_rows[-k * SM_BLOCK_SIDE], lanes);
+        above = step_gap(above, last[k * SM_BLOCK_SIDE], lanes);
     }
     int16x8_t from_below[SM_BLOCK_SIDE];
-    for (int z = 0; z < SM_BLOCK_SIDE; z++) {
-        below = step_gap(below, middle[z], lanes);
+    for (ptrdiff_t z = 0; z < SM_BLOCK_SIDE; z++) {
+        below = step_gap(below, free_rows[z * SM_BLOCK_SIDE], lanes);
         from_below[z] = vminq_s16(below, cap);
     }
-    for (int z = SM_BLOCK_SIDE - 1; z >= 0; z--) {
-        above = step_gap(above, middle[z], lanes);
-        const uint16x8_t gap =
-            vreinterpretq_u16_s16(vmaxq_s16(vminq_s16(above, from_below[z]), vdupq_n_s16(0)));
-        vst1q_u16(out + z * out_step, vmulq_u16(gap, gap));
+    /* What is known from below marks the solids for the way back. */
+    uint16x8_t greatest = vdupq_n_u16(0);
+    for (ptrdiff_t z = SM_BLOCK_SIDE - 1; z >= 0; z--) {
+        above = vminq_s16(vaddq_s16(above, vdupq_n_s16(2)), from_below[z]);
+        const uint16x8_t gap = vreinterpretq_u16_s16(vmaxq_s16(above, vdupq_n_s16(0)));
+        const uint16x8_t value = vmulq_u16(gap, gap);
+        greatest = vmaxq_u16(greatest, value);
+        vst1q_u16(out + z * LANES, value);
     }
+    return vmaxvq_u16(greatest);
 }
 
-static void sweep(const uint16_t *free_rows, int horizon, uint16_t *out, ptrdiff_t out_step)
+static uint16_t sweep(const uint16_t *free_rows, int horizon, uint16_t *out)
 {
-    for (int x = 0; x < LANES; x += HALF)
-        sweep_half(free_rows + horizon, horizon, vld1q_u16(lane_bits + x), out + x, out_step);
+    return (uint16_t)sm_max_int(
+        sweep_half(free_rows, horizon, vld1q_u16(lane_bits), out),
+        sweep_half(free_rows, horizon, vld1q_u16(lane_bits + HALF), out + HALF));
 }
 
 static uint16x8_t tap(uint16x8_t best, const uint16_t *in, ptrdiff_t offset, uint16x8_t price)
@@ -88,13 +86,6 @@ static void spread(const uint16_t *in, ptrdiff_t in_step, ptrdiff_t tap_step, in
             spread_patch(in + x, in_step, tap_step, horizon, out + x, out_step);
 }
 
-static void mark_different(const uint16_t *a, const uint16_t *b, sm_block_bits *marks)
-{
-    for (int row = 0; row < SM_BLOCK_ROWS; row++, a += LANES, b += LANES)
-        marks->rows[row] = (uint16_t)~bits_of(vceqq_u16(vld1q_u16(a), vld1q_u16(b)),
-                                              vceqq_u16(vld1q_u16(a + HALF), vld1q_u16(b + HALF)));
-}
-
 static uint16_t find_greatest(const uint16_t *values)
 {
     uint16x8_t best = vdupq_n_u16(0);
@@ -103,5 +94,28 @@ static uint16_t find_greatest(const uint16_t *values)
     return vmaxvq_u16(best);
 }
 
-const sm_kernels sm_neon_kernels = {"neon", sweep, spread, mark_different, find_greatest};
+static bool relax(sm_local_ways *own, const sm_local_ways *all, const sm_packed_edge *edges,
+                  size_t count)
+{
+    float32x4_t best[2] = {vld1q_f32(own->costs), vld1q_f32(own->costs + 4)};
+    uint32x4_t names[2] = {vld1q_u32(own->edges), vld1q_u32(own->edges + 4)};
+    for (const sm_packed_edge *edge = edges; edge < edges + count; edge++) {
+        const uint32x4_t name = vdupq_n_u32(edge->to | (uint32_t)edge->clearance << 16);
+        for (int half = 0; half < 2; half++) {
+            const float32x4_t cost =
+                vaddq_f32(vld1q_f32(all[edge->to].costs + 4 * half), vdupq_n_f32(edge->cost));
+            names[half] = vbslq_u32(vcltq_f32(cost, best[half]), name, names[half]);
+            best[half] = vminq_f32(cost, best[half]);
+        }
+    }
+    uint32x4_t cheaper = vdupq_n_u32(0);
+    for (int half = 0; half < 2; half++) {
+        cheaper = vorrq_u32(cheaper, vcltq_f32(best[half], vld1q_f32(own->costs + 4 * half)));
+        vst1q_f32(own->costs + 4 * half, best[half]);
+        vst1q_u32(own->edges + 4 * half, names[half]);
+    }
+    return vmaxvq_u32(cheaper);
+}
+
+const sm_kernels sm_neon_kernels = {"neon", sweep, spread, find_greatest, relax};
 #endif

@@ -4,28 +4,29 @@ enum {
     LANES = SM_BLOCK_SIDE
 };
 
-static void sweep(const uint16_t *free_rows, int horizon, uint16_t *out, ptrdiff_t out_step)
+static uint16_t sweep(const uint16_t *free_rows, int horizon, uint16_t *out)
 {
-    const int layers = SM_BLOCK_SIDE + 2 * horizon;
+    int greatest = 0;
     for (int x = 0; x < LANES; x++) {
         int from_below[SM_BLOCK_SIDE] = {0};
         int gap = 2 * horizon;
-        for (int layer = 0; layer < horizon + SM_BLOCK_SIDE; layer++) {
-            gap = free_rows[layer] >> x & 1 ? gap + 2 : -1;
-            if (layer >= horizon)
-                from_below[layer - horizon] = gap;
+        for (int z = -horizon; z < SM_BLOCK_SIDE; z++) {
+            gap = free_rows[z * SM_BLOCK_SIDE] >> x & 1 ? gap + 2 : -1;
+            if (z >= 0)
+                from_below[z] = gap;
         }
         gap = 2 * horizon;
-        for (int layer = layers - 1; layer >= horizon; layer--) {
-            gap = free_rows[layer] >> x & 1 ? gap + 2 : -1;
-            const int z = layer - horizon;
+        for (int z = SM_BLOCK_SIDE + horizon - 1; z >= 0; z--) {
+            gap = free_rows[z * SM_BLOCK_SIDE] >> x & 1 ? gap + 2 : -1;
             if (z >= SM_BLOCK_SIDE)
                 continue;
             const int least =
                 sm_max_int(0, sm_min_int(sm_min_int(gap, from_below[z]), 2 * horizon));
-            out[z * out_step + x] = (uint16_t)(least * least);
+            out[z * LANES + x] = (uint16_t)(least * least);
+            greatest = sm_max_int(greatest, least * least);
         }
     }
+    return (uint16_t)greatest;
 }
 
 static void spread(const uint16_t *in, ptrdiff_t in_step, ptrdiff_t tap_step, int horizon,
@@ -51,16 +52,6 @@ static void spread(const uint16_t *in, ptrdiff_t in_step, ptrdiff_t tap_step, in
     }
 }
 
-static void mark_different(const uint16_t *a, const uint16_t *b, sm_block_bits *marks)
-{
-    for (int row = 0; row < SM_BLOCK_ROWS; row++, a += LANES, b += LANES) {
-        unsigned bits = 0;
-        for (int x = 0; x < LANES; x++)
-            bits |= (unsigned)(a[x] != b[x]) << x;
-        marks->rows[row] = (uint16_t)bits;
-    }
-}
-
 static uint16_t find_greatest(const uint16_t *values)
 {
     uint16_t best = 0;
@@ -69,7 +60,23 @@ static uint16_t find_greatest(const uint16_t *values)
     return best;
 }
 
-const sm_kernels sm_plain_kernels = {"plain", sweep, spread, mark_different, find_greatest};
+static bool relax(sm_local_ways *own, const sm_local_ways *all, const sm_packed_edge *edges,
+                  size_t count)
+{
+    bool is_cheaper = false;
+    for (const sm_packed_edge *edge = edges; edge < edges + count; edge++)
+        for (int way = 0; way < SM_WAYS; way++) {
+            const float cost = all[edge->to].costs[way] + edge->cost;
+            if (cost < own->costs[way]) {
+                own->costs[way] = cost;
+                own->edges[way] = edge->to | (uint32_t)edge->clearance << 16;
+                is_cheaper = true;
+            }
+        }
+    return is_cheaper;
+}
+
+const sm_kernels sm_plain_kernels = {"plain", sweep, spread, find_greatest, relax};
 
 const sm_kernels *sm_best_kernels(void)
 {

@@ -21,26 +21,56 @@ static int margin_needed(const sm_model *model)
     return sm_max_int(wall_margin(model), 2 * half_thickness(model) + 1);
 }
 
+/* Four rows of the surroundings. The block's own voxels are the middle two bytes of each. */
+typedef uint32_t four_rows __attribute__((vector_size(16)));
+
+static inline four_rows rows_at(const sm_padded_bits *bits, int y, int z)
+{
+    four_rows rows;
+    memcpy(&rows, &bits->rows[z + SM_MAX_MARGIN][y + SM_MAX_MARGIN], sizeof rows);
+    return rows;
+}
+
+static inline four_rows bits_in_each_byte(four_rows bits)
+{
+    bits -= bits >> 1 & 0x55555555;
+    bits = (bits & 0x33333333) + (bits >> 2 & 0x33333333);
+    return (bits + (bits >> 4)) & 0x0f0f0f0f;
+}
+
+/* For two octants that lie side by side along x. */
+static inline void add_up(four_rows bytes, uint16_t counts[2])
+{
+    for (int half = 0; half < 2; half++) {
+        const four_rows own = bytes >> (SM_MAX_MARGIN + 8 * half) & UINT8_MAX;
+        counts[half] += (uint16_t)(own[0] + own[1] + own[2] + own[3]);
+    }
+}
+
 static void count_walls(const sm_surroundings *near, const sm_block_bits *seen,
                         sm_border_block *out)
 {
     const sm_padded_bits *open = &near->free;
-    for (int z = 0; z < SM_BLOCK_SIDE; z++)
-        for (int y = 0; y < SM_BLOCK_SIDE; y++) {
-            const uint32_t row = open->rows[z + SM_MAX_MARGIN][y + SM_MAX_MARGIN];
-            const unsigned beside_free =
-                (row << 1 | row >> 1) >> SM_MAX_MARGIN | sm_padded_row(open, y - 1, z) |
-                sm_padded_row(open, y + 1, z) | sm_padded_row(open, y, z - 1) |
-                sm_padded_row(open, y, z + 1);
-            const unsigned walls = sm_padded_row(&near->occupied, y, z) & beside_free;
-            const unsigned seen_walls = seen ? walls & seen->rows[sm_block_row(y, z)] : 0;
-            for (int half = 0; half < 2 && walls; half++) {
-                const int octant = half | (y >> 3) << 1 | (z >> 3) << 2;
-                out->walls[octant] += (uint16_t)__builtin_popcount(walls >> 8 * half & 0xff);
-                out->seen[octant] +=
-                    seen_walls ? (uint16_t)__builtin_popcount(seen_walls >> 8 * half & 0xff) : 0;
-            }
+    for (int pair = 0; pair < 4; pair++) {
+        four_rows counts[2] = {{0}, {0}};
+        for (int i = 0; i < 16; i++) {
+            const int y = (pair & 1) * 8 + (i & 1) * 4;
+            const int z = (pair >> 1) * 8 + (i >> 1);
+            const four_rows own = rows_at(open, y, z);
+            const four_rows walls =
+                rows_at(&near->occupied, y, z) &
+                (own << 1 | own >> 1 | rows_at(open, y - 1, z) | rows_at(open, y + 1, z) |
+                 rows_at(open, y, z - 1) | rows_at(open, y, z + 1));
+            counts[0] += bits_in_each_byte(walls);
+            if (!seen)
+                continue;
+            const uint16_t *rows = &seen->rows[sm_block_row(y, z)];
+            counts[1] += bits_in_each_byte(walls & (four_rows){rows[0], rows[1], rows[2], rows[3]}
+                                                       << SM_MAX_MARGIN);
         }
+        add_up(counts[0], out->walls + 2 * pair);
+        add_up(counts[1], out->seen + 2 * pair);
+    }
 }
 
 /* Uses up `near`. */
@@ -57,27 +87,59 @@ static void mark_frontier(const sm_model *model, sm_surroundings *near, sm_block
                                                  (uint16_t)~sm_padded_row(&near->occupied, y, z);
 }
 
-static sm_cell middle_of(const sm_block_bits *bits, sm_cell place)
+/* How many bits are set, and above the lowest byte the sum of their places. */
+static inline uint32_t tally_of(uint16_t row)
 {
-    int16_t slots[SM_BLOCK_VOXELS];
+    static const uint16_t by_nibble[16] = {0x000, 0x001, 0x101, 0x102, 0x201, 0x202, 0x302, 0x303,
+                                           0x301, 0x302, 0x402, 0x403, 0x502, 0x503, 0x603, 0x604};
+    uint32_t tally = 0;
+    for (unsigned x = 0; x < SM_BLOCK_SIDE; x += 4) {
+        const uint32_t own = by_nibble[row >> x & 15];
+        tally += own + ((own & UINT8_MAX) * x << 8);
+    }
+    return tally;
+}
+
+/* Counts the frontier's voxels, and finds the first of those nearest their mean. */
+static void describe_frontier(const sm_block_bits *bits, sm_cell place, sm_border_block *out)
+{
+    uint8_t rows[SM_BLOCK_ROWS];
+    int row_count = 0;
+    for (int row = 0; row < SM_BLOCK_ROWS; row++) {
+        rows[row_count] = (uint8_t)row;
+        row_count += bits->rows[row] != 0;
+    }
     int count = 0;
-    sm_vec sum = {0, 0, 0};
-    for (int row = 0; row < SM_BLOCK_ROWS; row++)
-        for (unsigned left = bits->rows[row]; left; left &= left - 1) {
-            slots[count] = (int16_t)(row << 4 | __builtin_ctz(left));
-            sum = sm_add(sum, sm_cell_corner(sm_block_voxel(place, slots[count++])));
-        }
-    sm_cell middle = {0, 0, 0};
-    double nearest = INFINITY;
-    for (int i = 0; i < count; i++) {
-        const sm_cell voxel = sm_block_voxel(place, slots[i]);
-        const double away = sm_distance_squared(sm_cell_corner(voxel), sm_scale(sum, 1.0 / count));
-        if (away < nearest) {
-            nearest = away;
-            middle = voxel;
+    sm_cell sum = {0, 0, 0};
+    for (int i = 0; i < row_count; i++) {
+        const uint32_t tally = tally_of(bits->rows[rows[i]]);
+        const int own = (int)(tally & UINT8_MAX);
+        count += own;
+        sum = sm_cell_add(sum,
+                          (sm_cell){(int)(tally >> 8), own * (rows[i] & 15), own * (rows[i] >> 4)});
+    }
+    if (!count)
+        return;
+    /* In whole numbers: distances times the count, squared, with the slot below them. */
+    const int split = sum.x / count + 1;
+    uint64_t nearest = UINT64_MAX;
+    for (int i = 0; i < row_count; i++) {
+        const unsigned row = bits->rows[rows[i]];
+        const int64_t y = (rows[i] & 15) * count - sum.y;
+        const int64_t z = (rows[i] >> 4) * count - sum.z;
+        const unsigned before = row & ((1U << split) - 1);
+        const unsigned after = row ^ before;
+        const int xs[2] = {31 - __builtin_clz(before ? before : row),
+                           __builtin_ctz(after ? after : row)};
+        for (int side = 0; side < 2; side++) {
+            const int64_t x = xs[side] * count - sum.x;
+            const uint64_t rank =
+                (uint64_t)((x * x + y * y + z * z) << 12 | rows[i] << 4 | xs[side]);
+            nearest = rank < nearest ? rank : nearest;
         }
     }
-    return middle;
+    out->frontier_voxels = (uint32_t)count;
+    out->middle = sm_block_voxel(place, (int)(nearest % SM_BLOCK_VOXELS));
 }
 
 /* A block keeps its frontier for as long as it has frontier voxels, which is what keeps ids stable.
@@ -109,17 +171,15 @@ static void refresh(sm_draft *draft, sm_cell place)
     static const sm_border_block no_border;
     sm_map *map = &draft->map;
     sm_border_block block = no_border;
-    if (sm_occupancy_block(map, place)) {
+    if (sm_grid_get(&map->occupancy, place)) {
         sm_surroundings near;
         sm_block_bits frontier;
         sm_surroundings_gather(map, place, margin_needed(&map->model), &near);
         count_walls(&near, sm_grid_get(&map->seen, place), &block);
         mark_frontier(&map->model, &near, &frontier);
-        block.frontier_voxels = (uint32_t)sm_block_bits_count(&frontier);
-        if (block.frontier_voxels) {
-            block.middle = middle_of(&frontier, place);
+        describe_frontier(&frontier, place, &block);
+        if (block.frontier_voxels)
             join_frontier(draft, place, &block);
-        }
     }
     const bool is_empty = memcmp(&block, &no_border, sizeof block) == 0;
     sm_grid_put(&map->borders, &draft->pool, place, is_empty ? NULL : &block, sizeof block);
@@ -134,6 +194,7 @@ void sm_borders_update(sm_draft *draft, const sm_changes *changes)
         SM_EACH_IN_BOX (place, places)
             sm_cell_set_add(&stale, place);
     }
+    SM_SORT(stale.cells, sm_blocks_in_turn);
     SM_EACH (place, stale.cells)
         refresh(draft, *place);
     sm_cell_set_free(&stale);

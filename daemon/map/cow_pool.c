@@ -28,9 +28,8 @@ static sm_cow_entry *entry_of(const void *object)
     return (sm_cow_entry *)object - 1;
 }
 
-void *sm_cow_new(sm_cow_pool *pool, size_t size)
+static void *enlist(sm_cow_pool *pool, sm_cow_entry *entry, size_t size)
 {
-    sm_cow_entry *entry = sm_alloc(1, sizeof *entry + size);
     *entry = (sm_cow_entry){.next = pool->live, .draft = pool->draft, .size = size};
     if (pool->live)
         pool->live->previous = entry;
@@ -39,9 +38,14 @@ void *sm_cow_new(sm_cow_pool *pool, size_t size)
     return entry + 1;
 }
 
+void *sm_cow_new(sm_cow_pool *pool, size_t size)
+{
+    return enlist(pool, sm_alloc(1, sizeof(sm_cow_entry) + size), size);
+}
+
 void *sm_cow_copy(sm_cow_pool *pool, const void *data, size_t size)
 {
-    void *object = sm_cow_new(pool, size);
+    void *object = enlist(pool, sm_alloc_unset(sizeof(sm_cow_entry) + size), size);
     return size ? memcpy(object, data, size) : object;
 }
 

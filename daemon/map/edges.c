@@ -3,12 +3,13 @@
 #include <assert.h>
 
 #include "daemon/map/assumed.h"
+#include "daemon/map/edge_price.h"
 #include "daemon/map/line.h"
-#include "daemon/map/probe.h"
 #include "daemon/map/sphere_index.h"
 #include "daemon/map/track_spheres.h"
 
-/* Lines a little too long for the ball rule can often be proven by samples, and cut corners. */
+/* Lines a little too long for the ball rule can often be proven by samples, and cut corners. That
+ * gains nothing between a sphere and its fringe. */
 #define EXTRA_RANGE 1.0
 
 enum {
@@ -17,16 +18,24 @@ enum {
     MAX_TRACK_CROSSINGS = 4
 };
 
-/* One direction of a new edge, in a list for the sphere that it leaves. */
+/* An edge that is new or differs; or, with an infinite cost, one that has gone. */
 typedef struct {
-    sm_edge edge;
-    uint32_t next;
-} new_edge;
+    sm_edge edge;     /* its `to` is the exclusive or of its two ends */
+    uint32_t next[2]; /* in the lists of its lower end and of its higher one */
+} news;
+
+/* A sphere whose edges may differ. */
+typedef struct {
+    uint32_t latest; /* the head of its list of news, or SM_NONE */
+    uint32_t count;  /* of those */
+    uint32_t end;    /* of its run in `sorted` */
+} inbox;
 
 struct sm_linker {
     sm_id_set affected;
-    sm_ids first_new; /* in the order of `affected` */
-    SM_ARRAY(new_edge) new_edges;
+    SM_ARRAY(inbox) inboxes; /* in the order of `affected` */
+    SM_ARRAY(news) news;
+    sm_ids sorted; /* the news of each sphere in turn, by the other end */
     SM_ARRAY(sm_edge) list;
     sm_found_spheres found;
     double least_rate; /* of all edges ever made */
@@ -42,56 +51,67 @@ sm_linker *sm_linker_create(void)
 void sm_linker_destroy(sm_linker *linker)
 {
     sm_id_set_free(&linker->affected);
-    SM_FREE(linker->first_new);
     SM_FREE(linker->list);
     SM_FREE(linker->found);
     free(linker);
 }
 
-static uint32_t *affect(sm_linker *linker, uint32_t sphere)
+static inline inbox *inbox_of(const sm_linker *linker, uint32_t sphere)
 {
-    if (sm_id_set_add(&linker->affected, sphere))
-        SM_PUSH(linker->first_new, SM_NONE);
-    return &linker->first_new.items[sm_id_set_place(&linker->affected, sphere)];
+    return &linker->inboxes.items[sm_id_set_place(&linker->affected, sphere)];
 }
 
-static void add_one_way(sm_linker *linker, uint32_t from, uint32_t to, sm_edge edge)
+static inline inbox *affect(sm_linker *linker, uint32_t sphere)
 {
-    uint32_t *first = affect(linker, from);
-    edge.to = to;
-    SM_PUSH(linker->new_edges, (new_edge){edge, *first});
-    *first = (uint32_t)linker->new_edges.count - 1;
+    if (sm_id_set_add(&linker->affected, sphere))
+        SM_PUSH(linker->inboxes, (inbox){.latest = SM_NONE});
+    return inbox_of(linker, sphere);
+}
+
+static void post(sm_linker *linker, uint32_t a, uint32_t b, sm_edge edge)
+{
+    assert(a != b);
+    news item = {.edge = edge};
+    item.edge.to = a ^ b;
+    for (int end = 0; end < 2; end++) {
+        inbox *own = affect(linker, (a > b) == end ? a : b);
+        item.next[end] = own->latest;
+        own->latest = (uint32_t)linker->news.count;
+        own->count++;
+    }
+    SM_PUSH(linker->news, item);
+}
+
+/* To `b`. Its cost is infinite if it is not proven. */
+static sm_edge edge_between(sm_linker *linker, sm_probe *probe, const sm_found_sphere *a,
+                            const sm_found_sphere *b, bool exactly)
+{
+    /* Always priced in the same direction, so that an unchanged edge keeps its bits. */
+    const sm_ball *from = a->id < b->id ? &a->ball : &b->ball;
+    const sm_ball *to = a->id < b->id ? &b->ball : &a->ball;
+    sm_edge edge = {.to = b->id, .cost = INFINITY};
+    if (!sm_edge_price(probe, from, to, exactly, &edge))
+        return edge;
+    assert(edge.clearance >= (float)probe->costs.r_min - 1e-4F);
+    const double length_squared = sm_distance_squared(sm_ball_centre(from), sm_ball_centre(to));
+    if (sm_square(edge.cost) < sm_square(linker->least_rate) * length_squared)
+        linker->least_rate = edge.cost / sqrt(length_squared);
+    edge.cost += sm_tie_breaker(a->id, b->id);
+    edge.rests_on_assumed =
+        probe->map->assumed_voxels && sm_assumed_touches(probe->map, sm_ball_centre(from),
+                                                         sm_ball_centre(to), probe->costs.r_min);
+    return edge;
 }
 
 static void try_edge(sm_linker *linker, sm_probe *probe, const sm_found_sphere *a,
                      const sm_found_sphere *b, bool exactly)
 {
-    /* Always priced in the same direction, so that an unchanged edge keeps its bits. */
-    const sm_point from = sm_point_of_ball(a->id < b->id ? &a->ball : &b->ball);
-    const sm_point to = sm_point_of_ball(a->id < b->id ? &b->ball : &a->ball);
-    sm_leg leg;
-    if (!sm_probe_leg(probe, &from, &to, INFINITY, &leg) &&
-        !(exactly && sm_probe_exact_leg(probe, &from, &to, &leg)))
-        return;
-    sm_edge edge = {.rests_on_assumed =
-                        probe->map->assumed_voxels &&
-                        sm_assumed_touches(probe->map, from.at, to.at, probe->costs.r_min),
-                    .cost = (float)leg.cost + sm_tie_breaker(a->id, b->id),
-                    .clearance = sm_round_down(leg.clearance)};
-    for (int i = 0; i < SM_EDGE_SAMPLES; i++) {
-        const sm_vec at = sm_lerp(from.at, to.at, (i + 0.5) / SM_EDGE_SAMPLES);
-        const double share = sm_probe_sample(probe, at).estimate / probe->map->model.horizon;
-        edge.samples[i] = (uint8_t)(sm_min(share, 1) * UINT8_MAX + 0.5);
-    }
-    const double length = sm_distance(from.at, to.at);
-    if (length > 0)
-        linker->least_rate = sm_min(linker->least_rate, leg.cost / length);
-    assert(a->id != b->id && leg.clearance >= probe->costs.r_min - SM_ROUNDING);
-    add_one_way(linker, a->id, b->id, edge);
-    add_one_way(linker, b->id, a->id, edge);
+    const sm_edge edge = edge_between(linker, probe, a, b, exactly);
+    if (isfinite(edge.cost))
+        post(linker, a->id, b->id, edge);
 }
 
-static void link_sphere(sm_linker *linker, sm_probe *probe, const sm_graph_changes *graph,
+static void link_afresh(sm_linker *linker, sm_probe *probe, const sm_graph_changes *graph,
                         uint32_t id)
 {
     const sm_map *map = probe->map;
@@ -102,9 +122,12 @@ static void link_sphere(sm_linker *linker, sm_probe *probe, const sm_graph_chang
     sm_sphere_index_find(map, centre, centre, leeway + EXTRA_RANGE, &linker->found);
     int crossings = 0;
     SM_EACH (other, linker->found) {
-        if (other->id <= id && sm_id_set_has(&graph->touched, other->id))
+        if (other->id <= id && sm_id_set_has(&graph->unlinked, other->id))
             continue;
-        const double range = leeway + sm_leeway(&probe->costs, other->ball.radius) + EXTRA_RANGE;
+        const bool are_peers = stop || (other->ball.radius > SM_FRINGE * self.ball.radius &&
+                                        self.ball.radius > SM_FRINGE * other->ball.radius);
+        const double range =
+            leeway + sm_leeway(&probe->costs, other->ball.radius) + (are_peers ? EXTRA_RANGE : 0);
         const double apart_squared = sm_distance_squared(centre, sm_ball_centre(&other->ball));
         const uint32_t other_stop = stop ? sm_map_sphere(map, other->id)->stop : 0;
         if (!other_stop) {
@@ -118,30 +141,84 @@ static void link_sphere(sm_linker *linker, sm_probe *probe, const sm_graph_chang
     }
 }
 
-/* The lists are short, and this is quicker than qsort's call for each comparison. */
-static void sort_by_target(sm_edge *edges, size_t count)
+static bool are_alike(const sm_edge *a, const sm_edge *b)
 {
-    for (size_t i = 1; i < count; i++) {
-        const sm_edge next = edges[i];
-        size_t at = i;
-        for (; at && edges[at - 1].to > next.to; at--)
-            edges[at] = edges[at - 1];
-        edges[at] = next;
+    return a->cost == b->cost && a->clearance == b->clearance &&
+           a->rests_on_assumed == b->rests_on_assumed &&
+           memcmp(a->samples, b->samples, sizeof a->samples) == 0;
+}
+
+/* For a sphere of unchanged size, which therefore has the neighbours that it had. */
+static void price_again(sm_linker *linker, sm_probe *probe, const sm_graph_changes *graph,
+                        uint32_t id)
+{
+    const sm_sphere *sphere = sm_map_sphere(probe->map, id);
+    const sm_found_sphere self = {sphere->ball, id};
+    SM_EACH_EDGE (old, sphere) {
+        if (sm_id_set_has(&graph->unlinked, old->to) ||
+            (old->to < id && sm_id_set_has(&graph->touched, old->to)))
+            continue;
+        const sm_found_sphere other = {sm_map_sphere(probe->map, old->to)->ball, old->to};
+        const sm_edge fresh = edge_between(linker, probe, &self, &other, false);
+        if (!are_alike(old, &fresh))
+            post(linker, id, old->to, fresh);
     }
 }
 
+static int by_id(const void *first, const void *second)
+{
+    return *(const uint32_t *)first < *(const uint32_t *)second ? -1 : 1;
+}
+
+/* Each sphere in the order of ids hands its news to their other ends, where they arrive sorted. */
+static void sort_news(sm_linker *linker)
+{
+    uint32_t total = 0;
+    SM_EACH (each, linker->inboxes) {
+        each->end = total;
+        total += each->count;
+    }
+    SM_RESIZE(linker->sorted, total);
+    sm_ids senders = {0};
+    SM_EACH (id, linker->affected.ids)
+        SM_PUSH(senders, *id);
+    SM_SORT(senders, by_id);
+    SM_EACH (id, senders)
+        for (uint32_t at = inbox_of(linker, *id)->latest; at != SM_NONE;) {
+            const news *item = &linker->news.items[at];
+            const uint32_t other = item->edge.to ^ *id;
+            linker->sorted.items[inbox_of(linker, other)->end++] = at;
+            at = item->next[*id > other];
+        }
+    SM_FREE(senders);
+}
+
+/* Merges the edges that still stand with the news. */
 static void list_edges(sm_linker *linker, const sm_map *map, const sm_graph_changes *graph,
                        uint32_t id)
 {
-    linker->list.count = 0;
-    if (!sm_id_set_has(&graph->touched, id))
-        SM_EACH_EDGE (edge, sm_map_sphere(map, id))
-            if (!sm_id_set_has(&graph->touched, edge->to) &&
-                sm_sphere_is_alive(sm_map_sphere(map, edge->to)))
-                SM_PUSH(linker->list, *edge);
-    for (uint32_t at = *affect(linker, id); at != SM_NONE; at = linker->new_edges.items[at].next)
-        SM_PUSH(linker->list, linker->new_edges.items[at].edge);
-    sort_by_target(linker->list.items, linker->list.count);
+    const sm_sphere *sphere = sm_map_sphere(map, id);
+    const inbox *own = inbox_of(linker, id);
+    const uint32_t old_count = sm_id_set_has(&graph->unlinked, id) ? 0 : sphere->edge_count;
+    SM_RESERVE(linker->list, (size_t)old_count + own->count);
+    sm_edge *list = linker->list.items;
+    size_t count = 0;
+    uint32_t old = 0;
+    for (uint32_t at = own->end - own->count;; at++) {
+        const sm_edge *fresh =
+            at < own->end ? &linker->news.items[linker->sorted.items[at]].edge : NULL;
+        const uint32_t to = fresh ? fresh->to ^ id : SM_NONE;
+        for (; old < old_count && sphere->edges[old].to <= to; old++) {
+            list[count] = sphere->edges[old];
+            count += list[count].to != to && !sm_id_set_has(&graph->unlinked, list[count].to);
+        }
+        if (!fresh)
+            break;
+        list[count] = *fresh;
+        list[count].to = to;
+        count += fresh->cost < INFINITY;
+    }
+    linker->list.count = count;
 }
 
 static bool replace_edges(sm_linker *linker, sm_draft *draft, uint32_t id)
@@ -173,11 +250,16 @@ void sm_edges_update(sm_linker *linker, sm_draft *draft, sm_graph_changes *graph
         const sm_sphere *sphere = sm_map_sphere(map, *id);
         if (!sm_sphere_is_alive(sphere))
             continue;
+        if (!sm_id_set_has(&graph->unlinked, *id)) {
+            price_again(linker, &probe, graph, *id);
+            continue;
+        }
         affect(linker, *id);
         SM_EACH_EDGE (edge, sphere)
             affect(linker, edge->to);
-        link_sphere(linker, &probe, graph, *id);
+        link_afresh(linker, &probe, graph, *id);
     }
+    sort_news(linker);
     SM_EACH (id, linker->affected.ids) {
         if (!sm_sphere_is_alive(sm_map_sphere(map, *id)))
             continue;
@@ -188,6 +270,7 @@ void sm_edges_update(sm_linker *linker, sm_draft *draft, sm_graph_changes *graph
     /* With a hair to spare for the sums in single precision. */
     map->least_rate = isinf(linker->least_rate) ? 0 : (float)(0.999 * linker->least_rate);
     sm_id_set_clear(&linker->affected);
-    linker->first_new.count = 0;
-    SM_FREE(linker->new_edges);
+    SM_FREE(linker->inboxes);
+    SM_FREE(linker->news);
+    SM_FREE(linker->sorted);
 }

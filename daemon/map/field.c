@@ -6,10 +6,10 @@ struct sm_field_builder {
     const sm_kernels *kernels;
     int horizon;
     int halo;            /* the horizon in whole blocks */
-    uint16_t *free_rows; /* [y][z], for one column of blocks */
-    uint16_t *along_z;   /* [z][y with halo][x], for one slab of blocks */
+    uint16_t *free_rows; /* [z with halo][y], for one column of blocks */
+    uint16_t *along_z;   /* [y with halo][z][x], for one slab of blocks */
     uint16_t *along_zy;  /* [z][y][x with halo] */
-    sm_field_values fresh, old;
+    sm_field_values fresh;
     sm_field_block packed;
     sm_field_encoding encoding;
 };
@@ -19,12 +19,12 @@ static ptrdiff_t padded_side(const sm_field_builder *builder)
     return (ptrdiff_t)(2 * builder->halo + 1) * SM_BLOCK_SIDE;
 }
 
-sm_field_builder *sm_field_builder_create(sm_map *map, const sm_kernels *kernels)
+sm_field_builder *sm_field_builder_create(sm_map *map)
 {
     const sm_model *model = &map->model;
     sm_field_builder *builder = SM_NEW(sm_field_builder);
     sm_field_coding_init(&map->field_coding, &builder->encoding, model->horizon);
-    builder->kernels = kernels;
+    builder->kernels = map->kernels;
     builder->horizon = model->horizon;
     builder->halo = (model->horizon + SM_BLOCK_SIDE - 1) / SM_BLOCK_SIDE;
     const size_t side = (size_t)padded_side(builder);
@@ -61,12 +61,6 @@ static int least_value_between(sm_box a, sm_box b)
     return x * x + y * y + z * z;
 }
 
-static int along_x(const void *first, const void *second)
-{
-    const sm_cell apart = sm_cell_sub(*(const sm_cell *)first, *(const sm_cell *)second);
-    return apart.z ? apart.z : apart.y ? apart.y : apart.x;
-}
-
 /* A new solid matters only to voxels whose nearest was further away, and a solid that has gone only
  * to those whose nearest it was. Either way it lies within the voxel's old clearance. */
 void sm_field_find_stale(const sm_map *map, const sm_changes *occupancy_changes, sm_cell_set *stale)
@@ -84,7 +78,7 @@ void sm_field_find_stale(const sm_map *map, const sm_changes *occupancy_changes,
                 sm_cell_set_add(&found, place);
         }
     }
-    SM_SORT(found.cells, along_x);
+    SM_SORT(found.cells, sm_blocks_in_turn);
     SM_EACH (place, found.cells)
         sm_cell_set_add(stale, *place);
     sm_cell_set_free(&found);
@@ -99,33 +93,37 @@ static void clear_rows(uint16_t *rows, int count, ptrdiff_t step)
 static void gather_column(sm_field_builder *builder, const sm_map *map, sm_cell place)
 {
     static const sm_voxel_block unknown;
-    const ptrdiff_t side = padded_side(builder);
     for (int level = 0; level <= 2 * builder->halo; level++) {
         const sm_cell at = {place.x, place.y, place.z + level - builder->halo};
         const sm_voxel_block *block = sm_occupancy_block(map, at);
-        const uint16_t *rows = (block ? block : &unknown)->free.rows;
-        uint16_t *out = builder->free_rows + (ptrdiff_t)level * SM_BLOCK_SIDE;
-        for (int y = 0; y < SM_BLOCK_SIDE; y++)
-            for (int z = 0; z < SM_BLOCK_SIDE; z++)
-                out[y * side + z] = rows[z * SM_BLOCK_SIDE + y];
+        memcpy(builder->free_rows + (ptrdiff_t)level * SM_BLOCK_ROWS,
+               (block ? block : &unknown)->free.rows, sizeof unknown.free);
     }
 }
 
-/* The first pass for one block, written `out` with layers `layer_step` apart. */
-static void sweep_block(sm_field_builder *builder, const sm_map *map, sm_cell place, uint16_t *out,
-                        ptrdiff_t layer_step)
+/* The first pass for the slices from `first` to `last` along y, counted from the block's own first,
+ * which all lie in one block. Sets the greatest value of each. */
+static void sweep_slices(sm_field_builder *builder, const sm_map *map, sm_cell place, int first,
+                         int last, uint16_t greatest[SM_BLOCK_SIDE])
 {
-    if (!is_known(map, place)) {
-        for (int z = 0; z < SM_BLOCK_SIDE; z++)
-            memset(out + z * layer_step, 0, SM_BLOCK_ROWS * sizeof *out);
-        return;
+    const sm_cell holder = {place.x, place.y + (first >> SM_BLOCK_SHIFT), place.z};
+    const sm_voxel_block *block = sm_occupancy_block(map, holder);
+    uint16_t any_free[SM_BLOCK_SIDE] = {0};
+    for (int z = 0; block && z < SM_BLOCK_SIDE; z++)
+        for (int y = 0; y < SM_BLOCK_SIDE; y++)
+            any_free[y] |= block->free.rows[z * SM_BLOCK_SIDE + y];
+    if (block)
+        gather_column(builder, map, holder);
+    const uint16_t *rows = builder->free_rows + (ptrdiff_t)builder->halo * SM_BLOCK_ROWS;
+    for (int y = first; y <= last; y++) {
+        uint16_t *out =
+            builder->along_z + (ptrdiff_t)(builder->halo * SM_BLOCK_SIDE + y) * SM_BLOCK_ROWS;
+        greatest[y & 15] = 0;
+        if (any_free[y & 15])
+            greatest[y & 15] = builder->kernels->sweep(rows + (y & 15), builder->horizon, out);
+        else
+            memset(out, 0, SM_BLOCK_ROWS * sizeof *out);
     }
-    gather_column(builder, map, place);
-    const ptrdiff_t side = padded_side(builder);
-    const uint16_t *rows = builder->free_rows + builder->halo * SM_BLOCK_SIDE - builder->horizon;
-    for (ptrdiff_t y = 0; y < SM_BLOCK_SIDE; y++)
-        builder->kernels->sweep(rows + y * side, builder->horizon, out + y * SM_BLOCK_SIDE,
-                                layer_step);
 }
 
 /* The first two passes for one block, written `out` with rows a padded side apart. */
@@ -133,18 +131,28 @@ static void sweep_and_spread(sm_field_builder *builder, const sm_map *map, sm_ce
                              uint16_t *out)
 {
     const ptrdiff_t side = padded_side(builder);
-    const ptrdiff_t layer = side * SM_BLOCK_SIDE;
     if (!is_known(map, place)) {
         clear_rows(out, SM_BLOCK_ROWS, side);
         return;
     }
-    uint16_t *middle = builder->along_z + (ptrdiff_t)builder->halo * SM_BLOCK_ROWS;
-    for (int dy = -builder->halo; dy <= builder->halo; dy++)
-        sweep_block(builder, map, (sm_cell){place.x, place.y + dy, place.z},
-                    middle + (ptrdiff_t)dy * SM_BLOCK_ROWS, layer);
-    for (ptrdiff_t z = 0; z < SM_BLOCK_SIDE; z++)
-        builder->kernels->spread(middle + z * layer, SM_BLOCK_SIDE, SM_BLOCK_SIDE, builder->horizon,
-                                 out + z * layer, side);
+    uint16_t greatest[SM_BLOCK_SIDE];
+    sweep_slices(builder, map, place, 0, SM_BLOCK_SIDE - 1, greatest);
+    /* A slice further off than a value's own distance cannot lower it, whatever it holds. */
+    int first = 0;
+    int last = SM_BLOCK_SIDE - 1;
+    for (int y = 0; y < SM_BLOCK_SIDE; y++) {
+        const int reach = (int)sqrtf(greatest[y]) / 2;
+        first = sm_min_int(first, y - reach);
+        last = sm_max_int(last, y + reach);
+    }
+    for (int y = -1; y >= first; y -= SM_BLOCK_SIDE)
+        sweep_slices(builder, map, place, sm_max_int(first, y - 15), y, greatest);
+    for (int y = SM_BLOCK_SIDE; y <= last; y += SM_BLOCK_SIDE)
+        sweep_slices(builder, map, place, y, sm_min_int(last, y + 15), greatest);
+    const uint16_t *middle = builder->along_z + (ptrdiff_t)builder->halo * SM_BLOCK_VOXELS;
+    for (ptrdiff_t y = 0; y < SM_BLOCK_SIDE; y++)
+        builder->kernels->spread(middle + y * SM_BLOCK_ROWS, SM_BLOCK_SIDE, SM_BLOCK_ROWS,
+                                 builder->horizon, out + y * side, side * SM_BLOCK_SIDE);
 }
 
 /* `shared` blocks along x had their first two passes made for the last block, and still serve. */
@@ -173,49 +181,47 @@ static int shared_with_last(const sm_field_builder *builder, const sm_cell *plac
     return step.y || step.z || step.x <= 0 ? 0 : sm_max_int(0, 2 * builder->halo + 1 - step.x);
 }
 
-static const sm_field_block *keep_fresh(sm_field_builder *builder, sm_draft *draft,
-                                        uint16_t greatest)
+/* Returns how many bytes of the builder's packed block must be kept. */
+static size_t pack_fresh(sm_field_builder *builder, const sm_map *map, uint16_t greatest)
 {
-    sm_map *map = &draft->map;
     const uint16_t *values = builder->fresh.values;
     sm_field_block *packed = &builder->packed;
     /* Comparing the values with themselves, one place on, tells whether all are alike. */
     packed->is_open = values[0] == sm_field_value_for(builder->horizon) &&
                       memcmp(values, values + 1, sizeof builder->fresh - sizeof *values) == 0;
-    if (packed->is_open && map->open_field)
-        return map->open_field;
     packed->greatest = greatest;
-    const size_t size = sm_field_pack(map->field_coding.is_coded ? &builder->encoding : NULL,
-                                      &builder->fresh, packed);
-    const sm_field_block *kept = sm_cow_copy(&draft->pool, packed, size);
-    map->open_field = packed->is_open ? kept : map->open_field;
-    return kept;
+    sm_field_clear_tight_bricks(&builder->fresh,
+                                sm_field_value_for(sm_field_brick_floor(&map->model)));
+    return sm_field_pack(map->field_coding.is_coded ? &builder->encoding : NULL, &builder->fresh,
+                         packed);
+}
+
+static const sm_field_block *keep(sm_draft *draft, const sm_field_block *packed, size_t size)
+{
+    if (!packed->is_open)
+        return sm_cow_copy(&draft->pool, packed, size);
+    if (!draft->map.open_field)
+        draft->map.open_field = sm_cow_copy(&draft->pool, packed, size);
+    return draft->map.open_field;
 }
 
 void sm_field_refresh(sm_field_builder *builder, sm_draft *draft, const sm_cell_set *stale,
                       size_t number, sm_changes *changes)
 {
-    static const sm_field_values tight;
     sm_map *map = &draft->map;
     const sm_cell place = stale->cells.items[number];
     measure(builder, map, place, shared_with_last(builder, stale->cells.items, number));
-    sm_field_clear_tight_bricks(&builder->fresh,
-                                sm_field_value_for(sm_field_brick_floor(&map->model)));
     const uint16_t greatest = builder->kernels->greatest(builder->fresh.values);
     const bool is_tight = greatest < sm_field_value_for(sm_field_floor(&map->model));
+    const size_t size = is_tight ? 0 : pack_fresh(builder, map, greatest);
     const sm_field_block *old = sm_field_block_at(map, place);
-    if (old)
-        sm_field_unpack(&map->field_coding, old, &builder->old);
-
-    sm_block_bits different;
-    builder->kernels->mark_different((old ? &builder->old : &tight)->values,
-                                     (is_tight ? &tight : &builder->fresh)->values, &different);
-    const sm_box changed = sm_block_bits_bounds(&different, place);
-    if (sm_box_is_empty(changed))
+    const uint64_t bricks =
+        sm_field_differences(&map->field_coding, old, is_tight ? NULL : &builder->packed);
+    if (!bricks)
         return;
-    sm_changes_add(changes, changed);
+    sm_changes_add(changes, sm_bricks_bounds(bricks, place));
     sm_grid_set(&map->field, &draft->pool, place,
-                is_tight ? NULL : keep_fresh(builder, draft, greatest));
+                is_tight ? NULL : keep(draft, &builder->packed, size));
     if (old != map->open_field)
         sm_cow_drop(&draft->pool, old);
 }

@@ -1,7 +1,6 @@
 /* The clearance of every voxel centre: exact, up to the model's horizon. */
 #pragma once
 
-#include "daemon/kernels/kernels.h"
 #include "daemon/map/changes.h"
 #include "daemon/map/map.h"
 
@@ -45,7 +44,7 @@ static inline uint16_t sm_field_value_at(const sm_map *map, sm_cell voxel)
 typedef struct sm_field_builder sm_field_builder;
 
 /* Sets the map's coding of the field. */
-sm_field_builder *sm_field_builder_create(sm_map *map, const sm_kernels *kernels);
+sm_field_builder *sm_field_builder_create(sm_map *map);
 void sm_field_builder_destroy(sm_field_builder *builder);
 
 /* Fills `stale` with the blocks whose clearance these changes of occupancy can have altered, in the

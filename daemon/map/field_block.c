@@ -10,6 +10,9 @@ enum {
 /* Four values that lie side by side along x. */
 typedef uint64_t brick_row;
 
+typedef uint64_t two_words __attribute__((vector_size(16)));
+typedef uint16_t eight_shorts __attribute__((vector_size(16)));
+
 void sm_field_coding_init(sm_field_coding *coding, sm_field_encoding *encoding, int horizon)
 {
     *coding = (sm_field_coding){.is_coded = horizon <= SM_WIDEST_CODED_HORIZON};
@@ -45,49 +48,50 @@ static inline int slot_of(int brick, int row)
 static inline brick_row row_at(const sm_field_values *values, int brick, int row)
 {
     brick_row four = 0;
-    memcpy(&four, &values->values[slot_of(brick, row)], sizeof four);
+    memcpy(&four, &values->values[slot_of(brick, 0)] + slot_of(0, row), sizeof four);
     return four;
 }
 
 void sm_field_clear_tight_bricks(sm_field_values *values, uint16_t least)
 {
-    for (int first = 0; first < SM_BRICKS && least > 1; first += SIDE) {
-        uint16_t passes[SM_BLOCK_SIDE] = {0};
-        for (int row = 0; row < ROWS; row++)
-            for (int x = 0; x < SM_BLOCK_SIDE; x++)
-                passes[x] |= values->values[slot_of(first, row) + x] >= least;
-        uint16_t kept[SM_BLOCK_SIDE];
-        for (int x = 0; x < SM_BLOCK_SIDE; x++) {
-            const uint16_t *four = &passes[x & -SIDE];
-            kept[x] = (uint16_t) - (four[0] | four[1] | four[2] | four[3]);
+    for (int pair = 0; pair < SM_BRICKS && least > 1; pair += 2) {
+        uint16_t *first = &values->values[slot_of(pair, 0)];
+        eight_shorts passes = {0};
+        for (int row = 0; row < ROWS; row++) {
+            eight_shorts own;
+            memcpy(&own, first + slot_of(0, row), sizeof own);
+            passes |= (eight_shorts)(own >= least);
         }
-        for (int row = 0; row < ROWS; row++)
-            for (int x = 0; x < SM_BLOCK_SIDE; x++)
-                values->values[slot_of(first, row) + x] &= kept[x];
+        const two_words bricks = (two_words)passes;
+        for (int brick = 0; brick < 2; brick++)
+            for (int row = 0; !bricks[brick] && row < ROWS; row++)
+                memset(first + slot_of(brick, row), 0, sizeof(brick_row));
     }
 }
 
 static bool are_alike(const sm_field_values *values, int a, int b)
 {
+    brick_row unlike = 0;
     for (int row = 0; row < ROWS; row++)
-        if (row_at(values, a, row) != row_at(values, b, row))
-            return false;
-    return true;
+        unlike |= row_at(values, a, row) ^ row_at(values, b, row);
+    return !unlike;
 }
 
-static void keep(const sm_field_encoding *encoding, const sm_field_values *values, int brick,
-                 sm_field_block *block)
+static void keep(const sm_field_encoding *restrict encoding, const sm_field_values *restrict values,
+                 int brick, sm_field_block *restrict block)
 {
     const size_t first = (size_t)block->kept_count * SM_BRICK_VOXELS;
     for (int row = 0; row < ROWS; row++) {
-        const uint16_t *four = &values->values[slot_of(brick, row)];
+        const brick_row four = row_at(values, brick, row);
         const size_t at = first + (size_t)row * SIDE;
         if (!encoding) {
-            memcpy(&block->kept.values[at], four, sizeof(brick_row));
+            memcpy(&block->kept.values[at], &four, sizeof four);
             continue;
         }
+        uint32_t codes = 0;
         for (int x = 0; x < SIDE; x++)
-            block->kept.codes[at + (size_t)x] = encoding->codes[four[x]];
+            codes |= (uint32_t)encoding->codes[(uint16_t)(four >> 16 * x)] << 8 * x;
+        memcpy(&block->kept.codes[at], &codes, sizeof codes);
     }
     block->kept_as[brick] = block->kept_count++;
 }
@@ -114,17 +118,51 @@ size_t sm_field_pack(const sm_field_encoding *encoding, const sm_field_values *v
            (size_t)block->kept_count * SM_BRICK_VOXELS * (encoding ? 1 : sizeof(uint16_t));
 }
 
-void sm_field_unpack(const sm_field_coding *coding, const sm_field_block *block,
-                     sm_field_values *values)
+uint64_t sm_field_differences(const sm_field_coding *coding, const sm_field_block *a,
+                              const sm_field_block *b)
 {
-    uint16_t decoded[SM_BLOCK_VOXELS];
-    for (int at = 0; coding->is_coded && at < block->kept_count * SM_BRICK_VOXELS; at++)
-        decoded[at] = coding->values[block->kept.codes[at]];
-    const uint16_t *kept = coding->is_coded ? decoded : block->kept.values;
-    for (int brick = 0; brick < SM_BRICKS; brick++)
-        for (int row = 0; row < ROWS; row++)
-            memcpy(&values->values[slot_of(brick, row)],
-                   &kept[block->kept_as[brick] * SM_BRICK_VOXELS + row * SIDE], sizeof(brick_row));
+    static const sm_field_block tight;
+    if (a == b)
+        return 0;
+    a = a ? a : &tight;
+    b = b ? b : &tight;
+    const size_t parts = coding->is_coded ? 1 : sizeof(uint16_t);
+    uint64_t bricks = 0;
+    for (int brick = 0; brick < SM_BRICKS; brick++) {
+        two_words unlike = {0};
+        for (size_t part = 0; part < parts; part++) {
+            two_words own[2][SM_BRICK_VOXELS / sizeof(two_words)];
+            memcpy(own[0],
+                   (const char *)&a->kept + (a->kept_as[brick] * parts + part) * sizeof own[0],
+                   sizeof own[0]);
+            memcpy(own[1],
+                   (const char *)&b->kept + (b->kept_as[brick] * parts + part) * sizeof own[1],
+                   sizeof own[1]);
+            for (size_t i = 0; i < SM_COUNT(own[0]); i++)
+                unlike |= own[0][i] ^ own[1][i];
+        }
+        bricks |= (uint64_t)((unlike[0] | unlike[1]) != 0) << brick;
+    }
+    return bricks;
+}
+
+sm_box sm_bricks_bounds(uint64_t bricks, sm_cell place)
+{
+    /* By axis, the bricks that come first along it. */
+    static const uint64_t firsts[3] = {0x1111111111111111, 0x000f000f000f000f, 0xffff};
+    int lows[3];
+    int highs[3];
+    for (int axis = 0; axis < 3; axis++) {
+        unsigned used = 0;
+        for (int at = 0; at < SIDE; at++)
+            used |= (unsigned)((bricks & firsts[axis] << (at << 2 * axis)) != 0) << at;
+        assert(used);
+        lows[axis] = SIDE * __builtin_ctz(used);
+        highs[axis] = SIDE * (32 - __builtin_clz(used)) - 1;
+    }
+    const sm_cell corner = sm_block_box(place).low;
+    return (sm_box){sm_cell_add(corner, (sm_cell){lows[0], lows[1], lows[2]}),
+                    sm_cell_add(corner, (sm_cell){highs[0], highs[1], highs[2]})};
 }
 
 /* Eight bytes, each 0 or 1, as eight bits. */
@@ -178,24 +216,56 @@ void sm_field_mark_at_least(const sm_field_coding *coding, const sm_field_block 
     memcpy(marks, words, sizeof words);
 }
 
+/* One layer of a brick: its codes, or a byte for each of its voxels. */
+typedef uint8_t brick_layer __attribute__((vector_size(ROWS)));
+
+/* Whether any marked voxel of four rows has a code above `floor`. `first` is their address. */
+static inline bool any_above(const sm_field_block *block, unsigned first, uint64_t marks,
+                             uint8_t floor)
+{
+    const brick_layer own_bits = {1, 2, 4, 8, 1, 2, 4, 8, 1, 2, 4, 8, 1, 2, 4, 8};
+    const eight_shorts four = (eight_shorts)(two_words){marks, 0};
+    const eight_shorts rows = __builtin_shufflevector(four, four, 0, 0, 1, 1, 2, 2, 3, 3);
+    brick_layer above = {0};
+    for (unsigned x = 0; x < SM_BLOCK_SIDE; x += SIDE) {
+        brick_layer codes;
+        memcpy(&codes, &block->kept.codes[sm_field_kept_at(block, first + SM_FIELD_PART(0, x))],
+               sizeof codes);
+        above |= (brick_layer)((rows >> x & 15) * 0x101) & (brick_layer)(codes > floor);
+    }
+    const two_words found = (two_words)(above & own_bits);
+    return found[0] | found[1];
+}
+
 int sm_field_widest(const sm_field_coding *coding, const sm_field_block *block,
                     const sm_block_bits *marks, uint16_t *value)
 {
     int best_slot = -1;
     uint16_t best = 0;
+    uint8_t best_code = 0;
     for (int row = 0; row < SM_BLOCK_ROWS && best < *value; row += SIDE) {
         uint64_t bits = 0;
         memcpy(&bits, &marks->rows[row], sizeof bits);
         const unsigned first = sm_field_address((sm_cell){0, row & 15, row >> 4});
+        if (!bits || (coding->is_coded && !any_above(block, first, bits, best_code)))
+            continue;
+        /* The greatest value, and below it the first place, with no branch. */
+        uint32_t top = 0;
         for (; bits; bits &= bits - 1) {
             const int bit = __builtin_ctzll(bits);
-            const uint16_t here =
+            const uint32_t here =
                 sm_field_read(coding, block, first + sm_field_address((sm_cell){bit, bit >> 4, 0}));
-            if (here > best) {
-                best = here;
-                best_slot = row * SM_BLOCK_SIDE + bit;
-            }
+            const uint32_t rank = here << 6 | (uint32_t)(63 - bit);
+            top = rank > top ? rank : top;
         }
+        if (top >> 6 <= best)
+            continue;
+        const int bit = 63 - (int)(top & 63);
+        best = (uint16_t)(top >> 6);
+        best_slot = row * SM_BLOCK_SIDE + bit;
+        if (coding->is_coded)
+            best_code = block->kept.codes[sm_field_kept_at(
+                block, first + sm_field_address((sm_cell){bit, bit >> 4, 0}))];
     }
     *value = best;
     return best_slot;

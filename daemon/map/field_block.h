@@ -72,8 +72,13 @@ void sm_field_clear_tight_bricks(sm_field_values *values, uint16_t least);
  * many bytes of `block` must be kept. */
 size_t sm_field_pack(const sm_field_encoding *encoding, const sm_field_values *values,
                      sm_field_block *block);
-void sm_field_unpack(const sm_field_coding *coding, const sm_field_block *block,
-                     sm_field_values *values);
+
+/* A bit for each brick in which two blocks differ. NULL is all 0. */
+uint64_t sm_field_differences(const sm_field_coding *coding, const sm_field_block *a,
+                              const sm_field_block *b);
+
+/* The least box of voxels round some bricks of the block at `place`. There must be one. */
+sm_box sm_bricks_bounds(uint64_t bricks, sm_cell place);
 
 void sm_field_mark_at_least(const sm_field_coding *coding, const sm_field_block *block,
                             uint16_t least, sm_block_bits *marks);

@@ -50,6 +50,7 @@ void sm_graph_destroy(sm_graph *graph)
     sm_hub_keeper_destroy(graph->hubs);
     SM_FREE(graph->squareness.segments);
     sm_id_set_free(&graph->changes.touched);
+    sm_id_set_free(&graph->changes.unlinked);
     sm_id_set_free(&graph->changes.relinked);
     SM_FREE(graph->changes.removed);
     sm_id_set_free(&graph->dirty_segments);
@@ -145,6 +146,7 @@ static bool update_segments(sm_graph *graph, const sm_observer *observer)
 static void forget_last_update(sm_graph *graph)
 {
     sm_id_set_clear(&graph->changes.touched);
+    sm_id_set_clear(&graph->changes.unlinked);
     sm_id_set_clear(&graph->changes.relinked);
     graph->changes.removed.count = 0;
     sm_id_set_clear(&graph->dirty_segments);

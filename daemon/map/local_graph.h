@@ -1,28 +1,17 @@
 /* One segment's share of the sphere graph, packed for repeated searches. All zeroes is empty. */
 #pragma once
 
-#include "common/base/lanes.h"
 #include "daemon/map/map.h"
 
-typedef struct {
-    float cost;
-    uint16_t to, clearance;
-} sm_local_edge;
-
 enum {
-    SM_LOCAL_ROOTS = 2 * SM_LANES
+    SM_LOCAL_ROOTS = SM_WAYS
 };
 
-/* From one node to each root: the cost, and the first edge's `to` below its `clearance`. */
 typedef struct {
-    sm_floats4 costs[2];
-    sm_ints4 edges[2];
-} sm_local_ways;
-
-typedef struct {
+    const sm_kernels *kernels;
     sm_id_set spheres; /* a sphere's place here is its node */
     sm_ids first_edges;
-    SM_ARRAY(sm_local_edge) edges;
+    SM_ARRAY(sm_packed_edge) edges;
     SM_ARRAY(sm_local_ways) ways; /* by node, as is the next */
     SM_ARRAY(bool) is_stale;
 } sm_local_graph;
@@ -38,9 +27,8 @@ void sm_local_graph_search(sm_local_graph *graph, const uint32_t *roots, size_t 
 static inline sm_step sm_local_step(const sm_local_graph *graph, size_t node, size_t root)
 {
     const sm_local_ways *ways = &graph->ways.items[node];
-    const uint32_t edge = (uint32_t)ways->edges[root / SM_LANES][root % SM_LANES];
-    return (sm_step){ways->costs[root / SM_LANES][root % SM_LANES], (uint16_t)edge,
-                     (uint16_t)(edge >> 16)};
+    return (sm_step){ways->costs[root], (uint16_t)ways->edges[root],
+                     (uint16_t)(ways->edges[root] >> 16)};
 }
 
 void sm_local_graph_free(sm_local_graph *graph);

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "common/base/voxels.h"
+#include "daemon/kernels/kernels.h"
 #include "daemon/map/field_block.h"
 #include "daemon/map/grid.h"
 #include "daemon/map/model.h"
@@ -135,6 +136,7 @@ struct sm_map {
     /* Stands in for every block of the field that is open; NULL until one is. */
     const sm_field_block *open_field;
     sm_field_coding field_coding;
+    const sm_kernels *kernels;
 };
 
 /* The map whose graph was built for these costs, in metres; or NULL. */

@@ -39,7 +39,8 @@ sm_mapper *sm_mapper_create(const sm_model *model, const sm_kernels *kernels, ui
     mapper->draft.map.model = *model;
     mapper->draft.map.version = version;
     mapper->draft.map.band = SM_ANY_HEIGHT;
-    mapper->field = sm_field_builder_create(&mapper->draft.map, kernels);
+    mapper->draft.map.kernels = kernels;
+    mapper->field = sm_field_builder_create(&mapper->draft.map);
     mapper->graph = sm_graph_create();
     mapper->profiles = sm_profiles_create();
     mapper->vistas = sm_vista_keeper_create();

@@ -1,5 +1,6 @@
 #include "daemon/map/occupancy.h"
 
+#include "common/base/lanes.h"
 #include "common/base/ray.h"
 
 static const sm_voxel_block unknown_block;
@@ -48,6 +49,12 @@ void sm_occupancy_put(sm_draft *draft, sm_cell place, const sm_voxel_block *bloc
                 is_known ? sm_cow_copy(&draft->pool, &packed, sm_voxels_pack(&zoned, &packed))
                          : NULL);
     sm_cow_drop(&draft->pool, replaced);
+}
+
+int sm_blocks_in_turn(const void *first, const void *second)
+{
+    const sm_cell apart = sm_cell_sub(*(const sm_cell *)first, *(const sm_cell *)second);
+    return apart.y ? apart.y : apart.z ? apart.z : apart.x;
 }
 
 bool sm_occupancy_without_zones(const sm_map *map, sm_cell place, sm_voxel_block *block)
@@ -101,10 +108,75 @@ static double nearest_in_block(const sm_voxel_block *block, sm_cell corner, sm_v
     return best;
 }
 
+/* In voxels: beyond every horizon. */
+#define FAR 1e3F
+
+/* The place of each lane's highest bit, which is below bit 24; or `none`. */
+static inline sm_floats4 highest_bit(sm_ints4 bits, float none)
+{
+    const sm_ints4 exponent = (sm_ints4) __builtin_convertvector(bits, sm_floats4) >> 23;
+    return sm_choose4(bits == 0, sm_splat4(none),
+                      __builtin_convertvector(exponent - 127, sm_floats4));
+}
+
+/* The same for a point on the lattice of half voxels, where single precision is exact: four rows at
+ * once. */
+static double nearest_from_lattice(const sm_voxel_block *block, sm_cell corner, sm_vec point,
+                                   double best)
+{
+    typedef uint16_t four_rows __attribute__((vector_size(SM_LANES * sizeof(uint16_t))));
+    const sm_vec local = sm_sub(point, sm_cell_corner(corner));
+    const sm_box whole = sm_block_box((sm_cell){0, 0, 0});
+    const sm_box near = sm_box_overlap(sm_box_around(local, sqrt(best)), whole);
+    if (sm_box_is_empty(near))
+        return best;
+    /* Only these are looked at closely. */
+    struct {
+        uint64_t solid;
+        int y, z;
+    } groups[SM_BLOCK_ROWS / SM_LANES];
+    size_t count = 0;
+    const uint64_t span = sm_row_span(near.low.x, near.high.x) * UINT64_C(0x0001000100010001);
+    const double room = best - sm_square(sm_axis_gap(local.x, 0, SM_BLOCK_SIDE - 1));
+    float z_gaps[SM_BLOCK_SIDE];
+    for (int z = 0; z < SM_BLOCK_SIDE; z++) {
+        const float gap = fabsf((float)z + 0.5F - (float)local.z) - 0.5F;
+        z_gaps[z] = gap > 0 ? gap * gap : 0;
+    }
+    for (int y = near.low.y & -SM_LANES; y <= near.high.y; y += SM_LANES) {
+        const float left = (float)(room - sm_square(sm_axis_gap(local.y, y, y + SM_LANES - 1)));
+        for (int z = near.low.z; z <= near.high.z; z++) {
+            uint64_t rows = 0;
+            memcpy(&rows, &block->free.rows[z * SM_BLOCK_SIDE + y], sizeof rows);
+            groups[count] = (__typeof__(groups[0])){~rows & span, y, z};
+            count += (groups[count].solid != 0) & (z_gaps[z] <= left);
+        }
+    }
+
+    const int32_t before = (1 << sm_max_int(0, sm_min_int(sm_floor(local.x), SM_BLOCK_SIDE))) - 1;
+    const sm_floats4 zero = sm_splat4(0);
+    sm_floats4 least = sm_splat4(INFINITY);
+    for (size_t i = 0; i < count; i++) {
+        const sm_ints4 solid = __builtin_convertvector((four_rows)groups[i].solid, sm_ints4);
+        const sm_ints4 above = solid & ~before;
+        /* With no solid, either is further than any limit. */
+        const sm_floats4 to_below = (float)(local.x - 1) - highest_bit(solid & before, -FAR);
+        const sm_floats4 to_above = highest_bit(above & -above, FAR) - (float)local.x;
+        const sm_floats4 x_gap = sm_max4(sm_min4(to_below, to_above), zero);
+        const sm_floats4 centres = (sm_floats4){0.5F, 1.5F, 2.5F, 3.5F} + (float)groups[i].y;
+        const sm_floats4 y_gap = sm_max4(sm_abs4(centres - (float)local.y) - 0.5F, zero);
+        least = sm_min4(least, x_gap * x_gap + (y_gap * y_gap + z_gaps[groups[i].z]));
+    }
+    return sm_min(best, sm_least4(least));
+}
+
 static inline double clearance_at(const sm_map *map, sm_vec point, double limit, bool with_zones)
 {
     double best = sm_square(limit);
     const sm_box places = sm_box_coarsen(sm_box_around(point, limit), SM_BLOCK_SHIFT);
+    const sm_vec halves = sm_scale(point, 2);
+    const bool is_on_lattice = limit <= SM_MAX_HORIZON &&
+                               sm_distance_squared(halves, sm_cell_corner(sm_cell_at(halves))) == 0;
     SM_EACH_IN_BOX (place, places) {
         const sm_box box = sm_block_box(place);
         const double to_block = sm_box_distance_squared(box, point);
@@ -114,7 +186,12 @@ static inline double clearance_at(const sm_map *map, sm_vec point, double limit,
         sm_voxel_block unbarred;
         if (!with_zones && sm_occupancy_without_zones(map, place, &unbarred))
             block = &unbarred;
-        best = block ? nearest_in_block(block, box.low, point, best) : to_block;
+        if (!block)
+            best = to_block;
+        else if (is_on_lattice)
+            best = nearest_from_lattice(block, box.low, point, best);
+        else
+            best = nearest_in_block(block, box.low, point, best);
     }
     return sqrt(best);
 }

@@ -22,6 +22,10 @@ static inline const sm_voxel_block *sm_occupancy_block(const sm_map *map, sm_cel
     return packed ? sm_voxels_unpacked(packed) : NULL;
 }
 
+/* Sorts places along x, then z, then y: maps are wider than high, so a block's neighbours then come
+ * while it is still unpacked. */
+int sm_blocks_in_turn(const void *first, const void *second);
+
 static inline sm_voxel_state sm_occupancy_at(const sm_map *map, sm_cell voxel)
 {
     return sm_block_state(sm_occupancy_block(map, sm_block_of(voxel)), voxel);

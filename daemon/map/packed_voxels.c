@@ -46,15 +46,17 @@ size_t sm_voxels_pack(const sm_voxel_block *block, sm_packed_voxels *packed)
     return offsetof(sm_packed_voxels, words) + count * sizeof(uint64_t);
 }
 
-static const uint64_t *unpack_bits(uint64_t is_listed, const uint64_t *next, sm_block_bits *bits)
+/* With no branch. `last` is the word before the next one that is listed. */
+static const uint64_t *unpack_bits(uint64_t is_listed, const uint64_t *last, sm_block_bits *bits)
 {
-    uint64_t words[64] = {0};
-    for (; is_listed; is_listed &= is_listed - 1)
-        words[__builtin_ctzll(is_listed)] = *next++;
-    for (int i = LAYER_WORDS; i < 64; i++)
-        words[i] ^= words[i - LAYER_WORDS];
-    memcpy(bits, words, sizeof words);
-    return next;
+    uint64_t layer[LAYER_WORDS] = {0};
+    for (size_t z = 0; z < SM_BLOCK_SIDE; z++)
+        for (size_t i = 0; i < LAYER_WORDS; i++, is_listed >>= 1) {
+            last += is_listed & 1;
+            layer[i] ^= *last & -(is_listed & 1);
+            memcpy(&bits->rows[z * SM_BLOCK_SIDE + 4 * i], &layer[i], sizeof layer[i]);
+        }
+    return last;
 }
 
 static pthread_key_t ring_key; /* only so that a thread's ring is freed when it ends */
@@ -84,7 +86,9 @@ const sm_voxel_block *sm_voxels_unpacked(const sm_packed_voxels *packed)
         known->serial = packed->serial;
         known->turn = ++kept->turns;
         sm_voxel_block *block = &kept->blocks[known->turn % RING];
-        const uint64_t *rest = unpack_bits(packed->is_listed[0], packed->words, &block->free);
+        const uint64_t *before =
+            (const uint64_t *)((const char *)packed + offsetof(sm_packed_voxels, words)) - 1;
+        const uint64_t *rest = unpack_bits(packed->is_listed[0], before, &block->free);
         unpack_bits(packed->is_listed[1], rest, &block->occupied);
     }
     return &kept->blocks[known->turn % RING];

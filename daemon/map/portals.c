@@ -2,6 +2,7 @@
 
 #include <assert.h>
 
+#include "common/base/lanes.h"
 #include "daemon/map/local_graph.h"
 #include "daemon/map/open_space.h"
 
@@ -30,12 +31,6 @@ typedef struct {
     landmark_costs sides[2];
 } candidate;
 
-typedef struct {
-    uint32_t near, far;
-    float cost;
-    uint32_t far_segment;
-} crossing;
-
 struct sm_portal_chooser {
     SM_ARRAY(survey) surveys; /* by segment */
 
@@ -43,7 +38,7 @@ struct sm_portal_chooser {
     sm_draft *draft;
     sm_id_set *dirty;
     sm_local_graph graph;
-    SM_ARRAY(crossing) crossings;
+    sm_crossings crossings;
     sm_id_set neighbours, border;
     SM_ARRAY(candidate) candidates; /* in the order of `border` */
     sm_id_set wanted;               /* spheres */
@@ -75,25 +70,37 @@ const sm_ids *sm_segment_portals(const sm_portal_chooser *chooser, uint32_t segm
     return &chooser->surveys.items[segment].portals;
 }
 
-/* The member furthest from the landmarks so far. Distance counts for less where risk is high, since
- * few paths go there. */
-static uint32_t next_landmark(const sm_map *map, const sm_ids *members, const sm_vec *landmarks,
-                              int count)
+/* Each is the member furthest from those before it. Distance counts for less where risk is high,
+ * since few paths go there. */
+static void choose_landmarks(const sm_map *map, const sm_ids *members, uint32_t nodes[LANDMARKS])
 {
-    uint32_t best = 0;
-    double best_score = -1;
-    for (uint32_t node = 0; node < members->count; node++) {
-        const sm_ball *ball = &sm_map_sphere(map, members->items[node])->ball;
-        double nearest = count ? INFINITY : ball->radius;
-        for (int i = 0; i < count; i++)
-            nearest = sm_min(nearest, sm_distance_squared(landmarks[i], sm_ball_centre(ball)));
-        const double score = nearest / sm_cost_rate(&map->model.costs, ball->radius);
-        if (score > best_score) {
-            best_score = score;
-            best = node;
+    sm_ball balls[SM_MAX_MEMBERS];
+    float weights[SM_MAX_MEMBERS];
+    float scores[SM_MAX_MEMBERS];
+    const size_t count = members->count;
+    assert(count && count <= SM_MAX_MEMBERS);
+    for (size_t node = 0; node < count; node++) {
+        balls[node] = sm_map_sphere(map, members->items[node])->ball;
+        weights[node] = 1 / (float)sm_cost_rate(&map->model.costs, balls[node].radius);
+        scores[node] = balls[node].radius;
+    }
+    for (int i = 0; i < LANDMARKS; i++) {
+        nodes[i] = 0;
+        float best = -1;
+        for (uint32_t node = 0; node < count; node++)
+            if (scores[node] > best) {
+                best = scores[node];
+                nodes[i] = node;
+            }
+        const sm_ball chosen = balls[nodes[i]];
+        for (size_t node = 0; node < count; node++) {
+            const float x = balls[node].x - chosen.x;
+            const float y = balls[node].y - chosen.y;
+            const float z = balls[node].z - chosen.z;
+            const float score = (x * x + y * y + z * z) * weights[node];
+            scores[node] = i ? sm_min_float(scores[node], score) : score;
         }
     }
-    return best;
 }
 
 static void place_landmarks(sm_portal_chooser *chooser, survey *segment, const sm_ids *members)
@@ -104,12 +111,8 @@ static void place_landmarks(sm_portal_chooser *chooser, survey *segment, const s
         return;
     sm_local_graph_reset(&chooser->graph, members);
     sm_local_graph_link(&chooser->graph, map);
-    sm_vec landmarks[LANDMARKS];
     uint32_t roots[LANDMARKS];
-    for (int i = 0; i < LANDMARKS; i++) {
-        roots[i] = next_landmark(map, members, landmarks, i);
-        landmarks[i] = sm_map_centre(map, members->items[roots[i]]);
-    }
+    choose_landmarks(map, members, roots);
     sm_local_graph_search(&chooser->graph, roots, LANDMARKS);
     for (size_t node = 0; node < members->count; node++)
         for (size_t i = 0; i < LANDMARKS; i++)
@@ -140,19 +143,22 @@ static void offer(sm_portal_chooser *chooser, uint32_t sphere, int side, uint32_
         across->from[i] = sm_min_float(across->from[i], at_source->from[i] + cost);
 }
 
-/* Writes what each trip costs if it may also use `through`, and returns the sum. */
-static float trips_with(const float *trips, const candidate *through, float *improved)
+/* What the trips cost in all if each may also use `through`. With `improved`, writes each there. */
+static inline float trips_with(const float *trips, const candidate *through, float *improved)
 {
-    float sums[LANDMARKS] = {0};
-    for (int a = 0; a < LANDMARKS; a++)
-        for (int b = 0; b < LANDMARKS; b++) {
-            const float cost = through->sides[0].from[a] + through->sides[1].from[b];
-            sums[b] += improved[a * LANDMARKS + b] = sm_min_float(trips[a * LANDMARKS + b], cost);
+    sm_floats4 far[LANDMARKS / SM_LANES];
+    sm_floats4 sums[LANDMARKS / SM_LANES] = {0};
+    memcpy(far, &through->sides[1], sizeof far);
+    for (size_t a = 0; a < LANDMARKS; a++)
+        for (size_t half = 0; half < SM_COUNT(far); half++) {
+            sm_floats4 costs;
+            memcpy(&costs, trips + a * LANDMARKS + half * SM_LANES, sizeof costs);
+            costs = sm_min4(costs, through->sides[0].from[a] + far[half]);
+            sums[half] += costs;
+            if (improved)
+                memcpy(improved + a * LANDMARKS + half * SM_LANES, &costs, sizeof costs);
         }
-    float sum = 0;
-    for (int b = 0; b < LANDMARKS; b++)
-        sum += sums[b];
-    return sum;
+    return sm_sum4(sums[0] + sums[1]);
 }
 
 static bool is_border_wide_open(const sm_portal_chooser *chooser)
@@ -170,7 +176,6 @@ static void choose_among_candidates(sm_portal_chooser *chooser)
 {
     float ideal[TRIPS];
     float trips[TRIPS];
-    float trial[TRIPS];
     for (int i = 0; i < TRIPS; i++)
         ideal[i] = trips[i] = INFINITY;
     float ideal_sum = 0;
@@ -181,7 +186,7 @@ static void choose_among_candidates(sm_portal_chooser *chooser)
     for (float sum = INFINITY; sum > ideal_sum * (1 + tolerance);) {
         const candidate *best = NULL;
         SM_EACH (each, chooser->candidates) {
-            const float with_each = trips_with(trips, each, trial);
+            const float with_each = trips_with(trips, each, NULL);
             if (with_each < sum) {
                 sum = with_each;
                 best = each;
@@ -265,15 +270,9 @@ static void find_neighbours(sm_portal_chooser *chooser, uint32_t segment, const 
 {
     const sm_map *map = &chooser->draft->map;
     sm_id_set_clear(&chooser->neighbours);
-    chooser->crossings.count = 0;
-    SM_EACH (id, *members)
-        SM_EACH_EDGE (edge, sm_map_sphere(map, *id)) {
-            const uint32_t other = sm_map_sphere(map, edge->to)->segment;
-            if (other == segment)
-                continue;
-            sm_id_set_add(&chooser->neighbours, other);
-            SM_PUSH(chooser->crossings, (crossing){*id, edge->to, edge->cost, other});
-        }
+    sm_crossings_find(map, segment, members, &chooser->crossings);
+    SM_EACH (each, chooser->crossings)
+        sm_id_set_add(&chooser->neighbours, each->far_segment);
     SM_EACH (id, chooser->surveys.items[segment].portals)
         sm_id_set_add(&chooser->neighbours, sm_portal_beyond(sm_map_portal(map, *id), segment));
 }

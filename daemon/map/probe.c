@@ -4,10 +4,6 @@
 #include "daemon/map/assumed.h"
 #include "daemon/map/line.h"
 
-enum {
-    WINDOW = 2 * SM_BLOCK_SIDE
-};
-
 sm_probe sm_probe_on(const sm_map *map, sm_costs costs)
 {
     const double riskless = sm_max(costs.d_max, 2 * costs.r_min) + SM_HALF_DIAGONAL;
@@ -17,7 +13,7 @@ sm_probe sm_probe_on(const sm_map *map, sm_costs costs)
                       .riskless = (uint32_t)ceil(4 * sm_square(riskless))};
 }
 
-static void centre_window(sm_probe *probe, sm_cell voxel)
+void sm_probe_centre_window(sm_probe *probe, sm_cell voxel)
 {
     static const sm_field_block tight;
     const sm_cell first = sm_block_of(sm_cell_sub(voxel, (sm_cell){8, 8, 8}));
@@ -39,7 +35,7 @@ static void centre_window(sm_probe *probe, sm_cell voxel)
             FOUR_PARTS(axis, 16), FOUR_PARTS(axis, 20), FOUR_PARTS(axis, 24), FOUR_PARTS(axis, 28) \
     }
 
-static const uint32_t address_parts[3][WINDOW] = {PARTS(0), PARTS(1), PARTS(2)};
+static const uint32_t address_parts[3][SM_PROBE_WINDOW] = {PARTS(0), PARTS(1), PARTS(2)};
 
 /* The voxels on one axis through the voxel that holds a point, as steps of address from that one.
  * Ahead is the side to which the point lies off its centre. */
@@ -68,12 +64,7 @@ typedef struct {
 
 static inline place locate(sm_probe *probe, sm_vec at)
 {
-    sm_vec local = sm_sub(at, probe->corner);
-    const sm_vec middle = {WINDOW / 2.0, WINDOW / 2.0, WINDOW / 2.0};
-    if (!(sm_extent(sm_sub(local, middle)) < WINDOW / 2.0 - 2)) {
-        centre_window(probe, sm_cell_at(at));
-        local = sm_sub(at, probe->corner);
-    }
+    const sm_vec local = sm_probe_cover(probe, at, 0);
     const sm_cell voxel = {(int32_t)local.x, (int32_t)local.y, (int32_t)local.z};
     return (place){voxel, sm_sub(local, sm_cell_corner(voxel))};
 }
@@ -224,13 +215,6 @@ void sm_probe_prefetch(sm_probe *probe, sm_vec point)
     }
 }
 
-/* Long enough to be quick, short enough to price a wall's bumps and to keep the ball rule tight. */
-static double stride_between(const sm_costs *costs, const sm_point *from, const sm_point *to)
-{
-    const double tighter = sm_min(from->sample.estimate, to->sample.estimate);
-    return sm_max(1, 0.4 * sm_min(tighter, sm_max(costs->d_max, 2 * costs->r_min)));
-}
-
 static bool is_shunned(const sm_probe *probe, const sm_point *from, const sm_point *to)
 {
     return probe->shuns_assumed &&
@@ -251,7 +235,8 @@ bool sm_probe_leg(sm_probe *probe, const sm_point *from, const sm_point *to, dou
     }
 
     /* Equal strides let the processor work on several samples at once. */
-    const int count = 1 + (int)(length / stride_between(costs, from, to));
+    const double tighter = sm_min(from->sample.estimate, to->sample.estimate);
+    const int count = 1 + (int)(length / sm_probe_stride(costs, tighter));
     const double step = length / count;
     const sm_vec stride = sm_scale(sm_sub(to->at, from->at), 1.0 / count);
     double least = INFINITY;

@@ -3,6 +3,10 @@
 
 #include "daemon/map/field.h"
 
+enum {
+    SM_PROBE_WINDOW = 2 * SM_BLOCK_SIDE
+};
+
 /* Remembers the blocks last read. Make a new one when the map's field changes. */
 typedef struct {
     const sm_map *map;
@@ -32,6 +36,20 @@ typedef struct {
 sm_probe sm_probe_on(const sm_map *map, sm_costs costs);
 sm_sample sm_probe_sample(sm_probe *probe, sm_vec at);
 
+void sm_probe_centre_window(sm_probe *probe, sm_cell voxel);
+
+/* Moves the window if it must, to serve samples within `reach` of a point along each axis: at most
+ * 6. Returns the point's place in the window. */
+static inline sm_vec sm_probe_cover(sm_probe *probe, sm_vec at, double reach)
+{
+    const double half = SM_PROBE_WINDOW / 2.0;
+    const sm_vec local = sm_sub(at, probe->corner);
+    if (sm_extent(sm_sub(local, (sm_vec){half, half, half})) < half - 2 - reach)
+        return local;
+    sm_probe_centre_window(probe, sm_cell_at(at));
+    return sm_sub(at, probe->corner);
+}
+
 /* How the clearance changes round a point, over a voxel or two. For guidance only. */
 typedef struct {
     sm_vec slope;
@@ -44,6 +62,13 @@ sm_relief sm_probe_relief(sm_probe *probe, sm_vec at);
  * fetches, so other work is best done between them. */
 void sm_probe_prefetch_blocks(sm_probe *probe, sm_vec point);
 void sm_probe_prefetch(sm_probe *probe, sm_vec point);
+
+/* Between the samples of a line whose tighter end has this clearance: long enough to be quick,
+ * short enough to price a wall's bumps and to keep the ball rule tight. */
+static inline double sm_probe_stride(const sm_costs *costs, double tighter)
+{
+    return sm_max(1, 0.4 * sm_min(tighter, sm_max(costs->d_max, 2 * costs->r_min)));
+}
 
 /* Prices a straight line. False unless it is proven to keep r_min and costs less than `limit`. */
 bool sm_probe_leg(sm_probe *probe, const sm_point *from, const sm_point *to, double limit,

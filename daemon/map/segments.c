@@ -21,6 +21,7 @@ struct sm_segmenter {
     sm_ids strays; /* spheres that may have no segment */
     sm_id_set seen;
     sm_ids shared_edges; /* in the order of `seen`, while that holds segments */
+    sm_crossings crossings;
     sm_heap queue;
 };
 
@@ -36,6 +37,7 @@ void sm_segmenter_destroy(sm_segmenter *segmenter)
     SM_FREE(segmenter->groups);
     SM_FREE(segmenter->strays);
     SM_FREE(segmenter->shared_edges);
+    SM_FREE(segmenter->crossings);
     SM_FREE(segmenter->queue);
     sm_id_set_free(&segmenter->seen);
     free(segmenter);
@@ -44,6 +46,23 @@ void sm_segmenter_destroy(sm_segmenter *segmenter)
 const sm_ids *sm_segment_members(const sm_segmenter *segmenter, uint32_t segment)
 {
     return &segmenter->groups.items[segment].members;
+}
+
+void sm_crossings_find(const sm_map *map, uint32_t segment, const sm_ids *members,
+                       sm_crossings *found)
+{
+    size_t count = 0;
+    SM_EACH (id, *members) {
+        const sm_sphere *sphere = sm_map_sphere(map, *id);
+        SM_RESERVE(*found, count + sphere->edge_count);
+        /* With no branch: an edge that stays inside is written, and then written over. */
+        SM_EACH_EDGE (edge, sphere) {
+            const uint32_t other = sm_map_sphere(map, edge->to)->segment;
+            found->items[count] = (sm_crossing){*id, edge->to, edge->cost, other};
+            count += other != segment;
+        }
+    }
+    found->count = count;
 }
 
 static const sm_sphere *sphere_at(const sm_segmenter *segmenter, uint32_t id)
@@ -112,14 +131,18 @@ static void split(sm_segmenter *segmenter, uint32_t segment)
     const sm_ids *order = &segmenter->seen.ids;
     size_t kept_begin = 0;
     size_t kept_end = 0;
+    size_t alive = 0;
+    SM_EACH (id, *members)
+        alive += sm_sphere_is_alive(sphere_at(segmenter, *id));
     SM_EACH (first, *members) {
         const size_t begin = order->count;
         if (!sm_sphere_is_alive(sphere_at(segmenter, *first)) ||
             !sm_id_set_add(&segmenter->seen, *first))
             continue;
-        for (size_t next = begin; next < order->count; next++)
+        for (size_t next = begin; next < order->count && order->count < alive; next++)
             SM_EACH_EDGE (edge, sphere_at(segmenter, order->items[next]))
-                if (sphere_at(segmenter, edge->to)->segment == segment)
+                if (!sm_id_set_has(&segmenter->seen, edge->to) &&
+                    sphere_at(segmenter, edge->to)->segment == segment)
                     sm_id_set_add(&segmenter->seen, edge->to);
         if (order->count - begin > kept_end - kept_begin) {
             kept_begin = begin;
@@ -192,16 +215,17 @@ static group enclose(const sm_segmenter *segmenter, const group *pair[2])
     return both;
 }
 
-static bool try_merge(sm_segmenter *segmenter, uint32_t a, uint32_t b)
+/* Returns the one that is left, or SM_NONE. So does the next. */
+static uint32_t try_merge(sm_segmenter *segmenter, uint32_t a, uint32_t b)
 {
     const sm_map *map = &segmenter->draft->map;
     const group *pair[2] = {&segmenter->groups.items[a], &segmenter->groups.items[b]};
     if (pair[0]->members.count + pair[1]->members.count > SM_MAX_MEMBERS)
-        return false;
+        return SM_NONE;
     const group both = enclose(segmenter, pair);
     if (both.radius > map->model.merge_radius ||
         !sm_occupancy_in_sight(map, hub_of(segmenter, pair[0]), hub_of(segmenter, pair[1])))
-        return false;
+        return SM_NONE;
 
     const uint32_t keeper = pair[0]->members.count > pair[1]->members.count ? a : b;
     const uint32_t loser = keeper == a ? b : a;
@@ -211,40 +235,44 @@ static bool try_merge(sm_segmenter *segmenter, uint32_t a, uint32_t b)
         enlist(segmenter, *id, keeper);
     segmenter->groups.items[loser].members.count = 0;
     sm_id_set_add(segmenter->dirty, loser);
-    return true;
+    return keeper;
 }
 
 /* Tries the neighbours that share most edges first: a wide border needs the most portals. */
-static bool merge_with_a_neighbour(sm_segmenter *segmenter, uint32_t segment)
+static uint32_t merge_with_a_neighbour(sm_segmenter *segmenter, uint32_t segment)
 {
     segmenter->shared_edges.count = 0;
-    SM_EACH (id, segmenter->groups.items[segment].members)
-        SM_EACH_EDGE (edge, sphere_at(segmenter, *id)) {
-            const uint32_t other = sphere_at(segmenter, edge->to)->segment;
-            if (other == segment)
-                continue;
-            if (sm_id_set_add(&segmenter->seen, other))
-                SM_PUSH(segmenter->shared_edges, 0);
-            segmenter->shared_edges.items[sm_id_set_place(&segmenter->seen, other)]++;
-        }
+    sm_crossings_find(&segmenter->draft->map, segment, &segmenter->groups.items[segment].members,
+                      &segmenter->crossings);
+    SM_EACH (each, segmenter->crossings) {
+        if (sm_id_set_add(&segmenter->seen, each->far_segment))
+            SM_PUSH(segmenter->shared_edges, 0);
+        segmenter->shared_edges.items[sm_id_set_place(&segmenter->seen, each->far_segment)]++;
+    }
     for (size_t i = 0; i < segmenter->shared_edges.count; i++)
         sm_heap_push(&segmenter->queue, 1.0F / (float)segmenter->shared_edges.items[i],
                      segmenter->seen.ids.items[i]);
     sm_id_set_clear(&segmenter->seen);
 
-    bool merged = false;
-    while (segmenter->queue.count && !merged)
-        merged = try_merge(segmenter, segment, sm_heap_pop(&segmenter->queue));
+    uint32_t keeper = SM_NONE;
+    while (segmenter->queue.count && keeper == SM_NONE)
+        keeper = try_merge(segmenter, segment, sm_heap_pop(&segmenter->queue));
     segmenter->queue.count = 0;
-    return merged;
+    return keeper;
 }
 
+/* A merge changes what its two segments and their neighbours can do, and the merged one tries them
+ * all again. */
 static void merge_all(sm_segmenter *segmenter)
 {
-    for (bool merged = true; merged;) {
-        merged = false;
-        for (size_t i = 0; i < segmenter->dirty->ids.count; i++)
-            merged |= merge_with_a_neighbour(segmenter, segmenter->dirty->ids.items[i]);
+    sm_ids *waiting = &segmenter->strays;
+    waiting->count = 0;
+    SM_EACH (segment, segmenter->dirty->ids)
+        SM_PUSH(*waiting, *segment);
+    for (size_t i = 0; i < waiting->count; i++) {
+        const uint32_t keeper = merge_with_a_neighbour(segmenter, waiting->items[i]);
+        if (keeper != SM_NONE)
+            SM_PUSH(*waiting, keeper);
     }
 }
 

@@ -17,3 +17,16 @@ void sm_segments_update(sm_segmenter *segmenter, sm_draft *draft, const sm_graph
 
 /* A member's `node` is its place in this list. */
 const sm_ids *sm_segment_members(const sm_segmenter *segmenter, uint32_t segment);
+
+/* An edge from a member of one segment to a member of another. */
+typedef struct {
+    uint32_t near, far;
+    float cost;
+    uint32_t far_segment;
+} sm_crossing;
+
+typedef SM_ARRAY(sm_crossing) sm_crossings;
+
+/* Replaces `found` with those that leave a segment. */
+void sm_crossings_find(const sm_map *map, uint32_t segment, const sm_ids *members,
+                       sm_crossings *found);

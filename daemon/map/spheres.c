@@ -6,14 +6,12 @@
 #include "common/base/lanes.h"
 #include "daemon/map/occupancy.h"
 #include "daemon/map/open_space.h"
-#include "daemon/map/probe.h"
+#include "daemon/map/probe_lanes.h"
 #include "daemon/map/sphere_index.h"
 
-/* A sphere rules out centres nearer than this share of its radius... */
+/* A sphere rules out centres nearer than this share of its radius, and in all its core, those of
+ * its fringe. */
 #define SPACING 0.6
-/* ...and in all its core, those with less than this share of its clearance: paths have little use
- * for such a fringe, so it gets no more spheres than completeness needs. */
-#define FRINGE 0.75
 /* A standing sphere yields only to a voxel this much wider, so that noise does not stir the graph.
  */
 #define INCUMBENCY 1.08
@@ -80,8 +78,8 @@ float sm_sphere_radius_at(const sm_map *map, sm_vec centre)
     const double off_centre = sm_distance(centre, sm_cell_centre(sm_cell_at(centre)));
     if (off_centre == 0)
         return sm_round_down(own);
-    const double at_most = own + SM_HALF_DIAGONAL;
-    return sm_round_down(sm_occupancy_clearance(map, centre, sm_min(at_most, map->model.horizon)));
+    const double at_most = sm_min(own + SM_HALF_DIAGONAL, map->model.horizon);
+    return sm_round_down(sm_occupancy_clearance(map, centre, at_most));
 }
 
 static bool is_wide_enough(const sm_map *map, float radius)
@@ -90,12 +88,14 @@ static bool is_wide_enough(const sm_map *map, float radius)
     return radius >= sm_passable_clearance(&map->model.costs) - 1e-5;
 }
 
+/* Blocks that are being covered need no second turn: the sphere has claimed nothing there. */
 static void reopen_core(sm_sphere_placer *placer, const sm_ball *ball)
 {
     const double core = sm_core_radius(&placer->draft->map.model.costs, ball->radius);
     const sm_box places = sm_box_coarsen(sm_box_around(sm_ball_centre(ball), core), SM_BLOCK_SHIFT);
     SM_EACH_IN_BOX (place, places)
-        sm_cell_set_add(&placer->reopened, place);
+        if (sm_cell_set_find(&placer->places, place) == SM_NONE)
+            sm_cell_set_add(&placer->reopened, place);
 }
 
 uint32_t sm_sphere_add(sm_draft *draft, sm_ball ball, sm_graph_changes *graph)
@@ -106,6 +106,7 @@ uint32_t sm_sphere_add(sm_draft *draft, sm_ball ball, sm_graph_changes *graph)
     *sm_draft_sphere(draft, id) = (sm_sphere){.ball = ball, .segment = SM_NONE};
     sm_sphere_index_put(draft, id, ball);
     sm_id_set_add(&graph->touched, id);
+    sm_id_set_add(&graph->unlinked, id);
     sm_id_set_add(&graph->relinked, id);
     return id;
 }
@@ -115,6 +116,7 @@ void sm_sphere_remove(sm_draft *draft, uint32_t id, sm_graph_changes *graph)
     const sm_sphere sphere = *sm_map_sphere(&draft->map, id);
     assert(sm_sphere_is_alive(&sphere));
     SM_PUSH(graph->removed, sphere);
+    sm_id_set_add(&graph->unlinked, id);
     draft->map.track_spheres -= sphere.stop != 0;
     sm_sphere_index_remove(draft, id, sphere.ball);
     sm_table_remove(&draft->map.spheres, &draft->pool, &draft->spare_spheres, id, sizeof sphere);
@@ -136,6 +138,8 @@ static void resize_or_drop(sm_sphere_placer *placer, const sm_changes *changes)
                 continue;
             const float radius = sm_sphere_radius_at(&draft->map, sm_ball_centre(&near->ball));
             const bool covers = !sm_is_track_sphere(&draft->map, near->id);
+            if (!covers || radius != near->ball.radius)
+                sm_id_set_add(&placer->graph->unlinked, near->id);
             if (covers && (!is_wide_enough(&draft->map, radius) ||
                            !sm_band_holds(draft->map.band, near->ball.z))) {
                 remove_sphere(placer, near->id);
@@ -154,31 +158,34 @@ static void resize_or_drop(sm_sphere_placer *placer, const sm_changes *changes)
     }
 }
 
-/* The voxels of a row whose centres lie before this place, in half voxels from the row's start. */
-static inline unsigned voxels_before(int halves)
+/* Two to the power of each lane's whole part, held between 0 and 16. */
+static inline sm_ints4 bit_at(sm_floats4 place)
 {
-    return (1U << sm_max_int(0, sm_min_int(halves >> 1, SM_BLOCK_SIDE))) - 1;
+    const sm_floats4 held = sm_min4(sm_max4(place, sm_splat4(0)), sm_splat4(SM_BLOCK_SIDE));
+    const sm_ints4 exponent = __builtin_convertvector(held, sm_ints4) + 127;
+    return __builtin_convertvector((sm_floats4)(exponent << 23), sm_ints4);
 }
 
-/* In half voxels from the block's corner, where all is whole and exact. */
+/* In half voxels from the block's corner, where all is whole and exact. Four rows go together. */
 static void rule_out_in_block(sm_block_bits *open, sm_box inside, sm_cell centre,
                               int radius_squared)
 {
-    for (int z = inside.low.z & 15; z <= (inside.high.z & 15); z++) {
-        const int disc = radius_squared - (2 * z + 1 - centre.z) * (2 * z + 1 - centre.z);
-        for (int y = inside.low.y & 12; y <= (inside.high.y & 15); y += SM_LANES) {
-            uint16_t *rows = &open->rows[sm_block_row(y, z)];
-            if (!(rows[0] | rows[1] | rows[2] | rows[3]))
+    typedef uint16_t four_rows __attribute__((vector_size(SM_LANES * sizeof(uint16_t))));
+    const float middle = 0.5F * (float)centre.x;
+    for (int y = inside.low.y & 12; y <= (inside.high.y & 15); y += SM_LANES) {
+        const sm_floats4 aside = (sm_floats4){1, 3, 5, 7} + (float)(2 * y - centre.y);
+        const sm_floats4 disc = (float)radius_squared - aside * aside;
+        for (int z = inside.low.z & 15; z <= (inside.high.z & 15); z++) {
+            uint64_t rows = 0;
+            memcpy(&rows, &open->rows[sm_block_row(y, z)], sizeof rows);
+            if (!rows)
                 continue;
-            const sm_floats4 aside = (sm_floats4){1, 3, 5, 7} + (float)(2 * y - centre.y);
-            const sm_floats4 left = (float)disc - aside * aside;
-            /* Along x, plus one. */
-            const sm_ints4 reach =
-                __builtin_convertvector(sm_sqrt4(sm_max4(left, sm_splat4(0))), sm_ints4) -
-                (left >= 0);
-            for (int i = 0; i < SM_LANES; i++)
-                rows[i] &= (uint16_t)(~voxels_before(centre.x + reach[i]) |
-                                      voxels_before(centre.x - reach[i] + 1));
+            const sm_floats4 left = disc - (float)((2 * z + 1 - centre.z) * (2 * z + 1 - centre.z));
+            /* A hair more takes in a centre on the surface, and none beyond. */
+            const sm_floats4 reach = 0.5F * sm_sqrt4(sm_max4(left, sm_splat4(0))) + 2e-4F;
+            const sm_ints4 span = bit_at(middle + 0.5F + reach) - bit_at(middle + 0.5F - reach);
+            rows &= ~(uint64_t) __builtin_convertvector(span & (left >= 0), four_rows);
+            memcpy(&open->rows[sm_block_row(y, z)], &rows, sizeof rows);
         }
     }
 }
@@ -234,10 +241,36 @@ static void claim_surroundings(sm_sphere_placer *placer, uint32_t id, double cle
                                : near_radius(&map->model.costs, ball->radius);
     rule_out(placer, sm_ball_centre(ball), near);
     if (near < sm_core_radius(&map->model.costs, ball->radius))
-        schedule(placer, RULE_OUT_CORE, id, FRINGE * clearance);
+        schedule(placer, RULE_OUT_CORE, id, SM_FRINGE * clearance);
 }
 
-/* Tries the half-voxel steps round the seed: a ridge of clearance often runs between centres. */
+/* The best of the seven half-voxel steps towards the wider side on each axis, or none. */
+static sm_vec best_step(const sm_map *map, sm_vec origin, double clearance)
+{
+    sm_probe probe = sm_probe_on(map, map->model.costs);
+    probe.riskless = UINT32_MAX;
+    const sm_vec slope = sm_probe_relief(&probe, origin).slope;
+    const sm_vec way = {slope.x > 0 ? 0.5 : -0.5, slope.y > 0 ? 0.5 : -0.5,
+                        slope.z > 0 ? 0.5 : -0.5};
+    sm_vec best = {0, 0, 0};
+    double best_score = clearance;
+    for (int rise = 0; rise < 2 && sm_band_holds(map->band, origin.z + rise * way.z); rise++) {
+        const sm_floats4 steps[3] = {(sm_floats4){0, 1, 0, 1} * (float)way.x,
+                                     (sm_floats4){0, 0, 1, 1} * (float)way.y,
+                                     sm_splat4((float)(rise * way.z))};
+        const sm_floats4 scores =
+            sm_probe_four(&probe, origin, steps, 0.5).estimate -
+            0.1F * sm_sqrt4(steps[0] * steps[0] + steps[1] * steps[1] + steps[2] * steps[2]);
+        for (int i = 0; i < SM_LANES; i++)
+            if (scores[i] > best_score) {
+                best_score = scores[i];
+                best = (sm_vec){steps[0][i], steps[1][i], steps[2][i]};
+            }
+    }
+    return best;
+}
+
+/* A ridge of clearance often runs between centres. */
 static sm_ball widest_ball_near(const sm_map *map, sm_cell seed)
 {
     const sm_vec origin = sm_cell_centre(seed);
@@ -247,18 +280,7 @@ static sm_ball widest_ball_near(const sm_map *map, sm_cell seed)
     if (clearance > map->model.costs.d_max + 1)
         return on_grid;
 
-    sm_probe probe = sm_probe_on(map, map->model.costs);
-    sm_vec best = origin;
-    double best_score = clearance;
-    SM_EACH_IN_BOX (offset, SM_NEIGHBOURHOOD) {
-        const sm_vec step = sm_scale(sm_cell_corner(offset), 0.5);
-        const double score =
-            sm_probe_sample(&probe, sm_add(origin, step)).estimate - 0.1 * sm_norm(step);
-        if (score > best_score && sm_band_holds(map->band, origin.z + step.z)) {
-            best_score = score;
-            best = sm_add(origin, step);
-        }
-    }
+    const sm_vec best = sm_add(origin, best_step(map, origin, clearance));
     const float radius = sm_sphere_radius_at(map, best);
     const bool covers_seed =
         sm_distance(best, origin) + 1e-3 < near_radius(&map->model.costs, radius);

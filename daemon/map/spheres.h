@@ -8,10 +8,15 @@
 
 #include "daemon/map/field.h"
 
+/* A sphere's fringe has less than this share of its clearance. Paths have little use for that, so
+ * it gets no more spheres and edges than completeness needs. */
+#define SM_FRINGE 0.75
+
 /* What one update did to the sphere graph. Each layer adds to it for those above. */
 typedef struct {
     sm_id_set
         touched; /* spheres that are new, or near a change; some may since have been removed */
+    sm_id_set unlinked; /* all their edges are void: the new, resized, removed, and the track's */
     SM_ARRAY(sm_sphere) removed; /* as they last stood; their edges are yet to be dropped */
     sm_id_set relinked;          /* spheres whose radius, edges or neighbours changed */
 } sm_graph_changes;

@@ -14,7 +14,8 @@ typedef struct {
     uint32_t rows[SM_PADDED_SIDE][SM_PADDED_SIDE];
 } sm_padded_bits;
 
-/* What a zone bars is in none of the three. Only `margin` voxels round the block are filled. */
+/* What a zone bars is in none of the three. Only `margin` voxels round the block, at least one, are
+ * sure to be filled. */
 typedef struct {
     sm_padded_bits free, occupied, unknown;
 } sm_surroundings;

@@ -1,5 +1,5 @@
 #include "daemon/map/occupancy.h"
-#include "daemon/map/probe.h"
+#include "daemon/map/probe_lanes.h"
 #include "tests/unit/support.h"
 
 static void assert_field_is_exact(const sm_map *map, const world *place, int stride)
@@ -118,6 +118,43 @@ static void points_off_the_grid_are_measured_and_bounded(void **state)
             assert_at_most(sample.proven_squared, sm_square(truth));
             assert_at_most(truth, sqrt(fmax(0, sample.proven_squared)) + 1.5);
             assert_near(sample.estimate, truth, 0.75);
+            const sm_vec on_lattice = sm_scale(sm_cell_corner(sm_cell_at(sm_scale(at, 2))), 0.5);
+            const double limit = sm_random_between(&random, 0.5, map->model.horizon);
+            assert_near(sm_occupancy_clearance(map, on_lattice, limit),
+                        true_clearance(&place, on_lattice, limit), 1e-12);
+        }
+        sm_mapper_destroy(mapper);
+        sm_voxels_free(&place.voxels);
+    }
+}
+
+static void four_samples_together_are_as_each_alone(void **state)
+{
+    for (uint64_t seed = 1; seed <= 4; seed++) {
+        world place = world_random(seed);
+        /* With codes, and with values. */
+        sm_mapper *mapper = mapper_for(&place, settings_for(0.25, seed % 2 ? 1 : 4, 7));
+        sm_probe alone = sm_probe_on(map_of(mapper), map_of(mapper)->model.costs);
+        sm_probe together = alone;
+        sm_random random = {seed};
+        for (int i = 0; i < 2000; i++) {
+            const sm_vec origin = random_point(&random, place.bounds);
+            const double reach = i % 2 ? SM_LANES_REACH : 1;
+            sm_floats4 offsets[3] = {0};
+            for (int k = 0; k < 3 * SM_LANES; k++)
+                offsets[k % 3][k / 3] = (float)sm_random_between(&random, -reach, reach);
+            const sm_samples4 four = sm_probe_four(&together, origin, offsets, reach);
+            for (int k = 0; k < SM_LANES; k++) {
+                const sm_vec at =
+                    sm_add(origin, (sm_vec){offsets[0][k], offsets[1][k], offsets[2][k]});
+                const sm_sample one = sm_probe_sample(&alone, at);
+                assert_at_most(four.proven_squared[k],
+                               sm_square(true_clearance(&place, at, SM_MAX_HORIZON / 6.0)));
+                if (4 * sm_square(four.estimate[k]) >= together.riskless - 0.1)
+                    continue;
+                assert_near(four.proven_squared[k], one.proven_squared, 0.02);
+                assert_near(four.estimate[k], one.estimate, 1e-3);
+            }
         }
         sm_mapper_destroy(mapper);
         sm_voxels_free(&place.voxels);
@@ -144,6 +181,7 @@ int main(void)
         cmocka_unit_test(open_space_shares_one_block),
         cmocka_unit_test(vector_and_plain_kernels_build_the_same_map),
         cmocka_unit_test(points_off_the_grid_are_measured_and_bounded),
+        cmocka_unit_test(four_samples_together_are_as_each_alone),
         cmocka_unit_test(a_ridge_between_two_layers_is_seen_but_not_above_a_side_wall),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

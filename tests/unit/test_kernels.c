@@ -40,13 +40,14 @@ static void sweeps_agree(void **state)
     sm_random random = {1};
     for (int round = 0; round < ROUNDS; round++) {
         const int horizon = random_horizon(&random, round);
-        uint16_t rows[PADDED];
-        random_bits(&random, rows, PADDED, round % 11);
-        for (int i = 0; i < PADDED; i++)
+        uint16_t rows[PADDED * SM_BLOCK_SIDE];
+        random_bits(&random, rows, SM_COUNT(rows), round % 11);
+        for (size_t i = 0; i < SM_COUNT(rows); i++)
             rows[i] = (uint16_t)~rows[i];
-        uint16_t out[2][2 * SM_BLOCK_ROWS] = {0};
-        sm_plain_kernels.sweep(rows, horizon, out[0], 2 * SM_BLOCK_SIDE);
-        vector->sweep(rows, horizon, out[1], 2 * SM_BLOCK_SIDE);
+        const uint16_t *first = rows + SM_MAX_HORIZON * SM_BLOCK_SIDE + round % SM_BLOCK_SIDE;
+        uint16_t out[2][SM_BLOCK_ROWS] = {0};
+        assert_int_equal(sm_plain_kernels.sweep(first, horizon, out[0]),
+                         vector->sweep(first, horizon, out[1]));
         assert_memory_equal(out[0], out[1], sizeof out[0]);
     }
 }
@@ -74,7 +75,7 @@ static void spreads_agree_along_and_across_rows(void **state)
     }
 }
 
-static void marks_and_the_greatest_agree(void **state)
+static void the_greatest_agree(void **state)
 {
     const sm_kernels *vector = vector_kernels();
     sm_random random = {3};
@@ -82,15 +83,41 @@ static void marks_and_the_greatest_agree(void **state)
     const int ranges[][2] = {{0, 0}, {0, 2}, {INT16_MAX - 1, INT16_MAX + 2}, {0, UINT16_MAX}};
     for (int round = 0; round < ROUNDS; round++) {
         const int *range = ranges[round % SM_COUNT(ranges)];
-        uint16_t values[2][SM_BLOCK_VOXELS];
-        for (int i = 0; i < 2; i++)
-            random_values(&random, values[i], SM_BLOCK_VOXELS, range[0], range[1]);
-        sm_block_bits marks[2];
-        sm_plain_kernels.mark_different(values[0], values[1], &marks[0]);
-        vector->mark_different(values[0], values[1], &marks[1]);
-        assert_memory_equal(&marks[0], &marks[1], sizeof marks[0]);
-        assert_int_equal(sm_plain_kernels.greatest(values[0]), vector->greatest(values[0]));
+        uint16_t values[SM_BLOCK_VOXELS];
+        random_values(&random, values, SM_BLOCK_VOXELS, range[0], range[1]);
+        assert_int_equal(sm_plain_kernels.greatest(values), vector->greatest(values));
     }
+}
+
+static void relaxations_agree(void **state)
+{
+    enum {
+        NODES = 12
+    };
+    const sm_kernels *vector = vector_kernels();
+    sm_random random = {4};
+    int improved = 0;
+    for (int round = 0; round < ROUNDS; round++) {
+        /* Whole costs make ties. */
+        sm_local_ways all[NODES];
+        sm_packed_edge edges[NODES];
+        for (int node = 0; node < NODES; node++) {
+            edges[node] = (sm_packed_edge){(float)sm_random_int(&random, 1, 4), (uint16_t)node,
+                                           (uint16_t)sm_random_next(&random)};
+            for (int way = 0; way < SM_WAYS; way++) {
+                const int cost = sm_random_int(&random, 0, 9);
+                all[node].costs[way] = cost == 9 ? INFINITY : (float)cost;
+                all[node].edges[way] = (uint32_t)sm_random_next(&random);
+            }
+        }
+        sm_local_ways own[2] = {all[0], all[0]};
+        const size_t count = (size_t)round % NODES;
+        const bool is_cheaper = sm_plain_kernels.relax(&own[0], all, edges + 1, count);
+        assert_int_equal(vector->relax(&own[1], all, edges + 1, count), is_cheaper);
+        assert_memory_equal(&own[0], &own[1], sizeof own[0]);
+        improved += is_cheaper;
+    }
+    assert_in_range(improved, 1, ROUNDS - 1);
 }
 
 static void a_product_is_rounded_before_it_is_added(void **state)
@@ -106,7 +133,8 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(sweeps_agree),
         cmocka_unit_test(spreads_agree_along_and_across_rows),
-        cmocka_unit_test(marks_and_the_greatest_agree),
+        cmocka_unit_test(the_greatest_agree),
+        cmocka_unit_test(relaxations_agree),
         cmocka_unit_test(a_product_is_rounded_before_it_is_added),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -98,17 +98,23 @@ static void the_field_reads_the_same_in_bricks(void **state)
         sm_field_encoding encoding;
         sm_field_coding_init(&coding, &encoding, horizon);
         sm_field_values plain;
-        sm_field_values back;
         sm_field_block roomy = {.greatest = make_values(&random, horizon, &plain)};
         sm_field_block *block =
             sm_copy(&roomy, sm_field_pack(coding.is_coded ? &encoding : NULL, &plain, &roomy), 1);
-        sm_field_unpack(&coding, block, &back);
-        assert_memory_equal(&back, &plain, sizeof plain);
-        for (int slot = round % 7; slot < SM_BLOCK_VOXELS; slot += 7) {
+        for (int slot = 0; slot < SM_BLOCK_VOXELS; slot++) {
             const unsigned address = sm_field_address(sm_block_voxel((sm_cell){-3, 2, -1}, slot));
             assert_int_equal(sm_field_read(&coding, block, address), plain.values[slot]);
         }
         assert_searches_agree(&coding, block, &plain, &random);
+
+        const sm_cell voxel = sm_block_voxel((sm_cell){-3, 2, -1}, round * 613 % SM_BLOCK_VOXELS);
+        plain.values[sm_block_slot(voxel)] = !plain.values[sm_block_slot(voxel)];
+        sm_field_pack(coding.is_coded ? &encoding : NULL, &plain, &roomy);
+        const uint64_t bricks = sm_field_differences(&coding, block, &roomy);
+        assert_int_equal(bricks, (uint64_t)1 << sm_field_address(voxel) / SM_BRICK_VOXELS);
+        const sm_box bounds = sm_bricks_bounds(bricks, sm_block_of(voxel));
+        assert_true(sm_box_holds(bounds, voxel) &&
+                    sm_cell_equal(sm_cell_sub(bounds.high, bounds.low), (sm_cell){3, 3, 3}));
         free(block);
     }
 }

@@ -1,0 +1,9 @@
+/* Proves and prices the straight line between two spheres. */
+#pragma once
+
+#include "daemon/map/probe.h"
+
+/* Sets an edge's cost, clearance and samples. False unless it is proven to keep r_min: by the
+ * balls, by samples of the field, or with `exactly` by the voxels themselves. */
+bool sm_edge_price(sm_probe *probe, const sm_ball *from, const sm_ball *to, bool exactly,
+                   sm_edge *edge);

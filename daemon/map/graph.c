@@ -11,6 +11,8 @@
 struct sm_graph {
     sm_sphere_placer *placer;
     sm_track_layer *track_layer;
+    sm_bridges bridges;
+    uint32_t bridge_stops_copied;
     sm_linker *linker;
     sm_segmenter *segmenter;
     sm_portal_chooser *chooser;
@@ -42,6 +44,7 @@ void sm_graph_destroy(sm_graph *graph)
 {
     sm_sphere_placer_destroy(graph->placer);
     sm_track_layer_destroy(graph->track_layer);
+    sm_bridges_free(&graph->bridges);
     sm_linker_destroy(graph->linker);
     sm_segmenter_destroy(graph->segmenter);
     sm_portal_chooser_destroy(graph->chooser);
@@ -162,6 +165,7 @@ bool sm_graph_update(sm_graph *graph, sm_draft *draft, const sm_changes *changes
     forget_last_update(graph);
     if (!sm_observer_report(observer, SM_STAGE_SPHERES, 0))
         return false;
+    sm_bridges_drop(&graph->bridges, draft, changes, &graph->changes);
     sm_track_spheres_update(graph->track_layer, draft, first_new_point, changes, &graph->changes);
     sm_spheres_update(graph->placer, draft, changes, &graph->changes);
     if (!sm_observer_report(observer, SM_STAGE_EDGES, 0))
@@ -177,6 +181,45 @@ bool sm_graph_update(sm_graph *graph, sm_draft *draft, const sm_changes *changes
     work->spheres_touched += graph->changes.touched.ids.count;
     work->segments_cached += graph->dirty_segments.ids.count;
     return true;
+}
+
+/* For spheres that came or went while no voxel changed. False if none did. */
+static bool follow_bridges(sm_graph *graph)
+{
+    if (!graph->changes.touched.ids.count && !graph->changes.removed.count)
+        return false;
+    sm_edges_update(graph->linker, graph->draft, &graph->changes);
+    update_segments(graph, NULL);
+    sm_verdicts_forget(graph->draft);
+    return true;
+}
+
+bool sm_graph_lay_bridge(sm_graph *graph, sm_draft *draft, const sm_vec *points, size_t count)
+{
+    graph->draft = draft;
+    forget_last_update(graph);
+    sm_bridges_lay(&graph->bridges, draft, points, count, &graph->changes);
+    return follow_bridges(graph);
+}
+
+bool sm_graph_copy_bridges(sm_graph *graph, sm_draft *draft, const sm_graph *from)
+{
+    if (graph->bridge_stops_copied == from->bridges.stops_used)
+        return false;
+    graph->draft = draft;
+    forget_last_update(graph);
+    sm_bridges_copy(&graph->bridges, draft, &from->bridges, &from->draft->map,
+                    graph->bridge_stops_copied, &graph->changes);
+    graph->bridge_stops_copied = from->bridges.stops_used;
+    return follow_bridges(graph);
+}
+
+bool sm_graph_drop_bridges(sm_graph *graph, sm_draft *draft)
+{
+    graph->draft = draft;
+    forget_last_update(graph);
+    sm_bridges_drop(&graph->bridges, draft, NULL, &graph->changes);
+    return follow_bridges(graph);
 }
 
 const sm_graph_changes *sm_graph_last_changes(const sm_graph *graph)

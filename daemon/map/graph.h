@@ -1,7 +1,7 @@
 /* Keeps the layers from the spheres up in line with the clearance, for the costs of one draft. */
 #pragma once
 
-#include "daemon/map/spheres.h"
+#include "daemon/map/bridges.h"
 #include "daemon/map/stage.h"
 
 typedef struct sm_graph sm_graph;
@@ -13,6 +13,13 @@ void sm_graph_destroy(sm_graph *graph);
  * new from `first_new_point` on. Adds to `work`. False if abandoned. */
 bool sm_graph_update(sm_graph *graph, sm_draft *draft, const sm_changes *changes,
                      uint32_t first_new_point, const sm_observer *observer, sm_update_work *work);
+
+/* Each of these is an update of its own. `lay_bridge` is false if it has changed nothing. `copy`
+ * lays those bridges that another graph over the same voxels has got since the last call, and is
+ * false if there were none. */
+bool sm_graph_lay_bridge(sm_graph *graph, sm_draft *draft, const sm_vec *points, size_t count);
+bool sm_graph_copy_bridges(sm_graph *graph, sm_draft *draft, const sm_graph *from);
+bool sm_graph_drop_bridges(sm_graph *graph, sm_draft *draft);
 
 /* What the last update did to the spheres. */
 const sm_graph_changes *sm_graph_last_changes(const sm_graph *graph);

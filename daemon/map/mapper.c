@@ -1,5 +1,7 @@
 #include "daemon/map/mapper.h"
 
+#include <assert.h>
+
 #include "daemon/map/assumed.h"
 #include "daemon/map/borders.h"
 #include "daemon/map/graph.h"
@@ -18,6 +20,8 @@ struct sm_mapper {
     sm_graph *graph;
     sm_profiles *profiles;
     sm_vista_keeper *vistas;
+    sm_map_listener listener;
+    bool has_unpublished_bridges;
 
     /* What each layer has yet to hear of. */
     bool zones_changed;
@@ -139,14 +143,22 @@ static void forget_changes(sm_mapper *mapper)
     sm_changes_free(&mapper->assumed);
 }
 
-static bool has_changes(const sm_mapper *mapper)
+bool sm_mapper_has_changes(const sm_mapper *mapper)
 {
     return mapper->changes.state.boxes.count || mapper->zones_changed ||
            mapper->assumed.boxes.count || mapper->first_new_point != SM_NONE;
 }
 
+static void tell_listener(const sm_mapper *mapper, const sm_changes *voxels)
+{
+    if (mapper->listener.hear)
+        mapper->listener.hear(mapper->listener.context, voxels,
+                              sm_graph_last_changes(mapper->graph));
+}
+
 static void publish(sm_mapper *mapper)
 {
+    mapper->has_unpublished_bridges = false;
     sm_profiles_publish(mapper->profiles, &mapper->draft);
     mapper->latest = sm_snapshot_publish(&mapper->draft, mapper->latest);
 }
@@ -156,7 +168,7 @@ bool sm_mapper_update(sm_mapper *mapper, const sm_observer *observer)
     sm_draft *draft = &mapper->draft;
     sm_changes *solidity = &mapper->changes.solidity;
     mapper->work = (sm_update_work){0};
-    if (!has_changes(mapper))
+    if (!sm_mapper_has_changes(mapper))
         return true;
     if (!update_field(mapper, observer))
         return false;
@@ -172,6 +184,7 @@ bool sm_mapper_update(sm_mapper *mapper, const sm_observer *observer)
     sm_borders_update(draft, &mapper->changes.state);
     sm_vistas_outdate(mapper->vistas, draft, &mapper->changes.state,
                       sm_graph_last_changes(mapper->graph));
+    tell_listener(mapper, solidity);
     forget_changes(mapper);
     draft->map.version++;
     publish(mapper);
@@ -186,12 +199,41 @@ void sm_mapper_keep_profiles(sm_mapper *mapper, const sm_costs *costs, size_t co
 bool sm_mapper_tidy(sm_mapper *mapper)
 {
     sm_draft *draft = &mapper->draft;
-    if (has_changes(mapper) ||
-        !(sm_graph_tidy(mapper->graph, draft) || sm_profiles_tidy(mapper->profiles, draft) ||
-          sm_vistas_tidy(mapper->vistas, draft)))
+    if (sm_mapper_has_changes(mapper))
+        return false;
+    const bool has_tidied_graph = sm_graph_tidy(mapper->graph, draft);
+    /* Until it is tidy again, readers are better off without the new bridges. */
+    if (has_tidied_graph && mapper->has_unpublished_bridges)
+        return true;
+    if (!has_tidied_graph && !mapper->has_unpublished_bridges &&
+        !sm_profiles_tidy(mapper->profiles, draft, mapper->graph) &&
+        !sm_vistas_tidy(mapper->vistas, draft))
         return false;
     publish(mapper);
     return true;
+}
+
+bool sm_mapper_lay_bridge(sm_mapper *mapper, const sm_vec *points, size_t count)
+{
+    assert(!sm_mapper_has_changes(mapper));
+    if (!sm_graph_lay_bridge(mapper->graph, &mapper->draft, points, count))
+        return false;
+    tell_listener(mapper, NULL);
+    return mapper->has_unpublished_bridges = true;
+}
+
+void sm_mapper_drop_bridges(sm_mapper *mapper)
+{
+    assert(!sm_mapper_has_changes(mapper));
+    sm_profiles_drop_bridges(mapper->profiles, &mapper->draft);
+    if (sm_graph_drop_bridges(mapper->graph, &mapper->draft))
+        tell_listener(mapper, NULL);
+    mapper->has_unpublished_bridges = true;
+}
+
+void sm_mapper_listen(sm_mapper *mapper, sm_map_listener listener)
+{
+    mapper->listener = listener;
 }
 
 const sm_update_work *sm_mapper_last_work(const sm_mapper *mapper)

@@ -4,6 +4,7 @@
 
 #include "daemon/kernels/kernels.h"
 #include "daemon/map/snapshot.h"
+#include "daemon/map/spheres.h"
 #include "daemon/map/stage.h"
 
 const char *sm_stage_name(sm_stage stage);
@@ -39,6 +40,9 @@ void sm_mapper_remove_zone(sm_mapper *mapper, const char *name);
 /* The map with all that was put since the last update. Only its occupancy and zones are current. */
 const sm_map *sm_mapper_draft(const sm_mapper *mapper);
 
+/* Whether anything was. If not, all the draft's layers are current. */
+bool sm_mapper_has_changes(const sm_mapper *mapper);
+
 /* If anything changed, repairs the layers and publishes the next version. `observer` may be NULL.
  * False if abandoned. */
 bool sm_mapper_update(sm_mapper *mapper, const sm_observer *observer);
@@ -51,6 +55,20 @@ void sm_mapper_keep_profiles(sm_mapper *mapper, const sm_costs *costs, size_t co
  * quicker, and publishes that under the same version. False if there was none, or if an update is
  * due first. */
 bool sm_mapper_tidy(sm_mapper *mapper);
+
+/* See bridges.h. These need a draft with no changes, and leave it to tidying to publish them. `lay`
+ * is false if the points make no bridge. */
+bool sm_mapper_lay_bridge(sm_mapper *mapper, const sm_vec *points, size_t count);
+void sm_mapper_drop_bridges(sm_mapper *mapper);
+
+/* Told of each change of the draft's graph before any reader sees it. `voxels` has those whose
+ * occupancy or clearance changed, and is NULL if only bridges did. All zeroes is no listener. */
+typedef struct {
+    void (*hear)(void *context, const sm_changes *voxels, const sm_graph_changes *graph);
+    void *context;
+} sm_map_listener;
+
+void sm_mapper_listen(sm_mapper *mapper, sm_map_listener listener);
 
 const sm_update_work *sm_mapper_last_work(const sm_mapper *mapper);
 

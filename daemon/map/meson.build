@@ -1,6 +1,7 @@
 map_sources = files(
   'assumed.c',
   'borders.c',
+  'bridges.c',
   'cache.c',
   'courses.c',
   'cow_pool.c',

@@ -142,7 +142,20 @@ static bool drop_unchosen(sm_profiles *profiles, sm_draft *owner)
     return false;
 }
 
-bool sm_profiles_tidy(sm_profiles *profiles, sm_draft *owner)
+/* A larger robot would fit few of the owner's bridges. */
+static bool follow_bridges(profile *own, const sm_draft *owner, const sm_graph *owners_graph)
+{
+    return own->draft.map.model.costs.r_min == owner->map.model.costs.r_min &&
+           sm_graph_copy_bridges(own->graph, in_step(own, owner), owners_graph);
+}
+
+void sm_profiles_drop_bridges(sm_profiles *profiles, const sm_draft *owner)
+{
+    SM_EACH (each, profiles->kept)
+        sm_graph_drop_bridges(each->graph, in_step(each, owner));
+}
+
+bool sm_profiles_tidy(sm_profiles *profiles, sm_draft *owner, const sm_graph *owners_graph)
 {
     if (drop_unchosen(profiles, owner))
         return true;
@@ -155,7 +168,8 @@ bool sm_profiles_tidy(sm_profiles *profiles, sm_draft *owner)
             build_more(own ? own : begin(profiles, costs, owner), owner);
             return true;
         }
-        if (sm_graph_tidy(own->graph, &own->draft))
+        if (follow_bridges(own, owner, owners_graph) ||
+            sm_graph_tidy(own->graph, in_step(own, owner)))
             return true;
     }
     return false;

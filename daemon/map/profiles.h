@@ -21,7 +21,9 @@ void sm_profiles_update(sm_profiles *profiles, sm_draft *owner, const sm_changes
 
 /* Drops a profile that is no longer chosen, or builds a little more of one. False if none needed
  * it. */
-bool sm_profiles_tidy(sm_profiles *profiles, sm_draft *owner);
+bool sm_profiles_tidy(sm_profiles *profiles, sm_draft *owner, const sm_graph *owners_graph);
+
+void sm_profiles_drop_bridges(sm_profiles *profiles, const sm_draft *owner);
 
 /* Just before the owner is published. */
 void sm_profiles_publish(sm_profiles *profiles, sm_draft *owner);

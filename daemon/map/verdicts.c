@@ -20,6 +20,7 @@ struct sm_verdicts {
     uint32_t word_count, passage_room;
     _Atomic uint32_t passage_count;
     sm_passage *passages;     /* from the lower component; each is written once, before its word */
+    atomic_bool *sealed;      /* by component */
     _Atomic uint64_t words[]; /* 0 is vacant */
 };
 
@@ -30,10 +31,12 @@ void sm_verdicts_forget(sm_draft *draft)
     const uint32_t passages = components < MAX_PASSAGES ? components : MAX_PASSAGES;
     sm_cow_drop(&draft->pool, draft->map.verdicts);
     sm_verdicts *fresh = sm_cow_new(&draft->pool, sizeof *fresh + words * sizeof(uint64_t) +
-                                                      passages * sizeof(sm_passage));
+                                                      passages * sizeof(sm_passage) +
+                                                      components * sizeof(atomic_bool));
     fresh->word_count = words;
     fresh->passage_room = passages;
     fresh->passages = (sm_passage *)(void *)(fresh->words + words);
+    fresh->sealed = (atomic_bool *)(fresh->passages + passages);
     draft->map.verdicts = fresh;
 }
 
@@ -58,6 +61,17 @@ static _Atomic uint64_t *word_for(sm_verdicts *verdicts, uint64_t key)
     return word;
 }
 
+void sm_verdict_seal(const sm_map *map, uint32_t component)
+{
+    assert(component < map->component_count);
+    map->verdicts->sealed[component] = true;
+}
+
+bool sm_is_sealed(const sm_map *map, uint32_t component)
+{
+    return map->verdicts->sealed[component];
+}
+
 sm_verdict sm_verdict_on(const sm_map *map, uint32_t component, uint32_t other)
 {
     const uint64_t key = key_of(component, other);
@@ -67,7 +81,8 @@ sm_verdict sm_verdict_on(const sm_map *map, uint32_t component, uint32_t other)
         return (sm_verdict){
             .has_passage = true,
             .passage = facing(map->verdicts->passages[finding - FIRST_PASSAGE], component, other)};
-    return (sm_verdict){.is_cut_off = finding >= UNEXPLAINED,
+    return (sm_verdict){.is_cut_off = finding >= UNEXPLAINED || sm_is_sealed(map, component) ||
+                                      sm_is_sealed(map, other),
                         .is_explained = finding >= NO_ZONE,
                         .zone = finding >= FIRST_ZONE ? &map->zones[finding - FIRST_ZONE] : NULL};
 }

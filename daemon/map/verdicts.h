@@ -22,4 +22,8 @@ typedef struct {
 sm_verdict sm_verdict_on(const sm_map *map, uint32_t component, uint32_t other);
 void sm_verdict_give(const sm_map *map, uint32_t component, uint32_t other, sm_verdict verdict);
 
+/* Every other component is cut off from one that is sealed. */
+void sm_verdict_seal(const sm_map *map, uint32_t component);
+bool sm_is_sealed(const sm_map *map, uint32_t component);
+
 void sm_verdicts_forget(sm_draft *draft);

@@ -1,5 +1,6 @@
 #include "daemon/map/vistas.h"
 
+#include "daemon/map/bridges.h"
 #include "daemon/map/occupancy.h"
 
 enum {
@@ -55,7 +56,8 @@ static void gather_in_range(sm_vista_finder *finder, const sm_map *map, sm_vec f
     sm_sphere_index_find(map, from, from, range, &finder->near);
     SM_EACH (sphere, finder->near) {
         const double away = sm_distance(sm_ball_centre(&sphere->ball), from);
-        if (away > range)
+        /* Bridges come and go while no vista is told. */
+        if (away > range || sm_is_bridge_sphere(map, sphere->id))
             continue;
         sm_id_set_add(&finder->in_range, sphere->id);
         if (sphere->ball.radius >= r_min + 0.5)

@@ -188,7 +188,7 @@ static bool cross_bridges(sm_journey *journey, sm_passage *passage)
             passage->shores[0] = bridge.points[0];
             before = sm_path_cost(middle);
         }
-        if (!sm_bridge_cross(&journey->probe, bridge, middle))
+        if (!sm_bridge_cross(&journey->probe, bridge, INFINITY, middle))
             return false;
     }
     passage->shores[1] = SM_LAST(*middle).point.at;

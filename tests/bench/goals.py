@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from . import report, worlds
+from . import idle, report, worlds
 
 # A round's ratio varies threefold with its start, so few rounds would measure the seed.
 ROUNDS = 45
@@ -38,6 +38,7 @@ def one_round(client, start, goals):
 def measure(world, options):
     chance = np.random.default_rng(options.seed)
     with world.daemon() as daemon:
+        idle.wait(daemon)
         (seed_point,) = worlds.places(daemon.client, 1, chance)
         places = places_with_room(daemon.client, seed_point, ROUNDS * 1200, chance)
         rounds = np.array(

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import harness
 import numpy as np
 
-from . import load, programs, report, targets
+from . import idle, load, programs, report, targets
 
 SHORTEST, LONGEST = 100, 150
 TURN = 10
@@ -73,6 +73,7 @@ def run(options, folder):
     with contextlib.ExitStack() as daemons:
         sites = [open_site(size, options, folder, daemons) for size in options.kilometres]
         spheres = [site.daemon.client.status().spheres for site in sites]
+        idle.wait(*(site.daemon for site in sites))
         plan_in_turns(sites, options.count, chance)
         updates = np.median(
             [[drop_boulder(site, chance) for site in sites] for _ in range(BOULDERS)], axis=0

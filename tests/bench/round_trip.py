@@ -6,7 +6,7 @@ import time
 import numpy as np
 import zmq
 
-from . import programs, report, targets, worlds
+from . import idle, programs, report, targets, worlds
 
 QUERIES = 2000
 TURN = 50
@@ -41,6 +41,7 @@ def from_python(daemon, echo, ends, folder):
 
 def measure(world, echo, options, folder):
     with world.daemon() as daemon:
+        idle.wait(daemon)
         chance = np.random.default_rng(options.seed)
         ends = worlds.places(daemon.client, 2 * QUERIES, chance).reshape(-1, 2, 3)
         for language, client in ("C", from_c), ("Python", from_python):

@@ -1,6 +1,7 @@
 """The requests that are slow unless something is kept for them, beside the released commit."""
 
 import contextlib
+import itertools
 import statistics
 import time
 
@@ -8,14 +9,13 @@ import harness
 import numpy as np
 from spheremap import spheremap_pb2 as pb
 
-from . import buildings, growth, plan, report, targets, worlds
+from . import buildings, growth, idle, plan, report, targets, worlds
 from .memory import KINDS
 
 OWN_COSTS = {
     "Larger": ["--r-min", 1.1, "--d-max", 2.5, "--xi", 20],
     "Bolder": ["--r-min", 0.8, "--d-max", 1.5, "--xi", 2],
 }
-TIME_TO_TIDY = 2  # seconds
 FRONTIER_ROUNDS = 11
 FAR_PLANS = 21
 SLOW_REFUSALS = 11  # the released daemon floods the map for each
@@ -39,7 +39,7 @@ def both(*flags):
     """Our daemon and the released one, by their names, once they are idle."""
     with contextlib.ExitStack() as stack:
         daemons = {name: stack.enter_context(kind(*flags)) for name, kind in KINDS.items()}
-        time.sleep(TIME_TO_TIDY)
+        idle.wait(*daemons.values())
         yield daemons
 
 
@@ -59,7 +59,7 @@ def run_own_costs(options, folder):
             with both("--map", world.file, *world.flags) as daemons:
                 for name, daemon in daemons.items():
                     first = median_us(answers_to(daemon, queries, flags)[:10])
-                    time.sleep(TIME_TO_TIDY)
+                    idle.wait(daemon)
                     usual = median_us(answers_to(daemon, queries))
                     answers = answers_to(daemon, queries, flags)
                     again = median_us(answers)
@@ -79,29 +79,46 @@ def cut_in_two(client, places):
     client.add_box_zone("wall", low, high)
 
 
+def versions(client, place):
+    """Each step makes a new version of the map: a rock of 0.4 m comes there, or goes."""
+    for state in itertools.cycle((2, 1)):
+        client.insert_box(np.full((2, 2, 2), state), np.floor(place / 0.2) * 0.2, 0.2, wait=True)
+        yield
+
+
+def first_plans(client, pairs, place):
+    """Each is the first request of its version of the map."""
+    return [client.plan_many(a, [b])[0] for (a, b), _ in zip(pairs, versions(client, place))]
+
+
 def run_refusals(options, folder):
     report.heading(
-        "A zone cuts the map in two: plans before, and the refusals of those that crossed it",
-        *["Map", "Daemon", "Plan", "First refusal", "The others", "Refusal / plan", "Zone named"],
+        "A zone cuts the map in two: plans before it, and refusals straight after it and later."
+        " Each follows an update",
+        *["Map", "Daemon", "Plan", "At once", "Idle after", "Later", "Later / plan", "Zone named"],
     )
     for world in worlds.major(options):
-        with both("--map", world.file, *world.flags) as daemons:
+        with both("--map", world.file, *world.flags, "--update-rate", 0) as daemons:
             chance = np.random.default_rng(options.seed)
             places = worlds.places(daemons["Ours"].client, 4 * options.count, chance)
             sides = (places[:, 0] - np.median(places[:, 0])).reshape(-1, 2)
             crosses = (sides.prod(axis=1) < 0) & (np.abs(sides).min(axis=1) > 3)
             pairs = places.reshape(-1, 2, 3)[crosses]
+            rock = places[np.argmin(places[:, 0])]
+            pairs = pairs[np.linalg.norm(pairs - rock, axis=2).min(axis=1) > 3]
             for name, daemon in daemons.items():
                 client = daemon.client
-                usual = np.median([client.plan_many(a, [b])[0].plan_us for a, b in pairs])
+                usual = np.median([path.plan_us for path in first_plans(client, pairs, rock)])
                 cut_in_two(client, places)
+                (at_once,) = client.plan_many(pairs[0, 0], pairs[0, 1:])
+                waited = idle.wait(daemon)
                 asked = pairs if name == "Ours" else pairs[:SLOW_REFUSALS]
-                paths = [client.plan_many(a, [b])[0] for a, b in asked]
-                assert all(path.status == "unreachable" for path in paths)
-                later = np.median([path.plan_us for path in paths[1:]])
-                times = *map(in_words, (usual, paths[0].plan_us, later)), f"{later / usual:.2f}"
+                paths = first_plans(client, asked, rock)
+                assert all(path.status == "unreachable" for path in [at_once, *paths])
+                later = np.median([path.plan_us for path in paths])
+                times = map(in_words, (usual, at_once.plan_us, waited * 1e6, later))
                 named = f"{sum(path.zone == 'wall' for path in paths)}/{len(paths)}"
-                report.row(world.name, name, *times, named)
+                report.row(world.name, name, *times, f"{later / usual:.2f}", named)
                 if name == "Ours":
                     targets.REFUSAL.record(world.name, later / usual)
 
@@ -119,20 +136,25 @@ def list_frontiers(daemon, start):
 def run_frontiers(options, folder):
     report.heading(
         "Frontiers, each time from another start; with the trip over the socket",
-        *["Map", "Daemon", "Frontiers", "Reachable", "First", "The others"],
+        *["Map", "Daemon", "Frontiers", "Reachable", "First", "Again", "First after an update"],
     )
     for world in worlds.major(options):
-        with both("--map", world.file, *world.flags) as daemons:
+        with both("--map", world.file, *world.flags, "--update-rate", 0) as daemons:
             chance = np.random.default_rng(options.seed)
-            starts = worlds.places(daemons["Ours"].client, FRONTIER_ROUNDS, chance)
-            later = {}
+            starts, rocks = np.split(
+                worlds.places(daemons["Ours"].client, 2 * FRONTIER_ROUNDS, chance), 2
+            )
             for name, daemon in daemons.items():
                 times, lists = zip(*(list_frontiers(daemon, start) for start in starts))
-                later[name] = statistics.median(times[1:])
+                fresh = []
+                for start, rock in zip(starts, rocks):
+                    next(versions(daemon.client, rock))
+                    fresh.append(list_frontiers(daemon, start)[0])
                 counts = len(lists[0]), sum(np.isfinite(each.cost) for each in lists[0])
-                figures = map(report.duration, (times[0], later[name]))
-                report.row(world.name, name, *counts, *figures)
-        targets.FRONTIERS.record(world.name, later["Released"] / later["Ours"])
+                figures = times[0], statistics.median(times[1:]), statistics.median(fresh)
+                report.row(world.name, name, *counts, *map(report.duration, figures))
+                if name == "Ours":
+                    targets.FRONTIERS.record(world.name, 1e3 * figures[-1])
 
 
 def plans_across(site):
@@ -154,7 +176,7 @@ def run_far(options, folder):
                 growth.Site(stack.enter_context(kind("--map", file)), places, 0, 0)
                 for file, places in files
             ]
-            time.sleep(TIME_TO_TIDY)
+            idle.wait(*(site.daemon for site in sites))
             growth.plan_in_turns(sites, options.count, np.random.default_rng(options.seed))
             across = plans_across(sites[1])
         small, large = (np.median([path.plan_us for path in site.paths]) for site in sites)

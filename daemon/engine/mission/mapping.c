@@ -28,6 +28,9 @@ enum {
 /* Seconds without profiles, once they have proved too large. */
 #define PROFILE_BAN 60.0
 
+/* Seconds without bridges, after the explorer's last decision. */
+#define BRIDGE_BAN 60.0
+
 /* Seconds. A robot that has sent no pose or scan for this long is not flying. */
 #define QUIET_AFTER 5.0
 
@@ -42,6 +45,7 @@ struct sm_mapping {
     _Atomic double pulse;
     atomic_bool should_save;
     sm_demand demand;
+    _Atomic double explored_at;
 
     /* The stepping thread's own. */
     sm_mission mission;
@@ -75,6 +79,7 @@ sm_mapping *sm_mapping_create(const sm_engine_settings *settings, sm_inbox *inbo
     mapping->room.shelf = host->shelf;
     mapping->growth = GROWTH_PER_UPDATE;
     mapping->located_at = -INFINITY;
+    mapping->explored_at = -INFINITY;
     mapping->pulse = now;
     mapping->update_due = mapping->save_due = -INFINITY;
     mapping->batch_ends = INFINITY;
@@ -197,6 +202,23 @@ static void choose_profiles(sm_mapping *mapping)
                             mission->now < mapping->tidying.profiles_from ? 0 : count);
 }
 
+/* Returns `now` if it has done something, or else when it may. */
+static double tidy_or_survey(sm_mapping *mapping)
+{
+    sm_mission *mission = &mapping->mission;
+    if (mission->now >= mapping->explored_at + BRIDGE_BAN) {
+        if (!mission->surveyor)
+            mission->surveyor = sm_surveyor_create(mission->mapper);
+        return sm_surveyor_tidy(mission->surveyor, mission->now);
+    }
+    if (mission->surveyor && !sm_mapper_has_changes(mission->mapper)) {
+        sm_surveyor_destroy(mission->surveyor);
+        mission->surveyor = NULL;
+        sm_mapper_drop_bridges(mission->mapper);
+    }
+    return sm_mapper_tidy(mission->mapper) ? mission->now : INFINITY;
+}
+
 /* Returns when there may be more to tidy. */
 static double tidy(sm_mapping *mapping)
 {
@@ -208,8 +230,9 @@ static double tidy(sm_mapping *mapping)
         return INFINITY;
     const double began = read_clock(mapping);
     choose_profiles(mapping);
-    if (!sm_mapper_tidy(mission->mapper))
-        return INFINITY;
+    const double next = tidy_or_survey(mapping);
+    if (next > mission->now)
+        return next;
     sm_snapshot *tidied = sm_snapshot_retain(sm_mapper_snapshot(mission->mapper));
     pthread_mutex_lock(&mapping->mutex);
     sm_snapshot *old = mapping->view.snapshot;
@@ -350,6 +373,11 @@ void sm_mapping_note_costs(sm_mapping *mapping, const sm_map *map, const sm_cost
 {
     if (sm_map_for(map, costs) != map && sm_demand_note(&mapping->demand, costs, now))
         SM_HOST_TELL(mapping->host, mapping_has_work);
+}
+
+void sm_mapping_note_exploring(sm_mapping *mapping, double now)
+{
+    mapping->explored_at = now;
 }
 
 sm_view sm_mapping_view(sm_mapping *mapping)

@@ -28,6 +28,9 @@ void sm_mapping_ask_to_save(sm_mapping *mapping);
 void sm_mapping_note_costs(sm_mapping *mapping, const sm_map *map, const sm_costs *costs,
                            double now);
 
+/* The explorer keeps to ways with room to spare, so no gap is bridged while it is at work. */
+void sm_mapping_note_exploring(sm_mapping *mapping, double now);
+
 sm_view sm_mapping_view(sm_mapping *mapping);
 sm_marker_places *sm_mapping_marker_places(sm_mapping *mapping);
 sm_stage_times *sm_mapping_times(sm_mapping *mapping);

@@ -43,6 +43,14 @@ void sm_mission_limit_growth(sm_mission *mission)
                     sm_intake_block_count(mission->intake) + (size_t)sm_excess(more));
 }
 
+static void free_layers(sm_mission *mission)
+{
+    sm_surveyor_destroy(mission->surveyor);
+    mission->surveyor = NULL;
+    sm_intake_destroy(mission->intake);
+    sm_mapper_destroy(mission->mapper);
+}
+
 static void make_layers(sm_mission *mission, sm_voxels *prior, uint64_t version)
 {
     mission->intake = sm_intake_create(&mission->settings->intake, prior);
@@ -98,8 +106,7 @@ void sm_mission_reset(sm_mission *mission)
     sm_mission_save(mission);
     sm_saver_end_mission(&mission->saver);
     const uint64_t version = sm_snapshot_map(sm_mapper_snapshot(mission->mapper))->version + 1;
-    sm_intake_destroy(mission->intake);
-    sm_mapper_destroy(mission->mapper);
+    free_layers(mission);
     sm_view *draft = &mission->draft;
     draft->mission++;
     draft->sensed_at = -INFINITY;
@@ -112,8 +119,7 @@ void sm_mission_free(sm_mission *mission)
 {
     if (!mission->mapper)
         return;
-    sm_intake_destroy(mission->intake);
-    sm_mapper_destroy(mission->mapper);
+    free_layers(mission);
     sm_saver_free(&mission->saver);
     sm_view_release(&mission->draft);
 }

@@ -5,6 +5,7 @@
 #include "daemon/engine/mission/saver.h"
 #include "daemon/engine/mission/view.h"
 #include "daemon/engine/settings.h"
+#include "daemon/plan/gaps/surveyor.h"
 
 /* What a mission starts from: a stored one, a map file, or nothing. */
 typedef struct {
@@ -26,6 +27,7 @@ typedef struct {
     sm_model model;
     sm_intake *intake;
     sm_mapper *mapper;
+    sm_surveyor *surveyor;           /* NULL until tidying has a use for it */
     sm_marker_places *marker_places; /* not owned */
     sm_saver saver;
     sm_view draft; /* the next view. It holds its frames, and has no snapshot */

@@ -142,10 +142,9 @@ static void pass_face(sm_floods *floods, int side, uint32_t region, int face)
     SM_EACH (near, parts->landings.items[parts->parts.items[region].block]) {
         if (near->part != region || near->face != face)
             continue;
-        const sm_cell point = sm_lattice_beyond(sm_landing_point(near), face);
-        SM_EACH (far, parts->landings.items[beyond])
-            if (far->face == (face ^ 1) && sm_cell_equal(sm_landing_point(far), point))
-                arrive(floods, side, far->part, region, *far);
+        const uint32_t far = sm_parts_beyond(parts, near, beyond);
+        if (far != SM_NONE)
+            arrive(floods, side, far, region, sm_landing_beyond(near, far));
     }
 }
 

@@ -140,8 +140,9 @@ static uint32_t add_region(sm_parts *parts, uint32_t block)
 uint32_t sm_parts_block(sm_parts *parts, sm_cell place)
 {
     const uint32_t block = sm_cell_set_add(&parts->places, place);
-    if (block < parts->landings.count)
+    if (block < parts->landings.count && parts->landings.items[block].items)
         return block;
+    parts->blocks_built++;
     const sm_lattice *lattice = sm_parts_lattice(parts, place);
     find_landings(parts, lattice);
     parts->left = lattice->open;
@@ -156,9 +157,27 @@ uint32_t sm_parts_block(sm_parts *parts, sm_cell place)
                 landing->part = region;
     }
     const size_t count = parts->fresh.count;
-    SM_PUSH(parts->landings,
-            (sm_landings){sm_copy(parts->fresh.items, count, sizeof(sm_landing)), count, count});
+    SM_EXTEND(parts->landings, (size_t)block + 1);
+    parts->landings.items[block] =
+        (sm_landings){sm_copy(parts->fresh.items, count, sizeof(sm_landing)), count, count};
     return block;
+}
+
+uint32_t sm_parts_beyond(const sm_parts *parts, const sm_landing *gate, uint32_t block)
+{
+    const sm_cell point = sm_lattice_beyond(sm_landing_point(gate), gate->face);
+    SM_EACH (far, parts->landings.items[block])
+        if (far->face == (gate->face ^ 1) && sm_cell_equal(sm_landing_point(far), point))
+            return far->part;
+    return SM_NONE;
+}
+
+void sm_parts_forget(sm_parts *parts, sm_cell place)
+{
+    const uint32_t block = sm_cell_set_find(&parts->places, place);
+    if (block != SM_NONE)
+        SM_FREE(parts->landings.items[block]);
+    parts->has_lattice = false;
 }
 
 static uint32_t region_at(sm_parts *parts, uint32_t block, sm_cell point)

@@ -32,6 +32,8 @@ typedef struct {
     sm_cell_set places;
     SM_ARRAY(sm_landings) landings; /* in the order of `places` */
 
+    size_t blocks_built; /* the work done so far */
+
     sm_lattice_builder *builder;
     bool has_lattice;
     sm_lattice lattice; /* the last that was built */
@@ -48,6 +50,14 @@ size_t sm_parts_bytes(const sm_parts *parts);
 static inline sm_cell sm_landing_point(const sm_landing *landing)
 {
     return (sm_cell){landing->x, landing->y, landing->z};
+}
+
+/* The same gate, as the region beyond it has it. */
+static inline sm_landing sm_landing_beyond(const sm_landing *gate, uint32_t region)
+{
+    const sm_cell point = sm_lattice_beyond(sm_landing_point(gate), gate->face);
+    return (sm_landing){(uint8_t)point.x, (uint8_t)point.y, (uint8_t)point.z,
+                        gate->face ^ 1,   SM_NONE,          region};
 }
 
 static inline bool sm_is_region(const sm_parts *parts, uint32_t part)
@@ -69,6 +79,12 @@ uint32_t sm_parts_known_cluster(const sm_parts *parts, uint32_t sphere);
 
 /* The number of a block, whose landings are then known. */
 uint32_t sm_parts_block(sm_parts *parts, sm_cell place);
+
+/* The region of this block that a gate of its neighbour leads to, or SM_NONE. */
+uint32_t sm_parts_beyond(const sm_parts *parts, const sm_landing *gate, uint32_t block);
+
+/* For a block that has changed, which will get new regions. Clusters are not renewed. */
+void sm_parts_forget(sm_parts *parts, sm_cell place);
 
 /* Appends a landing for each region to which a robot can go straight from any point, within the
  * lattice's cell round that. */

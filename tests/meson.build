@@ -19,8 +19,8 @@ support = declare_dependency(
 )
 
 foreach name : [
-  'assumed', 'borders', 'clearance', 'gaps', 'intake', 'kernels', 'missions', 'octomap', 'open_space',
-  'overlay', 'packing', 'planner', 'promises', 'rays', 'search', 'sim', 'track',
+  'assumed', 'borders', 'bridges', 'clearance', 'gaps', 'intake', 'kernels', 'missions', 'octomap',
+  'open_space', 'overlay', 'packing', 'planner', 'promises', 'rays', 'search', 'sim', 'track',
   'trajectories', 'updates', 'zones',
 ]
   test(name, executable('test_' + name, f'unit/test_@name@.c', dependencies: support), timeout: 600)

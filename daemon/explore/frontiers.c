@@ -14,7 +14,14 @@ static void gather(const sm_map *map, gathering *all)
     sm_cell_set ids = {0};
     size_t cursor = 0;
     sm_cell place;
+    /* Listed first, so that the waits for their memory overlap. */
+    SM_ARRAY(const sm_border_block *) blocks = {0};
     for (const sm_border_block *block; (block = sm_grid_next(&map->borders, &cursor, &place));) {
+        __builtin_prefetch(&block->frontier);
+        SM_PUSH(blocks, block);
+    }
+    for (size_t i = 0; i < blocks.count; i++) {
+        const sm_border_block *block = blocks.items[i];
         if (!block->frontier)
             continue;
         const uint32_t number = sm_cell_set_add(
@@ -25,6 +32,7 @@ static void gather(const sm_map *map, gathering *all)
         if (!own->largest || sm_border_outranks(block, own->largest))
             own->largest = block;
     }
+    SM_FREE(blocks);
     sm_cell_set_free(&ids);
 }
 
@@ -63,8 +71,9 @@ void sm_frontiers_list(const sm_map *map, sm_planner *planner, double r_min, dou
     const double voxel = map->model.settings.resolution;
     gathering all = {0};
     gather(map, &all);
-    const bool is_usual =
-        r_min == map->model.settings.costs.r_min && view_range == sm_usual_view_range(&map->model);
+    const bool is_own_robot = r_min == map->model.settings.costs.r_min;
+    const uint32_t component = sm_planner_component(planner, map);
+    const bool is_usual = is_own_robot && view_range == sm_usual_view_range(&map->model);
     sm_vista_finder finder = {0};
     for (size_t i = 0; i < all.count && !sm_is_interrupted(interrupt); i++) {
         const sm_border_block *largest = all.items[i].largest;
@@ -74,6 +83,8 @@ void sm_frontiers_list(const sm_map *map, sm_planner *planner, double r_min, dou
         if (frontier.area < sm_square(map->model.settings.costs.r_min / 2))
             continue;
         const sm_vista *vista = is_usual ? sm_vista_kept(map, largest) : NULL;
+        if (!vista && is_own_robot)
+            vista = sm_vista_find_for(&finder, map, largest->middle, view_range / voxel, component);
         if (!vista)
             vista = sm_vista_find(&finder, map, largest->middle, r_min / voxel, view_range / voxel);
         if (!vista->viewpoint_count)

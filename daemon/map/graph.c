@@ -161,6 +161,7 @@ static void forget_last_update(sm_graph *graph)
 bool sm_graph_update(sm_graph *graph, sm_draft *draft, const sm_changes *changes,
                      uint32_t first_new_point, const sm_observer *observer, sm_update_work *work)
 {
+    const uint32_t segments_before = draft->map.segments.count;
     graph->draft = draft;
     forget_last_update(graph);
     if (!sm_observer_report(observer, SM_STAGE_SPHERES, 0))
@@ -174,9 +175,8 @@ bool sm_graph_update(sm_graph *graph, sm_draft *draft, const sm_changes *changes
     if (!update_segments(graph, observer))
         return false;
     sm_verdicts_forget(draft);
-    /* Beside an update of most of the map, as in a load, this is little work. */
-    while (2 * graph->dirty_segments.ids.count > draft->map.segments.count &&
-           sm_graph_tidy(graph, draft))
+    /* Beside an update that makes most of the map, as a load does, this is little work. */
+    while (draft->map.segments.count > 2 * segments_before && sm_graph_tidy(graph, draft))
         continue;
     work->spheres_touched += graph->changes.touched.ids.count;
     work->segments_cached += graph->dirty_segments.ids.count;

@@ -1,10 +1,11 @@
 #include "daemon/map/vistas.h"
 
 #include "daemon/map/bridges.h"
+#include "daemon/map/districts.h"
 #include "daemon/map/occupancy.h"
 
 enum {
-    GAIN_RAYS = 64,
+    PART_SHIFT = 20,
     MAX_VIEWPOINTS_TRIED = 256,
     /* Changes are noted by regions of this size, in voxels. */
     REGION_SHIFT = 7,
@@ -13,38 +14,73 @@ enum {
     WORK_FOR_A_VISTA = 1000,
 };
 
-/* The sum of the squares of the steps that end in unknown voxels, up to the first wall. */
-static int unknown_along(const sm_map *map, sm_vec from, sm_vec direction, double range)
+/* The sum of the squares of the steps that end in unknown voxels, up to the first wall. Places are
+ * whole numbers of small parts of a voxel, from the corner of the first block. */
+static int unknown_along(const sm_map *map, sm_cell voxel, sm_cell stride, int steps)
 {
-    sm_cell place = sm_block_of(sm_cell_at(from));
-    const sm_voxel_block *block = sm_occupancy_block(map, place);
+    static const sm_voxel_block unknown;
+    const sm_cell first = sm_block_of(voxel);
+    const int half = 1 << (PART_SHIFT - 1);
+    sm_cell at = {(voxel.x & 15) << PART_SHIFT | half, (voxel.y & 15) << PART_SHIFT | half,
+                  (voxel.z & 15) << PART_SHIFT | half};
+    at = sm_cell_add(at, stride);
     int sum = 0;
-    for (int step = 1; step <= range; step++) {
-        const sm_cell voxel = sm_cell_at(sm_add(from, sm_scale(direction, step)));
-        if (!sm_cell_equal(sm_block_of(voxel), place)) {
-            place = sm_block_of(voxel);
-            block = sm_occupancy_block(map, place);
-        }
-        const sm_voxel_state state = sm_block_state(block, voxel);
-        if (state == SM_OCCUPIED)
-            break;
-        if (state == SM_UNKNOWN && !(map->barred.count && sm_occupancy_is_barred(map, voxel)))
-            sum += step * step;
+    for (int step = 1; step <= steps;) {
+        const sm_cell entry = at;
+        const sm_cell place = sm_cell_add(first, sm_cell_coarsen(at, PART_SHIFT + SM_BLOCK_SHIFT));
+        const sm_voxel_block *block = sm_occupancy_block(map, place);
+        const sm_block_bits *barred = map->barred.count ? sm_grid_get(&map->barred, place) : NULL;
+        block = block ? block : &unknown;
+        barred = barred ? barred : &unknown.free;
+        do {
+            const sm_cell here = sm_cell_coarsen(at, PART_SHIFT);
+            if (sm_block_bit(&block->occupied, here))
+                return sum;
+            sum += step * step * !(sm_block_bit(&block->free, here) | sm_block_bit(barred, here));
+            at = sm_cell_add(at, stride);
+        } while (++step <= steps && !(((at.x ^ entry.x) | (at.y ^ entry.y) | (at.z ^ entry.z)) >>
+                                      (PART_SHIFT + SM_BLOCK_SHIFT)));
     }
     return sum;
 }
 
-/* Rays spread evenly by the golden angle; each step stands for a piece of a shell. */
-static double unknown_in_sight(const sm_map *map, sm_vec from, double range)
+/* Spread evenly by the golden angle. */
+static void aim_rays(sm_cell *strides)
 {
-    double squares = 0;
-    for (int ray = 0; ray < GAIN_RAYS; ray++) {
-        const double z = 1 - (2 * ray + 1.0) / GAIN_RAYS;
+    for (int ray = 0; ray < SM_GAIN_RAYS; ray++) {
+        const double z = 1 - (2 * ray + 1.0) / SM_GAIN_RAYS;
         const double turn = ray * M_PI * (3 - sqrt(5));
         const sm_vec direction = {sqrt(1 - z * z) * cos(turn), sqrt(1 - z * z) * sin(turn), z};
-        squares += unknown_along(map, from, direction, range);
+        strides[ray] = sm_cell_at(sm_scale(direction, 1 << PART_SHIFT));
     }
-    return 4 * M_PI * squares / GAIN_RAYS;
+}
+
+/* Each step stands for a piece of a shell. */
+static double unknown_in_sight(const sm_vista_finder *finder, const sm_map *map, sm_cell voxel,
+                               double range)
+{
+    double squares = 0;
+    for (int ray = 0; ray < SM_GAIN_RAYS; ray++)
+        squares += unknown_along(map, voxel, finder->strides[ray], (int)range);
+    return 4 * M_PI * squares / SM_GAIN_RAYS;
+}
+
+/* Finds the spheres within `outer`, and queues those beyond `inner` that may be viewpoints. */
+static void queue_ring(sm_vista_finder *finder, const sm_map *map, sm_vec from, double r_min,
+                       double inner, double outer)
+{
+    size_t count = finder->queue.count = 0;
+    sm_sphere_index_find(map, from, from, outer, &finder->near);
+    SM_EACH (sphere, finder->near) {
+        const double away = sm_distance(sm_ball_centre(&sphere->ball), from);
+        /* Bridges come and go while no vista is told. */
+        if (away > outer || sm_is_bridge_sphere(map, sphere->id))
+            continue;
+        if (away > inner && sphere->ball.radius >= r_min + 0.5)
+            sm_heap_push(&finder->queue, (float)away, sphere->id);
+        finder->near.items[count++] = *sphere;
+    }
+    finder->near.count = count;
 }
 
 static void gather_in_range(sm_vista_finder *finder, const sm_map *map, sm_vec from, double r_min,
@@ -52,17 +88,9 @@ static void gather_in_range(sm_vista_finder *finder, const sm_map *map, sm_vec f
 {
     sm_id_set_clear(&finder->in_range);
     sm_id_set_clear(&finder->grouped);
-    finder->queue.count = 0;
-    sm_sphere_index_find(map, from, from, range, &finder->near);
-    SM_EACH (sphere, finder->near) {
-        const double away = sm_distance(sm_ball_centre(&sphere->ball), from);
-        /* Bridges come and go while no vista is told. */
-        if (away > range || sm_is_bridge_sphere(map, sphere->id))
-            continue;
+    queue_ring(finder, map, from, r_min, -1, range);
+    SM_EACH (sphere, finder->near)
         sm_id_set_add(&finder->in_range, sphere->id);
-        if (sphere->ball.radius >= r_min + 0.5)
-            sm_heap_push(&finder->queue, (float)away, sphere->id);
-    }
 }
 
 static void take_group(sm_vista_finder *finder, const sm_map *map, uint32_t first, double r_min)
@@ -82,28 +110,71 @@ static size_t size_of(uint32_t viewpoint_count)
     return sizeof(sm_vista) + viewpoint_count * sizeof(uint32_t);
 }
 
+static sm_vista *begin_vista(sm_vista_finder *finder)
+{
+    if (!finder->found) {
+        finder->found = sm_alloc(1, size_of(MAX_VIEWPOINTS_TRIED));
+        aim_rays(finder->strides);
+    }
+    finder->found->viewpoint_count = 0;
+    return finder->found;
+}
+
+static bool is_in_sight(const sm_map *map, sm_vec from, uint32_t sphere)
+{
+    const unsigned wall = 1U << SM_OCCUPIED;
+    return !(sm_occupancy_along(map, from, sm_map_centre(map, sphere), wall) & wall);
+}
+
 const sm_vista *sm_vista_find(sm_vista_finder *finder, const sm_map *map, sm_cell voxel,
                               double r_min, double range)
 {
-    if (!finder->found)
-        finder->found = sm_alloc(1, size_of(MAX_VIEWPOINTS_TRIED));
-    sm_vista *found = finder->found;
+    sm_vista *found = begin_vista(finder);
     const sm_vec from = sm_cell_centre(voxel);
     gather_in_range(finder, map, from, r_min, range);
-    found->viewpoint_count = 0;
     for (int tries = 0; finder->queue.count && tries < MAX_VIEWPOINTS_TRIED &&
                         finder->grouped.ids.count < finder->in_range.ids.count;) {
         const uint32_t id = sm_heap_pop(&finder->queue);
         if (sm_id_set_has(&finder->grouped, id))
             continue;
         tries++;
-        const unsigned wall = 1U << SM_OCCUPIED;
-        if (sm_occupancy_along(map, from, sm_map_centre(map, id), wall) & wall)
+        if (!is_in_sight(map, from, id))
             continue;
         found->viewpoints[found->viewpoint_count++] = id;
         take_group(finder, map, id, r_min);
     }
-    found->gain = found->viewpoint_count ? unknown_in_sight(map, from, range) : 0;
+    found->gain = found->viewpoint_count ? unknown_in_sight(finder, map, voxel, range) : 0;
+    return found;
+}
+
+const sm_vista *sm_vista_find_for(sm_vista_finder *finder, const sm_map *map, sm_cell voxel,
+                                  double range, uint32_t component)
+{
+    sm_vista *found = begin_vista(finder);
+    const sm_vec from = sm_cell_centre(voxel);
+    sm_id_set *served = &finder->grouped; /* components */
+    sm_id_set_clear(served);
+    int tries = 0;
+    /* In rings, since the nearest sphere mostly serves. */
+    double inner = -1;
+    for (int shift = 2; shift >= 0 && !sm_id_set_has(served, component); shift--) {
+        const double outer = range / (1 << shift);
+        queue_ring(finder, map, from, map->model.costs.r_min, inner, outer);
+        inner = outer;
+        while (finder->queue.count && tries < MAX_VIEWPOINTS_TRIED &&
+               !sm_id_set_has(served, component)) {
+            const uint32_t id = sm_heap_pop(&finder->queue);
+            const uint32_t own = sm_map_component(map, sm_map_sphere(map, id)->segment);
+            if (sm_id_set_has(served, own))
+                continue;
+            tries++;
+            if (!is_in_sight(map, from, id))
+                continue;
+            found->viewpoints[found->viewpoint_count++] = id;
+            sm_id_set_add(served, own);
+        }
+    }
+    found->gain = found->viewpoint_count ? unknown_in_sight(finder, map, voxel, range) : 0;
     return found;
 }
 

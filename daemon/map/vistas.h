@@ -8,7 +8,8 @@
 #include "daemon/map/spheres.h"
 
 enum {
-    SM_MAX_VIEW_RANGE = 400 /* voxels */
+    SM_MAX_VIEW_RANGE = 400, /* voxels */
+    SM_GAIN_RAYS = 64,
 };
 
 typedef struct {
@@ -36,12 +37,18 @@ typedef struct {
     sm_found_spheres near;
     sm_id_set in_range, grouped;
     sm_heap queue;
+    sm_cell strides[SM_GAIN_RAYS];
     sm_vista *found;
 } sm_vista_finder;
 
 /* Works one out. The finder owns it until its next use. */
 const sm_vista *sm_vista_find(sm_vista_finder *finder, const sm_map *map, sm_cell voxel,
                               double r_min, double range);
+
+/* Several times quicker, but for this version of the map only, and its own r_min: each group is a
+ * component, and the viewpoints end with that of `component`, which may be SM_NONE. */
+const sm_vista *sm_vista_find_for(sm_vista_finder *finder, const sm_map *map, sm_cell voxel,
+                                  double range, uint32_t component);
 void sm_vista_finder_free(sm_vista_finder *finder);
 
 typedef struct sm_vista_keeper sm_vista_keeper;

@@ -138,6 +138,15 @@ sm_plan sm_planner_opening(const sm_planner *planner)
     return planner->opening;
 }
 
+uint32_t sm_planner_component(const sm_planner *planner, const sm_map *map)
+{
+    const sm_journey *journey = &planner->any_way;
+    return planner->opening.status == SM_PLAN_OK && planner->map == map &&
+                   journey->start.links.count && sm_asks_no_more_than_map(&journey->probe)
+               ? sm_map_component(map, journey->start.links.items[0].segment)
+               : SM_NONE;
+}
+
 /* Its cost is in voxels, and leaves out any escape. */
 static sm_plan search_to(sm_planner *planner, sm_vec at)
 {

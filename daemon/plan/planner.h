@@ -79,6 +79,9 @@ void sm_planner_begin(sm_planner *planner, const sm_map *map, sm_vec start,
 /* What the start gives every answer: its refusal, or whether it escapes. */
 sm_plan sm_planner_opening(const sm_planner *planner);
 
+/* A component of `map` that edges join to the start, or SM_NONE if none is known. */
+uint32_t sm_planner_component(const sm_planner *planner, const sm_map *map);
+
 /* `cost_to` leaves out the points, length, risk and clearance of a path, and is much quicker. It
  * gives the cheapest way's cost, where `path_to` may prefer a dearer way that has been seen. */
 sm_plan sm_planner_path_to(sm_planner *planner, sm_vec goal);

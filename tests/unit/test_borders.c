@@ -96,6 +96,10 @@ static size_t count_true_vistas(const sm_map *map)
         assert_true(kept->gain == fresh->gain && kept->viewpoint_count == fresh->viewpoint_count);
         for (uint32_t i = 0; i < kept->viewpoint_count; i++)
             assert_int_equal(kept->viewpoints[i], fresh->viewpoints[i]);
+        const sm_vista *quick = sm_vista_find_for(
+            &finder, map, block->middle, sm_usual_view_range(&map->model) / VOXEL, SM_NONE);
+        assert_true(quick->gain == kept->gain && quick->viewpoint_count <= kept->viewpoint_count);
+        assert_true(!kept->viewpoint_count || quick->viewpoints[0] == kept->viewpoints[0]);
     }
     sm_vista_finder_free(&finder);
     return count;

@@ -14,7 +14,8 @@ typedef struct {
 /* What a sensor model remembers of a block, beyond its voxels. */
 typedef struct {
     sm_spots spots;
-    /* Occupied voxels whose returns may all have come, with noise, from the voxel behind. */
+    /* Voxels whose returns may all have come, with noise, from another. One that is free now has
+     * been seen through. */
     sm_block_bits skin;
     /* Walls that were judged to be there, and that nothing has counted against since. One more
      * return in such a voxel says only that it is still there. */

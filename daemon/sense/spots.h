@@ -12,7 +12,8 @@ typedef struct {
     uint8_t last[3], mean[3];
     uint8_t doubt;
     uint8_t octants;       /* of a voxel with no return, those that rays have crossed */
-    uint8_t comebacks : 5; /* times that it was hit again after rays had passed it */
+    uint8_t comebacks : 2; /* times that it was hit again after rays had passed it */
+    uint8_t alibis : 3;    /* scans in which a ray came through it to a wall beyond */
     bool is_rim : 1;       /* it touched a broad newcomer that has gone */
     bool is_newcomer : 1;  /* it stands free, where space had been seen empty */
     bool is_broad : 1;     /* part of a surface, so that no ray can pass close beside it */

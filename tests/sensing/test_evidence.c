@@ -327,6 +327,30 @@ static void noise_neither_thickens_a_wall_nor_opens_it(void **state)
     pilot_destroy(flight);
 }
 
+/* Rock that is rough from voxel to voxel has a nook beside nearly every one. */
+static void noise_does_not_fill_the_nooks_of_rough_rock(void **state)
+{
+    pilot *flight = flight_with("os0-32", 7);
+    const sm_box stretch = {{20, -10, 0}, {39, 9, 13}};
+    sm_random random = {3};
+    SM_EACH_IN_BOX (voxel, stretch)
+        if ((voxel.y == -10 || voxel.y == 9 || voxel.z == 0 || voxel.z == 13) &&
+            sm_random_int(&random, 0, 1))
+            sm_voxels_fill(&flight->rock, (sm_box){voxel, voxel}, SM_OCCUPIED);
+    pilot_fly(flight, (sm_vec){9, 0.07, 1.43}, 2);
+    int thickened = 0;
+    SM_EACH_IN_BOX (voxel, stretch) {
+        const sm_voxel_state sensed = sm_sensed_state(sm_intake_sensed(flight->intake), voxel);
+        if (sm_voxels_get(&flight->rock, voxel) == SM_OCCUPIED)
+            assert_int_not_equal(sensed, SM_FREE);
+        else
+            thickened += sensed != SM_FREE;
+    }
+    const int beside_the_rock = 20 * 2 * (20 + 12);
+    assert_at_most(6 * thickened, beside_the_rock);
+    pilot_destroy(flight);
+}
+
 /* Two voxels of a wall, one behind the other. Returns the clearance that is left to a robot which
  * the nearer one reaches into. */
 static double clearance_beside(double depth_of_return)
@@ -373,6 +397,7 @@ int main(void)
         cmocka_unit_test(a_wide_scan_loses_no_hit_and_counts_the_free_space_that_it_does),
         cmocka_unit_test(a_walls_skin_yields_to_the_robot_and_the_wall_does_not),
         cmocka_unit_test(noise_neither_thickens_a_wall_nor_opens_it),
+        cmocka_unit_test(noise_does_not_fill_the_nooks_of_rough_rock),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

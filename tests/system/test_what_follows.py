@@ -193,7 +193,7 @@ def test_python_sends_a_sweeps_times_and_a_records_intensities():
     sweep = {"stamp": 5, "times": times, "later_pose": (1, 0, 0), "later_by": 0.1, "wait": True}
     with Daemon() as daemon:
         daemon.client.insert_scan(points, (0, 0, 0), misses=[(-2, 0, 0)], miss_times=[0], **sweep)
-        states = daemon.client.states([(3.1, 0.5, 0.7), (2.3, 0.5, 0.7)])
+        states = daemon.client.states([(3.1, 0.5, 0.7), (2.5, 0.3, 0.5)])
         assert states.tolist() == [spheremap.OCCUPIED, spheremap.FREE]
         for wrong, cause in [
             ({"intensities": [1]}, "1 intensities for 400"),

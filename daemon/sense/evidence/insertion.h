@@ -5,6 +5,11 @@
 #include "daemon/sense/evidence/absence.h"
 #include "daemon/sense/evidence/lidar_evidence.h"
 
+struct sm_suspect_ray {
+    uint32_t index;
+    bool is_shallow; /* it could have come from another voxel */
+};
+
 /* The suspects that end in one voxel stand together. */
 struct sm_suspect_voxel {
     sm_cell voxel;

@@ -57,7 +57,7 @@ static inline bool is_known_free(insertion *in, sm_cell voxel)
 
 static sm_scan_ray *suspect_ray(const insertion *in, uint32_t suspect)
 {
-    return &in->rays->rays.items[in->evidence->suspect_rays.items[suspect]];
+    return &in->rays->rays.items[in->evidence->suspect_rays.items[suspect].index];
 }
 
 static sm_cell voxel_behind(const insertion *in, const sm_beam *beam, double metres)
@@ -70,8 +70,8 @@ static void describe_suspects(insertion *in)
 {
     const float voxel = (float)in->sensed->voxels.resolution;
     SM_RESIZE(in->evidence->suspects, in->evidence->suspect_rays.count);
-    SM_EACH (index, in->evidence->suspect_rays)
-        __builtin_prefetch(&in->rays->rays.items[*index]);
+    SM_EACH (suspect, in->evidence->suspect_rays)
+        __builtin_prefetch(&in->rays->rays.items[suspect->index]);
     SM_EACH (group, in->evidence->suspect_voxels) {
         const bool is_free = is_known_free(in, group->voxel);
         for (uint32_t i = group->first; i < group->first + group->count; i++) {
@@ -98,14 +98,6 @@ static bool stands_free(insertion *in, const sm_beam *beam)
     return spot && spot->is_newcomer;
 }
 
-/* Whether the return could have come from the voxel behind its own. */
-static bool is_shallow(insertion *in, sm_cell voxel, const sm_beam *beam)
-{
-    const sm_cell behind =
-        sm_rays_voxel(in->rays, beam->end + beam->direction * (float)in->evidence->noise);
-    return !sm_cell_equal(behind, voxel) && state_of(in, behind) != SM_FREE;
-}
-
 /* False if it is dust. */
 static bool admit(insertion *in, const struck_block *block, const struct sm_suspect_voxel *group,
                   uint32_t number)
@@ -116,13 +108,14 @@ static bool admit(insertion *in, const struck_block *block, const struct sm_susp
     if (is_first && !sm_dust_is_thing(in->evidence->dust, suspect))
         return false;
     const sm_beam beam = sm_ray_beam(in->rays, suspect_ray(in, number));
-    const bool is_thin = is_shallow(in, group->voxel, &beam);
+    const bool is_thin = in->evidence->suspect_rays.items[number].is_shallow;
     if (is_first || !is_thin)
         sm_bits_put(&block->memory->skin, slot, is_thin);
     if (is_first)
         sm_sensed_set(in->sensed, block->number, slot, SM_OCCUPIED);
     sm_spot *spot = spot_in(block, slot);
-    spot->returns = is_first ? 0 : spot->returns;
+    if (is_first)
+        spot->returns = spot->alibis = 0;
     add_return(spot, beam.end);
     note_hit(in, block->number, slot);
     /* What stands where space was free has moved there, and will most likely move on. */

@@ -16,7 +16,7 @@ typedef struct {
     sm_block_cache *blocks;
     sm_ids untrusted; /* bundles of one sheaf */
     sm_suspects suspects;
-    sm_ids suspect_rays; /* in the order of `suspects` */
+    SM_ARRAY(struct sm_suspect_ray) suspect_rays; /* in the order of `suspects` */
     SM_ARRAY(struct sm_suspect_voxel) suspect_voxels;
 } sm_lidar_evidence;
 

@@ -1,31 +1,36 @@
 /* Which returns the walls on the map explain. */
+#include "daemon/sense/evidence/blur.h"
 #include "daemon/sense/evidence/insertion.h"
 #include "daemon/sense/evidence/vicinity.h"
+
+enum {
+    OWN_VOXEL = 1 << SM_MIDDLE_BIT,
+    BEHIND_A_FACE = 1 << 4 | 1 << 10 | 1 << 12 | 1 << 14 | 1 << 16 | 1 << 22,
+    ALIBIS = 3,
+};
+
+/* Voxels. No noise takes a return this far into solid rock. */
+#define CAME_THROUGH 0.6F
 
 /* One voxel's returns as they are judged. The voxels round it are bits, as in vicinity.h. */
 typedef struct {
     insertion *in;
     const struck_block *block;
-    const sm_vicinity *vicinity;
     sm_bundle *bundle;
-    sm_int_quad local;
-    uint32_t firm; /* but for itself */
+    uint32_t free, occupied, firm;
+    bool is_occupied, is_free, is_skin;
+    /* The first return of a kind speaks for the rest of its scan. */
+    uint32_t walls, not_walls; /* those that it was found to lie in front of, and not to */
+    bool has_own_return, has_alibi;
 } hearing;
-
-enum {
-    MIDDLE = 13,
-    OWN_VOXEL = 1 << MIDDLE,
-    BEHIND_A_FACE = 1 << 4 | 1 << 10 | 1 << 12 | 1 << 14 | 1 << 16 | 1 << 22,
-};
 
 /* A voxel in front of a wall has open space round it, along the wall: on both sides one way, and on
  * one at least the other way, in a corner. One that lies in the wall, beside the other, has the
  * wall on both sides, or unknown rock on one. And the wall goes on along the open way,
  * as the next voxel of a cable or of a thin plate does not. */
-static bool lies_in_front(const hearing *of, int wall)
+static bool looks_in_front(const hearing *of, int wall)
 {
-    const uint32_t free = sm_vicinity_round(&of->vicinity->free, of->bundle->slot);
-    const uint32_t known = free | sm_vicinity_round(&of->vicinity->occupied, of->bundle->slot);
+    const uint32_t known = of->free | of->occupied;
     bool is_in_wall = false;
     bool has_open_way = false;
     for (int way = 1; way <= 9; way *= 3) {
@@ -33,152 +38,170 @@ static bool lies_in_front(const hearing *of, int wall)
         const uint32_t sides = OWN_VOXEL << way | OWN_VOXEL >> way;
         const uint32_t beside_wall = 1U << wall << way | 1U << wall >> way;
         is_in_wall |= is_along & (((known & sides) != sides) | ((of->firm & sides) == sides));
-        has_open_way |= is_along & !(of->firm & sides) & ((free & beside_wall) != beside_wall);
+        has_open_way |= is_along & !(of->firm & sides) & ((of->free & beside_wall) != beside_wall);
     }
     return has_open_way & !is_in_wall;
 }
 
-/* `at` is within a voxel of this one. */
-static inline int bit_at(const hearing *of, sm_quad at)
+/* Skin that is free has been seen through, and needs no such look. */
+static bool lies_in_front(hearing *of, int wall)
 {
-    const sm_int_quad step = sm_quad_truncate(at) - of->local;
-    return MIDDLE + step[0] + 3 * step[1] + 9 * step[2];
+    if (of->is_free & of->is_skin)
+        return true;
+    if (of->not_walls >> wall & 1)
+        return false;
+    of->not_walls |= (uint32_t)!looks_in_front(of, wall) << wall;
+    return !(of->not_walls >> wall & 1);
 }
 
-/* Looks along the ray, from its end by `span`, for a point in a firm voxel that it lies before. The
- * span is under half a voxel, so it crosses at most one face on each axis. */
-static inline bool find_firm(const hearing *of, sm_quad end, sm_quad span, sm_quad *found)
+/* In a nook of rough rock no look tells. There, skin is seen through when in several scans a ray
+ * has crossed most of it, and still no return was surely its own. */
+static bool is_seen_through(hearing *of, const sm_blur *blur)
 {
-    enum {
-        STEPS = 4
-    };
-    const int last = bit_at(of, end + span);
-    if (!(1U << last & (OWN_VOXEL | BEHIND_A_FACE)))
-        for (int step = 1; step < STEPS; step++) {
-            *found = end + span * ((float)step / STEPS);
-            if (of->firm >> bit_at(of, *found) & 1)
-                return lies_in_front(of, bit_at(of, *found));
-        }
-    *found = end + span;
-    return of->firm >> last & 1 && lies_in_front(of, last);
+    if (!(of->is_occupied & of->is_skin & !of->has_alibi & (blur->depth >= CAME_THROUGH)))
+        return false;
+    of->has_alibi = true;
+    sm_spot *spot = spot_in(of->block, of->bundle->slot);
+    spot->alibis += spot->alibis < ALIBIS;
+    return spot->alibis == ALIBIS;
 }
 
-static void count_for_wall(insertion *in, sm_quad at)
+/* One of these voxels, of which there are some: behind a face if it can be. */
+static int nearest_of(uint32_t voxels)
 {
-    const sm_cell voxel = sm_rays_voxel(in->rays, at);
+    return __builtin_ctz(voxels & BEHIND_A_FACE ? voxels & BEHIND_A_FACE : voxels);
+}
+
+/* The return is moved by `shift` along its ray, and kept within the wall's voxel. */
+static void count_for_wall(insertion *in, const sm_beam *beam, int wall, float shift)
+{
+    const sm_int_quad step = {wall % 3 - 1, wall / 3 % 3 - 1, wall / 9 - 1, 0};
+    const sm_quad low = sm_quad_from_ints(sm_quad_truncate(beam->end) + step);
+    const sm_quad high = low + 0.99F;
+    const sm_quad at = beam->end + beam->direction * shift;
+    const sm_cell voxel = sm_rays_voxel(in->rays, low);
     const uint32_t block = find(in, voxel)->number;
-    add_return(sm_sensed_spot(in->sensed, block, sm_block_slot(voxel)), at);
+    add_return(sm_sensed_spot(in->sensed, block, sm_block_slot(voxel)),
+               sm_quad_select(at < low, low, sm_quad_select(at > high, high, at)));
     note_hit(in, block, sm_block_slot(voxel));
 }
 
-typedef enum {
-    UNEXPLAINED,
-    EXPLAINED_ALONE, /* the next return in that place may say more */
-    EXPLAINED,
-    SETTLED, /* no return anywhere in its voxel can say more */
-} explanation;
-
-static explanation count_for_own(const hearing *of, const sm_beam *beam, bool is_thin)
+static void put_state(hearing *of, sm_voxel_state state)
 {
-    const int slot = of->bundle->slot;
-    if (is_thin) {
-        const int behind = bit_at(of, beam->end + beam->direction * (float)of->in->evidence->noise);
-        is_thin = !((sm_vicinity_round(&of->vicinity->free, slot) | OWN_VOXEL) >> behind & 1);
-    }
-    sm_bits_put(&of->block->memory->skin, slot, is_thin);
-    sm_spot *spot = spot_in(of->block, slot);
-    add_return(spot, beam->end);
-    if (!is_thin && !spot->is_newcomer)
-        return SETTLED;
-    note_hit(of->in, of->block->number, slot);
-    if (spot->is_newcomer)
-        sm_shadows_cast(&of->in->evidence->shadows, of->in->rays, beam);
-    return spot->is_newcomer ? EXPLAINED_ALONE : EXPLAINED;
-}
-
-/* Most unexplained returns lie on new walls, far off and in space that was unknown. */
-static explanation add_wall(const hearing *of, const sm_beam *beam)
-{
-    sm_sensed_set(of->in->sensed, of->block->number, of->bundle->slot, SM_OCCUPIED);
-    sm_spot *spot = spot_in(of->block, of->bundle->slot);
-    *spot = (sm_spot){.key = spot->key};
-    return count_for_own(of, beam, true);
+    sm_sensed_set(of->in->sensed, of->block->number, of->bundle->slot, state);
+    of->is_free = state == SM_FREE;
+    of->is_occupied = state == SM_OCCUPIED;
 }
 
 /* Range noise puts half of a wall's returns in front of it. Were those to mark their own voxels,
  * every wall near a face would grow by a whole voxel, so they count for the wall. */
-static explanation explain(const hearing *of, sm_scan_ray *ray, const sm_beam *beam, sm_quad noise)
+static bool is_from_wall_beyond(hearing *of, const sm_beam *beam, const sm_blur *blur)
+{
+    if (blur->beyond & of->walls)
+        return true;
+    if (!(blur->beyond & of->firm))
+        return false;
+    const int wall = nearest_of(blur->beyond & of->firm);
+    if (!lies_in_front(of, wall) && !is_seen_through(of, blur))
+        return false;
+    of->walls |= 1U << wall;
+    if (of->is_occupied & !of->is_skin) {
+        /* It speaks for neither: were it to hold this voxel, nothing by a wall could leave. */
+        sm_bits_put(&sm_sightings_edit(of->in->seen, of->block->number)->hit, of->bundle->slot,
+                    true);
+        return true;
+    }
+    if (of->is_occupied)
+        put_state(of, SM_FREE);
+    count_for_wall(of->in, beam, wall, (float)of->in->evidence->noise);
+    return true;
+}
+
+static bool is_from_wall_before(hearing *of, const sm_beam *beam, const sm_blur *blur)
+{
+    const uint32_t firm = blur->before & of->firm;
+    if (of->is_occupied || !firm || !lies_in_front(of, nearest_of(firm)))
+        return false;
+    count_for_wall(of->in, beam, nearest_of(firm), -(float)of->in->evidence->noise);
+    return true;
+}
+
+/* Most unexplained returns lie on new walls, in space that was unknown. */
+static bool begin_wall(hearing *of, const sm_beam *beam)
+{
+    const double range = beam->length * of->in->sensed->voxels.resolution;
+    if (of->is_free || !sm_dust_is_unlikely(of->in->evidence->dust, range, of->bundle->count))
+        return false;
+    put_state(of, SM_OCCUPIED);
+    of->is_skin = true;
+    sm_spot *spot = spot_in(of->block, of->bundle->slot);
+    *spot = (sm_spot){.key = spot->key};
+    return true;
+}
+
+/* True if no further return of this scan can say more. */
+static bool count_for_own(hearing *of, const sm_beam *beam, bool is_shallow)
+{
+    const int slot = of->bundle->slot;
+    of->is_skin &= is_shallow;
+    if (of->is_skin & of->has_own_return)
+        return false;
+    sm_bits_put(&of->block->memory->skin, slot, of->is_skin);
+    sm_spot *spot = spot_in(of->block, slot);
+    add_return(spot, beam->end);
+    if (!(of->is_skin | spot->is_newcomer)) {
+        sm_bits_put(&of->block->memory->steady, slot, true);
+        return true;
+    }
+    note_hit(of->in, of->block->number, slot);
+    of->has_own_return = !spot->is_newcomer;
+    if (spot->is_newcomer)
+        sm_shadows_cast(&of->in->evidence->shadows, of->in->rays, beam);
+    return false;
+}
+
+static void judge_returns(hearing *of)
 {
     insertion *in = of->in;
-    const int slot = of->bundle->slot;
-    const bool is_occupied = sm_block_slot_bit(&of->block->warm->voxels.occupied, slot);
-    const bool is_thin = is_occupied & sm_block_slot_bit(&of->block->memory->skin, slot);
-    sm_quad wall;
-    if (find_firm(of, beam->end, noise, &wall)) {
-        if (is_occupied && !is_thin) {
-            /* It speaks for neither: were it to hold this voxel, nothing by a wall could leave. */
-            sm_bits_put(&sm_sightings_edit(in->seen, of->block->number)->hit, slot, true);
-            return EXPLAINED;
+    SM_EACH_RAY (ray, in->rays, of->bundle) {
+        const sm_beam beam = sm_ray_beam(in->rays, ray);
+        const sm_blur blur = sm_blur_of(&beam, (float)in->evidence->noise);
+        const bool is_shallow = (blur.beyond & ~of->free) | (blur.before & of->occupied);
+        if (is_from_wall_beyond(of, &beam, &blur)) {
+            ray->clears_to_end = !of->is_occupied;
+            of->bundle->is_cleared |= ray->clears_to_end;
+        } else if (is_from_wall_before(of, &beam, &blur)) {
+            continue;
+        } else if (!of->is_occupied && !begin_wall(of, &beam)) {
+            SM_PUSH(in->evidence->suspect_rays,
+                    (struct sm_suspect_ray){(uint32_t)(ray - in->rays->rays.items), is_shallow});
+        } else if (count_for_own(of, &beam, is_shallow)) {
+            return;
         }
-        if (is_thin)
-            sm_sensed_set(in->sensed, of->block->number, slot, SM_FREE);
-        ray->clears_to_end = of->bundle->is_cleared = true;
-        count_for_wall(in, wall);
-        return EXPLAINED;
     }
-    if (is_occupied)
-        return count_for_own(of, beam, is_thin);
-    if (find_firm(of, beam->end, -noise, &wall)) {
-        count_for_wall(in, wall);
-        return EXPLAINED_ALONE;
-    }
-    if (!sm_block_slot_bit(&of->block->warm->voxels.free, slot) &&
-        sm_dust_is_unlikely(in->evidence->dust, beam->length * in->sensed->voxels.resolution,
-                            of->bundle->count))
-        return add_wall(of, beam);
-    return UNEXPLAINED;
 }
 
 static void judge(insertion *in, const struck_block *block, sm_vicinity *vicinity, sm_cell place,
                   sm_bundle *bundle)
 {
-    const sm_quad inside = sm_ray_local_end(&in->rays->rays.items[bundle->first]);
-    const hearing of = {in,
-                        block,
-                        vicinity,
-                        bundle,
-                        sm_quad_truncate(inside),
-                        sm_vicinity_round(&vicinity->firm, bundle->slot) & ~(uint32_t)OWN_VOXEL};
-    /* Returns with the same voxel behind them say the same, so the first speaks for the rest. */
-    uint32_t explained = 0;
-    uint32_t clear_to_end = 0;
-    sm_ids *suspects = &in->evidence->suspect_rays;
-    const uint32_t first_suspect = (uint32_t)suspects->count;
-    SM_EACH_RAY (ray, in->rays, bundle) {
-        const sm_beam beam = sm_ray_beam(in->rays, ray);
-        const sm_quad noise = beam.direction * (float)in->evidence->noise;
-        const uint32_t behind = 1U << bit_at(&of, beam.end + noise);
-        if (explained & behind) {
-            ray->clears_to_end = clear_to_end & behind;
-            continue;
-        }
-        const explanation found = explain(&of, ray, &beam, noise);
-        if (found == SETTLED) {
-            sm_bits_put(&block->memory->steady, bundle->slot, true);
-            break;
-        }
-        explained |= found == EXPLAINED ? behind : 0;
-        clear_to_end |= ray->clears_to_end ? behind : 0;
-        if (found == UNEXPLAINED)
-            SM_PUSH(*suspects, (uint32_t)(ray - in->rays->rays.items));
-    }
-    sm_vicinity_renew(vicinity, block->warm, bundle->slot);
-    if (suspects->count > first_suspect)
+    const int slot = bundle->slot;
+    hearing of = {.in = in,
+                  .block = block,
+                  .bundle = bundle,
+                  .occupied = sm_vicinity_round(&vicinity->occupied, slot),
+                  .firm = sm_vicinity_round(&vicinity->firm, slot),
+                  .free = sm_vicinity_round(&vicinity->free, slot),
+                  .is_occupied = sm_block_slot_bit(&block->warm->voxels.occupied, slot),
+                  .is_free = sm_block_slot_bit(&block->warm->voxels.free, slot),
+                  .is_skin = sm_block_slot_bit(&block->memory->skin, slot)};
+    const uint32_t first = (uint32_t)in->evidence->suspect_rays.count;
+    judge_returns(&of);
+    sm_vicinity_renew(vicinity, block->warm, slot);
+    const uint32_t suspects = (uint32_t)in->evidence->suspect_rays.count - first;
+    if (suspects)
         SM_PUSH(
             in->evidence->suspect_voxels,
-            (struct sm_suspect_voxel){sm_block_voxel(place, bundle->slot), first_suspect,
-                                      (uint32_t)suspects->count - first_suspect,
-                                      sm_block_slot_bit(&block->warm->voxels.free, bundle->slot)});
+            (struct sm_suspect_voxel){sm_block_voxel(place, slot), first, suspects, of.is_free});
 }
 
 /* Each steady voxel is judged in every fourth scan: what stood by a wall may have gone, and be held

@@ -86,6 +86,13 @@ static sm_echo through_dust(sm_scanner *scanner, sm_echo echo)
     return range < echo.range ? (sm_echo){SM_MEETS_DUST, range} : echo;
 }
 
+/* Along the x axis, and raised to this height in the field of view. */
+static sm_vec line_at(const sm_lidar_model *model, double height)
+{
+    const double elevation = model->lowest + height * (model->highest - model->lowest);
+    return (sm_vec){cos(elevation), 0, sin(elevation)};
+}
+
 /* A spinning lidar fires its beams a column at a time, from a bearing that differs in each turn. A
  * pattern that does not repeat is a single ray at a time, anywhere in the field of view. */
 static void scan_for(sm_scanner *scanner, const sm_scene *scene, double time, double period,
@@ -96,6 +103,9 @@ static void scan_for(sm_scanner *scanner, const sm_scene *scene, double time, do
     const int at_once = sm_max_int(model->beams, 1);
     const int columns = model->rays / at_once;
     const double phase = sm_random_between(random, 0, 1);
+    sm_vec *lines = sm_alloc((size_t)at_once, sizeof *lines);
+    for (int beam = 0; beam < model->beams; beam++)
+        lines[beam] = line_at(model, height_of_beam(beam, at_once));
     clear(sweep);
     for (int column = 0; column < columns; column++) {
         const double share = (column + phase) / columns;
@@ -104,12 +114,10 @@ static void scan_for(sm_scanner *scanner, const sm_scene *scene, double time, do
         const double turned = model->beams ? share : sm_random_between(random, 0, 1);
         const double bearing = model->right + turned * (model->left - model->right);
         const sm_vec level = {cos(bearing), sin(bearing), 0};
-        for (int beam = 0; beam < at_once; beam++) {
-            const double height =
-                model->beams ? height_of_beam(beam, at_once) : sm_random_between(random, 0, 1);
-            const double elevation = model->lowest + height * (model->highest - model->lowest);
-            sm_vec direction = sm_scale(level, cos(elevation));
-            direction.z = sin(elevation);
+        if (!model->beams)
+            lines[0] = line_at(model, sm_random_between(random, 0, 1));
+        for (const sm_vec *line = lines; line < lines + at_once; line++) {
+            const sm_vec direction = {level.x * line->x, level.y * line->x, line->z};
             const sm_echo echo = through_dust(
                 scanner, sm_scene_cast(scene, time + share * period, sensor.position,
                                        sm_rotate(sensor.rotation, direction), model->max_range));
@@ -117,6 +125,7 @@ static void scan_for(sm_scanner *scanner, const sm_scene *scene, double time, do
                 record(sweep, direction, echo, share * period, scanner->noise, random);
         }
     }
+    free(lines);
 }
 
 sm_pose sm_scanner_scan(sm_scanner *scanner, const sm_scene *scene, double time,

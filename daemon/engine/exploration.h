@@ -6,7 +6,7 @@
 /* The caller has it to itself between `enter` and `leave`. */
 typedef struct {
     sm_explorer *explorer;
-    sm_claim claim;
+    sm_notices notices;
     bool has_decided;
     /* Of the last decision: */
     sm_decision decision;

@@ -193,6 +193,20 @@ sm_aims sm_aims_of(const sm_map *map, sm_seeking seeking, sm_cell place)
     return aims;
 }
 
+void sm_aims_list_skin(const sm_map *map, sm_cell place, sm_voxel_list *voxels)
+{
+    sm_surroundings near;
+    sm_padded_bits deep;
+    sm_padded_bits skin;
+    sm_surroundings_gather(map, place, 2 * DEPTH, &near);
+    mark_space(&near, &deep, &skin);
+    const sm_cell low = sm_block_box(place).low;
+    for (int z = 0; z < SM_BLOCK_SIDE; z++)
+        for (int y = 0; y < SM_BLOCK_SIDE; y++)
+            for (uint32_t left = sm_padded_row(&skin, y, z); left; left &= left - 1)
+                SM_PUSH(*voxels, sm_cell_add(low, (sm_cell){__builtin_ctz(left), y, z}));
+}
+
 bool sm_aim_is_unseen(const sm_map *map, sm_seeking seeking, sm_cell aim)
 {
     const sm_voxel_state state = sm_occupancy_at(map, aim);
@@ -202,9 +216,17 @@ bool sm_aim_is_unseen(const sm_map *map, sm_seeking seeking, sm_cell aim)
     return state == SM_OCCUPIED && !(seen && sm_block_bit(seen, aim));
 }
 
+/* Rays along a straight passage return nothing, and leave a thread of unknown voxels in mid-air. */
+static bool is_thread(const sm_map *map, sm_cell voxel)
+{
+    return sm_occupancy_at(map, sm_cell_add(voxel, (sm_cell){0, 0, 3})) == SM_FREE &&
+           sm_occupancy_at(map, sm_cell_add(voxel, (sm_cell){0, 0, -3})) == SM_FREE;
+}
+
 /* The walk begins at the aim, where most lines that fail do so. */
 static bool is_clear(const sm_map *map, sm_vec aim, sm_vec eye, int unknown_allowed)
 {
+    const bool may_thread = unknown_allowed > 0;
     sm_ray ray = sm_ray_between(aim, eye);
     sm_cell block_place = sm_block_of(sm_cell_at(aim));
     sm_ray_place place = sm_ray_place_of(sm_cell_at(aim));
@@ -213,7 +235,9 @@ static bool is_clear(const sm_map *map, sm_vec aim, sm_vec eye, int unknown_allo
         const int slot = sm_ray_slot(place);
         if (!(block && sm_block_slot_bit(&block->free, slot)) &&
             !sm_occupancy_is_barred(map, sm_block_voxel(block_place, slot)) &&
-            ((block && sm_block_slot_bit(&block->occupied, slot)) || unknown_allowed-- == 0))
+            ((block && sm_block_slot_bit(&block->occupied, slot)) ||
+             ((!may_thread || !is_thread(map, sm_block_voxel(block_place, slot))) &&
+              unknown_allowed-- == 0)))
             return false;
         if (sm_ray_advance(&ray, &place, &block_place))
             block = sm_occupancy_block(map, block_place);

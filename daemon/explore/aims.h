@@ -22,6 +22,11 @@ uint32_t sm_aims_amount(sm_seeking seeking, const sm_border_block *block);
 
 sm_aims sm_aims_of(const sm_map *map, sm_seeking seeking, sm_cell place);
 
+typedef SM_ARRAY(sm_cell) sm_voxel_list;
+
+/* Appends the block's unknown voxels that lie between free space and deep unknown space. */
+void sm_aims_list_skin(const sm_map *map, sm_cell place, sm_voxel_list *voxels);
+
 bool sm_aim_is_unseen(const sm_map *map, sm_seeking seeking, sm_cell aim);
 
 /* No known wall is in the way, nor so much unknown space that one probably is. */

@@ -1,5 +1,7 @@
 #include "daemon/explore/explorer.h"
 
+#include "daemon/explore/climb.h"
+#include "daemon/explore/homing.h"
 #include "daemon/explore/nod.h"
 #include "daemon/map/track.h"
 #include "daemon/plan/nearest.h"
@@ -9,6 +11,8 @@
 #define TRAIL_STRIDE 10.0 /* voxels */
 /* Voxels. A better view this near the chosen one is no reason to change. */
 #define SAME_VIEW 20.0
+/* Voxels. One that is this much nearer its aim is. */
+#define FURTHER_ON 4.0
 /* Metres a second, seconds and radians. */
 #define AT_REST 0.2
 #define NEARLY_AT_REST 0.8
@@ -17,9 +21,6 @@
 #define FACING 0.1
 #define LINGERING_SPEED 0.7 /* of the limit; a faster robot is only passing */
 #define WANDERING 40.0      /* metres flown with no headway */
-#define FIRST_PACE 1.3      /* times the pace at full speed, until it has been measured */
-#define SPARE_SHARE 0.05    /* of the time home */
-#define SPARE_SECONDS 4.0   /* and on top of that */
 /* Once it has turned home, it takes another view only with this much more time to spare. */
 #define SECONDS_TO_RESUME 8.0
 
@@ -32,7 +33,6 @@ enum {
     /* What blocks the way may be a person, who moves on. */
     SCANS_WITH_NO_WAY = 150,
     SCANS_WITH_NOTHING = 10,
-    SCANS_BETWEEN_GAP_SEARCHES = 30,
 };
 
 #define NEVER UINT64_MAX
@@ -56,14 +56,12 @@ struct sm_explorer {
     sm_pilot pilot;
     sm_generator *generator;
     errand errand;
+    sm_climb climb;
+    sm_homing homing;
     sm_vec last_position;
-    sm_vec last_view;         /* that it flew towards */
-    uint64_t lingers_since;   /* scans */
-    uint64_t next_gap_search; /* scans */
+    sm_vec last_view;       /* that it flew towards */
+    uint64_t lingers_since; /* scans */
     bool is_short_of_time, covers_walls;
-    /* Seconds for each metre of the way home, and the way and limits that it was measured for. */
-    double pace, paced_length;
-    sm_limits paced_limits;
     /* Since when there has been nowhere to go. */
     uint64_t idle_since_scan, idle_since_round[2];
 };
@@ -74,9 +72,7 @@ typedef struct {
     const sm_situation *now;
     sm_cockpit cockpit;
     sm_outlook outlook;
-    sm_vec home;        /* or the nearest place that has room */
-    double home_length; /* infinite if there is no way */
-    bool has_run_out;   /* a stop was dropped for want of time */
+    bool has_run_out; /* a stop was dropped for want of time */
     sm_decision decision;
 } moment;
 
@@ -98,6 +94,7 @@ void sm_explorer_destroy(sm_explorer *explorer)
     SM_FREE(explorer->stops);
     SM_FREE(explorer->others);
     SM_FREE(explorer->trail);
+    sm_climb_free(&explorer->climb);
     sm_pilot_free(&explorer->pilot);
     sm_generator_destroy(explorer->generator);
     free(explorer);
@@ -106,6 +103,12 @@ void sm_explorer_destroy(sm_explorer *explorer)
 static double in_metres(const moment *at, double voxels)
 {
     return voxels * at->cockpit.map->model.settings.resolution;
+}
+
+static sm_peek_setting setting_of(const moment *at)
+{
+    return (sm_peek_setting){&at->explorer->targets[SM_SEEK_SPACE].finder, &at->outlook,
+                             &at->cockpit, at->now->scans};
 }
 
 static void thin_track(sm_polyline *trail, const sm_map *map)
@@ -119,60 +122,6 @@ static void thin_track(sm_polyline *trail, const sm_map *map)
         last = point;
         SM_PUSH(*trail, sm_scale(point, map->model.settings.resolution));
     }
-}
-
-/* A way too tight for spheres takes long to find, and longer to rule out, so that search is made
- * only now and then while it fails. */
-static void find_way_home(moment *at)
-{
-    sm_explorer *explorer = at->explorer;
-    const sm_cockpit *cockpit = &at->cockpit;
-    const sm_situation *now = at->now;
-    sm_plan_options options = *cockpit->options;
-    options.snap = options.escape;
-    sm_plan plan =
-        sm_planner_plan(cockpit->planner, cockpit->map, now->robot.position, now->home, &options);
-    if (plan.status == SM_PLAN_UNREACHABLE && now->scans >= explorer->next_gap_search) {
-        options = *cockpit->options;
-        options.spheres_only = false;
-        plan = sm_planner_plan(cockpit->planner, cockpit->map, now->robot.position, now->home,
-                               &options);
-        if (plan.status != SM_PLAN_OK)
-            explorer->next_gap_search = now->scans + SCANS_BETWEEN_GAP_SEARCHES;
-    }
-    at->home = plan.status == SM_PLAN_OK ? plan.end : at->now->home;
-    at->home_length = plan.status == SM_PLAN_OK ? plan.length : INFINITY;
-}
-
-/* How fast a way can be flown depends on its bends and narrows, so a trajectory is made for it
- * whenever the way has changed by much. */
-static void measure_pace(moment *at)
-{
-    sm_explorer *explorer = at->explorer;
-    const sm_limits *limits = &at->now->limits;
-    const sm_limits *before = &explorer->paced_limits;
-    const double braking = sm_square(limits->speed) / limits->acceleration;
-    if (limits->speed != before->speed || limits->acceleration != before->acceleration ||
-        limits->jerk != before->jerk || limits->tight_speed != before->tight_speed) {
-        explorer->pace = FIRST_PACE / limits->speed;
-        explorer->paced_length = 0;
-        explorer->paced_limits = *limits;
-    }
-    if (isinf(at->now->time_left) || isinf(at->home_length) ||
-        fabs(at->home_length - explorer->paced_length) < 0.1 * at->home_length + 2 * braking)
-        return;
-    const double pace =
-        sm_pilot_pace(&explorer->pilot, &at->cockpit, at->now->robot.position, at->home);
-    explorer->paced_length = at->home_length;
-    if (!isnan(pace))
-        explorer->pace = pace;
-}
-
-static double time_allowed(const moment *at, double length)
-{
-    const sm_limits *limits = &at->now->limits;
-    return (1 + SPARE_SHARE) * at->explorer->pace * length +
-           2 * limits->speed / limits->acceleration + SPARE_SECONDS;
 }
 
 static bool is_at(const moment *at, sm_vec place, double speed)
@@ -255,14 +204,15 @@ static void review_errand(moment *at)
 /* With no way home it cannot tell when to turn back, so finding one comes first. */
 static bool is_lost(const moment *at)
 {
-    return isinf(at->home_length) && isfinite(at->now->time_left);
+    return isinf(at->explorer->homing.length) && isfinite(at->now->time_left);
 }
 
 /* Where only a gap leads home, the ways from there miss the stop, but it can come back by here. */
 static double length_home_by(const moment *at, const sm_stop *stop)
 {
-    const double back = sm_vantage_length(&stop->view, &at->explorer->from_home, at->home_length);
-    return stop->length + (isfinite(back) ? back : stop->length + at->home_length);
+    const double back =
+        sm_vantage_length(&stop->view, &at->explorer->from_home, at->explorer->homing.length);
+    return stop->length + (isfinite(back) ? back : stop->length + at->explorer->homing.length);
 }
 
 static void keep_feasible(moment *at, sm_seeking seeking)
@@ -271,17 +221,18 @@ static void keep_feasible(moment *at, sm_seeking seeking)
     const sm_situation *now = at->now;
     const double time_left = now->time_left - SECONDS_TO_RESUME * explorer->is_short_of_time;
     size_t kept = 0;
+    SM_EACH (stop, explorer->stops)
+        stop->is_chosen =
+            sm_distance(stop->view.position, explorer->last_view) < in_metres(at, 2 * SAME_VIEW);
+    if (now->team && seeking == SM_SEEK_SPACE && !is_lost(at))
+        now->team->advise(now->team->context, &explorer->stops);
     SM_EACH (stop, explorer->stops) {
-        const sm_vec aim = sm_aim_position(at->cockpit.map, stop->view.aim);
-        if (is_lost(at)) {
-            stop->detour = 2 * sm_distance(aim, now->home);
-        } else if (now->team && seeking == SM_SEEK_SPACE) {
-            now->team->advise(now->team->context, aim, stop);
-        }
+        if (is_lost(at))
+            stop->detour = 2 * sm_distance(stop->purpose, now->home);
         if (isinf(stop->detour)) {
             SM_PUSH(explorer->others, *stop);
         } else if (!is_lost(at) && isfinite(time_left) &&
-                   time_allowed(at, length_home_by(at, stop)) > time_left) {
+                   sm_homing_time(&explorer->homing, length_home_by(at, stop)) > time_left) {
             at->has_run_out = true;
         } else {
             explorer->stops.items[kept++] = *stop;
@@ -295,7 +246,11 @@ static bool is_errand_at_hand(const moment *at, const sm_stop *next)
 {
     const errand *task = &at->explorer->errand;
     const sm_map *map = at->cockpit.map;
-    return task->is_set && sm_aim_is_unseen(map, task->seeking, task->view.aim) &&
+    const sm_vec aim = sm_aim_position(map, task->view.aim);
+    const bool is_overtaken = task->seeking == SM_SEEK_SPACE && task->arrived_at == NEVER &&
+                              sm_distance(next->view.position, aim) <
+                                  sm_distance(task->view.position, aim) - in_metres(at, FURTHER_ON);
+    return task->is_set && !is_overtaken && sm_aim_is_unseen(map, task->seeking, task->view.aim) &&
            sm_distance(next->view.position, task->view.position) < in_metres(at, SAME_VIEW) &&
            sm_vantage_is_open(&task->view, &at->outlook);
 }
@@ -315,12 +270,16 @@ static bool choose_view(moment *at, sm_seeking seeking, const sm_lidar_model *se
                       explorer->idle_since_scan == NEVER ? USUAL_WORK : WORK_WHEN_IDLE);
     at->decision.work += targets->finder.work;
     sm_stops_gather(&explorer->stops, targets, &at->outlook);
+    const sm_peek_setting setting = setting_of(at);
+    if (seeking == SM_SEEK_SPACE)
+        sm_climb_offer(&explorer->climb, &setting, &explorer->stops);
     keep_feasible(at, seeking);
     if (!explorer->stops.count)
         return false;
     task->is_set &= task->seeking == seeking;
-    sm_stops_order(&explorer->stops, &at->cockpit, explorer->pace,
-                   task->is_set ? &task->view.position : NULL, !targets->finder.eye.needs_yaw);
+    sm_stops_order(&explorer->stops, &at->cockpit, explorer->homing.pace,
+                   task->is_set || explorer->climb.is_on ? &explorer->last_view : NULL,
+                   !targets->finder.eye.needs_yaw);
     sm_stop *next = &explorer->stops.items[0];
     if (is_errand_at_hand(at, next))
         next->view = task->view;
@@ -340,6 +299,25 @@ static void report_errand(moment *at)
     at->decision.stop_count = explorer->stops.count;
 }
 
+static void set_out(moment *at, sm_vec view)
+{
+    report_errand(at);
+    at->explorer->last_view = view;
+    at->explorer->idle_since_scan = at->explorer->lingers_since = NEVER;
+}
+
+static bool climb(moment *at, bool has_view)
+{
+    sm_explorer *explorer = at->explorer;
+    const sm_peek_setting setting = setting_of(at);
+    sm_stop *next = has_view && !explorer->covers_walls ? explorer->stops.items : NULL;
+    if (!sm_climb_fly(&explorer->climb, &setting, &explorer->pilot, next))
+        return false;
+    explorer->errand.is_set = false;
+    set_out(at, explorer->climb.peek.position);
+    return true;
+}
+
 static void go_to_view(moment *at)
 {
     sm_explorer *explorer = at->explorer;
@@ -349,9 +327,7 @@ static void go_to_view(moment *at)
         task->refused_since = NEVER;
     else if (task->refused_since == NEVER)
         task->refused_since = at->now->scans;
-    report_errand(at);
-    explorer->last_view = task->view.position;
-    explorer->idle_since_scan = explorer->lingers_since = NEVER;
+    set_out(at, task->view.position);
 }
 
 /* In a shaft the next view often turns up only a few scans after the last has gone, and a robot
@@ -389,8 +365,8 @@ static sm_vec earliest_reachable(moment *at)
 static void go_home(moment *at)
 {
     sm_explorer *explorer = at->explorer;
-    const bool has_way = isfinite(at->home_length);
-    const sm_vec goal = has_way ? at->home : earliest_reachable(at);
+    const bool has_way = isfinite(explorer->homing.length);
+    const sm_vec goal = has_way ? explorer->homing.home : earliest_reachable(at);
     bool is_sure = true;
     for (int seeking = 0; seeking <= (at->now->camera != NULL); seeking++) {
         const sm_targets *targets = &explorer->targets[seeking];
@@ -403,7 +379,8 @@ static void go_home(moment *at)
     is_sure &= has_lasted(at, &explorer->idle_since_scan,
                           has_way ? SCANS_WITH_NOTHING : SCANS_WITH_NO_WAY);
     const bool is_late =
-        has_way && time_allowed(at, at->home_length) + SECONDS_TO_RESUME >= at->now->time_left;
+        has_way && sm_homing_time(&explorer->homing, explorer->homing.length) + SECONDS_TO_RESUME >=
+                       at->now->time_left;
     explorer->errand.is_set = false;
     at->decision.reason = !has_way ? SM_FOR_NO_WAY : at->has_run_out ? SM_FOR_TIME : SM_FOR_NOTHING;
     at->decision.state = SM_RETURNING;
@@ -425,7 +402,7 @@ static void move_on(moment *at)
     const sm_situation *now = at->now;
     const bool has_view = choose_view(at, SM_SEEK_SPACE, now->lidar) ||
                           (now->camera && choose_view(at, SM_SEEK_WALLS, now->camera));
-    if (linger(at, has_view))
+    if (climb(at, has_view) || linger(at, has_view))
         return;
     if (has_view)
         go_to_view(at);
@@ -438,8 +415,16 @@ static void hold_still(moment *at)
     sm_explorer *explorer = at->explorer;
     at->decision.state = explorer->idle_since_scan == NEVER ? SM_EXPLORING : SM_RETURNING;
     at->decision.reason = SM_FOR_STALE_MAP;
-    explorer->errand.is_set = false;
+    explorer->errand.is_set = explorer->climb.is_on = explorer->climb.is_nodding = false;
     sm_pilot_stop(&explorer->pilot, &at->cockpit);
+}
+
+static bool nods_on(moment *at)
+{
+    sm_explorer *explorer = at->explorer;
+    const sm_peek_setting setting = setting_of(at);
+    return (explorer->errand.is_set && explorer->errand.is_nodding) ||
+           sm_climb_nods_on(&explorer->climb, &setting, &explorer->pilot);
 }
 
 sm_decision sm_explorer_decide(sm_explorer *explorer, const sm_map *map, sm_planner *planner,
@@ -458,14 +443,15 @@ sm_decision sm_explorer_decide(sm_explorer *explorer, const sm_map *map, sm_plan
                              sm_norm(situation->robot.velocity) < AT_REST, &situation->boundary,
                              explorer->trail.items, explorer->trail.count}};
     sm_ways_find(&explorer->from_robot, map, planner, robot, &options);
-    find_way_home(&at);
+    sm_homing_find_way(&explorer->homing, &at.cockpit, situation->home, situation->scans);
     if (isfinite(situation->time_left))
-        sm_ways_find(&explorer->from_home, map, planner, at.home, &options);
-    measure_pace(&at);
+        sm_ways_find(&explorer->from_home, map, planner, explorer->homing.home, &options);
+    sm_homing_measure_pace(&explorer->homing, &explorer->pilot, &at.cockpit,
+                           isfinite(situation->time_left));
     review_errand(&at);
     if (situation->is_map_stale)
         hold_still(&at);
-    else if (explorer->errand.is_set && explorer->errand.is_nodding)
+    else if (nods_on(&at))
         report_errand(&at);
     else
         move_on(&at);
@@ -473,7 +459,7 @@ sm_decision sm_explorer_decide(sm_explorer *explorer, const sm_map *map, sm_plan
     explorer->is_short_of_time = at.decision.reason == SM_FOR_TIME;
     explorer->last_position = robot;
     at.decision.flight = explorer->pilot.flight;
-    at.decision.time_home = time_allowed(&at, at.home_length);
+    at.decision.time_home = sm_homing_time(&explorer->homing, explorer->homing.length);
     return at.decision;
 }
 

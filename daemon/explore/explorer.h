@@ -4,9 +4,9 @@
 
 #include "daemon/explore/leftovers.h"
 
-/* What teammates make of a stop. It may change the stop's `worth` and `detour`. */
+/* What teammates make of the stops. It may change all but their views and lengths. */
 typedef struct {
-    void (*advise)(void *context, sm_vec aim, sm_stop *stop);
+    void (*advise)(void *context, sm_stops *stops);
     void *context;
 } sm_adviser;
 

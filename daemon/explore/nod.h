@@ -6,6 +6,8 @@
 
 /* Voxels: the longest hop. */
 #define SM_NOD_REACH 0.8
+/* The share of a nod that comes after its dwell. */
+#define SM_LAST_OF_A_NOD (3.0 / 7)
 
 /* Appends a nod from rest at `at` to rest there, as quick as the limits allow. At the far end of
  * the hop, which is level, the robot dwells with the side that faces that way raised. */

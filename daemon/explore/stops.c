@@ -6,6 +6,10 @@
 /* Times the time to brake: a stop this far off does not slow the robot yet. */
 #define FAR_ENOUGH 3.0
 #define SECONDS_AT_A_STOP 4.0
+#define LEVEL_DWELL 2.0 /* seconds */
+#define SHEER_DWELL 12.0
+#define FAIRLY_LEVEL 0.7 /* a cosine */
+#define WORTHY 0.5       /* of a stop's worth, in one that it is passed for */
 /* Another tour must cut the wait by this share and these seconds to be taken up. */
 #define CLEARLY_BETTER 0.05
 #define SECONDS_BETTER 1.0
@@ -26,23 +30,44 @@ static bool are_together(const sm_stop *a, const sm_stop *b, double within)
            sm_distance_squared(a->view.position, b->view.position) < sm_square(within);
 }
 
+double sm_dwell_for(double levelness)
+{
+    return SHEER_DWELL + (LEVEL_DWELL - SHEER_DWELL) * sm_square(levelness);
+}
+
+/* In a level passage, the view that lies furthest on lets the robot keep its speed. */
+static void absorb(sm_stop *stop, const sm_stop *other, double voxel)
+{
+    const double gained = sm_distance(stop->view.position, stop->purpose) -
+                          sm_distance(other->view.position, stop->purpose);
+    if (gained > 2 * voxel && other->length > stop->length &&
+        stop->dwell < sm_dwell_for(FAIRLY_LEVEL)) {
+        stop->view = other->view;
+        stop->length = other->length;
+    }
+    stop->worth += other->worth;
+}
+
 void sm_stops_gather(sm_stops *stops, const sm_targets *targets, const sm_outlook *outlook)
 {
     stops->count = 0;
     SM_EACH (target, targets->all)
         if (target->state == SM_TARGET_HAS_VIEW)
-            SM_PUSH(*stops,
-                    (sm_stop){target->view, target->worth,
-                              .length = sm_vantage_length(&target->view, outlook->ways, 0)});
+            SM_PUSH(*stops, (sm_stop){target->view, target->worth,
+                                      .length = sm_vantage_length(&target->view, outlook->ways, 0),
+                                      .purpose = sm_aim_position(outlook->map, target->view.aim),
+                                      .dwell = sm_dwell_for(target->aims.levelness)});
     SM_SORT(*stops, worthiest_first);
-    const double within = SM_SAME_STOP * outlook->map->model.settings.resolution;
+    const double voxel = outlook->map->model.settings.resolution;
     size_t count = 0;
     SM_EACH (view, *stops) {
         size_t same = 0;
-        while (same < count && !are_together(&stops->items[same], view, within))
+        while (same < count && !are_together(&stops->items[same], view, SM_SAME_STOP * voxel))
             same++;
         if (same == count)
             stops->items[count++] = *view;
+        else if (targets->finder.seeking == SM_SEEK_SPACE)
+            absorb(&stops->items[same], view, voxel);
         else
             stops->items[same].worth += view->worth;
     }
@@ -84,6 +109,7 @@ static sm_tour_problem pose_problem(const sm_stops *stops, const sm_cockpit *coc
         const sm_stop *stop = &stops->items[i];
         const sm_plan plan = sm_planner_path_to(cockpit->planner, stop->view.position);
         problem.worth[i] = stop->worth;
+        problem.dwell[i] = stop->dwell;
         problem.turns[i] = plan.status == SM_PLAN_OK ? time_to_turn(cockpit, &plan) : halt;
         problem.from_robot[i] =
             pace * (stop->detour + (plan.status == SM_PLAN_OK ? plan.length : stop->length)) +
@@ -132,7 +158,8 @@ static void pass_through(const sm_tour_problem *problem, const sm_cockpit *cockp
         const int second = tour->order[1];
         const double by_first = problem->from_robot[first] + problem->between[first][second] - halt;
         if (by_first > problem->from_robot[second] + ON_THE_WAY * pace ||
-            problem->turns[second] > halt / 2)
+            problem->turns[second] > halt / 2 ||
+            problem->worth[second] < WORTHY * problem->worth[first])
             return;
         memmove(tour->order, tour->order + 1, (size_t)(problem->count - 1) * sizeof(int));
         tour->order[problem->count - 1] = first;
@@ -143,7 +170,7 @@ void sm_stops_order(sm_stops *stops, const sm_cockpit *cockpit, double pace, con
                     bool may_pass)
 {
     SM_EACH (stop, *stops)
-        stop->time = pace * (stop->length + stop->detour) + SECONDS_AT_A_STOP;
+        stop->time = pace * (stop->length + stop->detour) + SECONDS_AT_A_STOP + stop->dwell;
     SM_SORT(*stops, most_promising_first);
     size_t successor =
         successor_of(stops, chosen, SM_SAME_STOP * cockpit->map->model.settings.resolution);

@@ -9,16 +9,23 @@
 /* The best of the views that lie near one another. */
 typedef struct {
     sm_vantage view;
-    double worth;  /* of them all */
-    double length; /* of the way there */
-    double detour; /* metres that it counts as further off; infinite if it is left to others */
-    double time;   /* scratch */
+    double worth;    /* of them all */
+    double length;   /* of the way there */
+    double detour;   /* metres that it counts as further off; infinite if it is left to others */
+    double dwell;    /* seconds that it is likely to take, once the robot is there */
+    sm_vec purpose;  /* its aim, or the teammate's work that it is the way to */
+    bool is_chosen;  /* it carries on what the robot was doing */
+    bool is_claimed; /* by a teammate, whom the robot would only follow */
+    double time;     /* scratch */
 } sm_stop;
 
 typedef SM_ARRAY(sm_stop) sm_stops;
 
 /* Voxels within which views make one stop. */
 #define SM_SAME_STOP 25.0
+
+/* A steep place is seen a slice at a time. See sm_aims for `levelness`. */
+double sm_dwell_for(double levelness);
 
 /* Replaces `stops`. */
 void sm_stops_gather(sm_stops *stops, const sm_targets *targets, const sm_outlook *outlook);

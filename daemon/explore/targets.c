@@ -1,7 +1,8 @@
 #include "daemon/explore/targets.h"
 
-/* A view must be this much nearer than one that failed. */
+/* A view must be nearer than one that failed, by this factor or by this many voxels. */
 #define NEARER 0.6
+#define A_STEP_NEARER 4.0
 /* Metres from the robot's trail at which a frontier has its full worth. Most that are nearer are
  * the rims of the lidar's blind cones, with rock just behind them. */
 #define NOVEL 8.0
@@ -44,10 +45,11 @@ static sm_cell spot_of(sm_cell aim)
     return sm_cell_coarsen(aim, 1);
 }
 
-static double range_allowed(const sm_targets *targets, sm_cell aim)
+static double range_allowed(const sm_targets *targets, const sm_map *map, sm_cell aim)
 {
     const uint32_t number = sm_cell_set_find(&targets->tried, spot_of(aim));
-    return number == SM_NONE ? INFINITY : NEARER * targets->tried_ranges.items[number];
+    const double failed = number == SM_NONE ? INFINITY : targets->tried_ranges.items[number];
+    return sm_max(NEARER * failed, failed - A_STEP_NEARER * map->model.settings.resolution);
 }
 
 static double worth_of(const sm_targets *targets, const sm_outlook *outlook,
@@ -68,13 +70,6 @@ static double worth_of(const sm_targets *targets, const sm_outlook *outlook,
            sm_max(STEEPEST_WORTH, sm_square(target->aims.levelness));
 }
 
-static bool is_in_bounds(const sm_outlook *outlook, sm_cell aim)
-{
-    const sm_map *map = outlook->map;
-    return sm_boundary_holds(outlook->boundary, sm_aim_position(map, aim)) &&
-           !sm_zones_limiting(map->zones, map->zone_count, sm_cell_centre(aim), 0);
-}
-
 static sm_target_state seek_view(sm_targets *targets, const sm_outlook *outlook, sm_cell place,
                                  bool long_shot, sm_target *target)
 {
@@ -82,12 +77,12 @@ static sm_target_state seek_view(sm_targets *targets, const sm_outlook *outlook,
     bool has_spheres = long_shot; /* which comes second */
     for (const sm_cell *aim = target->aims.voxels; aim < target->aims.voxels + target->aims.count;
          aim++) {
-        if (!is_in_bounds(outlook, *aim))
+        if (!sm_aim_is_in_bounds(outlook, *aim))
             continue;
         if (!has_spheres)
             sm_view_finder_begin(&targets->finder, outlook, place);
         has_spheres = true;
-        const double allowed = range_allowed(targets, *aim);
+        const double allowed = range_allowed(targets, outlook->map, *aim);
         if (sm_view_finder_find(&targets->finder, outlook, *aim, allowed, long_shot,
                                 &target->view)) {
             target->is_long_shot = long_shot;
@@ -146,8 +141,8 @@ static bool view_still_serves(const sm_targets *targets, const sm_outlook *outlo
     if (!sm_aim_is_unseen(map, targets->finder.seeking, view->aim))
         return target->has_aims = false;
     sm_vantage_moor(view, outlook);
-    return sm_vantage_is_open(view, outlook) && is_in_bounds(outlook, view->aim) &&
-           sm_distance(view->position, aim) <= range_allowed(targets, view->aim);
+    return sm_vantage_is_open(view, outlook) && sm_aim_is_in_bounds(outlook, view->aim) &&
+           sm_distance(view->position, aim) <= range_allowed(targets, map, view->aim);
 }
 
 void sm_targets_update(sm_targets *targets, const sm_outlook *outlook, size_t budget)

@@ -10,6 +10,7 @@ static double wait_of(const sm_tour_problem *problem, const int *order)
     double worth = 0;
     for (int i = 0; i < problem->count; i++) {
         time += i ? problem->between[order[i - 1]][order[i]] : problem->from_robot[order[0]];
+        time += problem->dwell[order[i]];
         waited += problem->worth[order[i]] * time;
         worth += problem->worth[order[i]];
     }

@@ -10,6 +10,7 @@ typedef struct {
     double worth[SM_MAX_STOPS];
     double from_robot[SM_MAX_STOPS];
     double turns[SM_MAX_STOPS]; /* the part of that which a change of course takes */
+    double dwell[SM_MAX_STOPS]; /* at the stop, until it has been seen */
     double between[SM_MAX_STOPS][SM_MAX_STOPS];
 } sm_tour_problem;
 

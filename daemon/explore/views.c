@@ -35,6 +35,13 @@ bool sm_boundary_holds(const sm_boundary *boundary, sm_vec point)
            at.y <= boundary->high.y && at.z >= boundary->low.z && at.z <= boundary->high.z;
 }
 
+bool sm_aim_is_in_bounds(const sm_outlook *outlook, sm_cell aim)
+{
+    const sm_map *map = outlook->map;
+    return sm_boundary_holds(outlook->boundary, sm_aim_position(map, aim)) &&
+           !sm_zones_limiting(map->zones, map->zone_count, sm_cell_centre(aim), 0);
+}
+
 static bool is_same_sensor(const sm_lidar_model *a, const sm_lidar_model *b)
 {
     return a->lowest == b->lowest && a->highest == b->highest && a->right == b->right &&

@@ -29,6 +29,9 @@ typedef struct {
     size_t trail_count;
 } sm_outlook;
 
+/* Within the boundary, and in no zone. */
+bool sm_aim_is_in_bounds(const sm_outlook *outlook, sm_cell aim);
+
 typedef struct {
     sm_vec position;
     double yaw;

@@ -1,8 +1,9 @@
-/* bench_explore SEED ROBOTS share|alone [MAP.bt X Y Z]
+/* bench_explore SEED ROBOTS share|alone [LIDAR]
  *
- * Drones with a level os0-32 explore a generated cave in lock-step and in simulated time, so that
- * the result does not depend on the machine. Prints the share of the cave that is no longer unknown
- * after each second, to any of them, until it reaches 90%. */
+ * Drones with a level lidar, an os0-32 unless another is named, explore a generated cave in
+ * lock-step and in simulated time, so that the result does not depend on the machine. Prints the
+ * share of the cave that is mapped as free after each second, by any of them, until it reaches 90%.
+ */
 #include <stdio.h>
 
 #include "daemon/team/prospects.h"
@@ -11,7 +12,7 @@
 #include "tests/team/ether.h"
 
 enum {
-    MOST_SECONDS = 4000,
+    MOST_SECONDS = 1000,
     SECONDS_BETWEEN_LAUNCHES = 5,
 };
 
@@ -22,19 +23,20 @@ typedef struct {
     ether *sky;
     drone *flyers[ETHER_ROBOTS];
     sm_survey *surveys[ETHER_ROBOTS];
-    sm_claim claims[ETHER_ROBOTS];
+    sm_notices notices[ETHER_ROBOTS];
 } mission;
 
-static void publish_claim(sm_own_map *own, sm_claim *claim, const sm_decision *decision)
+static void publish(sm_own_map *own, const sm_notices *notices)
 {
     sm_error error;
-    if (!sm_claim_follow(claim, decision))
-        return;
-    if (claim->is_set)
-        sm_own_map_mark(own, SM_CLAIM_LABEL, SM_MARKER_CLAIM, claim->position, SM_CLAIM_RADIUS,
-                        &error);
-    else
-        sm_own_map_unmark(own, SM_CLAIM_LABEL);
+    for (const sm_notice *notice = notices->all; notice <= notices->all + SM_MOST_LEADS; notice++) {
+        const sm_ltv_marker *marker = &notice->marker;
+        if (notice->has_changed && notice->is_posted)
+            sm_own_map_mark(own, marker->label, marker->kind, marker->position, marker->radius,
+                            &error);
+        else if (notice->has_changed)
+            sm_own_map_unmark(own, marker->label);
+    }
 }
 
 static void step(mission *run, int number)
@@ -55,7 +57,8 @@ static void step(mission *run, int number)
     flyer->situation.team = &adviser;
     drone_step(flyer, &(sm_scene){.rock = &run->cave.voxels}, INFINITY);
     flyer->situation.team = NULL;
-    publish_claim(ether_own(run->sky, number), &run->claims[number], &flyer->decision);
+    sm_notices_follow(&run->notices[number], &flyer->decision, &prospects.openings);
+    publish(ether_own(run->sky, number), &run->notices[number]);
     sm_team_locate(link, flyer->situation.robot.position, run->sky->now);
     sm_prospects_free(&prospects);
     while (team.count)
@@ -76,13 +79,15 @@ static void live_a_second(mission *run, int launched)
 
 int main(int argc, char **argv)
 {
-    const int count = argc == 4 || argc == 8 ? (int)strtol(argv[2], NULL, 10) : 0;
-    if (count < 1 || count > ETHER_ROBOTS) {
-        fputs("usage: bench_explore SEED ROBOTS share|alone [MAP.bt X Y Z]\n", stderr);
+    const int count = argc == 4 || argc == 5 ? (int)strtol(argv[2], NULL, 10) : 0;
+    const sm_lidar_model *lidar = sm_lidar_model_named(argc == 5 ? argv[4] : "os0-32");
+    if (count < 1 || count > ETHER_ROBOTS || !lidar) {
+        fputs("usage: bench_explore SEED ROBOTS share|alone [LIDAR]\n", stderr);
         return 2;
     }
     const uint64_t seed = strtoull(argv[1], NULL, 10);
-    mission run = {drone_world(seed, argv + 4), .sky = ether_create(count, radio, seed)};
+    mission run = {.sky = ether_create(count, radio, seed)};
+    sm_cave_generate(&run.cave, seed, SM_CAVE_RESOLUTION);
     memset(run.sky->is_cut, strcmp(argv[3], "share") != 0, sizeof run.sky->is_cut);
     int launched = 0;
     double share = 0;
@@ -91,12 +96,12 @@ int main(int argc, char **argv)
         if (launched < count && second == launched * SECONDS_BETWEEN_LAUNCHES) {
             run.surveys[launched] = sm_survey_create();
             run.flyers[launched] =
-                drone_launch(&(sm_scene){.rock = &run.cave.voxels}, run.cave.start,
-                             sm_lidar_model_named("os0-32"), 0, seed * ETHER_ROBOTS + launched);
+                drone_launch(&(sm_scene){.rock = &run.cave.voxels}, run.cave.start, lidar, 0,
+                             seed * ETHER_ROBOTS + launched);
             run.flyers[launched++]->scans_a_step = 2;
         }
         live_a_second(&run, launched);
-        share = drones_share_mapped(run.flyers, launched, &run.cave.voxels, true);
+        share = drones_share_mapped(run.flyers, launched, &run.cave.voxels, false);
         printf(", %.4f", floor(1e4 * share) / 1e4);
     }
     puts("]");

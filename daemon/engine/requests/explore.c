@@ -96,17 +96,18 @@ static bool read_situation(sm_call *call, sm_flight_request *flight, eyes *room,
 }
 
 /* With no room for one more marker, the robot explores all the same. */
-static void publish_claim(sm_call *call, const sm_claim *claim)
+static void publish(sm_call *call, const sm_notice *notice)
 {
     sm_sharing *sharing = call->engine->sharing;
+    const sm_ltv_marker *marker = &notice->marker;
     sm_error error;
     sm_sharing_enter(sharing, call->now);
-    if (claim->is_set)
-        sm_sharing_mark(sharing, SM_CLAIM_LABEL, SM_MARKER_CLAIM,
-                        sm_add(claim->position, call->view.frames->origin), SM_CLAIM_RADIUS,
+    if (notice->is_posted)
+        sm_sharing_mark(sharing, marker->label, marker->kind,
+                        sm_add(marker->position, call->view.frames->origin), marker->radius,
                         &error);
     else
-        sm_sharing_unmark(sharing, SM_CLAIM_LABEL);
+        sm_sharing_unmark(sharing, marker->label);
     sm_sharing_leave(sharing, call->now);
 }
 
@@ -123,10 +124,13 @@ static void decide(sm_call *call, sm_situation now, const sm_flight_request *fli
     now.team = &adviser;
     expedition->decision = sm_explorer_decide(expedition->explorer, map, call->planner, &now);
     sm_explorer_leftovers(expedition->explorer, map, &expedition->leftovers);
+    if (teammates.count)
+        sm_notices_follow(&expedition->notices, &expedition->decision, &prospects.openings);
     sm_prospects_free(&prospects);
     sm_team_maps_release(maps);
-    if (teammates.count && sm_claim_follow(&expedition->claim, &expedition->decision))
-        publish_claim(call, &expedition->claim);
+    for (size_t i = 0; teammates.count && i < SM_COUNT(expedition->notices.all); i++)
+        if (expedition->notices.all[i].has_changed)
+            publish(call, &expedition->notices.all[i]);
     expedition->has_decided = true;
     expedition->costs = now.costs;
     expedition->flight = *flight;

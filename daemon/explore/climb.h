@@ -1,0 +1,34 @@
+/* Takes the robot up or down a steep place, peek by peek, for as long as the tour keeps it there.
+ */
+#pragma once
+
+#include "daemon/explore/peeks.h"
+#include "daemon/explore/stops.h"
+
+/* All zeroes is not climbing. Metres and seconds, in the grid's frame. */
+typedef struct {
+    bool is_on;
+    sm_peek peek;
+    double worth; /* of the stop that it serves */
+    bool is_nodding, has_spent;
+    sm_vec spent;                        /* where it last nodded, or could not get to */
+    uint64_t nodded_at;                  /* scans */
+    double last_of_nod;                  /* the part of it that shows nothing more */
+    uint64_t scans;                      /* at the last decision */
+    uint64_t free_voxels, scans_in_vain; /* at the last headway, and of climbing since */
+    sm_cell_set barren;                  /* blocks at which peeks showed nothing */
+    sm_peeker peeker;
+} sm_climb;
+
+/* Seeks the next peek, if it is climbing. Views come and go in a shaft, so if none of the stops is
+ * near, the peek is added to them. */
+void sm_climb_offer(sm_climb *climb, const sm_peek_setting *setting, sm_stops *stops);
+
+/* If the next stop is near and steep, moves it to a peek and flies there. If not, or if it is NULL,
+ * the climb is over. */
+bool sm_climb_fly(sm_climb *climb, const sm_peek_setting *setting, sm_pilot *pilot, sm_stop *next);
+
+/* True while a nod has more to show, and the pilot goes on with it. */
+bool sm_climb_nods_on(sm_climb *climb, const sm_peek_setting *setting, sm_pilot *pilot);
+
+void sm_climb_free(sm_climb *climb);

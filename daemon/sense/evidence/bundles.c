@@ -9,6 +9,7 @@ enum {
     RECENT = KINDS * 16 * 16 * 8,
     /* Of a key, for each axis of a local block. */
     KEY_BITS = 20,
+    LOOK_AHEAD = 8, /* rays */
 };
 
 typedef struct {
@@ -109,13 +110,17 @@ static void rank_sheaves(struct sm_bundling *work, const sm_rays *rays)
 static void sort_by_block(struct sm_bundling *work, sm_rays *rays)
 {
     const size_t count = rays->rays.count;
-    SM_RESIZE(work->spare, count);
+    SM_RESERVE(work->spare, count + LOOK_AHEAD);
+    work->spare.count = count;
     sm_scan_ray *restrict sorted = work->spare.items;
     uint32_t *restrict next = work->in_sheaf.items;
     const sm_scan_ray *restrict laid = rays->rays.items;
     const uint32_t *restrict sheaf_of = work->sheaf_of.items;
-    for (size_t i = 0; i < count; i++)
-        sorted[next[sheaf_of[i]]++] = laid[i];
+    for (size_t i = 0; i < count; i++) {
+        sm_scan_ray *place = &sorted[next[sheaf_of[i]]++];
+        __builtin_prefetch(place + LOOK_AHEAD, 1);
+        *place = laid[i];
+    }
     const sm_scan_rays unsorted = rays->rays;
     rays->rays = work->spare;
     work->spare = unsorted;

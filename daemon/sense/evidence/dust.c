@@ -8,7 +8,8 @@ enum {
     BANDS = 18,             /* of range, each wider than the last */
     SCALES = 3,             /* of neighbourhood, each half as wide as the last */
     RAY_SAMPLES = 1024,
-    CROWD = 4, /* returns in one voxel */
+    MOST_ASKED = 32, /* of one row of neighbours */
+    CROWD = 4,       /* returns in one voxel */
     /* Far away, this many lone returns in a band may all be a cable's. */
     LONE_RETURNS_OF_THINGS = 8,
 };
@@ -313,12 +314,29 @@ bool sm_dust_is_thing(const sm_dust *dust, const sm_suspect *suspect)
            is_supported(dust, AFLOAT_BEFORE, suspect, &needed);
 }
 
+/* Writes the offsets of those in a row that are within `radius`, and returns how many they are. Of
+ * a crowded row it asks only some: a surface shows itself in those. */
+static size_t list_near(const sm_neighbour *first, const sm_neighbour *end, sm_quad at,
+                        float radius, sm_quad offsets[MOST_ASKED])
+{
+    const size_t count = (size_t)(end - first);
+    size_t near = 0;
+    for (size_t i = 0; i < count; i += 1 + count / MOST_ASKED) {
+        offsets[near] = sm_neighbour_place(first + i) - at;
+        near += sm_quad_dot(offsets[near], offsets[near]) < radius * radius;
+    }
+    return near;
+}
+
+/* A bit for one of the six sectors of a half turn, or none for an offset that may be noise. */
+static unsigned sector_of(float x, float y)
+{
+    const unsigned is_aside = x * x + y * y >= (float)sm_square(LEAST_NEIGHBOURHOOD);
+    return is_aside << ((3 * y * y > x * x) + (y * y > 3 * x * x) + 3 * (x * y > 0));
+}
+
 bool sm_dust_is_broad(const sm_dust *dust, const sm_suspect *suspect, sm_quad direction)
 {
-    enum {
-        SECTORS = 6, /* of a half turn. A line fills three, and a speck one more: so ask for five */
-        MOST_ASKED = 64, /* of a row. A surface has shown itself by then */
-    };
     const sm_vec sight = sm_quad_vec(direction);
     const sm_vec slanted =
         sm_cross(sight, fabs(sight.z) < 0.9 ? (sm_vec){0, 0, 1} : (sm_vec){1, 0, 0});
@@ -326,24 +344,19 @@ bool sm_dust_is_broad(const sm_dust *dust, const sm_suspect *suspect, sm_quad di
     const sm_quad up = sm_quad_of(sm_cross(sight, sm_quad_vec(across)));
     const sm_quad at = place_of(suspect);
     const float radius = (float)sm_max(neighbourhood(suspect, 0), SM_NEIGHBOURS_RADIUS / 2);
-    unsigned empty = (1U << SECTORS) - 1;
+    unsigned empty = 077;
     for (int index = AFLOAT; index <= GROUNDED; index++) {
         sm_neighbour_rows rows;
         sm_neighbours_near(&dust->indices[index], at, radius, &rows);
         for (size_t row = 0; row < rows.count; row++) {
-            const ptrdiff_t count = rows.items[row].end - rows.items[row].first;
-            for (ptrdiff_t i = 0; i < count; i += 1 + count / MOST_ASKED) {
-                const sm_quad offset = sm_neighbour_place(rows.items[row].first + i) - at;
-                const float x = sm_quad_dot(offset, across);
-                const float y = sm_quad_dot(offset, up);
-                const bool is_near = sm_quad_dot(offset, offset) < radius * radius;
-                const bool is_aside = x * x + y * y >= (float)sm_square(LEAST_NEIGHBOURHOOD);
-                const unsigned counts = is_near & is_aside;
-                const int steepness = (3 * y * y > x * x) + (y * y > 3 * x * x);
-                empty &= ~(counts << (steepness + SECTORS / 2 * (x * y > 0)));
-                if (!(empty & (empty - 1)))
-                    return true;
-            }
+            sm_quad offsets[MOST_ASKED];
+            const size_t count =
+                list_near(rows.items[row].first, rows.items[row].end, at, radius, offsets);
+            for (size_t i = 0; i < count; i++)
+                empty &= ~sector_of(sm_quad_dot(offsets[i], across), sm_quad_dot(offsets[i], up));
+            /* A line fills three sectors at most, and a speck one more. */
+            if (!(empty & (empty - 1)))
+                return true;
         }
     }
     return false;

@@ -6,7 +6,9 @@
 #include "daemon/sense/evidence/lidar_evidence.h"
 
 struct sm_suspect_ray {
+    sm_beam beam;
     uint32_t index;
+    bool is_strong;
     bool is_shallow; /* it could have come from another voxel */
 };
 

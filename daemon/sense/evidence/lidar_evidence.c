@@ -38,12 +38,17 @@ static void free_passed(insertion *in)
 {
     for (size_t i = 0; i < in->seen->blocks.ids.count; i++) {
         const uint32_t number = in->seen->blocks.ids.items[i];
-        sm_voxel_block block = *sm_sensed_block(in->sensed, number);
-        sm_block_bits freed = in->seen->sightings.items[i].passed;
-        sm_bits_remove(&freed, &in->seen->sightings.items[i].sheltered);
-        sm_bits_remove(&freed, &block.occupied);
-        sm_bits_add(&block.free, &freed);
-        sm_sensed_store(in->sensed, number, &block, &freed);
+        const sm_sighting *sighting = &in->seen->sightings.items[i];
+        const sm_voxel_block *before = sm_sensed_block(in->sensed, number);
+        sm_voxel_block after;
+        sm_block_bits freed;
+        for (int row = 0; row < SM_BLOCK_ROWS; row++) {
+            freed.rows[row] = sighting->passed.rows[row] & ~sighting->sheltered.rows[row] &
+                              ~before->occupied.rows[row];
+            after.free.rows[row] = before->free.rows[row] | freed.rows[row];
+            after.occupied.rows[row] = before->occupied.rows[row];
+        }
+        sm_sensed_store(in->sensed, number, &after, &freed);
     }
 }
 
@@ -53,11 +58,6 @@ static inline bool is_known_free(insertion *in, sm_cell voxel)
     if (!block || (block->assumed && sm_block_bit(block->assumed, voxel)))
         return false;
     return sm_block_bit(&block->voxels.free, voxel);
-}
-
-static sm_scan_ray *suspect_ray(const insertion *in, uint32_t suspect)
-{
-    return &in->rays->rays.items[in->evidence->suspect_rays.items[suspect].index];
 }
 
 static sm_cell voxel_behind(const insertion *in, const sm_beam *beam, double metres)
@@ -70,18 +70,15 @@ static void describe_suspects(insertion *in)
 {
     const float voxel = (float)in->sensed->voxels.resolution;
     SM_RESIZE(in->evidence->suspects, in->evidence->suspect_rays.count);
-    SM_EACH (suspect, in->evidence->suspect_rays)
-        __builtin_prefetch(&in->rays->rays.items[suspect->index]);
     SM_EACH (group, in->evidence->suspect_voxels) {
         const bool is_free = is_known_free(in, group->voxel);
         for (uint32_t i = group->first; i < group->first + group->count; i++) {
-            const sm_scan_ray *ray = suspect_ray(in, i);
-            const sm_beam beam = sm_ray_beam(in->rays, ray);
+            const struct sm_suspect_ray *ray = &in->evidence->suspect_rays.items[i];
             const bool is_afloat =
-                is_free && is_known_free(in, voxel_behind(in, &beam, SM_FLOATING_DEPTH));
-            const sm_quad at = (beam.end - in->rays->origins[0]) * voxel;
-            in->evidence->suspects.items[i] =
-                (sm_suspect){at[0], at[1], at[2], is_afloat, ray->is_strong, beam.length * voxel};
+                is_free && is_known_free(in, voxel_behind(in, &ray->beam, SM_FLOATING_DEPTH));
+            const sm_quad at = (ray->beam.end - in->rays->origins[0]) * voxel;
+            in->evidence->suspects.items[i] = (sm_suspect){
+                at[0], at[1], at[2], is_afloat, ray->is_strong, ray->beam.length * voxel};
         }
     }
 }
@@ -107,7 +104,7 @@ static bool admit(insertion *in, const struck_block *block, const struct sm_susp
     const bool is_first = !sm_block_slot_bit(&block->warm->voxels.occupied, slot);
     if (is_first && !sm_dust_is_thing(in->evidence->dust, suspect))
         return false;
-    const sm_beam beam = sm_ray_beam(in->rays, suspect_ray(in, number));
+    const sm_beam beam = in->evidence->suspect_rays.items[number].beam;
     const bool is_thin = in->evidence->suspect_rays.items[number].is_shallow;
     if (is_first || !is_thin)
         sm_bits_put(&block->memory->skin, slot, is_thin);
@@ -149,7 +146,7 @@ static size_t admit_suspects(insertion *in)
              i < group->first + group->count && !sm_block_bit(&block.memory->steady, group->voxel);
              i++)
             if (!admit(in, &block, group, i)) {
-                suspect_ray(in, i)->kind = SM_RAY_SPECK;
+                in->rays->rays.items[in->evidence->suspect_rays.items[i].index].kind = SM_RAY_SPECK;
                 specks++;
             }
     }

@@ -174,7 +174,8 @@ static void judge_returns(hearing *of)
             continue;
         } else if (!of->is_occupied && !begin_wall(of, &beam)) {
             SM_PUSH(in->evidence->suspect_rays,
-                    (struct sm_suspect_ray){(uint32_t)(ray - in->rays->rays.items), is_shallow});
+                    (struct sm_suspect_ray){beam, (uint32_t)(ray - in->rays->rays.items),
+                                            ray->is_strong, is_shallow});
         } else if (count_for_own(of, &beam, is_shallow)) {
             return;
         }

@@ -177,6 +177,16 @@ void sm_history_expect(sm_history *history, const sm_scan_arrival *arrival, sm_s
         sm_submap_add_scan(submap, (sm_stamped_pose){scan->stamp, scan->lidar, arrival->pose});
 }
 
+/* In one loop, so that the waits for all the planes overlap. */
+static void keep_sighting(sm_sighting *restrict kept, const sm_sighting *restrict sighting)
+{
+    for (int row = 0; row < SM_BLOCK_ROWS; row++) {
+        kept->passed.rows[row] |= sighting->passed.rows[row] & ~sighting->sheltered.rows[row];
+        kept->hit.rows[row] |= sighting->hit.rows[row];
+        kept->gone.rows[row] |= sighting->gone.rows[row];
+    }
+}
+
 void sm_history_record(sm_history *history, bool has_stamp, const sm_sightings *seen,
                        const sm_sensed *sensed)
 {
@@ -187,11 +197,7 @@ void sm_history_record(sm_history *history, bool has_stamp, const sm_sightings *
     for (size_t i = 0; i < seen->blocks.ids.count; i++) {
         const sm_sighting *sighting = &seen->sightings.items[i];
         sm_sighting *kept = sm_sightings_edit(&open->seen, seen->blocks.ids.items[i]);
-        sm_block_bits passed = sighting->passed;
-        sm_bits_remove(&passed, &sighting->sheltered);
-        sm_bits_add(&kept->passed, &passed);
-        sm_bits_add(&kept->hit, &sighting->hit);
-        sm_bits_add(&kept->gone, &sighting->gone);
+        keep_sighting(kept, sighting);
     }
 }
 

@@ -66,8 +66,8 @@ void sm_witness_returns(sm_witness *witness, const sm_bundles *bundles, const sm
     const double reach = sm_min(sm_max(wash, NEAR), FURTHEST);
     /* A ray's share of those that cross a voxel grows with the square of the range. */
     const double worth = SCAN / LEAST_SHARE / rays->rays_per_steradian;
-    witness->near =
-        sm_box_coarsen(sm_box_around(sm_rays_place(rays, rays->origins[0]), reach), SM_BLOCK_SHIFT);
+    const sm_vec sensor = sm_rays_place(rays, rays->origins[0]);
+    witness->near = sm_box_coarsen(sm_box_around(sensor, reach), SM_BLOCK_SHIFT);
     witness->scan++;
     SM_EACH (sheaf, bundles->sheaves) {
         if (sheaf->kind != SM_RAY_RETURN || !sm_box_holds(witness->near, sheaf->place))
@@ -83,9 +83,10 @@ void sm_witness_returns(sm_witness *witness, const sm_bundles *bundles, const sm
         SM_EACH_BUNDLE (bundle, bundles, sheaf) {
             if (!sm_block_slot_bit(&doubted, bundle->slot))
                 continue;
-            const double range = sm_ray_beam(rays, &rays->rays.items[bundle->first]).length;
-            score_returns(block, bundle->slot, sm_square(range) * worth, bundle->count,
-                          range < wash);
+            const double range_squared = sm_distance_squared(
+                sm_cell_centre(sm_block_voxel(sheaf->place, bundle->slot)), sensor);
+            score_returns(block, bundle->slot, range_squared * worth, bundle->count,
+                          range_squared < sm_square(wash));
         }
     }
 }

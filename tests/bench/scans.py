@@ -56,14 +56,16 @@ def measure(title, scans, folder):
     write_for_peer(scans, folder / "scans")
     (peer,) = programs.lines("octomap_peer", folder / "scans", RANGE, folder / "ours.bt")
     peer_mean = statistics.mean(peer["insert_ms"])
+    peer_median = statistics.median(peer["insert_ms"])
     report.heading(title, "For each scan", "Ours", "OctoMap's insertion", "Times as fast")
     for name, own, theirs in [
-        ("Insertion, median", ours["insert_ms_median"], statistics.median(peer["insert_ms"])),
+        ("Insertion, median", ours["insert_ms_median"], peer_median),
         ("Insertion and every layer, mean", every_layer(ours), peer_mean),
         ("The same with r_min 0.4", small, peer_mean),
     ]:
         report.row(name, f"{own:.1f} ms", f"{theirs:.0f} ms", f"{theirs / own:.1f}")
     if scans == HALL:
+        targets.INSERTION.record("hall", peer_median / ours["insert_ms_median"])
         targets.EVERY_LAYER.record("hall", peer_mean / small)
     overlap = peer["free_in_both"] / peer["free_in_either"]
     report.note(f"Free voxels, intersection over union: {overlap:.3%}")

@@ -46,9 +46,10 @@ OPEN_PLAN = Target("Open space: plan, times as fast as released", 1, 309 / 60, "
 OPEN_UPDATE = Target("Open space: update, times as fast as released", 1, 19.7 / 5, ".1f")
 LARGE_PATCH = Target("A large patch of free space over the same by --map", 10, 1.5, ".2f")
 ASKEW = Target("A patch that does not line up over an aligned one", 10, 3, ".2f")
+INSERTION = Target("Inserting a hall scan: times OctoMap", 25, 40, ".1f")
 EVERY_LAYER = Target("A hall scan with every layer at r_min 0.4: times OctoMap", 5.3, 12, ".1f")
 ALL += [MEMORY_CAVE, LONG_MEMORY, FLOWN_REFUSED, FLOWN_PLAN, OPEN_MEMORY, OPEN_PLAN, OPEN_UPDATE]
-ALL += [LARGE_PATCH, ASKEW, EVERY_LAYER]
+ALL += [LARGE_PATCH, ASKEW, INSERTION, EVERY_LAYER]
 
 PLAN_GAIN = Target("Plan: times as fast as released", 1, 20 / 14, ".1f", ("cave", "campus"))
 PLAN_GAIN_MINE = Target(PLAN_GAIN.title, 1, 10 / 4.2, ".1f", ("mine",))

@@ -11,9 +11,11 @@
 enum {
     /* On average. With more, comparing signs is no quicker than a search. */
     MOST_TREES_A_PORTAL = 128,
-    MOST_CROSSINGS_A_PORTAL = 64,
+    /* A large map with more is open space, which trees cover badly. */
+    MOST_CROSSINGS_A_PORTAL = 16,
+    FEW_CROSSINGS = 50000,
     /* A tidying's share, in labels and crossings read. */
-    WORK_AT_ONCE = 1000000,
+    WORK_AT_ONCE = 500000,
 };
 
 /* A portal's place in a hub's tree. */
@@ -274,7 +276,7 @@ static bool begin(sm_hub_keeper *keeper, const sm_map *map)
     size_t crossings = 0;
     for (uint32_t id = 0; id < map->segments.end; id++)
         crossings += (size_t)sm_square(sm_map_segment(map, id)->door_count);
-    if (crossings > (size_t)MOST_CROSSINGS_A_PORTAL * map->portals.count)
+    if (crossings > FEW_CROSSINGS + (size_t)MOST_CROSSINGS_A_PORTAL * map->portals.count)
         return false;
     for (uint32_t id = 0; id < map->portals.end; id++) {
         SM_PUSH(keeper->nodes,

@@ -5,6 +5,12 @@
 
 #include "daemon/map/graph.h"
 
+enum {
+    /* The next update may undo all of a large graph's tidying. So after this many turns it goes on
+     * only when the mapper is otherwise idle. */
+    SM_EARLY_GRAPH_TURNS = 3
+};
+
 typedef struct sm_profiles sm_profiles;
 
 /* Here and below, `owner` is the map's own draft. */
@@ -21,7 +27,8 @@ void sm_profiles_update(sm_profiles *profiles, sm_draft *owner, const sm_changes
 
 /* Drops a profile that is no longer chosen, or builds a little more of one. False if none needed
  * it. */
-bool sm_profiles_tidy(sm_profiles *profiles, sm_draft *owner, const sm_graph *owners_graph);
+bool sm_profiles_tidy(sm_profiles *profiles, sm_draft *owner, const sm_graph *owners_graph,
+                      bool is_idle);
 
 void sm_profiles_drop_bridges(sm_profiles *profiles, const sm_draft *owner);
 

@@ -28,7 +28,7 @@ static bool load(sm_mapper_thread *mapper)
         return false;
 #ifdef __GLIBC__
     /* The whole map was in the heap for a moment, and much of it may now be on the shelf. */
-    if (startup->store)
+    if (has_much_to_load(startup))
         malloc_trim(0);
 #endif
     sm_view view = sm_engine_view(mapper->engine);

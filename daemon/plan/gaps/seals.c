@@ -72,7 +72,11 @@ sm_sealing sm_seal_component(sm_seals *seals, sm_spanner *spanner, uint32_t comp
     if (sm_is_sealed(map, component))
         return SM_SEAL_SETTLED;
     list_spheres(&seals->spheres, map, component);
-    if (seals->spheres.count > SM_MOST_SEALED_BLOCKS)
+    /* A refusal costs what its smaller side does, so most of the map is not worth the work.
+     * But a zone is there to be refused by. */
+    const size_t count = seals->spheres.count;
+    if (count > SM_MOST_SEALED_BLOCKS ||
+        (!map->zone_count && 4 * count > 3 * (size_t)map->spheres.count))
         return SM_SEAL_SETTLED;
     sm_walk_reset(walk);
     SM_EACH (id, seals->spheres) {

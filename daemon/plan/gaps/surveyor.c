@@ -11,9 +11,11 @@ enum {
     WORK_TO_THREAD = 8,
     WORK_TO_LAY = 10,
     /* Beyond this the parts are forgotten, and worked out again where they are needed. */
-    MOST_PARTS = 3 * SM_MOST_SEALED_BLOCKS,
+    MOST_PARTS = 5000,
     /* Bridges outdate the hubs, so they are published in batches: of a slice for this many. */
     PORTALS_FOR_A_SLICE = 16,
+    /* The mapper's own tidying comes first, but in a long flight it may never end. */
+    TURNS_FOR_ONE = 8,
     MOST_BRIDGES_AT_A_BLOCK = 8,
     CUBE_SHIFT = 3,
 };
@@ -32,6 +34,7 @@ struct sm_surveyor {
     /* A round tries to seal each component. */
     bool needs_round, is_in_round;
     uint32_t next_component;
+    size_t turns;
     size_t batch_left; /* slices */
 };
 
@@ -202,9 +205,11 @@ static bool survey(sm_surveyor *surveyor, double now)
         span_due_blocks(surveyor);
     else
         go_on_with_round(surveyor, map);
-    /* Not amid a round, which might then never end. */
+    /* Not amid a round, which might then never end, nor just before one. */
+    const bool is_still_sealing =
+        !surveyor->due.count && (surveyor->is_in_round || surveyor->needs_round);
     const sm_parts *parts = surveyor->walk.parts;
-    if (!surveyor->is_in_round && parts->parts.count + parts->landings.count > MOST_PARTS)
+    if (!is_still_sealing && parts->parts.count + parts->landings.count > MOST_PARTS)
         forget_parts(surveyor);
     return true;
 }
@@ -214,7 +219,8 @@ double sm_surveyor_tidy(sm_surveyor *surveyor, double now)
     if (sm_mapper_has_changes(surveyor->mapper))
         return INFINITY;
     const bool is_in_batch = surveyor->batch_left;
-    if (!is_in_batch && sm_mapper_tidy(surveyor->mapper))
+    const bool is_own_turn = ++surveyor->turns % TURNS_FOR_ONE == 0;
+    if (!is_in_batch && !is_own_turn && sm_mapper_tidy(surveyor->mapper))
         return now;
     const size_t laid = surveyor->spanner.laid;
     const bool has_worked = survey(surveyor, now);
@@ -223,7 +229,7 @@ double sm_surveyor_tidy(sm_surveyor *surveyor, double now)
     else if (surveyor->spanner.laid > laid)
         surveyor->batch_left =
             sm_mapper_draft(surveyor->mapper)->portals.count / PORTALS_FOR_A_SLICE;
-    if (has_worked || is_in_batch)
+    if (has_worked || is_in_batch || is_own_turn)
         return now;
     return has_changed_lately(surveyor) ? surveyor->period_ends : INFINITY;
 }

@@ -18,8 +18,6 @@
 #define FADING 0.95
 
 enum {
-    HEADWAY = 200, /* voxels found free */
-    SCANS_WITH_NO_HEADWAY = 80,
     SCANS_OF_A_NOD = 50, /* at most: the robot may not be flying it */
 };
 
@@ -38,32 +36,11 @@ static bool find_peek(sm_climb *climb, const sm_peek_setting *setting, sm_vec fo
     const sm_vec held = climb->peek.position;
     const sm_peek_request request = {focus, climb->is_on ? &held : NULL,
                                      climb->has_spent ? &climb->spent : NULL};
-    return sm_cell_set_find(&climb->barren, sm_block_of(voxel_at(setting, focus))) == SM_NONE &&
-           sm_peeker_find(&climb->peeker, setting, request, &climb->peek);
-}
-
-/* The sky promises a wedge for ever. Views, which are given up one by one, then take over. The
- * count runs on from one climb to the next, or short ones could take turns for ever. */
-static void watch_headway(sm_climb *climb, const sm_peek_setting *setting)
-{
-    const sm_map *map = setting->outlook->map;
-    climb->scans_in_vain += climb->is_on ? setting->scans - climb->scans : 0;
-    climb->scans = setting->scans;
-    if (llabs((long long)map->free_voxels - (long long)climb->free_voxels) > HEADWAY) {
-        climb->free_voxels = map->free_voxels;
-        climb->scans_in_vain = 0;
-    }
-    if (!climb->is_on || climb->scans_in_vain <= SCANS_WITH_NO_HEADWAY)
-        return;
-    const sm_box near = sm_box_around(sm_in_voxels(map, climb->peek.wedge), SM_BLOCK_SIDE / 2.0);
-    const sm_box places = {sm_block_of(near.low), sm_block_of(near.high)};
-    SM_EACH_IN_BOX (place, places)
-        sm_cell_set_add(&climb->barren, place);
+    return !setting->is_barred && sm_peeker_find(&climb->peeker, setting, request, &climb->peek);
 }
 
 void sm_climb_offer(sm_climb *climb, const sm_peek_setting *setting, sm_stops *stops)
 {
-    watch_headway(climb, setting);
     climb->is_on = climb->is_on && find_peek(climb, setting, climb->peek.wedge);
     SM_EACH (stop, *stops)
         if (stop->length < in_metres(setting, NEAR)) {
@@ -91,7 +68,9 @@ static bool has_peek_for(sm_climb *climb, const sm_peek_setting *setting, const 
     const double range = sm_max(sm_distance(aim, next->view.position), 1e-9);
     const sm_vec focus =
         sm_lerp(next->view.position, aim, sm_min(1, in_metres(setting, FOCUS_AHEAD) / range));
-    if (climb->is_on && sm_distance(focus, climb->peek.wedge) < in_metres(setting, SAME_FOCUS))
+    if (climb->is_on &&
+        sm_min(sm_distance(focus, climb->peek.wedge), sm_distance(aim, climb->peek.wedge)) <
+            in_metres(setting, SAME_FOCUS))
         return true;
     return sm_eye_margin(&finder->level_eye, sm_sub(aim, setting->outlook->robot)) <=
                in_metres(setting, WELL_IN_VIEW) &&
@@ -148,6 +127,5 @@ bool sm_climb_nods_on(sm_climb *climb, const sm_peek_setting *setting, sm_pilot 
 
 void sm_climb_free(sm_climb *climb)
 {
-    sm_cell_set_free(&climb->barren);
     sm_peeker_free(&climb->peeker);
 }

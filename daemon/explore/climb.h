@@ -11,12 +11,9 @@ typedef struct {
     sm_peek peek;
     double worth; /* of the stop that it serves */
     bool is_nodding, has_spent;
-    sm_vec spent;                        /* where it last nodded, or could not get to */
-    uint64_t nodded_at;                  /* scans */
-    double last_of_nod;                  /* the part of it that shows nothing more */
-    uint64_t scans;                      /* at the last decision */
-    uint64_t free_voxels, scans_in_vain; /* at the last headway, and of climbing since */
-    sm_cell_set barren;                  /* blocks at which peeks showed nothing */
+    sm_vec spent;       /* where it last nodded, or could not get to */
+    uint64_t nodded_at; /* scans */
+    double last_of_nod; /* the part of it that shows nothing more */
     sm_peeker peeker;
 } sm_climb;
 

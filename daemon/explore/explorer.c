@@ -3,6 +3,7 @@
 #include "daemon/explore/climb.h"
 #include "daemon/explore/homing.h"
 #include "daemon/explore/nod.h"
+#include "daemon/explore/rut.h"
 #include "daemon/map/track.h"
 #include "daemon/plan/nearest.h"
 
@@ -33,6 +34,7 @@ enum {
     /* What blocks the way may be a person, who moves on. */
     SCANS_WITH_NO_WAY = 150,
     SCANS_WITH_NOTHING = 10,
+    SCANS_OF_PEEKING = 80, /* in a rut */
 };
 
 #define NEVER UINT64_MAX
@@ -57,6 +59,7 @@ struct sm_explorer {
     sm_generator *generator;
     errand errand;
     sm_climb climb;
+    sm_rut rut;
     sm_homing homing;
     sm_vec last_position;
     sm_vec last_view;       /* that it flew towards */
@@ -72,6 +75,7 @@ typedef struct {
     const sm_situation *now;
     sm_cockpit cockpit;
     sm_outlook outlook;
+    bool is_in_rut;
     bool has_run_out; /* a stop was dropped for want of time */
     sm_decision decision;
 } moment;
@@ -108,7 +112,7 @@ static double in_metres(const moment *at, double voxels)
 static sm_peek_setting setting_of(const moment *at)
 {
     return (sm_peek_setting){&at->explorer->targets[SM_SEEK_SPACE].finder, &at->outlook,
-                             &at->cockpit, at->now->scans};
+                             &at->cockpit, at->now->scans, at->is_in_rut};
 }
 
 static void thin_track(sm_polyline *trail, const sm_map *map)
@@ -199,6 +203,22 @@ static void review_errand(moment *at)
         sm_targets_give_up(targets, map, &task->view);
         task->is_set = false;
     }
+}
+
+/* A robot that is held back, and flies nothing, gives nothing up. */
+static void mind_rut(moment *at)
+{
+    sm_explorer *explorer = at->explorer;
+    const sm_map *map = at->cockpit.map;
+    sm_rut *rut = &explorer->rut;
+    sm_rut_follow(rut, map, at->now->robot.position, at->now->scans);
+    at->is_in_rut = at->now->scans > rut->since + SCANS_OF_PEEKING;
+    if (rut->flown <= WANDERING ||
+        sm_distance(explorer->last_view, rut->place) > in_metres(at, SM_RUT_RADIUS))
+        return;
+    sm_targets_abandon(&explorer->targets[SM_SEEK_SPACE], map, explorer->last_view,
+                       in_metres(at, SM_SAME_STOP));
+    rut->flown = 0;
 }
 
 /* With no way home it cannot tell when to turn back, so finding one comes first. */
@@ -449,6 +469,7 @@ sm_decision sm_explorer_decide(sm_explorer *explorer, const sm_map *map, sm_plan
     sm_homing_measure_pace(&explorer->homing, &explorer->pilot, &at.cockpit,
                            isfinite(situation->time_left));
     review_errand(&at);
+    mind_rut(&at);
     if (situation->is_map_stale)
         hold_still(&at);
     else if (nods_on(&at))

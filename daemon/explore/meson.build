@@ -10,6 +10,7 @@ explore_sources = files(
   'nod.c',
   'peeks.c',
   'pilot.c',
+  'rut.c',
   'stops.c',
   'targets.c',
   'tour.c',

@@ -19,6 +19,7 @@ typedef struct {
     const sm_outlook *outlook;
     const sm_cockpit *cockpit;
     uint64_t scans;
+    bool is_barred; /* peeks have led nowhere here */
 } sm_peek_setting;
 
 typedef struct {

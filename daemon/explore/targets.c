@@ -219,3 +219,16 @@ void sm_targets_note_look(sm_targets *targets, const sm_map *map, const sm_vanta
         target->failures += has_failed;
     }
 }
+
+void sm_targets_abandon(sm_targets *targets, const sm_map *map, sm_vec place, double radius)
+{
+    SM_EACH (target, targets->all) {
+        if (target->state != SM_TARGET_HAS_VIEW ||
+            sm_distance(target->view.position, place) > radius)
+            continue;
+        for (int i = -1; i < target->aims.count; i++) {
+            const sm_cell aim = i < 0 ? target->view.aim : target->aims.voxels[i];
+            sm_targets_give_up(targets, map, &(sm_vantage){target->view.position, .aim = aim});
+        }
+    }
+}

@@ -57,3 +57,6 @@ void sm_targets_note_look(sm_targets *targets, const sm_map *map, const sm_vanta
 
 /* The same for the view's own aim only. */
 void sm_targets_give_up(sm_targets *targets, const sm_map *map, const sm_vantage *view);
+
+/* And for every aim of every target whose view lies within `radius` of the place. */
+void sm_targets_abandon(sm_targets *targets, const sm_map *map, sm_vec place, double radius);

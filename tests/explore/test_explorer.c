@@ -69,7 +69,7 @@ static void a_level_lidar_gets_up_a_narrow_shaft_only_by_nodding(void **state)
     sm_carve_walls(&rock);
     const sm_scene scene = {.rock = &rock};
     sm_lidar_model lidar = thinned("os0-32");
-    lidar.highest = 35 * M_PI / 180;
+    lidar.highest = 30 * M_PI / 180;
     for (int keeps_level = 0; keeps_level < 2; keeps_level++) {
         drone *flyer = launch(&scene, (sm_vec){2, 1.8, 1.8}, lidar);
         flyer->situation.keeps_level = keeps_level;
@@ -77,7 +77,7 @@ static void a_level_lidar_gets_up_a_narrow_shaft_only_by_nodding(void **state)
         if (keeps_level)
             assert_true(share < 0.9 && area_left(flyer, SM_LEFT_NO_VIEW) > 1);
         else
-            assert_at_most(0.9, share);
+            assert_at_most(0.98, share);
         drone_destroy(flyer);
     }
     sm_voxels_free(&rock);

@@ -52,6 +52,16 @@ def test_a_plan_comes_with_a_trajectory_that_keeps_its_word(daemon):
     assert daemon.client.plan(WEST, EAST).trajectory is None
 
 
+@pytest.mark.parametrize("more", [{}, {"spacing": 0.5, "clearances": True, "corridor": True}])
+def test_a_turn_on_the_spot_has_no_leg(daemon, more):
+    path = daemon.client.plan(WEST, WEST, **LIMITS, **more, yaw=0, end_yaw=1)
+    assert np.array_equal(path.points, [WEST])
+    assert daemon.client.check_path(path.points)
+    end = path.trajectory.sample(math.inf)
+    assert np.allclose([*end.positions, end.yaws], [*WEST, 1])
+    assert np.array_equal(daemon.client.plan(WEST, WEST).points, [WEST, WEST])
+
+
 def test_only_the_best_of_many_goals_get_one(daemon):
     paths = daemon.client.plan_many(WEST, [EAST, (5, 9, 2.5), IN_THE_WALL], best=1, **LIMITS)
     assert [path.trajectory is not None for path in paths] == [False, True, False]

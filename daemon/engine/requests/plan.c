@@ -163,6 +163,9 @@ static void add_points(errand *work, const sm_plan *plan, sm_vec goal, pb_path *
         points = resampled.items;
         count = resampled.count;
     }
+    /* Programs that ask for no trajectory may count on two points. */
+    if (request->flight && count == 2 && sm_distance_squared(points[0], points[1]) == 0)
+        count = 1;
     path->points = copy_points(work, points, count, goal, path);
     path->n_points = 3 * count;
     path->unproven_from = plan->retraced ? (uint32_t)last_proven : 0;

@@ -7,6 +7,8 @@
 typedef struct {
     sm_cell_set places;
     SM_ARRAY(sm_box) boxes; /* in the order of `places` */
+    /* Likewise, as far as it goes: a bit for each brick whose clearance changed. */
+    SM_ARRAY(uint64_t) bricks;
 } sm_changes;
 
 /* `box` lies within one block, or is empty. */
@@ -25,4 +27,5 @@ static inline void sm_changes_free(sm_changes *changes)
 {
     sm_cell_set_free(&changes->places);
     SM_FREE(changes->boxes);
+    SM_FREE(changes->bricks);
 }

@@ -82,6 +82,14 @@ static void post(sm_linker *linker, uint32_t a, uint32_t b, sm_edge edge)
     SM_PUSH(linker->news, item);
 }
 
+static bool rests_on_assumed(const sm_probe *probe, const sm_found_sphere *a,
+                             const sm_found_sphere *b)
+{
+    return probe->map->assumed_voxels &&
+           sm_assumed_touches(probe->map, sm_ball_centre(&(a->id < b->id ? a : b)->ball),
+                              sm_ball_centre(&(a->id < b->id ? b : a)->ball), probe->costs.r_min);
+}
+
 /* To `b`. Its cost is infinite if it is not proven. */
 static sm_edge edge_between(sm_linker *linker, sm_probe *probe, const sm_found_sphere *a,
                             const sm_found_sphere *b, bool exactly)
@@ -97,9 +105,7 @@ static sm_edge edge_between(sm_linker *linker, sm_probe *probe, const sm_found_s
     if (sm_square(edge.cost) < sm_square(linker->least_rate) * length_squared)
         linker->least_rate = edge.cost / sqrt(length_squared);
     edge.cost += sm_tie_breaker(a->id, b->id);
-    edge.rests_on_assumed =
-        probe->map->assumed_voxels && sm_assumed_touches(probe->map, sm_ball_centre(from),
-                                                         sm_ball_centre(to), probe->costs.r_min);
+    edge.rests_on_assumed = rests_on_assumed(probe, a, b);
     return edge;
 }
 
@@ -149,8 +155,8 @@ static bool are_alike(const sm_edge *a, const sm_edge *b)
 }
 
 /* For a sphere of unchanged size, which therefore has the neighbours that it had. */
-static void price_again(sm_linker *linker, sm_probe *probe, const sm_graph_changes *graph,
-                        uint32_t id)
+static void price_again(sm_linker *linker, sm_probe *probe, const sm_changes *changes,
+                        const sm_graph_changes *graph, uint32_t id)
 {
     const sm_sphere *sphere = sm_map_sphere(probe->map, id);
     const sm_found_sphere self = {sphere->ball, id};
@@ -159,7 +165,11 @@ static void price_again(sm_linker *linker, sm_probe *probe, const sm_graph_chang
             (old->to < id && sm_id_set_has(&graph->touched, old->to)))
             continue;
         const sm_found_sphere other = {sm_map_sphere(probe->map, old->to)->ball, old->to};
-        const sm_edge fresh = edge_between(linker, probe, &self, &other, false);
+        sm_edge fresh = *old;
+        if (sm_field_has_changed(changes, sm_edge_grounds(&self.ball, &other.ball)))
+            fresh = edge_between(linker, probe, &self, &other, false);
+        else
+            fresh.rests_on_assumed = rests_on_assumed(probe, &self, &other);
         if (!are_alike(old, &fresh))
             post(linker, id, old->to, fresh);
     }
@@ -236,7 +246,8 @@ static bool replace_edges(sm_linker *linker, sm_draft *draft, uint32_t id)
     return true;
 }
 
-void sm_edges_update(sm_linker *linker, sm_draft *draft, sm_graph_changes *graph)
+void sm_edges_update(sm_linker *linker, sm_draft *draft, const sm_changes *changes,
+                     sm_graph_changes *graph)
 {
     sm_map *map = &draft->map;
     SM_EACH (gone, graph->removed) {
@@ -251,7 +262,7 @@ void sm_edges_update(sm_linker *linker, sm_draft *draft, sm_graph_changes *graph
         if (!sm_sphere_is_alive(sphere))
             continue;
         if (!sm_id_set_has(&graph->unlinked, *id)) {
-            price_again(linker, &probe, graph, *id);
+            price_again(linker, &probe, changes, graph, *id);
             continue;
         }
         affect(linker, *id);

@@ -10,4 +10,5 @@ sm_linker *sm_linker_create(void);
 void sm_linker_destroy(sm_linker *linker);
 
 /* Redoes the edges of the touched and removed spheres, and notes in `relinked` whose differ. */
-void sm_edges_update(sm_linker *linker, sm_draft *draft, sm_graph_changes *graph);
+void sm_edges_update(sm_linker *linker, sm_draft *draft, const sm_changes *changes,
+                     sm_graph_changes *graph);

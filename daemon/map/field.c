@@ -220,8 +220,22 @@ void sm_field_refresh(sm_field_builder *builder, sm_draft *draft, const sm_cell_
     if (!bricks)
         return;
     sm_changes_add(changes, sm_bricks_bounds(bricks, place));
+    SM_EXTEND(changes->bricks, changes->boxes.count);
+    changes->bricks.items[sm_cell_set_find(&changes->places, place)] = bricks;
     sm_grid_set(&map->field, &draft->pool, place,
                 is_tight ? NULL : keep(draft, &builder->packed, size));
     if (old != map->open_field)
         sm_cow_drop(&draft->pool, old);
+}
+
+bool sm_field_has_changed(const sm_changes *changes, sm_box box)
+{
+    const sm_box places = sm_box_coarsen(box, SM_BLOCK_SHIFT);
+    SM_EACH_IN_BOX (place, places) {
+        const uint32_t number = sm_cell_set_find(&changes->places, place);
+        if (number < changes->bricks.count &&
+            changes->bricks.items[number] & sm_bricks_in(sm_box_overlap(box, sm_block_box(place))))
+            return true;
+    }
+    return false;
 }

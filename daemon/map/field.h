@@ -56,3 +56,7 @@ void sm_field_find_stale(const sm_map *map, const sm_changes *occupancy_changes,
  * all in turn, with no change of occupancy between: each shares work with the last. */
 void sm_field_refresh(sm_field_builder *builder, sm_draft *draft, const sm_cell_set *stale,
                       size_t number, sm_changes *changes);
+
+/* By what refreshing noted in `changes`. False only if no voxel of the box has another clearance.
+ */
+bool sm_field_has_changed(const sm_changes *changes, sm_box box);

@@ -77,6 +77,18 @@ size_t sm_field_pack(const sm_field_encoding *encoding, const sm_field_values *v
 uint64_t sm_field_differences(const sm_field_coding *coding, const sm_field_block *a,
                               const sm_field_block *b);
 
+/* The bricks that a box of voxels within one block meets. */
+static inline uint64_t sm_bricks_in(sm_box box)
+{
+    const sm_box own = sm_box_coarsen(box, 2);
+    const uint64_t xs = (UINT64_C(2) << (own.high.x & 3)) - (UINT64_C(1) << (own.low.x & 3));
+    const uint64_t ys =
+        (UINT64_C(16) << 4 * (own.high.y & 3)) - (UINT64_C(1) << 4 * (own.low.y & 3));
+    const uint64_t zs =
+        (UINT64_C(0x10000) << 16 * (own.high.z & 3)) - (UINT64_C(1) << 16 * (own.low.z & 3));
+    return xs * 0x1111111111111111 & ys * 0x0001000100010001 & zs;
+}
+
 /* The least box of voxels round some bricks of the block at `place`. There must be one. */
 sm_box sm_bricks_bounds(uint64_t bricks, sm_cell place);
 

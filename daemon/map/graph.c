@@ -171,7 +171,7 @@ bool sm_graph_update(sm_graph *graph, sm_draft *draft, const sm_changes *changes
     sm_spheres_update(graph->placer, draft, changes, &graph->changes);
     if (!sm_observer_report(observer, SM_STAGE_EDGES, 0))
         return false;
-    sm_edges_update(graph->linker, draft, &graph->changes);
+    sm_edges_update(graph->linker, draft, changes, &graph->changes);
     if (!update_segments(graph, observer))
         return false;
     sm_verdicts_forget(draft);
@@ -188,7 +188,7 @@ static bool follow_bridges(sm_graph *graph)
 {
     if (!graph->changes.touched.ids.count && !graph->changes.removed.count)
         return false;
-    sm_edges_update(graph->linker, graph->draft, &graph->changes);
+    sm_edges_update(graph->linker, graph->draft, &(sm_changes){0}, &graph->changes);
     update_segments(graph, NULL);
     sm_verdicts_forget(graph->draft);
     return true;

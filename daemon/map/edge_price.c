@@ -93,7 +93,7 @@ bool sm_edge_price(sm_probe *probe, const sm_ball *from, const sm_ball *to, bool
         by_ends >= sm_square(sm_max(costs->r_min, costs->d_max))
             ? (survey){0, by_ends, glance_at_line(probe->map, from, to)}
             : sample_line(probe, from, to, length,
-                          rounds_for(costs, sm_min(from->radius, to->radius), length));
+                          rounds_for(costs, 0.5 * (from->radius + to->radius), length));
     const double proven_squared = sm_max(by_ends, line.proven_squared);
     sm_leg leg = {length * (1 + costs->xi * line.risk_rate), sqrt(sm_excess(proven_squared))};
     if (proven_squared < sm_square(costs->r_min)) {

@@ -72,25 +72,30 @@ static __m256i tap(__m256i best, const uint16_t *in, ptrdiff_t offset, __m256i p
     return _mm256_min_epu16(best, _mm256_adds_epu16(nearer, price));
 }
 
-/* Four rows go together, to share the test that ends the taps once none can lower any lane. */
+/* Several rows go together, to share the test that ends the taps once none can lower any lane. */
 static void spread(const uint16_t *in, ptrdiff_t in_step, ptrdiff_t tap_step, int horizon,
                    uint16_t *out, ptrdiff_t out_step)
 {
-    for (int row = 0; row < SM_BLOCK_SIDE; row += 4, in += 4 * in_step, out += 4 * out_step) {
-        __m256i best[4];
-        for (int i = 0; i < 4; i++)
+    enum {
+        ROWS = 8
+    };
+    for (int row = 0; row < SM_BLOCK_SIDE;
+         row += ROWS, in += ROWS * in_step, out += ROWS * out_step) {
+        __m256i best[ROWS];
+        for (int i = 0; i < ROWS; i++)
             best[i] = load(in + i * in_step);
         for (int k = 1; k <= horizon; k++) {
             const __m256i price = splat((2 * k - 1) * (2 * k - 1));
-            const __m256i greatest = _mm256_max_epu16(_mm256_max_epu16(best[0], best[1]),
-                                                      _mm256_max_epu16(best[2], best[3]));
+            __m256i greatest = best[0];
+            for (int i = 1; i < ROWS; i++)
+                greatest = _mm256_max_epu16(greatest, best[i]);
             const __m256i excess = _mm256_subs_epu16(greatest, price);
             if (_mm256_testz_si256(excess, excess))
                 break;
-            for (int i = 0; i < 4; i++)
+            for (int i = 0; i < ROWS; i++)
                 best[i] = tap(best[i], in + i * in_step, k * tap_step, price);
         }
-        for (int i = 0; i < 4; i++)
+        for (int i = 0; i < ROWS; i++)
             _mm256_storeu_si256((__m256i *)(out + i * out_step), best[i]);
     }
 }

@@ -124,7 +124,8 @@ static inline sm_floats4 highest_bit(sm_ints4 bits, float none)
 static double nearest_from_lattice(const sm_voxel_block *block, sm_cell corner, sm_vec point,
                                    double best)
 {
-    typedef uint16_t four_rows __attribute__((vector_size(SM_LANES * sizeof(uint16_t))));
+    typedef uint16_t eight_rows __attribute__((vector_size(16)));
+    typedef uint64_t two_words __attribute__((vector_size(16)));
     const sm_vec local = sm_sub(point, sm_cell_corner(corner));
     const sm_box whole = sm_block_box((sm_cell){0, 0, 0});
     const sm_box near = sm_box_overlap(sm_box_around(local, sqrt(best)), whole);
@@ -157,7 +158,8 @@ static double nearest_from_lattice(const sm_voxel_block *block, sm_cell corner, 
     const sm_floats4 zero = sm_splat4(0);
     sm_floats4 least = sm_splat4(INFINITY);
     for (size_t i = 0; i < count; i++) {
-        const sm_ints4 solid = __builtin_convertvector((four_rows)groups[i].solid, sm_ints4);
+        const sm_ints4 solid = (sm_ints4)__builtin_shufflevector(
+            (eight_rows)(two_words){groups[i].solid, 0}, (eight_rows){0}, 0, 8, 1, 9, 2, 10, 3, 11);
         const sm_ints4 above = solid & ~before;
         /* With no solid, either is further than any limit. */
         const sm_floats4 to_below = (float)(local.x - 1) - highest_bit(solid & before, -FAR);

@@ -120,31 +120,26 @@ static sm_floats4 gap_squared(sm_floats4 at, const search_box *box, int axis)
     return gap * gap;
 }
 
-/* With no branch: a lane that is not wanted is written, and then written over. */
-static void take_lanes(const quartet *four, unsigned lanes, sm_found_spheres *found)
-{
-    size_t count = found->count;
-    for (int lane = 0; lane < SM_LANES; lane++) {
-        found->items[count] = (sm_found_sphere){
-            {four->x[lane], four->y[lane], four->z[lane], four->radius[lane]}, four->ids[lane]};
-        count += lanes >> lane & 1;
-    }
-    found->count = count;
-}
-
+/* Tests 64 spheres with no branch, and then takes those that passed. */
 static void search_bucket(const bucket *near, const search_box *box, sm_found_spheres *found)
 {
-    SM_RESERVE(*found, found->count + near->count + SM_LANES);
-    for (uint32_t at = 0; at < near->count; at += SM_LANES) {
-        const quartet *four = &near->quartets[at / SM_LANES];
-        const sm_floats4 range = four->radius + box->margin;
-        const unsigned lanes =
-            sm_bits4(gap_squared(four->x, box, 0) + gap_squared(four->y, box, 1) +
-                         gap_squared(four->z, box, 2) <=
-                     range * range);
-        if (lanes)
-            take_lanes(four, lanes, found);
+    SM_RESERVE(*found, found->count + near->count);
+    sm_found_sphere *next = found->items + found->count;
+    for (uint32_t first = 0; first < near->count; first += 64) {
+        const uint32_t count = near->count - first < 64 ? near->count - first : 64;
+        uint64_t passed = 0;
+        for (uint32_t at = 0; at < count; at += SM_LANES) {
+            const quartet *four = &near->quartets[(first + at) / SM_LANES];
+            const sm_floats4 range = four->radius + box->margin;
+            const sm_floats4 away_squared = gap_squared(four->x, box, 0) +
+                                            gap_squared(four->y, box, 1) +
+                                            gap_squared(four->z, box, 2);
+            passed |= (uint64_t)sm_bits4(away_squared <= range * range) << at;
+        }
+        for (; passed; passed &= passed - 1)
+            *next++ = get(near, first + (uint32_t)__builtin_ctzll(passed));
     }
+    found->count = (size_t)(next - found->items);
 }
 
 void sm_sphere_index_find(const sm_map *map, sm_vec low, sm_vec high, double margin,

@@ -166,11 +166,18 @@ static inline sm_ints4 bit_at(sm_floats4 place)
     return __builtin_convertvector((sm_floats4)(exponent << 23), sm_ints4);
 }
 
+/* Lanes of 16 bits, side by side. */
+static inline uint64_t as_rows(sm_ints4 lanes)
+{
+    typedef uint64_t two_words __attribute__((vector_size(sizeof lanes)));
+    const sm_ints4 pairs = (sm_ints4)((two_words)lanes | (two_words)lanes >> 16);
+    return ((two_words)SM_SHUFFLE(pairs, 0, 2, 0, 2))[0];
+}
+
 /* In half voxels from the block's corner, where all is whole and exact. Four rows go together. */
 static void rule_out_in_block(sm_block_bits *open, sm_box inside, sm_cell centre,
                               int radius_squared)
 {
-    typedef uint16_t four_rows __attribute__((vector_size(SM_LANES * sizeof(uint16_t))));
     const float middle = 0.5F * (float)centre.x;
     for (int y = inside.low.y & 12; y <= (inside.high.y & 15); y += SM_LANES) {
         const sm_floats4 aside = (sm_floats4){1, 3, 5, 7} + (float)(2 * y - centre.y);
@@ -184,7 +191,7 @@ static void rule_out_in_block(sm_block_bits *open, sm_box inside, sm_cell centre
             /* A hair more takes in a centre on the surface, and none beyond. */
             const sm_floats4 reach = 0.5F * sm_sqrt4(sm_max4(left, sm_splat4(0))) + 2e-4F;
             const sm_ints4 span = bit_at(middle + 0.5F + reach) - bit_at(middle + 0.5F - reach);
-            rows &= ~(uint64_t) __builtin_convertvector(span & (left >= 0), four_rows);
+            rows &= ~as_rows(span & (left >= 0));
             memcpy(&open->rows[sm_block_row(y, z)], &rows, sizeof rows);
         }
     }
@@ -196,9 +203,10 @@ static void rule_out(sm_sphere_placer *placer, sm_vec centre, double radius)
     const sm_box places = sm_box_coarsen(box, SM_BLOCK_SHIFT);
     SM_EACH_IN_BOX (place, places) {
         const uint32_t number = sm_cell_set_find(&placer->places, place);
-        if (number == SM_NONE)
-            continue;
         const sm_box block = sm_block_box(place);
+        if (number == SM_NONE || !placer->blocks.items[number].widest ||
+            sm_box_distance_squared(block, centre) > sm_square(radius))
+            continue;
         const sm_vec halves = sm_scale(sm_sub(centre, sm_cell_corner(block.low)), 2);
         assert(sm_distance_squared(halves, sm_cell_corner(sm_cell_at(halves))) == 0);
         rule_out_in_block(&placer->blocks.items[number].open, sm_box_overlap(box, block),

@@ -2,6 +2,7 @@
 
 #include <assert.h>
 
+#include "common/base/heap.h"
 #include "daemon/map/assumed.h"
 #include "daemon/map/edge_price.h"
 #include "daemon/map/line.h"
@@ -20,15 +21,14 @@ enum {
 
 /* An edge that is new or differs; or, with an infinite cost, one that has gone. */
 typedef struct {
-    sm_edge edge;     /* its `to` is the exclusive or of its two ends */
-    uint32_t next[2]; /* in the lists of its lower end and of its higher one */
+    sm_edge edge; /* its `to` is the exclusive or of its two ends */
+    uint32_t end; /* either of them */
 } news;
 
 /* A sphere whose edges may differ. */
 typedef struct {
-    uint32_t latest; /* the head of its list of news, or SM_NONE */
-    uint32_t count;  /* of those */
-    uint32_t end;    /* of its run in `sorted` */
+    uint32_t count; /* of its news */
+    uint32_t end;   /* of its run in `sorted` */
 } inbox;
 
 struct sm_linker {
@@ -64,22 +64,17 @@ static inline inbox *inbox_of(const sm_linker *linker, uint32_t sphere)
 static inline inbox *affect(sm_linker *linker, uint32_t sphere)
 {
     if (sm_id_set_add(&linker->affected, sphere))
-        SM_PUSH(linker->inboxes, (inbox){.latest = SM_NONE});
+        SM_PUSH(linker->inboxes, (inbox){0});
     return inbox_of(linker, sphere);
 }
 
 static void post(sm_linker *linker, uint32_t a, uint32_t b, sm_edge edge)
 {
     assert(a != b);
-    news item = {.edge = edge};
-    item.edge.to = a ^ b;
-    for (int end = 0; end < 2; end++) {
-        inbox *own = affect(linker, (a > b) == end ? a : b);
-        item.next[end] = own->latest;
-        own->latest = (uint32_t)linker->news.count;
-        own->count++;
-    }
-    SM_PUSH(linker->news, item);
+    edge.to = a ^ b;
+    SM_PUSH(linker->news, (news){edge, a});
+    affect(linker, a)->count++;
+    affect(linker, b)->count++;
 }
 
 static bool rests_on_assumed(const sm_probe *probe, const sm_found_sphere *a,
@@ -175,32 +170,44 @@ static void price_again(sm_linker *linker, sm_probe *probe, const sm_changes *ch
     }
 }
 
-static int by_id(const void *first, const void *second)
-{
-    return *(const uint32_t *)first < *(const uint32_t *)second ? -1 : 1;
-}
-
-/* Each sphere in the order of ids hands its news to their other ends, where they arrive sorted. */
-static void sort_news(sm_linker *linker)
+/* Gives each affected sphere an empty run, in the order of their ids. */
+static void lay_out_runs(sm_linker *linker, const sm_ids *ids)
 {
     uint32_t total = 0;
-    SM_EACH (each, linker->inboxes) {
-        each->end = total;
-        total += each->count;
+    SM_EACH (id, *ids) {
+        inbox_of(linker, *id)->end = total;
+        total += inbox_of(linker, *id)->count;
     }
-    SM_RESIZE(linker->sorted, total);
-    sm_ids senders = {0};
+}
+
+/* Each sphere gets its news, and in the order of ids hands them to their other ends, where they
+ * arrive sorted. */
+static void sort_news(sm_linker *linker)
+{
+    sm_heap queue = {0};
     SM_EACH (id, linker->affected.ids)
-        SM_PUSH(senders, *id);
-    SM_SORT(senders, by_id);
+        sm_heap_push(&queue, 0, *id);
+    sm_ids senders = {0};
+    while (queue.count)
+        SM_PUSH(senders, sm_heap_pop(&queue));
+    sm_ids unsorted = {0};
+    SM_RESIZE(unsorted, 2 * linker->news.count);
+    SM_RESIZE(linker->sorted, unsorted.count);
+    lay_out_runs(linker, &senders);
+    for (uint32_t at = 0; at < linker->news.count; at++) {
+        const news *item = &linker->news.items[at];
+        unsorted.items[inbox_of(linker, item->end)->end++] = at;
+        unsorted.items[inbox_of(linker, item->end ^ item->edge.to)->end++] = at;
+    }
+    lay_out_runs(linker, &senders);
+    const uint32_t *next = unsorted.items;
     SM_EACH (id, senders)
-        for (uint32_t at = inbox_of(linker, *id)->latest; at != SM_NONE;) {
-            const news *item = &linker->news.items[at];
-            const uint32_t other = item->edge.to ^ *id;
-            linker->sorted.items[inbox_of(linker, other)->end++] = at;
-            at = item->next[*id > other];
-        }
+        for (const uint32_t *end = next + inbox_of(linker, *id)->count; next < end; next++)
+            linker->sorted.items[inbox_of(linker, linker->news.items[*next].edge.to ^ *id)->end++] =
+                *next;
+    SM_FREE(unsorted);
     SM_FREE(senders);
+    SM_FREE(queue);
 }
 
 /* Merges the edges that still stand with the news. */
@@ -246,6 +253,15 @@ static bool replace_edges(sm_linker *linker, sm_draft *draft, uint32_t id)
     return true;
 }
 
+static void prefetch_next(const sm_map *map, const sm_ids *spheres, const uint32_t *id)
+{
+    if (id + 1 == spheres->items + spheres->count)
+        return;
+    const sm_sphere *next = sm_map_sphere(map, id[1]);
+    for (uint32_t i = 0; i < next->edge_count; i += 4)
+        __builtin_prefetch(next->edges + i);
+}
+
 void sm_edges_update(sm_linker *linker, sm_draft *draft, const sm_changes *changes,
                      sm_graph_changes *graph)
 {
@@ -259,6 +275,7 @@ void sm_edges_update(sm_linker *linker, sm_draft *draft, const sm_changes *chang
     sm_probe probe = sm_probe_on(map, map->model.costs);
     SM_EACH (id, graph->touched.ids) {
         const sm_sphere *sphere = sm_map_sphere(map, *id);
+        prefetch_next(map, &graph->touched.ids, id);
         if (!sm_sphere_is_alive(sphere))
             continue;
         if (!sm_id_set_has(&graph->unlinked, *id)) {

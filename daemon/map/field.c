@@ -210,11 +210,13 @@ void sm_field_refresh(sm_field_builder *builder, sm_draft *draft, const sm_cell_
 {
     sm_map *map = &draft->map;
     const sm_cell place = stale->cells.items[number];
+    const sm_field_block *old = sm_field_block_at(map, place);
+    for (size_t brick = 0; old && brick <= old->kept_count; brick++)
+        __builtin_prefetch((const char *)old + (brick + 1) * SM_BRICK_VOXELS);
     measure(builder, map, place, shared_with_last(builder, stale->cells.items, number));
     const uint16_t greatest = builder->kernels->greatest(builder->fresh.values);
     const bool is_tight = greatest < sm_field_value_for(sm_field_floor(&map->model));
     const size_t size = is_tight ? 0 : pack_fresh(builder, map, greatest);
-    const sm_field_block *old = sm_field_block_at(map, place);
     const uint64_t bricks =
         sm_field_differences(&map->field_coding, old, is_tight ? NULL : &builder->packed);
     if (!bricks)

@@ -115,6 +115,12 @@ static void the_field_reads_the_same_in_bricks(void **state)
         const sm_box bounds = sm_bricks_bounds(bricks, sm_block_of(voxel));
         assert_true(sm_box_holds(bounds, voxel) &&
                     sm_cell_equal(sm_cell_sub(bounds.high, bounds.low), (sm_cell){3, 3, 3}));
+        const sm_box cube =
+            sm_box_overlap(sm_box_widen(bounds, round % 9), sm_block_box(sm_block_of(voxel)));
+        uint64_t met = 0;
+        SM_EACH_IN_BOX (each, cube)
+            met |= (uint64_t)1 << sm_field_address(each) / SM_BRICK_VOXELS;
+        assert_int_equal(sm_bricks_in(cube), met);
         free(block);
     }
 }

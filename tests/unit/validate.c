@@ -1,4 +1,5 @@
 #include "daemon/map/assumed.h"
+#include "daemon/map/edge_price.h"
 #include "daemon/map/line.h"
 #include "daemon/map/occupancy.h"
 #include "daemon/map/sphere_index.h"
@@ -56,6 +57,14 @@ static void validate_edges(const sm_map *map, const world *place, uint32_t id)
         assert_int_equal(
             edge->rests_on_assumed,
             sm_assumed_touches(map, centre, sm_map_centre(map, edge->to), costs->r_min));
+        if (edge->to > id) {
+            /* An edge that an update left alone is as good as new. */
+            sm_probe probe = sm_probe_on(map, *costs);
+            sm_edge fresh = {0};
+            assert_true(sm_edge_price(&probe, &sphere->ball, &sm_map_sphere(map, edge->to)->ball,
+                                      true, &fresh));
+            assert_near((double)edge->cost, fresh.cost, 0.02 * fresh.cost + 0.01);
+        }
         for (int k = 1; k < 6 && edge->to > id; k++) {
             const sm_vec at = sm_lerp(centre, sm_map_centre(map, edge->to), k / 6.0);
             assert_at_most(edge->clearance, true_clearance(place, at, edge->clearance) + 1e-9);

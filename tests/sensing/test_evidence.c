@@ -309,21 +309,29 @@ static void a_wide_scan_loses_no_hit_and_counts_the_free_space_that_it_does(void
     SM_FREE(points);
 }
 
-static void noise_neither_thickens_a_wall_nor_opens_it(void **state)
+static const sm_box stretch = {{20, -10, 0}, {39, 9, 13}};
+
+/* Flies past the stretch. Returns the share of the open voxels beside its rock that are not free.
+ */
+static double share_thickened(pilot *flight)
 {
-    pilot *flight = flight_with("os0-32", 7);
     pilot_fly(flight, (sm_vec){9, 0.07, 1.43}, 2);
     int thickened = 0;
-    const sm_box stretch = {{20, -12, -2}, {39, 11, 15}};
-    SM_EACH_IN_BOX (voxel, stretch) {
+    const sm_box with_rock = {{20, -12, -2}, {39, 11, 15}};
+    SM_EACH_IN_BOX (voxel, with_rock) {
         const sm_voxel_state sensed = sm_sensed_state(sm_intake_sensed(flight->intake), voxel);
         if (sm_voxels_get(&flight->rock, voxel) == SM_OCCUPIED)
             assert_int_not_equal(sensed, SM_FREE);
         else
             thickened += sensed != SM_FREE;
     }
-    const int beside_the_rock = 20 * 2 * (20 + 12);
-    assert_at_most(4 * thickened, beside_the_rock);
+    return thickened / (20.0 * 2 * (20 + 12));
+}
+
+static void noise_neither_thickens_a_wall_nor_opens_it(void **state)
+{
+    pilot *flight = flight_with("os0-32", 7);
+    assert_at_most(share_thickened(flight), 0.1);
     pilot_destroy(flight);
 }
 
@@ -331,23 +339,12 @@ static void noise_neither_thickens_a_wall_nor_opens_it(void **state)
 static void noise_does_not_fill_the_nooks_of_rough_rock(void **state)
 {
     pilot *flight = flight_with("os0-32", 7);
-    const sm_box stretch = {{20, -10, 0}, {39, 9, 13}};
     sm_random random = {3};
     SM_EACH_IN_BOX (voxel, stretch)
         if ((voxel.y == -10 || voxel.y == 9 || voxel.z == 0 || voxel.z == 13) &&
             sm_random_int(&random, 0, 1))
             sm_voxels_fill(&flight->rock, (sm_box){voxel, voxel}, SM_OCCUPIED);
-    pilot_fly(flight, (sm_vec){9, 0.07, 1.43}, 2);
-    int thickened = 0;
-    SM_EACH_IN_BOX (voxel, stretch) {
-        const sm_voxel_state sensed = sm_sensed_state(sm_intake_sensed(flight->intake), voxel);
-        if (sm_voxels_get(&flight->rock, voxel) == SM_OCCUPIED)
-            assert_int_not_equal(sensed, SM_FREE);
-        else
-            thickened += sensed != SM_FREE;
-    }
-    const int beside_the_rock = 20 * 2 * (20 + 12);
-    assert_at_most(6 * thickened, beside_the_rock);
+    assert_at_most(share_thickened(flight), 0.18);
     pilot_destroy(flight);
 }
 

@@ -162,7 +162,7 @@ static void follow(tracing *job, course *ray)
 static void trace_batch(tracing *job)
 {
     const sm_canvas *canvas = job->canvas;
-    const float noise = job->absence ? (float)job->absence->noise / 2 : 0;
+    const float noise = job->absence ? (float)job->absence->noise : 0;
     course *const end = job->batch + job->in_batch;
     for (course *each = job->batch; each < end; each++)
         each->beam = sm_ray_beam(job->bundles->rays, each->ray);

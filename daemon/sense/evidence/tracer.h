@@ -9,7 +9,7 @@
  * that voxel is occupied.
  *
  * `absence` may be NULL. If not, it weighs the rays that cross an occupied voxel which is not
- * sheltered; a return passes nothing within half of its noise; and a ray may be passed over if
+ * sheltered; a return passes nothing within its noise of its end; and a ray may be passed over if
  * another of its bundle has met nothing. */
 void sm_trace_rays(sm_canvas *canvas, const sm_bundles *bundles, const sm_absence *absence,
                    sm_sensed *sensed, sm_sightings *seen);

@@ -266,5 +266,9 @@ static inline sm_cell sm_box_next(sm_box box, sm_cell cell)
 #define SM_EACH_IN_BOX(cell, box)                                                                  \
     for (sm_cell cell = sm_box_first(box); cell.z <= (box).high.z; cell = sm_box_next(box, cell))
 
+/* A cell's neighbours across its faces, as offsets. */
+static const sm_cell sm_faces[] = {{-1, 0, 0}, {1, 0, 0},  {0, -1, 0},
+                                   {0, 1, 0},  {0, 0, -1}, {0, 0, 1}};
+
 /* A cell's 26 neighbours, and itself, as offsets. */
 #define SM_NEIGHBOURHOOD ((sm_box){{-1, -1, -1}, {1, 1, 1}})

@@ -16,8 +16,6 @@ static void add_waiting(sm_intake *intake, uint32_t number)
 
 void sm_intake_commit(sm_intake *intake, uint64_t sequence)
 {
-    static const sm_cell faces[] = {{-1, 0, 0}, {1, 0, 0},  {0, -1, 0},
-                                    {0, 1, 0},  {0, 0, -1}, {0, 0, 1}};
     const sm_cell_set *places = &intake->sensed.voxels.places;
     intake->last_sequence = sequence;
     SM_EXTEND(intake->since, places->cells.count);
@@ -25,9 +23,9 @@ void sm_intake_commit(sm_intake *intake, uint64_t sequence)
         add_waiting(intake, *number);
         sm_id_set_add(&intake->untaken, *number);
         sm_sensed_recount(&intake->sensed, *number);
-        for (size_t face = 0; face < SM_COUNT(faces) && intake->settings.fill_gaps > 0; face++)
+        for (size_t face = 0; face < SM_COUNT(sm_faces) && intake->settings.fill_gaps > 0; face++)
             add_waiting(intake, sm_cell_set_find(places, sm_cell_add(places->cells.items[*number],
-                                                                     faces[face])));
+                                                                     sm_faces[face])));
     }
     sm_id_set_clear(&intake->sensed.changed);
 }

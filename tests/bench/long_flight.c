@@ -1,6 +1,5 @@
 /* Flies a simulated lidar through 10 km of passage, all of it new, and prints the mean time of an
- * update in the first and last tenths. The passage repeats every kilometre, so the tenths differ
- * only in how much map lies behind them. It is longer than a .bt can hold, and so does not go
+ * update in the first and last tenths. It is longer than a .bt can hold, and so does not go
  * through a daemon.
  *
  * A second mapper flies the first tenth again, in turns with the last, so that the ratio of the two
@@ -9,23 +8,14 @@
 
 #include "client/sim/carve.h"
 #include "common/base/clock.h"
+#include "tests/bench/passage.h"
 #include "tests/bench/robot.h"
 
 enum {
-    TENTH = 1000, /* metres, and scans */
+    TENTH = KILOMETRE, /* metres, and scans */
 };
 
 #define VOXEL 0.2
-
-static double wave(double along, int cycles)
-{
-    return sin(2 * M_PI * cycles * along / TENTH);
-}
-
-static sm_vec centre_line(double along)
-{
-    return (sm_vec){along, 9 * wave(along, 11) + 2 * wave(along, 37), 3 * wave(along, 7)};
-}
 
 static sm_voxels dig(void)
 {

@@ -9,6 +9,7 @@
 #include "client/sim/carve.h"
 #include "client/sim/multirotor.h"
 #include "common/formats/octomap.h"
+#include "tests/bench/passage.h"
 #include "tests/corrections/chart.h"
 
 enum {
@@ -18,7 +19,6 @@ enum {
     STILL_SCANS = 16,
     WEARING_CORRECTIONS = 100,
     TAIL = 50,         /* metres, and scans */
-    KILOMETRE = 1000,  /* likewise */
     TAIL_REPEATS = 40, /* an even number, so that it ends where it began */
 };
 
@@ -198,16 +198,6 @@ static void run_sweeps(flight *trip)
         chart_destroy(&still);
     }
     printf("{\"with_times\": %g, \"without\": %g}\n", near[1], near[0]);
-}
-
-static double wave(double along, int cycles)
-{
-    return sin(2 * M_PI * cycles * along / KILOMETRE);
-}
-
-static sm_vec centre_line(double along)
-{
-    return (sm_vec){along, 9 * wave(along, 11) + 2 * wave(along, 37), 3 * wave(along, 7)};
 }
 
 /* Each kilometre of the passage is the same, so one is dug, and each scan of it serves ten times.

@@ -9,9 +9,7 @@
 static bool leans_on_wall(const sm_sensed *sensed, sm_cell voxel, sm_vec mean, sm_vec outward,
                           double noise)
 {
-    static const sm_cell faces[] = {{-1, 0, 0}, {1, 0, 0},  {0, -1, 0},
-                                    {0, 1, 0},  {0, 0, -1}, {0, 0, 1}};
-    for (const sm_cell *face = faces; face < faces + SM_COUNT(faces); face++)
+    for (const sm_cell *face = sm_faces; face < sm_faces + SM_COUNT(sm_faces); face++)
         if (sm_dot(sm_cell_corner(*face), outward) > 0 &&
             sm_dot(sm_cell_corner(*face), mean) > 0.5 - noise &&
             sm_sensed_state(sensed, sm_cell_add(voxel, *face)) == SM_OCCUPIED &&

@@ -4,6 +4,7 @@
 #include "daemon/explore/homing.h"
 #include "daemon/explore/nod.h"
 #include "daemon/explore/rut.h"
+#include "daemon/explore/weave.h"
 #include "daemon/map/track.h"
 #include "daemon/plan/nearest.h"
 
@@ -14,6 +15,7 @@
 #define SAME_VIEW 20.0
 /* Voxels. One that is this much nearer its aim is. */
 #define FURTHER_ON 4.0
+#define SHORT_SIGHT 30.0 /* voxels to the next view, within which it weaves */
 /* Metres a second, seconds and radians. */
 #define AT_REST 0.2
 #define NEARLY_AT_REST 0.8
@@ -26,9 +28,10 @@
 #define SECONDS_TO_RESUME 8.0
 
 enum {
-    USUAL_WORK = 100000,
+    USUAL_WORK = 60000,
     WORK_WHEN_IDLE = 400000,
     SCANS_FOR_A_LOOK = 3,
+    SCANS_OF_WEAVING = 25,
     SCANS_OF_LINGERING = 6,
     SCANS_OF_REFUSALS = 30,
     /* What blocks the way may be a person, who moves on. */
@@ -44,7 +47,7 @@ typedef struct {
     bool is_set;
     sm_seeking seeking;
     sm_vantage view;
-    uint64_t arrived_at, refused_since; /* scans */
+    uint64_t arrived_at, refused_since, weaves_since; /* scans */
     double least_length, wandered;
     bool is_nodding;
     uint64_t scans_nodded; /* when the nod last made headway */
@@ -60,6 +63,7 @@ struct sm_explorer {
     errand errand;
     sm_climb climb;
     sm_rut rut;
+    uint64_t turns; /* of the weave */
     sm_homing homing;
     sm_vec last_position;
     sm_vec last_view;       /* that it flew towards */
@@ -235,6 +239,17 @@ static double length_home_by(const moment *at, const sm_stop *stop)
     return stop->length + (isfinite(back) ? back : stop->length + at->explorer->homing.length);
 }
 
+/* Near the last view, or straight ahead of a robot that has not yet turned for another. */
+static bool carries_on(const moment *at, const sm_stop *stop)
+{
+    const sm_motion *robot = &at->now->robot;
+    const sm_vec way = sm_sub(stop->view.position, robot->position);
+    return sm_distance(stop->view.position, at->explorer->last_view) <
+               in_metres(at, 2 * SAME_VIEW) ||
+           (stop->length < in_metres(at, 5 * SAME_VIEW) &&
+            sm_dot(way, robot->velocity) > sm_norm(way) * at->now->limits.speed / 3);
+}
+
 static void keep_feasible(moment *at, sm_seeking seeking)
 {
     sm_explorer *explorer = at->explorer;
@@ -242,8 +257,7 @@ static void keep_feasible(moment *at, sm_seeking seeking)
     const double time_left = now->time_left - SECONDS_TO_RESUME * explorer->is_short_of_time;
     size_t kept = 0;
     SM_EACH (stop, explorer->stops)
-        stop->is_chosen =
-            sm_distance(stop->view.position, explorer->last_view) < in_metres(at, 2 * SAME_VIEW);
+        stop->is_chosen = carries_on(at, stop);
     if (now->team && seeking == SM_SEEK_SPACE && !is_lost(at))
         now->team->advise(now->team->context, &explorer->stops);
     SM_EACH (stop, explorer->stops) {
@@ -304,7 +318,7 @@ static bool choose_view(moment *at, sm_seeking seeking, const sm_lidar_model *se
     if (is_errand_at_hand(at, next))
         next->view = task->view;
     else
-        *task = (errand){true, seeking, next->view, NEVER, NEVER, .least_length = INFINITY};
+        *task = (errand){true, seeking, next->view, NEVER, NEVER, NEVER, .least_length = INFINITY};
     return true;
 }
 
@@ -343,7 +357,14 @@ static void go_to_view(moment *at)
     sm_explorer *explorer = at->explorer;
     errand *task = &explorer->errand;
     const double yaw = explorer->targets[task->seeking].finder.eye.needs_yaw ? task->view.yaw : NAN;
-    if (sm_pilot_fly_to(&explorer->pilot, &at->cockpit, task->view.position, yaw))
+    const bool weaves = task->seeking == SM_SEEK_SPACE && isnan(yaw) &&
+                        explorer->stops.items[0].length < in_metres(at, SHORT_SIGHT) &&
+                        !has_lasted(at, &task->weaves_since, SCANS_OF_WEAVING);
+    const sm_vec goal =
+        weaves ? sm_weave_goal(&at->outlook, &explorer->targets[task->seeking].finder.level_eye,
+                               &task->view, explorer->turns++)
+               : task->view.position;
+    if (sm_pilot_fly_to(&explorer->pilot, &at->cockpit, goal, yaw))
         task->refused_since = NEVER;
     else if (task->refused_since == NEVER)
         task->refused_since = at->now->scans;

@@ -16,4 +16,5 @@ explore_sources = files(
   'tour.c',
   'views.c',
   'ways.c',
+  'weave.c',
 )

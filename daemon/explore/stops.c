@@ -8,8 +8,10 @@
 #define SECONDS_AT_A_STOP 4.0
 #define LEVEL_DWELL 2.0 /* seconds */
 #define SHEER_DWELL 12.0
-#define FAIRLY_LEVEL 0.7 /* a cosine */
-#define WORTHY 0.5       /* of a stop's worth, in one that it is passed for */
+/* Times the worth of a stop that another must have, for it to be passed. A steep one is not seen in
+ * passing. */
+#define WORTHY 0.5
+#define WORTHIER 3.0
 /* Another tour must cut the wait by this share and these seconds to be taken up. */
 #define CLEARLY_BETTER 0.05
 #define SECONDS_BETTER 1.0
@@ -41,7 +43,7 @@ static void absorb(sm_stop *stop, const sm_stop *other, double voxel)
     const double gained = sm_distance(stop->view.position, stop->purpose) -
                           sm_distance(other->view.position, stop->purpose);
     if (gained > 2 * voxel && other->length > stop->length &&
-        stop->dwell < sm_dwell_for(FAIRLY_LEVEL)) {
+        stop->dwell < sm_dwell_for(SM_FAIRLY_LEVEL)) {
         stop->view = other->view;
         stop->length = other->length;
     }
@@ -156,10 +158,11 @@ static void pass_through(const sm_tour_problem *problem, const sm_cockpit *cockp
          left > 0 && problem->from_robot[tour->order[0]] < FAR_ENOUGH * halt; left--) {
         const int first = tour->order[0];
         const int second = tour->order[1];
+        const bool is_steep = problem->dwell[first] > sm_dwell_for(SM_FAIRLY_LEVEL);
         const double by_first = problem->from_robot[first] + problem->between[first][second] - halt;
         if (by_first > problem->from_robot[second] + ON_THE_WAY * pace ||
             problem->turns[second] > halt / 2 ||
-            problem->worth[second] < WORTHY * problem->worth[first])
+            problem->worth[second] < (is_steep ? WORTHIER : WORTHY) * problem->worth[first])
             return;
         memmove(tour->order, tour->order + 1, (size_t)(problem->count - 1) * sizeof(int));
         tour->order[problem->count - 1] = first;

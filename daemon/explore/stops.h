@@ -24,6 +24,8 @@ typedef SM_ARRAY(sm_stop) sm_stops;
 /* Voxels within which views make one stop. */
 #define SM_SAME_STOP 25.0
 
+#define SM_FAIRLY_LEVEL 0.7
+
 /* A steep place is seen a slice at a time. See sm_aims for `levelness`. */
 double sm_dwell_for(double levelness);
 

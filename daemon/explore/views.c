@@ -121,8 +121,9 @@ static double margin_of(const search *look, const sm_eye *eye, sm_vec from)
 static double price_of(const search *look, sm_vec at, double clearance, double leeway)
 {
     const double range = sm_distance(at, look->aim);
-    const double margin = margin_of(look, look->eye, at);
-    if (range > look->longest + leeway || margin + leeway < 0)
+    const double margin =
+        range > look->longest + leeway ? -INFINITY : margin_of(look, look->eye, at);
+    if (margin + leeway < 0)
         return INFINITY;
     const double spare = clearance - look->outlook->r_min;
     return fabs(range - look->best_range) +

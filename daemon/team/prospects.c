@@ -10,14 +10,18 @@
 
 /* Metres that a way counts as longer, or as shorter. */
 #define PRICE_OF_TAKEN 60.0
-#define PRICE_OF_LEADING_BACK 100.0
+#define PRICE_OF_LEADING_BACK 40.0
 #define PRICE_OF_NARROWNESS 15.0 /* for each factor of e */
 #define PRICE_OF_A_SECOND 3.0
 #define LOYALTY 70.0 /* all that it knows of the others is late, and changes at every fork */
 
-/* Metres by which a teammate's position may be out of date. Two robots side by side would each seem
- * the nearer to itself, so the one whose name comes first is taken to be this much nearer. */
-#define HEAD_START 10.0
+/* News of a teammate is a few seconds old. One that looks this many metres ahead, and is not
+ * bound for somewhere far off, has by now flown this share of that on, and looks as much further.
+ */
+#define FURTHEST_LOOK 30.0
+#define FLOWN_SINCE 0.55
+/* Metres. Of two robots side by side, the one whose name comes first is taken to be nearer. */
+#define HEAD_START 6.0
 /* Metres from a teammate. Its boxes there may not have come yet, nor is it done with its leads. */
 #define WHERE_IT_IS 10.0
 #define AT_HAND 15.0
@@ -34,17 +38,29 @@ static double distance_of(const sm_ltv *mate, sm_vec point)
     return mate->has_position ? sm_distance(mate->position, point) : INFINITY;
 }
 
+/* From a teammate to its claim; nothing if that says little of the way that it flies. */
+static sm_vec heading_of(const sm_ltv *mate)
+{
+    SM_EACH (marker, mate->markers)
+        if (strcmp(marker->label, SM_CLAIM_LABEL) == 0 &&
+            distance_of(mate, marker->position) < FURTHEST_LOOK)
+            return sm_sub(marker->position, mate->position);
+    return (sm_vec){0, 0, 0};
+}
+
 static bool is_taken(const sm_prospects *prospects, sm_vec point)
 {
     const double own = sm_distance(prospects->robot, point);
     for (size_t i = 0; i < prospects->team->count; i++) {
         const sm_ltv *mate = prospects->team->maps[i];
-        const double away = distance_of(mate, point);
+        const sm_vec as_then = sm_sub(point, sm_scale(heading_of(mate), FLOWN_SINCE));
         const double start =
             strcmp(mate->robot.text, prospects->name) < 0 ? HEAD_START : -HEAD_START;
-        const bool is_there = away < sm_min(WHERE_IT_IS, own - WHERE_IT_IS / 2);
-        if ((is_there || sm_teammate_has_claimed(mate, point)) &&
-            (!mate->has_position || away - start < own))
+        const bool is_wanted =
+            distance_of(mate, point) < sm_min(WHERE_IT_IS, own - WHERE_IT_IS / 2) ||
+            sm_teammate_has_claimed(mate, point) || sm_teammate_has_claimed(mate, as_then);
+        const double away = sm_min(distance_of(mate, point), distance_of(mate, as_then));
+        if (is_wanted && (!mate->has_position || away - start < own))
             return true;
     }
     return false;
@@ -169,18 +185,32 @@ static void judge_own(sm_prospects *prospects, sm_stop *stop, sm_vec aim)
     stop->worth *= reward_for_spread(prospects, aim);
 }
 
+/* A map that has not all come may be in pieces. */
+static bool is_news_due(const sm_prospects *prospects)
+{
+    for (size_t i = 0; prospects->work.count && i < prospects->team->count; i++)
+        if (prospects->team->maps[i]->completeness < 1)
+            return true;
+    return false;
+}
+
 /* Makes a stop that a teammate has been past the way to the nearest work. If that way turns back
- * at once, some other stop is its true beginning. */
+ * at once, some other stop is its true beginning; but in a shaft the robot looks every way. */
 static void lead_to_work(const sm_prospects *prospects, sight line, sm_stop *stop)
 {
     const sm_team_graph *graph = &prospects->graph;
     const sm_team_way way = sm_team_graph_way_from(graph, line.aim, NOOK_DEPTH);
     stop->detour = way.length;
-    if (isinf(way.length))
+    if (isinf(way.length)) {
+        stop->is_claimed = true;
+        if (stop->is_chosen && is_news_due(prospects))
+            stop->detour = PRICE_OF_TAKEN;
         return;
+    }
     const double before = sm_team_graph_way_from(graph, line.view, ROUGHNESS).length;
     const double after = sm_team_graph_way_from(graph, line.beyond, ROUGHNESS).length;
-    const bool leads_back = isfinite(after) && after > before + ROUGHNESS;
+    const bool leads_back = isfinite(after) && stop->dwell < sm_dwell_for(SM_FAIRLY_LEVEL) &&
+                            after > before + sm_distance(line.view, line.beyond) / 3;
     const sm_work *work = &prospects->work.items[way.goal];
     stop->purpose = sm_pose_undo(&prospects->team->frame, work->place);
     stop->is_claimed = work->is_taken || leads_back;

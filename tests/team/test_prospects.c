@@ -93,17 +93,21 @@ static void the_way_to_work_runs_through_several_maps(void **state)
     sm_ltv_free(&mates[1]);
 }
 
-static void of_the_ways_to_work_only_one_that_leads_on_is_kept(void **state)
+/* The first leads back, so it is as poor as following a teammate. */
+static void of_the_ways_to_work_one_is_kept_and_the_chosen_is_favoured(void **state)
 {
     sm_ltv mate = corridor();
     const sm_vec robot = {13, 0, 0};
     mate.position.x = 60;
-    sm_stop stops[] = {stop_at(robot, (sm_vec){7, 0, 0}, 30),
-                       stop_at(robot, (sm_vec){20, 0, 0}, 9)};
-    stops[0].is_chosen = true;
-    advise("a", (sm_teammates){{&mate}, .count = 1}, robot, stops, 2);
-    assert_true(isinf(stops[0].detour));
-    assert_near(stops[1].detour, 10, 1e-3);
+    for (int is_loyal = 0; is_loyal < 2; is_loyal++) {
+        sm_stop stops[] = {stop_at(robot, (sm_vec){7, 0, 0}, 30),
+                           stop_at(robot, (sm_vec){20, 0, 0}, 9)};
+        stops[0].is_chosen = is_loyal;
+        advise("a", (sm_teammates){{&mate}, .count = 1}, robot, stops, 2);
+        assert_true(isinf(stops[is_loyal].detour));
+        assert_near(stops[!is_loyal].detour, is_loyal ? 23 + 40 : 10, 1e-3);
+        assert_int_equal(stops[!is_loyal].is_claimed, is_loyal);
+    }
     sm_ltv_free(&mate);
 }
 
@@ -152,6 +156,17 @@ static void of_two_robots_side_by_side_just_one_yields(void **state)
     sm_ltv_free(&mate);
 }
 
+/* Both its place and its claim are a few seconds old. */
+static void a_claim_reaches_on_the_way_that_its_robot_flies(void **state)
+{
+    sm_ltv mate = corridor();
+    const sm_vec robot = {33, 0, 0};
+    claim(&mate, (sm_vec){43, 0, 0});
+    assert_true(advice_for("z", &mate, robot, (sm_vec){58, 0, 0}).is_claimed);
+    assert_false(advice_for("z", &mate, robot, (sm_vec){43, 15, 0}).is_claimed);
+    sm_ltv_free(&mate);
+}
+
 static void a_claim_moves_only_when_it_is_well_off(void **state)
 {
     sm_notices notices = {0};
@@ -194,11 +209,12 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(what_a_teammate_has_been_past_is_only_a_way_to_its_work),
         cmocka_unit_test(the_way_to_work_runs_through_several_maps),
-        cmocka_unit_test(of_the_ways_to_work_only_one_that_leads_on_is_kept),
+        cmocka_unit_test(of_the_ways_to_work_one_is_kept_and_the_chosen_is_favoured),
         cmocka_unit_test(a_narrow_frontier_that_both_have_is_put_off_but_kept),
         cmocka_unit_test(at_a_fork_the_way_that_leads_from_the_others_is_worth_more),
         cmocka_unit_test(a_claim_yields_to_the_nearer_robot),
         cmocka_unit_test(of_two_robots_side_by_side_just_one_yields),
+        cmocka_unit_test(a_claim_reaches_on_the_way_that_its_robot_flies),
         cmocka_unit_test(a_claim_moves_only_when_it_is_well_off),
         cmocka_unit_test(an_opening_is_posted_from_when_it_is_left_behind_until_it_is_gone),
     };

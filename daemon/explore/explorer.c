@@ -200,6 +200,8 @@ static void review_errand(moment *at)
     const bool has_looked = look(at);
     if (has_looked)
         sm_targets_note_look(targets, map, &(sm_vantage){robot->position, .yaw = robot->yaw});
+    if (has_looked && at->is_in_rut && task->seeking == SM_SEEK_SPACE)
+        sm_targets_abandon(targets, map, robot->position, in_metres(at, SM_RUT_RADIUS));
     /* A robot in flight may be refused for its speed alone. */
     const uint64_t patience = at->outlook.is_still ? SCANS_FOR_A_LOOK : SCANS_OF_REFUSALS;
     if (has_looked || task->wandered > WANDERING ||
@@ -489,8 +491,8 @@ sm_decision sm_explorer_decide(sm_explorer *explorer, const sm_map *map, sm_plan
         sm_ways_find(&explorer->from_home, map, planner, explorer->homing.home, &options);
     sm_homing_measure_pace(&explorer->homing, &explorer->pilot, &at.cockpit,
                            isfinite(situation->time_left));
-    review_errand(&at);
     mind_rut(&at);
+    review_errand(&at);
     if (situation->is_map_stale)
         hold_still(&at);
     else if (nods_on(&at))

@@ -1,7 +1,7 @@
 #include "daemon/explore/rut.h"
 
 enum {
-    HEADWAY = 200 /* free voxels; noise on the walls moves fewer */
+    HEADWAY = 400 /* free voxels; noise on the walls moves fewer */
 };
 
 void sm_rut_follow(sm_rut *rut, const sm_map *map, sm_vec robot, uint64_t scans)

@@ -1,8 +1,10 @@
 #include "daemon/explore/targets.h"
 
-/* A view must be nearer than one that failed, by this factor or by this many voxels. */
+/* A view must be this much nearer than one that failed. Along a level passage, where what a look
+ * misses recedes as the robot goes on, a few voxels will do. */
 #define NEARER 0.6
 #define A_STEP_NEARER 4.0
+#define LEVEL 0.15 /* a sine */
 /* Metres from the robot's trail at which a frontier has its full worth. Most that are nearer are
  * the rims of the lidar's blind cones, with rock just behind them. */
 #define NOVEL 8.0
@@ -45,11 +47,10 @@ static sm_cell spot_of(sm_cell aim)
     return sm_cell_coarsen(aim, 1);
 }
 
-static double range_allowed(const sm_targets *targets, const sm_map *map, sm_cell aim)
+static double range_allowed(const sm_targets *targets, sm_cell aim)
 {
     const uint32_t number = sm_cell_set_find(&targets->tried, spot_of(aim));
-    const double failed = number == SM_NONE ? INFINITY : targets->tried_ranges.items[number];
-    return sm_max(NEARER * failed, failed - A_STEP_NEARER * map->model.settings.resolution);
+    return number == SM_NONE ? INFINITY : targets->tried_ranges.items[number];
 }
 
 static double worth_of(const sm_targets *targets, const sm_outlook *outlook,
@@ -82,7 +83,7 @@ static sm_target_state seek_view(sm_targets *targets, const sm_outlook *outlook,
         if (!has_spheres)
             sm_view_finder_begin(&targets->finder, outlook, place);
         has_spheres = true;
-        const double allowed = range_allowed(targets, outlook->map, *aim);
+        const double allowed = range_allowed(targets, *aim);
         if (sm_view_finder_find(&targets->finder, outlook, *aim, allowed, long_shot,
                                 &target->view)) {
             target->is_long_shot = long_shot;
@@ -142,7 +143,7 @@ static bool view_still_serves(const sm_targets *targets, const sm_outlook *outlo
         return target->has_aims = false;
     sm_vantage_moor(view, outlook);
     return sm_vantage_is_open(view, outlook) && sm_aim_is_in_bounds(outlook, view->aim) &&
-           sm_distance(view->position, aim) <= range_allowed(targets, map, view->aim);
+           sm_distance(view->position, aim) <= range_allowed(targets, view->aim);
 }
 
 void sm_targets_update(sm_targets *targets, const sm_outlook *outlook, size_t budget)
@@ -193,7 +194,11 @@ bool sm_targets_are_judged_since(const sm_targets *targets, uint64_t round)
 
 void sm_targets_give_up(sm_targets *targets, const sm_map *map, const sm_vantage *view)
 {
-    const float range = (float)sm_distance(view->position, sm_aim_position(map, view->aim));
+    const sm_vec line = sm_sub(sm_aim_position(map, view->aim), view->position);
+    const double failed = sm_norm(line);
+    const double step =
+        fabs(line.z) < LEVEL * failed ? A_STEP_NEARER * map->model.settings.resolution : INFINITY;
+    const float range = (float)sm_max(NEARER * failed, failed - step);
     const uint32_t number = sm_cell_set_add(&targets->tried, spot_of(view->aim));
     if (number == targets->tried_ranges.count)
         SM_PUSH(targets->tried_ranges, range);

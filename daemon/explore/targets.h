@@ -32,7 +32,7 @@ typedef struct {
     uint64_t round;
     sm_cell_set places;
     SM_ARRAY(sm_target) all; /* in the order of `places` */
-    /* By spot of a few voxels: the least range from which a look at an aim there showed nothing. */
+    /* By spot of a few voxels: the range within which a look at an aim there may yet show it. */
     sm_cell_set tried;
     sm_floats tried_ranges;
     sm_heap due; /* scratch */

@@ -1,5 +1,7 @@
 #include "daemon/map/vistas.h"
 
+#include <limits.h>
+
 #include "daemon/map/bridges.h"
 #include "daemon/map/districts.h"
 #include "daemon/map/occupancy.h"
@@ -14,6 +16,18 @@ enum {
     WORK_FOR_A_VISTA = 1000,
 };
 
+/* Along one axis, the places that a ray visits before it leaves its block. */
+static int steps_in_block(int at, int stride)
+{
+    const int last = (SM_BLOCK_SIDE << PART_SHIFT) - 1;
+    return stride ? 1 + ((stride > 0 ? ~at : at) & last) / abs(stride) : INT_MAX;
+}
+
+static int sum_of_squares_below(int end)
+{
+    return (end - 1) * end * (2 * end - 1) / 6;
+}
+
 /* The sum of the squares of the steps that end in unknown voxels, up to the first wall. Places are
  * whole numbers of small parts of a voxel, from the corner of the first block. */
 static int unknown_along(const sm_map *map, sm_cell voxel, sm_cell stride, int steps)
@@ -26,20 +40,28 @@ static int unknown_along(const sm_map *map, sm_cell voxel, sm_cell stride, int s
     at = sm_cell_add(at, stride);
     int sum = 0;
     for (int step = 1; step <= steps;) {
-        const sm_cell entry = at;
         const sm_cell place = sm_cell_add(first, sm_cell_coarsen(at, PART_SHIFT + SM_BLOCK_SHIFT));
+        const int count =
+            sm_min_int(sm_min_int(steps + 1 - step, steps_in_block(at.x, stride.x)),
+                       sm_min_int(steps_in_block(at.y, stride.y), steps_in_block(at.z, stride.z)));
+        const int end = step + count;
         const sm_voxel_block *block = sm_occupancy_block(map, place);
         const sm_block_bits *barred = map->barred.count ? sm_grid_get(&map->barred, place) : NULL;
+        if (!block && !barred) {
+            sum += sum_of_squares_below(end) - sum_of_squares_below(step);
+            at = sm_cell_add(at, (sm_cell){count * stride.x, count * stride.y, count * stride.z});
+            step = end;
+        }
         block = block ? block : &unknown;
         barred = barred ? barred : &unknown.free;
-        do {
+        for (; step < end; step++, at = sm_cell_add(at, stride)) {
             const sm_cell here = sm_cell_coarsen(at, PART_SHIFT);
+            if (sm_block_bit(&block->free, here))
+                continue;
             if (sm_block_bit(&block->occupied, here))
                 return sum;
-            sum += step * step * !(sm_block_bit(&block->free, here) | sm_block_bit(barred, here));
-            at = sm_cell_add(at, stride);
-        } while (++step <= steps && !(((at.x ^ entry.x) | (at.y ^ entry.y) | (at.z ^ entry.z)) >>
-                                      (PART_SHIFT + SM_BLOCK_SHIFT)));
+            sum += step * step * !sm_block_bit(barred, here);
+        }
     }
     return sum;
 }
@@ -247,6 +269,22 @@ static sm_box blocks_in_range(const sm_model *model, sm_box box)
     return sm_box_coarsen(sm_box_widen(box, range), SM_BLOCK_SHIFT);
 }
 
+/* The borders are new by now, but a block whose middle has moved is beside a change. */
+static void drop_in_range(sm_draft *draft, sm_box box)
+{
+    sm_map *map = &draft->map;
+    const double range = sm_max(usual_range(&map->model) + 2, 4 * SM_BLOCK_SIDE);
+    sm_cell_set near = {0};
+    sm_grid_find_in_box(&map->vistas, blocks_in_range(&map->model, box), &near);
+    SM_EACH (place, near.cells) {
+        const sm_border_block *block = sm_grid_get(&map->borders, *place);
+        if (!block || !block->frontier ||
+            sm_box_distance_squared(box, sm_cell_centre(block->middle)) <= sm_square(range))
+            sm_grid_put(&map->vistas, &draft->pool, *place, NULL, 0);
+    }
+    sm_cell_set_free(&near);
+}
+
 void sm_vistas_outdate(sm_vista_keeper *keeper, sm_draft *draft, const sm_changes *states,
                        const sm_graph_changes *graph)
 {
@@ -259,16 +297,12 @@ void sm_vistas_outdate(sm_vista_keeper *keeper, sm_draft *draft, const sm_change
     SM_EACH (id, graph->relinked.ids)
         if (sm_sphere_is_alive(sm_map_sphere(map, *id)))
             note(&changed, sm_box_around(sm_map_centre(map, *id), 0));
-    sm_cell_set stale = {0};
     SM_EACH (box, changed.boxes) {
         const uint32_t number = note(&keeper->unvisited, *box);
         keeper->next = number < keeper->next ? number : keeper->next;
         if (map->vistas.count)
-            sm_grid_find_in_box(&map->vistas, blocks_in_range(&map->model, *box), &stale);
+            drop_in_range(draft, *box);
     }
-    SM_EACH (place, stale.cells)
-        sm_grid_put(&map->vistas, &draft->pool, *place, NULL, 0);
-    sm_cell_set_free(&stale);
     forget(&changed);
 }
 

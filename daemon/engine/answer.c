@@ -90,8 +90,6 @@ static void run_handler(sm_call *call)
         call->needs_worker = true;
         return;
     }
-    if (call->request->body_case == PB(REQUEST__BODY_EXPLORE) && !call->request->explore->peek)
-        sm_mapping_note_exploring(call->engine->mapping, call->now);
     kind->handle(call);
     sm_planner_end(call->planner);
 }

@@ -311,6 +311,40 @@ static void watched_paths_are_held_to_their_bytes(void **state)
     rig_destroy(test);
 }
 
+static uint32_t components_after(rig *test, double seconds)
+{
+    for (int step = 0; step < 4; step++)
+        sm_engine_catch_up(test->engine, test->now += seconds / 4);
+    sm_view view = sm_engine_view(test->engine);
+    const uint32_t count = sm_snapshot_map(view.snapshot)->component_count;
+    sm_view_release(&view);
+    return count;
+}
+
+/* Two rooms, and between them a tunnel of just the robot's width. */
+static void a_gap_is_bridged_when_the_map_is_still_but_not_for_the_explorer(void **state)
+{
+    rig *test = rig_create("", NULL);
+    rig_ask(test, rig_free_space(test, (sm_vec){0, 0, 0}, (sm_vec){4, 4, 4}));
+    rig_ask(test, rig_free_space(test, (sm_vec){8, 0, 0}, (sm_vec){12, 4, 4}));
+    components_after(test, 0);
+    rig_ask(test, rig_free_space(test, (sm_vec){4, 1, 1}, (sm_vec){8, 2.6, 2.6}));
+    pb_request *pose = RIG_INPUT(test, robot, ROBOT, pose);
+    pose->input->robot = sm_pb_pose(&test->arena, &(sm_pose){{2, 2, 2}, {.w = 1}});
+    pose->input->wait = true;
+    assert_int_equal(components_after(test, 0), 2);
+    assert_int_equal(components_after(test, 2), 1);
+
+    rig_ask(test, pose);
+    pb_request *explore = RIG_REQUEST(test, explore, EXPLORE, explore_request);
+    explore->explore->flight = PB_NEW(&test->arena, flight);
+    explore->explore->flight->max_speed = explore->explore->flight->max_acceleration = 1;
+    rig_ask(test, explore);
+    assert_int_equal(components_after(test, 50), 2);
+    assert_int_equal(components_after(test, 50), 1);
+    rig_destroy(test);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -325,6 +359,7 @@ int main(void)
         cmocka_unit_test(a_region_within_the_limit_is_accepted_wherever_it_lies),
         cmocka_unit_test(a_long_search_leaves_the_loop_and_keeps_its_deadline),
         cmocka_unit_test(an_answer_past_the_budget_is_refused_and_gives_all_back),
+        cmocka_unit_test(a_gap_is_bridged_when_the_map_is_still_but_not_for_the_explorer),
         cmocka_unit_test(watched_paths_are_held_to_their_bytes),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

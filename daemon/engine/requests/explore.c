@@ -149,6 +149,8 @@ static void handle_explore(sm_call *call)
     sm_situation now;
     if (!sm_call_find_frame(call) || (!only_peeks && !read_situation(call, &flight, &room, &now)))
         return;
+    if (!only_peeks)
+        sm_mapping_note_exploring(call->engine->mapping, call->now);
     sm_expedition *expedition = sm_exploration_enter(call->engine->exploration, call->view.mission);
     if (!only_peeks)
         decide(call, now, &flight, expedition);

@@ -7,9 +7,10 @@
 
 enum {
     /* A tidying's share, in lattices worked out; and what counts for one of those. */
-    BLOCKS_AT_ONCE = 50,
+    BLOCKS_AT_ONCE = 40,
     WORK_TO_THREAD = 8,
     WORK_TO_LAY = 10,
+    SPHERES_FOR_A_BLOCK = 100,
     /* Beyond this the parts are forgotten, and worked out again where they are needed. */
     MOST_PARTS = 5000,
     /* Bridges outdate the hubs, so they are published in batches: of a slice for this many. */
@@ -151,7 +152,8 @@ static void list_due_blocks(sm_surveyor *surveyor, const sm_map *map, double now
 static size_t work_done(const sm_surveyor *surveyor)
 {
     return surveyor->walk.parts->blocks_built + WORK_TO_THREAD * surveyor->spanner.blocks_threaded +
-           WORK_TO_LAY * surveyor->spanner.laid;
+           WORK_TO_LAY * surveyor->spanner.laid +
+           surveyor->spanner.search.settled / SPHERES_FOR_A_BLOCK;
 }
 
 static void span_due_blocks(sm_surveyor *surveyor)

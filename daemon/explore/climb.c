@@ -21,29 +21,24 @@ enum {
     SCANS_OF_A_NOD = 50, /* at most: the robot may not be flying it */
 };
 
-static double in_metres(const sm_peek_setting *setting, double voxels)
+static sm_cell voxel_at(const sm_present *now, sm_vec point)
 {
-    return voxels * setting->outlook->map->model.settings.resolution;
+    return sm_cell_at(sm_in_voxels(now->outlook->map, point));
 }
 
-static sm_cell voxel_at(const sm_peek_setting *setting, sm_vec point)
-{
-    return sm_cell_at(sm_in_voxels(setting->outlook->map, point));
-}
-
-static bool find_peek(sm_climb *climb, const sm_peek_setting *setting, sm_vec focus)
+static bool find_peek(sm_climb *climb, const sm_present *now, sm_vec focus)
 {
     const sm_vec held = climb->peek.position;
     const sm_peek_request request = {focus, climb->is_on ? &held : NULL,
                                      climb->has_spent ? &climb->spent : NULL};
-    return !setting->is_barred && sm_peeker_find(&climb->peeker, setting, request, &climb->peek);
+    return !now->is_in_rut && sm_peeker_find(&climb->peeker, now, request, &climb->peek);
 }
 
-void sm_climb_offer(sm_climb *climb, const sm_peek_setting *setting, sm_stops *stops)
+void sm_climb_offer(sm_climb *climb, const sm_present *now, sm_stops *stops)
 {
-    climb->is_on = climb->is_on && find_peek(climb, setting, climb->peek.wedge);
+    climb->is_on = climb->is_on && find_peek(climb, now, climb->peek.wedge);
     SM_EACH (stop, *stops)
-        if (stop->length < in_metres(setting, NEAR)) {
+        if (stop->length < sm_metres_of(now, NEAR)) {
             climb->worth = stop->worth;
             return;
         }
@@ -51,30 +46,28 @@ void sm_climb_offer(sm_climb *climb, const sm_peek_setting *setting, sm_stops *s
         return;
     const sm_peek *peek = &climb->peek;
     climb->worth *= FADING;
-    SM_PUSH(*stops,
-            (sm_stop){{peek->position, 0, voxel_at(setting, peek->wedge), .sphere = SM_NONE},
-                      climb->worth,
-                      sm_distance(peek->position, setting->outlook->robot),
-                      .dwell = sm_dwell_for(0),
-                      .purpose = peek->wedge});
+    SM_PUSH(*stops, (sm_stop){{peek->position, 0, voxel_at(now, peek->wedge), .sphere = SM_NONE},
+                              climb->worth,
+                              sm_distance(peek->position, now->outlook->robot),
+                              .dwell = sm_dwell_for(0),
+                              .purpose = peek->wedge});
 }
 
-static bool has_peek_for(sm_climb *climb, const sm_peek_setting *setting, const sm_stop *next)
+static bool has_peek_for(sm_climb *climb, const sm_present *now, const sm_stop *next)
 {
-    const sm_view_finder *finder = setting->finder;
-    if (finder->eye.needs_yaw || next->length > in_metres(setting, NEAR))
+    const sm_view_finder *finder = now->lidar;
+    if (finder->eye.needs_yaw || next->length > sm_metres_of(now, NEAR))
         return false;
-    const sm_vec aim = sm_aim_position(setting->outlook->map, next->view.aim);
+    const sm_vec aim = sm_aim_position(now->outlook->map, next->view.aim);
     const double range = sm_max(sm_distance(aim, next->view.position), 1e-9);
     const sm_vec focus =
-        sm_lerp(next->view.position, aim, sm_min(1, in_metres(setting, FOCUS_AHEAD) / range));
-    if (climb->is_on &&
-        sm_min(sm_distance(focus, climb->peek.wedge), sm_distance(aim, climb->peek.wedge)) <
-            in_metres(setting, SAME_FOCUS))
+        sm_lerp(next->view.position, aim, sm_min(1, sm_metres_of(now, FOCUS_AHEAD) / range));
+    if (climb->is_on && sm_min(sm_distance(focus, climb->peek.wedge),
+                               sm_distance(aim, climb->peek.wedge)) < sm_metres_of(now, SAME_FOCUS))
         return true;
-    return sm_eye_margin(&finder->level_eye, sm_sub(aim, setting->outlook->robot)) <=
-               in_metres(setting, WELL_IN_VIEW) &&
-           find_peek(climb, setting, focus);
+    return sm_eye_margin(&finder->level_eye, sm_sub(aim, now->outlook->robot)) <=
+               sm_metres_of(now, WELL_IN_VIEW) &&
+           find_peek(climb, now, focus);
 }
 
 static bool fly_to_peek(const sm_climb *climb, const sm_cockpit *usual, sm_pilot *pilot)
@@ -96,31 +89,31 @@ static void spend(sm_climb *climb)
     climb->spent = climb->peek.position;
 }
 
-bool sm_climb_fly(sm_climb *climb, const sm_peek_setting *setting, sm_pilot *pilot, sm_stop *next)
+bool sm_climb_fly(sm_climb *climb, const sm_present *now, sm_pilot *pilot, sm_stop *next)
 {
     climb->is_nodding = false;
-    climb->is_on = next && has_peek_for(climb, setting, next);
+    climb->is_on = next && has_peek_for(climb, now, next);
     if (!climb->is_on)
         return false;
     const sm_peek *peek = &climb->peek;
     next->view.position = peek->position;
-    if (!fly_to_peek(climb, setting->cockpit, pilot) && setting->outlook->is_still)
+    if (!fly_to_peek(climb, now->cockpit, pilot) && now->outlook->is_still)
         spend(climb);
     const double before = pilot->flight.duration;
     if (peek->needs_nod && before < ARRIVING &&
-        sm_distance(setting->outlook->robot, peek->position) < in_metres(setting, ALL_BUT_THERE)) {
-        climb->is_nodding = sm_pilot_nod(pilot, setting->cockpit, peek->wedge);
-        climb->nodded_at = setting->scans;
+        sm_distance(now->outlook->robot, peek->position) < sm_metres_of(now, ALL_BUT_THERE)) {
+        climb->is_nodding = sm_pilot_nod(pilot, now->cockpit, peek->wedge);
+        climb->nodded_at = now->scans;
         climb->last_of_nod = SM_LAST_OF_A_NOD * (pilot->flight.duration - before);
         spend(climb);
     }
     return true;
 }
 
-bool sm_climb_nods_on(sm_climb *climb, const sm_peek_setting *setting, sm_pilot *pilot)
+bool sm_climb_nods_on(sm_climb *climb, const sm_present *now, sm_pilot *pilot)
 {
-    climb->is_nodding = climb->is_nodding && setting->scans < climb->nodded_at + SCANS_OF_A_NOD &&
-                        sm_pilot_carry_on(pilot, setting->cockpit) &&
+    climb->is_nodding = climb->is_nodding && now->scans < climb->nodded_at + SCANS_OF_A_NOD &&
+                        sm_pilot_carry_on(pilot, now->cockpit) &&
                         pilot->flight.duration > climb->last_of_nod;
     return climb->is_nodding;
 }

@@ -19,13 +19,13 @@ typedef struct {
 
 /* Seeks the next peek, if it is climbing. Views come and go in a shaft, so if none of the stops is
  * near, the peek is added to them. */
-void sm_climb_offer(sm_climb *climb, const sm_peek_setting *setting, sm_stops *stops);
+void sm_climb_offer(sm_climb *climb, const sm_present *now, sm_stops *stops);
 
 /* If the next stop is near and steep, moves it to a peek and flies there. If not, or if it is NULL,
  * the climb is over. */
-bool sm_climb_fly(sm_climb *climb, const sm_peek_setting *setting, sm_pilot *pilot, sm_stop *next);
+bool sm_climb_fly(sm_climb *climb, const sm_present *now, sm_pilot *pilot, sm_stop *next);
 
 /* True while a nod has more to show, and the pilot goes on with it. */
-bool sm_climb_nods_on(sm_climb *climb, const sm_peek_setting *setting, sm_pilot *pilot);
+bool sm_climb_nods_on(sm_climb *climb, const sm_present *now, sm_pilot *pilot);
 
 void sm_climb_free(sm_climb *climb);

@@ -1,57 +1,29 @@
 #include "daemon/explore/explorer.h"
 
 #include "daemon/explore/climb.h"
+#include "daemon/explore/errand.h"
 #include "daemon/explore/homing.h"
 #include "daemon/explore/nod.h"
 #include "daemon/explore/rut.h"
-#include "daemon/explore/weave.h"
 #include "daemon/map/track.h"
 #include "daemon/plan/nearest.h"
 
 /* Voxels. A new scan may show that the robot, or its home, is nearer a wall than was known. */
 #define ESCAPE 10.0
-#define TRAIL_STRIDE 10.0 /* voxels */
-/* Voxels. A better view this near the chosen one is no reason to change. */
-#define SAME_VIEW 20.0
-/* Voxels. One that is this much nearer its aim is. */
-#define FURTHER_ON 4.0
-#define SHORT_SIGHT 30.0 /* voxels to the next view, within which it weaves */
-/* Metres a second, seconds and radians. */
-#define AT_REST 0.2
-#define NEARLY_AT_REST 0.8
-#define STANDING_STILL 0.02 /* less than this of a trajectory has been flown */
-#define LAST_OF_A_NOD 0.45  /* in which it only comes to rest */
-#define FACING 0.1
+#define TRAIL_STRIDE 10.0   /* voxels */
+#define AT_REST 0.2         /* metres a second */
 #define LINGERING_SPEED 0.7 /* of the limit; a faster robot is only passing */
-#define WANDERING 40.0      /* metres flown with no headway */
 /* Once it has turned home, it takes another view only with this much more time to spare. */
 #define SECONDS_TO_RESUME 8.0
 
 enum {
     USUAL_WORK = 60000,
     WORK_WHEN_IDLE = 400000,
-    SCANS_FOR_A_LOOK = 3,
-    SCANS_OF_WEAVING = 25,
     SCANS_OF_LINGERING = 6,
-    SCANS_OF_REFUSALS = 30,
     /* What blocks the way may be a person, who moves on. */
     SCANS_WITH_NO_WAY = 150,
     SCANS_WITH_NOTHING = 10,
-    SCANS_OF_PEEKING = 80, /* in a rut */
 };
-
-#define NEVER UINT64_MAX
-
-/* The view that the robot is going to take. */
-typedef struct {
-    bool is_set;
-    sm_seeking seeking;
-    sm_vantage view;
-    uint64_t arrived_at, refused_since, weaves_since; /* scans */
-    double least_length, wandered;
-    bool is_nodding;
-    uint64_t scans_nodded; /* when the nod last made headway */
-} errand;
 
 struct sm_explorer {
     sm_targets targets[2]; /* by sm_seeking */
@@ -60,12 +32,10 @@ struct sm_explorer {
     sm_polyline trail;
     sm_pilot pilot;
     sm_generator *generator;
-    errand errand;
+    sm_errand errand;
     sm_climb climb;
     sm_rut rut;
-    uint64_t turns; /* of the weave */
     sm_homing homing;
-    sm_vec last_position;
     sm_vec last_view;       /* that it flew towards */
     uint64_t lingers_since; /* scans */
     bool is_short_of_time, covers_walls;
@@ -79,7 +49,7 @@ typedef struct {
     const sm_situation *now;
     sm_cockpit cockpit;
     sm_outlook outlook;
-    bool is_in_rut;
+    sm_present present;
     bool has_run_out; /* a stop was dropped for want of time */
     sm_decision decision;
 } moment;
@@ -88,7 +58,7 @@ sm_explorer *sm_explorer_create(void)
 {
     sm_explorer *explorer = SM_NEW(sm_explorer);
     explorer->generator = sm_generator_create();
-    explorer->idle_since_scan = NEVER;
+    explorer->idle_since_scan = SM_NEVER;
     explorer->last_view.x = INFINITY;
     return explorer;
 }
@@ -108,17 +78,6 @@ void sm_explorer_destroy(sm_explorer *explorer)
     free(explorer);
 }
 
-static double in_metres(const moment *at, double voxels)
-{
-    return voxels * at->cockpit.map->model.settings.resolution;
-}
-
-static sm_peek_setting setting_of(const moment *at)
-{
-    return (sm_peek_setting){&at->explorer->targets[SM_SEEK_SPACE].finder, &at->outlook,
-                             &at->cockpit, at->now->scans, at->is_in_rut};
-}
-
 static void thin_track(sm_polyline *trail, const sm_map *map)
 {
     sm_vec last = {INFINITY, 0, 0};
@@ -132,85 +91,6 @@ static void thin_track(sm_polyline *trail, const sm_map *map)
     }
 }
 
-static bool is_at(const moment *at, sm_vec place, double speed)
-{
-    return sm_distance(at->now->robot.position, place) < in_metres(at, SM_ARRIVED) &&
-           sm_norm(at->now->robot.velocity) < speed;
-}
-
-/* True once this many scans have come since the first call. */
-static bool has_lasted(const moment *at, uint64_t *since, uint64_t scans)
-{
-    if (*since == NEVER)
-        *since = at->now->scans;
-    return at->now->scans >= *since + scans;
-}
-
-/* Takes the errand's view, if the robot is there. True once it has been taken. A nod ends where it
- * began, so only the scans tell a robot that has flown all of it from one that is about to. */
-static bool look(moment *at)
-{
-    sm_explorer *explorer = at->explorer;
-    errand *task = &explorer->errand;
-    const sm_map *map = at->cockpit.map;
-    const sm_targets *targets = &explorer->targets[task->seeking];
-    if (task->is_nodding) {
-        const double duration = explorer->pilot.flight.duration;
-        const bool is_new =
-            has_lasted(at, &task->arrived_at, task->scans_nodded + SCANS_FOR_A_LOOK);
-        task->is_nodding = sm_pilot_carry_on(&explorer->pilot, &at->cockpit);
-        const bool has_gone_on = explorer->pilot.flight.duration < duration - STANDING_STILL;
-        if (has_gone_on)
-            task->scans_nodded = at->now->scans - task->arrived_at;
-        task->is_nodding &=
-            (has_gone_on || !is_new) && explorer->pilot.flight.duration > LAST_OF_A_NOD;
-        return !task->is_nodding;
-    }
-    const double turn = remainder(at->now->robot.yaw - task->view.yaw, 2 * M_PI);
-    if (!is_at(at, task->view.position, NEARLY_AT_REST) ||
-        (targets->finder.eye.needs_yaw && fabs(turn) > FACING) ||
-        !sm_aim_is_unseen(map, task->seeking, task->view.aim))
-        return false;
-    const bool is_first = task->arrived_at == NEVER;
-    task->is_nodding =
-        is_first && targets->finder.lean > 0 &&
-        sm_pilot_nod(&explorer->pilot, &at->cockpit, sm_aim_position(map, task->view.aim));
-    return has_lasted(at, &task->arrived_at, SCANS_FOR_A_LOOK);
-}
-
-/* Ends the errand if its view has been taken, or cannot be got to. */
-static void review_errand(moment *at)
-{
-    sm_explorer *explorer = at->explorer;
-    errand *task = &explorer->errand;
-    const sm_map *map = at->cockpit.map;
-    const sm_motion *robot = &at->now->robot;
-    sm_targets *targets = &explorer->targets[task->seeking];
-    if (!task->is_set)
-        return;
-    sm_vantage_moor(&task->view, &at->outlook);
-    const double length = sm_vantage_is_open(&task->view, &at->outlook)
-                              ? sm_vantage_length(&task->view, &explorer->from_robot, 0)
-                              : INFINITY;
-    task->wandered += sm_distance(robot->position, explorer->last_position);
-    if (length < task->least_length - 1) {
-        task->least_length = length;
-        task->wandered = 0;
-    }
-    const bool has_looked = look(at);
-    if (has_looked)
-        sm_targets_note_look(targets, map, &(sm_vantage){robot->position, .yaw = robot->yaw});
-    if (has_looked && at->is_in_rut && task->seeking == SM_SEEK_SPACE)
-        sm_targets_abandon(targets, map, robot->position, in_metres(at, SM_RUT_RADIUS));
-    /* A robot in flight may be refused for its speed alone. */
-    const uint64_t patience = at->outlook.is_still ? SCANS_FOR_A_LOOK : SCANS_OF_REFUSALS;
-    if (has_looked || task->wandered > WANDERING ||
-        (task->refused_since != NEVER && has_lasted(at, &task->refused_since, patience))) {
-        sm_targets_give_up(targets, map, &task->view);
-        task->is_set = false;
-    }
-}
-
 /* A robot that is held back, and flies nothing, gives nothing up. */
 static void mind_rut(moment *at)
 {
@@ -218,12 +98,12 @@ static void mind_rut(moment *at)
     const sm_map *map = at->cockpit.map;
     sm_rut *rut = &explorer->rut;
     sm_rut_follow(rut, map, at->now->robot.position, at->now->scans);
-    at->is_in_rut = at->now->scans > rut->since + SCANS_OF_PEEKING;
-    if (rut->flown <= WANDERING ||
-        sm_distance(explorer->last_view, rut->place) > in_metres(at, SM_RUT_RADIUS))
+    at->present.is_in_rut = sm_rut_is_deep(rut, map, &at->now->limits, at->now->scans);
+    if (rut->flown <= SM_WANDERING ||
+        sm_distance(explorer->last_view, rut->place) > sm_metres_of(&at->present, SM_RUT_RADIUS))
         return;
     sm_targets_abandon(&explorer->targets[SM_SEEK_SPACE], map, explorer->last_view,
-                       in_metres(at, SM_SAME_STOP));
+                       sm_metres_of(&at->present, SM_SAME_STOP));
     rut->flown = 0;
 }
 
@@ -247,8 +127,8 @@ static bool carries_on(const moment *at, const sm_stop *stop)
     const sm_motion *robot = &at->now->robot;
     const sm_vec way = sm_sub(stop->view.position, robot->position);
     return sm_distance(stop->view.position, at->explorer->last_view) <
-               in_metres(at, 2 * SAME_VIEW) ||
-           (stop->length < in_metres(at, 5 * SAME_VIEW) &&
+               sm_metres_of(&at->present, 2 * SM_SAME_VIEW) ||
+           (stop->length < sm_metres_of(&at->present, 5 * SM_SAME_VIEW) &&
             sm_dot(way, robot->velocity) > sm_norm(way) * at->now->limits.speed / 3);
 }
 
@@ -277,38 +157,24 @@ static void keep_feasible(moment *at, sm_seeking seeking)
     explorer->stops.count = kept;
 }
 
-/* Whether the robot should stay with the very view that it has chosen: it is about to take it. */
-static bool is_errand_at_hand(const moment *at, const sm_stop *next)
-{
-    const errand *task = &at->explorer->errand;
-    const sm_map *map = at->cockpit.map;
-    const sm_vec aim = sm_aim_position(map, task->view.aim);
-    const bool is_overtaken = task->seeking == SM_SEEK_SPACE && task->arrived_at == NEVER &&
-                              sm_distance(next->view.position, aim) <
-                                  sm_distance(task->view.position, aim) - in_metres(at, FURTHER_ON);
-    return task->is_set && !is_overtaken && sm_aim_is_unseen(map, task->seeking, task->view.aim) &&
-           sm_distance(next->view.position, task->view.position) < in_metres(at, SAME_VIEW) &&
-           sm_vantage_is_open(&task->view, &at->outlook);
-}
-
 static bool choose_view(moment *at, sm_seeking seeking, const sm_lidar_model *sensor)
 {
     sm_explorer *explorer = at->explorer;
     sm_targets *targets = &explorer->targets[seeking];
-    errand *task = &explorer->errand;
+    sm_errand *task = &explorer->errand;
     explorer->covers_walls = seeking == SM_SEEK_WALLS;
     if (seeking == SM_SEEK_SPACE)
         explorer->others.count = 0;
     const bool nods = seeking == SM_SEEK_SPACE && !at->now->keeps_level;
     sm_targets_use(targets, seeking, sensor,
-                   nods ? sm_nod_lean(in_metres(at, SM_NOD_REACH), &at->now->limits) : 0);
+                   nods ? sm_nod_lean(sm_metres_of(&at->present, SM_NOD_REACH), &at->now->limits)
+                        : 0);
     sm_targets_update(targets, &at->outlook,
-                      explorer->idle_since_scan == NEVER ? USUAL_WORK : WORK_WHEN_IDLE);
+                      explorer->idle_since_scan == SM_NEVER ? USUAL_WORK : WORK_WHEN_IDLE);
     at->decision.work += targets->finder.work;
     sm_stops_gather(&explorer->stops, targets, &at->outlook);
-    const sm_peek_setting setting = setting_of(at);
     if (seeking == SM_SEEK_SPACE)
-        sm_climb_offer(&explorer->climb, &setting, &explorer->stops);
+        sm_climb_offer(&explorer->climb, &at->present, &explorer->stops);
     keep_feasible(at, seeking);
     if (!explorer->stops.count)
         return false;
@@ -317,10 +183,8 @@ static bool choose_view(moment *at, sm_seeking seeking, const sm_lidar_model *se
                    task->is_set || explorer->climb.is_on ? &explorer->last_view : NULL,
                    !targets->finder.eye.needs_yaw);
     sm_stop *next = &explorer->stops.items[0];
-    if (is_errand_at_hand(at, next))
-        next->view = task->view;
-    else
-        *task = (errand){true, seeking, next->view, NEVER, NEVER, NEVER, .least_length = INFINITY};
+    sm_errand_choose(task, &at->present, seeking, &next->view);
+    next->view = task->view;
     return true;
 }
 
@@ -339,15 +203,14 @@ static void set_out(moment *at, sm_vec view)
 {
     report_errand(at);
     at->explorer->last_view = view;
-    at->explorer->idle_since_scan = at->explorer->lingers_since = NEVER;
+    at->explorer->idle_since_scan = at->explorer->lingers_since = SM_NEVER;
 }
 
 static bool climb(moment *at, bool has_view)
 {
     sm_explorer *explorer = at->explorer;
-    const sm_peek_setting setting = setting_of(at);
     sm_stop *next = has_view && !explorer->covers_walls ? explorer->stops.items : NULL;
-    if (!sm_climb_fly(&explorer->climb, &setting, &explorer->pilot, next))
+    if (!sm_climb_fly(&explorer->climb, &at->present, &explorer->pilot, next))
         return false;
     explorer->errand.is_set = false;
     set_out(at, explorer->climb.peek.position);
@@ -357,19 +220,9 @@ static bool climb(moment *at, bool has_view)
 static void go_to_view(moment *at)
 {
     sm_explorer *explorer = at->explorer;
-    errand *task = &explorer->errand;
-    const double yaw = explorer->targets[task->seeking].finder.eye.needs_yaw ? task->view.yaw : NAN;
-    const bool weaves = task->seeking == SM_SEEK_SPACE && isnan(yaw) &&
-                        explorer->stops.items[0].length < in_metres(at, SHORT_SIGHT) &&
-                        !has_lasted(at, &task->weaves_since, SCANS_OF_WEAVING);
-    const sm_vec goal =
-        weaves ? sm_weave_goal(&at->outlook, &explorer->targets[task->seeking].finder.level_eye,
-                               &task->view, explorer->turns++)
-               : task->view.position;
-    if (sm_pilot_fly_to(&explorer->pilot, &at->cockpit, goal, yaw))
-        task->refused_since = NEVER;
-    else if (task->refused_since == NEVER)
-        task->refused_since = at->now->scans;
+    sm_errand *task = &explorer->errand;
+    sm_errand_fly(task, &at->present, &explorer->targets[task->seeking], &explorer->pilot,
+                  explorer->stops.items[0].length);
     set_out(at, task->view.position);
 }
 
@@ -379,12 +232,13 @@ static bool linger(moment *at, bool has_view)
 {
     sm_explorer *explorer = at->explorer;
     const sm_motion *robot = &at->now->robot;
-    const bool is_leaving = has_view
-                                ? explorer->stops.items[0].length > in_metres(at, 2 * SM_SAME_STOP)
-                                : !at->has_run_out;
+    const bool is_leaving =
+        has_view ? explorer->stops.items[0].length > sm_metres_of(&at->present, 2 * SM_SAME_STOP)
+                 : !at->has_run_out;
     if (!is_leaving || sm_norm(robot->velocity) > LINGERING_SPEED * at->now->limits.speed ||
-        sm_distance(robot->position, explorer->last_view) > in_metres(at, SAME_VIEW) ||
-        has_lasted(at, &explorer->lingers_since, SCANS_OF_LINGERING))
+        sm_distance(robot->position, explorer->last_view) >
+            sm_metres_of(&at->present, SM_SAME_VIEW) ||
+        sm_has_lasted(&at->present, &explorer->lingers_since, SCANS_OF_LINGERING))
         return false;
     if (!sm_pilot_carry_on(&explorer->pilot, &at->cockpit))
         sm_pilot_stop(&explorer->pilot, &at->cockpit);
@@ -400,7 +254,8 @@ static sm_vec earliest_reachable(moment *at)
     sm_explorer *explorer = at->explorer;
     SM_EACH (point, explorer->trail)
         if (sm_ways_sphere_for(&explorer->from_robot, at->cockpit.map, *point) != SM_NONE &&
-            sm_clearance_at(at->cockpit.map, *point) >= at->now->costs.r_min + in_metres(at, 2))
+            sm_clearance_at(at->cockpit.map, *point) >=
+                at->now->costs.r_min + sm_metres_of(&at->present, 2))
             return *point;
     return at->now->robot.position;
 }
@@ -413,21 +268,21 @@ static void go_home(moment *at)
     bool is_sure = true;
     for (int seeking = 0; seeking <= (at->now->camera != NULL); seeking++) {
         const sm_targets *targets = &explorer->targets[seeking];
-        if (explorer->idle_since_scan == NEVER)
+        if (explorer->idle_since_scan == SM_NEVER)
             explorer->idle_since_round[seeking] = targets->round;
         is_sure &= sm_targets_are_judged_since(targets, explorer->idle_since_round[seeking]);
     }
-    if (!has_way && !is_at(at, goal, AT_REST))
+    if (!has_way && !sm_is_at(&at->present, goal, AT_REST))
         explorer->idle_since_scan = at->now->scans;
-    is_sure &= has_lasted(at, &explorer->idle_since_scan,
-                          has_way ? SCANS_WITH_NOTHING : SCANS_WITH_NO_WAY);
+    is_sure &= sm_has_lasted(&at->present, &explorer->idle_since_scan,
+                             has_way ? SCANS_WITH_NOTHING : SCANS_WITH_NO_WAY);
     const bool is_late =
         has_way && sm_homing_time(&explorer->homing, explorer->homing.length) + SECONDS_TO_RESUME >=
                        at->now->time_left;
     explorer->errand.is_set = false;
     at->decision.reason = !has_way ? SM_FOR_NO_WAY : at->has_run_out ? SM_FOR_TIME : SM_FOR_NOTHING;
     at->decision.state = SM_RETURNING;
-    if (!is_at(at, goal, AT_REST)) {
+    if (!sm_is_at(&at->present, goal, AT_REST)) {
         sm_pilot_fly_to(&explorer->pilot, &at->cockpit, goal, NAN);
         return;
     }
@@ -456,7 +311,7 @@ static void move_on(moment *at)
 static void hold_still(moment *at)
 {
     sm_explorer *explorer = at->explorer;
-    at->decision.state = explorer->idle_since_scan == NEVER ? SM_EXPLORING : SM_RETURNING;
+    at->decision.state = explorer->idle_since_scan == SM_NEVER ? SM_EXPLORING : SM_RETURNING;
     at->decision.reason = SM_FOR_STALE_MAP;
     explorer->errand.is_set = explorer->climb.is_on = explorer->climb.is_nodding = false;
     sm_pilot_stop(&explorer->pilot, &at->cockpit);
@@ -465,9 +320,8 @@ static void hold_still(moment *at)
 static bool nods_on(moment *at)
 {
     sm_explorer *explorer = at->explorer;
-    const sm_peek_setting setting = setting_of(at);
     return (explorer->errand.is_set && explorer->errand.is_nodding) ||
-           sm_climb_nods_on(&explorer->climb, &setting, &explorer->pilot);
+           sm_climb_nods_on(&explorer->climb, &at->present, &explorer->pilot);
 }
 
 sm_decision sm_explorer_decide(sm_explorer *explorer, const sm_map *map, sm_planner *planner,
@@ -485,6 +339,8 @@ sm_decision sm_explorer_decide(sm_explorer *explorer, const sm_map *map, sm_plan
                              &explorer->from_robot, robot,
                              sm_norm(situation->robot.velocity) < AT_REST, &situation->boundary,
                              explorer->trail.items, explorer->trail.count}};
+    at.present = (sm_present){&at.outlook, &at.cockpit, &explorer->targets[SM_SEEK_SPACE].finder,
+                              .scans = situation->scans};
     sm_ways_find(&explorer->from_robot, map, planner, robot, &options);
     sm_homing_find_way(&explorer->homing, &at.cockpit, situation->home, situation->scans);
     if (isfinite(situation->time_left))
@@ -492,7 +348,8 @@ sm_decision sm_explorer_decide(sm_explorer *explorer, const sm_map *map, sm_plan
     sm_homing_measure_pace(&explorer->homing, &explorer->pilot, &at.cockpit,
                            isfinite(situation->time_left));
     mind_rut(&at);
-    review_errand(&at);
+    sm_errand_review(&explorer->errand, &at.present, &explorer->targets[explorer->errand.seeking],
+                     &explorer->pilot);
     if (situation->is_map_stale)
         hold_still(&at);
     else if (nods_on(&at))
@@ -501,7 +358,6 @@ sm_decision sm_explorer_decide(sm_explorer *explorer, const sm_map *map, sm_plan
         move_on(&at);
     sm_planner_end(planner);
     explorer->is_short_of_time = at.decision.reason == SM_FOR_TIME;
-    explorer->last_position = robot;
     at.decision.flight = explorer->pilot.flight;
     at.decision.time_home = sm_homing_time(&explorer->homing, explorer->homing.length);
     return at.decision;

@@ -2,6 +2,7 @@ explore_sources = files(
   'aims.c',
   'climb.c',
   'coverage.c',
+  'errand.c',
   'explorer.c',
   'eye.c',
   'frontiers.c',

@@ -237,15 +237,15 @@ static int choose_seeds(const survey *look, sm_vec *seeds)
     return count;
 }
 
-bool sm_peeker_find(sm_peeker *peeker, const sm_peek_setting *setting, sm_peek_request request,
+bool sm_peeker_find(sm_peeker *peeker, const sm_present *now, sm_peek_request request,
                     sm_peek *peek)
 {
-    const sm_outlook *outlook = setting->outlook;
+    const sm_outlook *outlook = now->outlook;
     const sm_map *map = outlook->map;
     survey look = {peeker,
-                   setting->finder,
+                   now->lidar,
                    outlook,
-                   setting->cockpit,
+                   now->cockpit,
                    request,
                    map->model.settings.resolution,
                    .robot = sm_in_voxels(map, outlook->robot)};

@@ -4,23 +4,13 @@
  * seconds, in the grid's frame. */
 #pragma once
 
-#include "daemon/explore/pilot.h"
-#include "daemon/explore/views.h"
+#include "daemon/explore/present.h"
 
 typedef struct {
     sm_vec position;
     sm_vec wedge; /* the middle of what it shows */
     bool needs_nod;
 } sm_peek;
-
-/* What one decision has to go by. */
-typedef struct {
-    const sm_view_finder *finder;
-    const sm_outlook *outlook;
-    const sm_cockpit *cockpit;
-    uint64_t scans;
-    bool is_barred; /* peeks have led nowhere here */
-} sm_peek_setting;
 
 typedef struct {
     sm_vec focus; /* on the frontier */
@@ -37,8 +27,8 @@ typedef struct {
     sm_heap queue;
 } sm_peeker;
 
-/* False if no place shows enough. The finder's sensor must see all round. */
-bool sm_peeker_find(sm_peeker *peeker, const sm_peek_setting *setting, sm_peek_request request,
+/* False if no place shows enough. The lidar must see all round. */
+bool sm_peeker_find(sm_peeker *peeker, const sm_present *now, sm_peek_request request,
                     sm_peek *peek);
 
 void sm_peeker_free(sm_peeker *peeker);

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "daemon/map/map.h"
+#include "daemon/plan/trajectory/limits.h"
 
 /* Voxels within which the robot is in the same place. */
 #define SM_RUT_RADIUS 50.0
@@ -17,3 +18,6 @@ typedef struct {
 
 /* Begins afresh if the robot has got anywhere. */
 void sm_rut_follow(sm_rut *rut, const sm_map *map, sm_vec robot, uint64_t scans);
+
+/* Whether it has been there for longer than it takes to fly through, with time for a peek. */
+bool sm_rut_is_deep(const sm_rut *rut, const sm_map *map, const sm_limits *limits, uint64_t scans);

@@ -58,7 +58,9 @@ void sm_stops_gather(sm_stops *stops, const sm_targets *targets, const sm_outloo
             SM_PUSH(*stops, (sm_stop){target->view, target->worth,
                                       .length = sm_vantage_length(&target->view, outlook->ways, 0),
                                       .purpose = sm_aim_position(outlook->map, target->view.aim),
-                                      .dwell = sm_dwell_for(target->aims.levelness)});
+                                      .dwell = sm_dwell_for(targets->finder.seeking == SM_SEEK_SPACE
+                                                                ? target->aims.levelness
+                                                                : 1)});
     SM_SORT(*stops, worthiest_first);
     const double voxel = outlook->map->model.settings.resolution;
     size_t count = 0;

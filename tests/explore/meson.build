@@ -3,9 +3,7 @@ drone = declare_dependency(
   link_with: static_library('drone', 'drone.c', '../bench/robot.c', dependencies: [core, sim]),
 )
 executable('bench_mission', 'bench_mission.c', dependencies: drone)
-test(
-  'explorer',
-  executable('test_explorer', 'test_explorer.c', dependencies: [support, drone]),
-  timeout: 600,
-)
+foreach name : ['explorer', 'manoeuvres']
+  test(name, executable('test_' + name, f'test_@name@.c', dependencies: [support, drone]), timeout: 600)
+endforeach
 executable('bench_hazards', 'bench_hazards.c', 'hazards.c', dependencies: drone)

@@ -42,24 +42,24 @@ void sm_errand_choose(sm_errand *errand, const sm_present *now, sm_seeking seeki
                               SM_NEVER,
                               SM_NEVER,
                               .least_length = INFINITY,
-                              .last_position = now->outlook->robot,
-                              .turns = errand->turns};
+                              .last_position = now->outlook->robot};
 }
 
-void sm_errand_fly(sm_errand *errand, const sm_present *now, const sm_targets *targets,
-                   sm_pilot *pilot, double length)
+sm_vec sm_errand_fly(sm_errand *errand, const sm_present *now, const sm_targets *targets,
+                     sm_pilot *pilot, double length)
 {
     const sm_view_finder *finder = &targets->finder;
     const bool weaves = errand->seeking == SM_SEEK_SPACE && !finder->eye.needs_yaw &&
                         length < sm_metres_of(now, SHORT_SIGHT) &&
                         !sm_has_lasted(now, &errand->weaves_since, SCANS_OF_WEAVING);
     const sm_vec goal =
-        weaves ? sm_weave_goal(now->outlook, &finder->level_eye, &errand->view, errand->turns++)
+        weaves ? sm_weave_goal(now->outlook, &finder->level_eye, &errand->view, now->scans)
                : errand->view.position;
     if (sm_pilot_fly_to(pilot, now->cockpit, goal, finder->eye.needs_yaw ? errand->view.yaw : NAN))
         errand->refused_since = SM_NEVER;
     else if (errand->refused_since == SM_NEVER)
         errand->refused_since = now->scans;
+    return goal;
 }
 
 /* A nod ends where it began, so only the scans tell a robot that has flown all of it from one that

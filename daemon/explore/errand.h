@@ -19,16 +19,16 @@ typedef struct {
     sm_vec last_position;
     bool is_nodding;
     uint64_t scans_nodded; /* when the nod last made headway */
-    uint64_t turns;        /* of the weave, which runs on from one errand to the next */
 } sm_errand;
 
 /* Takes up this view, unless the errand's own is much the same and it is about to be taken. */
 void sm_errand_choose(sm_errand *errand, const sm_present *now, sm_seeking seeking,
                       const sm_vantage *view);
 
-/* `targets` are those of the errand's sensor, and `length` that of the way to its view. */
-void sm_errand_fly(sm_errand *errand, const sm_present *now, const sm_targets *targets,
-                   sm_pilot *pilot, double length);
+/* `targets` are those of the errand's sensor, and `length` that of the way to its view. Gives the
+ * place that it makes for. */
+sm_vec sm_errand_fly(sm_errand *errand, const sm_present *now, const sm_targets *targets,
+                     sm_pilot *pilot, double length);
 
 /* Ends the errand if its view has been taken, or cannot be got to. */
 void sm_errand_review(sm_errand *errand, const sm_present *now, sm_targets *targets,

@@ -221,8 +221,9 @@ static void go_to_view(moment *at)
 {
     sm_explorer *explorer = at->explorer;
     sm_errand *task = &explorer->errand;
-    sm_errand_fly(task, &at->present, &explorer->targets[task->seeking], &explorer->pilot,
-                  explorer->stops.items[0].length);
+    explorer->stops.items[0].view.position =
+        sm_errand_fly(task, &at->present, &explorer->targets[task->seeking], &explorer->pilot,
+                      explorer->stops.items[0].length);
     set_out(at, task->view.position);
 }
 

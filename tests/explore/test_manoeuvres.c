@@ -78,8 +78,8 @@ static void the_weave_goes_all_round_the_view_and_keeps_its_room(void **state)
           (sm_vec){3, 1.4, 1.4});
     sm_vantage view = {{7, 1.4, 1.4}, .aim = {62, 7, 7}};
     sm_vec sum = {0, 0, 0};
-    for (uint64_t turns = 0; turns < 8; turns++) {
-        const sm_vec goal = sm_weave_goal(&at.outlook, &at.finder.level_eye, &view, turns);
+    for (uint64_t scans = 0; scans < 32; scans += 4) {
+        const sm_vec goal = sm_weave_goal(&at.outlook, &at.finder.level_eye, &view, scans);
         assert_at_most(0.39, sm_distance(goal, view.position));
         assert_at_most(0.9 - 1e-6, sm_clearance_at(at.outlook.map, goal));
         sum = sm_add(sum, sm_sub(goal, view.position));

@@ -17,6 +17,7 @@ map_sources = files(
   'local_graph.c',
   'mapper.c',
   'model.c',
+  'nearest_solid.c',
   'occupancy.c',
   'open_space.c',
   'packed_voxels.c',

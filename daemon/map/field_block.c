@@ -238,16 +238,16 @@ static inline bool any_above(const sm_field_block *block, unsigned first, uint64
 }
 
 int sm_field_widest(const sm_field_coding *coding, const sm_field_block *block,
-                    const sm_block_bits *marks, uint16_t *value)
+                    const sm_block_bits *marks, uint64_t words, uint16_t *value)
 {
     int best_slot = -1;
     uint16_t best = 0;
     uint8_t best_code = 0;
-    for (int row = 0; row < SM_BLOCK_ROWS && best < *value; row += SIDE) {
-        uint64_t bits = 0;
-        memcpy(&bits, &marks->rows[row], sizeof bits);
+    for (; words && best < *value; words &= words - 1) {
+        const int row = SIDE * __builtin_ctzll(words);
+        uint64_t bits = sm_block_word(marks, row / SIDE);
         const unsigned first = sm_field_address((sm_cell){0, row & 15, row >> 4});
-        if (!bits || (coding->is_coded && !any_above(block, first, bits, best_code)))
+        if (coding->is_coded && !any_above(block, first, bits, best_code))
             continue;
         /* The greatest value, and below it the first place, with no branch. */
         uint32_t top = 0;

@@ -95,7 +95,15 @@ sm_box sm_bricks_bounds(uint64_t bricks, sm_cell place);
 void sm_field_mark_at_least(const sm_field_coding *coding, const sm_field_block *block,
                             uint16_t least, sm_block_bits *marks);
 
+/* Four rows of bits. A block has 64 such words. */
+static inline uint64_t sm_block_word(const sm_block_bits *bits, int word)
+{
+    uint64_t rows = 0;
+    memcpy(&rows, &bits->rows[(size_t)word * 4], sizeof rows);
+    return rows;
+}
+
 /* The first slot with the greatest value among those marked, or -1 if that value is 0. No marked
- * voxel has more than `*value`, which is then set to that slot's. */
+ * voxel has more than `*value`, which is then set to that slot's. `words` has a bit for each word that may have a mark. */
 int sm_field_widest(const sm_field_coding *coding, const sm_field_block *block,
-                    const sm_block_bits *marks, uint16_t *value);
+                    const sm_block_bits *marks, uint64_t words, uint16_t *value);

@@ -40,6 +40,7 @@ typedef struct {
     const sm_field_block *field;
     uint16_t widest;    /* no open voxel has more */
     sm_block_bits open; /* passable voxels that no sphere has ruled out yet */
+    uint64_t words;     /* a bit for each four rows in which there are any */
 } open_block;
 
 struct sm_sphere_placer {
@@ -175,26 +176,26 @@ static inline uint64_t as_rows(sm_ints4 lanes)
 }
 
 /* In half voxels from the block's corner, where all is whole and exact. Four rows go together. */
-static void rule_out_in_block(sm_block_bits *open, sm_box inside, sm_cell centre,
-                              int radius_squared)
+static void rule_out_in_block(open_block *block, sm_box inside, sm_cell centre, int radius_squared)
 {
-    const float middle = 0.5F * (float)centre.x;
-    for (int y = inside.low.y & 12; y <= (inside.high.y & 15); y += SM_LANES) {
-        const sm_floats4 aside = (sm_floats4){1, 3, 5, 7} + (float)(2 * y - centre.y);
-        const sm_floats4 disc = (float)radius_squared - aside * aside;
-        for (int z = inside.low.z & 15; z <= (inside.high.z & 15); z++) {
-            uint64_t rows = 0;
-            memcpy(&rows, &open->rows[sm_block_row(y, z)], sizeof rows);
-            if (!rows)
-                continue;
-            const sm_floats4 left = disc - (float)((2 * z + 1 - centre.z) * (2 * z + 1 - centre.z));
-            /* A hair more takes in a centre on the surface, and none beyond. */
-            const sm_floats4 reach = 0.5F * sm_sqrt4(sm_max4(left, sm_splat4(0))) + 2e-4F;
-            const sm_ints4 span = bit_at(middle + 0.5F + reach) - bit_at(middle + 0.5F - reach);
-            rows &= ~as_rows(span & (left >= 0));
-            memcpy(&open->rows[sm_block_row(y, z)], &rows, sizeof rows);
-        }
+    const uint64_t ys = (UINT64_C(2) << (inside.high.y >> 2 & 3)) - (UINT64_C(1) << (inside.low.y >> 2 & 3));
+    const uint64_t zs = (UINT64_C(16) << 4 * (inside.high.z & 15)) - (UINT64_C(1) << 4 * (inside.low.z & 15));
+    const float middle = 0.5F * (float)centre.x + 0.5F;
+    const sm_floats4 first_ys = (sm_floats4){1, 3, 5, 7} - (float)centre.y;
+    uint64_t emptied = 0;
+    for (uint64_t words = block->words & zs & ys * 0x1111111111111111; words; words &= words - 1) {
+        const int word = __builtin_ctzll(words);
+        const int above = 2 * (word >> 2) + 1 - centre.z;
+        const sm_floats4 aside = first_ys + (float)(8 * (word & 3));
+        const sm_floats4 left = (float)(radius_squared - above * above) - aside * aside;
+        /* A hair more takes in a centre on the surface, and none beyond. */
+        const sm_floats4 reach = 0.5F * sm_sqrt4(sm_max4(left, sm_splat4(0))) + 2e-4F;
+        const sm_ints4 span = bit_at(middle + reach) - bit_at(middle - reach);
+        const uint64_t rows = sm_block_word(&block->open, word) & ~as_rows(span & (left >= 0));
+        memcpy(&block->open.rows[(size_t)word * SM_LANES], &rows, sizeof rows);
+        emptied |= (uint64_t)!rows << word;
     }
+    block->words &= ~emptied;
 }
 
 static void rule_out(sm_sphere_placer *placer, sm_vec centre, double radius)
@@ -204,12 +205,12 @@ static void rule_out(sm_sphere_placer *placer, sm_vec centre, double radius)
     SM_EACH_IN_BOX (place, places) {
         const uint32_t number = sm_cell_set_find(&placer->places, place);
         const sm_box block = sm_block_box(place);
-        if (number == SM_NONE || !placer->blocks.items[number].widest ||
+        if (number == SM_NONE || !placer->blocks.items[number].words ||
             sm_box_distance_squared(block, centre) > sm_square(radius))
             continue;
         const sm_vec halves = sm_scale(sm_sub(centre, sm_cell_corner(block.low)), 2);
         assert(sm_distance_squared(halves, sm_cell_corner(sm_cell_at(halves))) == 0);
-        rule_out_in_block(&placer->blocks.items[number].open, sm_box_overlap(box, block),
+        rule_out_in_block(&placer->blocks.items[number], sm_box_overlap(box, block),
                           sm_cell_at(halves), (int)sm_square(2 * radius));
     }
 }
@@ -311,7 +312,7 @@ static void seed_block(sm_sphere_placer *placer, uint32_t task_id, float turn)
 {
     const uint32_t number = placer->tasks.items[task_id].subject;
     open_block *block = &placer->blocks.items[number];
-    const int slot = sm_field_widest(&placer->draft->map.field_coding, block->field, &block->open,
+    const int slot = sm_field_widest(&placer->draft->map.field_coding, block->field, &block->open, block->words,
                                      &block->widest);
     if (slot < 0)
         return;
@@ -386,6 +387,8 @@ static void open_reopened_blocks(sm_sphere_placer *placer)
         const sm_box bounds = sm_block_bits_bounds(&block.open, *place);
         if (sm_box_is_empty(bounds))
             continue;
+        for (int word = 0; word < 64; word++)
+            block.words |= (uint64_t)(sm_block_word(&block.open, word) != 0) << word;
         sm_cell_set_add(&placer->places, *place);
         SM_PUSH(placer->blocks, block);
         sm_sphere_index_find_at_box(map, bounds, 0, &placer->found);

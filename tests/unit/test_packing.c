@@ -85,7 +85,7 @@ static void assert_searches_agree(const sm_field_coding *coding, const sm_field_
             best = slot;
     }
     uint16_t value = block->greatest;
-    assert_int_equal(sm_field_widest(coding, block, &some, &value), best);
+    assert_int_equal(sm_field_widest(coding, block, &some, UINT64_MAX, &value), best);
     assert_int_equal(value, best < 0 ? 0 : plain->values[best]);
 }
 

@@ -1,6 +1,12 @@
 #include "daemon/map/field.h"
 
+#include <assert.h>
+
 #include "daemon/map/occupancy.h"
+
+enum {
+    TOUCHING = 3 /* the value of a voxel that meets a solid one at a corner */
+};
 
 struct sm_field_builder {
     const sm_kernels *kernels;
@@ -61,6 +67,36 @@ static int least_value_between(sm_box a, sm_box b)
     return x * x + y * y + z * z;
 }
 
+/* False only if each voxel is solid or touches one that is, so that none has more than TOUCHING.
+ * Much of what a lidar sees from afar is such a comb of rays. */
+static bool may_have_room(const sm_map *map, sm_cell place)
+{
+    const sm_voxel_block *block = sm_occupancy_block(map, place);
+    assert(block);
+    const uint16_t *rows = block->free.rows;
+    uint16_t upright[SM_BLOCK_ROWS + 2] = {0}; /* solid, or next to that along z */
+    for (ptrdiff_t z = 0; z < SM_BLOCK_SIDE; z++) {
+        const uint16_t *own = rows + z * SM_BLOCK_SIDE;
+        const uint16_t *below = own - (z > 0) * SM_BLOCK_SIDE;
+        const uint16_t *above = own + (z < SM_BLOCK_SIDE - 1) * SM_BLOCK_SIDE;
+        for (ptrdiff_t y = 0; y < SM_BLOCK_SIDE; y++)
+            upright[1 + z * SM_BLOCK_SIDE + y] = (uint16_t) ~(own[y] & below[y] & above[y]);
+    }
+    /* Rows have neighbours along y only within their layer. */
+    uint16_t inner[SM_BLOCK_SIDE + 1] = {0};
+    memset(inner + 1, UINT8_MAX, (SM_BLOCK_SIDE - 1) * sizeof *inner);
+    const uint16_t *before = inner;
+    const uint16_t *after = inner + 1;
+    uint16_t all = UINT16_MAX;
+    for (ptrdiff_t z = 0; z < SM_BLOCK_SIDE; z++)
+        for (ptrdiff_t y = 0; y < SM_BLOCK_SIDE; y++) {
+            const uint16_t *own = &upright[1 + z * SM_BLOCK_SIDE + y];
+            const uint16_t solid = own[0] | (own[-1] & before[y]) | (own[1] & after[y]);
+            all &= (uint16_t)(solid | solid << 1 | solid >> 1);
+        }
+    return all != UINT16_MAX;
+}
+
 /* A new solid matters only to voxels whose nearest was further away, and a solid that has gone only
  * to those whose nearest it was. Either way it lies within the voxel's old clearance. */
 void sm_field_find_stale(const sm_map *map, const sm_changes *occupancy_changes, sm_cell_set *stale)
@@ -80,7 +116,8 @@ void sm_field_find_stale(const sm_map *map, const sm_changes *occupancy_changes,
     }
     SM_SORT(found.cells, sm_blocks_in_turn);
     SM_EACH (place, found.cells)
-        sm_cell_set_add(stale, *place);
+        if (unstored <= TOUCHING || sm_field_block_at(map, *place) || may_have_room(map, *place))
+            sm_cell_set_add(stale, *place);
     sm_cell_set_free(&found);
 }
 

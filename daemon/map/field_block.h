@@ -104,6 +104,7 @@ static inline uint64_t sm_block_word(const sm_block_bits *bits, int word)
 }
 
 /* The first slot with the greatest value among those marked, or -1 if that value is 0. No marked
- * voxel has more than `*value`, which is then set to that slot's. `words` has a bit for each word that may have a mark. */
+ * voxel has more than `*value`, which is then set to that slot's. `words` has a bit for each word
+ * that may have a mark. */
 int sm_field_widest(const sm_field_coding *coding, const sm_field_block *block,
                     const sm_block_bits *marks, uint64_t words, uint16_t *value);

@@ -102,7 +102,8 @@ static double nearest_from_lattice(const sm_voxel_block *block, sm_cell corner, 
     const int32_t before = (1 << sm_max_int(0, sm_min_int(sm_floor(local.x), SM_BLOCK_SIDE))) - 1;
     sm_floats4 least = sm_splat4(INFINITY);
     for (size_t i = 0; i < count; i++)
-        least = sm_min4(least, level_gaps(groups[i].solid, groups[i].y, local, before) + z_gaps[groups[i].z]);
+        least = sm_min4(least, level_gaps(groups[i].solid, groups[i].y, local, before) +
+                                   z_gaps[groups[i].z]);
     return sm_min(best, sm_least4(least));
 }
 
@@ -118,8 +119,11 @@ static double nearest_in_cube(const sm_map *map, sm_vec point, double limit)
     sm_grid_get_eight(&map->occupancy, sm_block_of(corner), packed);
     const uint16_t *blocks[8];
     for (int i = 0; i < 8; i++) {
-        const sm_cell place = sm_cell_add(sm_block_of(corner), (sm_cell){i & 1, i >> 1 & 1, i >> 2});
-        blocks[i] = (packed[i] && sm_box_holds(needed, place) ? sm_voxels_unpacked(packed[i]) : &unknown)->free.rows;
+        const sm_cell place =
+            sm_cell_add(sm_block_of(corner), (sm_cell){i & 1, i >> 1 & 1, i >> 2});
+        blocks[i] =
+            (packed[i] && sm_box_holds(needed, place) ? sm_voxels_unpacked(packed[i]) : &unknown)
+                ->free.rows;
     }
 
     const sm_vec local = sm_sub(point, sm_cell_corner(corner));
@@ -133,10 +137,13 @@ static double nearest_in_cube(const sm_map *map, sm_vec point, double limit)
             for (int i = 0; i < 4; i++) {
                 const int z = zs[i >> 1];
                 eight_rows rows;
-                memcpy(&rows, blocks[z >> 4 << 2 | (part & 2) | (i & 1)] + sm_block_row(part * HALF, z), sizeof rows);
+                memcpy(&rows,
+                       blocks[z >> 4 << 2 | (part & 2) | (i & 1)] + sm_block_row(part * HALF, z),
+                       sizeof rows);
                 is_free[i & 1] &= rows;
             }
-            solid[k][part] = ~(is_free[0] >> (corner.x & 15) | is_free[1] << 1 << (15 - (corner.x & 15)));
+            solid[k][part] =
+                ~(is_free[0] >> (corner.x & 15) | is_free[1] << 1 << (15 - (corner.x & 15)));
         }
     }
     sm_floats4 least = sm_splat4(INFINITY);
@@ -144,7 +151,8 @@ static double nearest_in_cube(const sm_map *map, sm_vec point, double limit)
         const float z_gap = (float)sm_square(sm_axis_gap(local.z, HALF + k, HALF + k));
         for (int y = 0; y < SM_BLOCK_SIDE; y += SM_LANES) {
             uint64_t rows = 0;
-            memcpy(&rows, (const char *)solid[k] + sizeof(uint16_t) * (size_t)((corner.y & 15) + y), sizeof rows);
+            memcpy(&rows, (const char *)solid[k] + sizeof(uint16_t) * (size_t)((corner.y & 15) + y),
+                   sizeof rows);
             least = sm_min4(least, level_gaps(rows, y, local, (1 << HALF) - 1) + z_gap);
         }
     }
@@ -188,4 +196,3 @@ double sm_occupancy_clearance_without_zones(const sm_map *map, sm_vec point, dou
 {
     return clearance_at(map, point, limit, false);
 }
-

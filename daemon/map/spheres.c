@@ -178,8 +178,10 @@ static inline uint64_t as_rows(sm_ints4 lanes)
 /* In half voxels from the block's corner, where all is whole and exact. Four rows go together. */
 static void rule_out_in_block(open_block *block, sm_box inside, sm_cell centre, int radius_squared)
 {
-    const uint64_t ys = (UINT64_C(2) << (inside.high.y >> 2 & 3)) - (UINT64_C(1) << (inside.low.y >> 2 & 3));
-    const uint64_t zs = (UINT64_C(16) << 4 * (inside.high.z & 15)) - (UINT64_C(1) << 4 * (inside.low.z & 15));
+    const uint64_t ys =
+        (UINT64_C(2) << (inside.high.y >> 2 & 3)) - (UINT64_C(1) << (inside.low.y >> 2 & 3));
+    const uint64_t zs =
+        (UINT64_C(16) << 4 * (inside.high.z & 15)) - (UINT64_C(1) << 4 * (inside.low.z & 15));
     const float middle = 0.5F * (float)centre.x + 0.5F;
     const sm_floats4 first_ys = (sm_floats4){1, 3, 5, 7} - (float)centre.y;
     uint64_t emptied = 0;
@@ -312,8 +314,8 @@ static void seed_block(sm_sphere_placer *placer, uint32_t task_id, float turn)
 {
     const uint32_t number = placer->tasks.items[task_id].subject;
     open_block *block = &placer->blocks.items[number];
-    const int slot = sm_field_widest(&placer->draft->map.field_coding, block->field, &block->open, block->words,
-                                     &block->widest);
+    const int slot = sm_field_widest(&placer->draft->map.field_coding, block->field, &block->open,
+                                     block->words, &block->widest);
     if (slot < 0)
         return;
     const double clearance = sm_field_clearance(block->widest);

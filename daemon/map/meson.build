@@ -36,6 +36,7 @@ map_sources = files(
   'table.c',
   'track.c',
   'track_spheres.c',
+  'unclaimed.c',
   'verdicts.c',
   'vistas.c',
   'zone.c',

@@ -3,11 +3,11 @@
 #include <assert.h>
 
 #include "common/base/heap.h"
-#include "common/base/lanes.h"
 #include "daemon/map/occupancy.h"
 #include "daemon/map/open_space.h"
 #include "daemon/map/probe_lanes.h"
 #include "daemon/map/sphere_index.h"
+#include "daemon/map/unclaimed.h"
 
 /* A sphere rules out centres nearer than this share of its radius, and in all its core, those of
  * its fringe. */
@@ -36,13 +36,6 @@ typedef struct {
     uint32_t subject; /* a sphere; or the number of a block, or of a site */
 } task;
 
-typedef struct {
-    const sm_field_block *field;
-    uint16_t widest;    /* no open voxel has more */
-    sm_block_bits open; /* passable voxels that no sphere has ruled out yet */
-    uint64_t words;     /* a bit for each four rows in which there are any */
-} open_block;
-
 struct sm_sphere_placer {
     SM_ARRAY(sm_cell) seeds; /* by sphere: the voxel for whose sake it was placed */
 
@@ -51,7 +44,7 @@ struct sm_sphere_placer {
     sm_graph_changes *graph;
     sm_cell_set reopened; /* blocks that may have lost cover */
     sm_cell_set places;
-    SM_ARRAY(open_block) blocks;
+    SM_ARRAY(sm_unclaimed) blocks;
     SM_ARRAY(sm_cell) sites;
     SM_ARRAY(task) tasks;
     sm_heap queue;
@@ -159,61 +152,13 @@ static void resize_or_drop(sm_sphere_placer *placer, const sm_changes *changes)
     }
 }
 
-/* Two to the power of each lane's whole part, held between 0 and 16. */
-static inline sm_ints4 bit_at(sm_floats4 place)
-{
-    const sm_floats4 held = sm_min4(sm_max4(place, sm_splat4(0)), sm_splat4(SM_BLOCK_SIDE));
-    const sm_ints4 exponent = __builtin_convertvector(held, sm_ints4) + 127;
-    return __builtin_convertvector((sm_floats4)(exponent << 23), sm_ints4);
-}
-
-/* Lanes of 16 bits, side by side. */
-static inline uint64_t as_rows(sm_ints4 lanes)
-{
-    typedef uint64_t two_words __attribute__((vector_size(sizeof lanes)));
-    const sm_ints4 pairs = (sm_ints4)((two_words)lanes | (two_words)lanes >> 16);
-    return ((two_words)SM_SHUFFLE(pairs, 0, 2, 0, 2))[0];
-}
-
-/* In half voxels from the block's corner, where all is whole and exact. Four rows go together. */
-static void rule_out_in_block(open_block *block, sm_box inside, sm_cell centre, int radius_squared)
-{
-    const uint64_t ys =
-        (UINT64_C(2) << (inside.high.y >> 2 & 3)) - (UINT64_C(1) << (inside.low.y >> 2 & 3));
-    const uint64_t zs =
-        (UINT64_C(16) << 4 * (inside.high.z & 15)) - (UINT64_C(1) << 4 * (inside.low.z & 15));
-    const float middle = 0.5F * (float)centre.x + 0.5F;
-    const sm_floats4 first_ys = (sm_floats4){1, 3, 5, 7} - (float)centre.y;
-    uint64_t emptied = 0;
-    for (uint64_t words = block->words & zs & ys * 0x1111111111111111; words; words &= words - 1) {
-        const int word = __builtin_ctzll(words);
-        const int above = 2 * (word >> 2) + 1 - centre.z;
-        const sm_floats4 aside = first_ys + (float)(8 * (word & 3));
-        const sm_floats4 left = (float)(radius_squared - above * above) - aside * aside;
-        /* A hair more takes in a centre on the surface, and none beyond. */
-        const sm_floats4 reach = 0.5F * sm_sqrt4(sm_max4(left, sm_splat4(0))) + 2e-4F;
-        const sm_ints4 span = bit_at(middle + reach) - bit_at(middle - reach);
-        const uint64_t rows = sm_block_word(&block->open, word) & ~as_rows(span & (left >= 0));
-        memcpy(&block->open.rows[(size_t)word * SM_LANES], &rows, sizeof rows);
-        emptied |= (uint64_t)!rows << word;
-    }
-    block->words &= ~emptied;
-}
-
 static void rule_out(sm_sphere_placer *placer, sm_vec centre, double radius)
 {
-    const sm_box box = sm_box_around(centre, radius);
-    const sm_box places = sm_box_coarsen(box, SM_BLOCK_SHIFT);
+    const sm_box places = sm_box_coarsen(sm_box_around(centre, radius), SM_BLOCK_SHIFT);
     SM_EACH_IN_BOX (place, places) {
         const uint32_t number = sm_cell_set_find(&placer->places, place);
-        const sm_box block = sm_block_box(place);
-        if (number == SM_NONE || !placer->blocks.items[number].words ||
-            sm_box_distance_squared(block, centre) > sm_square(radius))
-            continue;
-        const sm_vec halves = sm_scale(sm_sub(centre, sm_cell_corner(block.low)), 2);
-        assert(sm_distance_squared(halves, sm_cell_corner(sm_cell_at(halves))) == 0);
-        rule_out_in_block(&placer->blocks.items[number], sm_box_overlap(box, block),
-                          sm_cell_at(halves), (int)sm_square(2 * radius));
+        if (number != SM_NONE)
+            sm_unclaimed_rule_out(&placer->blocks.items[number], place, centre, radius);
     }
 }
 
@@ -313,9 +258,8 @@ static uint32_t add_sphere(sm_sphere_placer *placer, sm_cell seed)
 static void seed_block(sm_sphere_placer *placer, uint32_t task_id, float turn)
 {
     const uint32_t number = placer->tasks.items[task_id].subject;
-    open_block *block = &placer->blocks.items[number];
-    const int slot = sm_field_widest(&placer->draft->map.field_coding, block->field, &block->open,
-                                     block->words, &block->widest);
+    sm_unclaimed *block = &placer->blocks.items[number];
+    const int slot = sm_unclaimed_widest(block, &placer->draft->map);
     if (slot < 0)
         return;
     const double clearance = sm_field_clearance(block->widest);
@@ -329,7 +273,7 @@ static void seed_block(sm_sphere_placer *placer, uint32_t task_id, float turn)
 static void seed_shell(sm_sphere_placer *placer, uint32_t number)
 {
     const sm_map *map = &placer->draft->map;
-    const open_block *block = &placer->blocks.items[number];
+    const sm_unclaimed *block = &placer->blocks.items[number];
     sm_block_bits shell;
     sm_mark_shell(map, block->field, &shell);
     for (int row = 0; row < SM_BLOCK_ROWS; row++)
@@ -378,19 +322,11 @@ static void schedule_standing(sm_sphere_placer *placer, uint32_t id)
 static void open_reopened_blocks(sm_sphere_placer *placer)
 {
     const sm_map *map = &placer->draft->map;
-    const uint16_t passable = sm_field_value_for(sm_passable_clearance(&map->model.costs));
     SM_EACH (place, placer->reopened.cells) {
-        open_block block = {.field = sm_field_block_at(map, *place)};
-        if (!block.field || block.field->greatest < passable)
+        sm_unclaimed block;
+        if (!sm_unclaimed_init(&block, map, *place))
             continue;
-        block.widest = block.field->greatest;
-        sm_field_mark_at_least(&map->field_coding, block.field, passable, &block.open);
-        sm_band_mask(map->band, *place, &block.open);
         const sm_box bounds = sm_block_bits_bounds(&block.open, *place);
-        if (sm_box_is_empty(bounds))
-            continue;
-        for (int word = 0; word < 64; word++)
-            block.words |= (uint64_t)(sm_block_word(&block.open, word) != 0) << word;
         sm_cell_set_add(&placer->places, *place);
         SM_PUSH(placer->blocks, block);
         sm_sphere_index_find_at_box(map, bounds, 0, &placer->found);

@@ -88,7 +88,9 @@ static void a_profile_for_the_same_robot_gets_the_bridges_too(void **state)
     double now = 0;
     sm_mapper_keep_profiles(story.mapper, &bolder, 1);
     change(&story, doorway(-60, 5), SM_FREE);
+    sm_surveyor_pace(surveyor, 10);
     survey(surveyor, &now);
+    assert_true(now >= 20);
     validate_map(sm_map_for(map_of(story.mapper), &bolder), &story.place);
     const sm_plan plan = scene_plan_with(&story, west, east, (sm_plan_options){.costs = &bolder});
     assert_true(plan.status == SM_PLAN_OK && plan.blocks_searched == 0);

@@ -28,6 +28,10 @@ enum {
 /* Seconds without profiles, once they have proved too large. */
 #define PROFILE_BAN 60.0
 
+/* Seconds between the surveyor's turns, once the map has begun to leave memory. At full speed it
+ * would read back 100 MB before the shelf had given any up again. */
+#define SURVEY_REST_ON_SHELF 0.2
+
 /* Seconds without bridges, after the explorer's last decision. */
 #define BRIDGE_BAN 60.0
 
@@ -209,6 +213,9 @@ static double tidy_or_survey(sm_mapping *mapping)
     if (mission->now >= mapping->explored_at + BRIDGE_BAN) {
         if (!mission->surveyor)
             mission->surveyor = sm_surveyor_create(mission->mapper);
+        sm_shelf *shelf = mapping->host->shelf;
+        if (shelf && shelf->use(shelf, NULL).on_disk)
+            sm_surveyor_pace(mission->surveyor, SURVEY_REST_ON_SHELF);
         return sm_surveyor_tidy(mission->surveyor, mission->now);
     }
     if (mission->surveyor && !sm_mapper_has_changes(mission->mapper)) {

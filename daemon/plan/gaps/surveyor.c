@@ -35,6 +35,7 @@ struct sm_surveyor {
     /* A round tries to seal each component. */
     bool needs_round, is_in_round;
     uint32_t next_component;
+    double rest, rested_at;
     size_t turns;
     size_t batch_left; /* slices */
 };
@@ -80,7 +81,7 @@ sm_surveyor *sm_surveyor_create(sm_mapper *mapper)
     surveyor->walk = (sm_walk){.shunned = {&surveyor->changed[0], &surveyor->changed[1]}};
     surveyor->spanner = (sm_spanner){.mapper = mapper, .walk = &surveyor->walk};
     surveyor->is_all_due = surveyor->needs_round = true;
-    surveyor->period_ends = -INFINITY;
+    surveyor->period_ends = surveyor->rested_at = -INFINITY;
     sm_mapper_listen(mapper, (sm_map_listener){hear, surveyor});
     return surveyor;
 }
@@ -216,6 +217,11 @@ static bool survey(sm_surveyor *surveyor, double now)
     return true;
 }
 
+void sm_surveyor_pace(sm_surveyor *surveyor, double rest)
+{
+    surveyor->rest = rest;
+}
+
 double sm_surveyor_tidy(sm_surveyor *surveyor, double now)
 {
     if (sm_mapper_has_changes(surveyor->mapper))
@@ -225,7 +231,10 @@ double sm_surveyor_tidy(sm_surveyor *surveyor, double now)
     if (!is_in_batch && !is_own_turn && sm_mapper_tidy(surveyor->mapper))
         return now;
     const size_t laid = surveyor->spanner.laid;
-    const bool has_worked = survey(surveyor, now);
+    const bool is_resting = now < surveyor->rested_at;
+    const bool has_worked = !is_resting && survey(surveyor, now);
+    if (has_worked)
+        surveyor->rested_at = now + surveyor->rest;
     if (is_in_batch)
         surveyor->batch_left = has_worked ? surveyor->batch_left - 1 : 0;
     else if (surveyor->spanner.laid > laid)
@@ -233,5 +242,7 @@ double sm_surveyor_tidy(sm_surveyor *surveyor, double now)
             sm_mapper_draft(surveyor->mapper)->portals.count / PORTALS_FOR_A_SLICE;
     if (has_worked || is_in_batch || is_own_turn)
         return now;
+    if (is_resting)
+        return surveyor->rested_at;
     return has_changed_lately(surveyor) ? surveyor->period_ends : INFINITY;
 }

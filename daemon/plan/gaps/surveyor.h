@@ -12,6 +12,9 @@ typedef struct sm_surveyor sm_surveyor;
 sm_surveyor *sm_surveyor_create(sm_mapper *mapper);
 void sm_surveyor_destroy(sm_surveyor *surveyor);
 
+/* From now on it rests for these seconds after each share of its own work. */
+void sm_surveyor_pace(sm_surveyor *surveyor, double rest);
+
 /* Instead of sm_mapper_tidy, which it calls. Does a few milliseconds of the work of either, and
  * returns `now`. If there is none, it returns when there will be, which may be never. Seconds. */
 double sm_surveyor_tidy(sm_surveyor *surveyor, double now);

@@ -8,6 +8,10 @@
 #include "daemon/map/track_spheres.h"
 #include "daemon/map/verdicts.h"
 
+enum {
+    FEW_PORTALS = 600 /* whose hubs take a millisecond or two */
+};
+
 struct sm_graph {
     sm_sphere_placer *placer;
     sm_track_layer *track_layer;
@@ -176,7 +180,7 @@ bool sm_graph_update(sm_graph *graph, sm_draft *draft, const sm_changes *changes
         return false;
     sm_verdicts_forget(draft);
     /* Beside an update that makes most of the map, as a load does, this is little work. */
-    while (draft->map.segments.count > 2 * segments_before && sm_graph_tidy(graph, draft))
+    while (draft->map.segments.count > 2 * segments_before && sm_graph_tidy(graph, draft, true))
         continue;
     work->spheres_touched += graph->changes.touched.ids.count;
     work->segments_cached += graph->dirty_segments.ids.count;
@@ -227,9 +231,11 @@ const sm_graph_changes *sm_graph_last_changes(const sm_graph *graph)
     return &graph->changes;
 }
 
-bool sm_graph_tidy(sm_graph *graph, sm_draft *draft)
+bool sm_graph_tidy(sm_graph *graph, sm_draft *draft, bool is_idle)
 {
-    return sm_districts_tidy(graph->districts, draft) || sm_hubs_tidy(graph->hubs, draft);
+    const bool has_time = is_idle || draft->map.portals.count <= FEW_PORTALS;
+    return sm_districts_tidy(graph->districts, draft) ||
+           (has_time && sm_hubs_tidy(graph->hubs, draft));
 }
 
 void sm_graph_share(sm_map *map, const sm_map *from)

@@ -25,8 +25,9 @@ bool sm_graph_drop_bridges(sm_graph *graph, sm_draft *draft);
 const sm_graph_changes *sm_graph_last_changes(const sm_graph *graph);
 
 /* Does a little towards what only makes searches quicker: the districts' tables, and the hubs.
- * False if there was nothing to do. */
-bool sm_graph_tidy(sm_graph *graph, sm_draft *draft);
+ * A large graph's hubs take so long that the next update may undo them, so they wait until the
+ * mapper `is_idle`. False if it did nothing. */
+bool sm_graph_tidy(sm_graph *graph, sm_draft *draft, bool is_idle);
 
 /* Gives `map` the costs of `from`, and the layers that were built for those. */
 void sm_graph_share(sm_map *map, const sm_map *from);

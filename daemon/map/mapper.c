@@ -22,7 +22,6 @@ struct sm_mapper {
     sm_vista_keeper *vistas;
     sm_map_listener listener;
     bool has_unpublished_bridges;
-    int graph_turns; /* of tidying, since the last update */
 
     /* What each layer has yet to hear of. */
     bool zones_changed;
@@ -187,7 +186,6 @@ bool sm_mapper_update(sm_mapper *mapper, const sm_observer *observer)
                       sm_graph_last_changes(mapper->graph));
     tell_listener(mapper, solidity);
     forget_changes(mapper);
-    mapper->graph_turns = 0;
     draft->map.version++;
     publish(mapper);
     return true;
@@ -201,12 +199,8 @@ void sm_mapper_keep_profiles(sm_mapper *mapper, const sm_costs *costs, size_t co
 static bool tidy_a_layer(sm_mapper *mapper, bool is_idle)
 {
     sm_draft *draft = &mapper->draft;
-    if ((is_idle || mapper->graph_turns < SM_EARLY_GRAPH_TURNS) &&
-        sm_graph_tidy(mapper->graph, draft)) {
-        mapper->graph_turns++;
-        return true;
-    }
-    return sm_profiles_tidy(mapper->profiles, draft, mapper->graph, is_idle) ||
+    return sm_graph_tidy(mapper->graph, draft, is_idle) ||
+           sm_profiles_tidy(mapper->profiles, draft, mapper->graph, is_idle) ||
            sm_vistas_tidy(mapper->vistas, draft);
 }
 
@@ -216,7 +210,7 @@ bool sm_mapper_tidy(sm_mapper *mapper)
         return false;
     if (mapper->has_unpublished_bridges) {
         /* Until the graph is tidy again, readers are better off without them. */
-        if (sm_graph_tidy(mapper->graph, &mapper->draft))
+        if (sm_graph_tidy(mapper->graph, &mapper->draft, true))
             return true;
     } else if (!tidy_a_layer(mapper, false) && !tidy_a_layer(mapper, true)) {
         return false;

@@ -14,7 +14,6 @@ typedef struct {
     sm_graph *graph;
     sm_draft draft;
     SM_ARRAY(sm_cell) unbuilt; /* blocks */
-    int graph_turns;           /* of tidying, since the last update */
 } profile;
 
 struct sm_profiles {
@@ -74,10 +73,8 @@ void sm_profiles_update(sm_profiles *profiles, sm_draft *owner, const sm_changes
 {
     if (changes->boxes.count > MOST_BLOCKS_IN_UPDATE)
         drop_all(profiles, owner);
-    SM_EACH (each, profiles->kept) {
+    SM_EACH (each, profiles->kept)
         sm_graph_update(each->graph, in_step(each, owner), changes, first_new_point, NULL, work);
-        each->graph_turns = 0;
-    }
 }
 
 static uint64_t cube_of(sm_cell place)
@@ -172,13 +169,9 @@ bool sm_profiles_tidy(sm_profiles *profiles, sm_draft *owner, const sm_graph *ow
             build_more(own ? own : begin(profiles, costs, owner), owner);
             return true;
         }
-        if (follow_bridges(own, owner, owners_graph))
+        if (follow_bridges(own, owner, owners_graph) ||
+            sm_graph_tidy(own->graph, in_step(own, owner), is_idle))
             return true;
-        if ((is_idle || own->graph_turns < SM_EARLY_GRAPH_TURNS) &&
-            sm_graph_tidy(own->graph, in_step(own, owner))) {
-            own->graph_turns++;
-            return true;
-        }
     }
     return false;
 }

@@ -5,12 +5,6 @@
 
 #include "daemon/map/graph.h"
 
-enum {
-    /* The next update may undo all of a large graph's tidying. So after this many turns it goes on
-     * only when the mapper is otherwise idle. */
-    SM_EARLY_GRAPH_TURNS = 3
-};
-
 typedef struct sm_profiles sm_profiles;
 
 /* Here and below, `owner` is the map's own draft. */

@@ -13,6 +13,8 @@ enum {
     SPHERES_FOR_A_BLOCK = 100,
     /* Beyond this the parts are forgotten, and worked out again where they are needed. */
     MOST_PARTS = 5000,
+    /* Blocks. If it falls further behind, it begins again with the whole map. */
+    MOST_CHANGES_NOTED = 16000,
     /* Bridges outdate the hubs, so they are published in batches: of a slice for this many. */
     PORTALS_FOR_A_SLICE = 16,
     /* The mapper's own tidying comes first, but in a long flight it may never end. */
@@ -65,13 +67,18 @@ static void hear(void *context, const sm_changes *voxels, const sm_graph_changes
     SM_EACH (place, places.cells) {
         if (surveyor->walk.parts)
             sm_parts_forget(surveyor->walk.parts, *place);
-        if (voxels)
+        /* One is noted in any case, since a seal may have been broken. */
+        if (voxels && (sm_field_block_at(map, *place) || !surveyor->changed[0].cells.count))
             sm_cell_set_add(&surveyor->changed[0], *place);
     }
     sm_seals_carry_over(&surveyor->seals, map, &places);
     sm_cell_set_free(&places);
     if (voxels)
         surveyor->batch_left = 0;
+    if (surveyor->changed[0].cells.count > MOST_CHANGES_NOTED) {
+        sm_cell_set_free(&surveyor->changed[0]);
+        surveyor->is_all_due = surveyor->needs_round = true;
+    }
 }
 
 sm_surveyor *sm_surveyor_create(sm_mapper *mapper)

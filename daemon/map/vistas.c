@@ -77,10 +77,19 @@ static void aim_rays(sm_cell *strides)
     }
 }
 
+static double usual_range(const sm_model *model)
+{
+    return sm_usual_view_range(model) / model->settings.resolution;
+}
+
 /* Each step stands for a piece of a shell. */
 static double unknown_in_sight(const sm_vista_finder *finder, const sm_map *map, sm_cell voxel,
                                double range)
 {
+    const sm_vista *kept = sm_grid_get(&map->vistas, sm_block_of(voxel));
+    if (kept && kept->has_only_gain && sm_cell_equal(kept->voxel, voxel) &&
+        range == usual_range(&map->model))
+        return kept->gain;
     double squares = 0;
     for (int ray = 0; ray < SM_GAIN_RAYS; ray++)
         squares += unknown_along(map, voxel, finder->strides[ray], (int)range);
@@ -132,12 +141,13 @@ static size_t size_of(uint32_t viewpoint_count)
     return sizeof(sm_vista) + viewpoint_count * sizeof(uint32_t);
 }
 
-static sm_vista *begin_vista(sm_vista_finder *finder)
+static sm_vista *begin_vista(sm_vista_finder *finder, sm_cell voxel)
 {
     if (!finder->found) {
         finder->found = sm_alloc(1, size_of(MAX_VIEWPOINTS_TRIED));
         aim_rays(finder->strides);
     }
+    finder->found->voxel = voxel;
     finder->found->viewpoint_count = 0;
     return finder->found;
 }
@@ -151,7 +161,7 @@ static bool is_in_sight(const sm_map *map, sm_vec from, uint32_t sphere)
 const sm_vista *sm_vista_find(sm_vista_finder *finder, const sm_map *map, sm_cell voxel,
                               double r_min, double range)
 {
-    sm_vista *found = begin_vista(finder);
+    sm_vista *found = begin_vista(finder, voxel);
     const sm_vec from = sm_cell_centre(voxel);
     gather_in_range(finder, map, from, r_min, range);
     for (int tries = 0; finder->queue.count && tries < MAX_VIEWPOINTS_TRIED &&
@@ -172,7 +182,7 @@ const sm_vista *sm_vista_find(sm_vista_finder *finder, const sm_map *map, sm_cel
 const sm_vista *sm_vista_find_for(sm_vista_finder *finder, const sm_map *map, sm_cell voxel,
                                   double range, uint32_t component)
 {
-    sm_vista *found = begin_vista(finder);
+    sm_vista *found = begin_vista(finder, voxel);
     const sm_vec from = sm_cell_centre(voxel);
     sm_id_set *served = &finder->grouped; /* components */
     sm_id_set_clear(served);
@@ -239,7 +249,9 @@ static void forget(regions *changed)
 
 sm_vista_keeper *sm_vista_keeper_create(void)
 {
-    return SM_NEW(sm_vista_keeper);
+    sm_vista_keeper *keeper = SM_NEW(sm_vista_keeper);
+    aim_rays(keeper->finder.strides);
+    return keeper;
 }
 
 void sm_vista_keeper_destroy(sm_vista_keeper *keeper)
@@ -247,11 +259,6 @@ void sm_vista_keeper_destroy(sm_vista_keeper *keeper)
     forget(&keeper->unvisited);
     sm_vista_finder_free(&keeper->finder);
     free(keeper);
-}
-
-static double usual_range(const sm_model *model)
-{
-    return sm_usual_view_range(model) / model->settings.resolution;
 }
 
 /* A frontier's blocks were within this of its anchor when they joined it. */
@@ -269,18 +276,41 @@ static sm_box blocks_in_range(const sm_model *model, sm_box box)
     return sm_box_coarsen(sm_box_widen(box, range), SM_BLOCK_SHIFT);
 }
 
-/* The borders are new by now, but a block whose middle has moved is beside a change. */
-static void drop_in_range(sm_draft *draft, sm_box box)
+static bool may_meet_a_ray(const sm_cell *strides, sm_cell voxel, sm_box box)
+{
+    if (sm_box_is_empty(box))
+        return false;
+    const sm_vec low = sm_cell_centre(box.low);
+    const sm_vec high = sm_cell_centre(box.high);
+    const sm_vec to_box = sm_sub(sm_lerp(low, high, 0.5), sm_cell_centre(voxel));
+    /* With room for the cubes' corners, and for the rounding of the strides. */
+    const double radius = sm_distance(low, high) / 2 + 1.25;
+    const double least_along = sqrt(sm_excess(sm_dot(to_box, to_box) - sm_square(radius)));
+    for (int ray = 0; ray < SM_GAIN_RAYS; ray++)
+        if (sm_dot(sm_cell_corner(strides[ray]), to_box) >= least_along * (1 << PART_SHIFT))
+            return true;
+    return false;
+}
+
+/* The borders are new by now. `states` holds every voxel that changed. */
+static void drop_in_range(const sm_cell *strides, sm_draft *draft, sm_box box, sm_box states)
 {
     sm_map *map = &draft->map;
-    const double range = sm_max(usual_range(&map->model) + 2, 4 * SM_BLOCK_SIDE);
+    const double range = usual_range(&map->model) + 2;
     sm_cell_set near = {0};
     sm_grid_find_in_box(&map->vistas, blocks_in_range(&map->model, box), &near);
     SM_EACH (place, near.cells) {
         const sm_border_block *block = sm_grid_get(&map->borders, *place);
-        if (!block || !block->frontier ||
-            sm_box_distance_squared(box, sm_cell_centre(block->middle)) <= sm_square(range))
-            sm_grid_put(&map->vistas, &draft->pool, *place, NULL, 0);
+        const sm_vista *kept = sm_grid_get(&map->vistas, *place);
+        const bool stands = block && block->frontier && sm_cell_equal(block->middle, kept->voxel);
+        if (stands && sm_box_distance_squared(box, sm_cell_centre(kept->voxel)) > sm_square(range))
+            continue;
+        const bool keeps_gain = stands && (kept->viewpoint_count || kept->has_only_gain) &&
+                                !may_meet_a_ray(strides, kept->voxel, states);
+        const sm_vista rest = {kept->gain, kept->voxel, .has_only_gain = true};
+        sm_grid_put(&map->vistas, &draft->pool, *place, NULL, 0);
+        if (keeps_gain)
+            sm_grid_put(&map->vistas, &draft->pool, *place, &rest, sizeof rest);
     }
     sm_cell_set_free(&near);
 }
@@ -290,8 +320,11 @@ void sm_vistas_outdate(sm_vista_keeper *keeper, sm_draft *draft, const sm_change
 {
     sm_map *map = &draft->map;
     regions changed = {0};
-    SM_EACH (box, states->boxes)
+    sm_box all_states = SM_EMPTY_BOX;
+    SM_EACH (box, states->boxes) {
         note(&changed, *box);
+        all_states = sm_box_union(all_states, *box);
+    }
     SM_EACH (gone, graph->removed)
         note(&changed, sm_box_around(sm_ball_centre(&gone->ball), 0));
     SM_EACH (id, graph->relinked.ids)
@@ -301,7 +334,7 @@ void sm_vistas_outdate(sm_vista_keeper *keeper, sm_draft *draft, const sm_change
         const uint32_t number = note(&keeper->unvisited, *box);
         keeper->next = number < keeper->next ? number : keeper->next;
         if (map->vistas.count)
-            drop_in_range(draft, *box);
+            drop_in_range(keeper->finder.strides, draft, *box, all_states);
     }
     forget(&changed);
 }
@@ -335,6 +368,7 @@ static bool visit(sm_vista_keeper *keeper, sm_draft *draft, sm_box box, size_t *
             continue;
         const sm_vista *found = sm_vista_find(&keeper->finder, map, block->middle,
                                               map->model.costs.r_min, usual_range(&map->model));
+        sm_grid_put(&map->vistas, &draft->pool, places.cells.items[next], NULL, 0);
         sm_grid_put(&map->vistas, &draft->pool, places.cells.items[next], found,
                     size_of(found->viewpoint_count));
         *work += WORK_FOR_A_VISTA;

@@ -13,7 +13,9 @@ enum {
 };
 
 typedef struct {
-    double gain; /* a volume */
+    double gain;        /* a volume */
+    sm_cell voxel;      /* that it is for */
+    bool has_only_gain; /* a change in range has missed its rays */
     /* Nearest first: one for each group of spheres that edges join within the range. Which of them
      * can be reached depends on the rest of the map. */
     uint32_t viewpoint_count;
@@ -29,7 +31,8 @@ static inline double sm_usual_view_range(const sm_model *model)
 /* The one that is kept for the middle of this block's frontier voxels, or NULL. */
 static inline const sm_vista *sm_vista_kept(const sm_map *map, const sm_border_block *block)
 {
-    return sm_grid_get(&map->vistas, sm_block_of(block->middle));
+    const sm_vista *kept = sm_grid_get(&map->vistas, sm_block_of(block->middle));
+    return kept && !kept->has_only_gain ? kept : NULL;
 }
 
 /* Working memory for one thread. All zeroes is ready for use. */

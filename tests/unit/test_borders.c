@@ -85,14 +85,20 @@ static void borders_after_random_changes_equal_a_rebuilds(void **state)
 static size_t count_true_vistas(const sm_map *map)
 {
     sm_vista_finder finder = {0};
+    sm_map bare = *map;
+    bare.vistas = (sm_grid){0};
     size_t count = 0;
     sm_cell place;
     const sm_vista *kept;
-    for (size_t cursor = 0; (kept = sm_grid_next(&map->vistas, &cursor, &place)); count++) {
+    for (size_t cursor = 0; (kept = sm_grid_next(&map->vistas, &cursor, &place));) {
         const sm_border_block *block = sm_grid_get(&map->borders, place);
         assert_true(block && block->frontier);
-        const sm_vista *fresh = sm_vista_find(&finder, map, block->middle, map->model.costs.r_min,
+        const sm_vista *fresh = sm_vista_find(&finder, &bare, block->middle, map->model.costs.r_min,
                                               sm_usual_view_range(&map->model) / VOXEL);
+        assert_true(kept->gain == fresh->gain || !fresh->viewpoint_count);
+        if (kept->has_only_gain)
+            continue;
+        count++;
         assert_true(kept->gain == fresh->gain && kept->viewpoint_count == fresh->viewpoint_count);
         for (uint32_t i = 0; i < kept->viewpoint_count; i++)
             assert_int_equal(kept->viewpoints[i], fresh->viewpoints[i]);

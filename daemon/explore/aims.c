@@ -1,8 +1,8 @@
 #include "daemon/explore/aims.h"
 
 #include "common/base/ray.h"
-#include "daemon/map/occupancy.h"
-#include "daemon/map/surroundings.h"
+#include "daemon/map/voxels/occupancy.h"
+#include "daemon/map/voxels/surroundings.h"
 
 enum {
     /* An aim lies this far behind its frontier, and so maybe outside its block. A frontier voxel

@@ -1,7 +1,7 @@
 /* The voxels at which a sensor should be pointed, and whether it could see them. In voxels. */
 #pragma once
 
-#include "daemon/map/borders.h"
+#include "daemon/map/voxels/borders.h"
 
 typedef enum {
     SM_SEEK_SPACE, /* unknown voxels just behind a frontier, for the lidar */

@@ -1,7 +1,7 @@
 #include "daemon/explore/coverage.h"
 
-#include "daemon/map/borders.h"
-#include "daemon/map/sphere_index.h"
+#include "daemon/map/spheres/sphere_index.h"
+#include "daemon/map/voxels/borders.h"
 
 /* From an octant's centre, which is up to seven voxels from its walls. */
 static double wall_range(const sm_map *map)

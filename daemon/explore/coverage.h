@@ -1,7 +1,7 @@
 /* How much of each segment's walls a camera has seen. In metres, in the grid's frame. */
 #pragma once
 
-#include "daemon/map/map.h"
+#include "daemon/map/records/map.h"
 
 typedef struct {
     uint32_t name;

@@ -5,7 +5,7 @@
 #include "daemon/explore/homing.h"
 #include "daemon/explore/nod.h"
 #include "daemon/explore/rut.h"
-#include "daemon/map/track.h"
+#include "daemon/map/voxels/track.h"
 #include "daemon/plan/nearest.h"
 
 /* Voxels. A new scan may show that the robot, or its home, is nearer a wall than was known. */

@@ -1,7 +1,7 @@
 #include "daemon/explore/peeks.h"
 
 #include "common/base/random.h"
-#include "daemon/map/field.h"
+#include "daemon/map/field/field.h"
 
 /* Voxels. */
 #define FOCUS_RADIUS 26.0

@@ -2,7 +2,7 @@
  * sky, which promises a wedge for ever, or two goals that each look better from the other. */
 #pragma once
 
-#include "daemon/map/map.h"
+#include "daemon/map/records/map.h"
 #include "daemon/plan/trajectory/limits.h"
 
 /* Voxels within which the robot is in the same place. */

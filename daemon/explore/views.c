@@ -1,6 +1,6 @@
 #include "daemon/explore/views.h"
 
-#include "daemon/map/field.h"
+#include "daemon/map/field/field.h"
 
 /* Voxels. Further off, the beams of a sparse lidar pass between them. */
 #define LONGEST_VIEW 75.0

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "common/base/heap.h"
-#include "daemon/map/sphere_index.h"
+#include "daemon/map/spheres/sphere_index.h"
 #include "daemon/plan/planner.h"
 
 /* All zeroes is ready for use, and may be used again and again. */

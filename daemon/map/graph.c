@@ -1,12 +1,12 @@
 #include "daemon/map/graph.h"
 
-#include "daemon/map/cache.h"
-#include "daemon/map/districts.h"
-#include "daemon/map/edges.h"
-#include "daemon/map/hubs.h"
-#include "daemon/map/squareness.h"
-#include "daemon/map/track_spheres.h"
-#include "daemon/map/verdicts.h"
+#include "daemon/map/routes/cache.h"
+#include "daemon/map/routes/districts.h"
+#include "daemon/map/routes/hubs.h"
+#include "daemon/map/routes/squareness.h"
+#include "daemon/map/routes/verdicts.h"
+#include "daemon/map/spheres/edges.h"
+#include "daemon/map/spheres/track_spheres.h"
 
 enum {
     FEW_PORTALS = 600 /* whose hubs take a millisecond or two */

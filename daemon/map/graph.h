@@ -1,8 +1,8 @@
 /* Keeps the layers from the spheres up in line with the clearance, for the costs of one draft. */
 #pragma once
 
-#include "daemon/map/bridges.h"
-#include "daemon/map/stage.h"
+#include "daemon/map/records/stage.h"
+#include "daemon/map/spheres/bridges.h"
 
 typedef struct sm_graph sm_graph;
 

@@ -2,14 +2,14 @@
 
 #include <assert.h>
 
-#include "daemon/map/assumed.h"
-#include "daemon/map/borders.h"
 #include "daemon/map/graph.h"
 #include "daemon/map/profiles.h"
-#include "daemon/map/shelving.h"
-#include "daemon/map/track.h"
+#include "daemon/map/records/shelving.h"
 #include "daemon/map/vistas.h"
-#include "daemon/map/zoning.h"
+#include "daemon/map/voxels/assumed.h"
+#include "daemon/map/voxels/borders.h"
+#include "daemon/map/voxels/track.h"
+#include "daemon/map/voxels/zoning.h"
 
 struct sm_mapper {
     sm_draft draft;

@@ -3,9 +3,9 @@
 #pragma once
 
 #include "daemon/kernels/kernels.h"
-#include "daemon/map/snapshot.h"
-#include "daemon/map/spheres.h"
-#include "daemon/map/stage.h"
+#include "daemon/map/records/snapshot.h"
+#include "daemon/map/records/stage.h"
+#include "daemon/map/spheres/spheres.h"
 
 const char *sm_stage_name(sm_stage stage);
 

@@ -2,9 +2,9 @@
 
 #include <limits.h>
 
-#include "daemon/map/bridges.h"
-#include "daemon/map/districts.h"
-#include "daemon/map/occupancy.h"
+#include "daemon/map/routes/districts.h"
+#include "daemon/map/spheres/bridges.h"
+#include "daemon/map/voxels/occupancy.h"
 
 enum {
     PART_SHIFT = 20,

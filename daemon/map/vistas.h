@@ -3,9 +3,9 @@
 #pragma once
 
 #include "common/base/heap.h"
-#include "daemon/map/borders.h"
-#include "daemon/map/sphere_index.h"
-#include "daemon/map/spheres.h"
+#include "daemon/map/spheres/sphere_index.h"
+#include "daemon/map/spheres/spheres.h"
+#include "daemon/map/voxels/borders.h"
 
 enum {
     SM_MAX_VIEW_RANGE = 400, /* voxels */

@@ -1,6 +1,6 @@
 #include "daemon/plan/bent_line.h"
 
-#include "daemon/map/courses.h"
+#include "daemon/map/routes/courses.h"
 
 #define TOLERANCE 1.01
 

@@ -2,8 +2,8 @@
 
 #include <assert.h>
 
-#include "daemon/map/line.h"
-#include "daemon/map/occupancy.h"
+#include "daemon/map/voxels/line.h"
+#include "daemon/map/voxels/occupancy.h"
 #include "daemon/plan/ends.h"
 
 /* In voxels. Without it, a path that runs at exactly r_min would be divided for ever. */

@@ -1,9 +1,9 @@
 #include "daemon/plan/ends.h"
 
-#include "daemon/map/assumed.h"
-#include "daemon/map/line.h"
-#include "daemon/map/occupancy.h"
-#include "daemon/map/spheres.h"
+#include "daemon/map/spheres/spheres.h"
+#include "daemon/map/voxels/assumed.h"
+#include "daemon/map/voxels/line.h"
+#include "daemon/map/voxels/occupancy.h"
 
 enum {
     MAX_CLIMB_STEPS = 24

@@ -1,7 +1,7 @@
 /* The start or the goal of a query, and the lines that join it to the sphere graph. */
 #pragma once
 
-#include "daemon/map/sphere_index.h"
+#include "daemon/map/spheres/sphere_index.h"
 #include "daemon/plan/path.h"
 
 typedef enum {

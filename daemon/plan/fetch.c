@@ -1,6 +1,6 @@
 #include "daemon/plan/fetch.h"
 
-#include "daemon/map/hubs.h"
+#include "daemon/map/routes/hubs.h"
 
 /* The 2 x 2 x 2 cells of a grid round an end. */
 typedef struct {

@@ -1,7 +1,7 @@
 /* Joins one start to goals, with every means that keeps the promises. In voxels. */
 #pragma once
 
-#include "daemon/map/verdicts.h"
+#include "daemon/map/routes/verdicts.h"
 #include "daemon/plan/gaps/gaps.h"
 #include "daemon/plan/smooth.h"
 #include "daemon/plan/tree.h"

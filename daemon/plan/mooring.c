@@ -1,6 +1,6 @@
 #include "daemon/plan/mooring.h"
 
-#include "daemon/map/districts.h"
+#include "daemon/map/routes/districts.h"
 #include "daemon/plan/gaps/parts.h"
 
 static bool holds_sphere_of(const sm_parts *parts, uint32_t region, uint32_t component)

@@ -1,6 +1,6 @@
 #include "daemon/plan/nearest.h"
 
-#include "daemon/map/occupancy.h"
+#include "daemon/map/voxels/occupancy.h"
 
 void sm_nearest_find(sm_nearest *nearest, const sm_map *map, const sm_costs *costs, sm_vec at,
                      double radius)

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "common/base/heap.h"
-#include "daemon/map/field.h"
+#include "daemon/map/field/field.h"
 
 enum {
     SM_MAX_NEAREST_RADIUS = 64 /* voxels */

@@ -1,8 +1,8 @@
 /* A path as the planner holds it, in voxels. */
 #pragma once
 
-#include "daemon/map/assumed.h"
-#include "daemon/map/probe.h"
+#include "daemon/map/field/probe.h"
+#include "daemon/map/voxels/assumed.h"
 
 typedef struct {
     sm_point point;

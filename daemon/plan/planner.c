@@ -2,9 +2,9 @@
 
 #include <assert.h>
 
-#include "daemon/map/line.h"
-#include "daemon/map/occupancy.h"
-#include "daemon/map/spheres.h"
+#include "daemon/map/spheres/spheres.h"
+#include "daemon/map/voxels/line.h"
+#include "daemon/map/voxels/occupancy.h"
 #include "daemon/plan/fetch.h"
 #include "daemon/plan/journey.h"
 #include "daemon/plan/mend.h"

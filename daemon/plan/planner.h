@@ -3,7 +3,7 @@
  * nothing. */
 #pragma once
 
-#include "daemon/map/field.h"
+#include "daemon/map/field/field.h"
 #include "daemon/plan/interrupt.h"
 
 typedef enum {

@@ -1,6 +1,6 @@
 #include "daemon/plan/refusal.h"
 
-#include "daemon/map/occupancy.h"
+#include "daemon/map/voxels/occupancy.h"
 
 /* The tightest point of all the bridges. A point outside the band has no clearance. */
 static sm_vec find_tightest(const sm_journey *journey, const sm_gaps *gaps)

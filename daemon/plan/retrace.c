@@ -1,10 +1,10 @@
 #include "daemon/plan/retrace.h"
 
 #include "common/base/heap.h"
-#include "daemon/map/assumed.h"
-#include "daemon/map/line.h"
-#include "daemon/map/occupancy.h"
-#include "daemon/map/track.h"
+#include "daemon/map/voxels/assumed.h"
+#include "daemon/map/voxels/line.h"
+#include "daemon/map/voxels/occupancy.h"
+#include "daemon/map/voxels/track.h"
 
 /* A voxel that is not proven is worth a detour of this many. */
 #define UNPROVEN_RATE 1000.0

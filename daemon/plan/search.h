@@ -3,8 +3,8 @@
 #pragma once
 
 #include "common/base/heap.h"
-#include "daemon/map/assumed.h"
-#include "daemon/map/districts.h"
+#include "daemon/map/routes/districts.h"
+#include "daemon/map/voxels/assumed.h"
 #include "daemon/plan/ends.h"
 #include "daemon/plan/interrupt.h"
 

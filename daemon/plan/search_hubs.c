@@ -2,8 +2,8 @@
 
 #include <assert.h>
 
-#include "daemon/map/courses.h"
-#include "daemon/map/line.h"
+#include "daemon/map/routes/courses.h"
+#include "daemon/map/voxels/line.h"
 #include "daemon/plan/search_core.h"
 
 typedef struct sm_marked_sign marked_sign;

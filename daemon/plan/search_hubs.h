@@ -1,7 +1,7 @@
 /* Cheapest ways from one start, read off the map's hubs. */
 #pragma once
 
-#include "daemon/map/hubs.h"
+#include "daemon/map/routes/hubs.h"
 #include "daemon/plan/search.h"
 
 /* How an end best gets to a door of one of its segments. */

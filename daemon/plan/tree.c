@@ -1,6 +1,6 @@
 #include "daemon/plan/tree.h"
 
-#include "daemon/map/open_space.h"
+#include "daemon/map/field/open_space.h"
 #include "daemon/plan/bent_line.h"
 #include "daemon/plan/mooring.h"
 

@@ -1,7 +1,7 @@
 /* The form in which a sensed block waits until an input comes near it again. Nothing is lost. */
 #pragma once
 
-#include "daemon/map/map.h"
+#include "daemon/map/records/map.h"
 #include "daemon/sense/history/packing.h"
 #include "daemon/sense/sensed_blocks.h"
 

@@ -2,7 +2,7 @@
 
 #include <assert.h>
 
-#include "daemon/map/occupancy.h"
+#include "daemon/map/voxels/occupancy.h"
 
 sm_warm_block *sm_cooler_add(const sm_sensed *sensed, uint32_t number)
 {

@@ -1,6 +1,6 @@
 /* From the sensed world to the mapper's draft. */
 #include "common/base/heap.h"
-#include "daemon/map/occupancy.h"
+#include "daemon/map/voxels/occupancy.h"
 #include "daemon/sense/bits.h"
 #include "daemon/sense/gaps.h"
 #include "daemon/sense/intake_parts.h"

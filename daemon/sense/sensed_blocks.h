@@ -2,8 +2,8 @@
 #pragma once
 
 #include "common/base/id_set.h"
-#include "daemon/map/map.h"
-#include "daemon/map/shelf.h"
+#include "daemon/map/records/map.h"
+#include "daemon/map/records/shelf.h"
 #include "daemon/sense/spots.h"
 
 typedef struct {

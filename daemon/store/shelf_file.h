@@ -7,7 +7,7 @@
 #pragma once
 
 #include "common/base/error.h"
-#include "daemon/map/shelf.h"
+#include "daemon/map/records/shelf.h"
 
 /* The file is made in `folder` when it is first needed. NULL if there are no addresses for it. */
 sm_shelf *sm_shelf_file_create(const char *folder, sm_error *error);

@@ -1,8 +1,8 @@
 /* A way to a goal that only a teammate has seen. Its boxes are searched from the goal outward, and
  * the first that holds a sphere which we can reach is where our own map hands over. */
 #include "common/base/heap.h"
-#include "daemon/map/occupancy.h"
-#include "daemon/map/sphere_index.h"
+#include "daemon/map/spheres/sphere_index.h"
+#include "daemon/map/voxels/occupancy.h"
 #include "daemon/team/teammates.h"
 
 /* Metres by which a goal may lie outside a box. */

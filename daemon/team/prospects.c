@@ -1,6 +1,6 @@
 #include "daemon/team/prospects.h"
 
-#include "daemon/map/occupancy.h"
+#include "daemon/map/voxels/occupancy.h"
 
 /* Square metres. */
 #define OPENING 5.0 /* a narrower frontier is most likely a nook */

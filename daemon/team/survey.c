@@ -2,7 +2,7 @@
 
 #include "common/base/random.h"
 #include "daemon/explore/coverage.h"
-#include "daemon/map/borders.h"
+#include "daemon/map/voxels/borders.h"
 #include "daemon/team/survey_frontiers.h"
 
 /* A box stays while its spheres stick out by no more than this many rounding steps, and a new one

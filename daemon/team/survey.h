@@ -2,7 +2,7 @@
  * record is rewritten only when it is wrong by more than its rounding. */
 #pragma once
 
-#include "daemon/map/map.h"
+#include "daemon/map/records/map.h"
 #include "daemon/team/box_fit.h"
 #include "daemon/team/own_map.h"
 

@@ -1,7 +1,7 @@
 #include "daemon/team/survey_frontiers.h"
 
-#include "daemon/map/borders.h"
-#include "daemon/map/sphere_index.h"
+#include "daemon/map/spheres/sphere_index.h"
+#include "daemon/map/voxels/borders.h"
 
 /* A record stays while some of its frontier is within this many blocks of it. */
 #define SLACK_BLOCKS 1.0

@@ -2,7 +2,7 @@
  * a teammate to care. */
 #pragma once
 
-#include "daemon/map/map.h"
+#include "daemon/map/records/map.h"
 #include "daemon/team/own_map.h"
 
 typedef struct {

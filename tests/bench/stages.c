@@ -5,8 +5,8 @@
  * ROUTE holds three doubles a scan. CHANGES is written for edt_peer.cpp, which gives its form. */
 #include "common/base/clock.h"
 #include "common/formats/octomap.h"
-#include "daemon/map/field.h"
-#include "daemon/map/occupancy.h"
+#include "daemon/map/field/field.h"
+#include "daemon/map/voxels/occupancy.h"
 #include "tests/bench/robot.h"
 
 /* Voxels; 30 m at 0.2 m. With longer rays a flight would not fit the peer's dense grid. */

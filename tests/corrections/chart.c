@@ -1,6 +1,6 @@
 #include "tests/corrections/chart.h"
 
-#include "daemon/map/occupancy.h"
+#include "daemon/map/voxels/occupancy.h"
 #include "daemon/sense/bits.h"
 #include "daemon/sense/motion.h"
 

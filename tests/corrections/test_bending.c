@@ -1,5 +1,5 @@
 /* What a correction moves, and what it leaves. */
-#include "daemon/map/occupancy.h"
+#include "daemon/map/voxels/occupancy.h"
 #include "daemon/sense/bits.h"
 #include "tests/corrections/tunnel.h"
 

@@ -1,5 +1,5 @@
 /* What corrections need outlasts a restart, and need not be in memory. */
-#include "daemon/map/occupancy.h"
+#include "daemon/map/voxels/occupancy.h"
 #include "daemon/sense/motion.h"
 #include "tests/corrections/tunnel.h"
 

@@ -5,7 +5,7 @@
 
 #include "client/sim/carve.h"
 #include "common/formats/octomap.h"
-#include "daemon/map/occupancy.h"
+#include "daemon/map/voxels/occupancy.h"
 
 #define DAEMONS_MAX_RANGE 30.0
 

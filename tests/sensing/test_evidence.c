@@ -1,5 +1,5 @@
 /* What the default sensor model keeps and what it lets go: cables, people, dust and propellers. */
-#include "daemon/map/occupancy.h"
+#include "daemon/map/voxels/occupancy.h"
 #include "daemon/plan/check.h"
 #include "tests/sensing/pilot.h"
 

@@ -1,5 +1,5 @@
 /* Leaving the first place, with lidars that see neither straight up nor down, and coming back. */
-#include "daemon/map/occupancy.h"
+#include "daemon/map/voxels/occupancy.h"
 #include "tests/sensing/pilot.h"
 
 static const sm_vec on_floor = {10.03, 0.07, 0.3};

@@ -5,8 +5,8 @@
 #include <stdio.h>
 
 #include "common/formats/octomap.h"
-#include "daemon/map/field.h"
-#include "daemon/map/occupancy.h"
+#include "daemon/map/field/field.h"
+#include "daemon/map/voxels/occupancy.h"
 #include "daemon/team/outbox.h"
 #include "daemon/team/survey.h"
 #include "tests/bench/robot.h"

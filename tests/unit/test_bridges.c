@@ -1,5 +1,5 @@
 /* What the surveyor works out ahead of the queries: bridges over tight gaps, and seals. */
-#include "daemon/map/verdicts.h"
+#include "daemon/map/routes/verdicts.h"
 #include "daemon/plan/gaps/surveyor.h"
 #include "tests/unit/scene.h"
 

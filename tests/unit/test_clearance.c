@@ -1,5 +1,5 @@
-#include "daemon/map/occupancy.h"
-#include "daemon/map/probe_lanes.h"
+#include "daemon/map/field/probe_lanes.h"
+#include "daemon/map/voxels/occupancy.h"
 #include "tests/unit/support.h"
 
 static void assert_field_is_exact(const sm_map *map, const world *place, int stride)

@@ -1,5 +1,5 @@
 /* Scans, patches, gaps and the pace at which they reach the map. */
-#include "daemon/map/occupancy.h"
+#include "daemon/map/voxels/occupancy.h"
 #include "daemon/sense/gaps.h"
 #include "daemon/sense/intake.h"
 #include "tests/unit/support.h"

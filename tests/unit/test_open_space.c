@@ -1,7 +1,7 @@
 /* Wide open space: few spheres, every promise kept, and paths that do not zigzag. */
-#include "daemon/map/open_space.h"
-#include "daemon/map/sphere_index.h"
-#include "daemon/map/spheres.h"
+#include "daemon/map/field/open_space.h"
+#include "daemon/map/spheres/sphere_index.h"
+#include "daemon/map/spheres/spheres.h"
 #include "tests/unit/support.h"
 
 /* With a horizon of 8 voxels. */

@@ -1,6 +1,6 @@
 /* The packed forms of the map's blocks, each against the plain one. */
-#include "daemon/map/field.h"
-#include "daemon/map/occupancy.h"
+#include "daemon/map/field/field.h"
+#include "daemon/map/voxels/occupancy.h"
 #include "tests/unit/support.h"
 
 static sm_voxel_block random_block(sm_random *random, int boxes)

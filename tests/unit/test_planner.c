@@ -1,5 +1,5 @@
 #include "client/sim/cave.h"
-#include "daemon/map/spheres.h"
+#include "daemon/map/spheres/spheres.h"
 #include "daemon/plan/costs.h"
 #include "tests/unit/scene.h"
 

@@ -1,6 +1,6 @@
 /* What makes searches quick changes no answer: districts, hubs, verdicts and profiles. */
 #include "client/sim/cave.h"
-#include "daemon/map/districts.h"
+#include "daemon/map/routes/districts.h"
 #include "tests/unit/scene.h"
 
 enum {

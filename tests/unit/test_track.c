@@ -1,6 +1,6 @@
 /* The flown track is a way, unless something has been seen to block it. */
-#include "daemon/map/line.h"
-#include "daemon/map/track.h"
+#include "daemon/map/voxels/line.h"
+#include "daemon/map/voxels/track.h"
 #include "daemon/plan/check.h"
 #include "tests/unit/scene.h"
 

@@ -1,5 +1,5 @@
 /* The map as it changes. */
-#include "daemon/map/field.h"
+#include "daemon/map/field/field.h"
 #include "tests/unit/scene.h"
 
 static void assert_like_a_rebuild(const sm_map *map, const world *place)

@@ -1,6 +1,6 @@
 #include <stdio.h>
 
-#include "daemon/map/occupancy.h"
+#include "daemon/map/voxels/occupancy.h"
 #include "daemon/plan/check.h"
 #include "tests/unit/scene.h"
 

@@ -1,9 +1,9 @@
-#include "daemon/map/assumed.h"
-#include "daemon/map/edge_price.h"
-#include "daemon/map/line.h"
-#include "daemon/map/occupancy.h"
-#include "daemon/map/sphere_index.h"
-#include "daemon/map/spheres.h"
+#include "daemon/map/spheres/edge_price.h"
+#include "daemon/map/spheres/sphere_index.h"
+#include "daemon/map/spheres/spheres.h"
+#include "daemon/map/voxels/assumed.h"
+#include "daemon/map/voxels/line.h"
+#include "daemon/map/voxels/occupancy.h"
 #include "tests/unit/support.h"
 
 static void validate_occupancy(const sm_map *map, const world *place)

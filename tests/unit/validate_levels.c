@@ -1,9 +1,9 @@
 /* The components against a flood of the edges, and the districts and hubs against relaxing every
  * crossing until nothing changes. */
-#include "daemon/map/courses.h"
-#include "daemon/map/districts.h"
-#include "daemon/map/hubs.h"
-#include "daemon/map/spheres.h"
+#include "daemon/map/routes/courses.h"
+#include "daemon/map/routes/districts.h"
+#include "daemon/map/routes/hubs.h"
+#include "daemon/map/spheres/spheres.h"
 #include "tests/unit/support.h"
 
 static void validate_components(const sm_map *map)

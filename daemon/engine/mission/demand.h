@@ -4,7 +4,7 @@
 
 #include <pthread.h>
 
-#include "daemon/map/map.h"
+#include "daemon/map/records/map.h"
 
 enum {
     SM_COSTS_REMEMBERED = 4 * SM_MAX_PROFILES

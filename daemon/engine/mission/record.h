@@ -3,8 +3,8 @@
 
 #include "common/base/file.h"
 #include "daemon/engine/mission/frames.h"
-#include "daemon/map/model.h"
-#include "daemon/map/zone.h"
+#include "daemon/map/records/model.h"
+#include "daemon/map/records/zone.h"
 
 enum {
     SM_FINGERPRINT_SIZE = 32

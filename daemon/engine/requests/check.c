@@ -5,7 +5,7 @@
 #include "daemon/engine/requests/flight.h"
 #include "daemon/engine/requests/kind.h"
 #include "daemon/engine/requests/report.h"
-#include "daemon/map/occupancy.h"
+#include "daemon/map/voxels/occupancy.h"
 
 enum {
     MAX_QUICK_POINTS = 64,

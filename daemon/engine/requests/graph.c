@@ -1,5 +1,5 @@
 #include "daemon/engine/requests/kind.h"
-#include "daemon/map/spheres.h"
+#include "daemon/map/spheres/spheres.h"
 
 /* Fills `numbers`, by sphere id, with each sphere's number in the reply. */
 static void list_spheres(pb_graph_reply *graph, sm_call *call, const sm_map *map, uint32_t *numbers)

@@ -1,4 +1,4 @@
-#include "daemon/map/occupancy.h"
+#include "daemon/map/voxels/occupancy.h"
 #include "common/formats/octomap.h"
 #include "daemon/engine/requests/kind.h"
 

@@ -1,5 +1,5 @@
 /* Where the robot has flown. */
-#include "daemon/map/track.h"
+#include "daemon/map/voxels/track.h"
 #include "daemon/engine/requests/kind.h"
 
 static void handle_track(sm_call *call)

@@ -1,5 +1,5 @@
 #include "daemon/engine/requests/kind.h"
-#include "daemon/map/occupancy.h"
+#include "daemon/map/voxels/occupancy.h"
 
 /* Empty if no bit is set. */
 static ProtobufCBinaryData pack_bits(sm_arena *arena, const sm_block_bits *bits)

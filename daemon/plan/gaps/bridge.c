@@ -1,6 +1,6 @@
 #include "daemon/plan/gaps/bridge.h"
 
-#include "daemon/map/spheres.h"
+#include "daemon/map/spheres/spheres.h"
 
 enum {
     MOST_STEPS_A_LEG = 16

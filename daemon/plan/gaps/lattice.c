@@ -2,9 +2,9 @@
 
 #include <assert.h>
 
-#include "daemon/map/field.h"
-#include "daemon/map/line.h"
-#include "daemon/map/occupancy.h"
+#include "daemon/map/field/field.h"
+#include "daemon/map/voxels/line.h"
+#include "daemon/map/voxels/occupancy.h"
 
 enum {
     /* While solids spread, a row's points stand this far up its word, with room on both sides. */

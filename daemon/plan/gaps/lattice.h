@@ -8,7 +8,7 @@
  * (one voxel, for an r_min under 1.5), so the lattice holds every way that is promised. */
 #pragma once
 
-#include "daemon/map/map.h"
+#include "daemon/map/records/map.h"
 
 enum {
     SM_LATTICE_LAST = 2 * SM_BLOCK_SIDE, /* the coordinate of the far faces */

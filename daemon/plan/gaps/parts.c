@@ -1,7 +1,7 @@
 #include "daemon/plan/gaps/parts.h"
 
-#include "daemon/map/assumed.h"
-#include "daemon/map/line.h"
+#include "daemon/map/voxels/assumed.h"
+#include "daemon/map/voxels/line.h"
 #include "daemon/plan/search.h"
 
 enum {

@@ -4,7 +4,7 @@
  * meets other parts, so a block takes some hundreds of bytes. */
 #pragma once
 
-#include "daemon/map/sphere_index.h"
+#include "daemon/map/spheres/sphere_index.h"
 #include "daemon/plan/gaps/lattice.h"
 
 /* A point of a region: on a face, at a sphere, or beside the end of a query. */

@@ -1,6 +1,6 @@
 #include "daemon/plan/gaps/seals.h"
 
-#include "daemon/map/verdicts.h"
+#include "daemon/map/routes/verdicts.h"
 
 enum {
     /* A longer search for a zone is left to a query, which holds up no update. */

@@ -1,6 +1,6 @@
 #include "daemon/plan/gaps/spans.h"
 
-#include "daemon/map/track_spheres.h"
+#include "daemon/map/spheres/track_spheres.h"
 #include "daemon/plan/gaps/bridge.h"
 #include "daemon/plan/mooring.h"
 

@@ -1,6 +1,6 @@
 #include "daemon/plan/trajectory/contacts.h"
 
-#include "daemon/map/occupancy.h"
+#include "daemon/map/voxels/occupancy.h"
 
 /* How far the point may move before the cubes are gathered again. */
 #define SLACK 0.25

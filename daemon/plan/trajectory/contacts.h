@@ -2,7 +2,7 @@
  * only they can tell an optimiser where the room is. In voxels. */
 #pragma once
 
-#include "daemon/map/map.h"
+#include "daemon/map/records/map.h"
 #include "daemon/plan/trajectory/newton.h"
 
 enum {

@@ -2,7 +2,7 @@
 
 #include <assert.h>
 
-#include "daemon/map/line.h"
+#include "daemon/map/voxels/line.h"
 #include "daemon/plan/nearest.h"
 #include "daemon/plan/trajectory/curve.h"
 #include "daemon/plan/trajectory/straight.h"

@@ -2,7 +2,7 @@
  * frame. A generator is working memory for one thread, and serves any map. */
 #pragma once
 
-#include "daemon/map/field.h"
+#include "daemon/map/field/field.h"
 #include "daemon/plan/trajectory/request.h"
 
 typedef enum {

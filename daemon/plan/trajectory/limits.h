@@ -1,6 +1,6 @@
 #pragma once
 
-#include "daemon/map/model.h"
+#include "daemon/map/records/model.h"
 
 #define SM_USUAL_MAX_JERK 10.0
 #define SM_USUAL_MAX_YAW_RATE 1.5

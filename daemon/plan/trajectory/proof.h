@@ -2,7 +2,7 @@
 #pragma once
 
 #include "common/base/trajectory.h"
-#include "daemon/map/probe.h"
+#include "daemon/map/field/probe.h"
 #include "daemon/plan/check.h"
 
 /* Upper bounds. */

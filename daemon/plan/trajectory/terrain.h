@@ -1,7 +1,7 @@
 /* The clearance as a smooth function, for an optimiser to climb. It never enters a proof. */
 #pragma once
 
-#include "daemon/map/field.h"
+#include "daemon/map/field/field.h"
 
 /* The 27 voxels round the point last read. A point that moves little reads the map seldom. All
  * zeroes is empty; it holds for one map. */

@@ -1,7 +1,7 @@
 #include "daemon/sense/robot/flown.h"
 
-#include "daemon/map/occupancy.h"
-#include "daemon/map/track.h"
+#include "daemon/map/voxels/occupancy.h"
+#include "daemon/map/voxels/track.h"
 
 enum {
     POINTS_IN_PAGE = 256,

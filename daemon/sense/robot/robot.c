@@ -1,6 +1,6 @@
 #include "daemon/sense/robot/robot.h"
 
-#include "daemon/map/track.h"
+#include "daemon/map/voxels/track.h"
 
 /* Metres. Between poses further apart, the robot's way is anyone's guess. */
 #define LONGEST_STEP 5.0

@@ -3,6 +3,8 @@
 #include <sys/mman.h>
 
 #include "common/base/threads.h"
+#include "daemon/map/routes/courses.h"
+#include "daemon/map/routes/hubs.h"
 
 /* Older headers lack it. */
 #ifndef MADV_COLLAPSE
@@ -13,6 +15,7 @@ enum {
     HUGE_PAGE = 2 << 20,
     /* Some 50 MB. A smaller map would gain nothing, and pay for the unused parts of the pages. */
     FEWEST_BLOCKS = 25000,
+    SIGNS_APART = 97, /* a sample finds all the pages of the hubs */
     NICENESS = 5,
 };
 
@@ -48,13 +51,25 @@ void sm_move_to_huge_pages(const sm_map *map)
     for (size_t i = 0; i < SM_COUNT(grids); i++) {
         sm_cell place;
         size_t cursor = 0;
-        for (const void *value; (value = sm_grid_next(grids[i], &cursor, &place));)
+        for (const void *value; (value = sm_grid_next(grids[i], &cursor, &place));) {
             add_page_of(pages, value);
+            add_page_of(pages, sm_grid_chunk_of(grids[i], place));
+        }
     }
     for (uint32_t id = 0; id < map->spheres.end; id += SM_TABLE_PAGE)
         add_page_of(pages, sm_map_sphere(map, id));
     for (uint32_t id = 0; id < map->segments.end; id++)
-        if (sm_map_segment(map, id)->name)
+        if (sm_map_segment(map, id)->name) {
+            add_page_of(pages, sm_map_segment(map, id));
             add_page_of(pages, sm_map_segment(map, id)->doors);
+        }
+    const sm_hubs *hubs = &map->hubs;
+    for (uint32_t i = 0; hubs->count && i < hubs->first_signs[map->segments.end];
+         i += SIGNS_APART) {
+        const sm_twig *twig = &hubs->twigs[hubs->signs[i].twig];
+        add_page_of(pages, &hubs->signs[i]);
+        add_page_of(pages, twig);
+        add_page_of(pages, sm_course_named(hubs->courses, twig->course));
+    }
     pthread_detach(sm_thread_start("huge-pages", move, pages));
 }

@@ -14,6 +14,15 @@ static sm_cell cell_of(const eight *cells, int i)
     return sm_cell_add(cells->first, (sm_cell){i & 1, i >> 1 & 1, i >> 2});
 }
 
+static void fetch_slots(const eight *cells)
+{
+    const sm_grid *grid = cells->grid;
+    for (int i = 0; grid->slots && i < 8; i += 7)
+        __builtin_prefetch(
+            &grid->slots[sm_key_hash(sm_cell_key(sm_cell_coarsen(cell_of(cells, i), 3))) &
+                         grid->mask]);
+}
+
 static void fetch_chunks(eight *cells)
 {
     const sm_cell first = cells->first;
@@ -85,8 +94,10 @@ void sm_fetch_ends(sm_probe *probe, const sm_vec at[2], sm_end *const ends[2])
         cells[2 + i].first = sm_block_of(sm_cell_sub(voxel, (sm_cell){8, 8, 8}));
     }
     for (int i = 0; i < 4; i++)
-        fetch_chunks(&cells[i]);
+        fetch_slots(&cells[i]);
     sm_fetch(map->field_coding.values, sizeof map->field_coding.values);
+    for (int i = 0; i < 4; i++)
+        fetch_chunks(&cells[i]);
     for (int i = 0; i < 4; i++)
         fetch_rows(&cells[i]);
     sm_probe at_goal = *probe;

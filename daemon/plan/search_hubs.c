@@ -9,7 +9,8 @@
 typedef struct sm_marked_sign marked_sign;
 
 enum {
-    USUAL_COURSE = 128 /* bytes */
+    USUAL_COURSE = 128, /* bytes */
+    USUAL_BRANCH = 16,  /* twigs */
 };
 
 static bool is_first_of_segment(const sm_end *end, const sm_sphere_link *link)
@@ -87,6 +88,13 @@ void sm_hubs_begin(sm_hub_search *search, const sm_map *map, const sm_end *start
     search->marked.count = count;
 }
 
+/* Its parents mostly stand just before it. */
+static void fetch_twigs(const sm_hubs *hubs, uint32_t twig)
+{
+    const uint32_t first = twig > USUAL_BRANCH ? twig - USUAL_BRANCH : 0;
+    sm_fetch(&hubs->twigs[first], (twig - first) * sizeof(sm_twig));
+}
+
 float sm_hubs_search(sm_hub_search *search, const sm_end *goal)
 {
     const sm_hubs *hubs = &search->map->hubs;
@@ -110,6 +118,8 @@ float sm_hubs_search(sm_hub_search *search, const sm_end *goal)
         const sm_sign sign = hubs->signs[(uint32_t)best];
         search->best[0] = search->marked.items[(uint32_t)to_hubs[sign.hub]];
         search->best[1] = (marked_sign){sign, approaches[sign.door].link};
+        for (int side = 0; side < 2; side++)
+            fetch_twigs(hubs, search->best[side].sign.twig);
     }
     return least;
 }
@@ -120,7 +130,6 @@ static void list_courses(sm_hub_search *search)
     const sm_hubs *hubs = &search->map->hubs;
     sm_ids *courses = &search->courses;
     size_t turn = courses->count = 0;
-    __builtin_prefetch(&hubs->twigs[search->best[1].sign.twig]);
     for (uint32_t side = 0; side < 2; side++) {
         turn = courses->count;
         for (sm_twig twig = hubs->twigs[search->best[side].sign.twig]; twig.parent != SM_NONE;

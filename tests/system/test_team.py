@@ -110,8 +110,8 @@ def test_a_teammate_is_masked_only_while_its_position_is_fresh():
         def states_after_a_scan():
             """Of the teammate's place, the way there, and a wall."""
             b.client.reset()
-            b.client.insert_scan([(5.1, 0, 0), (0, 5.1, 0)], (0, 0.1, 0.1), wait=True)
-            places = [(5.1, 0.1, 0.1), (3.1, 0.1, 0.1), (0.1, 5.1 + 0.1, 0.1)]
+            b.client.insert_scan([(5.1, 0, 0), (0.1, 5, 0)], (0, 0.1, 0.1), wait=True)
+            places = [(5.1, 0.1, 0.1), (3.1, 0.1, 0.1), (0.1, 5.1, 0.1)]
             return list(b.client.states(places))
 
         def is_masked():

@@ -7,6 +7,9 @@ enum {
     MOST_PAGES_KEPT = 1 << 10,
 };
 
+/* Metres. What the robot passes this closely may be in view for one scan alone. */
+#define NEAR 2.0
+
 static sm_quad corner_of(sm_cell blocks)
 {
     return sm_quad_of(sm_cell_corner(sm_block_box(blocks).low));
@@ -21,6 +24,8 @@ void sm_canvas_begin(sm_canvas *canvas, const sm_bundles *bundles, bool watches,
     const int longest = sm_max_int(across.x, sm_max_int(across.y, across.z)) * SM_BLOCK_SIDE;
     canvas->kernels = sm_best_ray_kernels();
     canvas->watches = watches;
+    canvas->turn = bundles->rays->scans_laid + bundles->rays->scans_laid / 2;
+    canvas->sensor = sm_rays_place(bundles->rays, bundles->rays->origins[0]);
     canvas->sensed = sensed;
     canvas->seen = seen;
     canvas->first_block = places.low;
@@ -33,6 +38,16 @@ void sm_canvas_begin(sm_canvas *canvas, const sm_bundles *bundles, bool watches,
     SM_RESIZE(canvas->bytes, SM_SPARE_PAGES * PAGE);
     memset(canvas->bytes.items, SM_WATCHED, PAGE);
     memset(canvas->bytes.items + PAGE, 0, PAGE);
+}
+
+/* Rays graze thousands of walls in each scan, and nearly always to no purpose. So a wall that
+ * nothing has counted against is watched only in every other scan, which may keep what has gone for
+ * a scan longer. */
+static void rest_steady_walls(sm_block_bits *watched, const sm_block_bits *steady, unsigned turn)
+{
+    const uint16_t resting = (uint16_t)(0x5555U << turn % 2);
+    for (int row = 0; row < SM_BLOCK_ROWS; row++)
+        watched->rows[row] &= (uint16_t) ~(steady->rows[row] & resting);
 }
 
 void sm_canvas_open(sm_canvas *canvas, uint32_t index)
@@ -52,6 +67,9 @@ void sm_canvas_open(sm_canvas *canvas, uint32_t index)
         const sm_sighting *sighting = sm_sightings_find(canvas->seen, page.number);
         if (sighting)
             sm_bits_remove(&watched, &sighting->sheltered);
+        if (page.memory && sm_box_distance_squared(sm_block_box(page.place), canvas->sensor) >
+                               sm_square(NEAR / canvas->sensed->voxels.resolution))
+            rest_steady_walls(&watched, &page.memory->steady, canvas->turn);
     }
     const size_t first = canvas->bytes.count;
     SM_RESIZE(canvas->bytes, first + PAGE);

@@ -33,7 +33,9 @@ typedef struct {
     uint32_t padding;    /* an index whose marks mean nothing */
     SM_ARRAY(uint8_t) bytes;
     SM_ARRAY(sm_canvas_page) pages;
-    bool watches; /* the occupied voxels that are not sheltered */
+    bool watches;  /* the occupied voxels that are not sheltered */
+    unsigned turn; /* it slips, so as to keep step with no rota of two lidars */
+    sm_vec sensor;
     sm_sensed *sensed;
     sm_sightings *seen;
 } sm_canvas;

@@ -3,8 +3,9 @@
 #include "daemon/map/routes/verdicts.h"
 
 enum {
-    /* A longer search for a zone is left to a query, which holds up no update. */
-    MOST_TURNS_TO_EXPLAIN = 200
+    /* Tens of milliseconds. A longer search for a zone is left to a query, which holds up no
+     * update. */
+    MOST_TURNS_TO_EXPLAIN = 2000
 };
 
 static uint32_t component_of(const sm_map *map, uint32_t sphere)

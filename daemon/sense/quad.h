@@ -1,10 +1,11 @@
-/* Points as four lanes, which every processor that we run on handles as one. The last is spare. */
+/* A point as four lanes, of which the last is spare. */
 #pragma once
 
 #include "common/base/geometry.h"
+#include "common/base/lanes.h"
 
-typedef float sm_quad __attribute__((vector_size(16)));
-typedef int32_t sm_int_quad __attribute__((vector_size(16)));
+typedef sm_floats4 sm_quad;
+typedef sm_ints4 sm_int_quad;
 
 static inline sm_quad sm_quad_of(sm_vec point)
 {
@@ -36,15 +37,4 @@ static inline float sm_quad_dot(sm_quad a, sm_quad b)
 {
     const sm_quad products = a * b;
     return products[0] + products[1] + products[2];
-}
-
-/* `mask` is the result of a comparison. */
-static inline sm_quad sm_quad_select(sm_int_quad mask, sm_quad if_set, sm_quad if_clear)
-{
-    return (sm_quad)(((sm_int_quad)if_set & mask) | ((sm_int_quad)if_clear & ~mask));
-}
-
-static inline sm_quad sm_quad_abs(sm_quad point)
-{
-    return (sm_quad)((sm_int_quad)point & INT32_MAX);
 }

@@ -29,8 +29,8 @@ static inline sm_blur sm_blur_of(const sm_beam *beam, float noise)
     const sm_int_quad is_back = beam->direction < 0;
     const sm_int_quad steps = ((sm_int_quad){1, 3, 9, 0} ^ is_back) - is_back;
     const sm_quad within = beam->end - sm_quad_from_ints(sm_quad_truncate(beam->end));
-    const sm_quad come = sm_quad_select(is_back, 1 - within, within) + 0x1p-20F;
-    const sm_quad pace = 1 / (sm_quad_abs(beam->direction) + 0x1p-30F);
+    const sm_quad come = sm_choose4(is_back, 1 - within, within) + 0x1p-20F;
+    const sm_quad pace = 1 / (sm_abs4(beam->direction) + 0x1p-30F);
     const sm_quad entered = come * pace;
     const float level = entered[0] < entered[1] ? entered[0] : entered[1];
     return (sm_blur){sm_blur_one_way((1 + 0x1p-19F - come) * pace, steps, noise),

@@ -7,8 +7,6 @@ enum {
     KINDS = 4,
     /* Blocks share an entry only if they are 16 apart, or 8 in height. */
     RECENT = KINDS * 16 * 16 * 8,
-    /* Of a key, for each axis of a local block. */
-    KEY_BITS = 20,
     LOOK_AHEAD = 8, /* rays */
 };
 
@@ -19,10 +17,8 @@ typedef struct {
 } ranked_sheaf;
 
 struct sm_bundling {
-    struct {
-        uint64_t key;
-        uint32_t number;
-    } recent[RECENT];
+    sm_int_quad
+        recent[RECENT]; /* local blocks, by kind, with the sheaf's number in the last lane */
     uint32_t in_slot[SM_BLOCK_VOXELS]; /* zeroes, between blocks */
     sm_cell_set met;                   /* local blocks, with the kind in x */
     SM_ARRAY(uint32_t) in_sheaf, sheaf_of;
@@ -49,18 +45,21 @@ static void count_by_block(struct sm_bundling *work, const sm_rays *rays)
     SM_RESIZE(work->sheaf_of, count);
     uint32_t *restrict sheaf_of = work->sheaf_of.items;
     const sm_scan_ray *restrict ray = rays->rays.items;
+    uint32_t *in_sheaf = work->in_sheaf.items;
     for (size_t i = 0; i < count; i++, ray++) {
         const sm_int_quad block = sm_quad_truncate(sm_ray_local_end(ray)) >> SM_BLOCK_SHIFT;
-        const uint64_t key = (uint64_t)block[0] << 2 * KEY_BITS | (uint64_t)block[1] << KEY_BITS |
-                             (uint64_t)block[2] | (uint64_t)ray->kind << 3 * KEY_BITS;
-        const unsigned at =
-            (unsigned)(block[0] + 16 * block[1] + 256 * block[2] + 2048 * ray->kind) % RECENT;
-        if (__builtin_expect(work->recent[at].key != key, 0)) {
-            work->recent[at].key = key;
-            work->recent[at].number = meet(work, block, ray->kind);
+        const sm_int_quad halves = block + (SM_SHUFFLE(block, 2, 3, 0, 1) << 8);
+        sm_int_quad *known =
+            &work->recent[(unsigned)(halves[0] + 16 * halves[1]) % (RECENT / KINDS) +
+                          ray->kind * (RECENT / KINDS)];
+        if (__builtin_expect((sm_bits4(*known == block) & 7) != 7, 0)) {
+            *known = block;
+            (*known)[3] = (int32_t)meet(work, block, ray->kind);
+            in_sheaf = work->in_sheaf.items;
         }
-        sheaf_of[i] = work->recent[at].number;
-        work->in_sheaf.items[sheaf_of[i]]++;
+        const uint32_t number = (uint32_t)(*known)[3];
+        sheaf_of[i] = number;
+        in_sheaf[number]++;
     }
 }
 

@@ -24,16 +24,15 @@ static inline void sm_course_plot(const sm_block_grid *grid, sm_quad from, sm_qu
     const sm_int_quad is_back = span < 0;
     const sm_int_quad faces = ((sm_quad_truncate(from + span) - first) ^ is_back) - is_back;
     const sm_quad within = from - sm_quad_from_ints(first);
-    const sm_quad extent = sm_quad_select(faces > 0, sm_quad_abs(span), one);
-    const sm_quad to_face = sm_quad_select(is_back, within, one - within);
-    const sm_quad firsts =
-        sm_quad_select(to_face < extent, to_face / extent, one) + SM_PAST_FACE / (length + 1);
+    const sm_quad extent = sm_choose4(faces > 0, sm_abs4(span), one);
+    const sm_quad to_face = sm_choose4(is_back, within, one - within);
+    const sm_quad firsts = sm_min4(to_face, extent) / extent + SM_PAST_FACE / (length + 1);
     /* A span below 1 crosses one face, and needs no step. */
-    const sm_quad steps = one / sm_quad_select(extent > one, extent, one);
+    const sm_quad steps = one / sm_max4(extent, one);
     const float unit = (float)(1U << grid->fraction_bits);
     const sm_int_quad start = sm_quad_truncate(from * unit);
     /* On its own axis a run keeps to the middles of the voxels, where no rounding can move it. */
-    const sm_quad to_middle = sm_quad_select(is_back, -one, one) * (unit / 2);
+    const sm_quad to_middle = sm_choose4(is_back, -one, one) * (unit / 2);
     for (int axis = 0; axis < 3; axis++) {
         const sm_int_quad at =
             start + sm_quad_truncate(span * unit * firsts[axis] + to_middle * axes[axis]);

@@ -82,7 +82,7 @@ static void count_for_wall(insertion *in, const sm_beam *beam, int wall, float s
     const sm_cell voxel = sm_rays_voxel(in->rays, low);
     const uint32_t block = find(in, voxel)->number;
     add_return(sm_sensed_spot(in->sensed, block, sm_block_slot(voxel)),
-               sm_quad_select(at < low, low, sm_quad_select(at > high, high, at)));
+               sm_max4(low, sm_min4(at, high)));
     note_hit(in, block, sm_block_slot(voxel));
 }
 

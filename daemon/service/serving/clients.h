@@ -12,7 +12,7 @@
 typedef enum {
     SM_QUERY_LANE,
     SM_CHANGE_LANE,
-    SM_LANES,
+    SM_LANE_COUNT,
 } sm_lane;
 
 typedef struct {
@@ -22,7 +22,7 @@ typedef struct {
     struct {
         size_t open; /* those that the loop could not answer at once */
         size_t queued, running;
-    } lanes[SM_LANES];
+    } lanes[SM_LANE_COUNT];
     uint64_t last_turn;
     atomic_size_t unread_replies, unread_bytes; /* ZeroMQ's thread lowers them */
 } sm_client;

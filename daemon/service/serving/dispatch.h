@@ -11,7 +11,7 @@ typedef struct sm_dispatcher {
     sm_budget *budget;
 
     uint64_t requests, requests_refused, replies_dropped;
-    size_t open_calls[SM_LANES];
+    size_t open_calls[SM_LANE_COUNT];
     size_t change_bytes; /* of the changes that are queued or running */
     sm_clients clients;
     sm_jobs waiting; /* for the map or the disk */

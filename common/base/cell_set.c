@@ -1,6 +1,12 @@
 #include "common/base/cell_set.h"
 
-static uint32_t *slot_for(const sm_cell_set *set, sm_cell cell)
+enum {
+    /* A small set is kept emptier, since each probe past the first is a branch that is guessed
+     * wrong. */
+    FEW_SLOTS = 1 << 13
+};
+
+static inline uint32_t *slot_for(const sm_cell_set *set, sm_cell cell)
 {
     uint32_t at = sm_key_hash(sm_cell_key(cell)) & set->mask;
     while (set->slots[at] && !sm_cell_equal(set->cells.items[set->slots[at] - 1], cell))
@@ -19,7 +25,7 @@ static void double_slots(sm_cell_set *set)
 
 uint32_t sm_cell_set_add(sm_cell_set *set, sm_cell cell)
 {
-    if (set->cells.count * 2 >= set->mask)
+    if (set->cells.count * (set->mask < FEW_SLOTS ? 4 : 2) >= set->mask)
         double_slots(set);
     uint32_t *slot = slot_for(set, cell);
     if (!*slot) {

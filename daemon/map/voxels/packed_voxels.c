@@ -5,7 +5,7 @@
 
 enum {
     LAYER_WORDS = SM_BLOCK_SIDE * sizeof(uint16_t) / sizeof(uint64_t),
-    RING = 256,
+    RING = 512,
     INDEX = 2048,
 };
 

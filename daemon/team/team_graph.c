@@ -1,9 +1,12 @@
 #include "daemon/team/team_graph.h"
 
+#include <assert.h>
+
 #include "common/base/heap.h"
 
 static void join(sm_team_graph *graph, size_t a, size_t b)
 {
+    assert(graph->items && a < graph->count && b < graph->count);
     SM_PUSH(graph->items[a].neighbours, (uint32_t)b);
     SM_PUSH(graph->items[b].neighbours, (uint32_t)a);
 }

@@ -13,6 +13,7 @@ sense_sources = files(
   'evidence/neighbours.c',
   'evidence/rays.c',
   'evidence/shadows.c',
+  'evidence/shapes.c',
   'evidence/skin.c',
   'evidence/tracer.c',
   'evidence/vicinity.c',

@@ -51,6 +51,23 @@ static void a_cable_is_mapped_and_stays_when_it_is_passed(void **state)
     }
 }
 
+/* As when the robot rounds a corner. Each ring of the lidar gives the cable one return at most. */
+static void a_cable_that_turns_up_in_dust_is_mapped_in_a_few_scans(void **state)
+{
+    for (int i = 0; i < SM_LIDAR_MODEL_COUNT; i++) {
+        pilot *flight = flight_with(sm_lidar_models[i].name, 40 + i);
+        flight->dust = 0.01;
+        pilot_hover(flight, 8);
+        const sm_rod hanging = sm_cable((sm_vec){7.1, 0.5, 0}, (sm_vec){7.1, 0.5, 2.8});
+        SM_PUSH(flight->scene.rods, hanging);
+        for (int showings = 0; showings < 4; showings += returns_from(flight, SM_MEETS_ROD) > 0)
+            pilot_step(flight, (sm_vec){0.5, 0, 0});
+        assert_mapped(flight, &hanging, 0.45, 0.7);
+        assert_int_equal(pilot_ghosts(flight), 0);
+        pilot_destroy(flight);
+    }
+}
+
 /* The control: it is the rays beside the cable that the default model has to withstand. */
 static void octomaps_model_wears_such_a_cable_away(void **state)
 {
@@ -380,6 +397,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_cable_is_mapped_and_stays_when_it_is_passed),
+        cmocka_unit_test(a_cable_that_turns_up_in_dust_is_mapped_in_a_few_scans),
         cmocka_unit_test(octomaps_model_wears_such_a_cable_away),
         cmocka_unit_test(a_cable_that_is_taken_down_leaves_the_map),
         cmocka_unit_test(a_walker_in_a_passage_long_known_blocks_and_leaves_no_trail),

@@ -1,6 +1,6 @@
 #include "daemon/sense/evidence/dust.h"
 
-#include "daemon/sense/evidence/neighbours.h"
+#include "daemon/sense/evidence/shapes.h"
 
 enum {
     RECENT_SCANS = 8,
@@ -8,8 +8,8 @@ enum {
     BANDS = 18,             /* of range, each wider than the last */
     SCALES = 3,             /* of neighbourhood, each half as wide as the last */
     RAY_SAMPLES = 1024,
-    MOST_ASKED = 32, /* of one row of neighbours */
-    CROWD = 4,       /* returns in one voxel */
+    MOST_DOUBTED = 2048, /* that are searched for lines */
+    CROWD = 4,           /* returns in one voxel */
     /* Far away, this many lone returns in a band may all be a cable's. */
     LONE_RETURNS_OF_THINGS = 8,
 };
@@ -37,7 +37,10 @@ enum {
 
 /* A neighbourhood takes in the next rings of a coarse lidar, and the noise of a range. */
 #define NEIGHBOURHOOD_ANGLE 0.1
-#define LEAST_NEIGHBOURHOOD 0.05
+
+/* A cable is looked for this far to either side of a return. */
+#define LINE_ANGLE 0.3
+#define LONGEST_LINE 1.5
 
 /* Rays in a steradian; the coarsest lidars have twice this. In a cloud that has been thinned to
  * less, a door's returns stand as much alone as specks do, and so every return is believed. */
@@ -53,6 +56,7 @@ typedef struct {
     sm_vec origin;
     double rays_per_steradian;
     sm_suspects afloat;
+    SM_ARRAY(sm_quad) doubted;
 } recent_scan;
 
 struct sm_dust {
@@ -73,6 +77,7 @@ void sm_dust_forget_returns(sm_dust *dust)
 {
     for (int age = 0; age < RECENT_SCANS; age++) {
         SM_FREE(dust->recent[age].afloat);
+        SM_FREE(dust->recent[age].doubted);
         dust->recent[age].rays_per_steradian = 0;
     }
 }
@@ -107,7 +112,7 @@ static int band_of(double range)
 static double neighbourhood(const sm_suspect *suspect, int scale)
 {
     const double widest = sm_min(NEIGHBOURHOOD_ANGLE * suspect->range, SM_NEIGHBOURS_RADIUS);
-    return sm_max(sm_max(widest, 2 * LEAST_NEIGHBOURHOOD) / (1 << scale), LEAST_NEIGHBOURHOOD);
+    return sm_max(sm_max(widest, 2 * SM_RETURN_SCATTER) / (1 << scale), SM_RETURN_SCATTER);
 }
 
 static sm_quad place_of(const sm_suspect *suspect)
@@ -148,7 +153,7 @@ static void remember(sm_dust *dust, const sm_suspects *suspects, const sm_rays *
     memmove(dust->recent + 1, dust->recent, (RECENT_SCANS - 1) * sizeof(recent_scan));
     newest.origin = sm_scale(sm_rays_place(rays, rays->origins[0]), voxel);
     newest.rays_per_steradian = rays->rays_per_steradian;
-    newest.afloat.count = 0;
+    newest.afloat.count = newest.doubted.count = 0;
     dust->suspects = suspects->items;
     for (const recent_scan *scan = dust->recent + 1; scan < dust->recent + RECENT_SCANS; scan++) {
         const sm_vec moved = sm_sub(scan->origin, newest.origin);
@@ -257,6 +262,16 @@ static int neighbours_needed(double mean, double chance)
     return count;
 }
 
+static double chance_of_mistake(const sm_dust *dust)
+{
+    return MISTAKES / sm_max(dust->specks, 1);
+}
+
+static double volume_of_ball(double radius)
+{
+    return 4 * M_PI / 3 * radius * radius * radius;
+}
+
 typedef struct {
     float radii_squared[SCALES];
     int lacking[SCALES][2]; /* neighbours in this scan, and in all the recent ones */
@@ -302,11 +317,10 @@ bool sm_dust_is_thing(const sm_dust *dust, const sm_suspect *suspect)
     support needed;
     for (int scale = 0; scale < SCALES; scale++) {
         const double radius = neighbourhood(suspect, scale);
-        const double volume = 4 * M_PI / 3 * radius * radius * radius;
         needed.radii_squared[scale] = (float)sm_square(radius);
         for (int all = 0; all < 2; all++)
-            needed.lacking[scale][all] = neighbours_needed(CLUMPING * densities[all] * volume,
-                                                           MISTAKES / sm_max(dust->specks, 1));
+            needed.lacking[scale][all] = neighbours_needed(
+                CLUMPING * densities[all] * volume_of_ball(radius), chance_of_mistake(dust));
     }
     /* A wall lends no support to a speck in front of it. */
     return is_supported(dust, AFLOAT, suspect, &needed) ||
@@ -314,50 +328,49 @@ bool sm_dust_is_thing(const sm_dust *dust, const sm_suspect *suspect)
            is_supported(dust, AFLOAT_BEFORE, suspect, &needed);
 }
 
-/* Writes the offsets of those in a row that are within `radius`, and returns how many they are. Of
- * a crowded row it asks only some: a surface shows itself in those. */
-static size_t list_near(const sm_neighbour *first, const sm_neighbour *end, sm_quad at,
-                        float radius, sm_quad offsets[MOST_ASKED])
-{
-    const size_t count = (size_t)(end - first);
-    size_t near = 0;
-    for (size_t i = 0; i < count; i += 1 + count / MOST_ASKED) {
-        offsets[near] = sm_neighbour_place(first + i) - at;
-        near += sm_quad_dot(offsets[near], offsets[near]) < radius * radius;
-    }
-    return near;
-}
-
-/* A bit for one of the six sectors of a half turn, or none for an offset that may be noise. */
-static unsigned sector_of(float x, float y)
-{
-    const unsigned is_aside = x * x + y * y >= (float)sm_square(LEAST_NEIGHBOURHOOD);
-    return is_aside << ((3 * y * y > x * x) + (y * y > 3 * x * x) + 3 * (x * y > 0));
-}
-
 bool sm_dust_is_broad(const sm_dust *dust, const sm_suspect *suspect, sm_quad direction)
 {
-    const sm_vec sight = sm_quad_vec(direction);
-    const sm_vec slanted =
-        sm_cross(sight, fabs(sight.z) < 0.9 ? (sm_vec){0, 0, 1} : (sm_vec){1, 0, 0});
-    const sm_quad across = sm_quad_of(sm_scale(slanted, 1 / sm_norm(slanted)));
-    const sm_quad up = sm_quad_of(sm_cross(sight, sm_quad_vec(across)));
-    const sm_quad at = place_of(suspect);
     const float radius = (float)sm_max(neighbourhood(suspect, 0), SM_NEIGHBOURS_RADIUS / 2);
-    unsigned empty = 077;
-    for (int index = AFLOAT; index <= GROUNDED; index++) {
-        sm_neighbour_rows rows;
-        sm_neighbours_near(&dust->indices[index], at, radius, &rows);
-        for (size_t row = 0; row < rows.count; row++) {
-            sm_quad offsets[MOST_ASKED];
-            const size_t count =
-                list_near(rows.items[row].first, rows.items[row].end, at, radius, offsets);
-            for (size_t i = 0; i < count; i++)
-                empty &= ~sector_of(sm_quad_dot(offsets[i], across), sm_quad_dot(offsets[i], up));
-            /* A line fills three sectors at most, and a speck one more. */
-            if (!(empty & (empty - 1)))
-                return true;
-        }
+    return sm_shape_is_broad(&dust->indices[AFLOAT], &dust->indices[GROUNDED], place_of(suspect),
+                             radius, direction);
+}
+
+void sm_dust_doubt(sm_dust *dust, const sm_suspect *suspect)
+{
+    if (dust->recent[0].doubted.count <= MOST_DOUBTED)
+        SM_PUSH(dust->recent[0].doubted, place_of(suspect));
+}
+
+/* Of the lines through a speck and one of its neighbours, chance fills one so seldom. */
+static int needed_in_line(const sm_dust *dust, double specks_in_cubic_metre, double reach)
+{
+    const double clumped = CLUMPING * specks_in_cubic_metre;
+    const double lines = sm_max(clumped * volume_of_ball(reach), 1);
+    return 1 + neighbours_needed(clumped * M_PI * sm_square(SM_RETURN_SCATTER) * 2 * reach,
+                                 chance_of_mistake(dust) / lines);
+}
+
+bool sm_dust_is_on_cable(const sm_dust *dust, const sm_suspect *suspect)
+{
+    const sm_suspect dim = {.is_afloat = true};
+    const sm_vec at = sm_add(dust->recent[0].origin, sm_quad_vec(place_of(suspect)));
+    const double reach = sm_min(LINE_ANGLE * suspect->range, LONGEST_LINE);
+    sm_offsets near = {.count = 0};
+    double specks = 0;
+    size_t searched = 0;
+    for (int scans = 1; scans <= RECENT_SCANS; scans++) {
+        const recent_scan *scan = &dust->recent[scans - 1];
+        const sm_vec from_sensor = sm_sub(at, scan->origin);
+        searched += scan->doubted.count;
+        if (searched > MOST_DOUBTED ||
+            !sm_offsets_gather(&near, scan->doubted.items, scan->doubted.count,
+                               sm_quad_of(from_sensor), (float)reach))
+            return false;
+        specks += density(dust, &dim, scan->rays_per_steradian, sm_norm(from_sensor));
+        /* The cable may have come into view only now, so the last 1, 2, 4 and 8 are each tried. */
+        if (!(scans & (scans - 1)) &&
+            sm_shape_has_line(&near, (float)reach, needed_in_line(dust, specks, reach)))
+            return true;
     }
     return false;
 }

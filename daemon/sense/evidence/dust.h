@@ -36,6 +36,11 @@ bool sm_dust_is_unlikely(const sm_dust *dust, double range, size_t returns);
 bool sm_dust_is_thing(const sm_dust *dust, const sm_suspect *suspect);
 bool sm_dust_is_broad(const sm_dust *dust, const sm_suspect *suspect, sm_quad direction);
 
+/* A cable's returns may stand as much alone as specks do, but they stand in a line. Once every
+ * suspect that is not a thing has been doubted, each of them can be asked about. */
+void sm_dust_doubt(sm_dust *dust, const sm_suspect *suspect);
+bool sm_dust_is_on_cable(const sm_dust *dust, const sm_suspect *suspect);
+
 /* For when the map has moved under the remembered returns. */
 void sm_dust_forget_returns(sm_dust *dust);
 

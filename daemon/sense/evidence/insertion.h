@@ -19,6 +19,12 @@ struct sm_suspect_voxel {
     bool was_free;
 };
 
+/* A suspect that is dust, unless it is on a cable. */
+struct sm_doubt {
+    const struct sm_suspect_voxel *group;
+    uint32_t number;
+};
+
 typedef struct {
     sm_lidar_evidence *evidence;
     const sm_bundles *bundles;

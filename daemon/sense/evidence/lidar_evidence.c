@@ -32,6 +32,7 @@ void sm_lidar_evidence_free(sm_lidar_evidence *evidence)
     SM_FREE(evidence->suspects);
     SM_FREE(evidence->suspect_rays);
     SM_FREE(evidence->suspect_voxels);
+    SM_FREE(evidence->doubts);
 }
 
 static void free_passed(insertion *in)
@@ -95,15 +96,12 @@ static bool stands_free(insertion *in, const sm_beam *beam)
     return spot && spot->is_newcomer;
 }
 
-/* False if it is dust. */
-static bool admit(insertion *in, const struck_block *block, const struct sm_suspect_voxel *group,
+static void admit(insertion *in, const struck_block *block, const struct sm_suspect_voxel *group,
                   uint32_t number)
 {
     const sm_suspect *suspect = &in->evidence->suspects.items[number];
     const int slot = sm_block_slot(group->voxel);
     const bool is_first = !sm_block_slot_bit(&block->warm->voxels.occupied, slot);
-    if (is_first && !sm_dust_is_thing(in->evidence->dust, suspect))
-        return false;
     const sm_beam beam = in->evidence->suspect_rays.items[number].beam;
     const bool is_thin = in->evidence->suspect_rays.items[number].is_shallow;
     if (is_first || !is_thin)
@@ -125,7 +123,6 @@ static bool admit(insertion *in, const struck_block *block, const struct sm_susp
         sm_shadows_cast(&in->evidence->shadows, in->rays, &beam);
     else if (!is_thin)
         sm_bits_put(&block->memory->steady, slot, true);
-    return true;
 }
 
 static void prefetch_spot(insertion *in, sm_cell voxel)
@@ -134,21 +131,42 @@ static void prefetch_spot(insertion *in, sm_cell voxel)
                       sm_block_slot(voxel));
 }
 
-/* Returns how many of them are dust. */
-static size_t admit_suspects(insertion *in)
+static void admit_suspects(insertion *in)
 {
-    size_t specks = 0;
-    SM_EACH (group, in->evidence->suspect_voxels) {
-        if (group + LOOK_AHEAD <= &SM_LAST(in->evidence->suspect_voxels))
+    sm_lidar_evidence *evidence = in->evidence;
+    evidence->doubts.count = 0;
+    SM_EACH (group, evidence->suspect_voxels) {
+        if (group + LOOK_AHEAD <= &SM_LAST(evidence->suspect_voxels))
             prefetch_spot(in, group[LOOK_AHEAD].voxel);
         const struck_block block = open_struck(in, find(in, group->voxel)->number);
         for (uint32_t i = group->first;
              i < group->first + group->count && !sm_block_bit(&block.memory->steady, group->voxel);
-             i++)
-            if (!admit(in, &block, group, i)) {
-                in->rays->rays.items[in->evidence->suspect_rays.items[i].index].kind = SM_RAY_SPECK;
-                specks++;
+             i++) {
+            if (sm_block_bit(&block.warm->voxels.occupied, group->voxel) ||
+                sm_dust_is_thing(evidence->dust, &evidence->suspects.items[i])) {
+                admit(in, &block, group, i);
+            } else {
+                sm_dust_doubt(evidence->dust, &evidence->suspects.items[i]);
+                SM_PUSH(evidence->doubts, (struct sm_doubt){group, i});
             }
+        }
+    }
+}
+
+/* Returns how many of the doubted are dust. */
+static size_t admit_cables(insertion *in)
+{
+    const sm_lidar_evidence *evidence = in->evidence;
+    size_t specks = 0;
+    SM_EACH (doubt, evidence->doubts) {
+        if (sm_dust_is_on_cable(evidence->dust, &evidence->suspects.items[doubt->number])) {
+            const struck_block block = open_struck(in, find(in, doubt->group->voxel)->number);
+            admit(in, &block, doubt->group, doubt->number);
+        } else {
+            in->rays->rays.items[evidence->suspect_rays.items[doubt->number].index].kind =
+                SM_RAY_SPECK;
+            specks++;
+        }
     }
     return specks;
 }
@@ -166,7 +184,8 @@ size_t sm_lidar_evidence_insert(sm_lidar_evidence *evidence, sm_canvas *canvas,
     free_passed(&in);
     describe_suspects(&in);
     sm_dust_measure(evidence->dust, &evidence->suspects, rays, sensed->voxels.resolution);
-    const size_t specks = admit_suspects(&in);
+    admit_suspects(&in);
+    const size_t specks = admit_cables(&in);
     sm_shadows_settle(&evidence->shadows, seen, sensed);
     return specks;
 }

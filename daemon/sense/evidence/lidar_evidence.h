@@ -18,6 +18,7 @@ typedef struct {
     sm_suspects suspects;
     SM_ARRAY(struct sm_suspect_ray) suspect_rays; /* in the order of `suspects` */
     SM_ARRAY(struct sm_suspect_voxel) suspect_voxels;
+    SM_ARRAY(struct sm_doubt) doubts;
 } sm_lidar_evidence;
 
 /* `range_noise` is the standard deviation of a range, in voxels; `self_radius` is in metres. */

@@ -5,6 +5,7 @@ arm_packages=(gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user)
 arm_libraries=(libcmocka0 libcmocka-dev libzstd1 libzstd-dev)
 [[ $(uname -m) == aarch64 ]] || {
   lint_packages+=(libc6-dev-arm64-cross)
+  step_builds+=(build_arm_tests)
   test_steps+=(test_arm)
   step_packages+=("${arm_packages[@]}")
   lint_steps+=(lint_neon)
@@ -27,9 +28,15 @@ unpack_arm_libraries() (
 )
 
 # All of them take minutes under qemu. CI runs those of the vector code, and of bits and bytes.
-test_arm() { dev_arm kernels rays clearance packing overlay borders gaps intake octomap; }
+arm_tests=(kernels rays clearance packing overlay borders gaps intake octomap)
+test_arm() { dev_arm "${arm_tests[@]}"; }
 
-dev_arm() {
+build_arm_tests() {
+  set_up_arm
+  ninja -C "$root/build-arm" --quiet "${arm_tests[@]/#/tests/test_}"
+}
+
+set_up_arm() {
   local folder=$root/build-arm
   local libraries=$folder/sysroot/usr/lib/aarch64-linux-gnu
   install_packages "${build_packages[@]}" "${arm_packages[@]}"
@@ -42,8 +49,12 @@ dev_arm() {
     meson setup "$folder" "$root" -Dcore_only=true -Dtests=enabled -Dwerror=true -Ddebug=false \
       --cross-file "$root/deploy/aarch64.ini" --cross-file "$folder/sysroot.ini" >/dev/null
   fi
+}
+
+dev_arm() {
+  set_up_arm
   echo "dev: building in build-arm/" >&2
-  meson test -C "$folder" --print-errorlogs "$@" | sed '/^\[[0-9]*\/[0-9]*\] /d'
+  meson test -C "$root/build-arm" --print-errorlogs "$@" | sed '/^\[[0-9]*\/[0-9]*\] /d'
 }
 
 # The usual pass sees nothing of a file that is all for another processor.

@@ -2,6 +2,7 @@
 # The libFuzzer targets in tests/fuzz/.
 
 fuzz_packages=(clang libclang-rt-dev llvm)
+step_builds+=(build_fuzzers)
 test_steps+=(dev_fuzz)
 step_packages+=("${fuzz_packages[@]}")
 more_commands+=("fuzz     [--minutes N] [TARGET...]: fuzz the parsers, each for that long; else briefly")

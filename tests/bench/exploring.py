@@ -11,15 +11,19 @@ ON_A_SHARED_MAP = [("os1-32", 0.01, 150), ("mid360", 0.01, 150)]
 SCANS_A_SECOND = 10
 
 
+def place_in(name, seed):
+    """A shared map's file, and a start anywhere on its route."""
+    maps = harness.SHARED / "maps"
+    route = np.loadtxt(maps / f"{name}.route.csv", delimiter=",", skiprows=1)
+    return [maps / f"{name}.bt", *route[np.random.default_rng(seed).integers(len(route)), 1:4]]
+
+
 def missions(seed):
     for mission in IN_A_GENERATED_CAVE:
         yield f"generated cave {seed}", mission, []
     for name in ("mine", "cave") if harness.shared_cases() else ():
-        maps = harness.SHARED / "maps"
-        route = np.loadtxt(maps / f"{name}.route.csv", delimiter=",", skiprows=1)
-        start = route[np.random.default_rng(seed).integers(len(route)), 1:4]
         for mission in ON_A_SHARED_MAP:
-            yield name, mission, [maps / f"{name}.bt", *start]
+            yield name, mission, place_in(name, seed)
 
 
 def run(options, folder):

@@ -1,8 +1,12 @@
 """LTVMaps and radios. Every figure is in bytes or simulated seconds, whatever the machine."""
 
+import os
+from concurrent.futures import ThreadPoolExecutor
+
+import harness
 import numpy as np
 
-from . import programs, report, worlds
+from . import exploring, programs, report, worlds
 
 EXPLORING_SEEDS = 5
 TEAMS = {"One robot": (1, "alone"), "Three, sharing": (3, "share"), "Three, not": (3, "alone")}
@@ -95,14 +99,29 @@ def run_flight(options, folder):
         report.plot(options, "ltv-bytes", title, "Seconds", "Bytes", series, log_y=True)
 
 
-def run_exploring(options, folder):
-    title = "Seconds until 90% of a generated cave is mapped; radios of 100 B/s lose 30%"
-    report.heading(title, "Seed", *TEAMS, "Sharing over one robot")
+def seconds_to_map(seed, team, place):
+    (shares,) = programs.lines("../team/bench_explore", seed, *team, "os0-32", *place)
+    return len(shares) - 1 if shares[-1] >= 0.9 else np.inf
+
+
+def compare_teams(world, teams, places):
+    """`places` gives for each seed the map and the start, or nothing for a generated cave."""
+    title = f"Seconds until 90% of {world} is mapped; radios of 100 B/s lose 30%"
+    report.heading(title, "Seed", *teams, "Sharing over one robot")
     rows = []
-    for seed in range(options.seed, options.seed + EXPLORING_SEEDS):
-        runs = [programs.lines("../team/bench_explore", seed, *team)[0] for team in TEAMS.values()]
-        seconds = [len(shares) - 1 if shares[-1] >= 0.9 else np.inf for shares in runs]
-        rows.append([*seconds, seconds[1] / seconds[0]])
-        report.row(seed, *seconds, f"{rows[-1][-1]:.1%}")
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        for seed, place in places.items():
+            runs = [pool.submit(seconds_to_map, seed, TEAMS[team], place) for team in teams]
+            seconds = [each.result() for each in runs]
+            rows.append([*seconds, seconds[1] / seconds[0]])
+            report.row(seed, *seconds, f"{rows[-1][-1]:.1%}")
     *seconds, ratio = np.median(rows, axis=0)
     report.row("Median", *(f"{each:.0f}" for each in seconds), f"{ratio:.1%}")
+
+
+def run_exploring(options, folder):
+    seeds = range(options.seed, options.seed + EXPLORING_SEEDS)
+    compare_teams("a generated cave", list(TEAMS), dict.fromkeys(seeds, ()))
+    if harness.shared_cases():
+        places = {seed: exploring.place_in("mine", seed) for seed in seeds}
+        compare_teams("the mine", list(TEAMS)[:2], places)

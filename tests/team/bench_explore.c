@@ -1,9 +1,9 @@
-/* bench_explore SEED ROBOTS share|alone [LIDAR]
+/* bench_explore SEED ROBOTS share|alone [LIDAR [MAP.bt X Y Z]]
  *
- * Drones with a level lidar, an os0-32 unless another is named, explore a generated cave in
- * lock-step and in simulated time, so that the result does not depend on the machine. Prints the
- * share of the cave that is mapped as free after each second, by any of them, until it reaches 90%.
- */
+ * Drones with a level lidar, an os0-32 unless another is named, explore a generated cave, or a map
+ * from a start, in lock-step and in simulated time, so that the result does not depend on the
+ * machine. Prints the share of the world that is mapped as free after each second, by any of them,
+ * until it reaches 90%. */
 #include <stdio.h>
 
 #include "daemon/team/prospects.h"
@@ -12,7 +12,7 @@
 #include "tests/team/ether.h"
 
 enum {
-    MOST_SECONDS = 1000,
+    MOST_SECONDS = 3000,
     SECONDS_BETWEEN_LAUNCHES = 5,
 };
 
@@ -79,15 +79,15 @@ static void live_a_second(mission *run, int launched)
 
 int main(int argc, char **argv)
 {
-    const int count = argc == 4 || argc == 5 ? (int)strtol(argv[2], NULL, 10) : 0;
-    const sm_lidar_model *lidar = sm_lidar_model_named(argc == 5 ? argv[4] : "os0-32");
+    const int count = argc == 4 || argc == 5 || argc == 9 ? (int)strtol(argv[2], NULL, 10) : 0;
+    const sm_lidar_model *lidar = sm_lidar_model_named(argc > 4 ? argv[4] : "os0-32");
     if (count < 1 || count > ETHER_ROBOTS || !lidar) {
-        fputs("usage: bench_explore SEED ROBOTS share|alone [LIDAR]\n", stderr);
+        fputs("usage: bench_explore SEED ROBOTS share|alone [LIDAR [MAP.bt X Y Z]]\n", stderr);
         return 2;
     }
     const uint64_t seed = strtoull(argv[1], NULL, 10);
-    mission run = {.sky = ether_create(count, radio, seed)};
-    sm_cave_generate(&run.cave, seed, SM_CAVE_RESOLUTION);
+    mission run = {.cave = drone_world(seed, argv + sm_min_int(argc, 5)),
+                   .sky = ether_create(count, radio, seed)};
     memset(run.sky->is_cut, strcmp(argv[3], "share") != 0, sizeof run.sky->is_cut);
     int launched = 0;
     double share = 0;

@@ -25,6 +25,8 @@ plan_sources = files(
   'search_hubs.c',
   'search_portals.c',
   'search_spheres.c',
+  'seen_way.c',
+  'settle.c',
   'smooth.c',
   'tree.c',
 )

@@ -2,38 +2,12 @@
 
 #include <assert.h>
 
-#include "daemon/map/spheres/spheres.h"
 #include "daemon/map/voxels/line.h"
 #include "daemon/map/voxels/occupancy.h"
 #include "daemon/plan/fetch.h"
-#include "daemon/plan/journey.h"
-#include "daemon/plan/mend.h"
-#include "daemon/plan/nearest.h"
+#include "daemon/plan/planner_parts.h"
 #include "daemon/plan/refusal.h"
 #include "daemon/plan/retrace.h"
-
-/* What a stretch on assumed space counts for beyond its cost, as a multiple of that. */
-#define ASSUMED_SURCHARGE 19.0F
-
-enum {
-    /* The nearest room may be a closed pocket, so a few more places are tried. */
-    MAX_SNAP_TRIES = 8
-};
-
-struct sm_planner {
-    const sm_map *map;
-    const sm_plan_options *options;
-    double voxel;
-    sm_vec start;
-    sm_plan opening; /* what the start gives every answer: a refusal, or an escape */
-    /* The second is begun only once a path of the first rests on assumed space. */
-    sm_journey any_way, seen_way;
-    bool has_seen_way, is_held;
-    sm_journey *journey; /* the one at work */
-    sm_nearest nearest;
-    sm_heap spheres;
-    sm_polyline points;
-};
 
 sm_planner *sm_planner_create(void)
 {
@@ -55,18 +29,6 @@ static const sm_costs *costs_in_metres(const sm_planner *planner)
     return planner->options->costs ? planner->options->costs : &planner->map->model.settings.costs;
 }
 
-/* `occupied` is the first of the end's refusals. */
-static sm_plan place_end(sm_planner *planner, sm_end *end, sm_vec at, sm_plan_status occupied)
-{
-    double clearance = 0;
-    const sm_end_state state = sm_end_place(end, &planner->journey->probe, at, &clearance);
-    if (state == SM_END_FREE)
-        return (sm_plan){.status = SM_PLAN_OK};
-    return (sm_plan){.status = occupied + (state - SM_END_OCCUPIED),
-                     .clearance = clearance * planner->voxel,
-                     .zone = sm_zone_to_blame(planner->map, at, state, clearance)};
-}
-
 static sm_plan escape(sm_planner *planner, sm_vec from, sm_plan refusal)
 {
     sm_journey *journey = planner->journey;
@@ -76,7 +38,7 @@ static sm_plan escape(sm_planner *planner, sm_vec from, sm_plan refusal)
                     planner->options->escape / planner->voxel);
     if (!sm_nearest_escape(&planner->nearest, planner->map, costs->r_min, from, &to))
         return refusal;
-    sm_plan plan = place_end(planner, &journey->start, to, SM_PLAN_START_OCCUPIED);
+    sm_plan plan = sm_planner_place_end(planner, &journey->start, to, SM_PLAN_START_OCCUPIED);
     const double half_way =
         sm_occupancy_clearance(planner->map, sm_lerp(from, to, 0.5), planner->map->model.horizon);
     plan.escaped = true;
@@ -120,7 +82,7 @@ static void begin(sm_planner *planner, const sm_map *map, sm_vec start,
     planner->opening = (sm_plan){.status = SM_PLAN_NO_MAP};
     if (!map->occupancy.count && !map->barred.count)
         return;
-    planner->opening = place_end(planner, &journey->start, at, SM_PLAN_START_OCCUPIED);
+    planner->opening = sm_planner_place_end(planner, &journey->start, at, SM_PLAN_START_OCCUPIED);
     if (planner->opening.status != SM_PLAN_OK && options->escape > 0)
         planner->opening = escape(planner, at, planner->opening);
     if (planner->opening.status == SM_PLAN_OK)
@@ -145,79 +107,6 @@ uint32_t sm_planner_component(const sm_planner *planner, const sm_map *map)
                    journey->start.links.count && sm_asks_no_more_than_map(&journey->probe)
                ? sm_map_component(map, journey->start.links.items[0].segment)
                : SM_NONE;
-}
-
-/* Its cost is in voxels, and leaves out any escape. */
-static sm_plan search_to(sm_planner *planner, sm_vec at)
-{
-    sm_plan plan = place_end(planner, &planner->journey->goal, at, SM_PLAN_GOAL_OCCUPIED);
-    if (plan.status != SM_PLAN_OK)
-        return plan;
-    plan.cost = sm_journey_search(planner->journey);
-    plan.status = isinf(plan.cost) ? SM_PLAN_UNREACHABLE : SM_PLAN_OK;
-    plan.end = sm_scale(at, planner->voxel);
-    return plan;
-}
-
-static bool search_nearby(sm_planner *planner, sm_vec goal, sm_plan *plan)
-{
-    const sm_costs *costs = &planner->journey->probe.costs;
-    sm_vec tried[MAX_SNAP_TRIES];
-    sm_nearest_find(&planner->nearest, planner->map, costs, goal,
-                    planner->options->snap / planner->voxel);
-    for (int tries = 0;
-         tries < MAX_SNAP_TRIES && sm_nearest_next(&planner->nearest, &tried[tries]);) {
-        bool is_new = true;
-        for (int i = 0; i < tries; i++)
-            is_new &= sm_distance(tried[i], tried[tries]) > 2 * costs->r_min;
-        if (!is_new)
-            continue;
-        const sm_plan moved = search_to(planner, tried[tries++]);
-        if (moved.status == SM_PLAN_OK) {
-            *plan = moved;
-            return plan->moved = true;
-        }
-    }
-    return false;
-}
-
-static void search_towards(sm_planner *planner, sm_vec goal, sm_plan *plan)
-{
-    const sm_map *map = planner->map;
-    const sm_vec start = planner->journey->start.lead.items[0].point.at;
-    planner->spheres.count = 0;
-    /* Keyed by how much nearer than the start they are, which a float holds however far the goal.
-     */
-    for (uint32_t id = 0; id < map->spheres.end; id++) {
-        const double gain = sm_distance(start, goal) - sm_distance(sm_map_centre(map, id), goal);
-        if (sm_sphere_is_alive(sm_map_sphere(map, id)) && gain > 0)
-            sm_heap_push(&planner->spheres, (float)(1 / gain), id);
-    }
-    while (planner->spheres.count && !sm_is_interrupted(planner->options->interrupt)) {
-        const sm_plan part = search_to(planner, sm_map_centre(map, sm_heap_pop(&planner->spheres)));
-        if (part.status == SM_PLAN_OK) {
-            *plan = part;
-            plan->partial = true;
-            return;
-        }
-    }
-}
-
-static sm_plan search_or_settle(sm_planner *planner, sm_vec goal)
-{
-    const sm_plan_options *options = planner->options;
-    const sm_vec at = sm_in_voxels(planner->map, goal);
-    sm_plan plan = search_to(planner, at);
-    plan.end = goal;
-    if (plan.status == SM_PLAN_OK || (options->snap == 0 && !options->partial))
-        return plan;
-    if (options->snap > 0 && search_nearby(planner, at, &plan))
-        return plan;
-    if (options->partial &&
-        (plan.status == SM_PLAN_GOAL_UNKNOWN || plan.status == SM_PLAN_UNREACHABLE))
-        search_towards(planner, at, &plan);
-    /* So that a question about the refusal is a question about this goal. */
-    return plan.status == SM_PLAN_OK ? plan : search_to(planner, at);
 }
 
 /* The planner's points are the path's, in metres. */
@@ -260,92 +149,12 @@ static void write_points(sm_planner *planner, sm_plan *plan)
     hand_out_points(planner, plan, outline);
 }
 
-/* Makes the path that was just found, and gives the plan its cost and assumed length, in voxels. */
-static void finish(sm_planner *planner, sm_plan *plan)
-{
-    sm_journey *journey = planner->journey;
-    sm_journey_finish(journey, plan->cost, planner->options->smooth);
-    plan->cost = sm_path_cost(&journey->path);
-    plan->assumed = sm_path_assumed(&journey->path, &journey->probe);
-}
-
-static void set_up_seen_way(sm_planner *planner)
-{
-    const sm_journey *any = &planner->any_way;
-    sm_journey *seen = &planner->seen_way;
-    const bool seen_only = planner->options->seen_only;
-    seen->probe = sm_probe_on(planner->map, any->probe.costs);
-    seen->probe.shuns_assumed = seen_only;
-    seen->rules = any->rules;
-    seen->rules.assumed_surcharge = seen_only ? INFINITY : ASSUMED_SURCHARGE;
-    seen->owner = any->owner;
-    seen->polishes = any->polishes;
-    seen->spheres_only = any->spheres_only || !seen_only;
-}
-
-static void begin_seen_way(sm_planner *planner)
-{
-    set_up_seen_way(planner);
-    sm_path_begin(&planner->seen_way.start.lead, sm_end_point(&planner->any_way.start));
-    sm_journey_begin(&planner->seen_way, planner->any_way.tree.aim);
-    planner->has_seen_way = true;
-}
-
-static bool mend_ends(sm_planner *planner, sm_plan *plan)
-{
-    sm_journey *any = &planner->any_way;
-    if (!sm_path_needs_only_mending(&any->path, &any->probe))
-        return false;
-    set_up_seen_way(planner);
-    planner->has_seen_way = false;
-    sm_mend_ends(&any->path, &planner->seen_way, planner->options->smooth);
-    plan->cost = sm_path_cost(&any->path);
-    plan->assumed = sm_path_assumed(&any->path, &any->probe);
-    return true;
-}
-
-static double with_surcharge(const sm_journey *journey, const sm_plan *plan)
-{
-    const double share = plan->assumed / sm_max(sm_path_length(&journey->path), DBL_MIN);
-    return plan->cost * (1 + ASSUMED_SURCHARGE * share);
-}
-
-/* The cache knows only costs. So where the cheapest path rests on assumed space, the spheres are
- * searched again with a price on that. */
-static sm_plan look_for_seen_way(sm_planner *planner, sm_vec goal, sm_plan cheapest)
-{
-    const bool seen_only = planner->options->seen_only;
-    if (!seen_only && (planner->map->assumed_voxels >= planner->map->free_voxels ||
-                       mend_ends(planner, &cheapest)))
-        return cheapest;
-    if (!planner->has_seen_way)
-        begin_seen_way(planner);
-    planner->journey = &planner->seen_way;
-    sm_plan seen = cheapest;
-    if (seen_only) {
-        seen = search_or_settle(planner, goal);
-    } else {
-        const sm_plan found = search_to(planner, SM_LAST(planner->any_way.path).point.at);
-        seen.status = found.status;
-        seen.cost = found.cost;
-    }
-    if (seen.status == SM_PLAN_OK) {
-        finish(planner, &seen);
-        if (seen_only || with_surcharge(&planner->seen_way, &seen) <
-                             with_surcharge(&planner->any_way, &cheapest))
-            return seen;
-    }
-    planner->journey = &planner->any_way;
-    cheapest.status = seen_only ? SM_PLAN_RESTS_ON_ASSUMED : SM_PLAN_OK;
-    return cheapest;
-}
-
 /* In metres, and with any escape. */
 static sm_plan find_way(sm_planner *planner, sm_vec goal, bool with_points)
 {
     const sm_plan_options *options = planner->options;
     const sm_plan *opening = &planner->opening;
-    sm_plan plan = search_or_settle(planner, goal);
+    sm_plan plan = sm_planner_search_or_settle(planner, goal);
     if (plan.status != SM_PLAN_OK)
         return plan;
     const bool minds_assumed = planner->map->assumed_voxels && (with_points || options->seen_only);
@@ -359,9 +168,9 @@ static sm_plan find_way(sm_planner *planner, sm_vec goal, bool with_points)
         return plan;
     }
     if (with_points || !is_final)
-        finish(planner, &plan);
+        sm_planner_finish(planner, &plan);
     if (minds_assumed && plan.assumed > 0)
-        plan = look_for_seen_way(planner, goal, plan);
+        plan = sm_planner_look_for_seen_way(planner, goal, plan);
     plan.assumed = minds_assumed ? opening->assumed + plan.assumed * planner->voxel : 0;
     if (options->seen_only && plan.assumed > 0)
         return (sm_plan){.status = SM_PLAN_RESTS_ON_ASSUMED, .assumed = plan.assumed};

@@ -192,8 +192,6 @@ static bool is_spent(const survey *look, sm_vec at)
 /* Best first through the voxels that have room, so every place that it finds can be reached. */
 static prospect climb_from(const survey *look, sm_vec seed)
 {
-    static const sm_cell faces[] = {{1, 0, 0},  {-1, 0, 0}, {0, 1, 0},
-                                    {0, -1, 0}, {0, 0, 1},  {0, 0, -1}};
     sm_peeker *peeker = look->peeker;
     const sample_set seen = in_sight_from(look, seed);
     prospect best = {.at = seed};
@@ -202,8 +200,8 @@ static prospect climb_from(const survey *look, sm_vec seed)
     sm_heap_push(&peeker->queue, 0, sm_cell_set_add(&peeker->weighed, sm_cell_at(seed)));
     while (seen && peeker->queue.count && peeker->weighed.cells.count < PLACES_FOR_A_SEED) {
         const sm_cell from = peeker->weighed.cells.items[sm_heap_pop(&peeker->queue)];
-        for (size_t i = 0; i < SM_COUNT(faces); i++) {
-            const sm_cell voxel = sm_cell_add(from, faces[i]);
+        for (size_t i = 0; i < SM_COUNT(sm_faces); i++) {
+            const sm_cell voxel = sm_cell_add(from, sm_faces[i]);
             const size_t before = peeker->weighed.cells.count;
             if (sm_cell_set_add(&peeker->weighed, voxel) < before || !has_room(look, voxel))
                 continue;

@@ -71,6 +71,20 @@ pb_request *rig_sphere_zone(rig *test, const char *name, sm_vec centre, double r
     return request;
 }
 
+pb_request *rig_correction(rig *test, double first_stamp, const sm_pose *poses, size_t count)
+{
+    pb_request *request = RIG_INPUT(test, correction, CORRECTION, correction_input);
+    Spheremap__V1__CorrectionInput *correction = request->input->correction;
+    correction->stamps = SM_ARENA_ARRAY(&test->arena, double, count);
+    for (size_t i = 0; i < count; i++)
+        correction->stamps[i] = first_stamp + (double)i;
+    correction->poses =
+        memcpy(SM_ARENA_ARRAY(&test->arena, sm_pose, count), poses, count * sizeof *poses);
+    correction->n_stamps = count;
+    correction->n_poses = 7 * count;
+    return request;
+}
+
 pb_request *rig_plan(rig *test, sm_vec start, sm_vec goal)
 {
     pb_request *request = RIG_REQUEST(test, plan, PLAN, plan_request);

@@ -41,4 +41,6 @@ const pb_error *rig_refusal(rig *test, const pb_request *request);
 pb_request *rig_free_space(rig *test, sm_vec low, sm_vec high);
 pb_request *rig_sphere_zone(rig *test, const char *name, sm_vec centre, double radius);
 pb_request *rig_plan(rig *test, sm_vec start, sm_vec goal);
+/* For scans a second apart. */
+pb_request *rig_correction(rig *test, double first_stamp, const sm_pose *poses, size_t count);
 const pb_status_reply *rig_status(rig *test);

@@ -50,18 +50,10 @@ static void fly(rig *test)
 
 static pb_request *sidestep(rig *test)
 {
-    pb_request *request = RIG_INPUT(test, correction, CORRECTION, correction_input);
-    Spheremap__V1__CorrectionInput *correction = request->input->correction;
-    correction->stamps = SM_ARENA_ARRAY(&test->arena, double, SCANS);
-    sm_pose *poses = SM_ARENA_ARRAY(&test->arena, sm_pose, SCANS);
-    for (int i = 0; i < SCANS; i++) {
-        correction->stamps[i] = FIRST_STAMP + i;
+    sm_pose poses[SCANS];
+    for (int i = 0; i < SCANS; i++)
         poses[i] = (sm_pose){{i, SIDESTEP, 0}, {.w = 1}};
-    }
-    correction->poses = (double *)poses;
-    correction->n_stamps = SCANS;
-    correction->n_poses = 7 * correction->n_stamps;
-    return request;
+    return rig_correction(test, FIRST_STAMP, poses, SCANS);
 }
 
 static const pb_reply *plan_along(rig *test, double y)

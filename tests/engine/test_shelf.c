@@ -154,17 +154,10 @@ static pb_request *scan_at(rig *test, int number, double x)
 /* Moves the scans of the way out. */
 static pb_request *bend(rig *test)
 {
-    pb_request *request = RIG_INPUT(test, correction, CORRECTION, correction_input);
-    Spheremap__V1__CorrectionInput *correction = request->input->correction;
-    correction->stamps = SM_ARENA_ARRAY(&test->arena, double, SCANS);
-    sm_pose *poses = SM_ARENA_ARRAY(&test->arena, sm_pose, SCANS);
-    for (int i = 0; i < SCANS; i++) {
-        correction->stamps[i] = i;
+    sm_pose poses[SCANS];
+    for (int i = 0; i < SCANS; i++)
         poses[i] = (sm_pose){{STRIDE * i, i < 12 ? 0.03 * (12 - i) : 0, 0}, {.w = 1}};
-    }
-    correction->poses = (double *)poses;
-    correction->n_stamps = SCANS;
-    correction->n_poses = 7 * correction->n_stamps;
+    pb_request *request = rig_correction(test, 0, poses, SCANS);
     request->input->wait = true;
     return request;
 }

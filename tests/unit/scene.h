@@ -28,6 +28,16 @@ static inline void scene_fill(scene *story, sm_box box, sm_voxel_state state)
     mapper_follow(story->mapper, &story->place);
 }
 
+static inline void scene_put_zone(scene *story, const char *name, sm_box box)
+{
+    const sm_vec half = sm_scale(sm_cell_corner(sm_cell_sub(box.high, box.low)), 0.5);
+    sm_zone zone = {.pose = SM_IDENTITY, .half = half, .expiry = INFINITY};
+    zone.pose.position = sm_add(sm_cell_centre(box.low), half);
+    memcpy(zone.name, name, strlen(name) + 1);
+    sm_mapper_put_zone(story->mapper, &zone);
+    assert_true(sm_mapper_update(story->mapper, NULL));
+}
+
 /* Any path that comes back has been judged safe. */
 static inline sm_plan scene_plan_with(scene *story, sm_vec start, sm_vec goal,
                                       sm_plan_options options)

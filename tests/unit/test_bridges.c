@@ -18,16 +18,6 @@ static void change(scene *story, sm_box box, sm_voxel_state state)
     assert_true(sm_mapper_update(story->mapper, NULL));
 }
 
-static void put_zone(scene *story, const char *name, sm_box box)
-{
-    const sm_vec half = sm_scale(sm_cell_corner(sm_cell_sub(box.high, box.low)), 0.5);
-    sm_zone zone = {.pose = SM_IDENTITY, .half = half, .expiry = INFINITY};
-    zone.pose.position = sm_add(sm_cell_centre(box.low), half);
-    memcpy(zone.name, name, strlen(name) + 1);
-    sm_mapper_put_zone(story->mapper, &zone);
-    assert_true(sm_mapper_update(story->mapper, NULL));
-}
-
 static const sm_box far_corner = {{-3, -3, -3}, {-1, -1, -1}};
 
 static void a_gap_is_bridged_until_something_changes_beside_it(void **state)
@@ -114,7 +104,7 @@ static void a_refusal_is_ready_and_outlasts_changes_on_one_side(void **state)
     sm_surveyor *surveyor = sm_surveyor_create(story.mapper);
     double now = 0;
     change(&story, doorway(-70, 12), SM_FREE);
-    put_zone(&story, "gate", doorway(-70, 12));
+    scene_put_zone(&story, "gate", doorway(-70, 12));
     survey(surveyor, &now);
     assert_refused_at_once(&story, "gate");
     change(&story, (sm_box){{-1, -1, -1}, {-1, -1, -1}}, SM_OCCUPIED);

@@ -114,16 +114,6 @@ static void a_long_way_home_leaves_assumed_space_at_once_and_is_searched_only_th
     scene_free(&story);
 }
 
-static void put_zone(scene *story, const char *name, sm_box box)
-{
-    const sm_vec half = sm_scale(sm_cell_corner(sm_cell_sub(box.high, box.low)), 0.5);
-    sm_zone zone = {.pose = SM_IDENTITY, .half = half, .expiry = INFINITY};
-    zone.pose.position = sm_add(sm_cell_centre(box.low), half);
-    memcpy(zone.name, name, strlen(name) + 1);
-    sm_mapper_put_zone(story->mapper, &zone);
-    assert_true(sm_mapper_update(story->mapper, NULL));
-}
-
 static bool stops(void *context)
 {
     return ++*(int *)context > 3;
@@ -133,8 +123,8 @@ static void a_refusal_is_proven_once_for_each_version_of_the_map(void **state)
 {
     scene story = two_rooms();
     scene_fill(&story, doorway(-20, 12), SM_FREE);
-    put_zone(&story, "crate", (sm_box){{-8, -8, -8}, {-4, -4, -4}});
-    put_zone(&story, "gate", doorway(-20, 12));
+    scene_put_zone(&story, "crate", (sm_box){{-8, -8, -8}, {-4, -4, -4}});
+    scene_put_zone(&story, "gate", doorway(-20, 12));
     const sm_plan_options hurried = {.interrupt = &(sm_interrupt){stops, &(int){0}}};
     scene_plan_with(&story, west, east, hurried);
     assert_in_range(scene_plan(&story, west, east).blocks_searched, 10, 100);

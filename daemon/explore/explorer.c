@@ -4,6 +4,7 @@
 #include "daemon/explore/errand.h"
 #include "daemon/explore/homing.h"
 #include "daemon/explore/nod.h"
+#include "daemon/explore/pinches.h"
 #include "daemon/explore/rut.h"
 #include "daemon/map/voxels/track.h"
 #include "daemon/plan/nearest.h"
@@ -265,7 +266,9 @@ static void go_home(moment *at)
 {
     sm_explorer *explorer = at->explorer;
     const bool has_way = isfinite(explorer->homing.length);
-    const sm_vec goal = has_way ? explorer->homing.home : earliest_reachable(at);
+    sm_vec goal = explorer->homing.home;
+    if (!has_way && !sm_pinch_find(&at->outlook, &goal))
+        goal = earliest_reachable(at);
     bool is_sure = true;
     for (int seeking = 0; seeking <= (at->now->camera != NULL); seeking++) {
         const sm_targets *targets = &explorer->targets[seeking];

@@ -11,6 +11,7 @@ explore_sources = files(
   'nod.c',
   'peeks.c',
   'pilot.c',
+  'pinches.c',
   'rut.c',
   'stops.c',
   'targets.c',

@@ -1,6 +1,7 @@
-/* Peeks, the weave and ruts, each on a map that stands still. */
+/* Peeks, the weave, pinches and ruts, each on a map that stands still. */
 #include "client/sim/carve.h"
 #include "daemon/explore/peeks.h"
+#include "daemon/explore/pinches.h"
 #include "daemon/explore/rut.h"
 #include "daemon/explore/weave.h"
 #include "daemon/plan/check.h"
@@ -17,14 +18,14 @@ typedef struct {
     sm_outlook outlook;
 } place;
 
-/* A walled box of voxels, but for one face that is unknown. */
-static void enter(place *at, sm_box room, sm_box opening, sm_vec robot)
+/* A walled box of voxels, but for one part. */
+static void enter_with(place *at, sm_box room, sm_box part, sm_voxel_state state, sm_vec robot)
 {
     static const sm_costs costs = {0.8, 2, 7};
     sm_voxels seen = {.resolution = FINE};
     sm_voxels_fill(&seen, room, SM_FREE);
     sm_carve_walls(&seen);
-    sm_voxels_fill(&seen, opening, SM_UNKNOWN);
+    sm_voxels_fill(&seen, part, state);
     *at = (place){mapper_for(&(world){.voxels = seen}, (sm_map_settings){FINE, costs, 5, 10}),
                   .planner = sm_planner_create()};
     sm_voxels_free(&seen);
@@ -34,6 +35,11 @@ static void enter(place *at, sm_box room, sm_box opening, sm_vec robot)
     sm_view_finder_use(&at->finder, SM_SEEK_SPACE, sm_lidar_model_named("os1-32"), 0.15);
     at->outlook =
         (sm_outlook){map, costs.r_min / FINE, &at->ways, robot, .boundary = &at->boundary};
+}
+
+static void enter(place *at, sm_box room, sm_box opening, sm_vec robot)
+{
+    enter_with(at, room, opening, SM_UNKNOWN, robot);
 }
 
 static void leave(place *at)
@@ -92,6 +98,30 @@ static void the_weave_goes_all_round_the_view_and_keeps_its_room(void **state)
     leave(&at);
 }
 
+/* The passage is 30 m long, and so narrow that one speck in its middle closes it. */
+static void a_speck_that_closes_a_passage_is_flown_to_once_and_a_door_is_not(void **state)
+{
+    const sm_box passage = {{0, 0, 0}, {149, 10, 10}};
+    const sm_vec robot = {2, 1.1, 1.1};
+    place at;
+    sm_vec trail[] = {robot, robot};
+    enter(&at, passage, (sm_box){{100, 5, 5}, {100, 5, 5}}, robot);
+    at.outlook.trail = trail;
+    at.outlook.trail_count = SM_COUNT(trail);
+    int flights = 0;
+    for (sm_vec next; flights < 4 && sm_pinch_find(&at.outlook, &next); flights++) {
+        assert_true(next.x > 12 && next.x < 20);
+        trail[flights > 0] = next;
+    }
+    assert_in_range(flights, 1, 2);
+    assert_at_most(16, sm_max(trail[0].x, trail[1].x));
+    leave(&at);
+
+    enter_with(&at, passage, (sm_box){{100, 0, 0}, {100, 10, 10}}, SM_OCCUPIED, robot);
+    assert_false(sm_pinch_find(&at.outlook, &(sm_vec){0}));
+    leave(&at);
+}
+
 static void a_rut_ends_with_new_space_or_a_new_place(void **state)
 {
     sm_map map = {.model.settings.resolution = FINE, .free_voxels = 5000};
@@ -113,6 +143,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_peek_up_a_shaft_is_from_high_in_a_corner_and_within_bounds),
         cmocka_unit_test(the_weave_goes_all_round_the_view_and_keeps_its_room),
+        cmocka_unit_test(a_speck_that_closes_a_passage_is_flown_to_once_and_a_door_is_not),
         cmocka_unit_test(a_rut_ends_with_new_space_or_a_new_place),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

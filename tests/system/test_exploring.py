@@ -40,7 +40,9 @@ def test_the_example_explores_through_dust_and_is_home_in_time(tmp_path, seconds
 
 
 @pytest.mark.release_build
-@pytest.mark.parametrize("seed", [4, 5, 6, 7], ids=["os0-32", "os1-32", "vlp16", "mid360"])
+@pytest.mark.parametrize(
+    "seed", [4, 5, 6, 7, 21152], ids=["os0-32", "os1-32", "vlp16", "mid360", "past a pinch"]
+)
 def test_it_gets_home_through_dust_past_cables_and_doors_that_close(seed):
     mission = hazardous_missions.fly(seed, scans_a_second=4)
     assert mission["doors_closed"] and hazardous_missions.is_sound(mission), mission

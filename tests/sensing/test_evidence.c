@@ -60,8 +60,10 @@ static void a_cable_that_turns_up_in_dust_is_mapped_in_a_few_scans(void **state)
         pilot_hover(flight, 8);
         const sm_rod hanging = sm_cable((sm_vec){7.1, 0.5, 0}, (sm_vec){7.1, 0.5, 2.8});
         SM_PUSH(flight->scene.rods, hanging);
-        for (int showings = 0; showings < 4; showings += returns_from(flight, SM_MEETS_ROD) > 0)
+        for (int showings = 0; showings < 4;) {
             pilot_step(flight, (sm_vec){0.5, 0, 0});
+            showings += returns_from(flight, SM_MEETS_ROD) > 0;
+        }
         assert_mapped(flight, &hanging, 0.45, 0.7);
         assert_int_equal(pilot_ghosts(flight), 0);
         pilot_destroy(flight);

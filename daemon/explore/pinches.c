@@ -15,11 +15,6 @@ static bool has_been_near(const sm_outlook *outlook, sm_vec centre)
     return false;
 }
 
-static bool is_wall_between(const sm_map *map, sm_vec from, sm_vec to)
-{
-    return sm_occupancy_along(map, from, to, 1U << SM_OCCUPIED) & 1U << SM_OCCUPIED;
-}
-
 bool sm_pinch_find(const sm_outlook *outlook, sm_vec *place)
 {
     const sm_map *map = outlook->map;
@@ -36,7 +31,8 @@ bool sm_pinch_find(const sm_outlook *outlook, sm_vec *place)
         SM_EACH (own, *near) {
             const sm_vec centre = sm_ball_centre(&own->ball);
             if (lengths[own->id] < least && own->ball.radius >= room &&
-                !is_wall_between(map, far, centre) && !has_been_near(outlook, centre)) {
+                !sm_occupancy_has_wall_between(map, far, centre) &&
+                !has_been_near(outlook, centre)) {
                 least = lengths[own->id];
                 *place = sm_scale(centre, map->model.settings.resolution);
             }

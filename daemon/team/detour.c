@@ -47,7 +47,7 @@ static bool is_open(const search *look, sm_vec from, sm_vec to)
             sm_zones_limiting(map->zones, map->zone_count, at, look->r_min))
             return false;
     }
-    return !(sm_occupancy_along(map, from, to, 1U << SM_OCCUPIED) & 1U << SM_OCCUPIED);
+    return !sm_occupancy_has_wall_between(map, from, to);
 }
 
 static bool is_goal(const search *look, uint32_t index)

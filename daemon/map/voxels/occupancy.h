@@ -52,6 +52,11 @@ double sm_occupancy_clearance_without_zones(const sm_map *map, sm_vec point, dou
  * state in `stop_at`. Barred voxels count as the free ones that they are. */
 unsigned sm_occupancy_along(const sm_map *map, sm_vec from, sm_vec to, unsigned stop_at);
 
+static inline bool sm_occupancy_has_wall_between(const sm_map *map, sm_vec from, sm_vec to)
+{
+    return sm_occupancy_along(map, from, to, 1U << SM_OCCUPIED) & 1U << SM_OCCUPIED;
+}
+
 static inline bool sm_occupancy_in_sight(const sm_map *map, sm_vec from, sm_vec to)
 {
     return sm_occupancy_along(map, from, to, ~(1U << SM_FREE)) == 1U << SM_FREE;

@@ -176,6 +176,7 @@ typedef struct {
     const spheremap_sensing *sensing; /* NULL while the map loads */
     spheremap_pose map_in_team;       /* where the map's frame lies in the team's */
     bool correcting;                  /* as for paths */
+    uint64_t graph_version;           /* rises whenever the same request may get another path */
 } spheremap_status;
 
 spheremap_result spheremap_get_status(spheremap_client *client, const spheremap_status **status);

@@ -117,6 +117,7 @@ spheremap_result spheremap_get_status(spheremap_client *client, const spheremap_
         .sensing = read_sensing(&exchange.arena, reply->sensing),
         .map_in_team = sm_read_pose(reply->map_in_team),
         .correcting = exchange.reply->correcting,
+        .graph_version = reply->graph_version,
     };
     *status = SM_FINISH(&exchange, read);
     return SPHEREMAP_DONE;

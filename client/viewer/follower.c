@@ -20,22 +20,29 @@ enum {
 };
 _Static_assert((int)LANES == SM_FOLLOWER_CLIENTS, "a client for each lane");
 
+/* A source that sends all that it has is asked only when that may have changed. */
+typedef enum {
+    ALWAYS,
+    WITH_MAP,
+    WITH_GRAPH,
+} occasion;
+
 static const struct {
     const char *name;
     sm_source *ask;
     int lane;
-    double interval;  /* the least rest after an answer */
-    bool only_if_new; /* it sends all that it has, so it is asked only about a new map */
+    double interval; /* the least rest after an answer */
+    occasion when;
 } sources[] = {
-    {"status", sm_mirror_status, PULSE, 0.2, false},
-    {"walls", sm_mirror_walls, MAP, 0.2, false},
-    {"zones", sm_mirror_zones, MAP, 0.2, true},
-    {"track", sm_mirror_track, MAP, 0.3, true},
-    {"spheres", sm_mirror_segments, MAP, 0.5, true},
-    {"frontiers", sm_mirror_frontiers, FRONTIERS, 1, true},
-    {"exploring", sm_mirror_decision, TEAM, 0.3, false},
-    {"LTVMaps", sm_mirror_ltvs, TEAM, 0.5, false},
-    {"teammates", sm_mirror_peers, TEAM, 1, false},
+    {"status", sm_mirror_status, PULSE, 0.2, ALWAYS},
+    {"walls", sm_mirror_walls, MAP, 0.2, ALWAYS},
+    {"zones", sm_mirror_zones, MAP, 0.2, WITH_MAP},
+    {"track", sm_mirror_track, MAP, 0.3, WITH_MAP},
+    {"spheres", sm_mirror_segments, MAP, 0.5, WITH_GRAPH},
+    {"frontiers", sm_mirror_frontiers, FRONTIERS, 1, WITH_MAP},
+    {"exploring", sm_mirror_decision, TEAM, 0.3, ALWAYS},
+    {"LTVMaps", sm_mirror_ltvs, TEAM, 0.5, ALWAYS},
+    {"teammates", sm_mirror_peers, TEAM, 1, ALWAYS},
 };
 
 /* The daemon may be flying a robot, so a source rests this many times as long as it took. */
@@ -57,7 +64,7 @@ struct sm_follower {
     lane lanes[LANES];
     struct {
         double due;
-        uint64_t map_stamp; /* at its last answer */
+        uint64_t stamp; /* at its last answer */
     } turns[SM_COUNT(sources)];
 };
 
@@ -75,14 +82,20 @@ static void report(const lane *own, uint32_t source, spheremap_result result)
     sm_parts_update(own->follower->mirror.parts, SM_PART_FAILURE, failures);
 }
 
+static uint64_t stamp_for(const sm_mirror *mirror, occasion when)
+{
+    const uint64_t map = mirror->map_stamp;
+    return map && when == WITH_GRAPH ? map + mirror->graph_version : map;
+}
+
 static void take_turn(const lane *own, uint32_t source)
 {
     sm_follower *follower = own->follower;
     const double began = sm_now();
-    const uint64_t stamp = follower->mirror.map_stamp;
+    const uint64_t stamp = stamp_for(&follower->mirror, sources[source].when);
     if (began < follower->turns[source].due ||
         (own->number != PULSE && began > follower->page_seen_at + PAGE_PATIENCE) ||
-        (sources[source].only_if_new && stamp == follower->turns[source].map_stamp))
+        (sources[source].when != ALWAYS && stamp == follower->turns[source].stamp))
         return;
     double rest = sources[source].interval;
     sm_follower_set_frame(follower, own->client);
@@ -91,7 +104,7 @@ static void take_turn(const lane *own, uint32_t source)
         follower->lacks_stored_frame = result == SPHEREMAP_UNKNOWN_FRAME;
     report(own, source, result);
     if (result == SPHEREMAP_DONE) {
-        follower->turns[source].map_stamp = stamp;
+        follower->turns[source].stamp = stamp;
         if (own->number != PULSE)
             rest = sm_max(rest, sm_min(REST_PER_WORK * (sm_now() - began), LONGEST_REST));
     }

@@ -8,11 +8,12 @@ spheremap_result sm_mirror_status(sm_mirror *mirror, spheremap_client *client)
 {
     const spheremap_status *status = NULL;
     const spheremap_result result = spheremap_get_status(client, &status);
-    if (status)
-        sm_parts_replace(mirror->parts, SM_PART_STATUS,
-                         sm_part_list_of_fields(sm_json_status(status)));
+    if (!status)
+        return result;
+    sm_parts_replace(mirror->parts, SM_PART_STATUS, sm_part_list_of_fields(sm_json_status(status)));
+    mirror->graph_version = status->graph_version;
     spheremap_free(status);
-    return result;
+    return SPHEREMAP_DONE;
 }
 
 static sm_part block_as_part(const spheremap_wall_block *block, const uint8_t *assumed_bits)

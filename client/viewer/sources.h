@@ -10,6 +10,7 @@
 typedef struct {
     sm_parts *parts;
     _Atomic uint64_t map_stamp; /* changes with the map, in any mission; 0 until there is one */
+    _Atomic uint64_t graph_version;
     uint64_t mission, revision; /* of the walls that `parts` holds */
 } sm_mirror;
 

@@ -45,6 +45,25 @@ static void costs_asked_for_again_get_a_profile_until_they_are_no_longer_asked_f
     rig_destroy(test);
 }
 
+static void the_graph_version_tells_of_a_new_profile_and_then_stands_still(void **state)
+{
+    rig *test = hall("");
+    ask_with(test, 1);
+    assert_false(has_profile(test, 1));
+    const uint64_t before = rig_status(test)->graph_version;
+    ask_with(test, 1);
+    assert_true(has_profile(test, 1));
+    const uint64_t after = rig_status(test)->graph_version;
+    assert_true(after > before);
+
+    for (int second = 0; second < 20; second++, test->now += 1) {
+        ask_with(test, 1);
+        sm_engine_catch_up(test->engine, test->now);
+    }
+    assert_int_equal(rig_status(test)->graph_version, after);
+    rig_destroy(test);
+}
+
 static void many_costs_in_turn_do_not_drive_each_other_out(void **state)
 {
     rig *test = hall("");
@@ -81,6 +100,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(costs_asked_for_again_get_a_profile_until_they_are_no_longer_asked_for),
+        cmocka_unit_test(the_graph_version_tells_of_a_new_profile_and_then_stands_still),
         cmocka_unit_test(many_costs_in_turn_do_not_drive_each_other_out),
         cmocka_unit_test(profiles_give_way_when_memory_runs_short),
     };

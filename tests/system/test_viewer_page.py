@@ -77,14 +77,10 @@ def wait_for_spheres(page, daemon):
 
 
 def wait_for_plan(page, plan, *ends, **options):
-    """The daemon may find a better path once it has been idle, so any of its answers will do."""
-    answers = set()
-
     def is_shown():
         path = plan(*ends, **options)
         flown = path.trajectory and f"{path.trajectory.duration:.1f} s to fly"
-        answers.add(flown or f"{path.length:.1f} m length {path.risk:.1f} risk")
-        return any(answer in page.text("#figures") for answer in answers)
+        return (flown or f"{path.length:.1f} m length {path.risk:.1f} risk") in page.text("#figures")
 
     eventually(is_shown)
 
@@ -413,6 +409,22 @@ def test_it_plans_after_a_reboot_with_a_new_frame(visit, tmp_path):
         assert end_of_path(page, "#from") == list(worlds.EAST)
         eventually(lambda: page.text("#frontiers-count") not in ("", "0"))
         assert "may be old" not in page.text("#faults")
+
+
+def test_the_path_follows_a_graph_that_improves_while_the_map_stands_still(visit, tmp_path):
+    shutil.copy(ROOT / "tests/system/states/format-1.db", tmp_path / "state.db")
+    with Daemon("--state-dir", tmp_path) as daemon:
+        client = daemon.client
+        client.frame_id = "@map"
+        ends = worlds.EAST, client.status().home
+        first = client.plan(*ends, xi=7.5)
+        # The page asks for these costs a second time, which earns them a profile.
+        link = f"#from={xyz(worlds.EAST)}&to=home&compare=off&xi=7.5"
+        page = visit("--connect", daemon.endpoint, link=link)
+        page.wait_for("#figures", "length")
+        eventually(lambda: abs(client.plan(*ends, xi=7.5).length - first.length) > 0.1)
+        wait_for_plan(page, client.plan, *ends, xi=7.5)
+        assert client.status().map_version == first.map_version
 
 
 def test_a_restarted_base_station_shows_a_silent_teammate_as_lost(visit, tmp_path):

@@ -84,6 +84,8 @@ class Status:
     """Where the map's frame lies in the team's, as x y z qx qy qz qw."""
     correcting: bool = False
     """As for a Path."""
+    graph_version: int = 0
+    """Rises whenever the same request may get another path."""
 
 
 def read_status(reply: pb.Reply) -> Status:

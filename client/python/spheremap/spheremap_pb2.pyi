@@ -442,6 +442,7 @@ class StatusReply(google.protobuf.message.Message):
     LINKS_FIELD_NUMBER: builtins.int
     MAP_IN_TEAM_FIELD_NUMBER: builtins.int
     SENSING_FIELD_NUMBER: builtins.int
+    GRAPH_VERSION_FIELD_NUMBER: builtins.int
     ready: builtins.bool
     """false while the map given at start is loading"""
 
@@ -527,6 +528,11 @@ class StatusReply(google.protobuf.message.Message):
         pass
     @property
     def sensing(self) -> global___Sensing: ...
+    graph_version: builtins.int
+    """Rises with map_version, and whenever the daemon has improved its graph or caches in idle time.
+    The same request may then get another path.
+    """
+
     def __init__(self,
         *,
         ready: builtins.bool = ...,
@@ -565,9 +571,10 @@ class StatusReply(google.protobuf.message.Message):
         links: typing.Optional[typing.Iterable[global___Link]] = ...,
         map_in_team: typing.Optional[global___Pose] = ...,
         sensing: typing.Optional[global___Sensing] = ...,
+        graph_version: builtins.int = ...,
         ) -> None: ...
     def HasField(self, field_name: typing_extensions.Literal["costs",b"costs","health",b"health","home",b"home","map_in_team",b"map_in_team","origin",b"origin","robot",b"robot","sensing",b"sensing"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["accepted_sequence",b"accepted_sequence","applied_sequence",b"applied_sequence","blocks_refused",b"blocks_refused","cloud_points",b"cloud_points","costs",b"costs","daemon_version",b"daemon_version","edges",b"edges","event_endpoints",b"event_endpoints","fill_gaps",b"fill_gaps","frame_id",b"frame_id","free_voxels",b"free_voxels","health",b"health","home",b"home","horizon",b"horizon","inputs_turned_away",b"inputs_turned_away","kernels",b"kernels","least_r_min",b"least_r_min","links",b"links","map_in_team",b"map_in_team","name",b"name","occupied_voxels",b"occupied_voxels","origin",b"origin","points_dropped",b"points_dropped","portals",b"portals","pose_jumps",b"pose_jumps","progress",b"progress","queued_inputs",b"queued_inputs","ready",b"ready","resolution",b"resolution","robot",b"robot","segments",b"segments","sensing",b"sensing","spheres",b"spheres","stage",b"stage","unknown_is_free",b"unknown_is_free","waiting_blocks",b"waiting_blocks"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["accepted_sequence",b"accepted_sequence","applied_sequence",b"applied_sequence","blocks_refused",b"blocks_refused","cloud_points",b"cloud_points","costs",b"costs","daemon_version",b"daemon_version","edges",b"edges","event_endpoints",b"event_endpoints","fill_gaps",b"fill_gaps","frame_id",b"frame_id","free_voxels",b"free_voxels","graph_version",b"graph_version","health",b"health","home",b"home","horizon",b"horizon","inputs_turned_away",b"inputs_turned_away","kernels",b"kernels","least_r_min",b"least_r_min","links",b"links","map_in_team",b"map_in_team","name",b"name","occupied_voxels",b"occupied_voxels","origin",b"origin","points_dropped",b"points_dropped","portals",b"portals","pose_jumps",b"pose_jumps","progress",b"progress","queued_inputs",b"queued_inputs","ready",b"ready","resolution",b"resolution","robot",b"robot","segments",b"segments","sensing",b"sensing","spheres",b"spheres","stage",b"stage","unknown_is_free",b"unknown_is_free","waiting_blocks",b"waiting_blocks"]) -> None: ...
 global___StatusReply = StatusReply
 
 class Sensing(google.protobuf.message.Message):

@@ -102,14 +102,15 @@ export class Planning {
     return { needed, ample: Math.max(this.feed.status?.d_max ?? 0, 1.5 * needed) };
   }
 
-  /** Plans again if the map, the daemon or an end has changed. */
+  /** Plans again if the map, its graph, the daemon or an end has changed. */
   update() {
     const { status, isLive } = this.feed;
     if (!status?.ready) return;
     this.question.show();
-    const { map_version, spheres, r_min, d_max, xi, faults } = status;
+    const { map_version, graph_version, spheres, r_min, d_max, xi, faults } = status;
+    const map = [map_version, graph_version, spheres];
     const ends = [this.question.end("from"), this.question.end("to")];
-    const seen = JSON.stringify([map_version, spheres, r_min, d_max, xi, faults, isLive, ends]);
+    const seen = JSON.stringify([map, r_min, d_max, xi, faults, isLive, ends]);
     if (seen === this.#mapSeen) return;
     this.#mapSeen = seen;
     this.#replan();

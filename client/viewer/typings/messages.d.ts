@@ -17,6 +17,7 @@ interface Status {
   ready: boolean;
   progress: number;
   map_version: number;
+  graph_version: number;
   map_age: number | null;
   frame_id: string;
   spheres: number;

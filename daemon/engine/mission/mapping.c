@@ -156,6 +156,7 @@ static void publish(sm_mapping *mapping)
     assert(next.intake.sequence <= next.inserted);
     pthread_mutex_lock(&mapping->mutex);
     sm_view old = mapping->view;
+    next.graph_version = old.graph_version + (next.snapshot != old.snapshot);
     mapping->view = sm_view_retain(&next);
     pthread_mutex_unlock(&mapping->mutex);
     SM_HOST_TELL(mapping->host, view_has_changed);
@@ -244,6 +245,7 @@ static double tidy(sm_mapping *mapping)
     pthread_mutex_lock(&mapping->mutex);
     sm_snapshot *old = mapping->view.snapshot;
     mapping->view.snapshot = tidied;
+    mapping->view.graph_version += tidied != old;
     pthread_mutex_unlock(&mapping->mutex);
     sm_snapshot_release(old);
     const double ended = read_clock(mapping);

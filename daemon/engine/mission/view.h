@@ -8,6 +8,7 @@ typedef struct {
     sm_snapshot *snapshot; /* NULL until the map given at start is loaded */
     double progress;       /* of that load */
     const char *stage;
+    uint64_t graph_version; /* counts the snapshots that have been shown */
     /* Every input up to this one shows, but for free space that still waits its turn. */
     uint64_t inserted;
     double sensed_at; /* when the newest scan or patch in the map arrived; minus infinity if none */

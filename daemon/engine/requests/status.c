@@ -41,6 +41,7 @@ static void report_inputs(sm_call *call, pb_status_reply *status)
     status->fill_gaps = call->settings->intake.fill_gaps;
     status->unknown_is_free = view->unknown_is_free;
     status->cloud_points = view->cloud_points;
+    status->graph_version = view->graph_version;
     status->accepted_sequence = counts.last_sequence;
     status->applied_sequence = view->intake.sequence;
     status->queued_inputs = (uint32_t)counts.queued;

@@ -16,15 +16,20 @@ typedef struct {
     uint32_t number; /* in the order in which they were met */
 } ranked_sheaf;
 
+/* Where a ray goes in a counting sort. With its rank known, moving it waits for no other ray. */
+typedef struct {
+    uint32_t bucket, rank;
+} seat;
+
 struct sm_bundling {
     sm_int_quad
         recent[RECENT]; /* local blocks, by kind, with the sheaf's number in the last lane */
     uint32_t in_slot[SM_BLOCK_VOXELS]; /* zeroes, between blocks */
     sm_cell_set met;                   /* local blocks, with the kind in x */
-    SM_ARRAY(uint32_t) in_sheaf, sheaf_of;
+    SM_ARRAY(uint32_t) in_sheaf;
+    SM_ARRAY(seat) seats;
     SM_ARRAY(ranked_sheaf) ranked;
     sm_scan_rays spare;
-    SM_ARRAY(uint16_t) slots;
 };
 
 __attribute__((noinline)) static uint32_t meet(struct sm_bundling *work, sm_int_quad block,
@@ -42,8 +47,8 @@ static void count_by_block(struct sm_bundling *work, const sm_rays *rays)
     memset(work->recent, 0xff, sizeof work->recent);
     sm_cell_set_free(&work->met);
     work->in_sheaf.count = 0;
-    SM_RESIZE(work->sheaf_of, count);
-    uint32_t *restrict sheaf_of = work->sheaf_of.items;
+    SM_RESIZE(work->seats, count);
+    seat *restrict seats = work->seats.items;
     const sm_scan_ray *restrict ray = rays->rays.items;
     uint32_t *in_sheaf = work->in_sheaf.items;
     for (size_t i = 0; i < count; i++, ray++) {
@@ -58,8 +63,7 @@ static void count_by_block(struct sm_bundling *work, const sm_rays *rays)
             in_sheaf = work->in_sheaf.items;
         }
         const uint32_t number = (uint32_t)(*known)[3];
-        sheaf_of[i] = number;
-        in_sheaf[number]++;
+        seats[i] = (seat){number, in_sheaf[number]++};
     }
 }
 
@@ -112,34 +116,29 @@ static void sort_by_block(struct sm_bundling *work, sm_rays *rays)
     SM_RESERVE(work->spare, count + LOOK_AHEAD);
     work->spare.count = count;
     sm_scan_ray *restrict sorted = work->spare.items;
-    uint32_t *restrict next = work->in_sheaf.items;
+    const uint32_t *restrict firsts = work->in_sheaf.items;
     const sm_scan_ray *restrict laid = rays->rays.items;
-    const uint32_t *restrict sheaf_of = work->sheaf_of.items;
+    const seat *restrict seats = work->seats.items;
     for (size_t i = 0; i < count; i++) {
-        sm_scan_ray *place = &sorted[next[sheaf_of[i]]++];
+        sm_scan_ray *place = &sorted[firsts[seats[i].bucket] + seats[i].rank];
         __builtin_prefetch(place + LOOK_AHEAD, 1);
         *place = laid[i];
     }
-    const sm_scan_rays unsorted = rays->rays;
-    rays->rays = work->spare;
-    work->spare = unsorted;
 }
 
 static void tie_sheaf(sm_bundles *bundles, sm_sheaf sheaf, sm_rays *rays)
 {
     struct sm_bundling *work = bundles->scratch;
-    SM_RESIZE(work->slots, sheaf.count);
-    sm_scan_ray *restrict loose = work->spare.items;
-    memcpy(loose, rays->rays.items + sheaf.first, sheaf.count * sizeof *loose);
-    uint16_t *restrict slots = work->slots.items;
+    const sm_scan_ray *restrict loose = work->spare.items + sheaf.first;
+    seat *restrict seats = work->seats.items;
     uint32_t *restrict in_slot = work->in_slot;
     sm_block_bits ends = {0};
     for (size_t i = 0; i < sheaf.count; i++) {
         const sm_int_quad voxel = sm_quad_truncate(sm_ray_local_end(&loose[i])) & 15;
         const int row = voxel[2] << 4 | voxel[1];
-        slots[i] = (uint16_t)(row << 4 | voxel[0]);
+        const uint32_t slot = (uint32_t)(row << 4 | voxel[0]);
         ends.rows[row] |= (uint16_t)(1U << voxel[0]);
-        in_slot[slots[i]]++;
+        seats[i] = (seat){slot, in_slot[slot]++};
     }
     SM_RESERVE(bundles->bundles, bundles->bundles.count + SM_BLOCK_VOXELS);
     sm_bundle *const first = bundles->bundles.items + bundles->bundles.count;
@@ -152,7 +151,7 @@ static void tie_sheaf(sm_bundles *bundles, sm_sheaf sheaf, sm_rays *rays)
     }
     sm_scan_ray *restrict tied = rays->rays.items;
     for (size_t i = 0; i < sheaf.count; i++)
-        tied[in_slot[slots[i]]++] = loose[i];
+        tied[in_slot[seats[i].bucket] + seats[i].rank] = loose[i];
     for (const sm_bundle *bundle = first; bundle < last; bundle++)
         in_slot[bundle->slot] = 0;
     sheaf.first = (uint32_t)bundles->bundles.count;
@@ -193,10 +192,9 @@ void sm_bundles_free(sm_bundles *bundles)
     if (work) {
         sm_cell_set_free(&work->met);
         SM_FREE(work->in_sheaf);
-        SM_FREE(work->sheaf_of);
+        SM_FREE(work->seats);
         SM_FREE(work->ranked);
         SM_FREE(work->spare);
-        SM_FREE(work->slots);
     }
     free(work);
     SM_FREE(bundles->bundles);

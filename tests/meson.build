@@ -19,9 +19,9 @@ support = declare_dependency(
 )
 
 foreach name : [
-  'assumed', 'borders', 'bridges', 'clearance', 'gaps', 'intake', 'kernels', 'missions', 'octomap',
-  'open_space', 'overlay', 'packing', 'planner', 'promises', 'rays', 'search', 'sim', 'track',
-  'trajectories', 'updates', 'zones',
+  'assumed', 'borders', 'bridges', 'clearance', 'curves', 'gaps', 'intake', 'kernels', 'missions',
+  'octomap', 'open_space', 'overlay', 'packing', 'planner', 'promises', 'rays', 'search', 'sim',
+  'track', 'trajectories', 'trajectory_checks', 'updates', 'zones',
 ]
   test(name, executable('test_' + name, f'unit/test_@name@.c', dependencies: support), timeout: 600)
 endforeach

@@ -1,59 +1,10 @@
 /* Trajectories against dense samples and brute-force clearance. */
-#include "daemon/plan/trajectory/generator.h"
-#include "daemon/plan/trajectory/progress.h"
 #include "daemon/plan/trajectory/proof.h"
-#include "daemon/plan/trajectory/spline.h"
 #include "daemon/plan/trajectory/straight.h"
-#include "tests/unit/scene.h"
-
-#define ROUNDING 1e-6
-/* What a proof may be short of r_min. */
-#define TOLERANCE (1e-4 * VOXEL)
+#include "tests/unit/motions.h"
 
 static const sm_limits usual = {3, 2, SM_USUAL_MAX_JERK, SM_USUAL_MAX_YAW_RATE, 0};
 static sm_generator *generator;
-
-static sm_vec random_vec(sm_random *random, double most)
-{
-    const sm_vec way = {sm_random_between(random, -1, 1), sm_random_between(random, -1, 1),
-                        sm_random_between(random, -1, 1)};
-    return sm_scale(way, sm_random_between(random, 0, most) / sm_norm(way));
-}
-
-static sm_limits random_limits(sm_random *random)
-{
-    return (sm_limits){
-        exp(sm_random_between(random, -1, 2.2)), exp(sm_random_between(random, -0.7, 2)),
-        exp(sm_random_between(random, 0.5, 3.5)), sm_random_between(random, 0.3, 3), 0};
-}
-
-static void assert_same_motion(const sm_motion *a, const sm_motion *b)
-{
-    assert_at_most(sm_distance(a->position, b->position), ROUNDING);
-    assert_at_most(sm_distance(a->velocity, b->velocity), ROUNDING);
-    assert_at_most(sm_distance(a->acceleration, b->acceleration), ROUNDING);
-    assert_near(a->yaw, b->yaw, ROUNDING);
-    assert_near(a->yaw_rate, b->yaw_rate, ROUNDING);
-}
-
-/* Gives where it comes to rest. */
-static sm_motion assert_continuous(sm_trajectory trajectory, sm_motion last)
-{
-    for (size_t i = 0; i < trajectory.count; i++) {
-        const sm_piece *piece = &trajectory.pieces[i];
-        const sm_motion first = sm_piece_at(piece, 0);
-        assert_true(piece->duration > 0);
-        assert_same_motion(&last, &first);
-        last = sm_piece_at(piece, piece->duration);
-    }
-    assert_same_motion(&last, &(sm_motion){.position = last.position, .yaw = last.yaw});
-    return last;
-}
-
-static double clearance_at(const scene *story, sm_vec point, double most)
-{
-    return VOXEL * true_clearance(&story->place, sm_scale(point, 1 / VOXEL), most / VOXEL);
-}
 
 static void assert_bounds_hold(const scene *story, const sm_flight *flight)
 {
@@ -132,32 +83,6 @@ static sm_flight fly_to(scene *story, const sm_flight_request *request, sm_vec g
     const sm_plan plan = plan_from(story, request, goal);
     assert_int_equal(plan.status, SM_PLAN_OK);
     return follow(story, request, plan.points, plan.point_count);
-}
-
-static sm_vec place_with_room(const scene *story, sm_random *random)
-{
-    const double r_min = story->settings.costs.r_min;
-    for (;;) {
-        const sm_vec at = sm_scale(random_point(random, story->place.bounds), VOXEL);
-        if (clearance_at(story, at, 2 * r_min) > r_min)
-            return at;
-    }
-}
-
-static void put_band(scene *story, double floor, double ceiling)
-{
-    sm_mapper_put_zone(story->mapper, &(sm_zone){.name = "band",
-                                                 .shape = SM_ZONE_BAND,
-                                                 .pose = SM_IDENTITY,
-                                                 .band = {floor / VOXEL, ceiling / VOXEL},
-                                                 .expiry = INFINITY});
-    sm_mapper_update(story->mapper, NULL);
-}
-
-static uint64_t seeds(uint64_t usual_count)
-{
-    const char *more = getenv("SPHEREMAP_SEEDS");
-    return more ? strtoull(more, NULL, 10) : usual_count;
 }
 
 static void from_rest_every_path_is_followed(void **state)
@@ -254,12 +179,6 @@ static void any_state_gets_a_trajectory_that_is_what_it_says(void **state)
     }
     assert_true(outcomes[SM_FLIGHT_FOLLOWS] > 10 && outcomes[SM_FLIGHT_STOPS] &&
                 outcomes[SM_FLIGHT_STOPS_UNSAFE]);
-}
-
-/* 20 x 10 x 5 m, with a corner at the origin. */
-static scene hall(void)
-{
-    return scene_of(world_room((sm_box){{0, 0, 0}, {79, 39, 19}}), settings_for(0.625, 1.5, 7));
 }
 
 static void a_straight_flight_takes_little_more_than_the_least_time(void **state)
@@ -465,141 +384,6 @@ static void yaw_faces_the_flight_or_turns_on_the_spot(void **state)
     scene_free(&story);
 }
 
-static void a_check_finds_the_first_instant_without_room(void **state)
-{
-    size_t unsafe = 0;
-    for (uint64_t seed = 0; seed < seeds(3); seed++) {
-        scene story = scene_of(world_random(300 + seed), settings_random(seed));
-        const sm_costs *costs = &story.settings.costs;
-        sm_random random = {seed};
-        for (int i = 0; i < 30; i++) {
-            const sm_motion start = {place_with_room(&story, &random), random_vec(&random, 2),
-                                     random_vec(&random, 4), 0, 0};
-            const sm_piece piece = sm_piece_from(&start, random_vec(&random, 8), 1);
-            const sm_trajectory_check check = sm_check_trajectory(
-                map_of(story.mapper), costs, (sm_trajectory){&piece, 1}, 0, NULL);
-            const double until = check.path.is_safe ? 1 : check.time;
-            const double kept =
-                check.path.is_safe ? check.path.min_clearance : costs->r_min - TOLERANCE;
-            for (int step = 0; step <= 100; step++)
-                assert_at_most(kept, clearance_at(&story,
-                                                  sm_piece_at(&piece, until * step / 100).position,
-                                                  kept + VOXEL) +
-                                         1e-9);
-            if (check.path.is_safe)
-                continue;
-            unsafe++;
-            assert_near(clearance_at(&story, check.path.at, 2 * costs->r_min), costs->r_min,
-                        0.002 * VOXEL);
-            assert_at_most(sm_distance(check.path.at, sm_piece_at(&piece, until).position),
-                           ROUNDING);
-        }
-        scene_free(&story);
-    }
-    assert_at_most(20, unsafe);
-}
-
-static void a_check_sees_a_band_left_between_the_ends_and_can_skip_it(void **state)
-{
-    scene story = hall();
-    put_band(&story, 1, 3);
-    const sm_piece hop = {2, .x = {5, 1}, .y = {5}, .z = {2, 2.0002, -1}};
-    const sm_trajectory flight = {&hop, 1};
-    const sm_trajectory_check check =
-        sm_check_trajectory(map_of(story.mapper), &story.settings.costs, flight, 0, NULL);
-    assert_false(check.path.is_safe);
-    assert_string_equal(check.path.zone->name, "band");
-    assert_near(check.time, 0.986, 0.001);
-    assert_true(sm_check_trajectory(map_of(story.mapper), &story.settings.costs, flight, 1.02, NULL)
-                    .path.is_safe);
-    const sm_piece wild = {1e6, .x = {5, 1, 1e200, -1e290}, .y = {5}, .z = {2}};
-    assert_false(sm_check_trajectory(map_of(story.mapper), &story.settings.costs,
-                                     (sm_trajectory){&wild, 1}, 0, NULL)
-                     .path.is_safe);
-    scene_free(&story);
-}
-
-static void progress_is_the_first_pass_within_reach(void **state)
-{
-    const sm_vec hairpin[] = {{0, 0, 0}, {5, 0, 0}, {10, 0, 0}, {10, 1, 0}, {0, 1, 0}};
-    sm_path_progress progress = sm_progress_on_path(hairpin, 5, (sm_vec){5.5, 0.6, 0}, 0.8);
-    assert_int_equal(progress.leg, 1);
-    assert_near(progress.share, 0.1, ROUNDING);
-    assert_int_equal(sm_progress_on_path(hairpin, 5, (sm_vec){5.5, 1, 0}, 0.8).leg, 3);
-    assert_int_equal(sm_progress_on_path(hairpin, 5, (sm_vec){7, 3, 0}, 0.8).leg, 0);
-    const sm_piece there_and_back = {4, .x = {0, 4, -1}};
-    const sm_trajectory flight = {&there_and_back, 1};
-    assert_near(sm_progress_on_trajectory(flight, 0, (sm_vec){3, 0.1, 0}, 0.8), 1, 0.01);
-    assert_near(sm_progress_on_trajectory(flight, 2, (sm_vec){3, 0.1, 0}, 0.8), 3, 0.01);
-    assert_near(sm_progress_on_trajectory(flight, 0.5, (sm_vec){3, 2, 0}, 0.8), 0.5, 0);
-}
-
-static void assert_derivative(const sm_form *before, const sm_form *after, double step,
-                              sm_vec claimed)
-{
-    const sm_vec found = sm_scale(sm_sub(after->value, before->value), 1 / step);
-    assert_at_most(sm_distance(found, claimed), 1e-4 * (1 + sm_norm(claimed)));
-}
-
-static void a_splines_derivatives_match_its_differences(void **state)
-{
-    sm_random random = {1};
-    sm_spline spline = {.start = {.velocity = {1, 2, 3}, .acceleration = {-2, 1, 0.5}},
-                        .has_free_end = true};
-    for (int k = 0; k <= 7; k++)
-        SM_PUSH(spline.knots, (sm_spline_knot){random_vec(&random, 3),
-                                               k < 7 ? sm_random_between(&random, 0.3, 1) : 0});
-    const double step = 1e-7;
-    for (size_t i = 0; i < 7; i++)
-        for (size_t k = 0; k <= 7; k++) {
-            const sm_spline_knot knot = spline.knots.items[k];
-            sm_piece_forms at[3];
-            sm_spline_forms(&spline, i, &at[0]);
-            spline.knots.items[k].duration *= 1 + step;
-            sm_spline_values(&spline, i, &at[1]);
-            spline.knots.items[k] =
-                (sm_spline_knot){sm_add(knot.control, (sm_vec){step, 0, 0}), knot.duration};
-            sm_spline_values(&spline, i, &at[2]);
-            spline.knots.items[k] = knot;
-            for (size_t f = 0; f < sizeof *at / sizeof(sm_form); f++) {
-                const sm_form *form = (const sm_form *)&at[0] + f;
-                assert_derivative(form, (const sm_form *)&at[1] + f, step,
-                                  k + 2 - i < SM_PIECE_SPANS ? form->by_span[k + 2 - i]
-                                                             : (sm_vec){0});
-                assert_derivative(
-                    form, (const sm_form *)&at[2] + f, step,
-                    (sm_vec){k - i < SM_PIECE_CONTROLS ? form->by_control[k - i] : 0, 0, 0});
-            }
-        }
-    SM_FREE(spline.knots);
-}
-
-static void straight_flights_and_braking_keep_their_limits(void **state)
-{
-    sm_random random = {1};
-    sm_pieces pieces = {0};
-    for (int i = 0; i < 2000; i++) {
-        const sm_limits limits = random_limits(&random);
-        const double scale = exp(sm_random_between(&random, -12, 0));
-        sm_motion start = {.position = {1, 2, 3}};
-        const sm_vec goal = sm_add(start.position, random_vec(&random, 100 * scale));
-        pieces.count = 0;
-        if (i % 2) {
-            start.velocity = random_vec(&random, scale * limits.speed);
-            start.acceleration = random_vec(&random, i % 3 ? limits.acceleration : 0);
-            sm_brake(&start, &limits, &pieces);
-        } else {
-            sm_fly_straight(start.position, goal, &limits, &pieces);
-        }
-        const sm_motion end = assert_continuous(sm_trajectory_of(&pieces), start);
-        const sm_peaks top = sm_trajectory_peaks(sm_trajectory_of(&pieces));
-        assert_true(i % 2 || (sm_distance(end.position, goal) < 1e-9 && top.speed <= limits.speed));
-        assert_at_most(top.acceleration, limits.acceleration);
-        assert_at_most(top.jerk, limits.jerk * (1 + 1e-9));
-    }
-    SM_FREE(pieces);
-}
-
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -618,11 +402,6 @@ int main(void)
         cmocka_unit_test(a_robot_left_with_slightly_too_little_room_flies_on_if_it_may),
         cmocka_unit_test(it_takes_off_from_the_floor_and_from_below_a_band),
         cmocka_unit_test(yaw_faces_the_flight_or_turns_on_the_spot),
-        cmocka_unit_test(a_check_finds_the_first_instant_without_room),
-        cmocka_unit_test(a_check_sees_a_band_left_between_the_ends_and_can_skip_it),
-        cmocka_unit_test(progress_is_the_first_pass_within_reach),
-        cmocka_unit_test(a_splines_derivatives_match_its_differences),
-        cmocka_unit_test(straight_flights_and_braking_keep_their_limits),
     };
     generator = sm_generator_create();
     const int failures = cmocka_run_group_tests(tests, NULL, NULL);

@@ -80,7 +80,8 @@ def wait_for_plan(page, plan, *ends, **options):
     def is_shown():
         path = plan(*ends, **options)
         flown = path.trajectory and f"{path.trajectory.duration:.1f} s to fly"
-        return (flown or f"{path.length:.1f} m length {path.risk:.1f} risk") in page.text("#figures")
+        answer = flown or f"{path.length:.1f} m length {path.risk:.1f} risk"
+        return answer in page.text("#figures")
 
     eventually(is_shown)
 

@@ -9,7 +9,7 @@
 
 /* Seconds. */
 #define STEER_PERIOD 0.02
-#define POSE_PERIOD 0.1
+#define POSE_PERIOD 0.08 /* so that none is lost of ten a second that come unevenly */
 #define CHORE_PERIOD 0.25
 #define VELOCITY_SPAN 0.1
 /* Clocks that are further apart than this are not one clock and a delay. */
@@ -29,6 +29,7 @@ struct sm_node {
 
     sm_robot_state robot;
     double steer_at, pose_at, chores_at; /* when each is next due */
+    double sent_stamp;                   /* of the last pose that the daemon was given */
 };
 
 static bool read_frame(const char *given, sm_name *frame, sm_error *error)
@@ -162,8 +163,10 @@ static void follow_robot(sm_node *node)
     robot->heard_at = now;
     robot->lead = fabs(stamp - now) > LONGEST_DELAY ? stamp - now : 0;
     sm_navigator_locate(node->navigator, robot);
-    if (sm_now() < node->pose_at)
+    /* A bag or a simulator may run faster than the clock, and its track would then cut corners. */
+    if (sm_now() < node->pose_at && fabs(stamp - node->sent_stamp) < POSE_PERIOD)
         return;
+    node->sent_stamp = stamp;
     node->pose_at = sm_now() + POSE_PERIOD;
     sm_feed_put(node->queue.feed,
                 &(sm_node_input){

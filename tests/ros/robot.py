@@ -126,6 +126,12 @@ class Robot:
             for at in np.linspace(self.at, stop, steps + 1)[1:]:
                 self.drift = self.drift + np.multiply(drift, PERIOD)
                 self.step(at)
+                eventually(self._is_located)
+
+    def _is_located(self):
+        self.client.wait_for(self.client.status().accepted_sequence)
+        robot = self.client.status().robot
+        return robot is not None and np.allclose(robot, self.at + self.drift)
 
     def close_loop(self):
         """As LIO-SAM does: the odometry jumps, and the key poses come as a path."""

@@ -42,7 +42,8 @@ def test_a_wall_appears_and_the_path_is_replaced_and_then_withdrawn():
         robot.step(), robot.step()
         sensing, track = robot.client.status().sensing, robot.client.track()
         assert (sensing.stamps_backwards, sensing.sweeps_unsteadied) == (0, 0)
-        assert track.length == pytest.approx(34.8, abs=1)
+        # However fast the simulated clock runs, no corner is cut.
+        assert all(np.linalg.norm(track.points - corner, axis=1).min() < 1e-3 for corner in LAP)
         peer.subscribe("/spheremap/setpoint", "trajectory_msgs/MultiDOFJointTrajectory", False)
         peer.await_match("/spheremap/setpoint")
         began = robot.time

@@ -92,7 +92,8 @@ class Robot:
         if topic not in self.publishers:
             full = topic if topic.startswith("/") else f"/{self.name}/{topic}"
             self.publishers[topic] = rospy.Publisher(full, type(message), queue_size=100)
-            until(self.publishers[topic].get_num_connections)
+            # A shared topic may still count its connection to the node of the test before.
+            until(lambda: self.publishers[topic].impl.has_connection(f"/{self.name}"))
         self.publishers[topic].publish(message)
 
     def next(self, topic, kind):
@@ -218,6 +219,16 @@ def test_only_what_is_proven_and_ahead_is_watched_and_a_retraced_path_says_so():
         assert own.hazard(own.flown) == ""
         block(track[20])
         assert own.hazard(own.flown)
+        own.client.close()
+
+
+def test_a_bag_that_runs_fast_loses_no_pose():
+    with Daemon() as daemon, mock.patch.dict(os.environ, SPHEREMAP_ENDPOINT=daemon.endpoint):
+        own = runpy.run_path(str(SCRIPT))["Node"]()
+        for moment in scene.POSE_TIMES:
+            own.on_odometry(make.odometry(moment))
+            own.send_pose()
+        assert daemon.client.status().accepted_sequence == len(scene.POSE_TIMES)
         own.client.close()
 
 

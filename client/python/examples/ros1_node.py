@@ -29,7 +29,7 @@ from spheremap import ros  # noqa: E402
 
 # Seconds. A cloud waits for the odometry that follows it, so that its pose can be interpolated.
 CLOUD_DELAY = 0.2
-POSE_PERIOD = 0.1
+POSE_PERIOD = 0.08  # so that none is lost of ten a second that come unevenly
 MARKER_PERIOD = 5.0
 WATCH_PERIOD = 0.1
 RETRY_PERIOD = 1.0
@@ -68,6 +68,7 @@ class Node:
         self.flown: spheremap.Path | None = None  # what stands published
         self.has_odometry = self.has_moved = False
         self.pose_sent = self.drawn = self.corrected = self.watch_due = -math.inf
+        self.stamp = self.sent_stamp = 0.0  # of the newest pose, and of the last one sent
         self.path = rospy.Publisher("~path", Path, queue_size=1, latch=True)
         self.status = rospy.Publisher("~status", String, queue_size=1, latch=True)
         self.markers = rospy.Publisher("~markers", MarkerArray, queue_size=1, latch=True)
@@ -95,6 +96,7 @@ class Node:
     def on_odometry(self, odometry: Any) -> None:
         self.feeder.add_pose(odometry)
         self.has_odometry = self.has_moved = True
+        self.stamp = ros.stamp_of(odometry)
 
     def on_cloud(self, cloud: Any) -> None:
         self.clouds.append((time.monotonic() + CLOUD_DELAY, cloud))
@@ -106,8 +108,10 @@ class Node:
             rospy.logwarn("%r is not home or stop", command.data)
 
     def send_pose(self) -> None:
-        if self.has_moved and time.monotonic() > self.pose_sent + POSE_PERIOD:
-            self.has_moved, self.pose_sent = False, time.monotonic()
+        """A bag may run faster than the clock, and its track would then cut corners."""
+        passed = max(time.monotonic() - self.pose_sent, abs(self.stamp - self.sent_stamp))
+        if self.has_moved and passed > POSE_PERIOD:
+            self.has_moved, self.pose_sent, self.sent_stamp = False, time.monotonic(), self.stamp
             self.feeder.send_robot_pose(stamped=True)
 
     def send_cloud(self) -> None:

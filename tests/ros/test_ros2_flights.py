@@ -35,6 +35,10 @@ def assert_flown_safely(robot, since):
     assert np.linalg.norm(np.diff(track, 2, axis=0), axis=1).max() <= ACCELERATION * 0.01 * 4
 
 
+def wall_across(side, x):
+    return np.sort([(x, 0, -9), (x + 0.4, 9 * side, 9)], axis=0)
+
+
 def test_a_wall_appears_and_the_path_is_replaced_and_then_withdrawn():
     with flying(Cave(ROOM, PILLAR), WEST) as robot:
         console, peer = robot.console, robot.peer
@@ -47,17 +51,19 @@ def test_a_wall_appears_and_the_path_is_replaced_and_then_withdrawn():
         peer.subscribe("/spheremap/setpoint", "trajectory_msgs/MultiDOFJointTrajectory", False)
         peer.await_match("/spheremap/setpoint")
         began = robot.time
-        assert console.go_to(EAST) == "ok" and np.array(console.path())[:, 1].max() > 1.7
+        assert console.go_to(EAST) == "ok"
+        # The two passages cost much the same, so either may be taken.
+        side = np.sign(max(np.array(console.path())[:, 1], key=abs))
         rows = robot.trajectory()
         assert np.allclose(rows[[0, -1], 1:7], [[*WEST, *rows[0, 4:7]], [*EAST, 0, 0, 0]])
         assert np.linalg.norm(rows[:, 7:10], axis=1).max() <= ACCELERATION + 1e-9
         middles = (rows[1:] + rows[:-1]) / 2
         assert np.allclose(np.diff(rows[:, 1:7], axis=0) / 0.05, middles[:, 4:10], atol=0.1)
 
-        robot.follow(lambda: robot.at[1] > 1.7, 10)
+        robot.follow(lambda: side * robot.at[1] > 1.7, 10)
         eventually(lambda: np.allclose(setpoint(peer), robot.at, atol=0.01))
-        robot.cave.rocks.append(np.array([(8.1, 0, -9), (8.5, 9, 9)]))
-        robot.follow(lambda: console.path() and np.array(console.path())[:, 1].min() < -1.7, 3)
+        robot.cave.rocks.append(wall_across(side, 8.1))
+        robot.follow(lambda: any(side * at[1] < -1.7 for at in console.path()), 3)
         robot.follow(lambda: console.status() == "arrived", 30)
         assert np.allclose(robot.at, EAST, atol=0.01) and console.path() == []
         assert console.count("planning", "withdrawn") >= 1
@@ -66,7 +72,7 @@ def test_a_wall_appears_and_the_path_is_replaced_and_then_withdrawn():
         began = robot.time
         assert console.command("home") == "ok"
         robot.follow(lambda: robot.at[0] < 10, 10)
-        robot.cave.rocks.append(np.array([(3.1, -9, -9), (3.5, 0, 9)]))
+        robot.cave.rocks.append(wall_across(-side, 3.1))
         robot.follow(lambda: console.path() == [] and console.status() != "ok", 3)
         end = robot.time + 2
         robot.follow(lambda: robot.time > end, 3)

@@ -29,7 +29,7 @@ struct sm_bundling {
     SM_ARRAY(uint32_t) in_sheaf;
     SM_ARRAY(seat) seats;
     SM_ARRAY(ranked_sheaf) ranked;
-    sm_scan_rays spare;
+    sm_scan_rays by_block;
 };
 
 __attribute__((noinline)) static uint32_t meet(struct sm_bundling *work, sm_int_quad block,
@@ -113,9 +113,8 @@ static void rank_sheaves(struct sm_bundling *work, const sm_rays *rays)
 static void sort_by_block(struct sm_bundling *work, sm_rays *rays)
 {
     const size_t count = rays->rays.count;
-    SM_RESERVE(work->spare, count + LOOK_AHEAD);
-    work->spare.count = count;
-    sm_scan_ray *restrict sorted = work->spare.items;
+    SM_RESERVE(work->by_block, count + LOOK_AHEAD);
+    sm_scan_ray *restrict sorted = work->by_block.items;
     const uint32_t *restrict firsts = work->in_sheaf.items;
     const sm_scan_ray *restrict laid = rays->rays.items;
     const seat *restrict seats = work->seats.items;
@@ -129,7 +128,7 @@ static void sort_by_block(struct sm_bundling *work, sm_rays *rays)
 static void tie_sheaf(sm_bundles *bundles, sm_sheaf sheaf, sm_rays *rays)
 {
     struct sm_bundling *work = bundles->scratch;
-    const sm_scan_ray *restrict loose = work->spare.items + sheaf.first;
+    const sm_scan_ray *restrict loose = work->by_block.items + sheaf.first;
     seat *restrict seats = work->seats.items;
     uint32_t *restrict in_slot = work->in_slot;
     sm_block_bits ends = {0};
@@ -194,7 +193,7 @@ void sm_bundles_free(sm_bundles *bundles)
         SM_FREE(work->in_sheaf);
         SM_FREE(work->seats);
         SM_FREE(work->ranked);
-        SM_FREE(work->spare);
+        SM_FREE(work->by_block);
     }
     free(work);
     SM_FREE(bundles->bundles);
